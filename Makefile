@@ -1,0 +1,41 @@
+PYTHON ?= python3
+BIN := .venv/bin
+READY := .venv/.ready
+UV := UV_SYSTEM_CERTS=1 VIRTUAL_ENV=.venv $(BIN)/uv
+PROTOS := $(wildcard proto/ventanilla/v1/*.proto)
+
+.PHONY: run run-kafka test lint format proto docs lock bench
+
+run: $(READY) ## A demo market in one process, with a private PostgreSQL
+	@$(BIN)/ventanilla up --demo --home .demo $(ARGS)
+
+run-kafka: $(READY) ## The same with a real broker, and each service in its own process
+	@$(BIN)/ventanilla up --demo --home .demo --kafka local $(ARGS)
+
+test: lint ## Every check and every test
+	$(BIN)/pytest -n 2 --dist loadscope $(ARGS)
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+	$(BIN)/buf lint
+
+format: $(READY)
+	$(BIN)/ruff format .
+	$(BIN)/ruff check --fix .
+
+proto: $(READY) ## Regenerate libs/ventanilla/v1 from proto/
+	$(BIN)/python -m grpc_tools.protoc -Iproto --python_out=libs --pyi_out=libs $(PROTOS)
+
+lock: $(READY) ## Pin the dependencies again after editing pyproject.toml
+	$(UV) pip compile -q pyproject.toml --universal --python-version 3.11 --group dev \
+		--generate-hashes --no-header -o requirements.lock
+
+$(READY): requirements.lock pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Se necesita Python 3.11+ / Python 3.11+ is needed: make PYTHON=...")'
+	@test -x $(BIN)/uv || { $(PYTHON) -m venv .venv && $(BIN)/python -m pip install -q --disable-pip-version-check 'uv>=0.13,<0.14'; }
+	$(UV) pip install -q --require-hashes -r requirements.lock
+	$(UV) pip install -q --no-deps -e .
+	@touch $@

@@ -1,0 +1,1 @@
+"""Read, check, write and submit regulated files. See docs/python.md."""

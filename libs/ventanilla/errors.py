@@ -1,0 +1,44 @@
+"""Failures that a user can act on. A fault in a file is not one of these: it is a finding."""
+
+from dataclasses import dataclass
+
+from ventanilla.language import Language, Text, preferred_language, printable
+
+
+@dataclass(frozen=True)
+class Problem:
+    """A kind of failure. Call it with its parameters for an error to raise.
+
+    `status` is its HTTP status, and `retry` says whether the same call may work later.
+    """
+
+    code: str
+    es: str
+    en: str
+    status: int = 400
+    retry: bool = False
+
+    def __call__(self, **params: object) -> "VentanillaError":
+        return VentanillaError(self, **params)
+
+
+class VentanillaError(Exception):
+    """The root of every error that Ventanilla raises on purpose."""
+
+    def __init__(self, problem: Problem, /, **params: object) -> None:
+        super().__init__(problem.code)
+        self.problem = problem
+        self.params = {
+            name: value if isinstance(value, Text) else printable(str(value), longest=1000)
+            for name, value in params.items()
+        }
+
+    @property
+    def code(self) -> str:
+        return self.problem.code
+
+    def message(self, language: Language) -> str:
+        return Text(self.problem.es, self.problem.en).render(language, **self.params)
+
+    def __str__(self) -> str:
+        return self.message(preferred_language())

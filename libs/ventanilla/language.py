@@ -1,0 +1,64 @@
+"""Everything a user reads exists in Spanish and in English."""
+
+import os
+import unicodedata
+from dataclasses import dataclass
+from string import Formatter
+from typing import Any, Literal
+
+from ventanilla.glossary import TERMS
+
+Language = Literal["es", "en"]
+
+
+@dataclass(frozen=True)
+class Text:
+    """A message in both languages. `{name:term}` looks the value up in the glossary."""
+
+    es: str
+    en: str
+
+    def render(self, language: Language, /, **params: object) -> str:
+        template = self.es if language == "es" else self.en
+        return _Translator(language).vformat(template, (), params)
+
+
+class _Translator(Formatter):
+    def __init__(self, language: Language) -> None:
+        self.language = language
+
+    def format_field(self, value: Any, format_spec: str) -> str:
+        if format_spec == "term":
+            return term(value, self.language)
+        if isinstance(value, Text):
+            return value.render(self.language)
+        return format(value, format_spec)
+
+
+def term(name: str, language: Language) -> str:
+    """How a name from the code and the JSON, such as `injection`, is said to a user."""
+    spanish, english = TERMS.get(name, (name, name))
+    return spanish if language == "es" else english
+
+
+def preferred_language() -> Language:
+    """The language of this process: Spanish, unless the environment asks for English."""
+    for variable in ("VENTANILLA_LANG", "LC_ALL", "LC_MESSAGES", "LANG"):
+        if value := os.environ.get(variable):
+            return "en" if value.lower().startswith("en") else "es"
+    return "es"
+
+
+def printable(text: str, longest: int = 80) -> str:
+    """A user's text made safe to quote: shortened, with invisible characters spelled out."""
+    shown = text if len(text) <= longest else text[:longest] + "…"
+    if shown.isprintable():
+        return shown
+    return "".join(
+        char.encode("unicode_escape").decode() if _is_invisible(char) else char for char in shown
+    )
+
+
+def _is_invisible(char: str) -> bool:
+    category = unicodedata.category(char)
+    return category.startswith("C") or category in ("Zl", "Zp")

@@ -1,0 +1,1 @@
+"""What every service stands on: database, events, settings and telemetry. No market rule."""

@@ -1,0 +1,1 @@
+"""The counter: keeps each file, stamps it against the gate and signs its receipt."""

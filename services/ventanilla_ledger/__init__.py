@@ -1,0 +1,1 @@
+"""The record: verdicts, versions, the offer in force and each day's seal."""

@@ -1,0 +1,1 @@
+"""Fetches, starts and watches a private PostgreSQL and, if asked, Kafka."""

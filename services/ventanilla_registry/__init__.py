@@ -1,0 +1,1 @@
+"""Who may file: participants, equipment, agents, users, credentials and the market profile."""

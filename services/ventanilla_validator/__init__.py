@@ -1,0 +1,1 @@
+"""Applies the rules that need only the file. Owns no data."""

@@ -1,0 +1,1 @@
+"""One HTTP address and one OpenAPI document for every service."""
