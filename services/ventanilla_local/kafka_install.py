@@ -1,0 +1,41 @@
+"""Apache Kafka's own jars, fetched through Maven."""
+
+import tempfile
+from importlib.resources import files
+from pathlib import Path
+
+from ventanilla.errors import VentanillaError
+from ventanilla_local.cache import DOWNLOAD_FAILED, DOWNLOADING, cached
+from ventanilla_local.java import MAVEN_FAILED, maven
+from ventanilla_local.output import progress
+
+KAFKA_VERSION = "4.2.2"
+COPY_JARS = "org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-dependencies"
+
+
+def fetch_kafka() -> Path:
+    """The folder of the broker's jars, downloaded if the cache lacks it."""
+    return cached(f"kafka-{KAFKA_VERSION}", _download)
+
+
+def kafka_file(name: str) -> str:
+    return (files("ventanilla_local") / "kafka_files" / name).read_text(encoding="utf-8")
+
+
+def _download(jars: Path) -> None:
+    what = f"Apache Kafka {KAFKA_VERSION}"
+    arguments = [
+        "--strict-checksums",
+        "--update-snapshots",  # or Maven repeats a past failure without trying again
+        f"-Dkafka.version={KAFKA_VERSION}",
+        f"-DoutputDirectory={jars}",
+        COPY_JARS,
+    ]
+    with progress(DOWNLOADING, what=what, folder=jars), tempfile.TemporaryDirectory() as project:
+        Path(project, "pom.xml").write_text(kafka_file("pom.xml"), encoding="utf-8")
+        try:
+            maven(arguments, cwd=Path(project))
+        except VentanillaError as error:
+            if error.problem is not MAVEN_FAILED:
+                raise
+            raise DOWNLOAD_FAILED(what=what, cause=error.params["cause"]) from error

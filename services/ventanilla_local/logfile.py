@@ -1,0 +1,32 @@
+"""The file that collects a program's output."""
+
+from pathlib import Path
+from typing import BinaryIO
+
+from ventanilla.language import Text
+from ventanilla_local.output import quotation
+
+ROTATE_AT_BYTES = 20 * 2**20
+TAIL_BYTES = 32 * 2**10
+TAIL_LINES = 8
+
+
+class LogFile:
+    def __init__(self, path: Path) -> None:
+        self.path = path
+        self._run_starts_at = 0
+
+    def open_for_new_run(self) -> BinaryIO:
+        if self.path.exists() and self.path.stat().st_size > ROTATE_AT_BYTES:
+            self.path.replace(self.path.with_suffix(".log.1"))
+        output = self.path.open("ab")
+        self._run_starts_at = output.tell()
+        return output
+
+    def last_lines(self) -> Text:
+        """The end of the latest run, less Java's stack frames, which would bury the cause."""
+        with self.path.open("rb") as log:
+            log.seek(max(self._run_starts_at, self.path.stat().st_size - TAIL_BYTES))
+            lines = log.read().decode(errors="replace").splitlines()
+        telling = [line for line in lines if line.strip() and not line.startswith(("\tat", "\t.."))]
+        return quotation(telling[-TAIL_LINES:])

@@ -1,0 +1,119 @@
+"""A private PostgreSQL on loopback, with its data in the home."""
+
+import os
+import secrets
+import shutil
+import signal
+import tempfile
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from pathlib import Path
+
+from ventanilla.errors import Problem
+from ventanilla_local.files import write_privately
+from ventanilla_local.home import Home
+from ventanilla_local.ports import LOOPBACK
+from ventanilla_local.postgres_account import account_for, hand_over, path_for
+from ventanilla_local.postgres_crash import clear_crash_remains
+from ventanilla_local.postgres_install import postgres_programs
+from ventanilla_local.program import Account, Program
+from ventanilla_local.supervisor import Supervisor
+
+NAME = "postgres"
+USER = "ventanilla"
+START_TIMEOUT_S = 300  # recovery after a crash can be long
+
+# The C locale exists everywhere, so text sorts alike on every system and major version.
+INITDB_OPTIONS = (f"--username={USER}", "--auth=scram-sha-256", "--encoding=UTF8", "--locale=C")
+SERVER_OPTIONS = (
+    f"--listen_addresses={LOOPBACK}",
+    "--unix_socket_directories=",
+    "--max_connections=200",
+    "--timezone=UTC",
+)
+
+FILE_DAMAGED = Problem(
+    "database-damaged",
+    es="Falta el archivo {path} o está dañado, y sin él no se puede abrir la base de datos. "
+    "Restáurelo de una copia o use otra carpeta.",
+    en="The file {path} is missing or damaged, and the database cannot be opened without it. "
+    "Restore it from a backup, or use another folder.",
+)
+
+
+def start_postgres(home: Home, supervisor: Supervisor) -> str:
+    """Start the server, creating its data the first time, and return its URL once it is ready."""
+    data, password_file = home.path / "postgres", home.path / "postgres.password"
+    account = account_for(data)
+    major = int(_read_word(data / "PG_VERSION")) if data.exists() else None
+    server = _Server(postgres_programs(major, account), account, supervisor)
+    port = home.port(NAME)
+    if not data.exists():
+        write_privately(password_file, secrets.token_hex(24))
+        server.create(data, password_file)
+    password = _read_word(password_file)
+    server.start(data, port)
+    # Stating sslmode keeps a user's PGSSLMODE from applying to this server.
+    return f"postgresql://{USER}:{password}@{LOOPBACK}:{port}/postgres?sslmode=disable"
+
+
+@dataclass(frozen=True)
+class _Server:
+    programs: Path
+    account: Account | None
+    supervisor: Supervisor
+
+    def create(self, data: Path, password_file: Path) -> None:
+        """The data folder gets its name only when it is whole."""
+        draft = data.with_suffix(".draft")
+        shutil.rmtree(draft, ignore_errors=True)
+        draft.mkdir(mode=0o700)
+        with tempfile.TemporaryFile(dir=data.parent, buffering=0) as password:
+            password.write(password_file.read_bytes())
+            password.seek(0)
+            descriptor = password.fileno()
+            if self.account:
+                os.fchown(descriptor, self.account.uid, self.account.gid)
+            initdb = self._program(
+                "initdb", draft, [*INITDB_OPTIONS, f"--pwfile=/dev/fd/{descriptor}"]
+            )
+            initdb = replace(initdb, pass_fds=[*initdb.pass_fds, descriptor])
+            self.supervisor.run(initdb, START_TIMEOUT_S)
+        draft.rename(data)
+
+    def start(self, data: Path, port: int) -> None:
+        server = self._program(NAME, data, [*SERVER_OPTIONS, f"--port={port}"])
+        self.supervisor.start(replace(server, before_start=lambda: clear_crash_remains(data)))
+        self.supervisor.wait_until(NAME, lambda: _is_ready(data, port), START_TIMEOUT_S)
+
+    def _program(self, name: str, data: Path, options: Sequence[str]) -> Program:
+        hand_over(data, self.account)
+        descriptor = os.open(data, os.O_RDONLY)
+        self.supervisor.on_exit(lambda: os.close(descriptor))
+        users_settings = dict.fromkeys(name for name in os.environ if name.startswith("PG"))
+        return Program(
+            name,
+            [self.programs / name, "-D", path_for(self.account, data, descriptor), *options],
+            env={**users_settings, "LC_ALL": "C"},
+            stop_signal=signal.SIGINT,  # SIGTERM would wait for the clients to leave
+            cwd=Path("/"),
+            account=self.account,
+            pass_fds=[descriptor],
+        )
+
+
+def _is_ready(data: Path, port: int) -> bool:
+    """The lock file's fourth line is the port and its eighth the status, as pg_ctl reads them."""
+    try:
+        lines = (data / "postmaster.pid").read_text(errors="replace").splitlines()
+    except FileNotFoundError:
+        return False
+    return len(lines) >= 8 and lines[3] == str(port) and lines[7].strip() == "ready"
+
+
+def _read_word(path: Path) -> str:
+    try:
+        [word] = path.read_text().split()
+    except (OSError, ValueError) as error:
+        raise FILE_DAMAGED(path=path) from error
+    return word

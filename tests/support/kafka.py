@@ -1,0 +1,29 @@
+"""The gate in front of every test that needs a real broker."""
+
+import os
+from functools import cache
+
+import pytest
+
+from ventanilla.errors import VentanillaError
+from ventanilla_local.java import java
+from ventanilla_local.kafka import fetch_kafka
+
+
+def require_kafka():
+    """Skip the test if Kafka cannot be fetched. In CI, fail it."""
+    if obstacle := _obstacle():
+        reason = f"KAFKA WAS NOT TESTED: {obstacle}"
+        if os.environ.get("CI", "").lower() in ("true", "1"):
+            pytest.fail(reason, pytrace=False)
+        pytest.skip(reason)
+
+
+@cache
+def _obstacle():
+    try:
+        java()
+        fetch_kafka()
+    except VentanillaError as error:
+        return error.message("en")
+    return None
