@@ -22,6 +22,10 @@ class Text:
         template = self.es if language == "es" else self.en
         return _Translator(language).vformat(template, (), params)
 
+    def with_values(self, **params: object) -> "Text":
+        """This text with its parameters filled in, to be quoted inside another."""
+        return Text(self.render("es", **params), self.render("en", **params))
+
 
 class _Translator(Formatter):
     def __init__(self, language: Language) -> None:
@@ -31,7 +35,7 @@ class _Translator(Formatter):
         if format_spec == "term":
             return term(value, self.language)
         if isinstance(value, Text):
-            return value.render(self.language)
+            return value.es if self.language == "es" else value.en
         return format(value, format_spec)
 
 

@@ -1,0 +1,104 @@
+"""The topics, and the one mapping between our values and their protobuf messages."""
+
+from collections.abc import Iterator
+from dataclasses import asdict, dataclass, fields
+from datetime import date
+from decimal import Decimal
+from typing import Any
+
+from google.protobuf.message import Message
+
+from ventanilla.findings import Finding, Report
+from ventanilla.siget.as_json import to_json
+from ventanilla.siget.layouts import FLAGS, LAYOUTS, Layout
+from ventanilla.siget.offer import FORM, Block, Direction, Offer, Row
+from ventanilla.siget.reader import Reading
+from ventanilla.v1 import dispatch_pb2, offer_pb2, pipeline_pb2
+
+# Kafka's default limit is 1 MiB, for a record with its key, headers and framing.
+MAX_EVENT_BYTES = 900_000
+
+
+@dataclass(frozen=True)
+class Topic:
+    name: str
+    message: type[Message]
+    compacted: bool = False
+
+
+OFFERS_RECEIVED = Topic("ventanilla.offers.received.v1", pipeline_pb2.OfferReceived)
+OFFERS_VALIDATED = Topic("ventanilla.offers.validated.v1", pipeline_pb2.OfferValidated)
+OFFERS_IN_FORCE = Topic("ventanilla.offers.in-force.v1", dispatch_pb2.OfferInForce, compacted=True)
+DAYS_CLOSED = Topic("ventanilla.days.closed.v1", dispatch_pb2.DayClosed, compacted=True)
+
+TOPICS = {t.name: t for t in (OFFERS_RECEIVED, OFFERS_VALIDATED, OFFERS_IN_FORCE, DAYS_CLOSED)}
+
+DIRECTIONS: dict[Direction, offer_pb2.Direction] = {
+    "injection": offer_pb2.DIRECTION_INJECTION,
+    "withdrawal": offer_pb2.DIRECTION_WITHDRAWAL,
+}
+_DIRECTION_NAMES = {number: name for name, number in DIRECTIONS.items()}
+
+
+def shed_if_too_large(message: Message, field: str) -> bool:
+    """Clears `field` if Kafka would refuse the message. Its reader then fetches that part by id."""
+    is_too_large = message.ByteSize() > MAX_EVENT_BYTES
+    if is_too_large:
+        message.ClearField(field)
+    return is_too_large
+
+
+def offer_to_message(offer: Offer) -> offer_pb2.Offer:
+    content: dict[str, Any] = {**to_json(offer), "direction": DIRECTIONS[offer.direction]}
+    del content["form"]
+    return offer_pb2.Offer(**content)
+
+
+def offer_from_message(message: offer_pb2.Offer, lines: Iterator[int] | None = None) -> Offer:
+    """The offer in an `Offer` message. `lines` gives each row the line that it was read from."""
+    direction = _DIRECTION_NAMES[message.direction]
+    sections: dict[str, Any] = {
+        section: tuple(
+            _row_from_message(row, layout, next(lines) if lines else None)
+            for row in getattr(message, section)
+        )
+        for section, layout in LAYOUTS[direction].items()
+    }
+    return Offer(direction, message.operator, date.fromisoformat(message.day), **sections)
+
+
+def _row_from_message(message: Any, layout: Layout, line: int | None) -> Row:
+    found: dict[str, Any] = {}
+    for column in layout.columns:
+        value = getattr(message, column.field)
+        if value != "":
+            found[column.field] = Decimal(value) if column.kind.is_amount else value
+    if layout.has_blocks:
+        found["blocks"] = tuple([Block(Decimal(b.mw), Decimal(b.price)) for b in message.blocks])
+    return layout.row(**found, line=line)
+
+
+def reading_to_message(reading: Reading) -> pipeline_pb2.Reading:
+    report, draft = reading.report, reading.draft
+    rows = (row for section in FLAGS for row in draft.rows(section)) if draft else ()
+    return pipeline_pb2.Reading(
+        errors=report.errors,
+        warnings=report.warnings,
+        findings=[asdict(finding) for finding in report.findings],
+        draft=offer_to_message(draft) if draft else None,
+        row_lines=[row.line or 0 for row in rows],
+    )
+
+
+def reading_from_message(message: pipeline_pb2.Reading) -> Reading:
+    findings = tuple(_finding_from_message(finding) for finding in message.findings)
+    report = Report(FORM, findings, message.errors, message.warnings)
+    if not message.HasField("draft"):
+        return Reading(report, None)
+    return Reading(report, offer_from_message(message.draft, iter(message.row_lines)))
+
+
+def _finding_from_message(message: pipeline_pb2.Finding) -> Finding:
+    present: dict[str, Any] = {field.name: value for field, value in message.ListFields()}
+    known = {field.name: present[field.name] for field in fields(Finding) if field.name in present}
+    return Finding(**{**known, "params": dict(message.params)})

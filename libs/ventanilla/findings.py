@@ -1,0 +1,215 @@
+"""Rules, what they find in a file, and the report that sums it up.
+
+A finding is a code and its parameters. Its message is made when it is shown, in any language.
+"""
+
+from collections import Counter
+from collections.abc import Iterable, Mapping
+from dataclasses import asdict, dataclass, field, replace
+from typing import Any, Literal
+
+from typing_extensions import TypedDict
+
+from ventanilla.errors import Problem, VentanillaError
+from ventanilla.language import Language, Text, printable
+
+Severity = Literal["error", "warning"]
+Setting = Literal["error", "warning", "off"]
+Verdict = Literal["accepted", "rejected"]
+
+RULES: dict[str, "Rule"] = {}
+
+
+@dataclass(frozen=True)
+class Rule:
+    """One way a file can be wrong. `settings` are the severities that a profile may give it."""
+
+    code: str
+    severity: Severity
+    clause: Text
+    es: str
+    en: str
+    settings: tuple[Setting, ...] = ()
+
+    def __post_init__(self) -> None:
+        if RULES.setdefault(self.code, self) is not self:
+            raise ValueError(f"two rules have the code {self.code}")
+
+    def at(
+        self,
+        line: int | None = None,
+        *,
+        column: int | None = None,
+        width: int | None = None,
+        cell: int | None = None,
+        field: str | None = None,
+        clause: str | None = None,
+        **params: object,
+    ) -> "Finding":
+        quoted = {name: printable(str(value), longest=200) for name, value in params.items()}
+        return Finding(self.code, self.severity, line, column, width, cell, field, clause, quoted)
+
+
+class FindingJson(TypedDict):
+    code: str
+    severity: Severity
+    line: int | None
+    column: int | None
+    width: int | None
+    field: str | None
+    message: str
+    clause: str
+
+
+@dataclass(frozen=True)
+class Finding:
+    """A fault and its place. `line` and `column` count from 1; `cell` counts a row's values from 0.
+
+    `clause` is set where it is more precise than the rule's own.
+    """
+
+    code: str
+    severity: Severity
+    line: int | None = None
+    column: int | None = None
+    width: int | None = None
+    cell: int | None = None
+    field: str | None = None
+    clause: str | None = None
+    params: Mapping[str, str] | None = None
+
+    def message(self, language: Language) -> str:
+        rule = RULES[self.code]
+        return Text(rule.es, rule.en).render(language, field=self.field, **(self.params or {}))
+
+    def to_json(self, language: Language) -> FindingJson:
+        return {
+            "code": self.code,
+            "severity": self.severity,
+            "line": self.line,
+            "column": self.column,
+            "width": self.width,
+            "field": self.field,
+            "message": self.message(language),
+            "clause": self.clause or RULES[self.code].clause.render(language),
+        }
+
+
+class Counts(TypedDict):
+    error: int
+    warning: int
+
+
+class ReportJson(TypedDict):
+    file: str | None
+    form: str
+    verdict: Verdict
+    counts: Counts
+    findings: list[FindingJson]
+    skipped: list[str]
+
+
+@dataclass(frozen=True)
+class Report:
+    """The counts are true even where a rule found more than `findings` lists."""
+
+    form: str
+    findings: tuple[Finding, ...] = ()
+    errors: int = 0
+    warnings: int = 0
+    skipped: tuple[str, ...] = ()
+
+    @property
+    def accepted(self) -> bool:
+        return self.errors == 0
+
+    @property
+    def verdict(self) -> Verdict:
+        return "accepted" if self.accepted else "rejected"
+
+    def to_json(self, language: Language, file: str | None = None) -> ReportJson:
+        return {
+            "file": file,
+            "form": self.form,
+            "verdict": self.verdict,
+            "counts": {"error": self.errors, "warning": self.warnings},
+            "findings": [finding.to_json(language) for finding in self.findings],
+            "skipped": list(self.skipped),
+        }
+
+    def to_stored(self) -> dict[str, Any]:
+        return asdict(self)
+
+    @classmethod
+    def from_stored(cls, stored: Mapping[str, Any]) -> "Report":
+        findings = tuple(Finding(**finding) for finding in stored["findings"])
+        return cls(
+            stored["form"], findings, stored["errors"], stored["warnings"], tuple(stored["skipped"])
+        )
+
+
+@dataclass
+class Findings:
+    """Collects findings: applies a profile's severities and lists so many per rule."""
+
+    severities: Mapping[str, Setting]
+    per_rule: int
+    listed: list[Finding] = field(default_factory=list)
+    _by_code: Counter[str] = field(default_factory=Counter)
+    _by_severity: Counter[str] = field(default_factory=Counter)
+
+    def add(self, finding: Finding) -> None:
+        severity = self.severities.get(finding.code, finding.severity)
+        if severity == "off":
+            return
+        self._by_severity[severity] += 1
+        self._by_code[finding.code] += 1
+        if self._by_code[finding.code] <= self.per_rule:
+            self.listed.append(replace(finding, severity=severity))
+
+    def lists_more_of(self, rule: Rule) -> bool:
+        return self._by_code[rule.code] < self.per_rule
+
+    def extend(self, findings: Iterable[Finding]) -> None:
+        for finding in findings:
+            self.add(finding)
+
+    def include(self, report: Report) -> None:
+        """Carry on from an earlier report, keeping its counts."""
+        self.listed.extend(report.findings)
+        self._by_severity.update(error=report.errors, warning=report.warnings)
+
+    @property
+    def errors(self) -> int:
+        return self._by_severity["error"]
+
+    def report(self, form: str, skipped: Iterable[str] = ()) -> Report:
+        in_order = sorted(self.listed, key=lambda f: (f.line is None, f.line or 0, f.column or 0))
+        warnings = self._by_severity["warning"]
+        return Report(form, tuple(in_order), self.errors, warnings, tuple(skipped))
+
+
+class Fault(Exception):
+    """Ends the reading of a value, a row or a file, with the finding that says why."""
+
+    def __init__(self, finding: Finding) -> None:
+        self.finding = finding
+
+
+_REJECTED = Problem(
+    "rejected",
+    es="El archivo tiene errores ({count}). El primero{place}: {first}",
+    en="The file has errors ({count}). The first{place}: {first}",
+    status=422,
+)
+
+
+class Rejected(VentanillaError):
+    """Raised by calls that return a file's content. `report` lists every fault."""
+
+    def __init__(self, report: Report) -> None:
+        first = next(finding for finding in report.findings if finding.severity == "error")
+        place = Text(f", en la línea {first.line}", f", on line {first.line}") if first.line else ""
+        message = Text(first.message("es"), first.message("en"))
+        super().__init__(_REJECTED, count=report.errors, place=place, first=message)
+        self.report = report

@@ -1,0 +1,119 @@
+"""Signed documents: receipts and seals.
+
+Each is a plain JSON object. Its Ed25519 `signature` covers every other member, written as
+canonical JSON: keys sorted, no spaces, UTF-8.
+"""
+
+import base64
+import hashlib
+import json
+import re
+from collections.abc import Mapping
+from typing import Any
+
+from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey, Ed25519PublicKey
+from cryptography.hazmat.primitives.serialization import load_pem_public_key
+
+from ventanilla.errors import Problem
+
+NOT_A_KEY = Problem(
+    "not-a-public-key",
+    es="La clave no es una clave pública Ed25519 en formato PEM. "
+    "Use el archivo receipts.pub de su carpeta de credenciales.",
+    en="The key is not an Ed25519 public key in PEM format. "
+    "Use the file receipts.pub in your credentials folder.",
+)
+NOT_SIGNED = Problem(
+    "not-a-signed-document",
+    es="Esto no es un recibo ni un sello: se esperaba un objeto JSON con «signature» y «key_id».",
+    en="This is neither a receipt nor a seal: a JSON object with 'signature' and 'key_id' was "
+    "expected.",
+)
+UNKNOWN_KEY = Problem(
+    "unknown-signing-key",
+    es="Lo firmó la clave {key_id}, que no está entre las que usted dio. Si la UT cambió de "
+    "clave, «ventanilla status» actualiza receipts.pub.",
+    en="It was signed by key {key_id}, which is not among those you gave. If the UT has changed "
+    "its key, 'ventanilla status' updates receipts.pub.",
+)
+BAD_SIGNATURE = Problem(
+    "bad-signature",
+    es="La firma no corresponde: el documento cambió después de firmarse.",
+    en="The signature does not match: the document was changed after it was signed.",
+)
+OTHER_FILE = Problem(
+    "other-file",
+    es="La firma es válida, pero el documento no es de este archivo (SHA-256 {sha256}).",
+    en="The signature is good, but the document is not for this file (SHA-256 {sha256}).",
+)
+
+_PEM = re.compile(rb"-----BEGIN PUBLIC KEY-----.+?-----END PUBLIC KEY-----", re.DOTALL)
+
+
+def canonical(document: object) -> bytes:
+    return json.dumps(document, sort_keys=True, separators=(",", ":"), ensure_ascii=False).encode()
+
+
+def sha256(data: bytes) -> str:
+    return hashlib.sha256(data).hexdigest()
+
+
+def key_id(key: Ed25519PublicKey) -> str:
+    return sha256(key.public_bytes_raw())[:16]
+
+
+def sign(content: Mapping[str, Any], key: Ed25519PrivateKey) -> dict[str, Any]:
+    document = {**content, "key_id": key_id(key.public_key())}
+    document["signature"] = base64.b64encode(key.sign(canonical(document))).decode()
+    return dict(sorted(document.items()))
+
+
+def verify(document: Mapping[str, Any], public_keys: bytes, file: bytes | None = None) -> None:
+    """Raises `VentanillaError` unless one of these PEM keys signed it, and it names `file`."""
+    keys = read_public_keys(public_keys)
+    if not all(isinstance(document.get(member), str) for member in ("signature", "key_id")):
+        raise NOT_SIGNED()
+    if document["key_id"] not in keys:
+        raise UNKNOWN_KEY(key_id=document["key_id"])
+    signed = {name: value for name, value in document.items() if name != "signature"}
+    try:
+        signature = base64.b64decode(document["signature"], validate=True)
+        keys[document["key_id"]].verify(signature, canonical(signed))
+    except (InvalidSignature, ValueError):
+        raise BAD_SIGNATURE() from None
+    if file is not None:
+        named = [part.get("sha256") for part in (document, *document.get("offers", ()))]
+        if sha256(file) not in named:
+            raise OTHER_FILE(sha256=sha256(file))
+
+
+def read_public_keys(pem: bytes) -> dict[str, Ed25519PublicKey]:
+    try:
+        keys = [load_pem_public_key(block) for block in _PEM.findall(pem)]
+    except (ValueError, UnsupportedAlgorithm):
+        raise NOT_A_KEY() from None
+    if found := {key_id(key): key for key in keys if isinstance(key, Ed25519PublicKey)}:
+        return found
+    raise NOT_A_KEY()
+
+
+def read_document(saved: bytes) -> dict[str, Any]:
+    """The signed document in a file: by itself, or inside the answer that carried it."""
+    try:
+        text = saved.decode(json.detect_encoding(saved)).lstrip()
+        document, _ = json.JSONDecoder(object_pairs_hook=_without_repeats).raw_decode(text)
+    except (ValueError, RecursionError):
+        raise NOT_SIGNED() from None
+    if isinstance(document, dict) and "signature" not in document:
+        document = document.get("receipt")
+    if not isinstance(document, dict):
+        raise NOT_SIGNED()
+    return document
+
+
+def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
+    """With a member given twice, a person could read one value while we verify the other."""
+    if len(members := dict(pairs)) != len(pairs):
+        raise BAD_SIGNATURE()
+    return members

@@ -1,0 +1,120 @@
+"""Cuts a line into cells: every 12 characters, or at each tab or semicolon."""
+
+import re
+from typing import NamedTuple
+
+from ventanilla.findings import Fault
+from ventanilla.siget.catalogue import cells as rules
+from ventanilla.siget.layouts import CODE, Column, Layout
+from ventanilla.siget.spelling import unquoted
+from ventanilla.siget.values import CELL_WIDTH, is_excel_date
+
+_SEPARATOR = re.compile("[\t;]")
+_COMMA_SEPARATED = re.compile(r" *[^ ,]{1,14}+ *,(?:[^ ,]*+| [^ ,]*+),")
+_WORD = re.compile("[^ ]+")
+
+
+class Line(NamedTuple):
+    """`text` has no trailing spaces or separators."""
+
+    number: int
+    text: str
+
+
+def is_separated(text: str) -> bool:
+    return "\t" in text or ";" in text
+
+
+def cut(text: str) -> list[str]:
+    """Each cell's value, without the spaces around it."""
+    if not is_separated(text):
+        return [text[at : at + CELL_WIDTH].strip(" ") for at in range(0, len(text), CELL_WIDTH)]
+    cells = [unquoted(cell.strip(" ")) for cell in _SEPARATOR.split(text)]
+    while cells and not cells[-1]:
+        cells.pop()
+    return cells
+
+
+def span(text: str, cell: int) -> tuple[int, int]:
+    """The column at which a cell's value starts, and its width."""
+    if is_separated(text):
+        parts = _SEPARATOR.split(text)
+        start = sum(len(part) + 1 for part in parts[:cell])
+        raw = parts[cell] if cell < len(parts) else ""
+    else:
+        start = cell * CELL_WIDTH
+        raw = text[start : start + CELL_WIDTH]
+    value = unquoted(raw.strip(" "))
+    return start + raw.find(value) + 1, max(len(value), 1)
+
+
+def is_comma_separated(text: str) -> bool:
+    return "," in text and not is_separated(text) and bool(_COMMA_SEPARATED.match(text))
+
+
+def require_known_separators(text: str) -> None:
+    if is_comma_separated(text):
+        raise Fault(rules.COMMA_SEPARATED.at(column=text.index(",") + 1))
+    if text.count("|") > 1 and not is_separated(text):
+        raise Fault(rules.PIPE_SEPARATED.at(column=text.index("|") + 1))
+
+
+def require_alignment(text: str, cells: list[str], layout: Layout) -> None:
+    """Raises `Fault` at the first value that crosses into the next cell or shares its own.
+
+    Whatever follows such a value is probably shifted too, so the row is not read further.
+    """
+    fixed = not is_separated(text)
+    may_cross = fixed and text[CELL_WIDTH - 1 :: CELL_WIDTH].strip(" ")
+    if not may_cross and " " not in "".join(cells):
+        return
+    for index, value in enumerate(cells):
+        column = layout.column(index)
+        if column is None:
+            return
+        boundary = (index + 1) * CELL_WIDTH
+        if fixed and boundary < len(text) and " " not in text[boundary - 1 : boundary + 1]:
+            _require_fair_crossing(text, boundary, column, layout.column(index + 1))
+        if " " in value and not _is_readable(value, column) and not is_excel_date(value):
+            raise Fault(rules.TWO_VALUES.at(cell=index, field=column.field, value=value))
+
+
+def _require_fair_crossing(text: str, boundary: int, left: Column, right: Column | None) -> None:
+    """Neighbours may touch if the left one fills its cell, or the right one is a code."""
+    before, after = text[boundary - CELL_WIDTH : boundary], text[boundary : boundary + CELL_WIDTH]
+    word = next(word for word in _WORD.finditer(text) if word.end() > boundary)
+    rule = rules.MISALIGNED
+    if is_excel_date(word[0]):
+        rule = rules.EXCEL_TIME
+    elif left.kind is CODE and " " not in before:
+        if right and (":" in after.split(" ")[0] or _is_readable(after.strip(" "), right)):
+            return
+        rule = rules.CODE_TOO_LONG
+    elif right and (_is_lettered_code(after, right) or _is_whole_time(before, left)):
+        return
+    raise Fault(
+        rule.at(
+            column=word.start() + 1,
+            width=len(word[0]),
+            field=left.field,
+            value=word[0],
+            boundary=boundary + 1,
+        )
+    )
+
+
+def _is_lettered_code(text: str, column: Column) -> bool:
+    return column.kind is CODE and any(char.isalpha() for char in text)
+
+
+def _is_whole_time(text: str, column: Column) -> bool:
+    """A time that fills its cell plainly ends there, whereas a number may just go on."""
+    return not column.kind.is_amount and _is_readable(text, column)
+
+
+def _is_readable(value: str, column: Column) -> bool:
+    try:
+        column.kind.read(value)
+    except Fault:
+        return False
+    return True

@@ -1,0 +1,220 @@
+"""Splits a file into its header and its sections, without reading any row."""
+
+import re
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from difflib import get_close_matches
+from typing import Any, NamedTuple
+
+from ventanilla import workbook
+from ventanilla.findings import Fault, Finding, Findings, Rule
+from ventanilla.siget.catalogue import structure as rules
+from ventanilla.siget.cells import Line, is_separated, span
+from ventanilla.siget.header import Header, read_header
+from ventanilla.siget.layouts import (
+    ABOLISHED_FLAGS,
+    DIRECTION_WORDS,
+    END_FLAG,
+    FLAGS,
+    HEADER_FLAG,
+    LAYOUTS,
+)
+from ventanilla.siget.offer import Direction, Section
+from ventanilla.siget.profile import Limits, Profile
+from ventanilla.siget.spelling import bare, folded
+from ventanilla.text import decode_lines
+
+
+def _known_flags() -> Iterator[tuple[str, tuple[Section, Direction | None]]]:
+    for section, flag in FLAGS.items():
+        yield folded(flag), (section, None)
+    # 3.5 gives the confirmation a title but no flag, so we accept the title's variants.
+    stem = FLAGS["confirmations"].removesuffix("]")
+    for informer in ("", "INFORMADA POR EL DISTRIBUIDOR"):
+        yield folded(f"{stem} {informer}]"), ("confirmations", None)
+        for direction, word in DIRECTION_WORDS.items():
+            yield folded(f"{stem} DE {word} {informer}]"), ("confirmations", direction)
+
+
+_SECTION_OF = dict(_known_flags())
+_ABOLISHED = {folded(flag) for flag in ABOLISHED_FLAGS}
+_SUGGESTIONS = {folded(flag): flag for flag in (HEADER_FLAG, *FLAGS.values())}
+_WITHOUT_BRACKETS = {name.strip("[]") for name in (*_SECTION_OF, *_ABOLISHED, HEADER_FLAG)}
+_TWO_TIMES = re.compile(r"[0-9]:[0-9]{2}[\s;]+[0-9]{1,2}:[0-9]{2}[\s;]+[0-9]")
+
+
+class Part(NamedTuple):
+    """A section that can be read: its flag and the lines under it."""
+
+    section: Section
+    flag: Line
+    rows: list[Line]
+
+
+@dataclass
+class Document:
+    lines: list[str] = field(default_factory=list)
+    is_workbook: bool = False
+    header: Header = field(default_factory=Header)
+    parts: list[Part] = field(default_factory=list)
+    has_lost_rows: bool = False
+
+    def locate(self, finding: Finding) -> Finding:
+        """Gives a column to a finding that names only a cell or a header value."""
+        if finding.line is None and finding.field in self.header.entries:
+            finding = self.header.entries[finding.field].placing(finding)
+        if finding.line is None:
+            return finding
+        text = self.lines[finding.line - 1].rstrip(" \t;")
+        if finding.cell is not None:
+            column, width = span(text, finding.cell)
+            finding = replace(finding, column=column, width=width)
+        if self.is_workbook and finding.column is not None:
+            # In a workbook the user sees cells, not characters.
+            before = text[: finding.column - 1].count("\t")
+            cell = finding.cell if is_separated(text) and finding.cell is not None else before
+            finding = replace(finding, column=cell + 1, width=None)
+        return finding
+
+
+def split(data: bytes, profile: Profile, findings: Findings | None = None) -> Document:
+    """Splits any bytes. What is wrong with the file's frame goes to `findings`."""
+    findings = findings or profile.new_findings()
+    document = Document(is_workbook=workbook.is_workbook(data))
+    try:
+        document.lines = _lines_of(data, profile.limits)
+    except Fault as fault:
+        findings.add(fault.finding)
+        return document
+    _Splitter(document, profile, findings).run()
+    return document
+
+
+def _lines_of(data: bytes, limits: Limits) -> list[str]:
+    if len(data) > limits.offer_bytes:
+        raise Fault(rules.FILE_TOO_LARGE.at(limit=limits.offer_bytes))
+    if not workbook.is_workbook(data):
+        return decode_lines(data)
+    sheets = workbook.read_sheets(data, limits.workbook_bytes)
+    flagged = [name for name, lines in sheets.items() if any(map(_is_known_flag, lines))]
+    if len(flagged) > 1:
+        raise Fault(rules.SEVERAL_SHEETS.at(sheets=", ".join(flagged)))
+    return sheets[flagged[0]] if flagged else next(iter(sheets.values()), [])
+
+
+def _is_known_flag(text: str) -> bool:
+    return folded(bare(text)) in (HEADER_FLAG, *_SECTION_OF)
+
+
+class _Splitter:
+    def __init__(self, document: Document, profile: Profile, findings: Findings) -> None:
+        self.document = document
+        self.profile = profile
+        self.findings = findings
+        self.first_line_of: dict[Section, int] = {}
+        self.is_header_misspelt = False
+
+    def run(self) -> None:
+        title, groups = self._group(self._written_lines())
+        headers = [group for group in groups if _name(group[0]) == HEADER_FLAG]
+        if len(headers) > 1:
+            (first, _), (second, _) = headers[:2]
+            self._lose(rules.SECOND_HEADER.at(second.number, first=first.number))
+            groups = groups[: groups.index(headers[1])]
+        if headers:
+            self.document.header = read_header(*headers[0], self.findings)
+            self._check_title(title)
+        for flag, rows in groups:
+            if _name(flag) != HEADER_FLAG:
+                self._add_part(flag, rows)
+        if not headers and not self.is_header_misspelt:
+            is_empty = not (title or groups or self.document.has_lost_rows)
+            self.findings.add(rules.EMPTY_FILE.at() if is_empty else rules.NO_HEADER.at())
+
+    def _written_lines(self) -> Iterator[Line]:
+        longest = self.profile.limits.line_characters
+        has_ended = False
+        for number, raw in enumerate(self.document.lines, start=1):
+            text = raw.rstrip(" \t;")
+            if not text.strip(' \t;,"'):
+                continue
+            line = Line(number, text)
+            if len(text) > longest:
+                self._lose(rules.LINE_TOO_LONG.at(number, limit=longest))
+            elif "[" in text and _name(line) == END_FLAG:
+                has_ended = True
+            elif has_ended:
+                self._lose(rules.TEXT_AFTER_END.at(number))
+                return
+            else:
+                yield line
+
+    def _group(self, lines: Iterable[Line]) -> tuple[list[Line], list[tuple[Line, list[Line]]]]:
+        """The lines above the first flag, and each flag with the lines under it."""
+        title: list[Line] = []
+        groups: list[tuple[Line, list[Line]]] = []
+        rows = title
+        for line in lines:
+            if line.text.lstrip(' \t;"').startswith("[") or _lacks_brackets(line):
+                rows = []
+                groups.append((line, rows))
+            else:
+                rows.append(line)
+        # "Ofertas de oportunidad" above the header is a title, not a flag that lacks brackets.
+        if len(groups) > 1 and _name(groups[1][0]) == HEADER_FLAG and _lacks_brackets(groups[0][0]):
+            flag, rows = groups.pop(0)
+            title += [flag, *rows]
+        return title, groups
+
+    def _check_title(self, title: list[Line]) -> None:
+        if row := next((line for line in title if _TWO_TIMES.search(line.text)), None):
+            self._lose(rules.OUTSIDE_SECTION.at(row.number))
+        elif title:
+            self.findings.add(rules.TITLE.at(title[0].number))
+
+    def _add_part(self, flag: Line, rows: list[Line]) -> None:
+        name = _name(flag)
+        if name in _ABOLISHED:
+            self._lose(_on_flag(flag, rules.ABOLISHED_SECTION))
+        elif name in _SECTION_OF:
+            self._add_known_part(*_SECTION_OF[name], flag, rows)
+        elif name not in map(folded, self.profile.unread_flags):
+            is_listed = self.findings.lists_more_of(rules.UNKNOWN_FLAG)
+            nearest = _nearest_flag(name, self.document.header) if is_listed else ""
+            self.is_header_misspelt |= nearest == HEADER_FLAG
+            self._lose(_on_flag(flag, rules.UNKNOWN_FLAG, nearest=nearest))
+
+    def _add_known_part(
+        self, section: Section, only_for: Direction | None, flag: Line, rows: list[Line]
+    ) -> None:
+        direction = self.document.header.direction
+        if direction and (section not in LAYOUTS[direction] or only_for not in (None, direction)):
+            self._lose(_on_flag(flag, rules.FORBIDDEN_SECTION, direction=direction))
+            return
+        first = self.first_line_of.setdefault(section, flag.number)
+        if first != flag.number:
+            self.findings.add(_on_flag(flag, rules.REPEATED_SECTION, first=first))
+        self.document.parts.append(Part(section, flag, rows))
+
+    def _lose(self, finding: Finding) -> None:
+        self.findings.add(finding)
+        self.document.has_lost_rows = True
+
+
+def _name(flag: Line) -> str:
+    return folded(bare(flag.text))
+
+
+def _lacks_brackets(line: Line) -> bool:
+    return ":" not in line.text and _name(line).rstrip("]") in _WITHOUT_BRACKETS
+
+
+def _nearest_flag(name: str, header: Header) -> str:
+    candidates = [flag for flag in _SUGGESTIONS if not (header.entries and flag == HEADER_FLAG)]
+    return _SUGGESTIONS[get_close_matches(name[:60], candidates, n=1, cutoff=0)[0]]
+
+
+def _on_flag(flag: Line, rule: Rule, **params: Any) -> Finding:
+    typed = bare(flag.text)
+    column = flag.text.find(typed) + 1
+    return rule.at(flag.number, column=column, width=len(typed), value=typed, **params)

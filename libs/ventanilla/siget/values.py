@@ -1,0 +1,140 @@
+"""How one value is read. Each reader takes a cell's text and returns a value or raises `Fault`.
+
+Real files repeat a few values thousands of times, so the readers remember their answers.
+"""
+
+import re
+from decimal import ROUND_HALF_UP, Context, Decimal
+from functools import lru_cache
+
+from ventanilla.decimals import money, plain
+from ventanilla.findings import Fault
+from ventanilla.siget.catalogue import cells as rules
+
+CELL_WIDTH = 12
+
+_CODE = re.compile(r"[-_.#/]*[A-Za-z0-9][A-Za-z0-9_.#/-]*")
+_TIME = re.compile(
+    r"(?P<hour>[0-9]{1,2}):(?P<minute>[0-5][0-9])(?::(?P<second>[0-5][0-9]))?"
+    r"(?: ?(?P<half>[AaPp])\.? ?[Mm]\.?)?"
+)
+_EXCEL_DAY_ONE = re.compile(r"0?1[/-]0?1[/-](?:19)?00\b|1900-01-01")
+
+# `Decimal()` alone would take NaN, 1e3, 1_0 and the digits of other scripts.
+_SIGNED = re.compile(r"(?:([-+\u2212]?)(?:\$ {0,12})?|\$ {0,12}([-+\u2212]))([0-9.,]{1,40})")
+_WITH_POINT = re.compile(r"[0-9]+\.?[0-9]*|\.[0-9]+|[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]*)?")
+_WITH_COMMA = re.compile(r"[0-9]*,[0-9]+|[0-9]+,|[1-9][0-9]{0,2}(?:\.[0-9]{3})+,[0-9]*")
+_ONE_GROUP = re.compile(r"[-+\u2212$ ]*[1-9][0-9]{0,2}([.,])[0-9]{3}")
+
+_FOUR_FIGURES = Context(prec=4, rounding=ROUND_HALF_UP)
+_WIDE = Context(prec=50, rounding=ROUND_HALF_UP)
+
+_remembered = lru_cache(maxsize=16384)
+
+
+@_remembered
+def read_code(text: str) -> str:
+    if not _CODE.fullmatch(text):
+        raise Fault(rules.BAD_CODE.at(value=text))
+    if len(text) > CELL_WIDTH:
+        raise Fault(rules.CODE_TOO_LONG.at(value=text))
+    return text.upper()
+
+
+@_remembered
+def read_start(text: str) -> int:
+    hour, minute, second = _read_clock(text)
+    if minute or second:
+        raise Fault(rules.OFF_THE_HOUR.at(value=text))
+    return hour
+
+
+@_remembered
+def read_end(text: str) -> int:
+    hour, minute, second = _read_clock(text)
+    return hour + 1 if minute == 59 and second in (0, 59) else read_start(text)
+
+
+def _read_clock(text: str) -> tuple[int, int, int]:
+    match = _TIME.fullmatch(text)
+    if not match:
+        raise Fault((rules.EXCEL_TIME if is_excel_date(text) else rules.BAD_TIME).at(value=text))
+    hour, minute, second = (int(match[part] or 0) for part in ("hour", "minute", "second"))
+    if (hour, minute, second) > (24, 0, 0) or (match["half"] and hour > 12):
+        raise Fault(rules.BAD_TIME.at(value=text))
+    if match["half"]:
+        hour = hour % 12 + (12 if match["half"] in "Pp" else 0)
+    return hour, minute, second
+
+
+def is_excel_date(text: str) -> bool:
+    return bool(_EXCEL_DAY_ONE.match(text))
+
+
+@_remembered
+def read_power(text: str) -> Decimal:
+    number = read_number(text)
+    if "$" in text:
+        raise Fault(rules.PRICE_FOR_POWER.at(value=text))
+    if number < 0:
+        raise Fault(rules.NEGATIVE_POWER.at(value=text))
+    if (rounded := _FOUR_FIGURES.plus(number)) != number:
+        raise Fault(rules.TOO_MANY_FIGURES.at(value=text, rounded=plain(rounded)))
+    return _fitted(plain(number), text)
+
+
+@_remembered
+def read_price(text: str) -> Decimal:
+    number = read_number(text)
+    if (rounded := _WIDE.quantize(number, Decimal("0.01"))) != number:
+        raise Fault(rules.TOO_MANY_DECIMALS.at(value=text, rounded=money(rounded)))
+    return _fitted(money(number), text)
+
+
+def read_losses(text: str) -> Decimal:
+    number = read_number(text)
+    if "$" in text or not 0 <= number <= 99 or number != int(number):
+        raise Fault(rules.BAD_LOSSES.at(value=text))
+    return Decimal(int(number))
+
+
+def _fitted(clean: str, text: str) -> Decimal:
+    """A number must leave a space in its cell, or its clean text could not be read back."""
+    if len(clean) >= CELL_WIDTH:
+        raise Fault(rules.NUMBER_TOO_LONG.at(value=text))
+    return Decimal(clean)
+
+
+def read_number(text: str) -> Decimal:
+    match = _SIGNED.fullmatch(text)
+    if not match:
+        raise Fault(rules.BAD_NUMBER.at(value=text))
+    if is_one_group(text, ","):
+        raise ambiguity(text)
+    sign, digits = "-" if (match[1] or match[2]) in ("-", "\u2212") else "", match[3]
+    if _WITH_POINT.fullmatch(digits):
+        return Decimal(sign + digits.replace(",", ""))
+    if _WITH_COMMA.fullmatch(digits):
+        return Decimal(sign + digits.replace(".", "").replace(",", "."))
+    raise Fault(rules.BAD_NUMBER.at(value=text))
+
+
+def is_number(text: str) -> bool:
+    return bool(_SIGNED.fullmatch(text)) and any(char.isdigit() for char in text)
+
+
+def has_decimal_comma(text: str) -> bool:
+    match = _SIGNED.fullmatch(text)
+    return bool(match and _WITH_COMMA.fullmatch(match[3]) and not is_one_group(text, ","))
+
+
+def is_one_group(text: str, mark: str) -> bool:
+    """Whether the number looks like `1,250`, where the mark could be of decimals or thousands."""
+    match = _ONE_GROUP.fullmatch(text)
+    return bool(match and match[1] == mark)
+
+
+def ambiguity(text: str) -> Fault:
+    digits = text.lstrip("-+\u2212$ ").replace(",", ".")
+    small, large = plain(Decimal(digits)), digits.replace(".", "")
+    return Fault(rules.AMBIGUOUS_NUMBER.at(value=text, small=small, large=large))

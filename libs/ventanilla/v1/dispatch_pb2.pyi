@@ -1,0 +1,69 @@
+import datetime
+
+from google.protobuf import timestamp_pb2 as _timestamp_pb2
+from ventanilla.v1 import offer_pb2 as _offer_pb2
+from google.protobuf.internal import containers as _containers
+from google.protobuf import descriptor as _descriptor
+from google.protobuf import message as _message
+from collections.abc import Iterable as _Iterable, Mapping as _Mapping
+from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
+
+DESCRIPTOR: _descriptor.FileDescriptor
+
+class OfferInForce(_message.Message):
+    __slots__ = ("submission_id", "revision", "version", "received_at", "sha256", "offer")
+    SUBMISSION_ID_FIELD_NUMBER: _ClassVar[int]
+    REVISION_FIELD_NUMBER: _ClassVar[int]
+    VERSION_FIELD_NUMBER: _ClassVar[int]
+    RECEIVED_AT_FIELD_NUMBER: _ClassVar[int]
+    SHA256_FIELD_NUMBER: _ClassVar[int]
+    OFFER_FIELD_NUMBER: _ClassVar[int]
+    submission_id: str
+    revision: int
+    version: int
+    received_at: _timestamp_pb2.Timestamp
+    sha256: str
+    offer: _offer_pb2.Offer
+    def __init__(self, submission_id: _Optional[str] = ..., revision: _Optional[int] = ..., version: _Optional[int] = ..., received_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., sha256: _Optional[str] = ..., offer: _Optional[_Union[_offer_pb2.Offer, _Mapping]] = ...) -> None: ...
+
+class DayClosed(_message.Message):
+    __slots__ = ("day", "closed_at", "offers", "bilaterals", "bilaterals_omitted", "seal_sha256")
+    DAY_FIELD_NUMBER: _ClassVar[int]
+    CLOSED_AT_FIELD_NUMBER: _ClassVar[int]
+    OFFERS_FIELD_NUMBER: _ClassVar[int]
+    BILATERALS_FIELD_NUMBER: _ClassVar[int]
+    BILATERALS_OMITTED_FIELD_NUMBER: _ClassVar[int]
+    SEAL_SHA256_FIELD_NUMBER: _ClassVar[int]
+    day: str
+    closed_at: _timestamp_pb2.Timestamp
+    offers: _containers.RepeatedCompositeFieldContainer[FinalOffer]
+    bilaterals: _containers.RepeatedCompositeFieldContainer[ScheduledBilateral]
+    bilaterals_omitted: bool
+    seal_sha256: str
+    def __init__(self, day: _Optional[str] = ..., closed_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., offers: _Optional[_Iterable[_Union[FinalOffer, _Mapping]]] = ..., bilaterals: _Optional[_Iterable[_Union[ScheduledBilateral, _Mapping]]] = ..., bilaterals_omitted: _Optional[bool] = ..., seal_sha256: _Optional[str] = ...) -> None: ...
+
+class FinalOffer(_message.Message):
+    __slots__ = ("operator", "direction", "submission_id", "version", "sha256")
+    OPERATOR_FIELD_NUMBER: _ClassVar[int]
+    DIRECTION_FIELD_NUMBER: _ClassVar[int]
+    SUBMISSION_ID_FIELD_NUMBER: _ClassVar[int]
+    VERSION_FIELD_NUMBER: _ClassVar[int]
+    SHA256_FIELD_NUMBER: _ClassVar[int]
+    operator: str
+    direction: _offer_pb2.Direction
+    submission_id: str
+    version: int
+    sha256: str
+    def __init__(self, operator: _Optional[str] = ..., direction: _Optional[_Union[_offer_pb2.Direction, str]] = ..., submission_id: _Optional[str] = ..., version: _Optional[int] = ..., sha256: _Optional[str] = ...) -> None: ...
+
+class ScheduledBilateral(_message.Message):
+    __slots__ = ("seller", "buyer", "hour", "scheduled_mw")
+    SELLER_FIELD_NUMBER: _ClassVar[int]
+    BUYER_FIELD_NUMBER: _ClassVar[int]
+    HOUR_FIELD_NUMBER: _ClassVar[int]
+    SCHEDULED_MW_FIELD_NUMBER: _ClassVar[int]
+    seller: str
+    buyer: str
+    hour: int
+    scheduled_mw: str
+    def __init__(self, seller: _Optional[str] = ..., buyer: _Optional[str] = ..., hour: _Optional[int] = ..., scheduled_mw: _Optional[str] = ...) -> None: ...
