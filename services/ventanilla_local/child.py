@@ -8,7 +8,8 @@ import psutil
 
 from ventanilla_local.home import Home
 from ventanilla_local.logfile import LogFile
-from ventanilla_local.pidfiles import PidFile, kill_group
+from ventanilla_local.pidfiles import PidFile
+from ventanilla_local.processes import kill_group
 from ventanilla_local.program import Program
 
 FIRST_BACKOFF_S = 0.5

@@ -1,8 +1,9 @@
 """The folder that holds everything one installation stores."""
 
 import json
+import os
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import platformdirs
@@ -42,48 +43,54 @@ class Home:
     def claim(self) -> Iterator[None]:
         """Be the only user of this home. The kernel ends the claim if the process dies."""
         lock = FileLock(self._lock_file)
-        try:
-            self.folder("run")
-            lock.acquire(timeout=CLAIM_PATIENCE_S)
-        except Timeout:
-            raise HOME_IN_USE(path=self.path) from None
-        except OSError as error:
-            raise HOME_UNWRITABLE(path=self.path, cause=error.strerror) from error
+        with self.writing():
+            try:
+                lock.acquire(timeout=CLAIM_PATIENCE_S)
+            except Timeout:
+                raise HOME_IN_USE(path=self.path) from None
         try:
             yield
         finally:
             lock.release()
 
     def is_claimed(self) -> bool:
+        if not os.path.isfile(self._lock_file):  # noqa: PTH113 (Path.is_file can raise)
+            return False
+        with self.writing(), suppress(Timeout), FileLock(self._lock_file, timeout=0):
+            return False
+        return True
+
+    @contextmanager
+    def writing(self) -> Iterator[None]:
+        """Create the home if it is new, and turn a failure to write in it into a plain error."""
         try:
-            if self._lock_file.exists():
-                with FileLock(self._lock_file, timeout=0):
-                    pass
-        except Timeout:
-            return True
+            self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
+            yield
         except OSError as error:
-            raise HOME_UNWRITABLE(path=self.path, cause=error.strerror) from error
-        return False
+            raise HOME_UNWRITABLE(path=self.path, cause=error) from error
 
     def folder(self, name: str) -> Path:
         """A private folder inside the home, created if it is new."""
-        self._create()
-        (self.path / name).mkdir(mode=0o700, exist_ok=True)
+        with self.writing():
+            (self.path / name).mkdir(mode=0o700, exist_ok=True)
         return self.path / name
 
     def port(self, name: str, wanted: int = 0, host: str = ports.LOOPBACK) -> int:
         """The port for `name`: the one wanted, or else its last one, or else any free one."""
-        known = self._known_ports()
-        port = wanted or known.get(name)
-        if port is None or not self._is_available(name, host, port):
-            if wanted:
-                raise ports.PORT_BUSY(host=host, port=wanted)
-            port = ports.pick_free(host, avoid=known.values())
-        others = {other: number for other, number in known.items() if number != port}
-        self._create()
-        write_privately(self._ports_file, json.dumps(others | {name: port}, indent=2))
+        if wanted and not self._is_available(name, host, wanted):
+            raise ports.PORT_BUSY(host=host, port=wanted)
+        with self.writing():
+            known = self._known_ports()
+            port = wanted or self._choose_port(name, host, known)
+            others = {other: number for other, number in known.items() if number != port}
+            write_privately(self._ports_file, json.dumps(others | {name: port}, indent=2))
         self._ports_given[name] = port
         return port
+
+    def _choose_port(self, name: str, host: str, known: dict[str, int]) -> int:
+        if name in known and self._is_available(name, host, known[name]):
+            return known[name]
+        return ports.pick_free(host, avoid=known.values())
 
     def _is_available(self, name: str, host: str, port: int) -> bool:
         promised = (number for other, number in self._ports_given.items() if other != name)
@@ -95,6 +102,3 @@ class Home:
             return {name: int(port) for name, port in dict(stored).items()}
         except (FileNotFoundError, ValueError, TypeError):
             return {}
-
-    def _create(self) -> None:
-        self.path.mkdir(mode=0o700, parents=True, exist_ok=True)

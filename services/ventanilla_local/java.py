@@ -5,19 +5,21 @@ import re
 import shutil
 import subprocess
 import sys
+import tempfile
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from pathlib import Path
-from urllib.parse import urlsplit
-from urllib.request import getproxies
 
 from ventanilla.errors import Problem
-from ventanilla_local.cache import may_use_system_programs
+from ventanilla_local.cache import cache_folder, may_use_system_programs
 from ventanilla_local.conda import conda_package
+from ventanilla_local.java_network import proxy_options, trust_options
 from ventanilla_local.output import quotation
 
 JAVA_MAJOR = 17
+OLDEST_MAVEN = (3, 6, 3)
 
-# In any other locale, Java on Linux cannot open a path with an accent in it.
+# In the C locale, Java on Linux cannot open a path with an accent in it.
 JAVA_ENV = {"LC_ALL": "C.UTF-8"} if sys.platform == "linux" else {}
 
 MAVEN_FAILED = Problem(
@@ -29,27 +31,28 @@ MAVEN_FAILED = Problem(
 
 def java() -> Path:
     """The `java` program, version 17 or newer."""
-    for candidate in _system_javas():
-        if home := _home_if_recent(candidate):
-            return home / "bin" / "java"
-    return conda_package("openjdk", JAVA_MAJOR, "Java") / "lib" / "jvm" / "bin" / "java"
+    return _java_home() / "bin" / "java"
 
 
 def maven(arguments: Sequence[str], cwd: Path) -> str:
     """Run Maven on `java()`, with the user's own settings, and return its output."""
-    finished = subprocess.run(
-        [_mvn(), "--batch-mode", *_proxy_options(), *arguments],
-        cwd=cwd,
-        env={**os.environ, **JAVA_ENV, "JAVA_HOME": str(java().parents[1])},
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        encoding="utf-8",
-        errors="replace",
-    )
+    java_home = _java_home()
+    mvn = _system_maven(java_home) or conda_package("maven", 3, "Maven", alone=True) / "bin" / "mvn"
+    with tempfile.TemporaryDirectory() as scratch:
+        options = ["--batch-mode", *proxy_options()]
+        if java_home.is_relative_to(cache_folder()):
+            options += trust_options(Path(scratch))
+        finished = _run([mvn, *options, *arguments], cwd, JAVA_HOME=str(java_home))
     if finished.returncode != 0:
         raise MAVEN_FAILED(folder=cwd, cause=quotation(_complaints(finished.stdout)))
     return finished.stdout
+
+
+def _java_home() -> Path:
+    for candidate in _system_javas():
+        if home := _home_if_recent(candidate):
+            return home
+    return conda_package("openjdk", JAVA_MAJOR, "Java") / "lib" / "jvm"
 
 
 def _system_javas() -> Iterator[Path]:
@@ -63,35 +66,38 @@ def _system_javas() -> Iterator[Path]:
 
 def _home_if_recent(program: Path) -> Path | None:
     """Asks the program itself, which may be a version manager's script or a stub."""
-    command = [str(program), "-XshowSettings:properties", "-version"]
-    try:
-        settings = subprocess.run(command, capture_output=True, env=os.environ | JAVA_ENV).stderr
-    except OSError:
-        return None
-    major = re.search(rb"java\.specification\.version = (\d+)", settings)
-    home = re.search(rb"java\.home = (.+)", settings)
-    return Path(os.fsdecode(home[1])) if home and major and int(major[1]) >= JAVA_MAJOR else None
+    with suppress(OSError):
+        settings = _run([program, "-XshowSettings:properties", "-version"]).stdout
+        major = re.search(r"java\.specification\.version = (\d+)", settings)
+        home = re.search(r"java\.home = (.+)", settings)
+        if home and major and int(major[1]) >= JAVA_MAJOR:
+            return Path(home[1])
+    return None
 
 
-def _mvn() -> Path:
-    if may_use_system_programs() and (on_path := shutil.which("mvn")):
-        return Path(on_path)
-    return conda_package("maven", 3, "Maven", alone=True) / "bin" / "mvn"
+def _system_maven(java_home: Path) -> Path | None:
+    if may_use_system_programs() and (mvn := shutil.which("mvn")):
+        with suppress(OSError):
+            answer = _run([mvn, "--batch-mode", "--version"], JAVA_HOME=str(java_home)).stdout
+            version = re.search(r"Apache Maven (\d+)\.(\d+)\.(\d+)", answer)
+            if version and tuple(map(int, version.groups())) >= OLDEST_MAVEN:
+                return Path(mvn)
+    return None
 
 
-def _proxy_options() -> list[str]:
-    """Java does not read HTTPS_PROXY or NO_PROXY by itself."""
-    proxies = getproxies()
-    if not (address := proxies.get("https")):
-        return []
-    proxy = urlsplit(address if "://" in address else f"http://{address}")
-    exempt = [f"*{host.lstrip('*')}" for host in proxies.get("no", "").replace(",", " ").split()]
-    return [
-        "-Daether.connector.http.useSystemProperties=true",
-        f"-Dhttps.proxyHost={proxy.hostname}",
-        f"-Dhttps.proxyPort={proxy.port or 80}",
-        f"-Dhttp.nonProxyHosts={'|'.join(['localhost', *exempt])}",
-    ]
+def _run(
+    command: Sequence[str | Path], cwd: Path | None = None, **env: str
+) -> subprocess.CompletedProcess[str]:
+    return subprocess.run(
+        command,
+        cwd=cwd,
+        env=os.environ | JAVA_ENV | env,
+        stdin=subprocess.DEVNULL,
+        stdout=subprocess.PIPE,
+        stderr=subprocess.STDOUT,
+        encoding="utf-8",
+        errors="replace",
+    )
 
 
 def _complaints(output: str) -> list[str]:

@@ -42,7 +42,8 @@ def launch_kafka(home: Home, supervisor: Supervisor) -> str:
     """Start the broker and return the address at which it will answer."""
     jvm = [str(java()), *JVM_OPTIONS, "-cp", str(fetch_kafka() / "*")]
     folder, port = home.folder(NAME), home.port(NAME)
-    _configure(folder, port, controller_port=home.port("kafka-controller"))
+    with home.writing():
+        _configure(folder, port, controller_port=home.port("kafka-controller"))
     # Formatting writes this file last, so one that was interrupted is repeated.
     if not (folder / "data" / "meta.properties").exists():
         command = [*jvm, "kafka.tools.StorageTool", "format", "--config=server.properties"]

@@ -1,5 +1,6 @@
 """Apache Kafka's own jars, fetched through Maven."""
 
+import shutil
 import tempfile
 from importlib.resources import files
 from pathlib import Path
@@ -10,7 +11,14 @@ from ventanilla_local.java import MAVEN_FAILED, maven
 from ventanilla_local.output import progress
 
 KAFKA_VERSION = "4.2.2"
-COPY_JARS = "org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-dependencies"
+TITLE = f"Apache Kafka {KAFKA_VERSION}"
+MAVEN_ARGUMENTS = (
+    "--strict-checksums",
+    "--update-snapshots",  # or Maven repeats a past failure without trying again
+    f"-Dkafka.version={KAFKA_VERSION}",
+    "-DoutputDirectory=jars",
+    "org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-dependencies",
+)
 
 
 def fetch_kafka() -> Path:
@@ -23,19 +31,13 @@ def kafka_file(name: str) -> str:
 
 
 def _download(jars: Path) -> None:
-    what = f"Apache Kafka {KAFKA_VERSION}"
-    arguments = [
-        "--strict-checksums",
-        "--update-snapshots",  # or Maven repeats a past failure without trying again
-        f"-Dkafka.version={KAFKA_VERSION}",
-        f"-DoutputDirectory={jars}",
-        COPY_JARS,
-    ]
-    with progress(DOWNLOADING, what=what, folder=jars), tempfile.TemporaryDirectory() as project:
+    with progress(DOWNLOADING, what=TITLE, folder=jars), tempfile.TemporaryDirectory() as project:
         Path(project, "pom.xml").write_text(kafka_file("pom.xml"), encoding="utf-8")
         try:
-            maven(arguments, cwd=Path(project))
+            maven(MAVEN_ARGUMENTS, cwd=Path(project))
         except VentanillaError as error:
             if error.problem is not MAVEN_FAILED:
                 raise
-            raise DOWNLOAD_FAILED(what=what, cause=error.params["cause"]) from error
+            raise DOWNLOAD_FAILED(what=TITLE, cause=error.params["cause"]) from error
+        for jar in Path(project, "jars").iterdir():
+            shutil.copyfile(jar, jars / jar.name)

@@ -8,6 +8,9 @@ from rich.progress import BarColumn, Progress, SpinnerColumn, TextColumn, TimeEl
 
 from ventanilla.language import Text, preferred_language, printable
 
+# Shared, so that a step inside another draws its bar below the first.
+console = Console(stderr=True, markup=False, highlight=False, soft_wrap=True)
+
 # Takes the work done and the work in all, in any one unit.
 ReportProgress = Callable[[int, int], None]
 
@@ -15,7 +18,6 @@ ReportProgress = Callable[[int, int], None]
 @contextmanager
 def progress(text: Text, /, **params: object) -> Iterator[ReportProgress]:
     """Say what is going on, with a moving bar if stderr is a terminal."""
-    console = Console(stderr=True, markup=False, highlight=False, soft_wrap=True)
     console.print(text.render(preferred_language(), **params))
     columns = SpinnerColumn(), BarColumn(), TextColumn("{task.description}"), TimeElapsedColumn()
     with Progress(
@@ -29,6 +31,5 @@ def progress(text: Text, /, **params: object) -> Iterator[ReportProgress]:
 
 def quotation(lines: Iterable[str]) -> Text:
     """A program's words as one parameter of an error, which keeps their line breaks."""
-    block = "\n".join(f"    {printable(line.strip(), longest=500)}" for line in lines)
-    literal = block.replace("{", "{{").replace("}", "}}")
-    return Text(literal, literal) if block else Text("    (nada)", "    (nothing)")
+    block = "\n".join(f"    {printable(line.strip(), longest=1000)}" for line in lines)
+    return Text(block, block) if block else Text("    (nada)", "    (nothing)")

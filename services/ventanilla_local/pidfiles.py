@@ -2,7 +2,6 @@
 
 import os
 import signal
-import time
 from contextlib import suppress
 from dataclasses import astuple, dataclass
 from pathlib import Path
@@ -11,8 +10,8 @@ from typing import Self
 import psutil
 
 from ventanilla_local.files import write_privately
+from ventanilla_local.processes import kill_group, wait_for_end
 
-LEFTOVER_TIMEOUT_S = 20
 # Linux derives a creation time from the boot time, which can move by a second between readings.
 CLOCK_TOLERANCE_S = 1.5
 
@@ -55,28 +54,8 @@ def stop_leftovers(folder: Path) -> None:
         path.unlink()
 
 
-def kill_group(leader_pid: int) -> None:
-    # macOS answers "not permitted" when only zombies remain.
-    with suppress(ProcessLookupError, PermissionError):
-        os.killpg(leader_pid, signal.SIGKILL)
-
-
-def is_alive(process: psutil.Process) -> bool:
-    """A zombie is not: in a container there may be nobody to reap it."""
-    try:
-        return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
-    except psutil.NoSuchProcess:
-        return False
-
-
 def _stop(process: psutil.Process, stop_signal: int) -> None:
     process.send_signal(stop_signal)
-    _wait_for_end(process)
+    wait_for_end(process)
     kill_group(process.pid)
-    _wait_for_end(process)
-
-
-def _wait_for_end(process: psutil.Process) -> None:
-    deadline = time.monotonic() + LEFTOVER_TIMEOUT_S
-    while is_alive(process) and time.monotonic() < deadline:
-        time.sleep(0.05)
+    wait_for_end(process)

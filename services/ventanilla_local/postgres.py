@@ -1,11 +1,13 @@
 """A private PostgreSQL on loopback, with its data in the home."""
 
 import os
+import re
 import secrets
 import shutil
 import signal
 import tempfile
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
@@ -14,8 +16,9 @@ from ventanilla_local.files import write_privately
 from ventanilla_local.home import Home
 from ventanilla_local.ports import LOOPBACK
 from ventanilla_local.postgres_account import account_for, hand_over, path_for
-from ventanilla_local.postgres_crash import clear_crash_remains
+from ventanilla_local.postgres_crash import clear_crash_remains, cluster_name
 from ventanilla_local.postgres_install import postgres_programs
+from ventanilla_local.processes import wait_for_end
 from ventanilla_local.program import Account, Program
 from ventanilla_local.supervisor import Supervisor
 
@@ -44,15 +47,15 @@ FILE_DAMAGED = Problem(
 def start_postgres(home: Home, supervisor: Supervisor) -> str:
     """Start the server, creating its data the first time, and return its URL once it is ready."""
     data, password_file = home.path / "postgres", home.path / "postgres.password"
-    account = account_for(data)
-    major = int(_read_word(data / "PG_VERSION")) if data.exists() else None
-    server = _Server(postgres_programs(major, account), account, supervisor)
-    port = home.port(NAME)
-    if not data.exists():
-        write_privately(password_file, secrets.token_hex(24))
-        server.create(data, password_file)
-    password = _read_word(password_file)
-    server.start(data, port)
+    with home.writing():
+        account = account_for(data)
+        major = int(_read(data / "PG_VERSION", r"\d+")) if data.exists() else None
+        server = _Server(postgres_programs(major, account), account, supervisor)
+        if not data.exists():
+            write_privately(password_file, secrets.token_hex(24))
+            server.create(data, password_file)
+        password, port = _read(password_file, r"\w+"), home.port(NAME)
+        server.start(data, port)
     # Stating sslmode keeps a user's PGSSLMODE from applying to this server.
     return f"postgresql://{USER}:{password}@{LOOPBACK}:{port}/postgres?sslmode=disable"
 
@@ -82,7 +85,10 @@ class _Server:
         draft.rename(data)
 
     def start(self, data: Path, port: int) -> None:
-        server = self._program(NAME, data, [*SERVER_OPTIONS, f"--port={port}"])
+        for backend in clear_crash_remains(data):
+            wait_for_end(backend)
+        options = [*SERVER_OPTIONS, f"--port={port}", f"--cluster_name={cluster_name(data)}"]
+        server = self._program(NAME, data, options)
         self.supervisor.start(replace(server, before_start=lambda: clear_crash_remains(data)))
         self.supervisor.wait_until(NAME, lambda: _is_ready(data, port), START_TIMEOUT_S)
 
@@ -90,7 +96,7 @@ class _Server:
         hand_over(data, self.account)
         descriptor = os.open(data, os.O_RDONLY)
         self.supervisor.on_exit(lambda: os.close(descriptor))
-        users_settings = dict.fromkeys(name for name in os.environ if name.startswith("PG"))
+        users_settings = dict.fromkeys(key for key in os.environ if key.startswith("PG"))
         return Program(
             name,
             [self.programs / name, "-D", path_for(self.account, data, descriptor), *options],
@@ -111,9 +117,8 @@ def _is_ready(data: Path, port: int) -> bool:
     return len(lines) >= 8 and lines[3] == str(port) and lines[7].strip() == "ready"
 
 
-def _read_word(path: Path) -> str:
-    try:
-        [word] = path.read_text().split()
-    except (OSError, ValueError) as error:
-        raise FILE_DAMAGED(path=path) from error
-    return word
+def _read(path: Path, pattern: str) -> str:
+    with suppress(FileNotFoundError, NotADirectoryError):
+        if content := re.fullmatch(pattern, path.read_text(errors="replace").strip()):
+            return content[0]
+    raise FILE_DAMAGED(path=path)

@@ -35,7 +35,7 @@ class Program:
     cwd: Path | None = None
     account: Account | None = None
     pass_fds: Sequence[int] = ()
-    before_start: Callable[[], None] | None = None
+    before_start: Callable[[], object] | None = None
 
     def spawn(self, output: IO[bytes] | int) -> subprocess.Popen[bytes]:
         """Start in a session of its own, so that Ctrl-C reaches only the parent."""

@@ -43,7 +43,8 @@ class Supervisor:
         self._cleanup = ExitStack()
 
     def __enter__(self) -> Self:
-        stop_leftovers(self._home.folder("run"))
+        with self._home.writing():
+            stop_leftovers(self._home.folder("run"))
         return self
 
     def __exit__(self, *exception: object) -> None:
