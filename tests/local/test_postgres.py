@@ -10,8 +10,11 @@ import psutil
 import pytest
 
 from tests.local.helpers import another_up, eventually, failure_of, kill, process_of
+from tests.support.kafka import give_up
+from ventanilla.errors import VentanillaError
 from ventanilla_local.home import Home
 from ventanilla_local.postgres import start_postgres
+from ventanilla_local.postgres_install import postgres_programs
 from ventanilla_local.processes import is_alive
 from ventanilla_local.supervisor import Supervisor
 
@@ -60,6 +63,13 @@ def leave_a_busy_backend(url):
         return backend
 
     return asyncio.run(run())
+
+
+def require_conda_forges_server():
+    try:
+        postgres_programs(major=None, account=None)
+    except VentanillaError as error:
+        give_up(f"CONDA-FORGE'S POSTGRESQL WAS NOT TESTED: {error.message('en')}")
 
 
 def test_the_server_is_durable_private_and_not_root(home, supervisor):
@@ -138,6 +148,7 @@ def test_a_lock_file_whose_pid_was_reused_is_no_obstacle(home):
 
 def test_data_made_by_conda_forges_server_is_always_opened_by_its_version(home, monkeypatch):
     monkeypatch.setenv("VENTANILLA_SYSTEM_PROGRAMS", "false")
+    require_conda_forges_server()
     assert "conda" in run_once(home, "SELECT version()")
     monkeypatch.delenv("VENTANILLA_SYSTEM_PROGRAMS")
     assert run_once(home, "SHOW server_version").startswith("17.")

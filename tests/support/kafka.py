@@ -13,10 +13,13 @@ from ventanilla_local.kafka import fetch_kafka
 def require_kafka():
     """Skip the test if Kafka cannot be fetched. In CI, fail it."""
     if obstacle := _obstacle():
-        reason = f"KAFKA WAS NOT TESTED: {obstacle}"
-        if os.environ.get("CI", "").lower() in ("true", "1"):
-            pytest.fail(reason, pytrace=False)
-        pytest.skip(reason)
+        give_up(f"KAFKA WAS NOT TESTED: {obstacle}")
+
+
+def give_up(reason):
+    if os.environ.get("CI", "").lower() in ("true", "1"):
+        pytest.fail(reason, pytrace=False)
+    pytest.skip(reason)
 
 
 @cache
