@@ -1,11 +1,14 @@
-"""The JSON that the server gives back for a submission."""
+"""The JSON that the server gives back for a submission and for a day."""
 
 from typing import Literal
 
 from typing_extensions import TypedDict
 
-from ventanilla.findings import ReportJson
+from ventanilla.findings import FindingJson, ReportJson
+from ventanilla.siget.gate import DayState
 from ventanilla.siget.offer import Direction
+
+Standing = Literal["accepted", "pending", "rejected", "withdrawn", "refused", "missing"]
 
 
 class Receipt(TypedDict):
@@ -48,3 +51,50 @@ class AnswerJson(TypedDict):
 
     receipt: Receipt | None
     verdict: VerdictJson | None
+
+
+class LastSubmissionJson(TypedDict):
+    submission_id: str
+    received_at: str
+    status: Standing
+    first_error: FindingJson | None
+
+
+class FilingJson(TypedDict):
+    """One direction of a participant's day. `last` may be rejected while an offer is in force."""
+
+    direction: Direction
+    status: Standing
+    in_force: VersionJson | None
+    last: LastSubmissionJson | None
+
+
+class TroubleJson(TypedDict):
+    """An attempt that reached no offer: it was refused, or its file named no key of the sender."""
+
+    status: Standing
+    at: str
+    code: str
+    message: str
+
+
+class ParticipantJson(TypedDict):
+    """`credentials_end_at` is given only when that is near or past."""
+
+    operator: str
+    name: str | None
+    status: Standing
+    filings: list[FilingJson]
+    trouble: TroubleJson | None
+    credentials_end_at: str | None
+
+
+class DayJson(TypedDict):
+    """Once the day has closed, `gate` is its cut-off. `now` is the server's clock."""
+
+    day: str
+    state: DayState
+    gate: str
+    now: str
+    sealed: bool
+    participants: list[ParticipantJson]

@@ -42,3 +42,16 @@ class VentanillaError(Exception):
 
     def __str__(self) -> str:
         return self.message(preferred_language())
+
+
+class ServerError(VentanillaError):
+    """The server refused a client's call, or could not be reached."""
+
+
+INTERNAL = Problem(
+    "internal-error",
+    es="El servidor tuvo un fallo inesperado. Inténtelo de nuevo y, si persiste, avise a la UT.",
+    en="The server had an unexpected failure. Try again and, if it persists, tell the UT.",
+    status=500,
+    retry=True,
+)

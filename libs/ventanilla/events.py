@@ -1,6 +1,6 @@
 """The topics, and the one mapping between our values and their protobuf messages."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 from dataclasses import asdict, dataclass, fields
 from datetime import date
 from decimal import Decimal
@@ -9,7 +9,7 @@ from typing import Any
 from google.protobuf.message import Message
 
 from ventanilla.findings import Finding, Report
-from ventanilla.siget.as_json import to_json
+from ventanilla.siget.as_json import OfferJson, to_json
 from ventanilla.siget.layouts import FLAGS, LAYOUTS, Layout
 from ventanilla.siget.offer import FORM, Block, Direction, Offer, Row
 from ventanilla.siget.reader import Reading
@@ -49,9 +49,17 @@ def shed_if_too_large(message: Message, field: str) -> bool:
 
 
 def offer_to_message(offer: Offer) -> offer_pb2.Offer:
-    content: dict[str, Any] = {**to_json(offer), "direction": DIRECTIONS[offer.direction]}
-    del content["form"]
-    return offer_pb2.Offer(**content)
+    return _message_from_json(to_json(offer))
+
+
+def offer_from_json(content: OfferJson) -> Offer:
+    return offer_from_message(_message_from_json(content))
+
+
+def _message_from_json(content: Mapping[str, Any]) -> offer_pb2.Offer:
+    """The message and the JSON have the same names and the same decimal strings."""
+    same = {name: content[name] for name in ("operator", "day", *FLAGS)}
+    return offer_pb2.Offer(direction=DIRECTIONS[content["direction"]], **same)
 
 
 def offer_from_message(message: offer_pb2.Offer, lines: Iterator[int] | None = None) -> Offer:

@@ -82,6 +82,11 @@ class Finding:
         rule = RULES[self.code]
         return Text(rule.es, rule.en).render(language, field=self.field, **(self.params or {}))
 
+    @property
+    def text(self) -> Text:
+        """The message in both languages, to be quoted in an error."""
+        return Text(self.message("es"), self.message("en"))
+
     def to_json(self, language: Language) -> FindingJson:
         return {
             "code": self.code,
@@ -184,9 +189,12 @@ class Findings:
         return self._by_severity["error"]
 
     def report(self, form: str, skipped: Iterable[str] = ()) -> Report:
-        in_order = sorted(self.listed, key=lambda f: (f.line is None, f.line or 0, f.column or 0))
         warnings = self._by_severity["warning"]
-        return Report(form, tuple(in_order), self.errors, warnings, tuple(skipped))
+        return Report(form, in_file_order(self.listed), self.errors, warnings, tuple(skipped))
+
+
+def in_file_order(findings: Iterable[Finding]) -> tuple[Finding, ...]:
+    return tuple(sorted(findings, key=lambda f: (f.line is None, f.line or 0, f.column or 0)))
 
 
 class Fault(Exception):
@@ -210,6 +218,5 @@ class Rejected(VentanillaError):
     def __init__(self, report: Report) -> None:
         first = next(finding for finding in report.findings if finding.severity == "error")
         place = Text(f", en la línea {first.line}", f", on line {first.line}") if first.line else ""
-        message = Text(first.message("es"), first.message("en"))
-        super().__init__(_REJECTED, count=report.errors, place=place, first=message)
+        super().__init__(_REJECTED, count=report.errors, place=place, first=first.text)
         self.report = report

@@ -36,6 +36,7 @@ TERMS: dict[str, tuple[str, str]] = {
     "rejected": ("rechazado", "rejected"),
     "pending": ("pendiente", "pending"),
     "withdrawn": ("anulado", "withdrawn"),
+    "refused": ("sin acceso", "refused"),
     "missing": ("sin enviar", "missing"),
     # Checks that need the server
     "sender": ("remitente", "sender"),

@@ -22,10 +22,6 @@ class Text:
         template = self.es if language == "es" else self.en
         return _Translator(language).vformat(template, (), params)
 
-    def with_values(self, **params: object) -> "Text":
-        """This text with its parameters filled in, to be quoted inside another."""
-        return Text(self.render("es", **params), self.render("en", **params))
-
 
 class _Translator(Formatter):
     def __init__(self, language: Language) -> None:

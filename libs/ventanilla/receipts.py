@@ -47,6 +47,11 @@ OTHER_FILE = Problem(
     es="La firma es válida, pero el documento no es de este archivo (SHA-256 {sha256}).",
     en="The signature is good, but the document is not for this file (SHA-256 {sha256}).",
 )
+NOT_CHAINED = Problem(
+    "not-chained",
+    es="La firma es válida, pero el sello no sigue al que usted dio como anterior.",
+    en="The signature is good, but the seal does not follow the one you gave as its predecessor.",
+)
 
 _PEM = re.compile(rb"-----BEGIN PUBLIC KEY-----.+?-----END PUBLIC KEY-----", re.DOTALL)
 
@@ -82,15 +87,28 @@ def verify(document: Mapping[str, Any], public_keys: bytes, file: bytes | None =
         keys[document["key_id"]].verify(signature, canonical(signed))
     except (InvalidSignature, ValueError):
         raise BAD_SIGNATURE() from None
-    if file is not None:
-        named = [part.get("sha256") for part in (document, *document.get("offers", ()))]
-        if sha256(file) not in named:
-            raise OTHER_FILE(sha256=sha256(file))
+    if file is not None and not names(document, file):
+        raise OTHER_FILE(sha256=sha256(file))
+
+
+def names(document: Mapping[str, Any], file: bytes) -> bool:
+    """Whether a receipt is for this file, or a seal lists it."""
+    return sha256(file) in (part.get("sha256") for part in (document, *document.get("offers", ())))
+
+
+def verify_chain(earlier: Mapping[str, Any], seal: Mapping[str, Any]) -> None:
+    """The earlier seal needs no check of its own: a verified seal has signed its hash."""
+    if seal.get("previous") != sha256(canonical(earlier)):
+        raise NOT_CHAINED()
+
+
+def pem_blocks(pem: bytes) -> list[bytes]:
+    return _PEM.findall(pem.replace(b"\r", b""))
 
 
 def read_public_keys(pem: bytes) -> dict[str, Ed25519PublicKey]:
     try:
-        keys = [load_pem_public_key(block) for block in _PEM.findall(pem)]
+        keys = [load_pem_public_key(block) for block in pem_blocks(pem)]
     except (ValueError, UnsupportedAlgorithm):
         raise NOT_A_KEY() from None
     if found := {key_id(key): key for key in keys if isinstance(key, Ed25519PublicKey)}:

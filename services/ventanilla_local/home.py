@@ -10,8 +10,8 @@ import platformdirs
 from filelock import FileLock, Timeout
 
 from ventanilla.errors import Problem
+from ventanilla.files import write_privately
 from ventanilla_local import ports
-from ventanilla_local.files import write_privately
 
 HOME_IN_USE = Problem(
     "home-in-use",

@@ -6,7 +6,7 @@ import struct
 import uuid
 from pathlib import Path
 
-from ventanilla_local.files import write_privately
+from ventanilla.files import write_privately
 from ventanilla_local.home import Home
 from ventanilla_local.java import JAVA_ENV, java
 from ventanilla_local.kafka_install import fetch_kafka, kafka_file

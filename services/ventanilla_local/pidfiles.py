@@ -9,7 +9,7 @@ from typing import Self
 
 import psutil
 
-from ventanilla_local.files import write_privately
+from ventanilla.files import write_privately
 from ventanilla_local.processes import kill_group, wait_for_end
 
 # Linux derives a creation time from the boot time, which can move by a second between readings.

@@ -12,7 +12,7 @@ from dataclasses import dataclass, replace
 from pathlib import Path
 
 from ventanilla.errors import Problem
-from ventanilla_local.files import write_privately
+from ventanilla.files import write_privately
 from ventanilla_local.home import Home
 from ventanilla_local.ports import LOOPBACK
 from ventanilla_local.postgres_account import account_for, hand_over, path_for

@@ -3,11 +3,14 @@
 The crossing ignores the network, so it is only indicative: dispatch is not our job.
 """
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
 from itertools import accumulate
 from typing import NamedTuple
 
+from typing_extensions import TypedDict
+
+from ventanilla.decimals import money, plain
 from ventanilla.siget.offer import Direction, Offer
 
 
@@ -26,6 +29,40 @@ class Crossing(NamedTuple):
 
     price: Decimal | None
     mw: Decimal
+
+
+class StepJson(TypedDict):
+    operator: str
+    equipment: str
+    block: int
+    mw: str
+    price: str | None
+    cumulative_mw: str
+
+
+class CrossingJson(TypedDict):
+    price: str | None
+    mw: str
+
+
+class MeritOrderJson(TypedDict):
+    """Block 0 is the inflexible MW, with no price. The crossing is always `indicative`."""
+
+    supply: list[StepJson]
+    demand: list[StepJson]
+    crossing: CrossingJson | None
+    indicative: bool
+
+
+def merit_order(offers: Sequence[Offer], hour: int) -> MeritOrderJson:
+    supply, demand = curve(offers, "injection", hour), curve(offers, "withdrawal", hour)
+    met = crossing(supply, demand)
+    return {
+        "supply": _curve_json(supply),
+        "demand": _curve_json(demand),
+        "crossing": {"price": _price_json(met.price), "mw": plain(met.mw)} if met else None,
+        "indicative": True,
+    }
 
 
 def curve(offers: Iterable[Offer], direction: Direction, hour: int) -> list[Step]:
@@ -59,3 +96,21 @@ def crossing(supply: list[Step], demand: list[Step]) -> Crossing | None:
         found = Crossing(ask, min(supplied[s], demanded[d]))
         s, d = s + (supplied[s] == found.mw), d + (demanded[d] == found.mw)
     return found
+
+
+def _curve_json(steps: list[Step]) -> list[StepJson]:
+    return [
+        {
+            "operator": step.operator,
+            "equipment": step.equipment,
+            "block": step.block,
+            "mw": plain(step.mw),
+            "price": _price_json(step.price),
+            "cumulative_mw": plain(total),
+        }
+        for step, total in zip(steps, cumulative_mw(steps), strict=True)
+    ]
+
+
+def _price_json(price: Decimal | None) -> str | None:
+    return None if price is None else money(price)

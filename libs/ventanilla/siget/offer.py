@@ -141,6 +141,10 @@ class Offer:
         rows: tuple[Row, ...] = getattr(self, section)
         return rows
 
+    @property
+    def counterparties(self) -> list[str]:
+        return sorted({self.counterparty(contract) for contract in self.contracts})
+
     def counterparty(self, contract: Contract) -> str:
         return contract.buyer if self.direction == "injection" else contract.seller
 

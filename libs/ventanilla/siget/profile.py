@@ -66,8 +66,7 @@ def profile_source(data: bytes) -> str:
     try:
         return "\n".join(decode_lines(data)) + "\n"
     except Fault as fault:
-        cause = Text(fault.finding.message("es"), fault.finding.message("en"))
-        raise NOT_TOML(cause=cause) from None
+        raise NOT_TOML(cause=fault.finding.text) from None
 
 
 @lru_cache(maxsize=64)

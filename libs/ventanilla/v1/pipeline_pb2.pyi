@@ -11,7 +11,7 @@ from typing import ClassVar as _ClassVar, Optional as _Optional, Union as _Union
 DESCRIPTOR: _descriptor.FileDescriptor
 
 class OfferReceived(_message.Message):
-    __slots__ = ("submission_id", "sender", "received_at", "sha256", "withdraws", "day", "operator", "direction", "sections", "content", "profile_id")
+    __slots__ = ("submission_id", "sender", "received_at", "sha256", "withdraws", "day", "operator", "direction", "sections", "content")
     SUBMISSION_ID_FIELD_NUMBER: _ClassVar[int]
     SENDER_FIELD_NUMBER: _ClassVar[int]
     RECEIVED_AT_FIELD_NUMBER: _ClassVar[int]
@@ -22,7 +22,6 @@ class OfferReceived(_message.Message):
     DIRECTION_FIELD_NUMBER: _ClassVar[int]
     SECTIONS_FIELD_NUMBER: _ClassVar[int]
     CONTENT_FIELD_NUMBER: _ClassVar[int]
-    PROFILE_ID_FIELD_NUMBER: _ClassVar[int]
     submission_id: str
     sender: str
     received_at: _timestamp_pb2.Timestamp
@@ -33,8 +32,7 @@ class OfferReceived(_message.Message):
     direction: _offer_pb2.Direction
     sections: _containers.RepeatedCompositeFieldContainer[SectionOutline]
     content: bytes
-    profile_id: int
-    def __init__(self, submission_id: _Optional[str] = ..., sender: _Optional[str] = ..., received_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., sha256: _Optional[str] = ..., withdraws: _Optional[bool] = ..., day: _Optional[str] = ..., operator: _Optional[str] = ..., direction: _Optional[_Union[_offer_pb2.Direction, str]] = ..., sections: _Optional[_Iterable[_Union[SectionOutline, _Mapping]]] = ..., content: _Optional[bytes] = ..., profile_id: _Optional[int] = ...) -> None: ...
+    def __init__(self, submission_id: _Optional[str] = ..., sender: _Optional[str] = ..., received_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., sha256: _Optional[str] = ..., withdraws: _Optional[bool] = ..., day: _Optional[str] = ..., operator: _Optional[str] = ..., direction: _Optional[_Union[_offer_pb2.Direction, str]] = ..., sections: _Optional[_Iterable[_Union[SectionOutline, _Mapping]]] = ..., content: _Optional[bytes] = ...) -> None: ...
 
 class SectionOutline(_message.Message):
     __slots__ = ("name", "first_line", "rows")

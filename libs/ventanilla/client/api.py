@@ -1,0 +1,71 @@
+"""Calls to the HTTP API."""
+
+from collections.abc import Iterator
+from typing import Any
+from urllib.parse import quote
+
+import httpx
+
+from ventanilla.client.credentials import Credentials
+from ventanilla.client.failures import refusal, unreachable
+from ventanilla.language import Language
+
+_TIMEOUT_S = 45
+
+
+class Api:
+    def __init__(self, credentials: Credentials, language: Language) -> None:
+        self._credentials = credentials
+        self._language = language
+
+    def call(
+        self,
+        method: str,
+        path: str,
+        *,
+        params: dict[str, Any] | None = None,
+        idempotency_key: str | None = None,
+        timeout_s: float = _TIMEOUT_S,
+        **body: Any,
+    ) -> httpx.Response:
+        """Raises `ServerError` for anything but a success or a rejected file's answer."""
+        address = self._credentials.http
+        headers = {
+            "Authorization": f"Bearer {self._credentials.token}",
+            "Accept-Language": self._language,
+        }
+        try:
+            response = httpx.request(
+                method,
+                address + path,
+                params={name: v for name, v in (params or {}).items() if v is not None},
+                headers=headers | ({"Idempotency-Key": idempotency_key} if idempotency_key else {}),
+                verify=self._credentials.http_context(),
+                # Plain HTTP is for loopback alone, and must never be handed to a proxy.
+                trust_env=address.startswith("https:"),
+                timeout=timeout_s,
+                **body,
+            )
+        except (httpx.HTTPError, httpx.InvalidURL) as error:
+            raise unreachable(address, error) from error
+        if response.headers.get("content-type") == "application/problem+json":
+            problem = response.json()
+            raise refusal(problem["code"], problem["detail"], problem["retry"])
+        if not response.is_success and response.status_code != 422:
+            raise unreachable(address, ConnectionError(f"HTTP {response.status_code}"))
+        return response
+
+    def get(self, path: str, **params: Any) -> Any:
+        return self.call("GET", path, params=params).json()
+
+    def items(self, path: str, **params: Any) -> Iterator[Any]:
+        """Every item of a list, page after page."""
+        page = self.get(path, **params)
+        yield from page["items"]
+        while page["next"]:
+            page = self.get(path, **params, cursor=page["next"])
+            yield from page["items"]
+
+
+def offer_path(day: object, operator: str, direction: str) -> str:
+    return f"/v1/days/{day}/offers/{quote(operator, safe='')}/{direction}"

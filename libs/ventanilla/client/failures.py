@@ -1,0 +1,53 @@
+"""How a call to the server fails, and when it is worth repeating."""
+
+import ssl
+import time
+from collections.abc import Callable
+from typing import TypeVar
+
+from ventanilla.errors import Problem, ServerError
+
+T = TypeVar("T")
+
+UNREACHABLE = Problem(
+    "unreachable",
+    es="No hubo respuesta de {address} ({cause}). Compruebe la red y que el servidor está en "
+    "marcha. Repetir el envío es seguro.",
+    en="No answer came from {address} ({cause}). Check the network, and that the server is "
+    "running. It is safe to send again.",
+    retry=True,
+)
+UNTRUSTED = Problem(
+    "untrusted-server",
+    es="El certificado de {address} no corresponde a estas credenciales ({cause}). "
+    "Compruebe que la carpeta es de ese servidor.",
+    en="The certificate of {address} does not match these credentials ({cause}). "
+    "Check that the folder is for that server.",
+)
+
+
+def refusal(code: str, message: str, retry: bool) -> ServerError:
+    """The server has already put it in the user's language."""
+    return ServerError(Problem(code, "{message}", "{message}", retry=retry), message=message)
+
+
+def unreachable(address: str, error: BaseException) -> ServerError:
+    cause: BaseException | None = error
+    while cause:
+        if isinstance(cause, ssl.SSLCertVerificationError):
+            return ServerError(UNTRUSTED, address=address, cause=cause.verify_message)
+        cause = cause.__cause__ or cause.__context__
+    return ServerError(UNREACHABLE, address=address, cause=str(error) or type(error).__name__)
+
+
+def retrying(attempt: Callable[[], T], patience_s: float) -> T:
+    """Repeats a call that is safe to repeat, while it fails in a way that may pass."""
+    deadline, pause_s = time.monotonic() + patience_s, 0.2
+    while True:
+        try:
+            return attempt()
+        except ServerError as error:
+            if not error.problem.retry or time.monotonic() + pause_s > deadline:
+                raise
+        time.sleep(pause_s)
+        pause_s = min(2 * pause_s, 2)
