@@ -1,0 +1,201 @@
+"""What every service's routes share: the caller, the language, paging and common parameters."""
+
+import re
+from collections.abc import Callable, Sequence
+from contextlib import suppress
+from dataclasses import astuple, dataclass
+from datetime import date, datetime
+from typing import Annotated, Any, Generic, TypeVar
+from uuid import UUID
+
+from fastapi import Depends, Query, Request
+from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
+from pydantic import AfterValidator, BaseModel, BeforeValidator, StringConstraints
+from typing_extensions import TypedDict
+
+from ventanilla.errors import Problem
+from ventanilla.findings import Fault
+from ventanilla.language import Language, Text
+from ventanilla.siget.values import read_code
+from ventanilla_platform.access import EVERY_ROLE, Caller, Role
+from ventanilla_platform.runtime import Runtime
+
+T = TypeVar("T")
+
+NO_TOKEN = Problem(
+    "no-token",
+    es="Falta el token. Envíe el contenido del archivo «token» de sus credenciales como "
+    "«Authorization: Bearer TOKEN».",
+    en="The token is missing. Send the content of the file 'token' in your credentials as "
+    "'Authorization: Bearer TOKEN'.",
+    status=401,
+)
+WRONG_ROLE = Problem(
+    "wrong-role",
+    es="El rol {role} no puede hacer esto. Use credenciales de: {allowed}.",
+    en="The role {role} may not do this. Use the credentials of: {allowed}.",
+    status=403,
+)
+BAD_REQUEST = Problem(
+    "bad-request",
+    es="El valor de «{name}» no es válido: {cause}",
+    en="The value of '{name}' is not valid: {cause}",
+)
+
+
+class Invalid(ValueError):
+    """Raised by a parameter's validator, to say what is wrong in both languages."""
+
+    def __init__(self, es: str, en: str) -> None:
+        super().__init__(en)
+        self.text = Text(es, en)
+
+
+async def _runtime(request: Request) -> Runtime:
+    runtime: Runtime = request.app.state.runtime
+    return runtime
+
+
+def address_of(request: Request) -> str:
+    return request.client.host if request.client else ""
+
+
+def language_of(request: Request) -> Language:
+    asked = request.query_params.get("lang") or request.headers.get("accept-language", "")
+    if first := re.search(r"\b(es|en)\b", asked.lower()):
+        return "es" if first[1] == "es" else "en"
+    runtime: Runtime = request.app.state.runtime
+    return runtime.settings.answer_language
+
+
+async def _language(
+    request: Request,
+    lang: Annotated[Language | None, Query(description="Overrides Accept-Language.")] = None,
+) -> Language:
+    return language_of(request)
+
+
+_BEARER = HTTPBearer(auto_error=False, description="The file `token` in a credentials folder.")
+
+
+def allow(*roles: Role) -> Any:
+    """A dependency that gives the caller, if it has one of these roles."""
+
+    async def caller(
+        request: Request, bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(_BEARER)]
+    ) -> Caller:
+        if bearer is None:
+            raise NO_TOKEN()
+        found: Caller = await request.app.state.authenticate(request, bearer.credentials)
+        if found.role not in roles:
+            raise WRONG_ROLE(role=found.role, allowed=", ".join(roles))
+        return found
+
+    return Depends(caller)
+
+
+def _day(text: object) -> date:
+    with suppress(ValueError):
+        if re.fullmatch(r"20[0-9]{2}-[0-9]{2}-[0-9]{2}", str(text)):
+            return date.fromisoformat(str(text))
+    raise Invalid("escriba una fecha como 2026-03-15.", "write a date such as 2026-03-15.")
+
+
+def _instant(text: object) -> datetime:
+    with suppress(ValueError):
+        # In a query string, an offset's unescaped plus sign arrives as a space.
+        instant = datetime.fromisoformat(re.sub(r"(?<=T)(\S+) ", r"\1+", str(text).upper()))
+        if instant.tzinfo and 1970 <= instant.year < 3000:
+            return instant
+    example = "2026-03-14T09:30:00-06:00"
+    raise Invalid(
+        f"escriba un instante con su zona, como {example}.",
+        f"write an instant with its offset, such as {example}.",
+    )
+
+
+def _code(text: str) -> str:
+    try:
+        return read_code(text)
+    except Fault as fault:
+        raise Invalid(*astuple(fault.finding.text)) from None
+
+
+def one_line(text: str) -> str:
+    if not text.isprintable():
+        raise Invalid(
+            "escriba una sola línea, sin caracteres de control.",
+            "write a single line, with no control characters.",
+        )
+    return text
+
+
+Services = Annotated[Runtime, Depends(_runtime)]
+InLanguage = Annotated[Language, Depends(_language)]
+SignedIn = Annotated[Caller, allow(*EVERY_ROLE)]
+Operator = Annotated[Caller, allow("operator")]
+Day = Annotated[date, BeforeValidator(_day)]
+Instant = Annotated[datetime, BeforeValidator(_instant)]
+Code = Annotated[str, AfterValidator(_code)]
+Reason = Annotated[
+    str,
+    StringConstraints(strip_whitespace=True, min_length=1, max_length=200),
+    AfterValidator(one_line),
+]
+
+
+class Act(BaseModel):
+    """Every act of the operator has a reason, which the audit log keeps."""
+
+    reason: Reason
+
+
+class Page(TypedDict, Generic[T]):
+    items: list[T]
+    next: str | None
+
+
+@dataclass(frozen=True)
+class Paging:
+    """Fetch `limit + 1` rows after the cursor, and give them to `page`."""
+
+    cursor: str | None
+    limit: int
+
+    def after(self, read: Callable[[str], T]) -> T | None:
+        try:
+            return None if self.cursor is None else read(one_line(self.cursor))
+        except (ValueError, OverflowError):
+            cause = Text("use el «next» de la página anterior.", "use the last page's 'next'.")
+            raise BAD_REQUEST(name="cursor", cause=cause) from None
+
+    def page(self, items: Sequence[T], cursor_of: Callable[[T], object]) -> Page[T]:
+        shown = list(items[: self.limit])
+        return {"items": shown, "next": str(cursor_of(shown[-1])) if items[self.limit :] else None}
+
+
+def paged(default: int = 100) -> Any:
+    async def paging(
+        cursor: Annotated[str | None, Query(description="The last page's `next`.")] = None,
+        limit: Annotated[int, Query(ge=1, description=f"At most {10 * default}.")] = default,
+    ) -> Paging:
+        return Paging(cursor or None, min(limit, 10 * default))
+
+    return Depends(paging)
+
+
+Paged = Annotated[Paging, paged()]
+
+
+def row_number(text: str) -> int:
+    if not 0 <= int(text) < 2**63:
+        raise ValueError(text)
+    return int(text)
+
+
+def as_uuid(text: str) -> UUID | None:
+    """An id that is no UUID is simply one that does not exist."""
+    try:
+        return UUID(text)
+    except ValueError:
+        return None

@@ -1,0 +1,150 @@
+"""A pool of PostgreSQL connections that tells an outage from any other failure."""
+
+import json
+from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
+from pathlib import Path
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import aiosql
+import asyncpg
+from asyncpg import exceptions as pg
+
+from ventanilla.errors import Problem, VentanillaError
+
+if TYPE_CHECKING:
+    from asyncpg.pool import PoolConnectionProxy
+
+Connection: TypeAlias = "asyncpg.Connection[Any] | PoolConnectionProxy[Any]"
+Row: TypeAlias = asyncpg.Record
+
+UNAVAILABLE = Problem(
+    "unavailable",
+    es="La base de datos no está disponible ({cause}). Inténtelo de nuevo en unos segundos.",
+    en="The database is not available ({cause}). Try again in a few seconds.",
+    status=503,
+    retry=True,
+)
+
+_CONNECT_TIMEOUT_S = 10
+_SESSION = {
+    "application_name": "ventanilla",
+    "default_transaction_isolation": "read committed",
+    "statement_timeout": "60s",
+    "idle_in_transaction_session_timeout": "60s",
+}
+_PASSING_TROUBLE = (
+    TimeoutError,
+    pg.PostgresConnectionError,
+    pg.InsufficientResourcesError,
+    pg.TransactionRollbackError,
+    pg.ReadOnlySQLTransactionError,
+    pg.LockNotAvailableError,
+)
+
+
+class Unavailable(VentanillaError):
+    """The database could not do the work, through no fault of the work. Wait, and try again."""
+
+    def __init__(self, cause: BaseException) -> None:
+        super().__init__(UNAVAILABLE, cause=type(cause).__name__)
+
+
+class Database:
+    def __init__(self, url: str, pool: "asyncpg.Pool[Any]") -> None:
+        self._url = url
+        self._pool = pool
+
+    @classmethod
+    @asynccontextmanager
+    async def open(cls, url: str, size: int) -> AsyncIterator["Database"]:
+        pool = await asyncpg.create_pool(
+            url, min_size=0, max_size=size, init=_use_json, reset=_keep, **_connect_options()
+        )
+        try:
+            yield cls(url, pool)
+        finally:
+            pool.terminate()
+
+    @asynccontextmanager
+    async def connection(self) -> AsyncIterator[Connection]:
+        """Never ask for a second one while you hold it: a busy pool would wait on itself."""
+        try:
+            connection = await self._pool.acquire(timeout=_CONNECT_TIMEOUT_S)
+        except Exception as error:
+            raise Unavailable(error) from error
+        try:
+            async with _watching(connection):
+                yield connection
+        finally:
+            try:
+                await self._pool.release(connection, timeout=_CONNECT_TIMEOUT_S)
+            except Exception as error:
+                raise Unavailable(error) from error
+
+    @asynccontextmanager
+    async def transaction(self) -> AsyncIterator[Connection]:
+        async with self.connection() as connection, connection.transaction():
+            yield connection
+
+    @asynccontextmanager
+    async def session(self) -> AsyncIterator[Connection]:
+        """A connection outside the pool, for a lock or a listener that lasts as long as it does."""
+        try:
+            connection = await asyncpg.connect(self._url, **_connect_options())
+        except Exception as error:
+            raise Unavailable(error) from error
+        try:
+            async with _watching(connection):
+                await _use_json(connection)
+                yield connection
+        finally:
+            connection.terminate()
+
+
+def load_queries(module_file: str, name: str) -> Any:
+    """The named queries in `sql/NAME.sql`, beside the calling module."""
+    return aiosql.from_path(
+        Path(module_file).with_name("sql") / f"{name}.sql", "asyncpg", encoding="utf-8"
+    )
+
+
+async def all_of(rows: AsyncIterator[Row]) -> list[Row]:
+    return [row async for row in rows]
+
+
+@asynccontextmanager
+async def _watching(connection: Connection) -> AsyncIterator[None]:
+    try:
+        yield
+    except VentanillaError:
+        raise
+    except Exception as error:
+        if isinstance(error, _PASSING_TROUBLE) or _is_broken(connection, error):
+            raise Unavailable(error) from error
+        raise
+
+
+def _is_broken(connection: Connection, error: Exception) -> bool:
+    if getattr(error, "severity_en", None) in ("FATAL", "PANIC"):
+        return True
+    if isinstance(error, ConnectionError | pg.InternalClientError):
+        return True
+    try:
+        return connection.is_closed()
+    except pg.InterfaceError:  # The pool has already taken a dead connection back.
+        return True
+
+
+def _connect_options() -> dict[str, Any]:
+    return {"timeout": _CONNECT_TIMEOUT_S, "command_timeout": 70, "server_settings": _SESSION}
+
+
+async def _use_json(connection: Connection) -> None:
+    await connection.set_type_codec(
+        "jsonb", schema="pg_catalog", encoder=json.dumps, decoder=json.loads
+    )
+
+
+async def _keep(connection: Connection) -> None:
+    """Pooled connections hold no session state, so the usual reset would be a wasted round trip."""

@@ -1,0 +1,61 @@
+"""Hands one event to its handler. Both transports share this retry-and-park loop."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from dataclasses import dataclass
+from typing import Any
+
+from prometheus_client import Counter
+
+from ventanilla.events import Topic
+from ventanilla_platform import parking
+from ventanilla_platform.database import Unavailable
+from ventanilla_platform.outbox import Event
+from ventanilla_platform.runtime import Runtime
+from ventanilla_platform.telemetry import log
+
+_RETRY_PAUSE_S = 0.05
+_OUTAGE_PAUSE_S = 0.5
+
+_DELIVERED = Counter("ventanilla_events", "Events delivered", ["consumer", "outcome"])
+
+
+@dataclass(frozen=True)
+class Subscription:
+    """`handle` takes the runtime and the topic's message, and may see the same one twice."""
+
+    consumer: str
+    topic: Topic
+    handle: Callable[[Runtime, Any], Awaitable[None]]
+
+
+async def deliver(runtime: Runtime, subscription: Subscription, event: Event) -> None:
+    """Returns once the event is handled or parked. An outage is waited out, however long."""
+    while True:
+        try:
+            outcome = await _handle_or_park(runtime, subscription, event)
+        except Unavailable as error:
+            log.warning("waiting for the database", subject=event.subject, exc_info=error)
+            await asyncio.sleep(_OUTAGE_PAUSE_S)
+        else:
+            _DELIVERED.labels(subscription.consumer, outcome).inc()
+            return
+
+
+async def _handle_or_park(runtime: Runtime, subscription: Subscription, event: Event) -> str:
+    attempt = 1
+    while True:
+        try:
+            message = subscription.topic.message.FromString(event.payload or b"")
+            await subscription.handle(runtime, message)
+        except Unavailable:
+            raise
+        except Exception as error:
+            if attempt == runtime.settings.delivery_attempts:
+                await parking.park(runtime.database, subscription.consumer, event, error)
+                log.error("event parked", subject=event.subject, topic=event.topic, exc_info=error)
+                return "parked"
+            await asyncio.sleep(_RETRY_PAUSE_S * attempt)
+            attempt += 1
+        else:
+            return "handled"

@@ -1,0 +1,154 @@
+"""The Kafka transport: topics, the relay's publisher and the consumers."""
+
+import asyncio
+from collections.abc import AsyncIterator, Sequence
+from contextlib import asynccontextmanager, suppress
+from typing import Any
+
+from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
+from aiokafka.admin import AIOKafkaAdminClient, NewTopic
+from aiokafka.errors import CommitFailedError, IllegalStateError, TopicAlreadyExistsError, for_code
+
+from ventanilla.events import TOPICS
+from ventanilla.language import printable
+from ventanilla_platform.delivery import Subscription, deliver
+from ventanilla_platform.outbox import Event
+from ventanilla_platform.relay import Publish
+from ventanilla_platform.runtime import Runtime
+from ventanilla_platform.settings import Settings
+
+# Without a broker, aiokafka's sends, commits and stops wait for ever.
+_PATIENCE_S = 15
+_STOP_PATIENCE_S = 2
+
+
+async def create_topics(settings: Settings) -> None:
+    """Creates the topics that are missing, on up to three replicas."""
+    admin = AIOKafkaAdminClient(bootstrap_servers=settings.kafka)
+    try:
+        async with asyncio.timeout(_PATIENCE_S):
+            await admin.start()
+            replicas = min(3, len((await admin.describe_cluster())["brokers"]))
+            response = await admin.create_topics(
+                [
+                    NewTopic(
+                        topic.name,
+                        settings.kafka_partitions,
+                        replicas,
+                        topic_configs={
+                            "cleanup.policy": "compact" if topic.compacted else "delete"
+                        },
+                    )
+                    for topic in TOPICS.values()
+                ]
+            )
+    finally:
+        await admin.close()
+    for name, code, *_ in response.topic_errors:
+        if code not in (0, TopicAlreadyExistsError.errno):
+            raise for_code(code)(name)
+
+
+@asynccontextmanager
+async def publisher(settings: Settings) -> AsyncIterator[Publish]:
+    """Sends each batch in one transaction. After any failure, open a new publisher."""
+    await create_topics(settings)
+    producer = AIOKafkaProducer(
+        bootstrap_servers=settings.kafka,
+        client_id="ventanilla-relay",
+        transactional_id="ventanilla-relay",
+        max_batch_size=512 * 1024,
+        retry_backoff_ms=20,
+    )
+
+    async def publish(events: Sequence[Event]) -> None:
+        async with asyncio.timeout(_PATIENCE_S):
+            await producer.begin_transaction()
+            sent = [
+                await producer.send(e.topic, e.payload, e.key.encode(), headers=_headers(e))
+                for e in events
+            ]
+            # A commit alone would not report a record that the broker refused.
+            await asyncio.gather(*sent)
+            await producer.commit_transaction()
+
+    try:
+        async with asyncio.timeout(_PATIENCE_S):
+            await producer.start()
+        yield publish
+    finally:
+        await _stop(producer)
+
+
+async def consume(runtime: Runtime, subscription: Subscription) -> None:
+    """Runs until something fails. An offset is committed only after the database has committed."""
+    consumer = AIOKafkaConsumer(
+        subscription.topic.name,
+        bootstrap_servers=runtime.settings.kafka,
+        client_id=f"ventanilla-{subscription.consumer}",
+        group_id=f"ventanilla-{subscription.consumer}",
+        enable_auto_commit=False,
+        auto_offset_reset="earliest",
+        isolation_level="read_committed",
+        metadata_max_age_ms=5000,
+        heartbeat_interval_ms=1000,
+    )
+    try:
+        await consumer.start()
+        runtime.not_ready.discard(subscription.consumer)
+        while True:
+            batches = await consumer.getmany(timeout_ms=1000, max_records=16)
+            for records in batches.values():
+                for record in records:
+                    await deliver(runtime, subscription, _event(record))
+            if batches:
+                await _commit(consumer, {at: found[-1].offset + 1 for at, found in batches.items()})
+    finally:
+        runtime.not_ready.add(subscription.consumer)
+        await _stop(consumer)
+
+
+async def _commit(consumer: Any, offsets: dict[Any, int]) -> None:
+    # After a rebalance the partition's new owner gets these events again, which is harmless.
+    with suppress(CommitFailedError, IllegalStateError):
+        async with asyncio.timeout(_PATIENCE_S):
+            await consumer.commit(offsets)
+
+
+async def _stop(client: Any) -> None:
+    try:
+        async with asyncio.timeout(_STOP_PATIENCE_S):
+            await client.stop()
+    except Exception:
+        # An interrupted stop leaves background tasks running, and no public call ends them.
+        for name in ("_sender", "_fetcher", "client", "_client"):
+            with suppress(Exception):
+                async with asyncio.timeout(_STOP_PATIENCE_S):
+                    await getattr(client, name).close()
+
+
+def _headers(event: Event) -> list[tuple[str, bytes]]:
+    """CloudEvents 1.0, binary mode."""
+    attributes = {
+        "ce_specversion": "1.0",
+        "ce_id": event.id,
+        "ce_source": "/ventanilla",
+        "ce_type": event.topic,
+        "ce_subject": event.subject,
+        "ce_time": event.time and event.time.isoformat(),
+        "ce_revision": event.revision,
+        "content-type": "application/protobuf",
+    }
+    return [(name, str(value).encode()) for name, value in attributes.items() if value]
+
+
+def _event(record: Any) -> Event:
+    """Takes any record, since one that is not ours must be parked like any other bad event."""
+
+    def text(raw: bytes | None) -> str:
+        return printable((raw or b"").decode(errors="replace"), longest=200)
+
+    headers = dict(record.headers)
+    event_id = text(headers.get("ce_id")) or f"{record.topic}/{record.partition}/{record.offset}"
+    subject = text(headers.get("ce_subject"))
+    return Event(event_id, record.topic, text(record.key), subject, record.value)

@@ -1,0 +1,48 @@
+"""Moves events from the outbox to Kafka or, with no broker, straight to their handlers."""
+
+from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
+from contextlib import AbstractAsyncContextManager, asynccontextmanager
+from dataclasses import fields
+
+from ventanilla_platform.database import all_of
+from ventanilla_platform.delivery import Subscription, deliver
+from ventanilla_platform.outbox import Event, sql
+from ventanilla_platform.runtime import Runtime
+
+Publish = Callable[[Sequence[Event]], Awaitable[None]]
+
+_BATCH = 32
+
+
+async def relay(runtime: Runtime, publisher: AbstractAsyncContextManager[Publish]) -> None:
+    """Runs until something fails. Only one relay works at a time; the others stand by.
+
+    The outbox is read on the connection that holds the lock, so a relay that has lost the lock
+    gets no more events. Opening a Kafka publisher fences whatever the last relay was still sending.
+    """
+    async with runtime.database.session() as connection:
+        await runtime.notifications.until("relay", lambda: sql.become_relay(connection))
+        async with publisher as publish:
+            while True:
+                rows = await runtime.notifications.until(
+                    "outbox", lambda: all_of(sql.oldest(connection, limit=_BATCH))
+                )
+                await publish(
+                    [Event(*(row[field.name] for field in fields(Event))) for row in rows]
+                )
+                await sql.remove(connection, positions=[row["position"] for row in rows])
+
+
+@asynccontextmanager
+async def hand_over(
+    runtime: Runtime, subscriptions: Sequence[Subscription]
+) -> AsyncIterator[Publish]:
+    """The embedded transport. An event that nothing here subscribes to goes no further."""
+
+    async def publish(events: Sequence[Event]) -> None:
+        for event in events:
+            for subscription in subscriptions:
+                if subscription.topic.name == event.topic:
+                    await deliver(runtime, subscription, event)
+
+    yield publish

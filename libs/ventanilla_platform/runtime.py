@@ -1,0 +1,50 @@
+"""What a running service has at hand, and how its loops survive failures."""
+
+import asyncio
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager
+from dataclasses import dataclass, field
+from pathlib import Path
+
+from ventanilla_platform.database import Database
+from ventanilla_platform.keys import KeyFolder
+from ventanilla_platform.notifications import Notifications
+from ventanilla_platform.settings import Settings
+from ventanilla_platform.telemetry import log
+
+_FIRST_PAUSE_S = 0.1
+_LONGEST_PAUSE_S = 2.0
+
+
+@dataclass(frozen=True)
+class Runtime:
+    """`not_ready` names the parts of this process that cannot work yet."""
+
+    settings: Settings
+    database: Database
+    notifications: Notifications
+    keys: KeyFolder
+    not_ready: set[str] = field(default_factory=set)
+
+
+@asynccontextmanager
+async def open_runtime(settings: Settings, url: str, home: Path) -> AsyncIterator[Runtime]:
+    async with Database.open(url, settings.database_connections) as database:
+        yield Runtime(settings, database, Notifications(database), KeyFolder(home / "keys"))
+
+
+async def forever(name: str, work: Callable[[], Awaitable[object]]) -> None:
+    """Runs `work` again whenever it ends, after a pause that grows while it keeps failing."""
+    clock = asyncio.get_running_loop().time
+    pause_s = _FIRST_PAUSE_S
+    while True:
+        started = clock()
+        try:
+            await work()
+        except Exception as error:
+            log.warning("task failed and will start again", task=name, exc_info=error)
+            pause_s = _FIRST_PAUSE_S if clock() - started > 30 else pause_s
+            await asyncio.sleep(pause_s)
+            pause_s = min(pause_s * 2, _LONGEST_PAUSE_S)
+        else:
+            pause_s = _FIRST_PAUSE_S

@@ -1,0 +1,63 @@
+"""Applies each package's numbered SQL files, once, and checks that none changed since."""
+
+import hashlib
+from collections.abc import Iterable
+from importlib.resources import files
+from typing import NamedTuple
+
+from ventanilla.errors import Problem
+from ventanilla_platform.database import Database, all_of, load_queries
+
+CHANGED = Problem(
+    "migration-changed",
+    es="La migración {name} cambió después de aplicarse. Restáurela y ponga el cambio en otra.",
+    en="The migration {name} changed after it was applied. Restore it, and put the change in a "
+    "new one.",
+)
+NEWER = Problem(
+    "newer-database",
+    es="La base de datos es de una versión más nueva de Ventanilla ({name}). Actualícelo.",
+    en="The database belongs to a newer version of Ventanilla ({name}). Upgrade the program.",
+)
+TOO_OLD = Problem(
+    "old-postgresql",
+    es="El servidor es PostgreSQL {version}. Se necesita la versión 15 o posterior.",
+    en="The server is PostgreSQL {version}. Version 15 or newer is needed.",
+)
+
+sql = load_queries(__file__, "schema")
+
+
+class Migration(NamedTuple):
+    name: str
+    script: str
+
+    @property
+    def checksum(self) -> str:
+        return hashlib.sha256(self.script.encode()).hexdigest()
+
+
+def migrations_of(packages: Iterable[str]) -> list[Migration]:
+    return [
+        Migration(f"{package}/{file.name}", file.read_text(encoding="utf-8"))
+        for package in packages
+        for file in sorted((files(package) / "migrations").iterdir(), key=lambda file: file.name)
+        if file.name.endswith(".sql")
+    ]
+
+
+async def migrate(database: Database, migrations: list[Migration]) -> None:
+    """All or nothing, and safe for several processes at once."""
+    async with database.transaction() as connection:
+        if (version := connection.get_server_version().major) < 15:
+            raise TOO_OLD(version=version)
+        await sql.lock_and_prepare(connection)
+        applied = {row["name"]: row["checksum"] for row in await all_of(sql.applied(connection))}
+        if unknown := applied.keys() - {migration.name for migration in migrations}:
+            raise NEWER(name=min(unknown))
+        for migration in migrations:
+            if migration.name not in applied:
+                await connection.execute(migration.script)
+                await sql.record(connection, name=migration.name, checksum=migration.checksum)
+            elif applied[migration.name] != migration.checksum:
+                raise CHANGED(name=migration.name)

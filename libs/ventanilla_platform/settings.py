@@ -1,0 +1,107 @@
+"""Every service is configured by `VENTANILLA_*` environment variables."""
+
+import ipaddress
+import socket
+from pathlib import Path
+from typing import Annotated, Any, Literal
+
+from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, ValidationError
+from pydantic_settings import BaseSettings, SettingsConfigDict
+
+from ventanilla.errors import Problem
+from ventanilla.language import Language
+
+BAD_SETTING = Problem(
+    "bad-setting",
+    es="El valor de {name} no es válido ({cause}). Vea docs/settings.md.",
+    en="The value of {name} is not valid ({cause}). See docs/settings.md.",
+)
+
+Port = Annotated[int, Field(ge=0, le=65535)]
+
+
+class Settings(BaseSettings):
+    model_config = SettingsConfigDict(
+        env_prefix="VENTANILLA_", env_ignore_empty=True, use_attribute_docstrings=True
+    )
+
+    home: Path | None = None
+    """The folder for keys, and for the private PostgreSQL and Kafka."""
+    database_url: SecretStr | None = None
+    """An existing PostgreSQL 15 or newer, as `postgresql://USER:PASSWORD@HOST/DATABASE`."""
+    database_connections: PositiveInt = 10
+    """The size of each process's pool."""
+    kafka: str | None = None
+    """Bootstrap servers, as `HOST:PORT,...`. Without it, events are handed over in process."""
+    kafka_partitions: PositiveInt = 6
+    """Partitions of each new topic: the most consumers that can share its work."""
+    host: str = "127.0.0.1"
+    """The name or address by which clients reach the server. Its certificate names it."""
+    bind: str | None = None
+    """The address to listen on. By default `host` if that is loopback, else every address."""
+    http_port: Port = 8000
+    """The HTTP API."""
+    intake_port: Port = 7443
+    """The TCP intake."""
+    health_port: Port = 0
+    """Health, readiness and metrics of a service other than `web`. With 0 they are not served."""
+    answer_language: Language = "es"
+    """The language of answers to clients that ask for none."""
+    log_level: Literal["debug", "info", "warning", "error"] = "info"
+    """Logs are JSON lines: on standard error for `serve`, in the home's `logs/` for `up`."""
+    idle_timeout_s: PositiveFloat = 30
+    """How long a connection may stay silent."""
+    upload_timeout_s: PositiveFloat = 300
+    """How long one file may take to arrive."""
+    verdict_wait_s: PositiveFloat = 30
+    """How long an answer waits for its verdict, and closing a day for its seal."""
+    connections_per_sender: PositiveInt = 120
+    """Open connections or uploads that one sender may have, in each process."""
+    files_per_minute: PositiveInt = 120
+    """Submissions that one sender may make, in each process. Dry runs are counted apart."""
+    delivery_attempts: PositiveInt = 3
+    """How often an event is tried before it is parked."""
+    sweep_after_s: PositiveFloat = 30
+    """How long a submission may lack a verdict before its event is sent again."""
+
+    @property
+    def is_loopback(self) -> bool:
+        return _is_loopback(self.host) and _is_loopback(self.bind or self.host)
+
+    @property
+    def listen_address(self) -> str:
+        return self.bind or (self.host if _is_loopback(self.host) else "0.0.0.0")
+
+    @property
+    def public_host(self) -> str:
+        return socket.getfqdn() if self.host in ("0.0.0.0", "::") else self.host
+
+    @property
+    def http_url(self) -> str:
+        return f"{'http' if self.is_loopback else 'https'}://{self._at(self.http_port)}"
+
+    @property
+    def intake_address(self) -> str:
+        return self._at(self.intake_port)
+
+    def _at(self, port: int) -> str:
+        host = self.public_host
+        return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
+
+
+def load_settings(**given: Any) -> Settings:
+    """The environment's settings, under those of `given` that are not None."""
+    try:
+        return Settings(**{name: value for name, value in given.items() if value is not None})
+    except ValidationError as error:
+        first = error.errors()[0]
+        raise BAD_SETTING(
+            name=f"VENTANILLA_{first['loc'][0]}".upper(), cause=first["msg"]
+        ) from None
+
+
+def _is_loopback(host: str) -> bool:
+    try:
+        return ipaddress.ip_address(host).is_loopback
+    except ValueError:
+        return host == "localhost"

@@ -1,0 +1,2 @@
+-- name: verdict(id)^
+SELECT * FROM ledger.shared_verdicts WHERE id = :id;
