@@ -1,0 +1,166 @@
+"""One TLS connection: files come in, and two lines of JSON go back for each."""
+
+import asyncio
+import time
+from contextlib import suppress
+from typing import NamedTuple
+
+from ventanilla.answers import Receipt
+from ventanilla.errors import INTERNAL, VentanillaError
+from ventanilla.language import Language
+from ventanilla.receipts import canonical
+from ventanilla_intake import refusals
+from ventanilla_intake.counter import Counter, Handing
+from ventanilla_intake.framing import Frame, Framer
+from ventanilla_intake.patience import Patience
+from ventanilla_intake.problems import INCOMPLETE, TOO_MANY_FILES
+from ventanilla_platform.access import Caller
+from ventanilla_platform.shared import ledger, registry
+from ventanilla_platform.telemetry import log
+
+_CHUNK_BYTES = 256 * 1024
+_MOST_UNANSWERED = 128
+_LINGER_S = 2
+
+
+class _Owed(NamedTuple):
+    outcome: Receipt | VentanillaError
+    language: Language
+    since: float
+
+
+class Conversation:
+    """Files are stamped as they come and answered in order, so no stamp waits for a verdict."""
+
+    def __init__(
+        self,
+        counter: Counter,
+        reader: asyncio.StreamReader,
+        writer: asyncio.StreamWriter,
+        address: str,
+    ) -> None:
+        self._counter = counter
+        self._runtime = counter.runtime
+        self._reader = reader
+        self._writer = writer
+        self._address = address
+        self._caller: Caller | None = None
+        self._has_filed = False
+        self._framer = Framer(0, self._runtime.settings.answer_language)
+        self._owed: asyncio.Queue[_Owed] = asyncio.Queue(_MOST_UNANSWERED)
+
+    async def run(self) -> None:
+        async with asyncio.TaskGroup() as tasks:
+            answering = tasks.create_task(self._answer_in_order())
+            try:
+                await self._take_files()
+            except VentanillaError as error:
+                await self._refuse(error)
+                await self._linger()
+            except Exception as error:
+                log.error("a connection failed", exc_info=error)
+                await self._refuse(INTERNAL())
+            await self._owed.join()
+            answering.cancel()
+
+    async def _take_files(self) -> None:
+        certificate = self._writer.get_extra_info("ssl_object").getpeercert(binary_form=True)
+        async with self._runtime.database.connection() as connection:
+            caller = self._caller = await registry.authenticate(connection, certificate=certificate)
+        with self._counter.throttle.connection(caller.name):
+            while await self._awaits_another_file():
+                if not await self._take_file(caller):
+                    break
+            await self._owed.join()
+
+    async def _awaits_another_file(self) -> bool:
+        """Silence counts from the last answer: a sender may be waiting for it."""
+        if not self._framer.is_between_files:
+            return True
+        first_bytes = asyncio.create_task(self._read())
+        answered = asyncio.create_task(self._owed.join())
+        try:
+            await asyncio.wait([first_bytes, answered], return_when=asyncio.FIRST_COMPLETED)
+            data = await Patience(self._runtime.settings).wait_for(first_bytes)
+        except VentanillaError:
+            if self._has_filed:
+                return False
+            raise
+        finally:
+            first_bytes.cancel()
+            answered.cancel()
+        self._framer.feed(data)
+        return bool(data)
+
+    async def _take_file(self, caller: Caller) -> bool:
+        """Returns whether the connection may carry another."""
+        profile = await self._counter.current_profile()
+        self._framer.limit_bytes = profile.profile.limits.offer_bytes
+        frame = await self._read_frame()
+        if frame is None:
+            return True
+        self._has_filed = True
+        try:
+            handing = Handing(caller, frame.content, idempotency_key=frame.idempotency_key)
+            await self._owe(await self._counter.receive(handing, profile))
+        except VentanillaError as error:
+            if error.problem is not TOO_MANY_FILES:
+                raise
+            await self._refuse(error)
+        return not frame.is_last
+
+    async def _read_frame(self) -> Frame | None:
+        """None if all that came was the line end that some clients add after a file."""
+        patience = Patience(self._runtime.settings)
+        while not (frame := self._framer.next_frame()) and not self._framer.is_between_files:
+            if not (data := await patience.wait_for(self._read())):
+                raise INCOMPLETE()
+            self._framer.feed(data)
+        return frame
+
+    async def _read(self) -> bytes:
+        try:
+            return await self._reader.read(_CHUNK_BYTES)
+        except OSError:
+            return b""
+
+    async def _refuse(self, error: VentanillaError) -> None:
+        sender = self._caller.name if self._caller else None
+        await refusals.record(self._runtime.database, error, self._address, sender)
+        await self._owe(error)
+
+    async def _linger(self) -> None:
+        """Closing on a sender that is still writing would reset it before it read our error."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_LINGER_S):
+                while await self._read():
+                    pass
+
+    async def _owe(self, outcome: Receipt | VentanillaError) -> None:
+        await self._owed.put(_Owed(outcome, self._framer.language, time.monotonic()))
+
+    async def _answer_in_order(self) -> None:
+        while True:
+            outcome, language, since = await self._owed.get()
+            if isinstance(outcome, VentanillaError):
+                error = {"code": outcome.code, "retry": outcome.problem.retry}
+                await self._send(error=error | {"message": outcome.message(language)})
+            elif await self._send(receipt=outcome):
+                left_s = self._runtime.settings.verdict_wait_s - (time.monotonic() - since)
+                submission_id = outcome["submission_id"]
+                verdict = await ledger.await_verdict(self._runtime, submission_id, language, left_s)
+                await self._send(verdict=verdict)
+            self._owed.task_done()
+
+    async def _send(self, **line: object) -> bool:
+        """Returns whether the sender is still there. What it filed stands either way."""
+        if self._writer.is_closing():
+            return False
+        try:
+            self._writer.write(canonical(line) + b"\n")
+            async with asyncio.timeout(self._runtime.settings.idle_timeout_s):
+                await self._writer.drain()
+        except OSError:
+            self._writer.transport.abort()
+            return False
+        return True

@@ -1,0 +1,209 @@
+"""Stamps a submission, stores it and signs its receipt. TCP and HTTP both come through here."""
+
+import asyncio
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal
+from uuid import UUID, uuid4
+
+from prometheus_client import Counter as Metric
+
+from ventanilla import receipts
+from ventanilla.answers import Receipt
+from ventanilla.siget.document import Document, split
+from ventanilla.siget.gate import LoadedProfile, stamp
+from ventanilla.siget.judgement import Arrival
+from ventanilla.siget.offer import Key
+from ventanilla_intake.events import offer_received
+from ventanilla_intake.problems import UNKNOWN_PARTICIPANT
+from ventanilla_intake.queries import gate_lock, sql
+from ventanilla_intake.throttle import Throttle
+from ventanilla_platform import outbox
+from ventanilla_platform.access import Caller
+from ventanilla_platform.database import Connection
+from ventanilla_platform.runtime import Runtime
+from ventanilla_platform.shared import intake, registry
+from ventanilla_platform.telemetry import log
+
+_RECEIPTS = Metric("ventanilla_receipts", "Receipts given, resends included")
+
+
+@dataclass(frozen=True)
+class Handing:
+    """What a sender hands in: a whole file, or the key of an offer that it `withdraws`."""
+
+    caller: Caller
+    content: bytes = b""
+    withdraws: Key | None = None
+    idempotency_key: str | None = None
+    on_behalf_of: str | None = None
+    reason: str | None = None
+
+    @property
+    def action(self) -> Literal["file", "withdraw"]:
+        return "withdraw" if self.withdraws else "file"
+
+    @cached_property
+    def sha256(self) -> str:
+        return receipts.sha256(self.content)
+
+
+class Counter:
+    def __init__(self, runtime: Runtime) -> None:
+        self.runtime = runtime
+        self.throttle = Throttle(runtime.settings)
+
+    async def current_profile(self) -> LoadedProfile:
+        async with self.runtime.database.connection() as connection:
+            return (await registry.profiles(connection))[-1]
+
+    async def receive(self, handing: Handing, profile: LoadedProfile) -> Receipt:
+        """Returns only after the commit, so a receipt means that the submission is stored."""
+        self.throttle.count_file(handing.caller.name)
+        document = await _split(handing, profile)
+        async with self.runtime.database.transaction() as connection:
+            await sql.limit_waits(connection)
+            receipt = await _first_receipt(connection, handing)
+            if receipt is None:
+                receipt = await self._stamp(connection, handing, document, profile)
+                await _remember(connection, handing, receipt)
+        _RECEIPTS.inc()
+        log.info("receipt given", submission_id=receipt["submission_id"])
+        return receipt
+
+    async def rehearse(self, handing: Handing, profile: LoadedProfile) -> Arrival:
+        """What would be stamped now. Nothing is stored."""
+        self.throttle.count_file(handing.caller.name, is_dry_run=True)
+        named = (await _split(handing, profile)).header.key
+        async with self.runtime.database.connection() as connection:
+            return await _arrival(connection, handing, named, profile)
+
+    async def _stamp(
+        self, connection: Connection, handing: Handing, document: Document, profile: LoadedProfile
+    ) -> Receipt:
+        """The clock is read under the locks: closing waits for us, and a key has one order."""
+        named = handing.withdraws or document.header.key
+        if named:
+            await sql.share_lock(connection, name=gate_lock(named.day))
+            await sql.lock(connection, name=f"intake/{named}")
+        arrival = await _arrival(connection, handing, named, profile)
+        if arrival.key and (earlier := await _receipt_if_resent(connection, handing, arrival.key)):
+            return earlier
+        content = _receipt_content(handing, arrival)
+        receipt: Receipt = await registry.sign(connection, self.runtime.keys, content)
+        await _store(connection, handing, arrival, receipt, profile)
+        event = offer_received(receipt, arrival.is_authorised, handing.content, document)
+        await outbox.add(connection, event)
+        if handing.on_behalf_of:
+            await registry.audit(
+                connection,
+                arrival.sender,
+                f"{handing.action}-on-behalf",
+                handing.on_behalf_of,
+                handing.reason,
+                submission_id=receipt["submission_id"],
+            )
+        return receipt
+
+
+async def _split(handing: Handing, profile: LoadedProfile) -> Document:
+    return await asyncio.to_thread(split, handing.content, profile.profile)
+
+
+async def _arrival(
+    connection: Connection, handing: Handing, named: Key | None, profile: LoadedProfile
+) -> Arrival:
+    # Credentials are checked again here, so that revoking them reaches an open connection.
+    caller = await registry.authenticate(connection, credential_id=handing.caller.credential_id)
+    is_authorised = await _is_authorised(connection, handing, named)
+    gate = await intake.gate(connection, named.day) if named else None
+    return Arrival(
+        sender=caller.name,
+        received_at=gate.now if gate else await sql.now(connection),
+        named=named,
+        is_authorised=is_authorised,
+        gate=gate.at if gate else None,
+        credentials_expire_at=caller.expires_at,
+        profile=profile.profile,
+    )
+
+
+async def _is_authorised(connection: Connection, handing: Handing, named: Key | None) -> bool:
+    if handing.on_behalf_of:
+        if not await sql.is_participant(connection, code=handing.on_behalf_of):
+            raise UNKNOWN_PARTICIPANT(code=handing.on_behalf_of)
+        return named is not None and named.operator == handing.on_behalf_of
+    if named is None:
+        return False
+    return await registry.acts_for(connection, handing.caller.name, named.operator, named.day)
+
+
+async def _first_receipt(connection: Connection, handing: Handing) -> Receipt | None:
+    sender, key = handing.caller.name, handing.idempotency_key
+    if key is None:
+        return None
+    await sql.lock(connection, name=f"idempotency/{sender}/{key}")
+    return _parsed(await sql.receipt_for_idempotency_key(connection, sender=sender, key=key))
+
+
+async def _remember(connection: Connection, handing: Handing, receipt: Receipt) -> None:
+    if handing.idempotency_key:
+        await sql.remember_idempotency_key(
+            connection,
+            sender=handing.caller.name,
+            key=handing.idempotency_key,
+            submission_id=UUID(receipt["submission_id"]),
+        )
+
+
+async def _receipt_if_resent(connection: Connection, handing: Handing, key: Key) -> Receipt | None:
+    same = {"sender": handing.caller.name, "action": handing.action, "sha256": handing.sha256}
+    return _parsed(await sql.receipt_if_resent(connection, **key._asdict(), **same))
+
+
+def _parsed(stored: str | None) -> Receipt | None:
+    return json.loads(stored) if stored else None
+
+
+def _receipt_content(handing: Handing, arrival: Arrival) -> dict[str, object]:
+    named, key = arrival.named, arrival.key
+    principal = key.operator if key and key.operator != arrival.sender else None
+    return {
+        "type": "receipt",
+        "submission_id": str(uuid4()),
+        "action": handing.action,
+        "sender": arrival.sender,
+        "on_behalf_of": handing.on_behalf_of or principal,
+        "reason": handing.reason,
+        "received_at": stamp(arrival.received_at),
+        "day": named.day.isoformat() if named else None,
+        "operator": named.operator if named else None,
+        "direction": named.direction if named else None,
+        "sha256": handing.sha256,
+        "size": len(handing.content),
+    }
+
+
+async def _store(
+    connection: Connection,
+    handing: Handing,
+    arrival: Arrival,
+    receipt: Receipt,
+    profile: LoadedProfile,
+) -> None:
+    await sql.add(
+        connection,
+        id=UUID(receipt["submission_id"]),
+        action=handing.action,
+        sender=arrival.sender,
+        received_at=arrival.received_at,
+        **(arrival.named._asdict() if arrival.named else dict.fromkeys(Key._fields)),
+        gate=arrival.gate,
+        is_authorised=arrival.is_authorised,
+        profile_id=profile.id,
+        credentials_expire_at=arrival.credentials_expire_at,
+        receipt=receipts.canonical(receipt).decode(),
+        sha256=handing.sha256,
+        content=handing.content,
+    )

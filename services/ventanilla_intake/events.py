@@ -1,0 +1,35 @@
+"""The event that announces a receipt."""
+
+from datetime import datetime
+
+from ventanilla.answers import Receipt
+from ventanilla.events import DIRECTIONS, OFFERS_RECEIVED, shed_if_too_large
+from ventanilla.siget.document import Document
+from ventanilla.v1.pipeline_pb2 import OfferReceived, SectionOutline
+from ventanilla_platform.outbox import Event, new_event
+
+_MOST_SECTIONS = 100
+
+
+def offer_received(
+    receipt: Receipt, is_authorised: bool, content: bytes, document: Document
+) -> Event:
+    submission_id, direction = receipt["submission_id"], receipt["direction"]
+    message = OfferReceived(
+        submission_id=submission_id,
+        sender=receipt["sender"],
+        received_at=datetime.fromisoformat(receipt["received_at"]),
+        sha256=receipt["sha256"],
+        withdraws=receipt["action"] == "withdraw",
+        day=receipt["day"],
+        operator=receipt["operator"],
+        direction=DIRECTIONS[direction] if direction else None,
+        sections=[
+            SectionOutline(name=part.section, first_line=part.flag.number, rows=len(part.rows))
+            for part in document.parts[:_MOST_SECTIONS]
+        ],
+        content=content,
+    )
+    shed_if_too_large(message, "content")
+    key = f"{message.day}/{message.operator}/{direction}" if is_authorised else submission_id
+    return new_event(OFFERS_RECEIVED, key, submission_id, message)

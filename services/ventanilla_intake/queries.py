@@ -1,0 +1,14 @@
+"""The intake's named queries, and the name of the lock on a day's gate."""
+
+from datetime import date
+
+from ventanilla_platform.database import load_queries
+
+sql = load_queries(__file__, "submissions")
+gates_sql = load_queries(__file__, "gates")
+refusals_sql = load_queries(__file__, "refusals")
+
+
+def gate_lock(day: date) -> str:
+    """Stamping holds it shared; closing and extending hold it alone."""
+    return f"gate/{day}"

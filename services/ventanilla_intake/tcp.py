@@ -1,0 +1,77 @@
+"""Accepts mutual-TLS connections (4.1). The client's certificate names the sender."""
+
+import asyncio
+import socket
+import ssl
+
+from ventanilla_intake import refusals
+from ventanilla_intake.conversation import Conversation
+from ventanilla_intake.counter import Counter
+from ventanilla_intake.problems import HANDSHAKE_FAILED
+from ventanilla_platform.keys import KeyFolder
+from ventanilla_platform.telemetry import log
+
+_X509_V_FLAG_NO_CHECK_TIME = 0x200000
+
+
+def tls_context(keys: KeyFolder) -> ssl.SSLContext:
+    context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
+    context.minimum_version = ssl.TLSVersion.TLSv1_2
+    context.load_cert_chain(keys.server)
+    context.load_verify_locations(keys.authority_certificate)
+    context.verify_mode = ssl.CERT_REQUIRED
+    # The registry checks expiry instead, for every file. A failed handshake could tell neither
+    # the participant why nor the operator who.
+    context.verify_flags |= _X509_V_FLAG_NO_CHECK_TIME
+    context.num_tickets = 0
+    return context
+
+
+async def serve_tcp(counter: Counter, listener: socket.socket) -> None:
+    """Accepts by hand, because asyncio's own server hides failed handshakes."""
+    context = tls_context(counter.runtime.keys)
+    loop = asyncio.get_running_loop()
+    async with asyncio.TaskGroup() as connections:
+        while True:
+            try:
+                peer, (address, *_) = await loop.sock_accept(listener)
+            except OSError as error:
+                log.warning("cannot accept a connection", exc_info=error)
+                await asyncio.sleep(0.1)
+            else:
+                connections.create_task(_serve_one(counter, context, peer, address))
+
+
+async def _serve_one(
+    counter: Counter, context: ssl.SSLContext, peer: socket.socket, address: str
+) -> None:
+    try:
+        if streams := await _handshake(counter, context, peer, address):
+            reader, writer = streams
+            try:
+                await Conversation(counter, reader, writer, address).run()
+            finally:
+                writer.close()
+    except Exception as error:
+        log.error("a connection failed", exc_info=error)
+
+
+async def _handshake(
+    counter: Counter, context: ssl.SSLContext, peer: socket.socket, address: str
+) -> tuple[asyncio.StreamReader, asyncio.StreamWriter] | None:
+    loop, reader = asyncio.get_running_loop(), asyncio.StreamReader()
+    try:
+        transport, protocol = await loop.connect_accepted_socket(
+            lambda: asyncio.StreamReaderProtocol(reader),
+            peer,
+            ssl=context,
+            ssl_handshake_timeout=counter.runtime.settings.idle_timeout_s,
+            ssl_shutdown_timeout=5,
+        )
+    except ssl.SSLError as error:
+        cause = getattr(error, "verify_message", None) or error.reason
+        await refusals.record(counter.runtime.database, HANDSHAKE_FAILED(cause=cause), address)
+        return None
+    except OSError:
+        return None  # A port probe, or a client that left without a word.
+    return reader, asyncio.StreamWriter(transport, protocol, reader, loop)

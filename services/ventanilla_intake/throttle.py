@@ -1,0 +1,35 @@
+"""Caps on one sender, so that it cannot crowd out the others. Each process counts for itself."""
+
+import time
+from collections import Counter, defaultdict, deque
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+from ventanilla_intake.problems import TOO_MANY_CONNECTIONS, TOO_MANY_FILES
+from ventanilla_platform.settings import Settings
+
+
+class Throttle:
+    def __init__(self, settings: Settings) -> None:
+        self._settings = settings
+        self._open: Counter[str] = Counter()
+        self._recent: dict[tuple[str, bool], deque[float]] = defaultdict(deque)
+
+    @contextmanager
+    def connection(self, sender: str) -> Iterator[None]:
+        if self._open[sender] >= (limit := self._settings.connections_per_sender):
+            raise TOO_MANY_CONNECTIONS(sender=sender, limit=limit)
+        self._open[sender] += 1
+        try:
+            yield
+        finally:
+            self._open[sender] -= 1
+
+    def count_file(self, sender: str, is_dry_run: bool = False) -> None:
+        """Dry runs have their own count: rehearsing never uses up the right to file."""
+        recent, now = self._recent[sender, is_dry_run], time.monotonic()
+        while recent and recent[0] <= now - 60:
+            recent.popleft()
+        if len(recent) >= (limit := self._settings.files_per_minute):
+            raise TOO_MANY_FILES(sender=sender, limit=limit)
+        recent.append(now)

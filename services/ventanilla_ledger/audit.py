@@ -1,0 +1,177 @@
+"""Works every seal out again from the stored bytes, and names whatever was altered."""
+
+import asyncio
+from collections.abc import AsyncIterator, Iterator
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from google.protobuf.message import DecodeError
+
+from ventanilla import receipts
+from ventanilla.errors import Problem, VentanillaError
+from ventanilla.events import offer_to_message
+from ventanilla.siget.gate import stamp
+from ventanilla.siget.matching import match_contracts
+from ventanilla.siget.offer import Offer
+from ventanilla.siget.reader import examine
+from ventanilla.v1 import offer_pb2
+from ventanilla_ledger import queries
+from ventanilla_ledger.seal import final_set, summary
+from ventanilla_ledger.sealing import await_seal
+from ventanilla_ledger.storage import seals_sql as sql
+from ventanilla_platform.database import Connection, Row, all_of
+from ventanilla_platform.runtime import Runtime
+from ventanilla_platform.shared import intake, registry
+
+_SEALING_S = 3
+
+SEAL_FORGED = Problem(
+    "seal-altered",
+    es="{day}: el sello fue alterado; su firma o su día no corresponden.",
+    en="{day}: the seal was altered; its signature or its day does not match.",
+)
+CHAIN_BROKEN = Problem(
+    "chain-broken",
+    es="{day}: el sello no enlaza con el anterior; ese sello falta o fue alterado.",
+    en="{day}: the seal does not link to the one before it, which is missing or was altered.",
+)
+SEAL_MISSING = Problem(
+    "seal-missing",
+    es="{day}: el día cerró y todo tiene veredicto, pero no hay sello.",
+    en="{day}: the day has closed and everything has its verdict, but there is no seal.",
+)
+SEAL_DIFFERS = Problem(
+    "seal-differs",
+    es="{day}: lo almacenado ya no da el «{member}» del sello.",
+    en="{day}: what is stored no longer gives the seal's '{member}'.",
+)
+FILE_ALTERED = Problem(
+    "file-altered",
+    es="{day}: el archivo del envío {id} ({operator}) no es el que firma su recibo.",
+    en="{day}: the file of submission {id} ({operator}) is not the one that its receipt signs.",
+)
+RECEIPT_ALTERED = Problem(
+    "receipt-altered",
+    es="{day}: el recibo del envío {id} ({operator}), o su registro, fue alterado.",
+    en="{day}: the receipt of submission {id} ({operator}), or its record, was altered.",
+)
+OFFER_ALTERED = Problem(
+    "offer-altered",
+    es="{day}: la oferta guardada del envío {id} ({operator}) no es la que dice su archivo.",
+    en="{day}: the stored offer of submission {id} ({operator}) is not what its file says.",
+)
+IN_FORCE_DIFFERS = Problem(
+    "in-force-differs",
+    es="{day}: el libro y el sello discrepan sobre el envío {id} ({operator}).",
+    en="{day}: the ledger and the seal disagree about submission {id} ({operator}).",
+)
+
+
+@dataclass
+class Audit:
+    seals: int = 0
+    submissions: int = 0
+    alterations: list[VentanillaError] = field(default_factory=list)
+
+
+async def audit_seals(runtime: Runtime, public_keys: bytes | None = None) -> Audit:
+    """Give `public_keys` from outside the database, whose own copy could have been altered too."""
+    async with runtime.database.connection() as connection:
+        keys = public_keys or (await registry.public_keys(connection)).encode()
+        receipts.read_public_keys(keys)
+        auditor = _Auditor(connection, keys)
+        await auditor.audit_chain()
+        unsealed = [row["day"] for row in await all_of(sql.sealable_days(connection))]
+    # A day that has only just closed is about to be sealed.
+    sealed = await asyncio.gather(*(await_seal(runtime, day, _SEALING_S) for day in unsealed))
+    for day, is_sealed in zip(unsealed, sealed, strict=True):
+        if not is_sealed:
+            auditor.found.alterations.append(SEAL_MISSING(day=day))
+    return auditor.found
+
+
+@dataclass
+class _Auditor:
+    connection: Connection
+    public_keys: bytes
+    found: Audit = field(default_factory=Audit)
+    _offers: dict[str, Offer] = field(default_factory=dict)
+
+    async def audit_chain(self) -> None:
+        previous, alterations = None, self.found.alterations
+        for row in await all_of(sql.seals(self.connection)):
+            self.found.seals += 1
+            day, seal = row["day"], self._verified(row["seal"])
+            if seal is None or (seal.get("type"), seal.get("day")) != ("seal", str(day)):
+                alterations.append(SEAL_FORGED(day=day))
+                seal = None
+            elif seal["previous"] != previous:
+                alterations.append(CHAIN_BROKEN(day=day))
+            alterations.extend([alteration async for alteration in self._audit_day(day, seal)])
+            previous = receipts.sha256(row["seal"].encode())
+
+    async def _audit_day(
+        self, day: date, seal: dict[str, Any] | None
+    ) -> AsyncIterator[VentanillaError]:
+        submissions = await all_of(sql.submissions_in_time(self.connection, day=day))
+        final = {offer["submission_id"] for offer in final_set(submissions)}
+        self._offers.clear()
+        for row in submissions:
+            self.found.submissions += 1
+            if problem := await self._audit_submission(row, keep=str(row["id"]) in final):
+                yield problem(day=day, id=row["id"], operator=row["operator"])
+        if seal is None:
+            return
+        gate = await intake.gate(self.connection, day)
+        matches = match_contracts(self._offers.values(), gate.profile)
+        for member, value in {**summary(submissions, matches), "closed_at": stamp(gate.at)}.items():
+            if seal[member] != value:
+                yield SEAL_DIFFERS(day=day, member=member)
+        in_force = await queries.in_force(self.connection, None, day)
+        for submission_id, operator in _disagreements(seal, in_force):
+            yield IN_FORCE_DIFFERS(day=day, id=submission_id, operator=operator)
+
+    async def _audit_submission(self, row: Row, keep: bool) -> Problem | None:
+        receipt = self._verified(row["receipt"])
+        if receipt is None or any(receipt.get(k) != v for k, v in _as_in_a_receipt(row).items()):
+            return RECEIPT_ALTERED
+        stored = await sql.file_and_offer(self.connection, id=row["id"])
+        if receipts.sha256(stored["content"]) != receipt["sha256"]:
+            return FILE_ALTERED
+        if not row["accepted"] or row["action"] == "withdraw":
+            return None
+        profile = await registry.profile(self.connection, row["profile_id"])
+        offer = examine(stored["content"], profile).draft
+        if offer and keep:
+            self._offers[str(row["id"])] = offer
+        return None if offer and _is_stored_as(offer, stored) else OFFER_ALTERED
+
+    def _verified(self, stored: str) -> dict[str, Any] | None:
+        try:
+            document = receipts.read_document(stored.encode())
+            receipts.verify(document, self.public_keys)
+        except VentanillaError:
+            return None
+        return document
+
+
+def _as_in_a_receipt(row: Row) -> dict[str, str]:
+    same = ("action", "sender", "day", "operator", "direction", "sha256")
+    stamped = {"submission_id": str(row["id"]), "received_at": stamp(row["received_at"])}
+    return {name: str(row[name]) for name in same} | stamped
+
+
+def _is_stored_as(offer: Offer, stored: Row) -> bool:
+    try:
+        message = offer_pb2.Offer.FromString(stored["offer"] or b"")
+    except DecodeError:
+        return False
+    return message == offer_to_message(offer) and stored["counterparties"] == offer.counterparties
+
+
+def _disagreements(seal: dict[str, Any], in_force: list[Row]) -> Iterator[tuple[str, str]]:
+    members = ("submission_id", "operator", "direction", "version", "sha256")
+    sealed = {tuple(str(offer[name]) for name in members) for offer in seal["offers"]}
+    served = {tuple(str(row[name]) for name in members) for row in in_force}
+    yield from sorted({(entry[0], entry[1]) for entry in sealed ^ served})

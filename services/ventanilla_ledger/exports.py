@@ -1,0 +1,85 @@
+"""A day's offers in force as tables: one to a CSV file, or all in a workbook."""
+
+import csv
+import io
+from collections.abc import Iterator, Sequence
+from decimal import Decimal
+from itertools import chain
+from typing import Literal, get_args
+
+import xlsxwriter
+
+from ventanilla.errors import Problem
+from ventanilla.siget.layouts import LAYOUTS
+from ventanilla.siget.matching import Match
+from ventanilla.siget.offer import Offer, Section
+
+Table = Literal[Section, "schedule"]
+
+TOO_MANY_ROWS = Problem(
+    "too-many-rows",
+    es="La tabla {table} tiene más filas que una hoja de Excel. Descárguela como CSV.",
+    en="The table {table} has more rows than an Excel sheet. Download it as CSV.",
+    status=409,
+)
+
+_Cell = str | int | Decimal | None
+_KEY = ("day", "operator", "direction")
+_SHEET_ROWS = 2**20
+
+
+def as_csv(offers: Sequence[Offer], matches: Sequence[Match], table: Table) -> bytes:
+    text = io.StringIO()
+    csv.writer(text).writerows(map(_csv_cell, row) for row in _rows(offers, matches, table))
+    return text.getvalue().encode()
+
+
+def as_workbook(offers: Sequence[Offer], matches: Sequence[Match]) -> bytes:
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
+        bold = book.add_format({"bold": True})
+        for table in get_args(Table):
+            sheet = book.add_worksheet(table)
+            sheet.freeze_panes(1, 0)
+            sheet.set_column(0, 12, 16)
+            for y, row in enumerate(_rows(offers, matches, table)):
+                if y == _SHEET_ROWS:
+                    raise TOO_MANY_ROWS(table=table)
+                for x, value in enumerate(row):
+                    if isinstance(value, str):
+                        sheet.write_string(y, x, value, bold if y == 0 else None)
+                    elif value is not None:
+                        sheet.write_number(y, x, value)
+    return file.getvalue()
+
+
+def _csv_cell(value: _Cell) -> _Cell:
+    if isinstance(value, Decimal):
+        return format(value, "f")
+    # A code may begin with a dash, which a spreadsheet would take for a formula.
+    return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@")) else value
+
+
+def _rows(
+    offers: Sequence[Offer], matches: Sequence[Match], table: Table
+) -> Iterator[Sequence[_Cell]]:
+    if table == "schedule":
+        return chain([Match._fields], matches)
+    return _block_rows(offers) if table == "offers" else _section_rows(offers, table)
+
+
+def _section_rows(offers: Sequence[Offer], section: Section) -> Iterator[Sequence[_Cell]]:
+    fields = [column.field for column in LAYOUTS["injection"][section].columns]
+    yield (*_KEY, *fields)
+    for offer in offers:
+        for row in offer.rows(section):
+            yield (*map(str, offer.key), *(getattr(row, field) for field in fields))
+
+
+def _block_rows(offers: Sequence[Offer]) -> Iterator[Sequence[_Cell]]:
+    """A row per block. Block 0 is the inflexible MW, which has no price."""
+    yield (*_KEY, "equipment", "start", "end", "block", "mw", "price")
+    for offer in offers:
+        for row in offer.offers:
+            for block, (mw, price) in enumerate([(row.inflexible_mw, None), *row.blocks]):
+                yield (*map(str, offer.key), row.equipment, row.start, row.end, block, mw, price)

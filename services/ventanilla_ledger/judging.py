@@ -1,0 +1,83 @@
+"""Gathers the facts as of a submission's receipt, and has the pure rules judge it."""
+
+import asyncio
+from dataclasses import replace
+
+from ventanilla.answers import VerdictJson
+from ventanilla.findings import Report, in_file_order
+from ventanilla.language import Language
+from ventanilla.siget.document import split
+from ventanilla.siget.judgement import Arrival, Market, judge_file
+from ventanilla.siget.offer import Offer
+from ventanilla.siget.reader import Reading, examine
+from ventanilla_ledger.storage import contracts_of, whole_offer
+from ventanilla_ledger.storage import decisions_sql as sql
+from ventanilla_platform.database import Connection, Row, all_of
+from ventanilla_platform.runtime import Runtime
+from ventanilla_platform.shared.ledger import verdict_json, version_json
+
+
+async def in_force(connection: Connection, arrival: Arrival) -> Row | None:
+    last = await sql.last_revision(connection, **arrival.key._asdict()) if arrival.key else None
+    return last if last and last["offer"] else None
+
+
+async def judge(connection: Connection, reading: Reading, arrival: Arrival) -> Report:
+    market = Market()
+    if reading.draft and arrival.key:
+        market = await _market(connection, reading.draft, arrival)
+    return await asyncio.to_thread(judge_file, reading, arrival, market)
+
+
+def needs_the_file(report: Report) -> bool:
+    """The server's findings name a cell or a header value. Only the file gives their column."""
+    return any(finding.field and finding.column is None for finding in report.findings)
+
+
+def located(report: Report, content: bytes, arrival: Arrival) -> Report:
+    document = split(content, arrival.profile)
+    findings = (f if f.column else document.locate(f) for f in report.findings)
+    return replace(report, findings=in_file_order(findings))
+
+
+async def rehearse(
+    runtime: Runtime, content: bytes, arrival: Arrival, language: Language
+) -> VerdictJson:
+    """The verdict that a file would get now."""
+    reading = await asyncio.to_thread(examine, content, arrival.profile)
+    async with runtime.database.connection() as connection:
+        report = await judge(connection, reading, arrival)
+        last = await in_force(connection, arrival)
+    if needs_the_file(report):
+        report = await asyncio.to_thread(located, report, content, arrival)
+    current = version_json(last["submission_id"], last["version"]) if last else None
+    replaces = current if report.accepted else None
+    return verdict_json(
+        report, arrival.named, language, version=None, replaces=replaces, in_force=current
+    )
+
+
+async def _market(connection: Connection, offer: Offer, arrival: Arrival) -> Market:
+    key = {**offer.key._asdict(), "as_of": arrival.received_at}
+    equipment = {row.equipment for row in (*offer.bilaterals, *offer.offers)}
+    registry = await sql.registry_facts(
+        connection,
+        day=offer.day,
+        operator=offer.operator,
+        as_of=arrival.received_at,
+        equipment=[*equipment, *{row.counterpart for row in offer.bilaterals}],
+        participants=offer.counterparties,
+    )
+    last = await in_force(connection, arrival)
+    previous_day = await sql.previous_day(connection, **key)
+    counterparts = await all_of(sql.counterparts(connection, **key))
+    return await asyncio.to_thread(
+        lambda: Market(
+            own_equipment=set(registry["own_equipment"]),
+            all_equipment=set(registry["all_equipment"]),
+            participants=set(registry["participants"]),
+            in_force=whole_offer(last["offer"]) if last else None,
+            previous_day=whole_offer(previous_day) if previous_day else None,
+            counterparts=[contracts_of(row["offer"]) for row in counterparts],
+        )
+    )

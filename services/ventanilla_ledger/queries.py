@@ -1,0 +1,187 @@
+"""Reads submissions and offers. Every query takes who is asking, and shows what they may see."""
+
+import asyncio
+import json
+from dataclasses import dataclass
+from datetime import date, datetime
+from typing import Literal
+from uuid import UUID
+
+from typing_extensions import TypedDict
+
+from ventanilla.answers import AnswerJson
+from ventanilla.errors import Problem
+from ventanilla.language import Language
+from ventanilla.siget.as_json import OfferJson, to_json
+from ventanilla.siget.gate import stamp
+from ventanilla.siget.matching import Match, match_contracts
+from ventanilla.siget.offer import Key
+from ventanilla_ledger.storage import contracts_of, whole_offer
+from ventanilla_ledger.storage import reads_sql as sql
+from ventanilla_platform.access import Caller
+from ventanilla_platform.database import Connection, Row, all_of
+from ventanilla_platform.shared import intake
+from ventanilla_platform.shared.ledger import stored_verdict
+
+NO_SUCH_SUBMISSION = Problem(
+    "no-such-submission",
+    es="No hay ningún envío con ese id. Use el «submission_id» del recibo.",
+    en="No submission has that id. Use the receipt's 'submission_id'.",
+    status=404,
+)
+NO_OFFER = Problem(
+    "no-offer",
+    es="Ese envío no es un archivo aceptado, así que no tiene oferta.",
+    en="That submission is not an accepted file, so it has no offer.",
+    status=404,
+)
+NO_SUCH_VERSION = Problem(
+    "no-such-version",
+    es="Esa oferta no tiene versión {version}. Los archivos aceptados se numeran desde 1.",
+    en="That offer has no version {version}. Versions count accepted files from 1.",
+    status=404,
+)
+
+# A participant's code, which sees its own offers and its principals'; or None, which sees all.
+Viewer = str | None
+
+
+class RevisionJson(TypedDict):
+    """A withdrawal is a revision with no version."""
+
+    submission_id: str
+    revision: int
+    version: int | None
+    received_at: str
+    sha256: str
+
+
+class StoredOfferJson(RevisionJson, OfferJson):
+    pass
+
+
+@dataclass(frozen=True)
+class SubmissionFilter:
+    day: date | None = None
+    operator: str | None = None
+    verdict: Literal["accepted", "rejected", "pending"] | None = None
+
+
+async def submissions(
+    connection: Connection,
+    caller: Caller,
+    wanted: SubmissionFilter,
+    after: UUID | None,
+    limit: int,
+) -> list[Row]:
+    """The cursor is an id, since a running number would tell how much others have filed."""
+    start = (await submission(connection, caller, after))["number"] if after else 0
+    return await all_of(
+        sql.submissions(connection, **_sight(caller), **vars(wanted), after=start, limit=limit)
+    )
+
+
+async def submission(connection: Connection, caller: Caller, submission_id: UUID | None) -> Row:
+    """Another's submission answers as if it did not exist."""
+    row: Row | None = await sql.visible_submission(connection, **_sight(caller), id=submission_id)
+    if row is None:
+        raise NO_SUCH_SUBMISSION()
+    return row
+
+
+async def file(connection: Connection, caller: Caller, submission_id: UUID | None) -> bytes:
+    await submission(connection, caller, submission_id)
+    return bytes(await sql.file(connection, id=submission_id))
+
+
+async def offer(connection: Connection, caller: Caller, submission_id: UUID | None) -> Row:
+    await submission(connection, caller, submission_id)
+    row: Row | None = await sql.revision_of(connection, id=submission_id)
+    if row is None:
+        raise NO_OFFER()
+    return row
+
+
+def _sight(caller: Caller) -> dict[str, object]:
+    viewer = None if caller.sees_sealed_offers else caller.name
+    return {"viewer": viewer, "accepted_only": caller.role == "dispatch"}
+
+
+async def in_force(
+    connection: Connection,
+    viewer: Viewer,
+    day: date,
+    *,
+    as_of: datetime | None = None,
+    operator: str | None = None,
+    after: str = "",
+    limit: int | None = None,
+) -> list[Row]:
+    return await all_of(
+        sql.in_force(
+            connection,
+            viewer=viewer,
+            day=day,
+            as_of=as_of,
+            operator=operator,
+            after=after,
+            limit=limit,
+        )
+    )
+
+
+async def history(
+    connection: Connection, viewer: Viewer, key: Key, after: int = 0, limit: int | None = None
+) -> list[RevisionJson]:
+    rows = sql.history(connection, viewer=viewer, **key._asdict(), after=after, limit=limit)
+    return [revision_json(row) async for row in rows]
+
+
+async def versions_to_compare(
+    connection: Connection, viewer: Viewer, key: Key, old: int | None, new: int | None
+) -> tuple[Row, Row]:
+    """By default the last version, and the one before it."""
+    ids = {r["version"]: r["submission_id"] for r in await history(connection, viewer, key)}
+    new = new or max(filter(None, ids), default=1)
+    old = old or max(new - 1, 1)
+    for version in (new, old):
+        if version not in ids:
+            raise NO_SUCH_VERSION(version=version)
+    before = await sql.revision_of(connection, id=UUID(ids[old]))
+    return before, await sql.revision_of(connection, id=UUID(ids[new]))
+
+
+async def matches(connection: Connection, viewer: Viewer, day: date) -> list[Match]:
+    """A side sees the other's MW for their pair, and nothing else, once it has filed itself."""
+    rows = await all_of(sql.with_contracts(connection, viewer=viewer, day=day))
+    profile = (await intake.gate(connection, day)).profile
+    own = {(row["operator"], row["direction"]) for row in rows if row["is_own"]}
+
+    def work_out() -> list[Match]:
+        offers = (contracts_of(row["offer"]) for row in rows if row["offer"])
+        return [
+            match
+            for match in match_contracts(offers, profile)
+            if (match.seller, "injection") in own or (match.buyer, "withdrawal") in own
+        ]
+
+    return await asyncio.to_thread(work_out)
+
+
+def answer_json(row: Row, language: Language) -> AnswerJson:
+    verdict = None if row["accepted"] is None else stored_verdict(row, language)
+    return {"receipt": json.loads(row["receipt"]), "verdict": verdict}
+
+
+def revision_json(row: Row) -> RevisionJson:
+    return {
+        "submission_id": str(row["submission_id"]),
+        "revision": row["revision"],
+        "version": row["version"],
+        "received_at": stamp(row["received_at"]),
+        "sha256": row["sha256"],
+    }
+
+
+def offer_json(row: Row) -> StoredOfferJson:
+    return {**revision_json(row), **to_json(whole_offer(row["offer"]))}

@@ -1,0 +1,29 @@
+"""Rebuilds the dispatch topics from PostgreSQL. The events keep the ids that they first had."""
+
+import json
+
+from ventanilla.siget.offer import Key
+from ventanilla_ledger import queries
+from ventanilla_ledger.events import day_closed, offer_in_force
+from ventanilla_ledger.handlers import lock_key
+from ventanilla_ledger.storage import decisions_sql, seals_sql
+from ventanilla_platform import outbox
+from ventanilla_platform.database import Database, all_of
+
+
+async def republish(database: Database) -> tuple[int, int]:
+    """Queues each key's last record and each seal. Returns how many of each."""
+    async with database.connection() as connection:
+        keys = [Key(*row) for row in await all_of(decisions_sql.keys(connection))]
+        seals = await all_of(seals_sql.seals(connection))
+    for key in keys:
+        # Under the key's lock, or a newer revision could be overtaken by this older one.
+        async with database.transaction() as connection:
+            await lock_key(connection, str(key))
+            last = await decisions_sql.last_revision(connection, **key._asdict())
+            await outbox.add(connection, offer_in_force(last, last["offer"]))
+    for row in seals:
+        async with database.connection() as connection:
+            matches = await queries.matches(connection, None, row["day"])
+            await outbox.add(connection, day_closed(json.loads(row["seal"]), matches))
+    return len(keys), len(seals)

@@ -1,0 +1,67 @@
+"""Submissions: their receipts, verdicts and original bytes."""
+
+import asyncio
+from typing import Annotated, Literal
+from uuid import UUID
+
+from fastapi import APIRouter, Response
+
+from ventanilla.answers import AnswerJson
+from ventanilla_ledger import queries
+from ventanilla_ledger.queries import StoredOfferJson
+from ventanilla_platform.access import Caller
+from ventanilla_platform.api import Code, Day, InLanguage, Page, Paged, Services, allow, as_uuid
+
+router = APIRouter(prefix="/submissions", tags=["submissions"])
+
+Reader = Annotated[Caller, allow("participant", "operator", "dispatch")]
+
+
+@router.get("")
+async def list_submissions(
+    caller: Reader,
+    runtime: Services,
+    paging: Paged,
+    language: InLanguage,
+    day: Day | None = None,
+    operator: Code | None = None,
+    verdict: Literal["accepted", "rejected", "pending"] | None = None,
+) -> Page[AnswerJson]:
+    """In order of receipt. A participant sees its own, and dispatch the accepted ones."""
+    wanted = queries.SubmissionFilter(day, operator, verdict)
+    async with runtime.database.connection() as connection:
+        after = paging.after(UUID)
+        rows = await queries.submissions(connection, caller, wanted, after, paging.limit + 1)
+    answers = await asyncio.to_thread(lambda: [queries.answer_json(row, language) for row in rows])
+    return paging.page(answers, lambda a: a["receipt"] and a["receipt"]["submission_id"])
+
+
+@router.get("/{id}")
+async def submission(
+    caller: Reader, id: str, runtime: Services, language: InLanguage
+) -> AnswerJson:
+    """A submission's receipt and, once there is one, its verdict."""
+    async with runtime.database.connection() as connection:
+        row = await queries.submission(connection, caller, as_uuid(id))
+    return queries.answer_json(row, language)
+
+
+@router.get(
+    "/{id}/file",
+    response_class=Response,
+    responses={200: {"content": {"application/octet-stream": {}}}},
+)
+async def original_file(caller: Reader, id: str, runtime: Services) -> Response:
+    """The bytes as they were received."""
+    async with runtime.database.connection() as connection:
+        content = await queries.file(connection, caller, as_uuid(id))
+    disposition = {"Content-Disposition": f'attachment; filename="{as_uuid(id)}"'}
+    return Response(content, media_type="application/octet-stream", headers=disposition)
+
+
+@router.get("/{id}/offer")
+async def accepted_offer(caller: Reader, id: str, runtime: Services) -> StoredOfferJson:
+    """The content of an accepted file, whether or not it is still in force."""
+    async with runtime.database.connection() as connection:
+        row = await queries.offer(connection, caller, as_uuid(id))
+    return await asyncio.to_thread(queries.offer_json, row)

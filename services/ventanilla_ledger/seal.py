@@ -1,0 +1,95 @@
+"""What a seal says. Sealing and auditing both work it out here, from a day's submissions."""
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from typing import Literal
+
+from typing_extensions import TypedDict
+
+from ventanilla.decimals import plain
+from ventanilla.receipts import canonical, sha256
+from ventanilla.siget.gate import stamp
+from ventanilla.siget.matching import Match
+from ventanilla.siget.offer import Direction
+from ventanilla_platform.database import Row
+
+
+class _Listed(TypedDict):
+    operator: str
+    direction: Direction
+    submission_id: str
+    received_at: str
+    sha256: str
+
+
+class SealedOffer(_Listed):
+    version: int
+
+
+class SetAside(_Listed):
+    """Received in time, but it could not be processed and the operator rejected it."""
+
+    reason: str
+
+
+class Summary(TypedDict):
+    """`submissions` counts all that came in time, rejected and replaced ones too."""
+
+    offers: list[SealedOffer]
+    set_aside: list[SetAside]
+    submissions: int
+    submissions_sha256: str
+    bilaterals_sha256: str
+
+
+class Seal(Summary):
+    """The signed list of what was in force at closure. `previous` is the last seal's hash."""
+
+    type: Literal["seal"]
+    day: str
+    number: int
+    previous: str | None
+    closed_at: str
+    sealed_at: str
+    key_id: str
+    signature: str
+
+
+def final_set(submissions: Iterable[Row]) -> list[SealedOffer]:
+    """Replays a day's submissions, in their order of receipt."""
+    in_force: dict[tuple[str, str], SealedOffer] = {}
+    versions: Counter[tuple[str, str]] = Counter()
+    for row in submissions:
+        key = row["operator"], row["direction"]
+        if row["accepted"] and row["action"] == "withdraw":
+            in_force.pop(key, None)
+        elif row["accepted"]:
+            versions[key] += 1
+            in_force[key] = {**_listed(row), "version": versions[key]}
+    return [in_force[key] for key in sorted(in_force)]
+
+
+def summary(submissions: Sequence[Row], matches: Iterable[Match]) -> Summary:
+    verdicts = [[str(row["id"]), row["sha256"], row["accepted"]] for row in submissions]
+    schedule = [[m.seller, m.buyer, m.hour, plain(m.scheduled_mw)] for m in matches]
+    return {
+        "offers": final_set(submissions),
+        "set_aside": [
+            {**_listed(row), "reason": row["set_aside_reason"]}
+            for row in submissions
+            if row["set_aside_reason"]
+        ],
+        "submissions": len(submissions),
+        "submissions_sha256": sha256(canonical(verdicts)),
+        "bilaterals_sha256": sha256(canonical(schedule)),
+    }
+
+
+def _listed(row: Row) -> _Listed:
+    return {
+        "operator": row["operator"],
+        "direction": row["direction"],
+        "submission_id": str(row["id"]),
+        "received_at": stamp(row["received_at"]),
+        "sha256": row["sha256"],
+    }

@@ -1,0 +1,89 @@
+"""Seals each closed day once all that came in time has its verdict, and publishes days."""
+
+from datetime import date
+
+from ventanilla.errors import Problem
+from ventanilla.receipts import canonical, sha256
+from ventanilla.siget.gate import stamp
+from ventanilla_ledger import queries
+from ventanilla_ledger.events import day_closed
+from ventanilla_ledger.seal import Seal, summary
+from ventanilla_ledger.storage import decisions_sql
+from ventanilla_ledger.storage import seals_sql as sql
+from ventanilla_platform import outbox
+from ventanilla_platform.database import Row, all_of
+from ventanilla_platform.notifications import notify
+from ventanilla_platform.runtime import Runtime
+from ventanilla_platform.shared import intake, registry
+from ventanilla_platform.telemetry import log
+
+NOT_SEALED = Problem(
+    "not-sealed",
+    es="El {day} aún no está sellado. Ciérrelo primero; si ya cerró, vea los eventos apartados.",
+    en="{day} is not sealed yet. Close it first; if it has closed, look for parked events.",
+    status=409,
+)
+
+
+async def seal_days_forever(runtime: Runtime) -> None:
+    while True:
+        await runtime.notifications.until("cutoff", lambda: _sealable_days(runtime))
+        await seal_due_days(runtime)
+
+
+async def seal_due_days(runtime: Runtime) -> None:
+    """A day that cannot be sealed does not keep the others from it."""
+    failures = []
+    for row in await _sealable_days(runtime):
+        try:
+            await _seal(runtime, row["day"])
+        except Exception as error:
+            failures.append(error)
+    if failures:
+        raise failures[0]
+
+
+async def await_seal(runtime: Runtime, day: date, wait_s: float) -> bool:
+    async def is_sealed() -> bool:
+        async with runtime.database.connection() as connection:
+            return bool(await sql.seal(connection, day=day))
+
+    return await runtime.notifications.until(f"seal/{day}", is_sealed, wait_s)
+
+
+async def publish(runtime: Runtime, day: date, actor: str, reason: str) -> None:
+    async with runtime.database.transaction() as connection:
+        if not await sql.seal(connection, day=day):
+            raise NOT_SEALED(day=day)
+        if await sql.publish(connection, day=day):
+            await registry.audit(connection, actor, "publish", day, reason)
+
+
+async def _sealable_days(runtime: Runtime) -> list[Row]:
+    async with runtime.database.connection() as connection:
+        return await all_of(sql.sealable_days(connection))
+
+
+async def _seal(runtime: Runtime, day: date) -> None:
+    async with runtime.database.transaction() as connection:
+        await decisions_sql.lock(connection, name="seals")
+        if await sql.seal(connection, day=day):
+            return
+        gate, last = await intake.gate(connection, day), await sql.last_seal(connection)
+        matches = await queries.matches(connection, None, day)
+        content = {
+            "type": "seal",
+            "day": day.isoformat(),
+            "number": last["number"] + 1 if last else 1,
+            "previous": sha256(last["seal"].encode()) if last else None,
+            "closed_at": stamp(gate.at),
+            "sealed_at": stamp(gate.now),
+            **summary(await all_of(sql.submissions_in_time(connection, day=day)), matches),
+        }
+        seal: Seal = await registry.sign(connection, runtime.keys, content)
+        await sql.add_seal(
+            connection, day=day, number=seal["number"], seal=canonical(seal).decode()
+        )
+        await outbox.add(connection, day_closed(seal, matches))
+        await notify(connection, f"seal/{day}")
+    log.info("day sealed", day=str(day))

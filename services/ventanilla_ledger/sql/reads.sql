@@ -1,0 +1,87 @@
+-- name: submissions(viewer, accepted_only, day, operator, verdict, after, limit)
+-- Here and below, `viewer` is a participant's code, or null for someone who sees everything.
+SELECT s.receipt, v.*
+FROM intake.shared_submissions s LEFT JOIN ledger.shared_verdicts v USING (id)
+WHERE ledger.may_see(:viewer, s) AND (NOT :accepted_only OR v.accepted)
+  AND (:day::date IS NULL OR s.day = :day)
+  AND (:operator::text IS NULL OR s.operator = :operator
+       OR NOT s.is_authorised AND s.sender = :operator)
+  AND (:verdict::text IS NULL OR :verdict = CASE v.accepted
+       WHEN true THEN 'accepted' WHEN false THEN 'rejected' ELSE 'pending' END)
+  AND s.number > :after
+ORDER BY s.number
+LIMIT :limit;
+
+-- name: visible_submission(viewer, accepted_only, id)^
+SELECT s.number, s.receipt, v.*
+FROM intake.shared_submissions s LEFT JOIN ledger.shared_verdicts v USING (id)
+WHERE s.id = :id AND ledger.may_see(:viewer, s) AND (NOT :accepted_only OR v.accepted);
+
+-- name: file(id)$
+SELECT content FROM intake.shared_files WHERE id = :id;
+
+-- name: revision_of(id)^
+SELECT * FROM ledger.revisions WHERE submission_id = :id AND offer IS NOT NULL;
+
+-- name: in_force(viewer, day, as_of, operator, after, limit)
+SELECT * FROM ledger.latest(:day, :as_of)
+WHERE offer IS NOT NULL
+  AND ledger.may_see(:viewer, operator, day)
+  AND (:operator::text IS NULL OR operator = :operator)
+  AND operator || ' ' || direction > :after COLLATE "C"
+ORDER BY operator || ' ' || direction COLLATE "C"
+LIMIT :limit;
+
+-- name: with_contracts(viewer, day)
+-- The viewer's own offers, and those of whoever declares a contract with one of them.
+WITH offers AS (SELECT * FROM ledger.latest(:day, NULL) WHERE offer IS NOT NULL),
+     own AS (SELECT operator, direction FROM offers
+             WHERE ledger.may_see(:viewer, operator, day))
+SELECT o.operator, o.direction, (o.operator, o.direction) IN (TABLE own) AS is_own,
+       CASE WHEN o.counterparties <> '{}' THEN o.offer END AS offer
+FROM offers o
+WHERE (o.operator, o.direction) IN (TABLE own)
+   OR EXISTS (SELECT FROM own
+              WHERE own.direction <> o.direction AND own.operator = ANY(o.counterparties));
+
+-- name: history(viewer, day, operator, direction, after, limit)
+SELECT revision, version, submission_id, received_at, sha256 FROM ledger.revisions
+WHERE day = :day AND operator = :operator AND direction = :direction AND revision > :after::bigint
+  AND ledger.may_see(:viewer, operator, day)
+ORDER BY revision
+LIMIT :limit;
+
+-- name: day_state(day)^
+SELECT EXISTS (SELECT FROM ledger.seals WHERE day = :day) AS is_sealed,
+       EXISTS (SELECT FROM ledger.publications WHERE day = :day) AS is_published;
+
+-- name: participants(viewer, day)
+SELECT code, display_name, credentials_end_at,
+       ledger.may_see(:viewer, code, :day) AS is_own
+FROM registry.shared_participants
+ORDER BY code;
+
+-- name: last_submissions(day)
+SELECT s.id, s.operator, s.direction, s.action, s.received_at, v.accepted,
+       jsonb_path_query_first(v.report, '$.findings[*] ? (@.severity == "error")') AS first_error,
+       r.submission_id AS in_force_id, r.version AS in_force_version
+FROM (SELECT DISTINCT ON (operator, direction) id, operator, direction, action, received_at
+      FROM intake.shared_submissions
+      WHERE day = :day AND is_authorised
+      ORDER BY operator, direction, number DESC) AS s
+LEFT JOIN ledger.verdicts v ON v.submission_id = s.id
+LEFT JOIN ledger.latest(:day, NULL) r USING (operator, direction)
+ORDER BY operator, direction;
+
+-- name: last_strays(day, since, until)
+-- Rejected files that belong to no key: the header is unreadable, or names another operator.
+SELECT DISTINCT ON (sender) sender, received_at,
+       jsonb_path_query_first(report, '$.findings[*] ? (@.severity == "error")') AS first_error
+FROM intake.shared_submissions JOIN ledger.verdicts ON submission_id = id
+WHERE NOT is_authorised AND (day = :day OR day IS NULL AND received_at BETWEEN :since AND :until)
+ORDER BY sender, number DESC;
+
+-- name: last_refusals(since, until)
+SELECT DISTINCT ON (sender) * FROM intake.shared_refusals
+WHERE last_at BETWEEN :since AND :until
+ORDER BY sender, last_at DESC;

@@ -1,0 +1,179 @@
+"""Changes to participants, users, equipment and delegations. Each goes into the audit log."""
+
+import re
+from collections.abc import Iterable
+from dataclasses import dataclass
+from datetime import date, timedelta
+
+from ventanilla.errors import Problem
+from ventanilla.findings import Fault
+from ventanilla.siget.values import read_code
+from ventanilla_platform.access import Role
+from ventanilla_platform.database import Connection, Row
+from ventanilla_platform.shared.registry import audit
+from ventanilla_registry.queries import sql
+
+ALWAYS = date(2000, 1, 1)
+
+BAD_CODE = Problem("bad-code", es="{cause}", en="{cause}")
+BAD_NAME = Problem(
+    "bad-name",
+    es="«{name}» no sirve como nombre de usuario. Use hasta 64 letras, dígitos y . _ - @",
+    en="'{name}' will not do as a user name. Use up to 64 letters, digits and . _ - @",
+)
+BAD_TEXT = Problem(
+    "bad-text",
+    es="«{text}» debe ser una sola línea de hasta 200 caracteres.",
+    en="'{text}' must be a single line of up to 200 characters.",
+)
+COMPANY_FOR_FILERS = Problem(
+    "company-for-filers",
+    es="El rol filer necesita --company, y ningún otro rol la admite.",
+    en="The role filer needs --company, and no other role takes it.",
+)
+EXISTS = Problem(
+    "account-exists",
+    es="{name} ya existe. Para darle credenciales nuevas use «ventanilla admin renew».",
+    en="{name} already exists. To give it new credentials use 'ventanilla admin renew'.",
+)
+UNKNOWN = Problem(
+    "unknown-account",
+    es="No hay ningún participante ni usuario llamado {name}. Vea «ventanilla admin list».",
+    en="No participant or user is called {name}. See 'ventanilla admin list'.",
+)
+NOT_A_PARTICIPANT = Problem(
+    "not-a-participant",
+    es="{name} es un usuario, no un participante. Vea «ventanilla admin list».",
+    en="{name} is a user, not a participant. See 'ventanilla admin list'.",
+)
+NEVER_REGISTERED = Problem(
+    "never-registered",
+    es="{name} nunca ha tenido registrado el equipo {equipment}. Revise el código.",
+    en="{name} has never had the equipment {equipment}. Check the code.",
+)
+BAD_DELEGATION = Problem(
+    "bad-delegation",
+    es="Una delegación une a dos participantes distintos, y no termina antes de empezar.",
+    en="A delegation joins two different participants, and does not end before it begins.",
+)
+NO_DELEGATION = Problem(
+    "no-delegation",
+    es="{agent} no tiene ninguna delegación de {principal}.",
+    en="{agent} holds no delegation from {principal}.",
+)
+
+
+def code_of(text: str) -> str:
+    try:
+        return read_code(text.strip())
+    except Fault as fault:
+        raise BAD_CODE(cause=fault.finding.text) from None
+
+
+def one_line(text: str | None) -> str | None:
+    if text and (len(text) > 200 or not text.isprintable()):
+        raise BAD_TEXT(text=text)
+    return text or None
+
+
+@dataclass(frozen=True)
+class Registrar:
+    """Acts in one transaction, as one person and for one reason."""
+
+    connection: Connection
+    actor: str
+    reason: str | None = None
+
+    async def record(self, action: str, subject: str, **details: object) -> None:
+        await audit(self.connection, self.actor, action, subject, one_line(self.reason), **details)
+
+    async def find(self, name: str) -> Row | None:
+        account: Row | None = await sql.account(self.connection, name=name.strip())
+        return account
+
+    async def account(self, name: str) -> Row:
+        if account := await self.find(name):
+            return account
+        raise UNKNOWN(name=name)
+
+    async def participant(self, code: str) -> str:
+        account = await self.account(code)
+        if account["role"] != "participant":
+            raise NOT_A_PARTICIPANT(name=account["name"])
+        return str(account["name"])
+
+    async def add_participant(
+        self, code: str, equipment: Iterable[str], display_name: str | None = None
+    ) -> str:
+        code = code_of(code)
+        await self._add(code, "participant", one_line(display_name), company=None)
+        await self.record("add-participant", code, name=display_name)
+        await self.change_equipment(code, ALWAYS, add=equipment)
+        return code
+
+    async def add_user(self, name: str, role: Role, company: str | None = None) -> str:
+        if not re.fullmatch(r"\w[\w.@-]{0,63}", name):
+            raise BAD_NAME(name=name)
+        if (role == "filer") != bool(company):
+            raise COMPANY_FOR_FILERS()
+        await self._add(name, role, None, code_of(company) if company else None)
+        await self.record("add-user", name, role=role, company=company)
+        return name
+
+    async def revoke(self, name: str, grace: timedelta = timedelta(0)) -> str:
+        """Ends all of an account's credentials, after `grace`. Open connections file no more."""
+        name = str((await self.account(name))["name"])
+        await sql.revoke(self.connection, account=name, grace=grace)
+        await self.record("revoke-credentials", name, grace_days=grace.days or None)
+        return name
+
+    async def rename(self, code: str, display_name: str) -> None:
+        if await sql.rename(self.connection, name=code, display_name=one_line(display_name)):
+            await self.record("rename", code, name=display_name)
+
+    async def change_equipment(
+        self, code: str, from_day: date, add: Iterable[str] = (), remove: Iterable[str] = ()
+    ) -> None:
+        code = await self.participant(code)
+        added, removed = sorted(set(map(code_of, add))), sorted(set(map(code_of, remove)))
+        if unknown := set(removed) - set(
+            await sql.ever_registered(self.connection, participant=code)
+        ):
+            raise NEVER_REGISTERED(name=code, equipment=min(unknown))
+        for action, equipment in (("add-equipment", added), ("remove-equipment", removed)):
+            if equipment:
+                await sql.change_equipment(
+                    self.connection,
+                    participant=code,
+                    equipment=equipment,
+                    is_registered=action == "add-equipment",
+                    from_day=from_day,
+                )
+                since = None if from_day == ALWAYS else from_day
+                await self.record(action, code, equipment=",".join(equipment), from_day=since)
+
+    async def equipment(self, code: str, day: date) -> list[str]:
+        code = await self.participant(code)
+        return list(await sql.equipment_of(self.connection, participant=code, day=day))
+
+    async def delegate(self, agent: str, principal: str, first_day: date, last_day: date) -> None:
+        agent, principal = await self.participant(agent), await self.participant(principal)
+        if agent == principal or last_day < first_day:
+            raise BAD_DELEGATION()
+        days = {"first_day": first_day, "last_day": last_day}
+        await sql.delegate(self.connection, agent=agent, principal=principal, **days)
+        await self.record("delegate", principal, agent=agent, **days)
+
+    async def end_delegation(self, agent: str, principal: str) -> None:
+        agent, principal = await self.participant(agent), await self.participant(principal)
+        if not await sql.end_delegations(self.connection, agent=agent, principal=principal):
+            raise NO_DELEGATION(agent=agent, principal=principal)
+        await self.record("end-delegation", principal, agent=agent)
+
+    async def _add(
+        self, name: str, role: Role, display_name: str | None, company: str | None
+    ) -> None:
+        if not await sql.add_account(
+            self.connection, name=name, role=role, display_name=display_name, company=company
+        ):
+            raise EXISTS(name=name)

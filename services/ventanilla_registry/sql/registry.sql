@@ -1,0 +1,78 @@
+-- name: lock_installation()!
+SELECT pg_advisory_xact_lock(hashtextextended('installation', 0));
+
+-- name: now()$
+SELECT clock_timestamp();
+
+-- name: add_account(name, role, display_name, company)$
+INSERT INTO registry.accounts (name, role, display_name, company)
+VALUES (:name, :role, :display_name, :company)
+ON CONFLICT DO NOTHING
+RETURNING true;
+
+-- name: account(name)^
+SELECT name, role FROM registry.accounts WHERE upper(name) = upper(:name) FOR NO KEY UPDATE;
+
+-- name: rename(name, display_name)$
+UPDATE registry.accounts SET display_name = :display_name
+WHERE name = :name AND display_name IS DISTINCT FROM :display_name
+RETURNING true;
+
+-- name: accounts(after, only, limit, day)
+SELECT name, role, display_name, company,
+       (SELECT max(least(expires_at, revoked_at)) FROM registry.credentials
+        WHERE account = name) AS credentials_end_at,
+       ARRAY(SELECT equipment FROM registry.shared_equipment(:day, now())
+             WHERE participant = name ORDER BY equipment) AS equipment
+FROM registry.accounts
+WHERE name > :after AND name = coalesce(:only, name)
+ORDER BY name
+LIMIT :limit;
+
+-- name: add_credential(account, token_sha256, certificate_sha256, expires_at)!
+INSERT INTO registry.credentials (account, token_sha256, certificate_sha256, expires_at)
+VALUES (:account, :token_sha256, :certificate_sha256, :expires_at);
+
+-- name: revoke(account, grace)!
+UPDATE registry.credentials SET revoked_at = least(revoked_at, clock_timestamp() + :grace)
+WHERE account = :account;
+
+-- name: change_equipment(participant, equipment, is_registered, from_day)!
+INSERT INTO registry.equipment_changes (participant, equipment, is_registered, from_day)
+SELECT :participant, unnest(:equipment::text[]), :is_registered, :from_day;
+
+-- name: equipment_of(participant, day)$
+SELECT ARRAY(SELECT equipment FROM registry.shared_equipment(:day, clock_timestamp())
+             WHERE participant = :participant ORDER BY equipment);
+
+-- name: ever_registered(participant)$
+SELECT ARRAY(SELECT equipment FROM registry.equipment_changes WHERE participant = :participant);
+
+-- name: delegate(agent, principal, first_day, last_day)!
+INSERT INTO registry.delegations (agent, principal, first_day, last_day)
+VALUES (:agent, :principal, :first_day, :last_day);
+
+-- name: end_delegations(agent, principal)$
+UPDATE registry.delegations SET ended_at = clock_timestamp()
+WHERE agent = :agent AND principal = :principal AND ended_at IS NULL
+RETURNING true;
+
+-- name: delegations(agents)
+SELECT agent, principal, first_day, last_day FROM registry.delegations
+WHERE agent = ANY(:agents) AND ended_at IS NULL
+ORDER BY principal, first_day;
+
+-- name: add_profile(source)!
+INSERT INTO registry.profiles (source) VALUES (:source);
+
+-- name: profile_source()$
+SELECT source FROM registry.profiles ORDER BY id DESC LIMIT 1;
+
+-- name: add_signing_key(key_id, public_pem)!
+INSERT INTO registry.signing_keys (key_id, public_pem) VALUES (:key_id, :public_pem);
+
+-- name: signing_key_id()$
+SELECT key_id FROM registry.signing_keys ORDER BY created_at DESC LIMIT 1;
+
+-- name: audit_log(after, limit)
+SELECT * FROM registry.audit_log WHERE id > :after ORDER BY id LIMIT :limit;

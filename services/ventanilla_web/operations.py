@@ -1,0 +1,130 @@
+"""The operator's acts. Each spans services, which is why their routes are here."""
+
+from contextlib import suppress
+from datetime import date
+from operator import itemgetter
+from uuid import UUID
+
+from fastapi import APIRouter, Response
+from typing_extensions import TypedDict
+
+from ventanilla.answers import DayJson
+from ventanilla.language import Language
+from ventanilla.siget.gate import stamp
+from ventanilla_intake import gates
+from ventanilla_ledger import days, sealing
+from ventanilla_ledger.handlers import set_aside
+from ventanilla_platform import parking
+from ventanilla_platform.access import Caller
+from ventanilla_platform.api import (
+    Act,
+    Day,
+    InLanguage,
+    Instant,
+    Operator,
+    Page,
+    Paged,
+    Services,
+    as_uuid,
+)
+from ventanilla_platform.runtime import Runtime
+from ventanilla_platform.shared import intake
+from ventanilla_platform.shared.registry import audit
+
+router = APIRouter(prefix="/v1", tags=["operator"])
+
+
+class Extension(Act):
+    until: Instant
+
+
+class ParkedJson(TypedDict):
+    """`subject` is the id of the submission that the event is about."""
+
+    id: str
+    topic: str
+    key: str
+    subject: str
+    consumer: str
+    error: str
+    parked_at: str
+
+
+@router.post("/days/{day}/extend")
+async def extend(
+    caller: Operator, day: Day, act: Extension, runtime: Services, language: InLanguage
+) -> DayJson:
+    """Move a gate later. Answers 409 once it has closed."""
+    await gates.extend(runtime, day, act.until, caller.name, act.reason)
+    return await _overview(runtime, caller, day, language)
+
+
+@router.post(
+    "/days/{day}/close", responses={202: {"model": DayJson, "description": "Not sealed yet"}}
+)
+async def close(
+    caller: Operator,
+    day: Day,
+    act: Act,
+    runtime: Services,
+    language: InLanguage,
+    response: Response,
+) -> DayJson:
+    """Close a day now, for good. Returns once it is sealed, or with 202 after 30 s."""
+    await gates.close(runtime, day, caller.name, act.reason)
+    is_sealed = await sealing.await_seal(runtime, day, runtime.settings.verdict_wait_s)
+    response.status_code = 200 if is_sealed else 202
+    return await _overview(runtime, caller, day, language)
+
+
+@router.post("/days/{day}/publish")
+async def publish(
+    caller: Operator, day: Day, act: Act, runtime: Services, language: InLanguage
+) -> DayJson:
+    """Open a sealed day to everyone who is signed in, before it has ended."""
+    await sealing.publish(runtime, day, caller.name, act.reason)
+    return await _overview(runtime, caller, day, language)
+
+
+@router.get("/parked")
+async def parked_events(_: Operator, runtime: Services, paging: Paged) -> Page[ParkedJson]:
+    """Events that kept failing. A parked submission keeps its day from being sealed."""
+    async with runtime.database.connection() as connection:
+        rows = await parking.list_parked(connection, paging.after(UUID), paging.limit + 1)
+    found: list[ParkedJson] = [
+        {
+            "id": str(row["id"]),
+            "topic": row["topic"],
+            "key": row["key"],
+            "subject": row["subject"],
+            "consumer": row["consumer"],
+            "error": row["error"],
+            "parked_at": stamp(row["parked_at"]),
+        }
+        for row in rows
+    ]
+    return paging.page(found, itemgetter("id"))
+
+
+@router.post("/parked/{id}/replay", status_code=204)
+async def replay(caller: Operator, id: str, act: Act, runtime: Services) -> None:
+    """Send a parked event round again. If it still fails, it is parked anew."""
+    async with runtime.database.transaction() as connection:
+        event = await parking.replay(connection, as_uuid(id))
+        await audit(connection, caller.name, "replay-parked", event.subject, act.reason, parked=id)
+
+
+@router.post("/parked/{id}/reject", status_code=204)
+async def reject(caller: Operator, id: str, act: Act, runtime: Services) -> None:
+    """Drop a parked event. Its submission is rejected, and the day's seal gives the reason."""
+    async with runtime.database.transaction() as connection:
+        event = await parking.resolve(connection, as_uuid(id), "rejected")
+        with suppress(intake.UnknownSubmission):  # An event that is not ours names no submission.
+            submission = await intake.submission(connection, as_uuid(event.subject))
+            await set_aside(connection, submission, act.reason)
+        await audit(connection, caller.name, "reject-parked", event.subject, act.reason, parked=id)
+
+
+async def _overview(runtime: Runtime, caller: Caller, day: date, language: Language) -> DayJson:
+    async with runtime.database.connection() as connection:
+        return await days.overview(connection, caller, day, language)

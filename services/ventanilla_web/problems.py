@@ -1,0 +1,122 @@
+"""Every error goes out as RFC 9457 problem details, in the caller's language."""
+
+from http import HTTPStatus
+from typing import Any
+
+from fastapi import FastAPI, Request
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import JSONResponse
+from pydantic import TypeAdapter
+from starlette.exceptions import HTTPException
+from typing_extensions import TypedDict
+
+from ventanilla.errors import INTERNAL, Problem, VentanillaError
+from ventanilla.language import Text
+from ventanilla_platform.api import BAD_REQUEST, Invalid, language_of
+
+MEDIA_TYPE = "application/problem+json"
+
+NO_SUCH_ROUTE = Problem(
+    "no-such-route",
+    es="No existe esa ruta. Las rutas están en /docs.",
+    en="There is no such route. The routes are at /docs.",
+    status=404,
+)
+WRONG_METHOD = Problem(
+    "wrong-method",
+    es="Esa ruta no admite ese método. Las rutas están en /docs.",
+    en="That route does not take that method. The routes are at /docs.",
+    status=405,
+)
+
+_JSON_OBJECT = Text(
+    "envíe un objeto JSON, con Content-Type: application/json.",
+    "send a JSON object, with Content-Type: application/json.",
+)
+_CAUSES = {
+    "missing": Text("es obligatorio.", "it is required."),
+    "literal_error": Text("use uno de {expected}.", "use one of {expected}."),
+    "int_parsing": Text("escriba un número entero.", "write a whole number."),
+    "bool_parsing": Text("escriba true o false.", "write true or false."),
+    "greater_than_equal": Text("el mínimo es {ge}.", "the least is {ge}."),
+    "less_than_equal": Text("el máximo es {le}.", "the most is {le}."),
+    "string_too_short": Text("no puede estar vacío.", "it cannot be empty."),
+    "string_too_long": Text(
+        "use hasta {max_length} caracteres.", "use up to {max_length} characters."
+    ),
+    "json_invalid": _JSON_OBJECT,
+    "model_attributes_type": _JSON_OBJECT,
+}
+_OTHER_CAUSE = Text("su formato está en /docs.", "its format is at /docs.")
+
+
+class ProblemJson(TypedDict):
+    """`code` is stable, and `retry` says whether the same call may work later."""
+
+    type: str
+    title: str
+    status: int
+    detail: str
+    code: str
+    retry: bool
+
+
+RESPONSES: dict[int | str, dict[str, Any]] = {
+    "default": {
+        "description": "An error",
+        "content": {MEDIA_TYPE: {"schema": TypeAdapter(ProblemJson).json_schema()}},
+    }
+}
+
+
+def install(app: FastAPI) -> None:
+    for kind in (VentanillaError, RequestValidationError, HTTPException, Exception):
+        app.add_exception_handler(kind, _respond)
+
+
+async def _respond(request: Request, exception: Exception) -> JSONResponse:
+    error = _as_ours(exception)
+    problem = error.problem
+    body: ProblemJson = {
+        "type": "about:blank",
+        "title": HTTPStatus(problem.status).phrase,
+        "status": problem.status,
+        "detail": error.message(language_of(request)),
+        "code": problem.code,
+        "retry": problem.retry,
+    }
+    headers = dict(getattr(exception, "headers", None) or {})
+    if problem.status == HTTPStatus.UNAUTHORIZED:
+        headers["WWW-Authenticate"] = "Bearer"
+    if problem.retry:
+        headers["Retry-After"] = "5"
+    return JSONResponse(body, problem.status, headers, MEDIA_TYPE)
+
+
+def _as_ours(exception: Exception) -> VentanillaError:
+    match exception:
+        case VentanillaError():
+            return exception
+        case RequestValidationError():
+            return _bad_request(exception.errors()[0])
+        case HTTPException(status_code=404):
+            return NO_SUCH_ROUTE()
+        case HTTPException(status_code=405):
+            return WRONG_METHOD()
+        case HTTPException(status_code=400):
+            return BAD_REQUEST(name="body", cause=_JSON_OBJECT)
+        case _:
+            return INTERNAL()
+
+
+def _bad_request(fault: dict[str, Any]) -> VentanillaError:
+    """400, not FastAPI's 422, which here means that a file was rejected."""
+    context = fault.get("ctx", {})
+    name = next(part for part in reversed(fault["loc"]) if isinstance(part, str))
+    if isinstance(context.get("error"), Invalid):
+        return BAD_REQUEST(name=name, cause=context["error"].text)
+    cause = _CAUSES.get(fault["type"], _OTHER_CAUSE)
+    filled = Text(
+        cause.render("es", **context).replace("' or '", "' o '"), cause.render("en", **context)
+    )
+    return BAD_REQUEST(name=name, cause=filled)
