@@ -1,0 +1,3 @@
+from ventanilla_cli.main import main
+
+main()

@@ -1,0 +1,171 @@
+"""The installation as a whole: loading files, keys, audits and the topics."""
+
+from pathlib import Path
+from typing import Annotated, Literal
+from urllib.parse import quote
+
+import typer
+
+from ventanilla.siget.profile import profile_source
+from ventanilla_cli import terminal
+from ventanilla_cli.commands.admin.desk import Desk, at_desk
+from ventanilla_cli.commands.options import AsJson, Home, OptionalReason, argument, option
+from ventanilla_cli.terminal import Exit, either, read_path, say, warn, when
+
+commands = typer.Typer()
+
+
+@commands.command(
+    help=either(
+        "Carga el perfil del mercado (TOML) o el registro de participantes (.xlsx o CSV).",
+        "Load the market profile (TOML) or the registry of participants (.xlsx or CSV).",
+    )
+)
+def load(
+    kind: Annotated[Literal["profile", "registry"], argument("Qué es.", "What it is.")],
+    file: Annotated[Path, argument("El archivo.", "The file.")],
+    out: Annotated[
+        Path | None,
+        option(
+            "Escribe aquí una carpeta de credenciales por cada participante nuevo.",
+            "Write a credentials folder here for each new participant.",
+            metavar="DIR",
+        ),
+    ] = None,
+    reason: OptionalReason = None,
+    home: Home = None,
+) -> None:
+    data = read_path(file)
+    if kind == "profile":
+        _load_profile(profile_source(data), home, reason)
+    else:
+        _load_registry(data, out, home, reason)
+
+
+@commands.command(
+    help=either(
+        "Firma desde ahora con una clave nueva. Los recibos antiguos siguen siendo válidos.",
+        "Sign with a new key from now on. Old receipts still verify.",
+    )
+)
+def rotate_key(reason: OptionalReason = None, home: Home = None) -> None:
+    from ventanilla_registry.installation import rotate_signing_key
+
+    key = at_desk(home, lambda desk: rotate_signing_key(desk.registrar, desk.runtime.keys), reason)
+    say(f"Desde ahora firma la clave {key}.", f"From now on key {key} signs.")
+
+
+@commands.command(
+    help=either(
+        "Recalcula cada sello desde los archivos guardados. Sale con 1 si algo fue alterado.",
+        "Recompute every seal from the stored files. Exits with 1 if anything was altered.",
+    )
+)
+def audit(
+    key: Annotated[
+        Path | None,
+        option(
+            "Un receipts.pub guardado fuera del servidor.", "A receipts.pub kept off the server."
+        ),
+    ] = None,
+    home: Home = None,
+) -> None:
+    from ventanilla_ledger.audit import audit_seals
+
+    keys = read_path(key) if key else None
+    found = at_desk(home, lambda desk: audit_seals(desk.runtime, keys))
+    for alteration in found.alterations:
+        typer.echo(f"{terminal.status_word('error')}[{alteration.code}]: {alteration}")
+    count = len(found.alterations)
+    say(
+        f"Sellos: {found.seals}. Envíos: {found.submissions}. Alteraciones: {count}.",
+        f"Seals: {found.seals}. Submissions: {found.submissions}. Alterations: {count}.",
+    )
+    raise typer.Exit(Exit.REJECTED if count else Exit.OK)
+
+
+@commands.command(help=either("Muestra la bitácora de auditoría.", "Show the audit log."))
+def log(home: Home = None, as_json: AsJson = False) -> None:
+    from ventanilla_registry import queries
+
+    entries = at_desk(home, lambda desk: queries.audit_log(desk.connection, 0, None))
+    if as_json:
+        for entry in entries:
+            terminal.print_json(entry)
+        return
+    terminal.print_table(
+        either("cuándo|quién|acto|sobre|motivo y detalles", "when|who|act|on|reason and details"),
+        (
+            (
+                when(entry["at"]),
+                entry["actor"],
+                entry["action"],
+                entry["subject"],
+                "; ".join(
+                    filter(None, [entry["reason"], *map("=".join, entry["details"].items())])
+                ),
+            )
+            for entry in entries
+        ),
+    )
+
+
+@commands.command(
+    help=either(
+        "Reconstruye desde PostgreSQL los tópicos que lee el despacho.",
+        "Rebuild the topics that dispatch reads, from PostgreSQL.",
+    )
+)
+def republish(reason: OptionalReason = None, home: Home = None) -> None:
+    from ventanilla_cli.server.topics import rebuild_topics
+
+    async def work(desk: Desk) -> tuple[int, int]:
+        await desk.registrar.record("republish", "topics")
+        return await rebuild_topics(desk.runtime)
+
+    offers, days = at_desk(home, work, reason)
+    say(
+        f"En cola para Kafka. Ofertas: {offers}. Días cerrados: {days}.",
+        f"Queued for Kafka. Offers: {offers}. Closed days: {days}.",
+    )
+
+
+def _load_profile(source: str, home: Path | None, reason: str | None) -> None:
+    from ventanilla_registry.installation import load_profile
+
+    at_desk(home, lambda desk: load_profile(desk.registrar, source), reason)
+    say(
+        "El perfil rige para lo que se reciba desde ahora.",
+        "The profile holds for what is received from now on.",
+    )
+
+
+def _load_registry(data: bytes, out: Path | None, home: Path | None, reason: str | None) -> None:
+    from ventanilla_registry import loading, spreadsheet
+
+    entries = spreadsheet.read_registry(data)
+
+    async def work(desk: Desk) -> loading.Loaded:
+        loaded = await loading.load(desk.registrar, entries)
+        if out:
+            for code in loaded.new_participants:
+                await desk.issuer.issue(code, out / quote(code, safe="#"))
+        return loaded
+
+    loaded = at_desk(home, work, reason)
+    new, units = len(loaded.new_participants), loaded.new_equipment
+    say(
+        f"Participantes nuevos: {new}. Equipos nuevos: {units}.",
+        f"New participants: {new}. New equipment: {units}.",
+    )
+    if new and not out:
+        warn(
+            "Los nuevos aún no tienen credenciales: emítalas con «ventanilla admin renew».",
+            "The new ones have no credentials yet: issue them with 'ventanilla admin renew'.",
+        )
+    if loaded.not_listed:
+        kept = ", ".join(loaded.not_listed)
+        warn(
+            f"Siguen registrados, aunque no están en el archivo: {kept}.",
+            f"Still registered, though not in the file: {kept}.",
+        )

@@ -1,0 +1,150 @@
+"""Commands for a day as a whole, and for parked events. They go through the HTTP API."""
+
+from datetime import date, datetime
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Literal
+from urllib.parse import quote
+
+import typer
+
+from ventanilla.siget.offer import Section
+from ventanilla_cli import terminal, views
+from ventanilla_cli.commands import options
+from ventanilla_cli.commands.options import (
+    AsJson,
+    CredentialsFolder,
+    DayArgument,
+    Output,
+    Reason,
+    argument,
+    option,
+)
+from ventanilla_cli.terminal import Exit, either, say, when
+
+if TYPE_CHECKING:
+    from ventanilla.client.api import Api
+
+day = typer.Typer(
+    help=either(
+        "Prorroga, cierra, publica o descarga un día.", "Extend, close, publish or download a day."
+    ),
+    no_args_is_help=True,
+)
+parked = typer.Typer(
+    help=either(
+        "Los eventos que fallaron y quedaron apartados.", "Events that failed and were parked."
+    ),
+    no_args_is_help=True,
+)
+
+ParkedId = Annotated[str, argument("De «parked list».", "From 'parked list'.", metavar="ID")]
+
+
+@day.command(
+    help=either("Prorroga un cierre que aún no ha ocurrido.", "Move a gate that is still to come.")
+)
+def extend(
+    day: DayArgument,
+    until: Annotated[
+        datetime,
+        option(
+            "El nuevo cierre, como «2026-03-14 11:30» (UTC-6).",
+            "The new gate, such as '2026-03-14 11:30' (UTC-6).",
+            parser=options.read_instant,
+            metavar="INSTANT",
+        ),
+    ],
+    reason: Reason,
+    credentials: CredentialsFolder,
+) -> None:
+    _act(credentials, day, "extend", reason=reason, until=until.isoformat())
+
+
+@day.command(help=either("Cierra un día ahora, sin vuelta atrás.", "Close a day now, for good."))
+def close(day: DayArgument, reason: Reason, credentials: CredentialsFolder) -> None:
+    _act(credentials, day, "close", reason=reason)
+
+
+@day.command(help=either("Publica ya un día sellado.", "Publish a sealed day now."))
+def publish(day: DayArgument, reason: Reason, credentials: CredentialsFolder) -> None:
+    _act(credentials, day, "publish", reason=reason)
+
+
+@day.command(help=either("Descarga el sello de un día.", "Download a day's seal."))
+def seal(day: DayArgument, credentials: CredentialsFolder, output: Output = None) -> None:
+    response = _api(credentials).call("GET", f"/v1/days/{day}/seal")
+    terminal.write_path(output, response.content + b"\n")
+
+
+@day.command(
+    help=either(
+        "Descarga las ofertas vigentes: todo en un libro .xlsx, o una tabla en CSV.",
+        "Download the offers in force: all in an .xlsx workbook, or one table as CSV.",
+    )
+)
+def export(
+    day: DayArgument,
+    credentials: CredentialsFolder,
+    output: Output = None,
+    table: Annotated[
+        Literal[Section, "schedule"], option("La tabla, para CSV.", "The table, for CSV.")
+    ] = "offers",
+) -> None:
+    is_workbook = output is not None and output.suffix.lower() == ".xlsx"
+    params = {"format": "xlsx" if is_workbook else "csv", "table": table}
+    response = _api(credentials).call("GET", f"/v1/days/{day}/export", params=params)
+    terminal.write_path(output, response.content)
+
+
+@parked.command("list", help=either("Muestra los eventos apartados.", "Show the parked events."))
+def list_parked(credentials: CredentialsFolder, as_json: AsJson = False) -> None:
+    events = list(_api(credentials).items("/v1/parked"))
+    if as_json:
+        for event in events:
+            terminal.print_json(event)
+    elif events:
+        terminal.print_table(
+            either("id|desde|clave|consumidor|error", "id|since|key|consumer|error"),
+            ((e["id"], when(e["parked_at"]), e["key"], e["consumer"], e["error"]) for e in events),
+        )
+    else:
+        say("No hay eventos apartados.", "No event is parked.")
+
+
+@parked.command(help=either("Vuelve a procesar un evento.", "Process an event again."))
+def replay(parked_id: ParkedId, reason: Reason, credentials: CredentialsFolder) -> None:
+    _resolve(credentials, parked_id, "replay", reason)
+    say("El evento volvió a la cola.", "The event is queued again.")
+
+
+@parked.command(
+    help=either(
+        "Descarta un evento y rechaza su envío. El sello del día da el motivo.",
+        "Drop an event and reject its submission. The day's seal gives the reason.",
+    )
+)
+def reject(parked_id: ParkedId, reason: Reason, credentials: CredentialsFolder) -> None:
+    _resolve(credentials, parked_id, "reject", reason)
+    say("El evento quedó rechazado.", "The event is rejected.")
+
+
+def _api(credentials: Path) -> "Api":
+    from ventanilla_cli.remote import Remote
+
+    return Remote(credentials).api
+
+
+def _act(credentials: Path, day: date, act: str, **body: str) -> None:
+    response = _api(credentials).call("POST", f"/v1/days/{day}/{act}", json=body)
+    views.show_gate(response.json())
+    if response.status_code == 202:
+        say(
+            "Aún faltan veredictos. Vea «ventanilla status» y «ventanilla parked list».",
+            "Verdicts are still missing. See 'ventanilla status' and 'ventanilla parked list'.",
+        )
+        raise typer.Exit(Exit.NO_ANSWER)
+
+
+def _resolve(credentials: Path, parked_id: str, act: str, reason: str) -> None:
+    path = f"/v1/parked/{quote(parked_id, safe='')}/{act}"
+    _api(credentials).call("POST", path, json={"reason": reason})

@@ -1,0 +1,40 @@
+"""The entry point: picks the language, builds the command, and turns errors into exit codes."""
+
+import io
+import os
+import sys
+
+
+def main() -> None:
+    arguments = _take_language(sys.argv[1:])
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            stream.reconfigure(errors="replace")
+
+    # Help texts are chosen as the commands are defined, so the language had to come first.
+    from ventanilla.errors import VentanillaError
+    from ventanilla_cli.commands import app
+    from ventanilla_cli.terminal import complain, exit_code
+
+    try:
+        app(arguments, prog_name="ventanilla")
+    except VentanillaError as error:
+        complain(error)
+        sys.exit(exit_code(error))
+
+
+def _take_language(arguments: list[str]) -> list[str]:
+    """`--lang` may stand anywhere. It goes into the environment, where child processes see it."""
+    rest: list[str] = []
+    words = iter(arguments)
+    for word in words:
+        if word == "--":
+            return [*rest, word, *words]
+        if word.partition("=")[0] != "--lang":
+            rest.append(word)
+        elif (language := word.partition("=")[2] or next(words, "")) in ("es", "en"):
+            os.environ["VENTANILLA_LANG"] = language
+        else:
+            print("error: --lang es | --lang en", file=sys.stderr)
+            sys.exit(2)
+    return rest

@@ -1,0 +1,87 @@
+"""What the commands that talk to a server share."""
+
+from contextlib import suppress
+from datetime import date, datetime, timedelta
+from pathlib import Path
+from typing import Any
+
+from ventanilla.answers import DayJson
+from ventanilla.client.api import Api, offer_path
+from ventanilla.client.client import refresh_keys
+from ventanilla.client.credentials import Credentials
+from ventanilla.errors import Problem
+from ventanilla.events import offer_from_json
+from ventanilla.files import write_privately
+from ventanilla.language import preferred_language
+from ventanilla.siget.gate import MARKET_ZONE
+from ventanilla.siget.offer import Direction, Offer
+from ventanilla.siget.profile import DEFAULT_PROFILE, Profile
+from ventanilla_cli.commands.options import profile_at
+
+NOTHING_IN_FORCE = Problem(
+    "nothing-in-force",
+    es="{operator} no tiene ninguna oferta vigente para el {day}. Vea «ventanilla status {day}».",
+    en="{operator} has no offer in force for {day}. See 'ventanilla status {day}'.",
+)
+WHICH_DIRECTION = Problem(
+    "which-direction",
+    es="{operator} tiene ofertas de inyección y de retiro para el {day}. "
+    "Elija con --direction injection o --direction withdrawal.",
+    en="{operator} has both an injection and a withdrawal offer for {day}. "
+    "Choose with --direction injection or --direction withdrawal.",
+)
+
+
+class Remote:
+    def __init__(self, folder: Path) -> None:
+        self.credentials = Credentials.load(folder)
+        self.api = Api(self.credentials, preferred_language())
+
+    @property
+    def profile(self) -> Profile:
+        file = self.credentials.folder / "profile.toml"
+        return profile_at(file) if file.exists() else DEFAULT_PROFILE
+
+    def operator(self, principal: str | None) -> str:
+        return principal.strip().upper() if principal else self.credentials.name
+
+    def day(self, day: date | None) -> DayJson:
+        """That day, or else the next one whose gate is open."""
+        candidate = day or datetime.now(MARKET_ZONE).date()
+        found: DayJson = self.api.get(f"/v1/days/{candidate}")
+        while day is None and found["state"] != "open":
+            candidate += timedelta(days=1)
+            found = self.api.get(f"/v1/days/{candidate}")
+        return found
+
+    def offers(self, day: date, operator: str, direction: Direction | None = None) -> list[Offer]:
+        """What an operator has in force, of which there must be something."""
+        items = self.api.items(f"/v1/days/{day}/offers", operator=operator)
+        found = [offer_from_json(item) for item in items if direction in (None, item["direction"])]
+        if not found:
+            raise NOTHING_IN_FORCE(operator=operator, day=day)
+        return found
+
+    def only_direction(self, day: date, operator: str) -> Direction:
+        offer, *others = self.offers(day, operator)
+        if others:
+            raise WHICH_DIRECTION(operator=operator, day=day)
+        return offer.direction
+
+    def changes(
+        self,
+        day: date,
+        operator: str,
+        direction: Direction | None,
+        old: int | None,
+        new: int | None,
+    ) -> Any:
+        path = offer_path(day, operator, direction or self.only_direction(day, operator))
+        return self.api.get(f"{path}/changes", old=old, new=new)
+
+    def refresh_folder(self) -> None:
+        """Brings the market profile and the signing keys in the credentials folder up to date."""
+        refresh_keys(self.api, self.credentials.folder)
+        profile = self.api.call("GET", "/v1/profile").text
+        with suppress(OSError):  # The folder may be read-only.
+            write_privately(self.credentials.folder / "profile.toml", profile)

@@ -1,0 +1,1 @@
+"""Composes the services into processes, for `up`, `serve` and `admin`."""

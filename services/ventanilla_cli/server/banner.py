@@ -1,0 +1,54 @@
+"""What `up` prints once everything is ready."""
+
+import shlex
+import shutil
+import sys
+from pathlib import Path
+
+import typer
+
+from ventanilla_cli.server.demo import Example
+from ventanilla_cli.terminal import either, say
+from ventanilla_platform.settings import Settings
+
+
+def show(settings: Settings, home: Path, example: Example | None) -> None:
+    typer.secho(either("Ventanilla está lista.", "Ventanilla is ready."), fg="green", bold=True)
+    for label, value in (
+        ("API", f"{settings.http_url}/docs"),
+        ("TCP/TLS", settings.intake_address),
+        ("Kafka", settings.kafka or either("no (todo en un proceso)", "no (all in one process)")),
+        (either("Carpeta", "Home"), _short(home)),
+    ):
+        typer.echo(f"  {label:9}{value}")
+    if example:
+        day, folder = example.day, _short(example.folder)
+        say(
+            f"\nHay un mercado de prueba para el {day} en {folder}. En otra terminal:",
+            f"\nThere is a demo market for {day} in {folder}. In another terminal:",
+        )
+        credentials = f"--credentials {_short(example.folder / 'credentials' / 'G01')}"
+        _suggest(f"check {_short(example.folder / 'faulty.txt')}")
+        _suggest(f"submit {_short(example.folder / 'G01.txt')} {credentials}")
+        _suggest(f"status {day} {credentials}")
+    else:
+        say("\nPara registrar un participante:", "\nTo register a participant:")
+        _suggest(f"admin add-participant G01 --equipment U1,U2 --out G01 --home {_short(home)}")
+    say("\nCtrl-C lo detiene todo.", "\nCtrl-C stops it all.")
+
+
+def _suggest(arguments: str) -> None:
+    typer.echo(f"  {_command()} {arguments}")
+
+
+def _command() -> str:
+    """How to call this same program from a shell in this folder."""
+    program, on_path = Path(sys.argv[0]).absolute(), shutil.which("ventanilla")
+    if on_path and Path(on_path).resolve() == program.resolve():
+        return "ventanilla"
+    return _short(program) if program.suffix != ".py" else f"{sys.executable} -m ventanilla_cli"
+
+
+def _short(path: Path) -> str:
+    is_below = path.is_relative_to(Path.cwd())
+    return shlex.quote(str(path.relative_to(Path.cwd()) if is_below else path))

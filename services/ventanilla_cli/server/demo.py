@@ -1,0 +1,70 @@
+"""A small market to try things on. Its participants and their offers are invented."""
+
+from datetime import date, timedelta
+from importlib.resources import files
+from pathlib import Path
+from typing import NamedTuple
+
+from ventanilla.errors import Problem
+from ventanilla_platform.access import Role
+from ventanilla_platform.database import Connection
+from ventanilla_platform.runtime import Runtime
+from ventanilla_platform.shared import intake
+from ventanilla_registry import queries
+from ventanilla_registry.accounts import Registrar
+from ventanilla_registry.credentials import Issuer
+
+PARTICIPANTS = {
+    "G01": ("Hidroeléctrica de prueba", ["5NOV-U1", "GUAJ-U1"]),
+    "G05": ("Geotérmica de prueba", ["AHUA-U1", "AHUA-U2"]),
+    "D01": ("Distribuidora Central de prueba", ["NEJA-T1"]),
+    "D03": ("Distribuidora Occidental de prueba", ["ACAJ-T1"]),
+}
+USERS: dict[str, Role] = {"ut": "operator", "dispatch": "dispatch"}
+
+REAL_MARKET = Problem(
+    "not-a-demo-home",
+    es="Esta instalación ya tiene participantes o usuarios propios. Use otra carpeta para --demo.",
+    en="This installation already has participants or users of its own. Use another folder for "
+    "--demo.",
+)
+
+_TIME_TO_TRY = timedelta(minutes=15)
+
+
+class Example(NamedTuple):
+    folder: Path
+    day: date
+
+
+async def create(runtime: Runtime, folder: Path) -> Example:
+    """At every start, the example files are written anew for the next open day."""
+    async with runtime.database.transaction() as connection:
+        registrar = Registrar(connection, "demo")
+        if not await queries.accounts(connection, "", 1):
+            await _register(registrar)
+        elif not folder.exists():
+            raise REAL_MARKET()
+        settings = runtime.settings
+        issuer = Issuer(registrar, runtime.keys, settings.http_url, settings.intake_address)
+        for name in (*PARTICIPANTS, *USERS):
+            await issuer.issue(name, folder / "credentials" / name)
+        day = await _next_open_day(connection)
+    for template in (files(__package__) / "demo_files").iterdir():
+        text = template.read_text(encoding="utf-8").format(day=day)
+        (folder / template.name).write_text(text, encoding="utf-8")
+    return Example(folder, day)
+
+
+async def _register(registrar: Registrar) -> None:
+    for code, (name, equipment) in PARTICIPANTS.items():
+        await registrar.add_participant(code, equipment, name)
+    for name, role in USERS.items():
+        await registrar.add_user(name, role)
+
+
+async def _next_open_day(connection: Connection) -> date:
+    day = await queries.today(connection)
+    while (gate := await intake.gate(connection, day)).at < gate.now + _TIME_TO_TRY:
+        day += timedelta(days=1)
+    return day

@@ -1,0 +1,152 @@
+"""What each service runs. The one place where services meet a transport."""
+
+import asyncio
+import signal
+import sys
+from collections.abc import Callable, Coroutine, Iterator
+from contextlib import suppress
+from typing import Any
+
+from fastapi import FastAPI
+
+from ventanilla.errors import Problem
+from ventanilla_cli.server import setup
+from ventanilla_intake import gates, sweeper
+from ventanilla_intake.counter import Counter
+from ventanilla_intake.tcp import serve_tcp
+from ventanilla_ledger import handlers as ledger
+from ventanilla_ledger import sealing
+from ventanilla_platform import health, kafka
+from ventanilla_platform.delivery import Subscription
+from ventanilla_platform.listening import listen, serve_http
+from ventanilla_platform.relay import hand_over, relay
+from ventanilla_platform.runtime import Runtime, forever
+from ventanilla_platform.settings import Settings, load_settings
+from ventanilla_platform.telemetry import configure_logs, log
+from ventanilla_validator import handlers as validator
+from ventanilla_web.app import create_app
+
+Task = Coroutine[Any, Any, None]
+
+STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
+SUBSCRIPTIONS = (validator.SUBSCRIPTION, ledger.SUBSCRIPTION)
+
+NEEDS_KAFKA = Problem(
+    "needs-kafka",
+    es="El validador solo va aparte con Kafka. Defina VENTANILLA_KAFKA; sin él, va en relay.",
+    en="The validator runs apart only with Kafka. Set VENTANILLA_KAFKA; without it, it runs inside "
+    "relay.",
+)
+NO_LOCAL_KAFKA = Problem(
+    "no-local-kafka",
+    es="Solo «ventanilla up» inicia un Kafka propio. Ponga HOST:PORT en VENTANILLA_KAFKA.",
+    en="Only 'ventanilla up' starts a private Kafka. Put HOST:PORT in VENTANILLA_KAFKA.",
+)
+
+
+def _web(runtime: Runtime, counter: Counter) -> Iterator[Task]:
+    settings = runtime.settings
+    listener = listen(settings.listen_address, settings.http_port)
+    identity = None if settings.is_loopback else runtime.keys.server
+    yield serve_http(create_app(runtime, counter), listener, identity)
+
+
+def _intake(runtime: Runtime, counter: Counter) -> Iterator[Task]:
+    yield serve_tcp(counter, listen(runtime.settings.listen_address, runtime.settings.intake_port))
+    yield forever("gates", lambda: gates.close_days_forever(runtime))
+    yield forever("sweeper", lambda: sweeper.sweep_forever(runtime))
+
+
+def _validator(runtime: Runtime, _: Counter) -> Iterator[Task]:
+    yield from _consumer(runtime, validator.SUBSCRIPTION)
+
+
+def _ledger(runtime: Runtime, _: Counter) -> Iterator[Task]:
+    yield from _consumer(runtime, ledger.SUBSCRIPTION)
+    yield forever("sealing", lambda: sealing.seal_days_forever(runtime))
+
+
+def _relay(runtime: Runtime, _: Counter) -> Iterator[Task]:
+    if runtime.settings.kafka:
+        yield forever("relay", lambda: relay(runtime, kafka.publisher(runtime.settings)))
+    else:
+        yield forever("relay", lambda: relay(runtime, hand_over(runtime, SUBSCRIPTIONS)))
+
+
+def _consumer(runtime: Runtime, subscription: Subscription) -> Iterator[Task]:
+    if runtime.settings.kafka:
+        runtime.not_ready.add(subscription.consumer)
+        yield forever(subscription.consumer, lambda: kafka.consume(runtime, subscription))
+
+
+SERVICES: dict[str, Callable[[Runtime, Counter], Iterator[Task]]] = {
+    "relay": _relay,
+    "ledger": _ledger,
+    "validator": _validator,
+    "intake": _intake,
+    "web": _web,
+}
+
+
+def serve_from_settings(service: str) -> None:
+    settings = load_settings()
+    if settings.kafka == "local":
+        raise NO_LOCAL_KAFKA()
+    if service == "validator" and not settings.kafka:
+        raise NEEDS_KAFKA()
+    configure_logs(service, settings.log_level, sys.stderr)
+    until_signalled(serve(settings, service))
+
+
+async def serve(
+    settings: Settings, service: str, alongside: Callable[[], Task] | None = None
+) -> None:
+    """Runs one service, or `all`, until cancelled. `alongside` starts once they listen."""
+    async with setup.runtime_of(settings) as runtime:
+        await setup.prepare(runtime)
+        if service in ("web", "intake", "all"):
+            await setup.certify(runtime)
+        tasks = [asyncio.create_task(forever("notifications", runtime.notifications.listen))]
+        try:
+            for task in _tasks(runtime, service):
+                tasks.append(asyncio.create_task(task))
+            if alongside:
+                tasks.append(asyncio.create_task(alongside()))
+            log.info("serving")
+            done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+            done.pop().result()
+        finally:
+            await _end(tasks)
+
+
+def _tasks(runtime: Runtime, service: str) -> Iterator[Task]:
+    counter = Counter(runtime)
+    for name, tasks_of in SERVICES.items():
+        if service in (name, "all"):
+            yield from tasks_of(runtime, counter)
+    if port := runtime.settings.health_port:
+        app = FastAPI(openapi_url=None)
+        app.state.runtime = runtime
+        app.include_router(health.router)
+        yield serve_http(app, listen(runtime.settings.listen_address, port))
+
+
+async def _end(tasks: list[asyncio.Task[None]]) -> None:
+    """A library may turn a cancellation into an error that a loop survives, so we insist."""
+    while running := [task for task in tasks if not task.done()]:
+        for task in running:
+            task.cancel()
+        await asyncio.wait(running, timeout=3)
+
+
+def until_signalled(work: Task) -> None:
+    async def run() -> None:
+        task = asyncio.create_task(work)
+        for number in STOP_SIGNALS:
+            asyncio.get_running_loop().add_signal_handler(
+                number, lambda: task.cancelling() or task.cancel()
+            )
+        with suppress(asyncio.CancelledError):
+            await task
+
+    asyncio.run(run())

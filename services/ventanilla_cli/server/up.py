@@ -1,0 +1,138 @@
+"""`ventanilla up`: PostgreSQL, Kafka if asked, and every service, in the foreground."""
+
+import asyncio
+import json
+import signal
+import sys
+from contextlib import suppress
+from functools import partial
+from typing import Any
+
+import httpx
+from pydantic import SecretStr
+
+from ventanilla.files import write_privately
+from ventanilla_cli.server import banner, demo, services, setup, topics
+from ventanilla_cli.terminal import warn
+from ventanilla_local.home import Home
+from ventanilla_local.kafka import launch_kafka, wait_for_kafka
+from ventanilla_local.postgres import start_postgres
+from ventanilla_local.supervisor import Program, Supervisor
+from ventanilla_platform.settings import Settings
+from ventanilla_platform.telemetry import configure_logs
+
+ENDPOINTS = "endpoints.json"
+# While it exists, the topics lack what was decided without a broker.
+_RAN_EMBEDDED = "ran-embedded"
+
+
+def run_everything(settings: Settings, with_demo: bool) -> None:
+    home = Home(setup.home_of(settings))
+    _on_stop_signals(signal.default_int_handler)
+    with suppress(KeyboardInterrupt), home.claim(), Supervisor(home) as supervisor:
+        try:
+            _forget_endpoints(home)
+            with (home.folder("logs") / "ventanilla.log").open("a", encoding="utf-8") as logs:
+                configure_logs("ventanilla", settings.log_level, logs)
+                _run(_start_servers(settings, home, supervisor), home, supervisor, with_demo)
+        finally:
+            _on_stop_signals(signal.SIG_IGN)  # A second Ctrl-C must not cut the stopping short.
+            _forget_endpoints(home)
+
+
+def _run(settings: Settings, home: Home, supervisor: Supervisor, with_demo: bool) -> None:
+    example = asyncio.run(_prepare(settings, home, with_demo))
+
+    async def announce_and_watch() -> None:
+        _write_endpoints(home, settings)
+        banner.show(settings, home.path, example)
+        while True:
+            await asyncio.sleep(0.5)
+            for name in supervisor.revive():
+                warn(f"{name} se detuvo y se reinició.", f"{name} stopped and was restarted.")
+
+    if settings.kafka:
+        _start_service_processes(settings, home, supervisor)
+        services.until_signalled(announce_and_watch())
+    else:
+        (home.path / _RAN_EMBEDDED).touch()
+        services.until_signalled(services.serve(settings, "all", alongside=announce_and_watch))
+
+
+def _start_servers(settings: Settings, home: Home, supervisor: Supervisor) -> Settings:
+    """Returns the settings with everything that was left open now filled in."""
+    address = settings.listen_address
+    ports = {"http_port": settings.http_port, "intake_port": settings.intake_port}
+    chosen = {name: home.port(name, wanted, address) for name, wanted in ports.items()}
+    is_local = settings.kafka == "local"
+    brokers = launch_kafka(home, supervisor) if is_local else settings.kafka
+    url = settings.database_url or SecretStr(start_postgres(home, supervisor))
+    if is_local and brokers:
+        wait_for_kafka(supervisor, brokers)
+    filled = {**chosen, "home": home.path, "kafka": brokers, "database_url": url}
+    return settings.model_copy(update=filled)
+
+
+async def _prepare(settings: Settings, home: Home, with_demo: bool) -> demo.Example | None:
+    async with setup.runtime_of(settings) as runtime:
+        await setup.prepare(runtime)
+        await setup.certify(runtime)
+        if settings.kafka and (marker := home.path / _RAN_EMBEDDED).exists():
+            await topics.rebuild_topics(runtime)
+            marker.unlink()
+        elif settings.kafka:
+            await topics.create_topics(settings)
+        return await demo.create(runtime, home.path / "demo") if with_demo else None
+
+
+def _start_service_processes(settings: Settings, home: Home, supervisor: Supervisor) -> None:
+    address = settings.listen_address
+    health_ports = {name: home.port(f"{name}_health", 0, address) for name in services.SERVICES}
+    for name, port in health_ports.items():
+        env = _as_environment(settings.model_copy(update={"health_port": port}))
+        command = [sys.executable, "-P", "-m", "ventanilla_cli", "serve", name]
+        supervisor.start(Program(name, command, env))
+    host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address, address)
+    with httpx.Client(trust_env=False) as client:
+        for name, port in health_ports.items():
+            url = httpx.URL(scheme="http", host=host, port=port, path="/readyz")
+            supervisor.wait_until(name, partial(_answers, client, url), timeout_s=120)
+
+
+def _answers(client: httpx.Client, url: httpx.URL) -> bool:
+    try:
+        return client.get(url).is_success
+    except httpx.TransportError:
+        return False
+
+
+def _as_environment(settings: Settings) -> dict[str, str]:
+    return {f"VENTANILLA_{name.upper()}": value for name, value in _as_text(settings).items()}
+
+
+def _as_text(settings: Settings) -> dict[str, str]:
+    return {
+        name: value.get_secret_value() if isinstance(value, SecretStr) else str(value)
+        for name, value in settings
+        if value is not None
+    }
+
+
+def _write_endpoints(home: Home, settings: Settings) -> None:
+    write_privately(home.path / setup.RUNNING, json.dumps(_as_text(settings)))
+    endpoints = {
+        "http": settings.http_url,
+        "intake": settings.intake_address,
+        "kafka": settings.kafka,
+    }
+    write_privately(home.path / ENDPOINTS, json.dumps(endpoints) + "\n")
+
+
+def _forget_endpoints(home: Home) -> None:
+    for name in (ENDPOINTS, setup.RUNNING):
+        (home.path / name).unlink(missing_ok=True)
+
+
+def _on_stop_signals(handler: Any) -> None:
+    for number in services.STOP_SIGNALS:
+        signal.signal(number, handler)

@@ -1,0 +1,126 @@
+"""Writing to the user, and reading the files that they name."""
+
+import json
+import re
+from collections.abc import Iterable, Sequence
+from datetime import datetime
+from enum import IntEnum
+from pathlib import Path
+
+import typer
+
+from ventanilla import language
+from ventanilla.errors import Problem, ServerError, VentanillaError
+from ventanilla.language import preferred_language, printable
+from ventanilla.siget.gate import wall_clock
+
+CANNOT_READ = Problem(
+    "cannot-read",
+    es="No se pudo leer {path}: {cause}. Revise la ruta.",
+    en="Could not read {path}: {cause}. Check the path.",
+)
+CANNOT_WRITE = Problem(
+    "cannot-write",
+    es="No se pudo escribir {path}: {cause}. Revise la ruta.",
+    en="Could not write {path}: {cause}. Check the path.",
+)
+
+_CAUSES = {
+    FileNotFoundError: ("no existe", "it does not exist"),
+    IsADirectoryError: ("es una carpeta", "it is a folder"),
+    PermissionError: ("falta permiso", "permission is lacking"),
+}
+_COLOURS = {
+    **dict.fromkeys(("accepted", "matched", "open"), "green"),
+    **dict.fromkeys(("error", "rejected", "refused"), "red"),
+    **dict.fromkeys(("warning", "pending", "differs", "one-sided", "missing"), "yellow"),
+}
+
+
+class Exit(IntEnum):
+    OK = 0
+    REJECTED = 1
+    WRONG_CALL = 2
+    NO_ANSWER = 3
+
+
+def exit_code(error: VentanillaError) -> Exit:
+    return Exit.NO_ANSWER if isinstance(error, ServerError) else Exit.WRONG_CALL
+
+
+def either(es: str, en: str) -> str:
+    """The one of two texts that is in the user's language."""
+    return es if preferred_language() == "es" else en
+
+
+def term(name: str) -> str:
+    return language.term(name, preferred_language())
+
+
+def status_word(name: str) -> str:
+    return coloured(term(name), name)
+
+
+def coloured(text: str, status: str) -> str:
+    return typer.style(text, fg=_COLOURS.get(status), bold=True)
+
+
+def when(instant: str) -> str:
+    return wall_clock(datetime.fromisoformat(instant))
+
+
+def say(es: str, en: str) -> None:
+    typer.echo(either(es, en))
+
+
+def warn(es: str, en: str) -> None:
+    typer.echo(f"{status_word('warning')}: {either(es, en)}", err=True)
+
+
+def complain(error: VentanillaError) -> None:
+    typer.echo(f"{status_word('error')}: {error}", err=True)
+
+
+def print_json(content: object) -> None:
+    typer.echo(json.dumps(content))
+
+
+def print_table(headings: str, rows: Iterable[Sequence[object]]) -> None:
+    """`headings` are separated by `|`. A cell's text is never taken for markup."""
+    lines = [headings.split("|"), *(["" if c is None else str(c) for c in row] for row in rows)]
+    widths = [max(len(_unstyled(cell)) for cell in column) for column in zip(*lines, strict=True)]
+    for number, line in enumerate(lines):
+        cells = (c + " " * (w - len(_unstyled(c))) for c, w in zip(line, widths, strict=True))
+        typer.secho("  " + "  ".join(cells).rstrip(), dim=number == 0 or None)
+
+
+def _unstyled(text: str) -> str:
+    return re.sub("\x1b\\[[0-9;]*m", "", text)
+
+
+def name_of(path: Path) -> str:
+    return printable(str(path), longest=4096)
+
+
+def read_path(path: Path, limit_bytes: int = 2**28) -> bytes:
+    """Reads at most one byte beyond the limit, which is enough to show that it was passed."""
+    try:
+        with path.open("rb") as file:
+            return file.read(limit_bytes + 1)
+    except OSError as error:
+        raise CANNOT_READ(path=path, cause=_cause(error)) from None
+
+
+def write_path(path: Path | None, content: bytes) -> None:
+    """With no path, to standard output."""
+    if path is None:
+        typer.echo(content, nl=False)
+        return
+    try:
+        path.write_bytes(content)
+    except OSError as error:
+        raise CANNOT_WRITE(path=path, cause=_cause(error)) from None
+
+
+def _cause(error: OSError) -> str:
+    return either(*_CAUSES[type(error)]) if type(error) in _CAUSES else str(error.strerror)
