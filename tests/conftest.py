@@ -1,0 +1,33 @@
+import os
+
+import pytest
+from hypothesis import HealthCheck, settings
+
+from ventanilla_local.home import Home
+from ventanilla_local.postgres import start_postgres
+from ventanilla_local.supervisor import Supervisor
+
+settings.register_profile(
+    "seeded",
+    derandomize=True,
+    database=None,
+    deadline=None,
+    suppress_health_check=list(HealthCheck),
+)
+settings.load_profile("seeded")
+
+# A developer's own settings must not reach the servers and commands under test.
+for name in [name for name in os.environ if name.startswith("VENTANILLA_")]:
+    if name not in ("VENTANILLA_CACHE", "VENTANILLA_SYSTEM_PROGRAMS"):
+        del os.environ[name]
+os.environ["VENTANILLA_LANG"] = "en"
+
+pytest.register_assert_rewrite("tests.support")
+
+
+@pytest.fixture(scope="session")
+def postgres_url(tmp_path_factory):
+    """A real PostgreSQL, in which tests make their own databases."""
+    home = Home(tmp_path_factory.mktemp("postgres"))
+    with home.claim(), Supervisor(home) as supervisor:
+        yield start_postgres(home, supervisor)
