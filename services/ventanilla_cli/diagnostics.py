@@ -1,16 +1,16 @@
 """Shows a report as a compiler would: each fault with its line, a ruler and a caret."""
 
-import re
 import shutil
 import textwrap
 import unicodedata
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import accumulate
 
 import typer
 
 from ventanilla.findings import FindingJson, ReportJson
-from ventanilla.siget.cells import is_separated, span
+from ventanilla.siget.cells import is_separated, separated_parts, span
 from ventanilla.siget.document import Document
 from ventanilla.siget.values import CELL_WIDTH
 from ventanilla_cli.terminal import coloured, either, status_word, term
@@ -93,7 +93,7 @@ def _excerpt(text: str, finding: FindingJson, is_workbook: bool) -> tuple[str, s
 
 def _cell_starts(text: str, at_least: int) -> list[int]:
     if is_separated(text.rstrip(" \t;")):
-        return [0, *(found.end() for found in re.finditer("[\t;]", text))]
+        return [0, *accumulate(len(part) + 1 for part in separated_parts(text)[:-1])]
     return list(range(0, max(len(text), at_least), CELL_WIDTH))
 
 

@@ -63,10 +63,15 @@ class Remote:
         return found
 
     def only_direction(self, day: date, operator: str) -> Direction:
-        offer, *others = self.offers(day, operator)
-        if others:
+        """The direction in force or pending, or else the one that was filed at all."""
+        participants = self.day(day)["participants"]
+        filings = [f for p in participants if p["operator"] == operator for f in p["filings"]]
+        found = [f for f in filings if f["status"] in ("accepted", "pending")] or filings
+        if not found:
+            raise NOTHING_IN_FORCE(operator=operator, day=day)
+        if len(found) > 1:
             raise WHICH_DIRECTION(operator=operator, day=day)
-        return offer.direction
+        return found[0]["direction"]
 
     def changes(
         self,

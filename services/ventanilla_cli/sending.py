@@ -13,9 +13,9 @@ from ventanilla.errors import Problem, ServerError
 from ventanilla.files import write_privately
 from ventanilla.receipts import canonical
 from ventanilla.siget.catalogue.market import DROPPED_EQUIPMENT
-from ventanilla.siget.document import Document
 from ventanilla.siget.offer import Key
 from ventanilla_cli import diagnostics, terminal
+from ventanilla_cli.outgoing import Outgoing
 from ventanilla_cli.remote import Remote
 from ventanilla_cli.terminal import Exit, either, say, term, warn, when
 
@@ -36,15 +36,6 @@ WOULD_DROP = Problem(
 
 # Near the gate, a slow look at the offer in force must not cost the filing itself.
 _GUARD_TIMEOUT_S = 5
-
-
-@dataclass(frozen=True)
-class Outgoing:
-    """`data` is what is sent; `document` is the file as its user sees it."""
-
-    name: str
-    data: bytes
-    document: Document
 
 
 @dataclass(frozen=True)
@@ -88,10 +79,9 @@ class Sender:
             warn(f"No se pudo guardar este recibo {text}", f"Could not keep this receipt {text}")
 
     def show(self, file: Outgoing, answer: Answer) -> Exit:
-        receipt, verdict = answer.receipt, answer.verdict
+        receipt, verdict = answer.receipt, answer.verdict and file.placed(answer.verdict)
         if self.as_json:
-            named = verdict and {**verdict, "file": file.name}
-            terminal.print_json({"receipt": receipt, "verdict": named})
+            terminal.print_json({"receipt": receipt, "verdict": verdict})
         else:
             _show_verdict(file, verdict)
             self._show_receipt(receipt)

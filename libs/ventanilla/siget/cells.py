@@ -7,9 +7,8 @@ from ventanilla.findings import Fault
 from ventanilla.siget.catalogue import cells as rules
 from ventanilla.siget.layouts import CODE, Column, Layout
 from ventanilla.siget.spelling import unquoted
-from ventanilla.siget.values import CELL_WIDTH, is_excel_date
+from ventanilla.siget.values import CELL_WIDTH, is_excel_date, is_one_value
 
-_SEPARATOR = re.compile("[\t;]")
 _COMMA_SEPARATED = re.compile(r" *[^ ,]{1,14}+ *,(?:[^ ,]*+| [^ ,]*+),")
 _WORD = re.compile("[^ ]+")
 
@@ -25,11 +24,16 @@ def is_separated(text: str) -> bool:
     return "\t" in text or ";" in text
 
 
+def separated_parts(text: str) -> list[str]:
+    """Where there are tabs, a semicolon is part of a cell: it may come from a workbook's."""
+    return text.split("\t" if "\t" in text else ";")
+
+
 def cut(text: str) -> list[str]:
     """Each cell's value, without the spaces around it."""
     if not is_separated(text):
         return [text[at : at + CELL_WIDTH].strip(" ") for at in range(0, len(text), CELL_WIDTH)]
-    cells = [unquoted(cell.strip(" ")) for cell in _SEPARATOR.split(text)]
+    cells = [unquoted(cell.strip(" ")) for cell in separated_parts(text)]
     while cells and not cells[-1]:
         cells.pop()
     return cells
@@ -38,7 +42,7 @@ def cut(text: str) -> list[str]:
 def span(text: str, cell: int) -> tuple[int, int]:
     """The column at which a cell's value starts, and its width."""
     if is_separated(text):
-        parts = _SEPARATOR.split(text)
+        parts = separated_parts(text)
         start = sum(len(part) + 1 for part in parts[:cell])
         raw = parts[cell] if cell < len(parts) else ""
     else:
@@ -75,7 +79,7 @@ def require_alignment(text: str, cells: list[str], layout: Layout) -> None:
         boundary = (index + 1) * CELL_WIDTH
         if fixed and boundary < len(text) and " " not in text[boundary - 1 : boundary + 1]:
             _require_fair_crossing(text, boundary, column, layout.column(index + 1))
-        if " " in value and not _is_readable(value, column) and not is_excel_date(value):
+        if " " in value and not is_one_value(value):
             raise Fault(rules.TWO_VALUES.at(cell=index, field=column.field, value=value))
 
 

@@ -9,7 +9,7 @@ from typing import Any, NamedTuple
 from ventanilla import workbook
 from ventanilla.findings import Fault, Finding, Findings, Rule
 from ventanilla.siget.catalogue import structure as rules
-from ventanilla.siget.cells import Line, is_separated, span
+from ventanilla.siget.cells import Line, span
 from ventanilla.siget.header import Header, read_header
 from ventanilla.siget.layouts import (
     ABOLISHED_FLAGS,
@@ -70,9 +70,10 @@ class Document:
             column, width = span(text, finding.cell)
             finding = replace(finding, column=column, width=width)
         if self.is_workbook and finding.column is not None:
-            # In a workbook the user sees cells, not characters.
-            before = text[: finding.column - 1].count("\t")
-            cell = finding.cell if is_separated(text) and finding.cell is not None else before
+            # In a workbook the user sees cells, not characters. A whole line may be in the first.
+            is_pasted = " " in text and "\t" not in text
+            cell = text[: finding.column - 1].count("\t")
+            cell = cell if finding.cell is None or is_pasted else finding.cell
             finding = replace(finding, column=cell + 1, width=None)
         return finding
 

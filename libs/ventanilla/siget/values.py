@@ -67,6 +67,11 @@ def _read_clock(text: str) -> tuple[int, int, int]:
     return hour, minute, second
 
 
+def is_one_value(text: str) -> bool:
+    """Whether a text with spaces is a single value all the same, like `1:00 p.m.` or `$ 45`."""
+    return bool(_TIME.fullmatch(text) or _SIGNED.fullmatch(text)) or is_excel_date(text)
+
+
 def is_excel_date(text: str) -> bool:
     return bool(_EXCEL_DAY_ONE.match(text))
 

@@ -1,7 +1,6 @@
 """Commands that need no server: check, convert and verify."""
 
 import json
-from contextlib import suppress
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
@@ -12,10 +11,10 @@ from ventanilla.errors import VentanillaError
 from ventanilla.findings import Rejected, Report
 from ventanilla.language import preferred_language
 from ventanilla.siget.document import split
-from ventanilla.workbook import is_workbook
 from ventanilla_cli import diagnostics, terminal
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.options import AsJson, Form, Output, ProfileFile, argument, option
+from ventanilla_cli.outgoing import Outgoing
 from ventanilla_cli.terminal import Exit, either, name_of, read_path, say, term, when
 
 commands = typer.Typer()
@@ -101,7 +100,7 @@ def verify(
         document = receipts.read_document(saved)
         receipts.verify(document, keys)
         if data is not None and not receipts.names(document, data):
-            receipts.verify(document, keys, as_sent(data, siget.Profile()))
+            receipts.verify(document, keys, Outgoing.of("", data, siget.Profile()).data)
         if earlier is not None:
             receipts.verify_chain(receipts.read_document(earlier), document)
     except VentanillaError as error:
@@ -122,14 +121,6 @@ def read_offer(path: Path, profile: siget.Profile) -> siget.Offer:
     except Rejected as rejection:
         _show(rejection.report, path, data, profile, err=True)
         raise typer.Exit(Exit.REJECTED) from None
-
-
-def as_sent(data: bytes, profile: siget.Profile) -> bytes:
-    """A sound workbook is sent as its clean text. Anything else goes as it is."""
-    with suppress(Rejected):
-        if is_workbook(data):
-            return siget.write(siget.read(data, profile))
-    return data
 
 
 def _show(

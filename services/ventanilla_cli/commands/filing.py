@@ -8,10 +8,8 @@ import typer
 
 from ventanilla import siget
 from ventanilla.errors import Problem
-from ventanilla.siget.document import Document, split
 from ventanilla.siget.offer import Direction
 from ventanilla_cli.commands import options
-from ventanilla_cli.commands.files import as_sent
 from ventanilla_cli.commands.options import (
     AsJson,
     CredentialsFolder,
@@ -23,6 +21,7 @@ from ventanilla_cli.commands.options import (
     argument,
     option,
 )
+from ventanilla_cli.outgoing import Outgoing
 from ventanilla_cli.terminal import either, name_of, read_path
 
 ENTRY_NEEDS_BOTH = Problem(
@@ -82,15 +81,12 @@ def submit(
     as_json: AsJson = False,
 ) -> None:
     from ventanilla_cli.remote import Remote
-    from ventanilla_cli.sending import Outgoing, Sender
+    from ventanilla_cli.sending import Sender
 
     if bool(on_behalf_of) != bool(reason):
         raise ENTRY_NEEDS_BOTH()
     remote = Remote(credentials)
-    profile, batch = remote.profile, []
-    for path in files:
-        data = read_path(path)
-        batch.append(Outgoing(name_of(path), as_sent(data, profile), split(data, profile)))
+    batch = [Outgoing.of(name_of(path), read_path(path), remote.profile) for path in files]
     sender = Sender(remote, receipts or credentials / "receipts", as_json, on_behalf_of, reason)
     raise typer.Exit(sender.rehearse(batch) if dry_run else sender.send(batch, allow_drop))
 
@@ -111,7 +107,7 @@ def withdraw(
     as_json: AsJson = False,
 ) -> None:
     from ventanilla_cli.remote import Remote
-    from ventanilla_cli.sending import Outgoing, Sender
+    from ventanilla_cli.sending import Sender
 
     remote = Remote(credentials)
     operator = remote.operator(principal)
@@ -120,9 +116,7 @@ def withdraw(
     answer = sender.client.withdraw(day, direction, operator=operator, reason=reason)
     if answer.receipt:
         sender.keep(answer.receipt)
-    raise typer.Exit(
-        sender.show(Outgoing(either("anulación", "withdrawal"), b"", Document()), answer)
-    )
+    raise typer.Exit(sender.show(Outgoing(either("anulación", "withdrawal")), answer))
 
 
 @commands.command(
@@ -148,14 +142,13 @@ def copy(
     as_json: AsJson = False,
 ) -> None:
     from ventanilla_cli.remote import Remote
-    from ventanilla_cli.sending import Outgoing, Sender
+    from ventanilla_cli.sending import Sender
 
     days = sorted({target for text in targets for target in options.read_days(text)})
     remote, batch = Remote(credentials), []
     for offer in remote.offers(day, remote.operator(principal), direction):
         for target in days:
             moved = replace(offer, day=target)
-            data = siget.write(moved)
-            batch.append(Outgoing(str(moved.key), data, split(data, remote.profile)))
+            batch.append(Outgoing.of(str(moved.key), siget.write(moved), remote.profile))
     sender = Sender(remote, receipts or credentials / "receipts", as_json)
     raise typer.Exit(sender.rehearse(batch) if dry_run else sender.send(batch, allow_drop))

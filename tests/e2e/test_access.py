@@ -1,0 +1,215 @@
+"""Offers are sealed until published: every route, as every role and as a stranger."""
+
+import io
+import re
+import uuid
+import zipfile
+from types import SimpleNamespace
+
+import httpx
+import pytest
+from jsonschema import Draft202012Validator
+
+from tests.support.offers import CONTRACTS, OFFERS, codes, contract_file, offer_file, simple_offer
+
+SEALED_PRICES = ("7351.97", "8462.13", "9573.246")
+
+OWNER, RIVAL, OPERATOR, DISPATCH = "owner", "rival", "operator", "dispatch"
+FILER, REGULATOR, STRANGER = "filer", "regulator", "stranger"
+PARTICIPANTS = {OWNER, RIVAL}
+INSIDERS = {OPERATOR, DISPATCH}
+SIGNED_IN = PARTICIPANTS | INSIDERS | {FILER, REGULATOR}
+ANYONE = SIGNED_IN | {STRANGER}
+
+# Who is let in while the day is sealed, and who once it is published. Everyone else gets 401 or
+# 403, or 404 where the address is another participant's.
+RULES = {
+    "POST /v1/offers": (PARTICIPANTS, PARTICIPANTS),
+    "DELETE /v1/days/{day}/offers/{operator}/{direction}": (PARTICIPANTS, PARTICIPANTS),
+    "GET /v1/submissions": (PARTICIPANTS | INSIDERS, PARTICIPANTS | INSIDERS),
+    "GET /v1/submissions/{id}": ({OWNER} | INSIDERS, {OWNER} | INSIDERS),
+    "GET /v1/submissions/{id}/file": ({OWNER} | INSIDERS, {OWNER} | INSIDERS),
+    "GET /v1/submissions/{id}/offer": ({OWNER} | INSIDERS, {OWNER} | INSIDERS),
+    "GET /v1/days/{day}": (SIGNED_IN, SIGNED_IN),
+    "GET /v1/days/{day}/offers": (PARTICIPANTS | INSIDERS, SIGNED_IN),
+    "GET /v1/days/{day}/offers/{operator}/{direction}/versions": (
+        PARTICIPANTS | INSIDERS,
+        SIGNED_IN,
+    ),
+    "GET /v1/days/{day}/offers/{operator}/{direction}/changes": ({OWNER} | INSIDERS, SIGNED_IN),
+    "GET /v1/days/{day}/bilaterals": (PARTICIPANTS | INSIDERS, SIGNED_IN),
+    "GET /v1/days/{day}/export": (PARTICIPANTS | INSIDERS, SIGNED_IN),
+    "GET /v1/days/{day}/merit-order": (INSIDERS, SIGNED_IN),
+    "GET /v1/days/{day}/seal": (INSIDERS, SIGNED_IN),
+    "POST /v1/days/{day}/extend": ({OPERATOR}, {OPERATOR}),
+    "POST /v1/days/{day}/close": ({OPERATOR}, {OPERATOR}),
+    "POST /v1/days/{day}/publish": ({OPERATOR}, {OPERATOR}),
+    "GET /v1/parked": ({OPERATOR}, {OPERATOR}),
+    "POST /v1/parked/{id}/replay": ({OPERATOR}, {OPERATOR}),
+    "POST /v1/parked/{id}/reject": ({OPERATOR}, {OPERATOR}),
+    "GET /v1/refusals": ({OPERATOR}, {OPERATOR}),
+    "GET /v1/accounts": ({OPERATOR}, {OPERATOR}),
+    "GET /v1/audit-log": ({OPERATOR}, {OPERATOR}),
+    "GET /v1/me": (SIGNED_IN, SIGNED_IN),
+    "GET /v1/profile": (SIGNED_IN, SIGNED_IN),
+    "GET /v1/keys": (ANYONE, ANYONE),
+    "GET /healthz": (ANYONE, ANYONE),
+    "GET /readyz": (ANYONE, ANYONE),
+    "GET /metrics": (ANYONE, ANYONE),
+}
+
+
+@pytest.fixture
+def scene(market):
+    """A closed day on which the owner filed two versions and a rejected file."""
+    owner, rival, day = market.participant(), market.participant(), market.new_day()
+    receipts = [
+        owner.send(
+            offer_file(
+                CONTRACTS,
+                f"{owner.code} 00:00 24:00 5 {rival.code}",
+                OFFERS,
+                f"U1 00:00 24:00 0 20 {price}",
+                operator=owner.code,
+                day=day,
+            )
+        )[0]
+        for price in SEALED_PRICES
+    ]
+    rival.send(contract_file(rival.code, day, f"00:00 24:00 4 {owner.code}", kind="RETIRO"))
+    assert market.act(day, "close").status_code == 200
+    people = {OWNER: owner, RIVAL: rival, OPERATOR: market.operator, DISPATCH: market.dispatch}
+    people |= {role: market.user(role) for role in (FILER, REGULATOR)}
+    clients = {role: person.http for role, person in people.items()}
+    clients[STRANGER] = httpx.Client(base_url=market.endpoints["http"], trust_env=False)
+    return SimpleNamespace(**locals())
+
+
+def call(scene, role, route):
+    method, template = route.split()
+    address = {"operator": scene.owner.code, "direction": "injection", "day": scene.day}
+    path = template.format(id=scene.receipts[1]["submission_id"], **address)
+    if route == "POST /v1/offers":
+        request = {"content": simple_offer(scene.owner.code, scene.day)}
+    elif method == "POST":
+        request = {"json": {"reason": "a test", "until": f"{scene.day}T00:00:00-06:00"}}
+    else:
+        request = {"params": {"hour": 0} if "merit" in route else {}}
+    return scene.clients[role].request(method, path, **request)
+
+
+def was_let_in(response):
+    # The operator is let in to find that no such event is parked.
+    return response.status_code not in (401, 403, 404) or "not-parked" in response.text
+
+
+def text_of(response):
+    if not response.content.startswith(b"PK"):
+        return response.text
+    with zipfile.ZipFile(io.BytesIO(response.content)) as book:
+        return "".join(book.read(name).decode() for name in book.namelist())
+
+
+def assert_as_documented(document, route, response):
+    method, path = route.split()
+    responses = document["paths"][path][method.lower()]["responses"]
+    described = responses.get(str(response.status_code), responses["default"])
+    if "json" in (media_type := response.headers.get("content-type", "")):
+        schema = described["content"][media_type]["schema"]
+        Draft202012Validator({**schema, "components": document["components"]}).validate(
+            response.json()
+        )
+
+
+def test_every_route_keeps_its_rule_and_no_sealed_price_gets_out(market, scene):
+    document = scene.clients[STRANGER].get("/openapi.json").json()
+    routes = [f"{m.upper()} {path}" for path, methods in document["paths"].items() for m in methods]
+    assert sorted(routes) == sorted(RULES), "every route needs a stated rule"
+
+    # Publishing goes last, and the operator last within it: that begins the second round.
+    routes.sort(key=lambda route: route.endswith("publish"))
+    for is_published in (False, True):
+        seen = dict.fromkeys(ANYONE, "")
+        for route in routes:
+            for role in sorted(ANYONE, key=lambda role: role == OPERATOR):
+                response = call(scene, role, route)
+                assert was_let_in(response) == (role in RULES[route][is_published]), (role, route)
+                assert (response.status_code == 401) == (
+                    role == STRANGER and not was_let_in(response)
+                )
+                assert response.status_code < 500
+                assert_as_documented(document, route, response)
+                seen[role] += text_of(response)
+        replaced, in_force, rejected = (
+            {role for role in ANYONE if price in seen[role]} for price in SEALED_PRICES
+        )
+        assert replaced == in_force == (SIGNED_IN if is_published else {OWNER} | INSIDERS)
+        assert rejected == {OWNER, OPERATOR}
+    assert not any(price in market.logs for price in SEALED_PRICES)
+
+
+def test_anothers_id_answers_as_if_it_did_not_exist(market):
+    owner, rival = market.participant(), market.participant()
+    receipt, _ = owner.send(simple_offer(owner.code, market.new_day()))
+    for path in ("/v1/submissions/{}", "/v1/submissions/{}/file", "/v1/submissions?cursor={}"):
+        real, invented = (
+            rival.http.get(path.format(id)) for id in (receipt["submission_id"], uuid.uuid4())
+        )
+        assert (real.status_code, real.text) == (404, invented.text)
+
+
+def test_a_file_in_anothers_name_is_rejected_and_touches_nothing_of_theirs(market):
+    owner, rival, day = market.participant(), market.participant(), market.new_day()
+    genuine = simple_offer(owner.code, day)
+    receipt, _ = owner.send(genuine)
+
+    forged_receipt, verdict = rival.send(genuine)
+    withdrawal = rival.http.delete(f"/v1/days/{day}/offers/{owner.code}/injection")
+
+    assert forged_receipt["submission_id"] != receipt["submission_id"]
+    for refused in (verdict, withdrawal.json()["verdict"]):
+        assert (codes(refused), refused["in_force"]) == (["not-your-operator"], None)
+    assert owner.send(genuine)[0] == receipt
+    assert [answer["receipt"] for answer in owner.items("/v1/submissions")] == [receipt]
+    assert rival.in_force(day) == rival.in_force(day, operator=owner.code) == []
+    assert [p["operator"] for p in rival.get(f"/v1/days/{day}")["participants"]] == [rival.code]
+
+
+def test_anothers_unit_is_rejected_without_saying_whose_it_is(market):
+    owner, rival = market.participant(equipment=["THEIRS"]), market.participant()
+    _, verdict = rival.send(simple_offer(rival.code, market.new_day(), unit="THEIRS"))
+    assert codes(verdict, "error") == ["unregistered-equipment"]
+    assert owner.code not in str(verdict)
+
+
+def test_the_api_page_loads_nothing_from_the_internet(embedded_market):
+    with httpx.Client(base_url=embedded_market.endpoints["http"], trust_env=False) as browser:
+        page = browser.get("/", follow_redirects=True).text
+        assets = re.findall(r'(?:src|href)="([^"]+)"', page)
+        assert len(assets) == 3 and "http" not in page.replace("http-equiv", "")
+        assert [browser.get(asset).status_code for asset in assets] == [200] * 3
+
+
+@pytest.mark.parametrize(
+    "path",
+    [
+        "/v1/days/2026-02-30",
+        "/v1/days/0001-01-01/offers",
+        "/v1/days/2026-03-15/offers?as_of=2026-03-14T09:00",
+        "/v1/days/2026-03-15/offers?operator=%00",
+        "/v1/days/2026-03-15/offers?cursor=00",
+        "/v1/days/2026-03-15/bilaterals?cursor=zz",
+        "/v1/days/2026-03-15/merit-order?hour=24",
+        "/v1/submissions?limit=0",
+        "/v1/submissions?verdict=maybe",
+        "/v1/audit-log?cursor=99999999999999999999",
+        "/v1/accounts?cursor=%00",
+    ],
+)
+def test_a_bad_parameter_is_named_in_a_problem(embedded_market, path):
+    response = embedded_market.operator.http.get(path)
+    assert (response.status_code, response.headers["content-type"]) == (
+        400,
+        "application/problem+json",
+    )
+    assert re.search(r"'(\w+)' is not valid", response.json()["detail"])[1] in path + "day"

@@ -1,0 +1,97 @@
+"""The registry, and loading it from a spreadsheet."""
+
+from datetime import date, timedelta
+
+import pytest
+
+from tests.support.workbooks import workbook
+from ventanilla.errors import VentanillaError
+from ventanilla_registry import loading
+from ventanilla_registry.accounts import ALWAYS
+from ventanilla_registry.spreadsheet import Entry, read_registry
+
+CSV = 'participante,nombre,equipo,desde\nG01,"Río, S.A.",U1,\ng01,,"u2, U3",2030-03-15\nD01,,,\n'
+ENTRIES = [
+    Entry("G01", "Río, S.A.", ["U1"], ALWAYS),
+    Entry("G01", None, ["U2", "U3"], date(2030, 3, 15)),
+    Entry("D01", None, [], ALWAYS),
+]
+
+
+@pytest.mark.parametrize(
+    "data",
+    [
+        CSV.encode(),
+        CSV.replace("\n", "\r\n").encode("cp1252"),
+        ("Registro 2030\n,,,\n" + CSV).encode("utf-16"),
+        "sep=;\nCódigo;Equipos;From;Name;Notas\n".encode()
+        + "G01;U1;;Río, S.A.;x\nG01;U2,U3;15/03/2030\n\nD01".encode(),
+        workbook(
+            [["notes"]],
+            [
+                ["Participant", "Name", "Equipment", "From"],
+                ["G01", "Río, S.A.", "U1"],
+                ["G01", None, "U2; U3", date(2030, 3, 15)],
+                ["D01"],
+            ],
+        ),
+    ],
+    ids=["csv", "windows", "title", "excel-in-spanish", "xlsx"],
+)
+def test_a_spreadsheet_reads_the_same_however_it_was_saved(data):
+    assert read_registry(data) == ENTRIES
+
+
+def test_every_faulty_row_is_named():
+    rows = ["G01,A,U1,01/02/2030", ",,U2", "G 1,,U1", "G02,A,U1,,U2", "G03,A", "G03,B"]
+    with pytest.raises(VentanillaError) as raised:
+        read_registry("\n".join(["participant,name,equipment,from", *rows]).encode())
+    faults = raised.value.message("en").splitlines()[1:]
+    assert [fault.split(":")[0].strip() for fault in faults] == [
+        f"row {n}" for n in (2, 3, 4, 5, 7)
+    ]
+    assert "unambiguous date" in faults[0]
+
+
+@pytest.mark.parametrize(
+    "data", [b"", b"G01,U1", b"participant,equipment", b"code,unit,unit\na,b,c"]
+)
+def test_a_spreadsheet_needs_its_headings_and_a_row(data):
+    with pytest.raises(VentanillaError, match="headings"):
+        read_registry(data)
+
+
+async def test_loading_only_adds_and_can_be_repeated(rig):
+    await rig.participant("G01", ["U1", "OLD"])
+    async with rig.registrar() as registrar:
+        first, second = [await loading.load(registrar, ENTRIES) for _ in range(2)]
+        held = [await registrar.equipment("G01", date(2030, 3, day)) for day in (14, 15)]
+    assert (first.new_participants, first.new_equipment, first.not_listed) == (
+        ["D01"],
+        2,
+        ["OLD (G01)"],
+    )
+    assert (second.new_participants, second.new_equipment) == ([], 0)
+    assert held == [["OLD", "U1"], ["OLD", "U1", "U2", "U3"]]
+
+
+@pytest.mark.parametrize(
+    ("act", "code"),
+    [
+        (lambda r: r.add_participant("g01", []), "account-exists"),
+        (lambda r: r.add_user("g01", "operator"), "account-exists"),
+        (lambda r: r.add_participant("G02", ["U 1"]), "bad-code"),
+        (lambda r: r.add_participant("G02", [], "two\nlines"), "bad-text"),
+        (lambda r: r.add_user("a b", "operator"), "bad-name"),
+        (lambda r: r.add_user("ana", "filer"), "company-for-filers"),
+        (lambda r: r.revoke("G09"), "unknown-account"),
+        (lambda r: r.change_equipment("G01", ALWAYS, remove=["U9"]), "never-registered"),
+        (lambda r: r.delegate("G01", "G01", ALWAYS, ALWAYS + timedelta(1)), "bad-delegation"),
+    ],
+)
+async def test_a_mistake_gets_its_own_error(rig, act, code):
+    await rig.participant("G01")
+    with pytest.raises(VentanillaError) as raised:
+        async with rig.registrar() as registrar:
+            await act(registrar)
+    assert raised.value.code == code

@@ -1,0 +1,126 @@
+"""What is written reads back equal, and any bytes give an offer or findings."""
+
+import json
+from dataclasses import replace
+from datetime import date
+from decimal import Decimal
+from itertools import pairwise
+from pathlib import Path
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from ventanilla import events, siget
+from ventanilla.errors import VentanillaError
+from ventanilla.findings import Report
+from ventanilla.siget.document import split
+from ventanilla.siget.reader import examine
+from ventanilla_cli.diagnostics import findings_text
+
+codes = st.from_regex(r"[-_.#/]{0,2}[A-Z0-9][A-Z0-9_.#/-]{0,9}", fullmatch=True)
+powers = st.builds(lambda n, e: Decimal(n).scaleb(e), st.integers(0, 9999), st.integers(-9, 7))
+prices = st.integers(-999_999_999, 9_999_999_999).map(lambda cents: Decimal(cents).scaleb(-2))
+periods = st.sets(st.integers(0, 24), max_size=4).map(lambda cuts: list(pairwise(sorted(cuts))))
+
+
+@st.composite
+def offers(draw):
+    sells, operator = draw(st.booleans()), draw(codes)
+
+    def rows(make, *values, subjects=codes):
+        return tuple(
+            make(subject, start, end, *map(draw, values))
+            for subject in draw(st.lists(subjects, max_size=2, unique=True))
+            for start, end in draw(periods)
+        )
+
+    def contract(other, *rest):
+        return siget.Contract(*((operator, other) if sells else (other, operator)), *rest)
+
+    losses = st.integers(0, 99).map(Decimal) if sells else st.none()
+    blocks = st.lists(st.builds(siget.Block, powers, prices), max_size=12).map(tuple)
+    always = siget.Confirmation(draw(codes), 0, 24, draw(powers), draw(codes))
+    return siget.Offer(
+        "injection" if sells else "withdrawal",
+        operator,
+        draw(st.dates(date(2000, 1, 1), date(2099, 12, 31))),
+        rows(siget.Bilateral, powers, losses, st.none() | codes),
+        rows(contract, powers, subjects=codes.filter(lambda code: code != operator)),
+        rows(siget.OpportunityOffer, powers, blocks),
+        rows(siget.UnitCosts, *[prices] * 4) if sells else (),
+        (siget.ParticipantCosts(draw(codes), *(draw(prices) for _ in range(4))),) if sells else (),
+        (always,),
+    )
+
+
+SAMPLES = [path.read_bytes() for path in sorted(Path(__file__).with_name("cases").glob("*.txt"))]
+PIECES = [
+    *(bytes([byte]) for byte in b' \t;,\n\r[]":.-09$\x00\xff'),
+    b"[FIN]",
+    b"MES ",
+    b"\xcc\x81",
+]
+
+
+@st.composite
+def damaged_files(draw):
+    data = bytearray(draw(st.sampled_from(SAMPLES)))
+    for _ in range(draw(st.integers(1, 6))):
+        at = draw(st.integers(0, len(data)))
+        data[at : at + draw(st.integers(0, 14))] = draw(
+            st.sampled_from(PIECES) | st.binary(max_size=6)
+        )
+    return bytes(data)
+
+
+@given(offers())
+@settings(max_examples=150)
+def test_what_is_written_reads_back_equal(offer):
+    data = siget.write(offer)
+    assert data.isascii()
+    assert siget.read(data) == offer
+
+
+@given(offers())
+@settings(max_examples=60)
+def test_an_offer_crosses_json_and_protobuf_unchanged(offer):
+    assert events.offer_from_message(events.offer_to_message(offer)) == offer
+    assert events.offer_from_json(json.loads(json.dumps(siget.to_json(offer)))) == offer
+
+
+@given(damaged_files() | st.binary(max_size=200))
+@settings(max_examples=1500)
+def test_any_bytes_give_an_offer_or_findings_that_can_be_stored_and_shown(data):
+    reading = examine(data, siget.Profile())
+    report = reading.report
+    if report.accepted:
+        assert siget.read(siget.write(reading.draft)) == reading.draft
+    else:
+        assert any(finding.severity == "error" for finding in report.findings)
+    assert Report.from_stored(json.loads(json.dumps(report.to_stored()))) == report
+    assert (
+        events.reading_from_message(events.reading_to_message(reading)).report.findings
+        == report.findings
+    )
+    for language in ("es", "en"):
+        shown = "".join(
+            findings_text(report.to_json(language), "file", split(data, siget.Profile()))
+        )
+        assert "\x00" not in shown
+
+
+@pytest.mark.parametrize(
+    "change",
+    [
+        {"blocks": (siget.Block(Decimal(1), Decimal("1.005")),)},
+        {"inflexible_mw": Decimal("123.45")},
+        {"equipment": "u1"},
+        {"equipment": "U1          00:00       01:00       0\nU2"},
+        {"inflexible_mw": 0.1},
+    ],
+)
+def test_the_writer_refuses_what_it_would_have_to_change(change):
+    row = replace(siget.OpportunityOffer("U1", 0, 24, Decimal(0)), **change)
+    with pytest.raises(VentanillaError):
+        siget.write(siget.Offer("injection", "G01", date(2026, 3, 15), offers=(row,)))

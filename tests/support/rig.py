@@ -1,0 +1,94 @@
+"""The services in this process on a real database, with the test in place of the relay."""
+
+import json
+import uuid
+from contextlib import asynccontextmanager
+from dataclasses import fields
+from datetime import timedelta
+
+import asyncpg
+
+from tests.support.market import today
+from ventanilla_cli.server import setup
+from ventanilla_cli.server.services import SUBSCRIPTIONS
+from ventanilla_intake.counter import Counter, Handing
+from ventanilla_ledger import queries
+from ventanilla_platform.delivery import deliver
+from ventanilla_platform.outbox import Event
+from ventanilla_platform.settings import Settings
+from ventanilla_platform.shared import ledger, registry
+from ventanilla_registry.accounts import Registrar
+from ventanilla_registry.credentials import Issuer
+
+
+async def new_database(postgres_url):
+    name = f"test_{uuid.uuid4().hex}"
+    connection = await asyncpg.connect(postgres_url)
+    try:
+        await connection.execute(f"CREATE DATABASE {name}")
+    finally:
+        await connection.close()
+    return postgres_url.replace("/postgres?", f"/{name}?")
+
+
+@asynccontextmanager
+async def open_rig(postgres_url, home):
+    url = await new_database(postgres_url)
+    settings = Settings(database_url=url, home=home, files_per_minute=10**6, sweep_after_s=1e-6)
+    async with setup.runtime_of(settings) as runtime:
+        await setup.prepare(runtime)
+        yield Rig(runtime, home)
+
+
+class Rig:
+    def __init__(self, runtime, home):
+        self.runtime, self.home, self.counter = runtime, home, Counter(runtime)
+        self.day = today() + timedelta(days=5)
+
+    async def sql(self, *query):
+        async with self.runtime.database.connection() as connection:
+            return await connection.fetch(*query)
+
+    @asynccontextmanager
+    async def registrar(self):
+        async with self.runtime.database.transaction() as connection:
+            yield Registrar(connection, "test")
+
+    async def participant(self, code, equipment=("U1",)):
+        async with self.registrar() as registrar:
+            await registrar.add_participant(code, equipment)
+            await Issuer(registrar, self.runtime.keys, "", "").issue(code, self.home / code)
+            token = (self.home / code / "token").read_text()
+            return await registry.authenticate(registrar.connection, token=token)
+
+    async def hand_in(self, caller, content=b"", **rest):
+        profile = await self.counter.current_profile()
+        return await self.counter.receive(Handing(caller, content, **rest), profile)
+
+    async def take_events(self):
+        rows = await self.sql("DELETE FROM platform.outbox RETURNING *")
+        rows.sort(key=lambda row: row["position"])
+        return [Event(*(row[field.name] for field in fields(Event))) for row in rows]
+
+    async def deliver(self, event):
+        for subscription in SUBSCRIPTIONS:
+            if subscription.topic.name == event.topic:
+                await deliver(self.runtime, subscription, event)
+
+    async def settle(self):
+        while events := await self.take_events():
+            for event in events:
+                await self.deliver(event)
+
+    async def verdict(self, receipt):
+        return await ledger.await_verdict(self.runtime, receipt["submission_id"], "en", 0)
+
+    async def in_force(self, day):
+        async with self.runtime.database.connection() as connection:
+            return [
+                queries.offer_json(row) for row in await queries.in_force(connection, None, day)
+            ]
+
+    async def seal(self, day):
+        rows = await self.sql("SELECT seal FROM ledger.seals WHERE day = $1", day)
+        return json.loads(rows[0]["seal"]) if rows else None
