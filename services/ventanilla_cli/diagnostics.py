@@ -7,7 +7,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 from itertools import accumulate
 
-import typer
+import click
 
 from ventanilla.findings import FindingJson, ReportJson
 from ventanilla.siget.cells import is_separated, separated_parts, span
@@ -54,7 +54,7 @@ def _paragraph(finding: FindingJson, name: str, document: Document) -> Iterator[
     if number and number <= len(document.lines):
         ruler, text, caret = _excerpt(document.lines[number - 1], finding, document.is_workbook)
         if caret:
-            yield f"{margin} | {typer.style(ruler, dim=True)}"
+            yield f"{margin} | {click.style(ruler, dim=True)}"
         yield f"{number} | {text}"
         if caret:
             yield f"{margin} | {coloured(caret, severity)}"

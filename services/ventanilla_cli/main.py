@@ -4,12 +4,18 @@ import io
 import os
 import sys
 
+from ventanilla.language import preferred_language
+from ventanilla_cli import spanish
+
 
 def main() -> None:
     arguments = _take_language(sys.argv[1:])
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             stream.reconfigure(errors="replace")
+
+    if preferred_language() == "es":
+        spanish.translate_click()
 
     # Help texts are chosen as the commands are defined, so the language had to come first.
     from ventanilla.errors import VentanillaError

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 from pathlib import Path
 from uuid import UUID
 
-import typer
+import click
 
 from ventanilla.answers import Receipt, VerdictJson
 from ventanilla.client import Answer, Client, Pending
@@ -143,7 +143,7 @@ def _require_distinct_keys(batch: Sequence[Outgoing]) -> None:
 
 
 def _refused(file: Outgoing, error: ServerError) -> Exit:
-    typer.echo(f"{terminal.status_word('error')}: {file.name}: {error}", err=True)
+    click.echo(f"{terminal.status_word('error')}: {file.name}: {error}", err=True)
     return Exit.REJECTED if error.code == "file-too-large" else Exit.NO_ANSWER
 
 
@@ -155,11 +155,11 @@ def _show_verdict(file: Outgoing, verdict: VerdictJson | None) -> None:
         )
         return
     for paragraph in diagnostics.findings_text(verdict, file.name, file.document):
-        typer.echo(paragraph)
-    typer.echo(diagnostics.summary_text(verdict, file.name))
+        click.echo(paragraph)
+    click.echo(diagnostics.summary_text(verdict, file.name))
     if verdict["direction"]:
         offer = f"{verdict['operator']}, {term(verdict['direction'])}, {verdict['day']}"
-        typer.echo(f"  {offer}: {_what_stands(verdict)}.")
+        click.echo(f"  {offer}: {_what_stands(verdict)}.")
 
 
 def _what_stands(verdict: VerdictJson) -> str:

@@ -1,13 +1,12 @@
 """Writing to the user, and reading the files that they name."""
 
 import json
-import re
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from enum import IntEnum
 from pathlib import Path
 
-import typer
+import click
 
 from ventanilla import language
 from ventanilla.errors import Problem, ServerError, VentanillaError
@@ -62,7 +61,7 @@ def status_word(name: str) -> str:
 
 
 def coloured(text: str, status: str) -> str:
-    return typer.style(text, fg=_COLOURS.get(status), bold=True)
+    return click.style(text, fg=_COLOURS.get(status), bold=True)
 
 
 def when(instant: str) -> str:
@@ -70,32 +69,30 @@ def when(instant: str) -> str:
 
 
 def say(es: str, en: str) -> None:
-    typer.echo(either(es, en))
+    click.echo(either(es, en))
 
 
 def warn(es: str, en: str) -> None:
-    typer.echo(f"{status_word('warning')}: {either(es, en)}", err=True)
+    click.echo(f"{status_word('warning')}: {either(es, en)}", err=True)
 
 
 def complain(error: VentanillaError) -> None:
-    typer.echo(f"{status_word('error')}: {error}", err=True)
+    click.echo(f"{status_word('error')}: {error}", err=True)
 
 
 def print_json(content: object) -> None:
-    typer.echo(json.dumps(content))
+    click.echo(json.dumps(content))
 
 
 def print_table(headings: str, rows: Iterable[Sequence[object]]) -> None:
     """`headings` are separated by `|`. A cell's text is never taken for markup."""
     lines = [headings.split("|"), *(["" if c is None else str(c) for c in row] for row in rows)]
-    widths = [max(len(_unstyled(cell)) for cell in column) for column in zip(*lines, strict=True)]
+    widths = [
+        max(len(click.unstyle(cell)) for cell in column) for column in zip(*lines, strict=True)
+    ]
     for number, line in enumerate(lines):
-        cells = (c + " " * (w - len(_unstyled(c))) for c, w in zip(line, widths, strict=True))
-        typer.secho("  " + "  ".join(cells).rstrip(), dim=number == 0 or None)
-
-
-def _unstyled(text: str) -> str:
-    return re.sub("\x1b\\[[0-9;]*m", "", text)
+        cells = (c + " " * (w - len(click.unstyle(c))) for c, w in zip(line, widths, strict=True))
+        click.secho("  " + "  ".join(cells).rstrip(), dim=number == 0 or None)
 
 
 def name_of(path: Path) -> str:
@@ -114,7 +111,7 @@ def read_path(path: Path, limit_bytes: int = 2**28) -> bytes:
 def write_path(path: Path | None, content: bytes) -> None:
     """With no path, to standard output."""
     if path is None:
-        typer.echo(content, nl=False)
+        click.echo(content, nl=False)
         return
     try:
         path.write_bytes(content)

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator, Mapping, Sequence
 from datetime import datetime
 from typing import Any
 
-import typer
+import click
 
 from ventanilla.answers import DayJson, ParticipantJson
 from ventanilla.siget.changes import ChangeJson
@@ -36,7 +36,7 @@ def show_gate(day: DayJson) -> None:
 def show_participants(participants: Sequence[ParticipantJson]) -> None:
     if not participants:
         return
-    typer.echo()
+    click.echo()
     print_table(
         either(
             "participante|tipo|estado|vigente|último envío",
@@ -45,7 +45,7 @@ def show_participants(participants: Sequence[ParticipantJson]) -> None:
         (row for participant in participants for row in _participant_rows(participant)),
     )
     if notes := [note for participant in participants for note in _notes(participant)]:
-        typer.echo("\n" + "\n".join(notes))
+        click.echo("\n" + "\n".join(notes))
 
 
 def _participant_rows(participant: ParticipantJson) -> Iterator[Sequence[object]]:
@@ -84,7 +84,7 @@ def show_contracts(matches: Iterable[MatchJson]) -> None:
         figures = (m["seller_mw"] or "-", m["buyer_mw"] or "-", m["scheduled_mw"])
         hours[m["seller"], m["buyer"], *figures, status_word(m["status"])].append(m["hour"])
     if hours:
-        typer.echo()
+        click.echo()
         print_table(
             either(
                 "vendedor|comprador|horas|MW vendedor|MW comprador|MW programados|contrato",
@@ -97,7 +97,7 @@ def show_contracts(matches: Iterable[MatchJson]) -> None:
 def show_comparison(comparison: Mapping[str, Any]) -> None:
     if "old" in comparison:
         old, new = (comparison[side] for side in ("old", "new"))
-        typer.echo(" → ".join(f"v{v['version']}, {when(v['received_at'])}" for v in (old, new)))
+        click.echo(" → ".join(f"v{v['version']}, {when(v['received_at'])}" for v in (old, new)))
     changes: list[ChangeJson] = comparison["changes"]
     if not changes:
         say("El contenido es el mismo.", "The content is the same.")
@@ -105,12 +105,12 @@ def show_comparison(comparison: Mapping[str, Any]) -> None:
     for change in changes:
         if change["section"] != section:
             section = change["section"]
-            typer.secho(FLAGS[section], bold=True)
-        typer.echo(
+            click.secho(FLAGS[section], bold=True)
+        click.echo(
             f"  {change['subject']}, {describe_hours(range(change['start'], change['end']))}"
         )
         for line in _change_lines(change["before"], change["after"]):
-            typer.echo(f"    {line}")
+            click.echo(f"    {line}")
 
 
 def _change_lines(before: list[dict[str, str]], after: list[dict[str, str]]) -> Iterator[str]:
@@ -122,7 +122,7 @@ def _change_lines(before: list[dict[str, str]], after: list[dict[str, str]]) -> 
     for sign, colour, rows in (("-", "red", before), ("+", "green", after)):
         for row in rows:
             values = ", ".join(f"{_label(name)} {value}" for name, value in row.items())
-            yield typer.style(f"{sign} {values}", fg=colour)
+            yield click.style(f"{sign} {values}", fg=colour)
 
 
 def _label(name: str) -> str:

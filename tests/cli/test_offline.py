@@ -1,9 +1,12 @@
 """check, convert, diff and verify, as whole processes."""
 
+import ast
 import json
 import subprocess
 import sys
+from pathlib import Path
 
+import click
 import pytest
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
@@ -12,6 +15,7 @@ from tests.support.command import ROOT, succeeds, ventanilla
 from tests.support.offers import OFFERS, Raw, offer_file
 from tests.support.workbooks import HEADER, workbook
 from ventanilla import receipts
+from ventanilla_cli import spanish
 
 CASES = ROOT / "tests/siget/cases"
 
@@ -158,3 +162,14 @@ main()
     command = [sys.executable, "-c", program, "check", CASES / "injection.txt"]
     done = subprocess.run(command, capture_output=True, text=True, timeout=60)
     assert (done.returncode, done.stderr) == (0, "")
+
+
+def test_every_translated_message_is_one_that_click_has():
+    sources = (ast.parse(file.read_text()) for file in Path(click.__file__).parent.glob("*.py"))
+    texts = {n.value for tree in sources for n in ast.walk(tree) if isinstance(n, ast.Constant)}
+    assert spanish.MESSAGES.keys() - texts == set()
+
+
+def test_a_wrong_call_is_explained_in_spanish():
+    done = ventanilla("convert", "oferta.txt", "--lang", "es")
+    assert (done.returncode, "Falta la opción '--to'" in done.stderr) == (2, True)

@@ -2,9 +2,9 @@
 
 import json
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Any
 
-import typer
+import click
 
 from ventanilla import siget
 from ventanilla.errors import VentanillaError
@@ -13,24 +13,31 @@ from ventanilla.language import preferred_language
 from ventanilla.siget.document import split
 from ventanilla_cli import diagnostics, terminal
 from ventanilla_cli.commands import options
-from ventanilla_cli.commands.options import AsJson, Form, Output, ProfileFile, argument, option
+from ventanilla_cli.commands.options import PATH, argument, option
 from ventanilla_cli.outgoing import Outgoing
 from ventanilla_cli.terminal import Exit, either, name_of, read_path, say, term, when
 
-commands = typer.Typer()
 
-
-@commands.command(
+@click.command(
     help=either(
         "Revisa archivos sin conexión. Sale con 0 si se aceptan y con 1 si alguno se rechaza.",
         "Check files offline. Exits with 0 if they are accepted, and 1 if any is rejected.",
     )
 )
+@argument(
+    "files",
+    "Texto o .xlsx.",
+    "Text or .xlsx.",
+    type=PATH,
+    nargs=-1,
+    required=True,
+    metavar="FILE...",
+)
+@options.form
+@options.profile_file
+@options.as_json
 def check(
-    files: Annotated[list[Path], argument("Texto o .xlsx.", "Text or .xlsx.", metavar="FILE...")],
-    form: Form = None,
-    profile_file: ProfileFile = None,
-    as_json: AsJson = False,
+    files: tuple[Path, ...], form: str | None, profile_file: Path | None, as_json: bool
 ) -> None:
     profile, worst = options.profile_at(profile_file), Exit.OK
     skipped: tuple[str, ...] = ()
@@ -50,21 +57,28 @@ def check(
             skipped = report.skipped
     if checks := ", ".join(map(term, skipped)):
         say(f"Solo el servidor revisa: {checks}.", f"Only the server checks: {checks}.")
-    raise typer.Exit(worst)
+    raise SystemExit(worst)
 
 
-@commands.command(
+@click.command(
     help=either(
         "Escribe el contenido de un archivo aceptado como JSON o en el formato oficial.",
         "Write an accepted file's content as JSON or in the official format.",
     )
 )
+@argument("file", "Texto o .xlsx.", "Text or .xlsx.", type=PATH)
+@option(
+    "--to",
+    "El formato de salida.",
+    "The format to write.",
+    type=click.Choice(["json", "txt"]),
+    required=True,
+)
+@options.output
+@options.form
+@options.profile_file
 def convert(
-    file: Annotated[Path, argument("Texto o .xlsx.", "Text or .xlsx.")],
-    to: Annotated[Literal["json", "txt"], option("El formato de salida.", "The format to write.")],
-    output: Output = None,
-    form: Form = None,
-    profile_file: ProfileFile = None,
+    file: Path, to: str, output: Path | None, form: str | None, profile_file: Path | None
 ) -> None:
     profile = options.profile_at(profile_file)
     offer = read_offer(file, profile)
@@ -73,25 +87,28 @@ def convert(
     terminal.write_path(output, content)
 
 
-@commands.command(
+@click.command(
     help=either(
         "Comprueba sin conexión un recibo o un sello, y que corresponde a FILE.",
         "Verify a receipt or a seal offline, and that it belongs to FILE.",
     )
 )
-def verify(
-    receipt: Annotated[Path, argument("El JSON guardado.", "The saved JSON.")],
-    key: Annotated[
-        Path, option("La clave pública: receipts.pub.", "The public key: receipts.pub.")
-    ],
-    file: Annotated[Path | None, argument("El archivo enviado.", "The file that was sent.")] = None,
-    previous: Annotated[
-        Path | None,
-        option(
-            "El sello anterior, para seguir la cadena.", "The seal before, to follow the chain."
-        ),
-    ] = None,
-) -> None:
+@argument("receipt", "El JSON guardado.", "The saved JSON.", type=PATH)
+@argument("file", "El archivo enviado.", "The file that was sent.", type=PATH, required=False)
+@option(
+    "--key",
+    "La clave pública: receipts.pub.",
+    "The public key: receipts.pub.",
+    type=PATH,
+    required=True,
+)
+@option(
+    "--previous",
+    "El sello anterior, para seguir la cadena.",
+    "The seal before, to follow the chain.",
+    type=PATH,
+)
+def verify(receipt: Path, file: Path | None, key: Path, previous: Path | None) -> None:
     from ventanilla import receipts
 
     saved, keys = read_path(receipt), read_path(key)
@@ -105,7 +122,7 @@ def verify(
             receipts.verify_chain(receipts.read_document(earlier), document)
     except VentanillaError as error:
         terminal.complain(error)
-        raise typer.Exit(Exit.REJECTED) from None
+        raise SystemExit(Exit.REJECTED) from None
     _describe(document)
     if file:
         say(f"Corresponde a {name_of(file)}.", f"It belongs to {name_of(file)}.")
@@ -120,7 +137,7 @@ def read_offer(path: Path, profile: siget.Profile) -> siget.Offer:
         return siget.read(data, profile)
     except Rejected as rejection:
         _show(rejection.report, path, data, profile, err=True)
-        raise typer.Exit(Exit.REJECTED) from None
+        raise SystemExit(Exit.REJECTED) from None
 
 
 def _show(
@@ -129,8 +146,8 @@ def _show(
     shown = report.to_json(preferred_language())
     if report.findings:
         for paragraph in diagnostics.findings_text(shown, name_of(path), split(data, profile)):
-            typer.echo(paragraph, err=err)
-    typer.echo(diagnostics.summary_text(shown, name_of(path)), err=err)
+            click.echo(paragraph, err=err)
+    click.echo(diagnostics.summary_text(shown, name_of(path)), err=err)
 
 
 def _describe(document: dict[str, Any]) -> None:

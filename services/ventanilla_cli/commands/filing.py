@@ -1,26 +1,16 @@
 """Commands that change what is in force: submit, withdraw and copy."""
 
 from dataclasses import replace
+from datetime import date
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 from ventanilla import siget
 from ventanilla.errors import Problem
 from ventanilla.siget.offer import Direction
 from ventanilla_cli.commands import options
-from ventanilla_cli.commands.options import (
-    AsJson,
-    CredentialsFolder,
-    DayArgument,
-    Form,
-    OptionalReason,
-    Principal,
-    WhichDirection,
-    argument,
-    option,
-)
+from ventanilla_cli.commands.options import DIRECTION, FOLDER, PATH, argument, option
 from ventanilla_cli.outgoing import Outgoing
 from ventanilla_cli.terminal import either, name_of, read_path
 
@@ -32,53 +22,65 @@ ENTRY_NEEDS_BOTH = Problem(
     "An agent simply sends the file: its header says whom it acts for.",
 )
 
-commands = typer.Typer()
 
-DryRun = Annotated[
-    bool,
-    option(
-        "Aplica todas las reglas, sin presentar nada.",
-        "Run every check, and file nothing.",
-        "--dry-run",
-    ),
-]
-AllowDrop = Annotated[
-    bool,
-    option(
-        "Permite quitar equipos que tiene la versión vigente.",
-        "Allow dropping equipment that the version in force has.",
-        "--allow-drop",
-    ),
-]
-ReceiptsFolder = Annotated[
-    Path | None,
-    option(
-        "Dónde guardar los recibos; si se omite, receipts/ en la carpeta de credenciales.",
-        "Where to keep receipts; by default receipts/ in the credentials folder.",
-        metavar="DIR",
-    ),
-]
+_dry_run = option(
+    "--dry-run",
+    "Aplica todas las reglas, sin presentar nada.",
+    "Run every check, and file nothing.",
+    is_flag=True,
+)
+_allow_drop = option(
+    "--allow-drop",
+    "Permite quitar equipos que tiene la versión vigente.",
+    "Allow dropping equipment that the version in force has.",
+    is_flag=True,
+)
+_receipts = option(
+    "--receipts",
+    "Dónde guardar los recibos; si se omite, receipts/ en la carpeta de credenciales.",
+    "Where to keep receipts; by default receipts/ in the credentials folder.",
+    **FOLDER,
+)
 
 
-@commands.command(
+@click.command(
     help=either(
         "Envía ofertas, guarda sus recibos y muestra el veredicto. Sale con 3 si no llega.",
         "Send offers, keep their receipts and show the verdict. Exits with 3 if none comes.",
     )
 )
+@argument(
+    "files",
+    "Texto o .xlsx.",
+    "Text or .xlsx.",
+    type=PATH,
+    nargs=-1,
+    required=True,
+    metavar="FILE...",
+)
+@options.credentials()
+@options.form
+@_dry_run
+@_allow_drop
+@option(
+    "--on-behalf-of",
+    "Para el operador: de quién es.",
+    "For the operator: whose it is.",
+    metavar="CODE",
+)
+@options.reason()
+@_receipts
+@options.as_json
 def submit(
-    files: Annotated[list[Path], argument("Texto o .xlsx.", "Text or .xlsx.", metavar="FILE...")],
-    credentials: CredentialsFolder,
-    form: Form = None,
-    dry_run: DryRun = False,
-    allow_drop: AllowDrop = False,
-    on_behalf_of: Annotated[
-        str | None,
-        option("Para el operador: de quién es.", "For the operator: whose it is.", metavar="CODE"),
-    ] = None,
-    reason: OptionalReason = None,
-    receipts: ReceiptsFolder = None,
-    as_json: AsJson = False,
+    files: tuple[Path, ...],
+    credentials: Path,
+    form: str | None,
+    dry_run: bool,
+    allow_drop: bool,
+    on_behalf_of: str | None,
+    reason: str | None,
+    receipts: Path | None,
+    as_json: bool,
 ) -> None:
     from ventanilla_cli.remote import Remote
     from ventanilla_cli.sending import Sender
@@ -88,23 +90,30 @@ def submit(
     remote = Remote(credentials)
     batch = [Outgoing.of(name_of(path), read_path(path), remote.profile) for path in files]
     sender = Sender(remote, receipts or credentials / "receipts", as_json, on_behalf_of, reason)
-    raise typer.Exit(sender.rehearse(batch) if dry_run else sender.send(batch, allow_drop))
+    raise SystemExit(sender.rehearse(batch) if dry_run else sender.send(batch, allow_drop))
 
 
-@commands.command(
+@click.command(
     help=either(
         "Anula una oferta antes del cierre. Recibe recibo y veredicto, como un archivo.",
         "Take an offer back before the gate. It gets a receipt and a verdict, like a file.",
     )
 )
+@options.day
+@options.credentials()
+@options.direction
+@options.principal
+@options.reason()
+@_receipts
+@options.as_json
 def withdraw(
-    day: DayArgument,
-    credentials: CredentialsFolder,
-    direction: WhichDirection = None,
-    principal: Principal = None,
-    reason: OptionalReason = None,
-    receipts: ReceiptsFolder = None,
-    as_json: AsJson = False,
+    day: date,
+    credentials: Path,
+    direction: Direction | None,
+    principal: str | None,
+    reason: str | None,
+    receipts: Path | None,
+    as_json: bool,
 ) -> None:
     from ventanilla_cli.remote import Remote
     from ventanilla_cli.sending import Sender
@@ -116,30 +125,41 @@ def withdraw(
     answer = sender.client.withdraw(day, direction, operator=operator, reason=reason)
     if answer.receipt:
         sender.keep(answer.receipt)
-    raise typer.Exit(sender.show(Outgoing(either("anulación", "withdrawal")), answer))
+    raise SystemExit(sender.show(Outgoing(either("anulación", "withdrawal")), answer))
 
 
-@commands.command(
+@click.command(
     help=either(
         "Presenta para otros días la oferta vigente de un día.",
         "File one day's offer in force for other days.",
     )
 )
+@options.day
+@argument(
+    "targets",
+    "Días, o PRIMERO..ÚLTIMO.",
+    "Days, or FIRST..LAST.",
+    nargs=-1,
+    required=True,
+    metavar="TO_DAY...",
+)
+@options.credentials()
+@option("--direction", "Si se omite, ambos tipos.", "By default, both types.", type=DIRECTION)
+@options.principal
+@_dry_run
+@_allow_drop
+@_receipts
+@options.as_json
 def copy(
-    day: DayArgument,
-    targets: Annotated[
-        list[str],
-        argument("Días, o PRIMERO..ÚLTIMO.", "Days, or FIRST..LAST.", metavar="TO_DAY..."),
-    ],
-    credentials: CredentialsFolder,
-    direction: Annotated[
-        Direction | None, option("Si se omite, ambos tipos.", "By default, both types.")
-    ] = None,
-    principal: Principal = None,
-    dry_run: DryRun = False,
-    allow_drop: AllowDrop = False,
-    receipts: ReceiptsFolder = None,
-    as_json: AsJson = False,
+    day: date,
+    targets: tuple[str, ...],
+    credentials: Path,
+    direction: Direction | None,
+    principal: str | None,
+    dry_run: bool,
+    allow_drop: bool,
+    receipts: Path | None,
+    as_json: bool,
 ) -> None:
     from ventanilla_cli.remote import Remote
     from ventanilla_cli.sending import Sender
@@ -151,4 +171,4 @@ def copy(
             moved = replace(offer, day=target)
             batch.append(Outgoing.of(str(moved.key), siget.write(moved), remote.profile))
     sender = Sender(remote, receipts or credentials / "receipts", as_json)
-    raise typer.Exit(sender.rehearse(batch) if dry_run else sender.send(batch, allow_drop))
+    raise SystemExit(sender.rehearse(batch) if dry_run else sender.send(batch, allow_drop))

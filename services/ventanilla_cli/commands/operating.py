@@ -2,76 +2,75 @@
 
 from datetime import date, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Literal
+from typing import TYPE_CHECKING
 from urllib.parse import quote
 
-import typer
+import click
 
-from ventanilla.siget.offer import Section
+from ventanilla.siget.layouts import FLAGS
 from ventanilla_cli import terminal, views
 from ventanilla_cli.commands import options
-from ventanilla_cli.commands.options import (
-    AsJson,
-    CredentialsFolder,
-    DayArgument,
-    Output,
-    Reason,
-    argument,
-    option,
-)
+from ventanilla_cli.commands.options import Group, argument, option
 from ventanilla_cli.terminal import Exit, either, say, when
 
 if TYPE_CHECKING:
     from ventanilla.client.api import Api
 
-day = typer.Typer(
+day = Group(
+    "day",
     help=either(
         "Prorroga, cierra, publica o descarga un día.", "Extend, close, publish or download a day."
     ),
-    no_args_is_help=True,
 )
-parked = typer.Typer(
+parked = Group(
+    "parked",
     help=either(
         "Los eventos que fallaron y quedaron apartados.", "Events that failed and were parked."
     ),
-    no_args_is_help=True,
 )
 
-ParkedId = Annotated[str, argument("De «parked list».", "From 'parked list'.", metavar="ID")]
+_parked_id = argument("parked_id", "De «parked list».", "From 'parked list'.", metavar="ID")
 
 
 @day.command(
     help=either("Prorroga un cierre que aún no ha ocurrido.", "Move a gate that is still to come.")
 )
-def extend(
-    day: DayArgument,
-    until: Annotated[
-        datetime,
-        option(
-            "El nuevo cierre, como «2026-03-14 11:30» (UTC-6).",
-            "The new gate, such as '2026-03-14 11:30' (UTC-6).",
-            parser=options.read_instant,
-            metavar="INSTANT",
-        ),
-    ],
-    reason: Reason,
-    credentials: CredentialsFolder,
-) -> None:
+@options.day
+@option(
+    "--until",
+    "El nuevo cierre, como «2026-03-14 11:30» (UTC-6).",
+    "The new gate, such as '2026-03-14 11:30' (UTC-6).",
+    type=options.read_instant,
+    metavar="INSTANT",
+    required=True,
+)
+@options.reason(required=True)
+@options.credentials()
+def extend(day: date, until: datetime, reason: str, credentials: Path) -> None:
     _act(credentials, day, "extend", reason=reason, until=until.isoformat())
 
 
 @day.command(help=either("Cierra un día ahora, sin vuelta atrás.", "Close a day now, for good."))
-def close(day: DayArgument, reason: Reason, credentials: CredentialsFolder) -> None:
+@options.day
+@options.reason(required=True)
+@options.credentials()
+def close(day: date, reason: str, credentials: Path) -> None:
     _act(credentials, day, "close", reason=reason)
 
 
 @day.command(help=either("Publica ya un día sellado.", "Publish a sealed day now."))
-def publish(day: DayArgument, reason: Reason, credentials: CredentialsFolder) -> None:
+@options.day
+@options.reason(required=True)
+@options.credentials()
+def publish(day: date, reason: str, credentials: Path) -> None:
     _act(credentials, day, "publish", reason=reason)
 
 
 @day.command(help=either("Descarga el sello de un día.", "Download a day's seal."))
-def seal(day: DayArgument, credentials: CredentialsFolder, output: Output = None) -> None:
+@options.day
+@options.credentials()
+@options.output
+def seal(day: date, credentials: Path, output: Path | None) -> None:
     response = _api(credentials).call("GET", f"/v1/days/{day}/seal")
     terminal.write_path(output, response.content + b"\n")
 
@@ -82,14 +81,18 @@ def seal(day: DayArgument, credentials: CredentialsFolder, output: Output = None
         "Download the offers in force: all in an .xlsx workbook, or one table as CSV.",
     )
 )
-def export(
-    day: DayArgument,
-    credentials: CredentialsFolder,
-    output: Output = None,
-    table: Annotated[
-        Literal[Section, "schedule"], option("La tabla, para CSV.", "The table, for CSV.")
-    ] = "offers",
-) -> None:
+@options.day
+@options.credentials()
+@options.output
+@option(
+    "--table",
+    "La tabla, para CSV.",
+    "The table, for CSV.",
+    type=click.Choice([*FLAGS, "schedule"]),
+    default="offers",
+    show_default=True,
+)
+def export(day: date, credentials: Path, output: Path | None, table: str) -> None:
     is_workbook = output is not None and output.suffix.lower() == ".xlsx"
     params = {"format": "xlsx" if is_workbook else "csv", "table": table}
     response = _api(credentials).call("GET", f"/v1/days/{day}/export", params=params)
@@ -97,7 +100,9 @@ def export(
 
 
 @parked.command("list", help=either("Muestra los eventos apartados.", "Show the parked events."))
-def list_parked(credentials: CredentialsFolder, as_json: AsJson = False) -> None:
+@options.credentials()
+@options.as_json
+def list_parked(credentials: Path, as_json: bool) -> None:
     events = list(_api(credentials).items("/v1/parked"))
     if as_json:
         for event in events:
@@ -112,7 +117,10 @@ def list_parked(credentials: CredentialsFolder, as_json: AsJson = False) -> None
 
 
 @parked.command(help=either("Vuelve a procesar un evento.", "Process an event again."))
-def replay(parked_id: ParkedId, reason: Reason, credentials: CredentialsFolder) -> None:
+@_parked_id
+@options.reason(required=True)
+@options.credentials()
+def replay(parked_id: str, reason: str, credentials: Path) -> None:
     _resolve(credentials, parked_id, "replay", reason)
     say("El evento volvió a la cola.", "The event is queued again.")
 
@@ -123,7 +131,10 @@ def replay(parked_id: ParkedId, reason: Reason, credentials: CredentialsFolder) 
         "Drop an event and reject its submission. The day's seal gives the reason.",
     )
 )
-def reject(parked_id: ParkedId, reason: Reason, credentials: CredentialsFolder) -> None:
+@_parked_id
+@options.reason(required=True)
+@options.credentials()
+def reject(parked_id: str, reason: str, credentials: Path) -> None:
     _resolve(credentials, parked_id, "reject", reason)
     say("El evento quedó rechazado.", "The event is rejected.")
 
@@ -142,7 +153,7 @@ def _act(credentials: Path, day: date, act: str, **body: str) -> None:
             "Aún faltan veredictos. Vea «ventanilla status» y «ventanilla parked list».",
             "Verdicts are still missing. See 'ventanilla status' and 'ventanilla parked list'.",
         )
-        raise typer.Exit(Exit.NO_ANSWER)
+        raise SystemExit(Exit.NO_ANSWER)
 
 
 def _resolve(credentials: Path, parked_id: str, act: str, reason: str) -> None:

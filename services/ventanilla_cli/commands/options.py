@@ -1,15 +1,17 @@
 """Options that several commands share, and how the days and instants in them are read."""
 
 import re
+from collections.abc import Callable
 from contextlib import suppress
 from datetime import date, datetime, timedelta
 from pathlib import Path
-from typing import Annotated, Any, Literal
+from typing import Any, TypeVar, get_args
 
-import typer
+import click
 
 from ventanilla.errors import Problem
 from ventanilla.siget.gate import MARKET_ZONE
+from ventanilla.siget.offer import FORM, Direction
 from ventanilla.siget.profile import DEFAULT_PROFILE, Profile, profile_source, read_profile
 from ventanilla_cli.terminal import either, read_path
 
@@ -30,12 +32,25 @@ BAD_INSTANT = Problem(
 )
 
 
-def option(es: str, en: str, *names: str, **settings: Any) -> Any:
-    return typer.Option(*names, help=either(es, en), **settings)
+Command = TypeVar("Command", bound=Callable[..., Any])
+Decorator = Callable[[Command], Command]
 
 
-def argument(es: str, en: str, **settings: Any) -> Any:
-    return typer.Argument(help=either(es, en), **settings)
+class Group(click.Group):
+    """Lists its commands in the order given, each with the whole first sentence of its help."""
+
+    def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
+        with formatter.section(either("Órdenes", "Commands")):
+            formatter.write_dl([(n, c.get_short_help_str(200)) for n, c in self.commands.items()])
+
+
+def option(names: str, es: str, en: str, **settings: Any) -> Decorator[Any]:
+    """`names` are the flags and, if it differs from them, the parameter's name."""
+    return click.option(*names.split(), help=either(es, en), **settings)
+
+
+def argument(name: str, es: str, en: str, **settings: Any) -> Decorator[Any]:
+    return click.argument(name, help=either(es, en), **settings)
 
 
 def read_day(text: str) -> date:
@@ -70,62 +85,61 @@ def profile_at(path: Path | None) -> Profile:
     return read_profile(profile_source(read_path(path / "profile.toml" if path.is_dir() else path)))
 
 
-DayArgument = Annotated[
-    date, argument("El día de entrega.", "The delivery day.", parser=read_day, metavar="DAY")
-]
-OpenDayArgument = Annotated[
-    date | None,
-    argument(
-        "El día de entrega; si se omite, el próximo abierto.",
-        "The delivery day; by default the next open one.",
-        parser=read_day,
-        metavar="[DAY]",
-    ),
-]
-CREDENTIALS = option(
-    "Su carpeta de credenciales.",
-    "Your credentials folder.",
-    envvar="VENTANILLA_CREDENTIALS",
-    metavar="DIR",
-)
-CredentialsFolder = Annotated[Path, CREDENTIALS]
-AsJson = Annotated[
-    bool, option("Escribe JSON, un objeto por línea.", "Print JSON, an object a line.", "--json")
-]
-Form = Annotated[Literal["siget-offer"] | None, option("El formulario.", "The form.")]
-ProfileFile = Annotated[
-    Path | None,
-    option(
-        "El perfil del mercado (TOML), o la carpeta de credenciales que lo trae.",
-        "The market profile (TOML), or the credentials folder that carries it.",
-        "--profile",
+# Whether a path can be read is found out by reading it, with a message of our own.
+PATH = click.Path(path_type=Path, readable=False)
+FOLDER: dict[str, Any] = {"type": PATH, "metavar": "DIR"}
+DAY: dict[str, Any] = {"type": read_day, "metavar": "DAY"}
+DIRECTION = click.Choice(get_args(Direction))
+
+
+def credentials(required: bool = True) -> Decorator[Any]:
+    return option(
         "--credentials",
+        "Su carpeta de credenciales.",
+        "Your credentials folder.",
         envvar="VENTANILLA_CREDENTIALS",
-    ),
-]
-Output = Annotated[
-    Path | None,
-    option("Si se omite, la salida estándar.", "By default, standard output.", "--output", "-o"),
-]
-Home = Annotated[
-    Path | None,
-    option("La carpeta de la instalación.", "The installation's folder.", metavar="DIR"),
-]
-Principal = Annotated[
-    str | None,
-    option(
-        "Para un agente: el participante por el que actúa.",
-        "For an agent: the participant that it acts for.",
-        "--operator",
-        metavar="CODE",
-    ),
-]
-WhichDirection = Annotated[
-    Literal["injection", "withdrawal"] | None,
-    option(
-        "Hace falta si hay ofertas de ambos tipos.", "Needed if there are offers of both types."
-    ),
-]
-_REASON = ("El motivo, para la bitácora de auditoría.", "The reason, for the audit log.")
-Reason = Annotated[str, option(*_REASON)]
-OptionalReason = Annotated[str | None, option(*_REASON)]
+        required=required,
+        **FOLDER,
+    )
+
+
+def reason(required: bool = False) -> Decorator[Any]:
+    return option(
+        "--reason",
+        "El motivo, para la bitácora de auditoría.",
+        "The reason, for the audit log.",
+        required=required,
+    )
+
+
+day = argument("day", "El día de entrega.", "The delivery day.", **DAY)
+as_json = option(
+    "--json as_json",
+    "Escribe JSON, un objeto por línea.",
+    "Print JSON, an object a line.",
+    is_flag=True,
+)
+form = option("--form", "El formulario.", "The form.", type=click.Choice([FORM]))
+profile_file = option(
+    "--profile --credentials profile_file",
+    "El perfil del mercado (TOML), o la carpeta de credenciales que lo trae.",
+    "The market profile (TOML), or the credentials folder that carries it.",
+    envvar="VENTANILLA_CREDENTIALS",
+    type=PATH,
+)
+output = option(
+    "--output -o", "Si se omite, la salida estándar.", "By default, standard output.", type=PATH
+)
+home = option("--home", "La carpeta de la instalación.", "The installation's folder.", **FOLDER)
+principal = option(
+    "--operator principal",
+    "Para un agente: el participante por el que actúa.",
+    "For an agent: the participant that it acts for.",
+    metavar="CODE",
+)
+direction = option(
+    "--direction",
+    "Hace falta si hay ofertas de ambos tipos.",
+    "Needed if there are offers of both types.",
+    type=DIRECTION,
+)

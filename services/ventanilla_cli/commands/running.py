@@ -1,12 +1,14 @@
 """Commands that run the server: up and serve."""
 
 import sys
-from typing import Annotated, Literal
+from pathlib import Path
+from typing import Any
 
-import typer
+import click
 
 from ventanilla.errors import Problem
-from ventanilla_cli.commands.options import Home, argument, option
+from ventanilla_cli.commands import options
+from ventanilla_cli.commands.options import Decorator, argument, option
 from ventanilla_cli.terminal import either
 
 NOT_ON_WINDOWS = Problem(
@@ -15,46 +17,49 @@ NOT_ON_WINDOWS = Problem(
     en="The server does not run on Windows. Run it on Linux, or inside WSL.",
 )
 
-commands = typer.Typer()
 
-Service = Literal["web", "intake", "validator", "ledger", "relay", "all"]
+SERVICES = ("web", "intake", "validator", "ledger", "relay", "all")
 
 
-def _port(es: str, en: str) -> object:
+def _port(name: str, default: int) -> Decorator[Any]:
     return option(
-        f"{es}; con 0, uno libre.", f"{en}; 0 picks a free one.", min=0, max=65535, metavar="N"
+        name,
+        f"Si se omite, {default}; con 0, uno libre.",
+        f"By default {default}; 0 picks a free one.",
+        type=click.IntRange(0, 65535),
+        metavar="N",
     )
 
 
-@commands.command(
+@click.command(
     help=either(
         "Pone todo en marcha, con su propio PostgreSQL, hasta Ctrl-C.",
         "Run everything, with its own PostgreSQL, until Ctrl-C.",
     )
 )
+@options.home
+@option(
+    "--kafka",
+    "Usa Kafka, con un proceso por servicio: uno propio o uno existente.",
+    "Use Kafka, with a process per service: a private broker or an existing one.",
+    metavar="local|HOST:PORT",
+)
+@option("--demo", "Crea un mercado de prueba.", "Create a demo market.", is_flag=True)
+@option(
+    "--host",
+    "El nombre con que lo ven los clientes. Fuera de este equipo, HTTP va solo por TLS.",
+    "The name that clients use. Beyond this machine, HTTP is served only over TLS.",
+    metavar="NAME",
+)
+@_port("--http-port", 8000)
+@_port("--intake-port", 7443)
 def up(
-    home: Home = None,
-    kafka: Annotated[
-        str | None,
-        option(
-            "Usa Kafka, con un proceso por servicio: uno propio o uno existente.",
-            "Use Kafka, with a process per service: a private broker or an existing one.",
-            metavar="local|HOST:PORT",
-        ),
-    ] = None,
-    demo: Annotated[
-        bool, option("Crea un mercado de prueba.", "Create a demo market.", "--demo")
-    ] = False,
-    host: Annotated[
-        str | None,
-        option(
-            "El nombre con que lo ven los clientes. Fuera de este equipo, HTTP va solo por TLS.",
-            "The name that clients use. Beyond this machine, HTTP is served only over TLS.",
-            metavar="NAME",
-        ),
-    ] = None,
-    http_port: Annotated[int | None, _port("Si se omite, 8000", "By default 8000")] = None,
-    intake_port: Annotated[int | None, _port("Si se omite, 7443", "By default 7443")] = None,
+    home: Path | None,
+    kafka: str | None,
+    demo: bool,
+    host: str | None,
+    http_port: int | None,
+    intake_port: int | None,
 ) -> None:
     require_posix()
     from ventanilla_cli.server.up import run_everything
@@ -64,13 +69,14 @@ def up(
     run_everything(load_settings(home=home, kafka=kafka, host=host, **ports), demo)
 
 
-@commands.command(
+@click.command(
     help=either(
         "Ejecuta un servicio con los ajustes VENTANILLA_*, como en un contenedor.",
         "Run one service from the VENTANILLA_* settings, as a container does.",
     )
 )
-def serve(service: Annotated[Service, argument("El servicio.", "The service.")]) -> None:
+@argument("service", "El servicio.", "The service.", type=click.Choice(SERVICES))
+def serve(service: str) -> None:
     require_posix()
     from ventanilla_cli.server.services import serve_from_settings
 

@@ -1,24 +1,17 @@
 """Commands that only look: status and diff."""
 
+from datetime import date
 from pathlib import Path
-from typing import Annotated
 
-import typer
+import click
 
 from ventanilla.errors import Problem
 from ventanilla.siget.changes import changes
+from ventanilla.siget.offer import Direction
 from ventanilla_cli import views
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.files import read_offer
-from ventanilla_cli.commands.options import (
-    AsJson,
-    CredentialsFolder,
-    OpenDayArgument,
-    Principal,
-    WhichDirection,
-    argument,
-    option,
-)
+from ventanilla_cli.commands.options import argument, option
 from ventanilla_cli.terminal import either, print_json
 
 DIFF_USAGE = Problem(
@@ -27,18 +20,24 @@ DIFF_USAGE = Problem(
     en="Name two files, or a day and --credentials.",
 )
 
-commands = typer.Typer()
 
-
-@commands.command(
+@click.command(
     help=either(
         "Muestra lo vigente, el tiempo hasta el cierre y los contratos de un día.",
         "Show what is in force, the time to the gate and a day's contracts.",
     )
 )
-def status(
-    credentials: CredentialsFolder, day: OpenDayArgument = None, as_json: AsJson = False
-) -> None:
+@argument(
+    "day",
+    "El día de entrega; si se omite, el próximo abierto.",
+    "The delivery day; by default the next open one.",
+    type=options.read_day,
+    metavar="[DAY]",
+    required=False,
+)
+@options.credentials()
+@options.as_json
+def status(day: date | None, credentials: Path, as_json: bool) -> None:
     from ventanilla_cli.remote import Remote
 
     remote = Remote(credentials)
@@ -56,31 +55,40 @@ def status(
     views.show_contracts(matches)
 
 
-@commands.command(
+@click.command(
     help=either(
         "Muestra qué cambió entre dos versiones de la oferta de un día, o entre dos archivos.",
         "Show what changed between two versions of a day's offer, or between two files.",
     )
 )
+@argument(
+    "what",
+    "Un día, o dos archivos.",
+    "A day, or two files.",
+    nargs=-1,
+    required=True,
+    metavar="DAY | OLD NEW",
+)
+@options.credentials(required=False)
+@option("--old", "Si se omite, la anterior.", "By default, the one before.", type=int, metavar="N")
+@option("--new", "Si se omite, la última.", "By default, the last.", type=int, metavar="N")
+@options.direction
+@options.principal
+@options.as_json
 def diff(
-    what: Annotated[
-        list[str],
-        argument("Un día, o dos archivos.", "A day, or two files.", metavar="DAY | OLD NEW"),
-    ],
-    credentials: Annotated[Path | None, options.CREDENTIALS] = None,
-    old: Annotated[
-        int | None, option("Si se omite, la anterior.", "By default, the one before.")
-    ] = None,
-    new: Annotated[int | None, option("Si se omite, la última.", "By default, the last.")] = None,
-    direction: WhichDirection = None,
-    principal: Principal = None,
-    as_json: AsJson = False,
+    what: tuple[str, ...],
+    credentials: Path | None,
+    old: int | None,
+    new: int | None,
+    direction: Direction | None,
+    principal: str | None,
+    as_json: bool,
 ) -> None:
     if len(what) == 2:
         before, after = (read_offer(Path(name), options.profile_at(credentials)) for name in what)
         comparison = {"changes": list(changes(before, after))}
         if before.key != after.key and not as_json:
-            typer.echo(f"{before.key} → {after.key}")
+            click.echo(f"{before.key} → {after.key}")
     elif len(what) == 1 and credentials:
         from ventanilla_cli.remote import Remote
 

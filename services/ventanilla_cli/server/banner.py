@@ -5,7 +5,7 @@ import shutil
 import sys
 from pathlib import Path
 
-import typer
+import click
 
 from ventanilla_cli.server.demo import Example
 from ventanilla_cli.terminal import either, say
@@ -13,14 +13,14 @@ from ventanilla_platform.settings import Settings
 
 
 def show(settings: Settings, home: Path, example: Example | None) -> None:
-    typer.secho(either("Ventanilla está lista.", "Ventanilla is ready."), fg="green", bold=True)
+    click.secho(either("Ventanilla está lista.", "Ventanilla is ready."), fg="green", bold=True)
     for label, value in (
         ("API", f"{settings.http_url}/docs"),
         ("TCP/TLS", settings.intake_address),
         ("Kafka", settings.kafka or either("no (todo en un proceso)", "no (all in one process)")),
         (either("Carpeta", "Home"), _short(home)),
     ):
-        typer.echo(f"  {label:9}{value}")
+        click.echo(f"  {label:9}{value}")
     if example:
         day, folder = example.day, _short(example.folder)
         say(
@@ -38,7 +38,7 @@ def show(settings: Settings, home: Path, example: Example | None) -> None:
 
 
 def _suggest(arguments: str) -> None:
-    typer.echo(f"  {_command()} {arguments}")
+    click.echo(f"  {_command()} {arguments}")
 
 
 def _command() -> str:

@@ -1,16 +1,27 @@
 """`ventanilla admin`: run on the server, straight against its database."""
 
-import typer
-
 from ventanilla_cli.commands.admin import accounts, installation
+from ventanilla_cli.commands.options import Group
 from ventanilla_cli.terminal import either
 
-commands = typer.Typer(
+admin = Group(
+    "admin",
+    [
+        accounts.add_participant,
+        accounts.add_user,
+        accounts.renew,
+        accounts.revoke,
+        accounts.equipment,
+        accounts.delegate,
+        accounts.list_accounts,
+        installation.load,
+        installation.rotate_key,
+        installation.audit,
+        installation.log,
+        installation.republish,
+    ],
     help=either(
         "Administra participantes, credenciales, claves y el perfil, desde el servidor.",
         "Manage participants, credentials, keys and the profile, on the server.",
     ),
-    no_args_is_help=True,
 )
-commands.add_typer(accounts.commands)
-commands.add_typer(installation.commands)

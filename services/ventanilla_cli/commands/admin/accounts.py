@@ -3,22 +3,19 @@
 import re
 from datetime import date, timedelta
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import TYPE_CHECKING
 
-import typer
+import click
 
 from ventanilla.errors import Problem
 from ventanilla_cli import terminal
+from ventanilla_cli.commands import options
 from ventanilla_cli.commands.admin.desk import Desk, at_desk
-from ventanilla_cli.commands.options import (
-    AsJson,
-    Home,
-    OptionalReason,
-    argument,
-    option,
-    read_day,
-)
+from ventanilla_cli.commands.options import DAY, FOLDER, argument, option
 from ventanilla_cli.terminal import either, name_of, say
+
+if TYPE_CHECKING:
+    from ventanilla_platform.access import Role
 
 DELEGATION_DAYS = Problem(
     "delegation-days",
@@ -26,39 +23,44 @@ DELEGATION_DAYS = Problem(
     en="Give --from and --until to delegate, or --end alone to end the delegation.",
 )
 
-commands = typer.Typer()
 
-Code = Annotated[str, argument("El código del participante.", "The participant's code.")]
-Name = Annotated[str, argument("Un participante o un usuario.", "A participant or a user.")]
-Out = Annotated[
-    Path,
-    option("Dónde escribir las credenciales.", "Where to write the credentials.", metavar="DIR"),
-]
-ValidDays = Annotated[
-    int, option("Días de validez.", "Days of validity.", "--days", min=1, max=3650, metavar="N")
-]
-_CODES = {"metavar": "A,B"}
+ROLES = ("operator", "dispatch", "filer", "regulator")
+
+_code = argument("code", "El código del participante.", "The participant's code.")
+_name = argument("name", "Un participante o un usuario.", "A participant or a user.")
+_out = option(
+    "--out",
+    "Dónde escribir las credenciales.",
+    "Where to write the credentials.",
+    required=True,
+    **FOLDER,
+)
+_days = option(
+    "--days",
+    "Días de validez.",
+    "Days of validity.",
+    type=click.IntRange(1, 3650),
+    default=365,
+    show_default=True,
+    metavar="N",
+)
+_CODES = {"metavar": "A,B", "multiple": True}
 
 
-def _day_option(es: str, en: str, name: str) -> object:
-    return option(es, en, name, parser=read_day, metavar="DAY")
-
-
-@commands.command(
+@click.command(
     help=either(
         "Registra un participante y escribe sus credenciales.",
         "Register a participant and write its credentials.",
     )
 )
+@_code
+@_out
+@option("--equipment", "Sus equipos.", "Its equipment.", **_CODES)
+@option("--name", "El nombre de la empresa.", "The company's name.")
+@_days
+@options.home
 def add_participant(
-    code: Code,
-    out: Out,
-    equipment: Annotated[
-        list[str] | None, option("Sus equipos.", "Its equipment.", **_CODES)
-    ] = None,
-    name: Annotated[str | None, option("El nombre de la empresa.", "The company's name.")] = None,
-    days: ValidDays = 365,
-    home: Home = None,
+    code: str, out: Path, equipment: tuple[str, ...], name: str | None, days: int, home: Path | None
 ) -> None:
     async def work(desk: Desk) -> str:
         added = await desk.registrar.add_participant(code, _codes(equipment), name)
@@ -68,20 +70,19 @@ def add_participant(
     _say_issued(at_desk(home, work), out)
 
 
-@commands.command(
+@click.command(
     help=either(
         "Crea un usuario y escribe sus credenciales.", "Add a user and write its credentials."
     )
 )
+@argument("name", "El nombre de usuario.", "The user's name.")
+@option("--role", "El rol.", "The role.", type=click.Choice(ROLES), required=True)
+@_out
+@option("--company", "Para un filer.", "For a filer.", metavar="CODE")
+@_days
+@options.home
 def add_user(
-    name: Annotated[str, argument("El nombre de usuario.", "The user's name.")],
-    role: Annotated[
-        Literal["operator", "dispatch", "filer", "regulator"], option("El rol.", "The role.")
-    ],
-    out: Out,
-    company: Annotated[str | None, option("Para un filer.", "For a filer.", metavar="CODE")] = None,
-    days: ValidDays = 365,
-    home: Home = None,
+    name: str, role: "Role", out: Path, company: str | None, days: int, home: Path | None
 ) -> None:
     async def work(desk: Desk) -> None:
         await desk.issuer.issue(
@@ -92,28 +93,27 @@ def add_user(
     _say_issued(name, out)
 
 
-@commands.command(
+@click.command(
     help=either(
         "Emite credenciales nuevas. Las anteriores dejan de valer, también en conexiones abiertas.",
         "Issue new credentials. The old ones stop working, on open connections too.",
     )
 )
+@_name
+@_out
+@option(
+    "--overlap",
+    "Días que aún valen las anteriores.",
+    "Days that the old ones still work.",
+    type=click.IntRange(0, 365),
+    default=0,
+    metavar="N",
+)
+@_days
+@options.reason()
+@options.home
 def renew(
-    name: Name,
-    out: Out,
-    overlap: Annotated[
-        int,
-        option(
-            "Días que aún valen las anteriores.",
-            "Days that the old ones still work.",
-            min=0,
-            max=365,
-            metavar="N",
-        ),
-    ] = 0,
-    days: ValidDays = 365,
-    reason: OptionalReason = None,
-    home: Home = None,
+    name: str, out: Path, overlap: int, days: int, reason: str | None, home: Path | None
 ) -> None:
     async def work(desk: Desk) -> str:
         account = await desk.registrar.revoke(name, timedelta(overlap))
@@ -130,13 +130,16 @@ def renew(
         say("Las anteriores ya no valen.", "The old ones no longer work.")
 
 
-@commands.command(
+@click.command(
     help=either(
         "Revoca las credenciales de alguien, también en conexiones abiertas.",
         "Revoke someone's credentials, on open connections too.",
     )
 )
-def revoke(name: Name, reason: OptionalReason = None, home: Home = None) -> None:
+@_name
+@options.reason()
+@options.home
+def revoke(name: str, reason: str | None, home: Path | None) -> None:
     name = at_desk(home, lambda desk: desk.registrar.revoke(name), reason)
     say(
         f"Las credenciales de {name} quedan revocadas. Sus ofertas siguen vigentes.",
@@ -144,21 +147,25 @@ def revoke(name: Name, reason: OptionalReason = None, home: Home = None) -> None
     )
 
 
-@commands.command(
+@click.command(
     help=either(
         "Añade o quita equipos de un participante desde un día de entrega.",
         "Add or remove a participant's equipment from a delivery day on.",
     )
 )
+@_code
+@option("--from from_day", "El primer día.", "The first day.", required=True, **DAY)
+@option("--add", "Los que entran.", "What to add.", **_CODES)
+@option("--remove", "Los que salen.", "What to remove.", **_CODES)
+@options.reason()
+@options.home
 def equipment(
-    code: Code,
-    from_day: Annotated[date, _day_option("El primer día.", "The first day.", "--from")],
-    add: Annotated[list[str] | None, option("Los que entran.", "What to add.", **_CODES)] = None,
-    remove: Annotated[
-        list[str] | None, option("Los que salen.", "What to remove.", **_CODES)
-    ] = None,
-    reason: OptionalReason = None,
-    home: Home = None,
+    code: str,
+    from_day: date,
+    add: tuple[str, ...],
+    remove: tuple[str, ...],
+    reason: str | None,
+    home: Path | None,
 ) -> None:
     async def work(desk: Desk) -> list[str]:
         await desk.registrar.change_equipment(code, from_day, _codes(add), _codes(remove))
@@ -168,28 +175,33 @@ def equipment(
     say(f"Equipos el {from_day}: {listed}", f"Equipment on {from_day}: {listed}")
 
 
-@commands.command(
+@click.command(
     help=either(
         "Deja que un agente presente y vea las ofertas de otro participante.",
         "Let an agent file and see another participant's offers.",
     )
 )
+@argument("principal", "El código del participante.", "The participant's code.")
+@option(
+    "--agent",
+    "El participante que actúa.",
+    "The participant who acts.",
+    metavar="CODE",
+    required=True,
+)
+@option("--from first", "El primer día de entrega.", "The first delivery day.", **DAY)
+@option("--until last", "El último, incluido.", "The last, included.", **DAY)
+@option("--end", "Termina la delegación ya.", "End the delegation now.", is_flag=True)
+@options.reason()
+@options.home
 def delegate(
-    principal: Code,
-    agent: Annotated[
-        str, option("El participante que actúa.", "The participant who acts.", metavar="CODE")
-    ],
-    first: Annotated[
-        date | None, _day_option("El primer día de entrega.", "The first delivery day.", "--from")
-    ] = None,
-    last: Annotated[
-        date | None, _day_option("El último, incluido.", "The last, included.", "--until")
-    ] = None,
-    end: Annotated[
-        bool, option("Termina la delegación ya.", "End the delegation now.", "--end")
-    ] = False,
-    reason: OptionalReason = None,
-    home: Home = None,
+    principal: str,
+    agent: str,
+    first: date | None,
+    last: date | None,
+    end: bool,
+    reason: str | None,
+    home: Path | None,
 ) -> None:
     if first and last and not end:
         at_desk(home, lambda desk: desk.registrar.delegate(agent, principal, first, last), reason)
@@ -204,14 +216,16 @@ def delegate(
         raise DELEGATION_DAYS()
 
 
-@commands.command(
+@click.command(
     "list",
     help=either(
         "Muestra participantes y usuarios, y qué credenciales hay que renovar.",
         "Show participants and users, and whose credentials need renewing.",
     ),
 )
-def list_accounts(home: Home = None, as_json: AsJson = False) -> None:
+@options.home
+@options.as_json
+def list_accounts(home: Path | None, as_json: bool) -> None:
     from ventanilla_registry import queries
 
     accounts = at_desk(home, lambda desk: queries.accounts(desk.connection, "", None))
@@ -239,8 +253,8 @@ def list_accounts(home: Home = None, as_json: AsJson = False) -> None:
     )
 
 
-def _codes(lists: list[str] | None) -> list[str]:
-    return [code for text in lists or () for code in re.split("[,;]", text) if code.strip()]
+def _codes(lists: tuple[str, ...]) -> list[str]:
+    return [code for text in lists for code in re.split("[,;]", text) if code.strip()]
 
 
 def _say_issued(name: str, out: Path) -> None:

@@ -1,40 +1,35 @@
 """The installation as a whole: loading files, keys, audits and the topics."""
 
 from pathlib import Path
-from typing import Annotated, Literal
 from urllib.parse import quote
 
-import typer
+import click
 
 from ventanilla.siget.profile import profile_source
 from ventanilla_cli import terminal
+from ventanilla_cli.commands import options
 from ventanilla_cli.commands.admin.desk import Desk, at_desk
-from ventanilla_cli.commands.options import AsJson, Home, OptionalReason, argument, option
+from ventanilla_cli.commands.options import FOLDER, PATH, argument, option
 from ventanilla_cli.terminal import Exit, either, read_path, say, warn, when
 
-commands = typer.Typer()
 
-
-@commands.command(
+@click.command(
     help=either(
         "Carga el perfil del mercado (TOML) o el registro de participantes (.xlsx o CSV).",
         "Load the market profile (TOML) or the registry of participants (.xlsx or CSV).",
     )
 )
-def load(
-    kind: Annotated[Literal["profile", "registry"], argument("Qué es.", "What it is.")],
-    file: Annotated[Path, argument("El archivo.", "The file.")],
-    out: Annotated[
-        Path | None,
-        option(
-            "Escribe aquí una carpeta de credenciales por cada participante nuevo.",
-            "Write a credentials folder here for each new participant.",
-            metavar="DIR",
-        ),
-    ] = None,
-    reason: OptionalReason = None,
-    home: Home = None,
-) -> None:
+@argument("kind", "Qué es.", "What it is.", type=click.Choice(["profile", "registry"]))
+@argument("file", "El archivo.", "The file.", type=PATH)
+@option(
+    "--out",
+    "Escribe aquí una carpeta de credenciales por cada participante nuevo.",
+    "Write a credentials folder here for each new participant.",
+    **FOLDER,
+)
+@options.reason()
+@options.home
+def load(kind: str, file: Path, out: Path | None, reason: str | None, home: Path | None) -> None:
     data = read_path(file)
     if kind == "profile":
         _load_profile(profile_source(data), home, reason)
@@ -42,50 +37,53 @@ def load(
         _load_registry(data, out, home, reason)
 
 
-@commands.command(
+@click.command(
     help=either(
         "Firma desde ahora con una clave nueva. Los recibos antiguos siguen siendo válidos.",
         "Sign with a new key from now on. Old receipts still verify.",
     )
 )
-def rotate_key(reason: OptionalReason = None, home: Home = None) -> None:
+@options.reason()
+@options.home
+def rotate_key(reason: str | None, home: Path | None) -> None:
     from ventanilla_registry.installation import rotate_signing_key
 
     key = at_desk(home, lambda desk: rotate_signing_key(desk.registrar, desk.runtime.keys), reason)
     say(f"Desde ahora firma la clave {key}.", f"From now on key {key} signs.")
 
 
-@commands.command(
+@click.command(
     help=either(
         "Recalcula cada sello desde los archivos guardados. Sale con 1 si algo fue alterado.",
         "Recompute every seal from the stored files. Exits with 1 if anything was altered.",
     )
 )
-def audit(
-    key: Annotated[
-        Path | None,
-        option(
-            "Un receipts.pub guardado fuera del servidor.", "A receipts.pub kept off the server."
-        ),
-    ] = None,
-    home: Home = None,
-) -> None:
+@option(
+    "--key",
+    "Un receipts.pub guardado fuera del servidor.",
+    "A receipts.pub kept off the server.",
+    type=PATH,
+)
+@options.home
+def audit(key: Path | None, home: Path | None) -> None:
     from ventanilla_ledger.audit import audit_seals
 
     keys = read_path(key) if key else None
     found = at_desk(home, lambda desk: audit_seals(desk.runtime, keys))
     for alteration in found.alterations:
-        typer.echo(f"{terminal.status_word('error')}[{alteration.code}]: {alteration}")
+        click.echo(f"{terminal.status_word('error')}[{alteration.code}]: {alteration}")
     count = len(found.alterations)
     say(
         f"Sellos: {found.seals}. Envíos: {found.submissions}. Alteraciones: {count}.",
         f"Seals: {found.seals}. Submissions: {found.submissions}. Alterations: {count}.",
     )
-    raise typer.Exit(Exit.REJECTED if count else Exit.OK)
+    raise SystemExit(Exit.REJECTED if count else Exit.OK)
 
 
-@commands.command(help=either("Muestra la bitácora de auditoría.", "Show the audit log."))
-def log(home: Home = None, as_json: AsJson = False) -> None:
+@click.command(help=either("Muestra la bitácora de auditoría.", "Show the audit log."))
+@options.home
+@options.as_json
+def log(home: Path | None, as_json: bool) -> None:
     from ventanilla_registry import queries
 
     entries = at_desk(home, lambda desk: queries.audit_log(desk.connection, 0, None))
@@ -110,13 +108,15 @@ def log(home: Home = None, as_json: AsJson = False) -> None:
     )
 
 
-@commands.command(
+@click.command(
     help=either(
         "Reconstruye desde PostgreSQL los tópicos que lee el despacho.",
         "Rebuild the topics that dispatch reads, from PostgreSQL.",
     )
 )
-def republish(reason: OptionalReason = None, home: Home = None) -> None:
+@options.reason()
+@options.home
+def republish(reason: str | None, home: Path | None) -> None:
     from ventanilla_cli.server.topics import rebuild_topics
 
     async def work(desk: Desk) -> tuple[int, int]:
