@@ -24,7 +24,7 @@ servers:
       port:
         description: See `kafka` in the home's `endpoints.json`.
 
-# The partitions are the default of VENTANILLA_KAFKA_PARTITIONS. Retention is the broker's.
+# The partitions are the default of VENTANILLA_KAFKA_PARTITIONS. Tombstones are kept for 30 days.
 channels:
   offersReceived:
     address: ventanilla.offers.received.v1

@@ -20,6 +20,8 @@ from ventanilla_platform.settings import Settings
 # Without a broker, aiokafka's sends, commits and stops wait for ever.
 _PATIENCE_S = 15
 _STOP_PATIENCE_S = 2
+# A consumer that was stopped for longer than tombstones are kept never learns of a withdrawal.
+_COMPACTED = {"cleanup.policy": "compact", "delete.retention.ms": str(30 * 24 * 3600 * 1000)}
 
 
 async def create_topics(settings: Settings) -> None:
@@ -35,9 +37,7 @@ async def create_topics(settings: Settings) -> None:
                         topic.name,
                         settings.kafka_partitions,
                         replicas,
-                        topic_configs={
-                            "cleanup.policy": "compact" if topic.compacted else "delete"
-                        },
+                        topic_configs=_COMPACTED if topic.compacted else {},
                     )
                     for topic in TOPICS.values()
                 ]

@@ -64,9 +64,12 @@ DEFAULT_PROFILE = Profile()
 def profile_source(data: bytes) -> str:
     """A profile file's text, however it was saved."""
     try:
-        return "\n".join(decode_lines(data)) + "\n"
+        source = "\n".join(decode_lines(data)) + "\n"
     except Fault as fault:
         raise NOT_TOML(cause=fault.finding.text) from None
+    if not source.strip():  # Loaded by mistake, it would put every setting back to its default.
+        raise NOT_TOML(cause=Text("el archivo está vacío", "the file is empty"))
+    return source
 
 
 @lru_cache(maxsize=64)
