@@ -29,6 +29,9 @@ format: $(READY)
 proto: $(READY) ## Regenerate libs/ventanilla/v1 from proto/
 	$(BIN)/python -m grpc_tools.protoc -Iproto --python_out=libs --pyi_out=libs $(PROTOS)
 
+docs: $(READY) ## Regenerate the reference pages under docs/ from the code
+	$(BIN)/python tools/reference.py
+
 lock: $(READY) ## Pin the dependencies again after editing pyproject.toml
 	$(UV) pip compile -q pyproject.toml --universal --python-version 3.11 --group dev \
 		--generate-hashes --no-header -o requirements.lock
