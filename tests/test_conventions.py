@@ -1,0 +1,106 @@
+"""What holds across the whole code base, and what is generated from it."""
+
+import ast
+import re
+import subprocess
+import sys
+from collections import Counter
+from importlib import import_module
+from string import Formatter
+
+import pytest
+
+from tests.support.command import ROOT
+from tools.reference import PAGES
+from ventanilla.errors import Problem
+from ventanilla.findings import RULES
+from ventanilla.language import Text
+
+
+def sources(pattern):
+    return sorted(path for top in ("libs", "services") for path in (ROOT / top).rglob(pattern))
+
+
+def strings_in(path):
+    """Every string literal but the keys of dicts, which is where a test turns a rule off."""
+    nodes = list(ast.walk(ast.parse(path.read_bytes())))
+    keys = {key for node in nodes if isinstance(node, ast.Dict) for key in node.keys}
+    constants = (
+        node.value for node in nodes if isinstance(node, ast.Constant) and node not in keys
+    )
+    return [value for value in constants if isinstance(value, str)]
+
+
+@pytest.fixture(scope="module")
+def declared():
+    """The value of every name in every module. Importing them all also fills `RULES`."""
+    modules = (
+        ".".join(path.relative_to(ROOT).with_suffix("").parts[1:]).removesuffix(".__init__")
+        for path in sources("*.py")
+        if path.stem != "__main__"
+    )
+    values = (value for name in modules for value in vars(import_module(name)).values())
+    return list({id(value): value for value in values}.values())
+
+
+class TestMessages:
+    @pytest.fixture
+    def messages(self, declared):
+        return [*RULES.values(), *(v for v in declared if isinstance(v, Problem | Text))]
+
+    def test_each_has_spanish_and_english(self, messages):
+        assert [m for m in messages if not (m.es.strip() and m.en.strip())] == []
+
+    def test_both_languages_have_the_same_placeholders(self, messages):
+        def placeholders(template):
+            return {(name, spec) for _, name, spec, _ in Formatter().parse(template) if name}
+
+        assert [m for m in messages if placeholders(m.es) != placeholders(m.en)] == []
+
+    def test_no_two_problems_share_a_code(self, declared):
+        codes = Counter(value.code for value in declared if isinstance(value, Problem))
+        assert "internal-error" in codes
+        assert [code for code, count in codes.items() if count > 1] == []
+
+
+def test_every_offer_rule_is_expected_by_some_test(declared):
+    tests = (ROOT / "tests" / "siget").glob("test_*.py")
+    expected = {text for path in tests for text in strings_in(path)}
+    assert RULES.keys() - expected == set()
+
+
+def test_sql_reaches_another_schema_only_through_shared_names():
+    scripts = [(path, re.sub("--.*", "", path.read_text("utf-8"))) for path in sources("*.sql")]
+    scripts += [
+        (path, text)
+        for path in sources("*.py")
+        for text in strings_in(path)
+        if re.search(r"\b(SELECT|INSERT|UPDATE|DELETE|CALL)\b", text)
+    ]
+    created = r"CREATE SCHEMA (?:IF NOT EXISTS )?(\w+)"
+    schemas = {schema for _, sql in scripts for schema in re.findall(created, sql)}
+    crossings = [
+        (str(path.relative_to(ROOT)), schema, name)
+        for path, sql in scripts
+        for schema, name in re.findall(rf"\b({'|'.join(schemas)})\.(\w+)", sql)
+        if path.relative_to(ROOT).parts[1] != f"ventanilla_{schema}"
+    ]
+    assert crossings
+    assert [crossing for crossing in crossings if not crossing[-1].startswith("shared_")] == []
+
+
+class TestGeneratedFiles:
+    def test_the_protobuf_modules_follow_from_proto(self, tmp_path):
+        protoc = [sys.executable, "-m", "grpc_tools.protoc", "-Iproto"]
+        outputs = [f"--python_out={tmp_path}", f"--pyi_out={tmp_path}"]
+        protos = [path.relative_to(ROOT) for path in (ROOT / "proto").rglob("*.proto")]
+        subprocess.run([*protoc, *outputs, *protos], cwd=ROOT, check=True)
+
+        def modules_in(top):
+            return {path.name: path.read_bytes() for path in top.glob("ventanilla/v1/*_pb2.py*")}
+
+        assert modules_in(ROOT / "libs") == modules_in(tmp_path) != {}, "run `make proto`"
+
+    @pytest.mark.parametrize("path", PAGES)
+    def test_a_reference_page_follows_from_the_code(self, path):
+        assert (ROOT / path).read_text("utf-8") == PAGES[path](), "run `make docs`"
