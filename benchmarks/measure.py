@@ -39,7 +39,9 @@ def time_process(command: Command, exit_code: int = 0) -> Cost:
     """One run, from start to exit. Any other exit code ends the benchmark."""
     words = [str(word) for word in command]
     launcher = [sys.executable, "-I", "-S", "-c", _LAUNCHER]
-    done = subprocess.run([*launcher, *words], capture_output=True, text=True)
+    # An installed program has its bytecode. Without it, we would be timing the compiler.
+    env = {**os.environ, "PYTHONDONTWRITEBYTECODE": ""}
+    done = subprocess.run([*launcher, *words], capture_output=True, text=True, env=env)
     if done.returncode:
         sys.exit(f"Could not run {words[0]}.\n{done.stderr}")
     wall_s, peak, code = done.stdout.split()

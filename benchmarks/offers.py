@@ -1,0 +1,208 @@
+"""Times `ventanilla check` on an offer file, and an hour's merit order on a whole market's day."""
+
+import argparse
+import json
+import os
+import random
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import date, datetime, timedelta
+from decimal import Decimal
+from pathlib import Path
+from statistics import median
+
+import httpx
+
+from benchmarks.measure import (
+    BARE_PYTHON,
+    VENTANILLA,
+    compare_processes,
+    machine,
+    milliseconds,
+    print_table,
+    time_call,
+)
+from ventanilla import siget
+from ventanilla.client import Client
+from ventanilla.errors import VentanillaError
+from ventanilla.siget.gate import MARKET_ZONE
+from ventanilla.siget.offer import HOURS
+
+UNITS, PARTICIPANTS, BLOCKS = 369, 20, 10
+SEED = 2006
+CHECK_TARGET_S = 0.5
+MERIT_ORDER_TARGET_S = 0.2
+START_TIMEOUT_S = 600  # The first start may have to download PostgreSQL.
+
+
+def main() -> None:
+    parser = argparse.ArgumentParser(prog="python -m benchmarks.offers", description=__doc__)
+    parser.add_argument(
+        "--files",
+        type=Path,
+        metavar="DIR",
+        help="one day's offer files (*.txt), of any date, instead of generated ones",
+    )
+    parser.add_argument("--runs", type=int, default=9, help="runs behind each median (default 9)")
+    options = parser.parse_args()
+    if options.runs < 1:
+        parser.error("--runs must be at least 1")
+    day = datetime.now(MARKET_ZONE).date() + timedelta(days=3)
+    print(f"## Offers\n\n{machine()}\n", flush=True)
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = options.files or generate(Path(scratch, "offers"), day)
+        files = sorted(folder.glob("*.txt"))
+        if not files:
+            parser.error(f"{folder} holds no *.txt file")
+        offers = [replace(read_offer(file), day=day) for file in files]
+        print(describe(offers), end="\n\n", flush=True)
+        measure_check(max(files, key=lambda file: file.stat().st_size), options.runs)
+        measure_merit_order(offers, Path(scratch), options.runs)
+
+
+def generate(folder: Path, day: date) -> Path:
+    """Every block has MW. Real offers leave most at zero, which the merit order skips."""
+    chance = random.Random(SEED)
+    folder.mkdir()
+    for number in range(PARTICIPANTS):
+        units = [f"UNIT-{unit:03}" for unit in range(number, UNITS, PARTICIPANTS)]
+        rows = tuple(generated_row(chance, unit, hour) for unit in units for hour in HOURS)
+        offer = siget.Offer("injection", f"A{number + 1:02}", day, offers=rows)
+        (folder / f"{offer.operator}.txt").write_bytes(siget.write(offer))
+    return folder
+
+
+def generated_row(chance: random.Random, unit: str, hour: int) -> siget.OpportunityOffer:
+    prices_in_cents = sorted(chance.sample(range(1, 50_000), BLOCKS))
+    blocks = tuple(
+        siget.Block(Decimal(chance.randint(1, 500)) / 10, Decimal(cents) / 100)
+        for cents in prices_in_cents
+    )
+    return siget.OpportunityOffer(unit, hour, hour + 1, Decimal(0), blocks)
+
+
+def read_offer(file: Path) -> siget.Offer:
+    try:
+        return siget.read(file.read_bytes())
+    except VentanillaError as error:
+        sys.exit(f"{file}: {error.message('en')}")
+
+
+def describe(offers: Sequence[siget.Offer]) -> str:
+    rows = [row for offer in offers for row in offer.offers]
+    units, blocks = len({row.equipment for row in rows}), sum(len(row.blocks) for row in rows)
+    return f"{len(offers)} files, {units} units, {len(rows):,} rows, {blocks:,} blocks."
+
+
+def measure_check(file: Path, runs: int) -> None:
+    floor, check = compare_processes([BARE_PYTHON, [VENTANILLA, "check", file]], runs)
+    label = f"`ventanilla check`, {file.stat().st_size / 1000:.0f} KB"
+    print_table(
+        ("Process", "Peak memory", "Time", "Times the floor", "Target"),
+        [
+            ("`python -c pass`", f"{floor.peak_mib:.0f} MiB", *figures(floor.wall_s, floor.wall_s)),
+            (
+                label,
+                f"{check.peak_mib:.0f} MiB",
+                *figures(check.wall_s, floor.wall_s, CHECK_TARGET_S),
+            ),
+        ],
+    )
+
+
+def measure_merit_order(offers: Sequence[siget.Offer], scratch: Path, runs: int) -> None:
+    home = scratch / "home"
+    with running_server(home) as address:
+        file_offers(offers, home, scratch / "participants")
+        admin(home, "add-user", "dispatch", "--role", "dispatch", "--out", scratch / "dispatch")
+        token = (scratch / "dispatch" / "token").read_text().strip()
+        headers = {"Authorization": f"Bearer {token}"}
+        with httpx.Client(base_url=address, headers=headers, trust_env=False, timeout=60) as http:
+            time_requests(http, offers[0].day, runs)
+
+
+def time_requests(http: httpx.Client, day: date, runs: int) -> None:
+    def ready() -> None:
+        http.get("/readyz").raise_for_status()
+
+    def merit_order(hour: int) -> httpx.Response:
+        return http.get(f"/v1/days/{day}/merit-order", params={"hour": hour}).raise_for_status()
+
+    ready()  # Opens the connection.
+    first_s = time_call(merit_order, 12)
+    pairs = [(time_call(ready), time_call(merit_order, h)) for _ in range(runs) for h in HOURS]
+    floors_s, warm_s = zip(*pairs, strict=True)
+    floor_s = median(floors_s)
+    calls = {"first call": first_s, "warm median": median(warm_s), "slowest warm": max(warm_s)}
+    print_table(
+        ("Request", "Time", "Times the floor", "Target"),
+        [
+            ("`/readyz`", *figures(floor_s, floor_s)),
+            *(
+                (f"Merit order, {name}", *figures(time_s, floor_s, MERIT_ORDER_TARGET_S))
+                for name, time_s in calls.items()
+            ),
+        ],
+    )
+    answer = merit_order(12)
+    steps = sum(len(answer.json()[side]) for side in ("supply", "demand"))
+    print(f"Hour 12 has {steps:,} steps in {len(answer.content) / 1000:.0f} KB of JSON.\n")
+
+
+def figures(time_s: float, floor_s: float, target_s: float | None = None) -> tuple[str, str, str]:
+    verdict = ""
+    if target_s:
+        verdict = f"{milliseconds(target_s)}, {'met' if time_s < target_s else 'MISSED'}"
+    return milliseconds(time_s), f"{time_s / floor_s:.1f}", verdict
+
+
+@contextmanager
+def running_server(home: Path) -> Iterator[str]:
+    """Gives the HTTP address of a new installation."""
+    command = [VENTANILLA, "up", "--home", home, "--http-port=0", "--intake-port=0"]
+    endpoints, deadline = home / "endpoints.json", time.monotonic() + START_TIMEOUT_S
+    with subprocess.Popen(command, stdout=subprocess.DEVNULL, env=without_settings()) as server:
+        try:
+            while not endpoints.exists():
+                if server.poll() is not None or time.monotonic() > deadline:
+                    sys.exit("The server did not start.")
+                time.sleep(0.1)
+            yield json.loads(endpoints.read_text())["http"]
+        finally:
+            server.terminate()
+
+
+def without_settings() -> dict[str, str]:
+    """The shell's settings may name a real market's database, which must not get these offers."""
+    harmless = ("VENTANILLA_CACHE", "VENTANILLA_SYSTEM_PROGRAMS", "VENTANILLA_LANG")
+    return {
+        name: value
+        for name, value in os.environ.items()
+        if name in harmless or not name.upper().startswith("VENTANILLA_")
+    }
+
+
+def file_offers(offers: Sequence[siget.Offer], home: Path, credentials: Path) -> None:
+    for code in sorted({offer.operator for offer in offers}):
+        own = [offer for offer in offers if offer.operator == code]
+        rows = [r for o in own for r in (*o.bilaterals, *o.offers, *o.unit_costs, *o.confirmations)]
+        equipment = ",".join(sorted({row.equipment for row in rows}))
+        admin(home, "add-participant", code, "--equipment", equipment, "--out", credentials / code)
+    for offer in offers:
+        answer = Client(credentials / offer.operator, language="en").submit(siget.write(offer))
+        if not answer.accepted:
+            sys.exit(f"{offer.key} was not accepted:\n{json.dumps(answer.verdict, indent=2)}")
+
+
+def admin(home: Path, *arguments: str | Path) -> None:
+    command = [VENTANILLA, "admin", *arguments, "--home", home]
+    subprocess.run(command, stdout=subprocess.DEVNULL, env=without_settings(), check=True)
+
+
+if __name__ == "__main__":
+    main()
