@@ -92,6 +92,7 @@ def reading_to_message(reading: Reading) -> pipeline_pb2.Reading:
     return pipeline_pb2.Reading(
         errors=report.errors,
         warnings=report.warnings,
+        unlisted=report.unlisted,
         findings=[asdict(finding) for finding in report.findings],
         draft=offer_to_message(draft) if draft else None,
         row_lines=[row.line or 0 for row in rows],
@@ -100,7 +101,9 @@ def reading_to_message(reading: Reading) -> pipeline_pb2.Reading:
 
 def reading_from_message(message: pipeline_pb2.Reading) -> Reading:
     findings = tuple(_finding_from_message(finding) for finding in message.findings)
-    report = Report(FORM, findings, message.errors, message.warnings)
+    report = Report(
+        FORM, findings, message.errors, message.warnings, unlisted=dict(message.unlisted)
+    )
     if not message.HasField("draft"):
         return Reading(report, None)
     return Reading(report, offer_from_message(message.draft, iter(message.row_lines)))

@@ -4,7 +4,7 @@ A finding is a code and its parameters. Its message is made when it is shown, in
 """
 
 from collections import Counter
-from collections.abc import Iterable, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import asdict, dataclass, field, replace
 from typing import Any, Literal
 
@@ -46,8 +46,16 @@ class Rule:
         clause: str | None = None,
         **params: object,
     ) -> "Finding":
-        quoted = {name: printable(str(value), longest=200) for name, value in params.items()}
-        return Finding(self.code, self.severity, line, column, width, cell, field, clause, quoted)
+        place = (line, column, width, cell, field, clause)
+        return Finding(self.code, self.severity, *place, dict(_quoted(params)))
+
+
+def _quoted(params: Mapping[str, object]) -> Iterator[tuple[str, str]]:
+    """A parameter that is a `Text` is kept in both languages, as `NAME.es` and `NAME.en`."""
+    for name, value in params.items():
+        parts = {".es": value.es, ".en": value.en} if isinstance(value, Text) else {"": value}
+        for suffix, part in parts.items():
+            yield name + suffix, printable(str(part), longest=200)
 
 
 class FindingJson(TypedDict):
@@ -80,7 +88,8 @@ class Finding:
 
     def message(self, language: Language) -> str:
         rule = RULES[self.code]
-        return Text(rule.es, rule.en).render(language, field=self.field, **(self.params or {}))
+        params = {n.removesuffix(f".{language}"): v for n, v in (self.params or {}).items()}
+        return Text(rule.es, rule.en).render(language, field=self.field, **params)
 
     @property
     def text(self) -> Text:
@@ -106,11 +115,14 @@ class Counts(TypedDict):
 
 
 class ReportJson(TypedDict):
+    """`unlisted` counts, for each code, the findings beyond those that are listed."""
+
     file: str | None
     form: str
     verdict: Verdict
     counts: Counts
     findings: list[FindingJson]
+    unlisted: dict[str, int]
     skipped: list[str]
 
 
@@ -123,6 +135,7 @@ class Report:
     errors: int = 0
     warnings: int = 0
     skipped: tuple[str, ...] = ()
+    unlisted: Mapping[str, int] = field(default_factory=dict)
 
     @property
     def accepted(self) -> bool:
@@ -139,6 +152,7 @@ class Report:
             "verdict": self.verdict,
             "counts": {"error": self.errors, "warning": self.warnings},
             "findings": [finding.to_json(language) for finding in self.findings],
+            "unlisted": dict(self.unlisted),
             "skipped": list(self.skipped),
         }
 
@@ -148,9 +162,8 @@ class Report:
     @classmethod
     def from_stored(cls, stored: Mapping[str, Any]) -> "Report":
         findings = tuple(Finding(**finding) for finding in stored["findings"])
-        return cls(
-            stored["form"], findings, stored["errors"], stored["warnings"], tuple(stored["skipped"])
-        )
+        parts: dict[str, Any] = {"findings": findings, "skipped": tuple(stored["skipped"])}
+        return cls(**{**stored, **parts})
 
 
 @dataclass
@@ -161,19 +174,28 @@ class Findings:
     per_rule: int
     listed: list[Finding] = field(default_factory=list)
     _by_code: Counter[str] = field(default_factory=Counter)
+    _unlisted: Counter[str] = field(default_factory=Counter)
     _by_severity: Counter[str] = field(default_factory=Counter)
 
     def add(self, finding: Finding) -> None:
         severity = self.severities.get(finding.code, finding.severity)
         if severity == "off":
             return
+        if not self.room_for(finding.code):
+            self.count(finding.code, severity, 1)
+            return
         self._by_severity[severity] += 1
         self._by_code[finding.code] += 1
-        if self._by_code[finding.code] <= self.per_rule:
-            self.listed.append(replace(finding, severity=severity))
+        self.listed.append(replace(finding, severity=severity))
 
-    def lists_more_of(self, rule: Rule) -> bool:
-        return self._by_code[rule.code] < self.per_rule
+    def count(self, code: str, severity: Severity, unlisted: int) -> None:
+        """Counts findings that need not be made, because their rule's list is full."""
+        self._by_severity[severity] += unlisted
+        self._unlisted[code] += unlisted
+
+    def room_for(self, code: str) -> int:
+        """How many more findings of a rule would be listed."""
+        return max(0, self.per_rule - self._by_code[code])
 
     def extend(self, findings: Iterable[Finding]) -> None:
         for finding in findings:
@@ -182,6 +204,7 @@ class Findings:
     def include(self, report: Report) -> None:
         """Carry on from an earlier report, keeping its counts."""
         self.listed.extend(report.findings)
+        self._unlisted.update(report.unlisted)
         self._by_severity.update(error=report.errors, warning=report.warnings)
 
     @property
@@ -189,8 +212,10 @@ class Findings:
         return self._by_severity["error"]
 
     def report(self, form: str, skipped: Iterable[str] = ()) -> Report:
-        warnings = self._by_severity["warning"]
-        return Report(form, in_file_order(self.listed), self.errors, warnings, tuple(skipped))
+        counts = self.errors, self._by_severity["warning"]
+        return Report(
+            form, in_file_order(self.listed), *counts, tuple(skipped), dict(+self._unlisted)
+        )
 
 
 def in_file_order(findings: Iterable[Finding]) -> tuple[Finding, ...]:

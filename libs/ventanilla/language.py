@@ -18,9 +18,11 @@ class Text:
     es: str
     en: str
 
+    def of(self, language: Language) -> str:
+        return self.es if language == "es" else self.en
+
     def render(self, language: Language, /, **params: object) -> str:
-        template = self.es if language == "es" else self.en
-        return _Translator(language).vformat(template, (), params)
+        return _Translator(language).vformat(self.of(language), (), params)
 
 
 class _Translator(Formatter):
@@ -31,7 +33,7 @@ class _Translator(Formatter):
         if format_spec == "term":
             return term(value, self.language)
         if isinstance(value, Text):
-            return value.es if self.language == "es" else value.en
+            return value.of(self.language)
         return format(value, format_spec)
 
 

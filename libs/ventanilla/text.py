@@ -2,6 +2,9 @@
 
 import codecs
 import re
+import sys
+from collections.abc import Iterable, Iterator
+from itertools import chain
 
 from ventanilla.findings import Fault, Rule
 from ventanilla.language import Text
@@ -42,37 +45,88 @@ _OTHER_FORMATS = (
     (b"\x89PNG", "PNG"),
     (b"\xff\xd8\xff", "JPEG"),
 )
-_NO_BREAK_SPACE = re.compile("[\u00a0\u2007\u202f]")
+_NO_BREAK_SPACES = "\u00a0\u2007\u202f"
+_LONE_RETURN = re.compile(rb"\r(?!\n)")
+_END_OF_FILE = re.compile(rb"\x1a+(?= *\r?$)", re.MULTILINE)
+_UTF8_SEQUENCE = re.compile(rb"[\xc2-\xf4][\x80-\xbf]")
+
+
+class LineTooLong(Exception):
+    """The line after the last one that was given is over the limit."""
 
 
 def decode_lines(data: bytes) -> list[str]:
     """The lines that an editor would show, without their ends. Raises `Fault` if there are none."""
-    for magic, kind in _OTHER_FORMATS:
-        if data.startswith(magic):
-            raise Fault(OTHER_FORMAT.at(kind=kind))
-    text = _decode(data).replace("\r\n", "\n").replace("\r", "\n")
-    if not text.isascii():
-        # Joining files leaves byte-order marks at the start of later lines too.
-        text = plain_spaces(text).lstrip("\ufeff").replace("\n\ufeff", "\n")
-    return text.rstrip("\x1a\n ").split("\n")
+    text = b"".join(utf8_blocks([data])).decode()
+    return text.replace("\r\n", "\n").rstrip("\n ").split("\n")
+
+
+def utf8_blocks(pieces: Iterable[bytes], line_bytes: int = sys.maxsize // 2) -> Iterator[bytes]:
+    """A file's pieces as blocks of whole lines in UTF-8, each line ending in LF or CRLF.
+
+    Where the pieces were cut makes no difference, so long as the first shows what the file is.
+    """
+    rest = b""
+    for piece in _narrowed(iter(pieces)):
+        data = rest + piece
+        if b"\r" in data:  # A last CR may be half of a CRLF.
+            data = _LONE_RETURN.sub(b"\n", data + b"\n")[:-1]
+        end = 0
+        while (found := data.rfind(b"\n", end, end + line_bytes + 1)) >= 0:
+            end = found + 1
+        if end:
+            yield _as_utf8(data[:end])
+        if len(rest := data[end:]) > line_bytes:
+            raise LineTooLong
+    if rest:
+        yield _as_utf8(rest + b"\n")
 
 
 def plain_spaces(text: str) -> str:
-    return _NO_BREAK_SPACE.sub(" ", text)
+    for space in _NO_BREAK_SPACES:
+        text = text.replace(space, " ")
+    return text
 
 
-def _decode(data: bytes) -> str:
-    if encoding := _wide_encoding(data):
-        whole = data.removesuffix(b"\x1a") if len(data) % 2 else data
-        try:
-            return whole.decode(encoding)
-        except UnicodeDecodeError as error:
-            raise Fault(BROKEN_ENCODING.at(encoding=encoding, position=error.start + 1)) from None
-    data = data.removeprefix(codecs.BOM_UTF8)
+def _narrowed(pieces: Iterator[bytes]) -> Iterator[bytes]:
+    """Turns UTF-16 and UTF-32 into UTF-8, so that a line feed is one byte."""
+    first = next(pieces, b"")
+    for magic, kind in _OTHER_FORMATS:
+        if first.startswith(magic):
+            raise Fault(OTHER_FORMAT.at(kind=kind))
+    if not (encoding := _wide_encoding(first)):
+        yield from chain([first], pieces)
+        return
+    decoder, position = codecs.getincrementaldecoder(encoding)(), 0
     try:
-        return data.decode()
+        for piece in chain([first], pieces):
+            position += len(piece)
+            yield decoder.decode(piece).encode()
+        if decoder.getstate()[0] != b"\x1a":
+            decoder.decode(b"", final=True)
+    except UnicodeDecodeError as error:
+        position += error.start - len(error.object) + 1
+        raise Fault(BROKEN_ENCODING.at(encoding=encoding, position=position)) from None
+
+
+def _as_utf8(block: bytes) -> bytes:
+    if b"\x1a" in block:
+        block = _END_OF_FILE.sub(b"", block)
+    if block.isascii():
+        return block
+    # Joining files leaves byte-order marks at the start of later lines too.
+    block = block.removeprefix(codecs.BOM_UTF8).replace(b"\n" + codecs.BOM_UTF8, b"\n")
+    return plain_spaces(_decoded(block)).encode()
+
+
+def _decoded(lines: bytes) -> str:
+    """A line is UTF-8 if it can be, and else Windows-1252: a file may be pasted from both."""
+    try:
+        return lines.decode()
     except UnicodeDecodeError:
-        return data.decode("cp1252", errors="replace")
+        if b"\n" in lines and _UTF8_SEQUENCE.search(lines):
+            return "\n".join(map(_decoded, lines.split(b"\n")))
+        return lines.decode("cp1252", errors="replace")
 
 
 def _wide_encoding(data: bytes) -> str | None:

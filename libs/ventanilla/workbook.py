@@ -1,12 +1,15 @@
 """From an Excel workbook to lines: a row is a line, with a tab between cells."""
 
 import io
+import re
 import warnings
 import zipfile
 from collections.abc import Iterator
+from contextlib import contextmanager
 from datetime import datetime, time, timedelta
 from decimal import Decimal
-from typing import Any
+from itertools import repeat
+from typing import IO, Any
 
 from ventanilla.findings import Fault, Rule
 from ventanilla.text import PLAIN_TEXT, plain_spaces
@@ -38,9 +41,19 @@ NOT_CALCULATED = Rule(
     en="Cell {reference} of sheet '{sheet}' holds a formula with no saved result. "
     "Open the workbook in Excel and save it again.",
 )
+NOT_IN_COLUMN_A = Rule(
+    "column-a-empty",
+    "error",
+    PLAIN_TEXT,
+    es="La columna A de la hoja está vacía. Bórrela: los datos deben empezar en ella.",
+    en="Column A of the sheet is empty. Delete it: the data must begin there.",
+)
 
 # Excel keeps 24:00 as day 1 of its calendar, which begins in 1900 or in 1904.
 _FIRST_MIDNIGHTS = (datetime(1900, 1, 1), datetime(1904, 1, 2))  # noqa: DTZ001
+_FORMULA = re.compile(rb"[<:]f[\s/>]")
+
+warnings.filterwarnings("ignore", module="openpyxl")
 
 
 def is_workbook(data: bytes) -> bool:
@@ -49,45 +62,74 @@ def is_workbook(data: bytes) -> bool:
 
 def read_sheets(data: bytes, limit_bytes: int) -> dict[str, list[str]]:
     """The lines of each sheet, by its name. Raises `Fault` if the workbook cannot be read."""
+    book = Workbook(io.BytesIO(data), limit_bytes)
+    return {name: list(book.lines(name)) for name in book.sheets}
+
+
+def require_column_a(lines: list[str]) -> None:
+    """Otherwise every value would be read as its neighbour's."""
+    written = [line for line in lines if line.strip()]
+    if written and all(line.startswith("\t") for line in written):
+        raise Fault(NOT_IN_COLUMN_A.at())
+
+
+class Workbook:
+    """Reads a sheet row by row. Raises `Fault` if it cannot, or is too large once unpacked."""
+
+    def __init__(self, file: IO[bytes], limit_bytes: int) -> None:
+        from openpyxl import load_workbook  # Slow to import, and most files are text.
+
+        self._limit_bytes = self._room = limit_bytes
+        with _reading():
+            with zipfile.ZipFile(file) as archive:
+                if sum(member.file_size for member in archive.infolist()) > limit_bytes:
+                    raise Fault(TOO_LARGE.at(limit=limit_bytes))
+                has_formulas = any(_has_formulas(archive, name) for name in archive.namelist())
+            self._results = load_workbook(file, read_only=True, data_only=True)
+            self._formulas = load_workbook(file, read_only=True) if has_formulas else None
+        self.sheets = [sheet.title for sheet in self._results.worksheets]
+
+    def lines(self, sheet: str) -> Iterator[str]:
+        rows = _rows(self._results[sheet])
+        written = _rows(self._formulas[sheet]) if self._formulas else repeat(())
+        while True:
+            with _reading():
+                if (row := next(rows, None)) is None:
+                    return
+                for cell, source in zip(row, next(written), strict=False):
+                    if source.data_type == "f" and cell.value is None and cell.data_type == "n":
+                        raise Fault(NOT_CALCULATED.at(reference=source.coordinate, sheet=sheet))
+                line = "\t".join([_as_typed(cell.value) for cell in row])
+            self._room -= len(line) + 8  # A few bytes of XML can stand for a million empty rows.
+            if self._room < 0:
+                raise Fault(TOO_LARGE.at(limit=self._limit_bytes))
+            yield line
+
+
+@contextmanager
+def _reading() -> Iterator[None]:
     try:
-        with zipfile.ZipFile(io.BytesIO(data)) as archive:
-            if sum(member.file_size for member in archive.infolist()) > limit_bytes:
-                raise Fault(TOO_LARGE.at(limit=limit_bytes))
-        with warnings.catch_warnings():
-            warnings.simplefilter("ignore")
-            return _read_sheets(data, limit_bytes)
+        yield
     except Fault:
         raise
     except Exception as error:  # A damaged workbook can raise nearly anything.
         raise Fault(UNREADABLE.at()) from error
 
 
-def _read_sheets(data: bytes, limit_bytes: int) -> dict[str, list[str]]:
-    from openpyxl import load_workbook  # Slow to import, and most files are text.
-
-    results = load_workbook(io.BytesIO(data), read_only=True, data_only=True)
-    formulas = load_workbook(io.BytesIO(data), read_only=True)
-    sheets: dict[str, list[str]] = {}
-    room = limit_bytes
-    for sheet, twin in zip(results.worksheets, formulas.worksheets, strict=True):
-        lines = sheets[sheet.title] = []
-        for line in _lines(sheet, twin):
-            room -= len(line) + 8  # A few bytes of XML can stand for a million empty rows.
-            if room < 0:
-                raise Fault(TOO_LARGE.at(limit=limit_bytes))
-            lines.append(line)
-    return sheets
+def _has_formulas(archive: zipfile.ZipFile, name: str) -> bool:
+    """Most workbooks have none, and need not be parsed a second time to find them."""
+    with archive.open(name) as member:
+        tail = b""
+        while piece := member.read(2**20):
+            if _FORMULA.search(tail + piece):
+                return True
+            tail = piece[-2:]
+    return False
 
 
-def _lines(results: Any, formulas: Any) -> Iterator[str]:
-    # The size that a sheet declares may be wrong, and would cut rows off.
-    results.reset_dimensions()
-    formulas.reset_dimensions()
-    for row, written in zip(results.iter_rows(), formulas.iter_rows(), strict=True):
-        for cell, source in zip(row, written, strict=True):
-            if source.data_type == "f" and cell.value is None and cell.data_type == "n":
-                raise Fault(NOT_CALCULATED.at(reference=source.coordinate, sheet=results.title))
-        yield "\t".join(_as_typed(cell.value) for cell in row)
+def _rows(sheet: Any) -> Iterator[Any]:
+    sheet.reset_dimensions()  # The size that a sheet declares may be wrong, and would cut rows off.
+    yield from sheet.iter_rows()
 
 
 def _as_typed(value: object) -> str:
@@ -100,12 +142,14 @@ def _as_typed(value: object) -> str:
             return format(Decimal(f"{value:.15g}"), "f")
         case datetime() if value in _FIRST_MIDNIGHTS:
             return "24:00"
+        case datetime():
+            return f"{value + timedelta(seconds=0.5):%Y-%m-%d %H:%M:%S}"
         case time():
             return _clock(value.hour * 3600 + value.minute * 60 + value.second)
         case timedelta():
             return _clock(round(value.total_seconds()))
         case _:
-            return " ".join(plain_spaces(str(value)).split("\t")).replace("\n", " ").strip()
+            return re.sub("(?:_x000D_|\r)?\n|[\t\r]", " ", plain_spaces(str(value))).strip()
 
 
 def _clock(seconds: int) -> str:

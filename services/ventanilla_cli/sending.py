@@ -83,7 +83,7 @@ class Sender:
         if self.as_json:
             terminal.print_json({"receipt": receipt, "verdict": verdict})
         else:
-            _show_verdict(file, verdict)
+            _show_verdict(file, verdict, is_dry_run=receipt is None)
             self._show_receipt(receipt)
         return Exit.NO_ANSWER if verdict is None else Exit.OK if answer.accepted else Exit.REJECTED
 
@@ -147,7 +147,7 @@ def _refused(file: Outgoing, error: ServerError) -> Exit:
     return Exit.REJECTED if error.code == "file-too-large" else Exit.NO_ANSWER
 
 
-def _show_verdict(file: Outgoing, verdict: VerdictJson | None) -> None:
+def _show_verdict(file: Outgoing, verdict: VerdictJson | None, is_dry_run: bool) -> None:
     if verdict is None:
         say(
             f"{file.name}: guardado, aún sin veredicto. Consúltelo con «ventanilla status».",
@@ -159,7 +159,15 @@ def _show_verdict(file: Outgoing, verdict: VerdictJson | None) -> None:
     click.echo(diagnostics.summary_text(verdict, file.name))
     if verdict["direction"]:
         offer = f"{verdict['operator']}, {term(verdict['direction'])}, {verdict['day']}"
-        click.echo(f"  {offer}: {_what_stands(verdict)}.")
+        would_stand = is_dry_run and verdict["verdict"] == "accepted"
+        click.echo(f"  {offer}: {(_what_would_stand if would_stand else _what_stands)(verdict)}.")
+
+
+def _what_would_stand(verdict: VerdictJson) -> str:
+    if not (in_force := verdict["in_force"]):
+        return either("quedaría vigente", "it would be in force")
+    now = in_force["version"]
+    return either(f"reemplazaría la versión {now}", f"it would replace version {now}")
 
 
 def _what_stands(verdict: VerdictJson) -> str:

@@ -44,7 +44,8 @@ class Exit(IntEnum):
 
 
 def exit_code(error: VentanillaError) -> Exit:
-    return Exit.NO_ANSWER if isinstance(error, ServerError) else Exit.WRONG_CALL
+    is_wrong_call = not isinstance(error, ServerError) or error.problem.status in (400, 404)
+    return Exit.WRONG_CALL if is_wrong_call else Exit.NO_ANSWER
 
 
 def either(es: str, en: str) -> str:

@@ -72,8 +72,8 @@ def _notes(participant: ParticipantJson) -> Iterator[str]:
         yield f"{code}, {when(trouble['at'])}: {trouble['message']}"
     if end := participant["credentials_end_at"]:
         yield either(
-            f"{code}: fin de sus credenciales, {when(end)}.",
-            f"{code}: its credentials end at {when(end)}.",
+            f"{code}: fin de sus credenciales, por vencimiento o revocación: {when(end)}.",
+            f"{code}: end of its credentials, by expiry or revocation: {when(end)}.",
         )
 
 

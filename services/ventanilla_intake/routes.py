@@ -26,7 +26,7 @@ from ventanilla_platform.shared import ledger
 # Applies every rule to a file without filing it. Whoever mounts these routes supplies it.
 Rehearse = Callable[[Runtime, bytes, Arrival, Language], Awaitable[VerdictJson]]
 
-router = APIRouter(prefix="/v1", tags=["filing"])
+router = APIRouter(prefix="/v1")
 
 
 async def _counter(request: Request) -> Counter:
@@ -52,6 +52,7 @@ _FILE = {"application/octet-stream": {"schema": {"type": "string", "format": "bi
 
 @router.post(
     "/offers",
+    tags=["offers"],
     responses=_ANSWERS,
     openapi_extra={"requestBody": {"required": True, "content": _FILE}},
 )
@@ -83,7 +84,9 @@ async def file_offer(
     return {"receipt": None, "verdict": verdict}
 
 
-@router.delete("/days/{day}/offers/{operator:path}/{direction}", responses=_ANSWERS)
+@router.delete(
+    "/days/{day}/offers/{operator:path}/{direction}", tags=["offers"], responses=_ANSWERS
+)
 async def withdraw_offer(
     caller: Sender,
     day: Day,

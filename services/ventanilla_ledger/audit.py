@@ -26,6 +26,13 @@ from ventanilla_platform.shared import intake, registry
 
 _SEALING_S = 3
 
+KEY_ADDED = Problem(
+    "key-added",
+    es="El servidor tiene la clave {key_id}, que no está en su archivo. Si usted rotó la clave, "
+    "actualice su copia; si no, alguien la añadió.",
+    en="The server has the key {key_id}, which is not in your file. If you rotated the key, "
+    "update your copy; if not, someone added it.",
+)
 SEAL_FORGED = Problem(
     "seal-altered",
     es="{day}: el sello fue alterado; su firma o su día no corresponden.",
@@ -78,9 +85,11 @@ class Audit:
 async def audit_seals(runtime: Runtime, public_keys: bytes | None = None) -> Audit:
     """Give `public_keys` from outside the database, whose own copy could have been altered too."""
     async with runtime.database.connection() as connection:
-        keys = public_keys or (await registry.public_keys(connection)).encode()
-        receipts.read_public_keys(keys)
-        auditor = _Auditor(connection, keys)
+        stored = (await registry.public_keys(connection)).encode()
+        trusted = receipts.read_public_keys(public_keys or stored)
+        auditor = _Auditor(connection, stored + (public_keys or b""))
+        for key_id in sorted(receipts.read_public_keys(stored).keys() - trusted):
+            auditor.found.alterations.append(KEY_ADDED(key_id=key_id))
         await auditor.audit_chain()
         unsealed = [row["day"] for row in await all_of(sql.sealable_days(connection))]
     # A day that has only just closed is about to be sealed.

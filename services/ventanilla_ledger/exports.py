@@ -9,23 +9,15 @@ from typing import Literal, get_args
 
 import xlsxwriter
 
-from ventanilla.errors import Problem
 from ventanilla.siget.layouts import LAYOUTS
 from ventanilla.siget.matching import Match
 from ventanilla.siget.offer import Offer, Section
+from ventanilla.spreadsheets import FORMULA_STARTS, SHEET_ROWS, TOO_MANY_ROWS, write_text
 
 Table = Literal[Section, "schedule"]
 
-TOO_MANY_ROWS = Problem(
-    "too-many-rows",
-    es="La tabla {table} tiene más filas que una hoja de Excel. Descárguela como CSV.",
-    en="The table {table} has more rows than an Excel sheet. Download it as CSV.",
-    status=409,
-)
-
 _Cell = str | int | Decimal | None
 _KEY = ("day", "operator", "direction")
-_SHEET_ROWS = 2**20
 
 
 def as_csv(offers: Sequence[Offer], matches: Sequence[Match], table: Table) -> bytes:
@@ -43,11 +35,11 @@ def as_workbook(offers: Sequence[Offer], matches: Sequence[Match]) -> bytes:
             sheet.freeze_panes(1, 0)
             sheet.set_column(0, 12, 16)
             for y, row in enumerate(_rows(offers, matches, table)):
-                if y == _SHEET_ROWS:
+                if y == SHEET_ROWS:
                     raise TOO_MANY_ROWS(table=table)
                 for x, value in enumerate(row):
                     if isinstance(value, str):
-                        sheet.write_string(y, x, value, bold if y == 0 else None)
+                        write_text(sheet, y, x, value, bold if y == 0 else None)
                     elif value is not None:
                         sheet.write_number(y, x, value)
     return file.getvalue()
@@ -57,7 +49,7 @@ def _csv_cell(value: _Cell) -> _Cell:
     if isinstance(value, Decimal):
         return format(value, "f")
     # A code may begin with a dash, which a spreadsheet would take for a formula.
-    return f"'{value}" if isinstance(value, str) and value.startswith(tuple("=+-@")) else value
+    return f"'{value}" if isinstance(value, str) and value.startswith(FORMULA_STARTS) else value
 
 
 def _rows(

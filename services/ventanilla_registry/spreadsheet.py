@@ -12,7 +12,7 @@ from ventanilla import workbook
 from ventanilla.errors import Problem, VentanillaError
 from ventanilla.findings import Fault
 from ventanilla.language import Text
-from ventanilla.siget.spelling import folded
+from ventanilla.spelling import folded
 from ventanilla.text import decode_lines
 from ventanilla_registry.accounts import ALWAYS, code_of, one_line
 

@@ -7,6 +7,7 @@ import pytest
 from tests.support.offers import contract_file, simple_offer
 from ventanilla_intake import gates
 from ventanilla_ledger import audit, sealing
+from ventanilla_registry.installation import rotate_signing_key
 
 
 @pytest.fixture
@@ -84,3 +85,13 @@ async def test_an_alteration_is_named(rig, sealed, monkeypatch, statement, code,
     messages = [alteration.message("en") for alteration in alterations if alteration.code == code]
     assert messages
     assert names is None or any(sealed[names] in message for message in messages)
+
+
+async def test_a_key_that_the_auditors_copy_lacks_is_named(rig, sealed):
+    copy = (rig.home / "G01" / "receipts.pub").read_bytes()
+    async with rig.registrar() as registrar:
+        added = await rotate_signing_key(registrar, rig.runtime.keys)
+
+    [alteration] = (await audit.audit_seals(rig.runtime, copy)).alterations
+
+    assert (alteration.code, alteration.params["key_id"]) == ("key-added", added)

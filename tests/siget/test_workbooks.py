@@ -70,3 +70,8 @@ def test_a_small_file_that_stands_for_a_vast_sheet_is_refused():
     book.save(file)
     profile = Profile(limits=Limits(workbook_bytes=100_000))
     assert places(file.getvalue(), profile) == [("workbook-too-large", None, None)]
+
+
+def test_a_sheet_that_begins_in_column_b_is_told_so():
+    rows = [[None, *row] for row in [*HEADER, [OFFERS], ["U1", "00:00", "24:00", 0, 5, 10]]]
+    assert places(workbook(rows)) == [("column-a-empty", None, None)]

@@ -50,7 +50,9 @@ class Api:
             raise unreachable(address, error) from error
         if response.headers.get("content-type") == "application/problem+json":
             problem = response.json()
-            raise refusal(problem["code"], problem["detail"], problem["retry"])
+            raise refusal(
+                problem["code"], problem["detail"], problem["retry"], response.status_code
+            )
         if not response.is_success and response.status_code != 422:
             raise unreachable(address, ConnectionError(f"HTTP {response.status_code}"))
         return response

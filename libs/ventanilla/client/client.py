@@ -23,6 +23,7 @@ BAD_RECEIPT = Problem(
     "bad-receipt",
     es="El servidor dio el recibo {id}, pero no se pudo comprobar. {cause}",
     en="The server gave receipt {id}, but it could not be verified. {cause}",
+    status=502,
 )
 
 

@@ -15,6 +15,7 @@ UNREACHABLE = Problem(
     "marcha. Repetir el envío es seguro.",
     en="No answer came from {address} ({cause}). Check the network, and that the server is "
     "running. It is safe to send again.",
+    status=503,
     retry=True,
 )
 UNTRUSTED = Problem(
@@ -23,12 +24,13 @@ UNTRUSTED = Problem(
     "Compruebe que la carpeta es de ese servidor.",
     en="The certificate of {address} does not match these credentials ({cause}). "
     "Check that the folder is for that server.",
+    status=503,
 )
 
 
-def refusal(code: str, message: str, retry: bool) -> ServerError:
+def refusal(code: str, message: str, retry: bool, status: int = 503) -> ServerError:
     """The server has already put it in the user's language."""
-    return ServerError(Problem(code, "{message}", "{message}", retry=retry), message=message)
+    return ServerError(Problem(code, "{message}", "{message}", status, retry), message=message)
 
 
 def unreachable(address: str, error: BaseException) -> ServerError:

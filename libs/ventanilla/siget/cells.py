@@ -6,8 +6,8 @@ from typing import NamedTuple
 from ventanilla.findings import Fault
 from ventanilla.siget.catalogue import cells as rules
 from ventanilla.siget.layouts import CODE, Column, Layout
-from ventanilla.siget.spelling import unquoted
 from ventanilla.siget.values import CELL_WIDTH, is_excel_date, is_one_value
+from ventanilla.spelling import unquoted
 
 _COMMA_SEPARATED = re.compile(r" *[^ ,]{1,14}+ *,(?:[^ ,]*+| [^ ,]*+),")
 _WORD = re.compile("[^ ]+")

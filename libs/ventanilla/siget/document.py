@@ -21,7 +21,7 @@ from ventanilla.siget.layouts import (
 )
 from ventanilla.siget.offer import Direction, Section
 from ventanilla.siget.profile import Limits, Profile
-from ventanilla.siget.spelling import bare, folded
+from ventanilla.spelling import bare, folded
 from ventanilla.text import decode_lines
 
 
@@ -100,7 +100,9 @@ def _lines_of(data: bytes, limits: Limits) -> list[str]:
     flagged = [name for name, lines in sheets.items() if any(map(_is_known_flag, lines))]
     if len(flagged) > 1:
         raise Fault(rules.SEVERAL_SHEETS.at(sheets=", ".join(flagged)))
-    return sheets[flagged[0]] if flagged else next(iter(sheets.values()), [])
+    lines = sheets[flagged[0]] if flagged else next(iter(sheets.values()), [])
+    workbook.require_column_a(lines)
+    return lines
 
 
 def _is_known_flag(text: str) -> bool:
@@ -180,7 +182,7 @@ class _Splitter:
         elif name in _SECTION_OF:
             self._add_known_part(*_SECTION_OF[name], flag, rows)
         elif name not in map(folded, self.profile.unread_flags):
-            is_listed = self.findings.lists_more_of(rules.UNKNOWN_FLAG)
+            is_listed = self.findings.room_for(rules.UNKNOWN_FLAG.code) > 0
             nearest = _nearest_flag(name, self.document.header) if is_listed else ""
             self.is_header_misspelt |= nearest == HEADER_FLAG
             self._lose(_on_flag(flag, rules.UNKNOWN_FLAG, nearest=nearest))

@@ -26,7 +26,7 @@ from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__
 from ventanilla.v1 import offer_pb2 as ventanilla_dot_v1_dot_offer__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cventanilla/v1/pipeline.proto\x12\rventanilla.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x19ventanilla/v1/offer.proto\"\xa9\x02\n\rOfferReceived\x12\x15\n\rsubmission_id\x18\x01 \x01(\t\x12\x0e\n\x06sender\x18\x02 \x01(\t\x12/\n\x0breceived_at\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06sha256\x18\x04 \x01(\t\x12\x11\n\twithdraws\x18\x05 \x01(\x08\x12\x0b\n\x03\x64\x61y\x18\x06 \x01(\t\x12\x10\n\x08operator\x18\x07 \x01(\t\x12+\n\tdirection\x18\x08 \x01(\x0e\x32\x18.ventanilla.v1.Direction\x12/\n\x08sections\x18\t \x03(\x0b\x32\x1d.ventanilla.v1.SectionOutline\x12\x14\n\x07\x63ontent\x18\n \x01(\x0cH\x00\x88\x01\x01\x42\n\n\x08_content\"@\n\x0eSectionOutline\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x12\n\nfirst_line\x18\x02 \x01(\r\x12\x0c\n\x04rows\x18\x03 \x01(\r\"`\n\x0eOfferValidated\x12\x15\n\rsubmission_id\x18\x01 \x01(\t\x12\x0e\n\x06sha256\x18\x02 \x01(\t\x12\'\n\x07reading\x18\x03 \x01(\x0b\x32\x16.ventanilla.v1.Reading\"\x8d\x01\n\x07Reading\x12\x0e\n\x06\x65rrors\x18\x01 \x01(\r\x12\x10\n\x08warnings\x18\x02 \x01(\r\x12(\n\x08\x66indings\x18\x03 \x03(\x0b\x32\x16.ventanilla.v1.Finding\x12#\n\x05\x64raft\x18\x04 \x01(\x0b\x32\x14.ventanilla.v1.Offer\x12\x11\n\trow_lines\x18\x05 \x03(\r\"\xc0\x02\n\x07\x46inding\x12\x0c\n\x04\x63ode\x18\x01 \x01(\t\x12\x10\n\x08severity\x18\x02 \x01(\t\x12\x11\n\x04line\x18\x03 \x01(\rH\x00\x88\x01\x01\x12\x13\n\x06\x63olumn\x18\x04 \x01(\rH\x01\x88\x01\x01\x12\x12\n\x05width\x18\x05 \x01(\rH\x02\x88\x01\x01\x12\x11\n\x04\x63\x65ll\x18\x06 \x01(\rH\x03\x88\x01\x01\x12\x12\n\x05\x66ield\x18\x07 \x01(\tH\x04\x88\x01\x01\x12\x13\n\x06\x63lause\x18\x08 \x01(\tH\x05\x88\x01\x01\x12\x32\n\x06params\x18\t \x03(\x0b\x32\".ventanilla.v1.Finding.ParamsEntry\x1a-\n\x0bParamsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x07\n\x05_lineB\t\n\x07_columnB\x08\n\x06_widthB\x07\n\x05_cellB\x08\n\x06_fieldB\t\n\x07_clauseB\x11\x42\rPipelineProtoP\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cventanilla/v1/pipeline.proto\x12\rventanilla.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x19ventanilla/v1/offer.proto\"\xa9\x02\n\rOfferReceived\x12\x15\n\rsubmission_id\x18\x01 \x01(\t\x12\x0e\n\x06sender\x18\x02 \x01(\t\x12/\n\x0breceived_at\x18\x03 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06sha256\x18\x04 \x01(\t\x12\x11\n\twithdraws\x18\x05 \x01(\x08\x12\x0b\n\x03\x64\x61y\x18\x06 \x01(\t\x12\x10\n\x08operator\x18\x07 \x01(\t\x12+\n\tdirection\x18\x08 \x01(\x0e\x32\x18.ventanilla.v1.Direction\x12/\n\x08sections\x18\t \x03(\x0b\x32\x1d.ventanilla.v1.SectionOutline\x12\x14\n\x07\x63ontent\x18\n \x01(\x0cH\x00\x88\x01\x01\x42\n\n\x08_content\"@\n\x0eSectionOutline\x12\x0c\n\x04name\x18\x01 \x01(\t\x12\x12\n\nfirst_line\x18\x02 \x01(\r\x12\x0c\n\x04rows\x18\x03 \x01(\r\"`\n\x0eOfferValidated\x12\x15\n\rsubmission_id\x18\x01 \x01(\t\x12\x0e\n\x06sha256\x18\x02 \x01(\t\x12\'\n\x07reading\x18\x03 \x01(\x0b\x32\x16.ventanilla.v1.Reading\"\xf6\x01\n\x07Reading\x12\x0e\n\x06\x65rrors\x18\x01 \x01(\r\x12\x10\n\x08warnings\x18\x02 \x01(\r\x12(\n\x08\x66indings\x18\x03 \x03(\x0b\x32\x16.ventanilla.v1.Finding\x12#\n\x05\x64raft\x18\x04 \x01(\x0b\x32\x14.ventanilla.v1.Offer\x12\x11\n\trow_lines\x18\x05 \x03(\r\x12\x36\n\x08unlisted\x18\x06 \x03(\x0b\x32$.ventanilla.v1.Reading.UnlistedEntry\x1a/\n\rUnlistedEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\r:\x02\x38\x01\"\xc0\x02\n\x07\x46inding\x12\x0c\n\x04\x63ode\x18\x01 \x01(\t\x12\x10\n\x08severity\x18\x02 \x01(\t\x12\x11\n\x04line\x18\x03 \x01(\rH\x00\x88\x01\x01\x12\x13\n\x06\x63olumn\x18\x04 \x01(\rH\x01\x88\x01\x01\x12\x12\n\x05width\x18\x05 \x01(\rH\x02\x88\x01\x01\x12\x11\n\x04\x63\x65ll\x18\x06 \x01(\rH\x03\x88\x01\x01\x12\x12\n\x05\x66ield\x18\x07 \x01(\tH\x04\x88\x01\x01\x12\x13\n\x06\x63lause\x18\x08 \x01(\tH\x05\x88\x01\x01\x12\x32\n\x06params\x18\t \x03(\x0b\x32\".ventanilla.v1.Finding.ParamsEntry\x1a-\n\x0bParamsEntry\x12\x0b\n\x03key\x18\x01 \x01(\t\x12\r\n\x05value\x18\x02 \x01(\t:\x02\x38\x01\x42\x07\n\x05_lineB\t\n\x07_columnB\x08\n\x06_widthB\x07\n\x05_cellB\x08\n\x06_fieldB\t\n\x07_clauseB\x11\x42\rPipelineProtoP\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -34,6 +34,8 @@ _builder.BuildTopDescriptorsAndMessages(DESCRIPTOR, 'ventanilla.v1.pipeline_pb2'
 if not _descriptor._USE_C_DESCRIPTORS:
   _globals['DESCRIPTOR']._loaded_options = None
   _globals['DESCRIPTOR']._serialized_options = b'B\rPipelineProtoP\001'
+  _globals['_READING_UNLISTEDENTRY']._loaded_options = None
+  _globals['_READING_UNLISTEDENTRY']._serialized_options = b'8\001'
   _globals['_FINDING_PARAMSENTRY']._loaded_options = None
   _globals['_FINDING_PARAMSENTRY']._serialized_options = b'8\001'
   _globals['_OFFERRECEIVED']._serialized_start=108
@@ -43,9 +45,11 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_OFFERVALIDATED']._serialized_start=473
   _globals['_OFFERVALIDATED']._serialized_end=569
   _globals['_READING']._serialized_start=572
-  _globals['_READING']._serialized_end=713
-  _globals['_FINDING']._serialized_start=716
-  _globals['_FINDING']._serialized_end=1036
-  _globals['_FINDING_PARAMSENTRY']._serialized_start=931
-  _globals['_FINDING_PARAMSENTRY']._serialized_end=976
+  _globals['_READING']._serialized_end=818
+  _globals['_READING_UNLISTEDENTRY']._serialized_start=771
+  _globals['_READING_UNLISTEDENTRY']._serialized_end=818
+  _globals['_FINDING']._serialized_start=821
+  _globals['_FINDING']._serialized_end=1141
+  _globals['_FINDING_PARAMSENTRY']._serialized_start=1036
+  _globals['_FINDING_PARAMSENTRY']._serialized_end=1081
 # @@protoc_insertion_point(module_scope)

@@ -55,18 +55,27 @@ class OfferValidated(_message.Message):
     def __init__(self, submission_id: _Optional[str] = ..., sha256: _Optional[str] = ..., reading: _Optional[_Union[Reading, _Mapping]] = ...) -> None: ...
 
 class Reading(_message.Message):
-    __slots__ = ("errors", "warnings", "findings", "draft", "row_lines")
+    __slots__ = ("errors", "warnings", "findings", "draft", "row_lines", "unlisted")
+    class UnlistedEntry(_message.Message):
+        __slots__ = ("key", "value")
+        KEY_FIELD_NUMBER: _ClassVar[int]
+        VALUE_FIELD_NUMBER: _ClassVar[int]
+        key: str
+        value: int
+        def __init__(self, key: _Optional[str] = ..., value: _Optional[int] = ...) -> None: ...
     ERRORS_FIELD_NUMBER: _ClassVar[int]
     WARNINGS_FIELD_NUMBER: _ClassVar[int]
     FINDINGS_FIELD_NUMBER: _ClassVar[int]
     DRAFT_FIELD_NUMBER: _ClassVar[int]
     ROW_LINES_FIELD_NUMBER: _ClassVar[int]
+    UNLISTED_FIELD_NUMBER: _ClassVar[int]
     errors: int
     warnings: int
     findings: _containers.RepeatedCompositeFieldContainer[Finding]
     draft: _offer_pb2.Offer
     row_lines: _containers.RepeatedScalarFieldContainer[int]
-    def __init__(self, errors: _Optional[int] = ..., warnings: _Optional[int] = ..., findings: _Optional[_Iterable[_Union[Finding, _Mapping]]] = ..., draft: _Optional[_Union[_offer_pb2.Offer, _Mapping]] = ..., row_lines: _Optional[_Iterable[int]] = ...) -> None: ...
+    unlisted: _containers.ScalarMap[str, int]
+    def __init__(self, errors: _Optional[int] = ..., warnings: _Optional[int] = ..., findings: _Optional[_Iterable[_Union[Finding, _Mapping]]] = ..., draft: _Optional[_Union[_offer_pb2.Offer, _Mapping]] = ..., row_lines: _Optional[_Iterable[int]] = ..., unlisted: _Optional[_Mapping[str, int]] = ...) -> None: ...
 
 class Finding(_message.Message):
     __slots__ = ("code", "severity", "line", "column", "width", "cell", "field", "clause", "params")

@@ -125,7 +125,7 @@ def withdraw(
     answer = sender.client.withdraw(day, direction, operator=operator, reason=reason)
     if answer.receipt:
         sender.keep(answer.receipt)
-    raise SystemExit(sender.show(Outgoing(either("anulación", "withdrawal")), answer))
+    raise SystemExit(sender.show(Outgoing(either("anulación", "taking back")), answer))
 
 
 @click.command(

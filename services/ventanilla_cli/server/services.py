@@ -1,6 +1,7 @@
 """What each service runs. The one place where services meet a transport."""
 
 import asyncio
+import gc
 import signal
 import sys
 from collections.abc import Callable, Coroutine, Iterator
@@ -112,6 +113,7 @@ async def serve(
                 tasks.append(asyncio.create_task(task))
             if alongside:
                 tasks.append(asyncio.create_task(alongside()))
+            gc.freeze()  # Else each full collection walks every imported module, for 100 ms.
             log.info("serving")
             done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
             done.pop().result()

@@ -1,6 +1,7 @@
 """`ventanilla up`: PostgreSQL, Kafka if asked, and every service, in the foreground."""
 
 import asyncio
+import io
 import json
 import signal
 import sys
@@ -16,6 +17,7 @@ from ventanilla_cli.server import banner, demo, services, setup, topics
 from ventanilla_cli.terminal import warn
 from ventanilla_local.home import Home
 from ventanilla_local.kafka import launch_kafka, wait_for_kafka
+from ventanilla_local.logfile import LogFile
 from ventanilla_local.postgres import start_postgres
 from ventanilla_local.supervisor import Program, Supervisor
 from ventanilla_platform.settings import Settings
@@ -32,7 +34,8 @@ def run_everything(settings: Settings, with_demo: bool) -> None:
     with suppress(KeyboardInterrupt), home.claim(), Supervisor(home) as supervisor:
         try:
             _forget_endpoints(home)
-            with (home.folder("logs") / "ventanilla.log").open("a", encoding="utf-8") as logs:
+            log = LogFile(home.folder("logs") / "ventanilla.log")
+            with io.TextIOWrapper(log.open_for_new_run(), encoding="utf-8") as logs:
                 configure_logs("ventanilla", settings.log_level, logs)
                 _run(_start_servers(settings, home, supervisor), home, supervisor, with_demo)
         finally:

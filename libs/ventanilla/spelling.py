@@ -1,4 +1,4 @@
-"""Flags, labels and the offer type match whatever their case, accents and spacing."""
+"""Flags, labels and headings match whatever their case, accents and spacing."""
 
 import unicodedata
 

@@ -1,0 +1,24 @@
+"""Writing users' text for a spreadsheet, so that it stays text."""
+
+from typing import Any
+
+from ventanilla.errors import Problem
+
+SHEET_ROWS = 2**20
+# In a CSV file, a cell that begins with one of these needs an apostrophe before it.
+FORMULA_STARTS = ("=", "+", "-", "@")
+
+TOO_MANY_ROWS = Problem(
+    "too-many-rows",
+    es="La tabla {table} tiene más filas que una hoja de Excel. Use CSV.",
+    en="The table {table} has more rows than an Excel sheet. Use CSV.",
+    status=409,
+)
+
+
+def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
+    """XlsxWriter takes a string between `<r>` and `</r>` for its own XML, unless it is in parts."""
+    if text.startswith("<r>") and text.endswith("</r>"):
+        sheet.write_rich_string(row, column, text[0], text[1], text[2:], *filter(None, [style]))
+    else:
+        sheet.write_string(row, column, text, style)
