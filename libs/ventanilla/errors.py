@@ -1,6 +1,7 @@
 """Failures that a user can act on. A fault in a file is not one of these: it is a finding."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from ventanilla.language import Language, Text, preferred_language, printable
 
@@ -39,6 +40,10 @@ class VentanillaError(Exception):
 
     def message(self, language: Language) -> str:
         return Text(self.problem.es, self.problem.en).render(language, **self.params)
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        """So that it can be raised in one process and shown by another."""
+        return Exception.__new__, (type(self),), vars(self)
 
     def __str__(self) -> str:
         return self.message(preferred_language())

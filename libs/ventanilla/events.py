@@ -13,7 +13,7 @@ from ventanilla.siget.as_json import OfferJson, to_json
 from ventanilla.siget.layouts import FLAGS, LAYOUTS, Layout
 from ventanilla.siget.offer import FORM, Block, Direction, Offer, Row
 from ventanilla.siget.reader import Reading
-from ventanilla.v1 import dispatch_pb2, offer_pb2, pipeline_pb2
+from ventanilla.v1 import dispatch_pb2, filings_pb2, offer_pb2, pipeline_pb2
 
 # Kafka's default limit is 1 MiB, for a record with its key, headers and framing.
 MAX_EVENT_BYTES = 900_000
@@ -30,8 +30,20 @@ OFFERS_RECEIVED = Topic("ventanilla.offers.received.v1", pipeline_pb2.OfferRecei
 OFFERS_VALIDATED = Topic("ventanilla.offers.validated.v1", pipeline_pb2.OfferValidated)
 OFFERS_IN_FORCE = Topic("ventanilla.offers.in-force.v1", dispatch_pb2.OfferInForce, compacted=True)
 DAYS_CLOSED = Topic("ventanilla.days.closed.v1", dispatch_pb2.DayClosed, compacted=True)
+FILINGS_RECEIVED = Topic("ventanilla.filings.received.v1", filings_pb2.FilingReceived)
+FILINGS_DECIDED = Topic("ventanilla.filings.decided.v1", filings_pb2.FilingDecided)
 
-TOPICS = {t.name: t for t in (OFFERS_RECEIVED, OFFERS_VALIDATED, OFFERS_IN_FORCE, DAYS_CLOSED)}
+TOPICS = {
+    t.name: t
+    for t in (
+        OFFERS_RECEIVED,
+        OFFERS_VALIDATED,
+        OFFERS_IN_FORCE,
+        DAYS_CLOSED,
+        FILINGS_RECEIVED,
+        FILINGS_DECIDED,
+    )
+}
 
 DIRECTIONS: dict[Direction, offer_pb2.Direction] = {
     "injection": offer_pb2.DIRECTION_INJECTION,

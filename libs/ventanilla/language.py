@@ -39,6 +39,8 @@ class _Translator(Formatter):
 
 def term(name: str, language: Language) -> str:
     """How a name from the code and the JSON, such as `injection`, is said to a user."""
+    if name.startswith("list:"):
+        return name.replace("list:", f"{term('list', language)} ")
     spanish, english = TERMS.get(name, (name, name))
     return spanish if language == "es" else english
 

@@ -1,4 +1,4 @@
-"""Signed documents: receipts and seals.
+"""Signed documents: receipts, seals and constancias.
 
 Each is a plain JSON object. Its Ed25519 `signature` covers every other member, written as
 canonical JSON: keys sorted, no spaces, UTF-8.
@@ -26,8 +26,9 @@ NOT_A_KEY = Problem(
 )
 NOT_SIGNED = Problem(
     "not-a-signed-document",
-    es="Esto no es un recibo ni un sello: se esperaba un objeto JSON con «signature» y «key_id».",
-    en="This is neither a receipt nor a seal: a JSON object with 'signature' and 'key_id' was "
+    es="Esto no es un recibo, un sello ni una constancia: se esperaba un objeto JSON con "
+    "«signature» y «key_id».",
+    en="This is no receipt, seal or constancia: a JSON object with 'signature' and 'key_id' was "
     "expected.",
 )
 UNKNOWN_KEY = Problem(
@@ -87,13 +88,16 @@ def verify(document: Mapping[str, Any], public_keys: bytes, file: bytes | None =
         keys[document["key_id"]].verify(signature, canonical(signed))
     except (InvalidSignature, ValueError):
         raise BAD_SIGNATURE() from None
-    if file is not None and not names(document, file):
-        raise OTHER_FILE(sha256=sha256(file))
+    if file is not None:
+        require_names(document, sha256(file))
 
 
-def names(document: Mapping[str, Any], file: bytes) -> bool:
-    """Whether a receipt is for this file, or a seal lists it."""
-    return sha256(file) in (part.get("sha256") for part in (document, *document.get("offers", ())))
+def require_names(document: Mapping[str, Any], *digests: str) -> None:
+    """A receipt names its file, a seal its offers, and a constancia the clean text too."""
+    parts = (document, *document.get("offers", ()))
+    named = {part.get(member) for part in parts for member in ("sha256", "clean_sha256")}
+    if named.isdisjoint(digests):
+        raise OTHER_FILE(sha256=digests[0])
 
 
 def verify_chain(earlier: Mapping[str, Any], seal: Mapping[str, Any]) -> None:
@@ -117,17 +121,21 @@ def read_public_keys(pem: bytes) -> dict[str, Ed25519PublicKey]:
 
 
 def read_document(saved: bytes) -> dict[str, Any]:
-    """The signed document in a file: by itself, or inside the answer that carried it."""
+    return read_documents(saved)[0]
+
+
+def read_documents(saved: bytes) -> list[dict[str, Any]]:
+    """The signed document in a file, or those in the answer that the file holds."""
     try:
         text = saved.decode(json.detect_encoding(saved)).lstrip()
-        document, _ = json.JSONDecoder(object_pairs_hook=_without_repeats).raw_decode(text)
+        found, _ = json.JSONDecoder(object_pairs_hook=_without_repeats).raw_decode(text)
     except (ValueError, RecursionError):
         raise NOT_SIGNED() from None
-    if isinstance(document, dict) and "signature" not in document:
-        document = document.get("receipt")
-    if not isinstance(document, dict):
-        raise NOT_SIGNED()
-    return document
+    is_answer = isinstance(found, dict) and "signature" not in found
+    members = [found.get("receipt"), found.get("constancia")] if is_answer else [found]
+    if documents := [member for member in members if isinstance(member, dict)]:
+        return documents
+    raise NOT_SIGNED()
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

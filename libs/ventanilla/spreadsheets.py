@@ -1,5 +1,6 @@
 """Writing users' text for a spreadsheet, so that it stays text."""
 
+from decimal import Decimal
 from typing import Any
 
 from ventanilla.errors import Problem
@@ -14,6 +15,13 @@ TOO_MANY_ROWS = Problem(
     en="The table {table} has more rows than an Excel sheet. Use CSV.",
     status=409,
 )
+
+
+def guarded(value: object) -> object:
+    """A value for a CSV file."""
+    if isinstance(value, Decimal):
+        return format(value, "f")
+    return f"'{value}" if isinstance(value, str) and value.startswith(FORMULA_STARTS) else value
 
 
 def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:

@@ -149,7 +149,9 @@ def _as_typed(value: object) -> str:
         case timedelta():
             return _clock(round(value.total_seconds()))
         case _:
-            return re.sub("(?:_x000D_|\r)?\n|[\t\r]", " ", plain_spaces(str(value))).strip()
+            # openpyxl leaves these two of the format's escapes as they are.
+            text = re.sub("(?:_x000D_|\r)?\n|[\t\r]", " ", plain_spaces(str(value)))
+            return text.replace("_x005F_x", "_x").strip()
 
 
 def _clock(seconds: int) -> str:

@@ -17,6 +17,7 @@ class Api:
     def __init__(self, credentials: Credentials, language: Language) -> None:
         self._credentials = credentials
         self._language = language
+        self.folder = credentials.folder
 
     def call(
         self,
@@ -26,6 +27,7 @@ class Api:
         params: dict[str, Any] | None = None,
         idempotency_key: str | None = None,
         timeout_s: float = _TIMEOUT_S,
+        size: int | None = None,
         **body: Any,
     ) -> httpx.Response:
         """Raises `ServerError` for anything but a success or a rejected file's answer."""
@@ -34,12 +36,15 @@ class Api:
             "Authorization": f"Bearer {self._credentials.token}",
             "Accept-Language": self._language,
         }
+        for name, value in (("Idempotency-Key", idempotency_key), ("Content-Length", size)):
+            if value is not None:
+                headers[name] = str(value)
         try:
             response = httpx.request(
                 method,
                 address + path,
                 params={name: v for name, v in (params or {}).items() if v is not None},
-                headers=headers | ({"Idempotency-Key": idempotency_key} if idempotency_key else {}),
+                headers=headers,
                 verify=self._credentials.http_context(),
                 # Plain HTTP is for loopback alone, and must never be handed to a proxy.
                 trust_env=address.startswith("https:"),

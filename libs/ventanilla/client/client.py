@@ -1,7 +1,7 @@
-"""Files offers, retries safely, and checks each receipt before it is trusted."""
+"""Files offers and tables, retries safely, and checks each receipt before it is trusted."""
 
 from collections.abc import Callable
-from contextlib import closing, suppress
+from contextlib import closing, nullcontext, suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
@@ -11,20 +11,14 @@ from uuid import uuid4
 from ventanilla import receipts
 from ventanilla.answers import Receipt, VerdictJson
 from ventanilla.client.api import Api, offer_path
-from ventanilla.client.credentials import Credentials, read_file
+from ventanilla.client.credentials import Credentials
 from ventanilla.client.failures import retrying
+from ventanilla.client.filings import Filer, FilingAnswer
+from ventanilla.client.trust import verify_given
 from ventanilla.client.wire import Exchange
-from ventanilla.errors import Problem, ServerError, VentanillaError
-from ventanilla.files import write_privately
-from ventanilla.language import Language, Text, preferred_language
+from ventanilla.errors import ServerError
+from ventanilla.language import Language, preferred_language
 from ventanilla.siget.offer import Direction
-
-BAD_RECEIPT = Problem(
-    "bad-receipt",
-    es="El servidor dio el recibo {id}, pero no se pudo comprobar. {cause}",
-    en="The server gave receipt {id}, but it could not be verified. {cause}",
-    status=502,
-)
 
 
 @dataclass(frozen=True)
@@ -57,6 +51,7 @@ class Client:
         self._language = language or preferred_language()
         self._patience_s = patience_s
         self._api = Api(self._credentials, self._language)
+        self._filer = Filer(self._api, patience_s)
 
     def submit(self, data: bytes) -> Answer:
         """Files an offer and waits for its verdict. A rejection is an answer, not an error."""
@@ -83,7 +78,7 @@ class Client:
             return Answer(receipt, None)
 
         first, receipt = retrying(hand_in, self._patience_s)
-        self._verify(receipt, data)
+        verify_given(self._api, receipt, receipts.sha256(data))
         return Pending(receipt, wait)
 
     def dry_run(
@@ -110,6 +105,30 @@ class Client:
         path = offer_path(day, operator or self._credentials.name, direction)
         return self._over_http("DELETE", path, b"", {"reason": reason})
 
+    def file(
+        self,
+        file: str | Path | None,
+        *,
+        form: str | None = None,
+        period: str | None = None,
+        retire: bool = False,
+        changed_on: date | None = None,
+        refers_to: str | None = None,
+        dry_run: bool = False,
+    ) -> FilingAnswer:
+        """Files a table or a document, and waits for its verdict. None is a nil filing."""
+        stated = {
+            "form": form,
+            "period": period,
+            "retire": retire,
+            "changed_on": changed_on,
+            "refers_to": refers_to,
+            "dry_run": dry_run,
+        }
+        with Path(file).open("rb") if file else nullcontext() as opened:
+            answer = self._filer.upload(opened, stated | {"name": file and Path(file).name})
+        return self._filer.answer_to(answer.receipt) if answer.receipt else answer
+
     def _over_http(self, method: str, path: str, data: bytes, params: dict[str, Any]) -> Answer:
         key = str(uuid4())
         body = retrying(
@@ -117,25 +136,5 @@ class Client:
             self._patience_s,
         ).json()
         if body["receipt"]:
-            self._verify(body["receipt"], data)
+            verify_given(self._api, body["receipt"], receipts.sha256(data))
         return Answer(body["receipt"], body["verdict"])
-
-    def _verify(self, receipt: Receipt, data: bytes) -> None:
-        try:
-            keys = read_file(self._credentials.folder, "receipts.pub")
-            if receipt["key_id"] not in receipts.read_public_keys(keys):
-                keys = refresh_keys(self._api, self._credentials.folder)
-            receipts.verify(receipt, keys, data)
-        except VentanillaError as error:
-            cause = Text(error.message("es"), error.message("en"))
-            raise ServerError(BAD_RECEIPT, id=receipt["submission_id"], cause=cause) from error
-
-
-def refresh_keys(api: Api, folder: Path) -> bytes:
-    """Adds the server's newer keys to `receipts.pub`. No key is ever dropped from it."""
-    served, kept = api.call("GET", "/v1/keys").content, read_file(folder, "receipts.pub")
-    merged = b"".join(block + b"\n" for block in dict.fromkeys(receipts.pem_blocks(served + kept)))
-    if merged != kept:
-        with suppress(OSError):  # The folder may be read-only.
-            write_privately(folder / "receipts.pub", merged.decode())
-    return merged

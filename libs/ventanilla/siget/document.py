@@ -97,7 +97,7 @@ def _lines_of(data: bytes, limits: Limits) -> list[str]:
     if not workbook.is_workbook(data):
         return decode_lines(data)
     sheets = workbook.read_sheets(data, limits.workbook_bytes)
-    flagged = [name for name, lines in sheets.items() if any(map(_is_known_flag, lines))]
+    flagged = [name for name, lines in sheets.items() if any(map(is_known_flag, lines))]
     if len(flagged) > 1:
         raise Fault(rules.SEVERAL_SHEETS.at(sheets=", ".join(flagged)))
     lines = sheets[flagged[0]] if flagged else next(iter(sheets.values()), [])
@@ -105,7 +105,7 @@ def _lines_of(data: bytes, limits: Limits) -> list[str]:
     return lines
 
 
-def _is_known_flag(text: str) -> bool:
+def is_known_flag(text: str) -> bool:
     return folded(bare(text)) in (HEADER_FLAG, *_SECTION_OF)
 
 

@@ -66,6 +66,10 @@ class Layout:
     def required(self) -> int:
         return sum(not column.optional for column in self.columns)
 
+    @property
+    def every_column(self) -> tuple[Column, ...]:
+        return self.columns + BLOCK * self.has_blocks
+
     def column(self, cell: int) -> Column | None:
         if cell < len(self.columns):
             return self.columns[cell]

@@ -1,0 +1,97 @@
+"""The JSON that the server gives back for a filing."""
+
+from typing import Literal
+
+from typing_extensions import TypedDict
+
+from ventanilla.answers import VersionJson
+from ventanilla.findings import ReportJson
+
+Action = Literal["file", "nil", "retire"]
+Compliance = Literal["on-time", "late", "pending", "missing"]
+
+
+class FilingReceipt(TypedDict):
+    """Signed proof that a filing was stored, and when. It gives what the filer stated."""
+
+    type: Literal["receipt"]
+    submission_id: str
+    action: Action
+    sender: str
+    company: str
+    form: str | None
+    period: str | None
+    name: str | None
+    changed_on: str | None
+    refers_to: str | None
+    received_at: str
+    sha256: str
+    size: int
+    key_id: str
+    signature: str
+
+
+class FilingVerdict(ReportJson):
+    """A report, with the filing's place among its versions. `due` is the deadline's day."""
+
+    company: str
+    period: str | None
+    rows: int
+    is_revision: bool
+    due: str | None
+    late: bool
+    version: int | None
+    replaces: VersionJson | None
+    in_force: VersionJson | None
+
+
+class Constancia(TypedDict):
+    """Signed proof that a filing was accepted. `warnings` counts them by their rule's code."""
+
+    type: Literal["constancia"]
+    issuer: str
+    issuer_url: str
+    submission_id: str
+    action: Action
+    sender: str
+    company: str
+    form: str
+    title: str
+    clause: str
+    period: str | None
+    changed_on: str | None
+    refers_to: str | None
+    name: str | None
+    version: int
+    rows: int
+    sha256: str
+    clean_sha256: str | None
+    received_at: str
+    issued_at: str
+    due: str | None
+    late: bool
+    warnings: dict[str, int]
+    skipped: list[str]
+    key_id: str
+    signature: str
+
+
+class FilingAnswerJson(TypedDict):
+    """`receipt` is null for a dry run, `verdict` until it comes, `constancia` unless accepted."""
+
+    receipt: FilingReceipt | None
+    verdict: FilingVerdict | None
+    constancia: Constancia | None
+
+
+class ObligationJson(TypedDict):
+    """The first accepted filing meets it. With no deadline, it is never `late` or `missing`."""
+
+    company: str
+    form: str
+    period: str | None
+    due: str | None
+    status: Compliance
+    late: bool
+    submission_id: str | None
+    received_at: str | None

@@ -1,0 +1,136 @@
+"""Everything that one block of lines shows by itself. Several blocks are read at once."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from ventanilla.findings import Finding, Severity
+from ventanilla.osinergmin import row_rules
+from ventanilla.osinergmin.catalogue import values as rules
+from ventanilla.osinergmin.cells import CellReader
+from ventanilla.osinergmin.columns import Column, ColumnReader, Indices, Mask
+from ventanilla.osinergmin.dialect import Dialect
+from ventanilla.osinergmin.months import Month
+from ventanilla.osinergmin.numbers import Marks
+from ventanilla.osinergmin.source import lines_of
+from ventanilla.osinergmin.splitting import Split, split
+from ventanilla.osinergmin.spool import LINE
+
+
+class Breach(NamedTuple):
+    """How often a rule is broken, and where, in order. A finding is made only if it is listed."""
+
+    code: str
+    severity: Severity
+    times: int
+    findings: Iterator[Finding]
+
+
+@dataclass
+class Block:
+    """Lines count from 0 here: a block learns its `first_line` when its turn comes."""
+
+    data: bytes
+    dialect: Dialect
+    size: int
+    lines: Indices
+    columns: dict[str, Column]
+    misshapen: int
+    first_line: int = 0
+    breaches: list[Breach] = field(default_factory=list)
+    months: Counter[Month] = field(default_factory=Counter)
+
+    @property
+    def marks(self) -> Marks:
+        return frozenset().union(*(column.marks for column in self.columns.values()))
+
+    def sound_in(self, names: Iterable[str]) -> Mask | None:
+        """The rows with no error in these columns, or None if that is all of them."""
+        errors = [mask for name in names for mask in self.columns[name].errors()]
+        return ~np.logical_or.reduce(errors) if errors else None
+
+    def frame(self, names: Iterable[str], rows: Mask | None = None) -> pl.DataFrame:
+        lines = pl.Series(LINE, self.lines, pl.UInt32)
+        found = pl.DataFrame([lines, *(self.columns[name].values for name in names)])
+        return found if rows is None else found.filter(rows)
+
+    def placed(self, finding: Finding) -> Finding:
+        """Gives a finding its line in the file, and its column."""
+        assert finding.line is not None
+        found = place(finding, self._texts[finding.line], self.dialect)
+        return replace(found, line=finding.line + self.first_line)
+
+    @cached_property
+    def _texts(self) -> list[str]:
+        return lines_of(self.data)
+
+
+def place(finding: Finding, text: str, dialect: Dialect) -> Finding:
+    """In a workbook the user sees cells, and elsewhere characters."""
+    if finding.cell is None:
+        return finding
+    if dialect.is_sheet:
+        return replace(finding, column=finding.cell + 1)
+    part = dialect.parts(text)[finding.cell]
+    return replace(finding, column=part.start + 1, width=part.width or None)
+
+
+class BlockReader:
+    def __init__(self, reader: CellReader, dialect: Dialect) -> None:
+        self._reader, self._dialect, self._form = reader, dialect, reader.form
+        self._columns = {f.name: ColumnReader(reader, f) for f in reader.form.fields}
+        self._tests = row_rules.tests_of(reader)
+
+    def read(self, data: bytes) -> Block:
+        cut = split(data, self._dialect)
+        columns = {name: reader.read(cut.rows[name]) for name, reader in self._columns.items()}
+        misshapen = 0 if cut.misshapen is None else cut.misshapen.height
+        block = Block(data, self._dialect, cut.lines, cut.rows[LINE].to_numpy(), columns, misshapen)
+        if block.marks - self._reader.marks:
+            return block  # Its numbers must be read anew.
+        if self._form.period:
+            block.months = columns[self._form.period.field].months()
+        block.breaches += self._miscounts(cut)
+        for column in columns.values():
+            block.breaches += self._flaws(block, column)
+        block.breaches += self._broken_rows(block)
+        return block
+
+    def _miscounts(self, cut: Split) -> Iterator[Breach]:
+        if cut.misshapen is None:
+            return
+        is_short = pl.col("found") < self._dialect.size
+        for rows in (cut.misshapen.filter(is_short), cut.misshapen.filter(~is_short)):
+            if rows.height:
+                miscount = self._dialect.miscount
+                findings = (replace(miscount(n), line=line) for line, n in rows.iter_rows())
+                yield Breach(miscount(rows["found"][0]).code, "error", rows.height, findings)
+
+    def _flaws(self, block: Block, column: Column) -> Iterator[Breach]:
+        for rule, cells in column.flawed.items():
+            rows = np.flatnonzero(column.rows_with(cells))
+            if rule is rules.NOT_IN_OLD_LIST:  # Said once for each code.
+                rows = rows[np.sort(np.unique(column.which[rows], return_index=True)[1])]
+            yield Breach(rule.code, rule.severity, len(rows), self._findings(block, column, rows))
+
+    def _findings(self, block: Block, column: Column, rows: Indices) -> Iterator[Finding]:
+        for row in map(int, rows):
+            text, flaw = column.texts[row], column.cells[column.which[row]].flaw
+            assert flaw
+            yield replace(
+                self._reader.finding(column.field, text, flaw), line=int(block.lines[row])
+            )
+
+    def _broken_rows(self, block: Block) -> Iterator[Breach]:
+        """A value with an error is tested no further, so that one fault causes no others."""
+        for test in self._tests:
+            rows = block.frame(test.columns, block.sound_in(test.columns)).filter(test.broken)
+            if rows.height:
+                yield Breach(
+                    test.rule.code, test.severity, rows.height, test.findings(self._form, rows)
+                )

@@ -1,0 +1,141 @@
+"""What can be wrong with a file as a whole, or with the shape of a line."""
+
+from ventanilla.findings import Rule
+from ventanilla.osinergmin.catalogue import FILE_LAYOUT, LIMIT, THE_FORM
+
+TOO_LARGE = Rule(
+    "table-too-large",
+    "error",
+    LIMIT,
+    es="El archivo supera el límite de {limit} bytes, una vez descomprimido. Compruebe que trae "
+    "un solo formulario y un solo periodo.",
+    en="The file is over the limit of {limit} bytes, once unpacked. Check that it holds one form "
+    "and one period.",
+)
+LONG_LINE = Rule(
+    "row-too-long",
+    "error",
+    LIMIT,
+    es="La línea supera el límite de {limit} bytes, y la lectura se detuvo aquí. Compruebe que "
+    "el archivo es de texto, con una fila en cada línea.",
+    en="The line is over the limit of {limit} bytes, and reading stopped here. Check that the "
+    "file is text, with one row on each line.",
+)
+TOO_MANY_SERIES = Rule(
+    "too-many-series",
+    "error",
+    LIMIT,
+    es="El archivo supera el límite de {limit} series, y no se leyó entero. Compruebe "
+    "que los códigos están en sus columnas.",
+    en="The file is over the limit of {limit} series, and was not read whole. Check that the "
+    "codes are in their columns.",
+)
+TOO_MANY_ROWS = Rule(
+    "too-many-table-rows",
+    "error",
+    LIMIT,
+    es="El archivo supera el límite de {limit} filas para este formulario, y no se leyó entero. "
+    "Compruebe que es el formulario correcto.",
+    en="The file is over the limit of {limit} rows for this form, and was not read whole. "
+    "Check that it is the right form.",
+)
+EMPTY = Rule(
+    "empty-table",
+    "error",
+    FILE_LAYOUT,
+    es="El archivo no tiene ninguna fila. Si no hay nada que informar, declárelo con «ventanilla "
+    "submit --nil».",
+    en="The file has no rows. If there is nothing to report, say so with 'ventanilla submit "
+    "--nil'.",
+)
+BROKEN_ZIP = Rule(
+    "unreadable-zip",
+    "error",
+    FILE_LAYOUT,
+    es="No se puede abrir el .zip: está dañado, cortado o tiene contraseña. Comprímalo de nuevo, "
+    "sin contraseña, o envíe el archivo de texto.",
+    en="The .zip cannot be opened: it is damaged, cut short or has a password. Compress it again "
+    "with no password, or send the text file.",
+)
+NOT_ONE_FILE = Rule(
+    "zip-not-one-file",
+    "error",
+    FILE_LAYOUT,
+    es="El .zip debe traer un solo archivo, de texto o .xlsx, y trae {count}: {names}. Envíe "
+    "cada tabla por separado, como texto o .xlsx.",
+    en="The .zip must hold one file, text or .xlsx, and it holds {count}: {names}. Send each "
+    "table by itself, as text or .xlsx.",
+)
+WHICH_SHEET = Rule(
+    "which-sheet",
+    "error",
+    FILE_LAYOUT,
+    es="El libro tiene datos en varias hojas: {sheets}. Deje solo una, o llame «{form}» a la que "
+    "se presenta.",
+    en="The workbook has data on several sheets: {sheets}. Leave only one, or name the one to be "
+    "filed '{form}'.",
+)
+TITLE = Rule(
+    "table-title-ignored",
+    "warning",
+    FILE_LAYOUT,
+    es="«{text}» se tomó por un título y no se leyó. El formato no lleva títulos: puede borrarlo.",
+    en="'{text}' was taken for a title and not read. The format has no titles: you can delete it.",
+)
+HEADER = Rule(
+    "table-header-ignored",
+    "warning",
+    FILE_LAYOUT,
+    es="Esta fila se tomó por los nombres de los campos y no se leyó. El formato no la lleva: "
+    "puede borrarla.",
+    en="This row was taken for the fields' names and not read. The format has no such row: you "
+    "can delete it.",
+)
+COLUMNS_MOVED = Rule(
+    "columns-out-of-order",
+    "error",
+    THE_FORM,
+    es="La columna {column_number} se titula «{text}», pero ese es el campo {number}. Los campos "
+    "se leen por su posición: ordénelos como en «ventanilla forms {form}».",
+    en="Column {column_number} is headed '{text}', but that is field {number}. Fields are read "
+    "by position: order them as in 'ventanilla forms {form}'.",
+)
+TOO_FEW_FIELDS = Rule(
+    "too-few-fields",
+    "error",
+    FILE_LAYOUT,
+    es="La fila tiene {found} de los {expected} campos de {form}. Separe los campos con "
+    "{separator}, y deje el lugar de los que van vacíos.",
+    en="The row has {found} of the {expected} fields of {form}. Separate the fields with "
+    "{separator}, and keep the place of those that are blank.",
+)
+TOO_MANY_FIELDS = Rule(
+    "too-many-fields",
+    "error",
+    FILE_LAYOUT,
+    es="La fila tiene {found} campos, y {form} tiene {expected}. Quite los que sobran; un valor "
+    "que lleva {separator} va entre comillas.",
+    en="The row has {found} fields, and {form} has {expected}. Remove the extra ones; a value "
+    "that holds {separator} goes in quotes.",
+)
+DOCUMENT_TOO_LARGE = Rule(
+    "document-too-large",
+    "error",
+    LIMIT,
+    es="El documento supera el límite de {limit} bytes. Escanéelo con menos resolución.",
+    en="The document is over the limit of {limit} bytes. Scan it at a lower resolution.",
+)
+WRONG_FORMAT = Rule(
+    "wrong-document-format",
+    "error",
+    THE_FORM,
+    es="El documento debe ser un archivo {formats}. Guárdelo o escanéelo en ese formato.",
+    en="The document must be a {formats} file. Save or scan it in that format.",
+)
+CUT_PDF = Rule(
+    "pdf-cut-short",
+    "warning",
+    THE_FORM,
+    es="Al PDF le falta su final, así que puede estar cortado. Compruebe que se abre entero.",
+    en="The PDF lacks its ending, so it may be cut short. Check that it opens whole.",
+)

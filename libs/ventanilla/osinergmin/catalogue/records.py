@@ -1,0 +1,87 @@
+"""What only the server can find, from who files and what is on record."""
+
+from ventanilla.findings import Rule
+from ventanilla.osinergmin.catalogue import FILING, THE_FORM
+
+WHICH_FORM = Rule(
+    "form-not-recognised",
+    "error",
+    FILING,
+    es="Ni el nombre ni el contenido dicen qué formulario es. Indíquelo con --form, o con «form» "
+    "en la API.",
+    en="Neither the name nor the content says which form this is. Give it with --form, or 'form' "
+    "in the API.",
+)
+WHICH_PERIOD = Rule(
+    "period-needed",
+    "error",
+    FILING,
+    es="Hace falta el periodo. Indíquelo con --period, o con «period» en la API.",
+    en="The period is needed. Give it with --period, or 'period' in the API.",
+)
+OTHER_COMPANY = Rule(
+    "not-your-company",
+    "error",
+    FILING,
+    es="{label}: es «{text}», y usted presenta por {company}. Deje solo las filas de su empresa.",
+    en="{label}: it is '{text}', and you file for {company}. Leave only your own company's rows.",
+)
+NOT_ON_FILE = Rule(
+    "contract-not-on-file",
+    "error",
+    THE_FORM,
+    es="{label}: aún no se ha presentado la copia de «{value}». Preséntela antes, con --form "
+    "{form}.",
+    en="{label}: no copy of '{value}' has been filed yet. File it first, with --form {form}.",
+)
+NOT_REGISTERED = Rule(
+    "not-in-register",
+    "warning",
+    THE_FORM,
+    es="{value}, que aparece aquí por primera vez, no figura en su tabla {form}. Revise el "
+    "código, o añádalo a esa tabla.",
+    en="{value}, which first appears here, is not in your table {form}. Check the code, or add "
+    "it to that table.",
+)
+NO_READINGS = Rule(
+    "supply-without-readings",
+    "warning",
+    THE_FORM,
+    es="{series} tiene un contrato vigente en {form}, pero ninguna lectura. Añada sus lecturas, "
+    "o corrija las fechas del contrato.",
+    en="{series} has a contract in force in {form}, but no readings. Add its readings, or "
+    "correct the contract's dates.",
+)
+NOTHING_TO_RETIRE = Rule(
+    "nothing-to-retire",
+    "error",
+    FILING,
+    es="{value} no está en el registro, así que no se puede dar de baja. Revise la clave.",
+    en="{value} is not in the register, so it cannot be retired. Check the key.",
+)
+DROPPED = Rule(
+    "dropped-supplies",
+    "warning",
+    FILING,
+    es="Este envío reemplaza entera la versión {version}, que trae suministros que aquí faltan "
+    "({count}): {codes}. Si deben seguir, inclúyalos.",
+    en="This filing replaces the whole of version {version}, which has supplies that are missing "
+    "here ({count}): {codes}. If they should stay, include them.",
+)
+NOTHING_TO_REVISE = Rule(
+    "nothing-to-revise",
+    "warning",
+    FILING,
+    es="El nombre indica una revisión, pero no hay ninguna versión anterior de {period}. "
+    "Compruebe el periodo.",
+    en="The name marks a revision, but there is no earlier version for {period}. Check the period.",
+)
+SET_ASIDE = Rule(
+    "filing-set-aside",
+    "error",
+    FILING,
+    es="El servidor no pudo procesar el envío, y el operador lo rechazó: {reason}. Preséntelo de "
+    "nuevo.",
+    en="The server could not process the filing, and the operator rejected it: {reason}. File it "
+    "again.",
+)

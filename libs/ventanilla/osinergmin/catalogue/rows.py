@@ -1,0 +1,109 @@
+"""What can be wrong between the fields of a row, or between rows."""
+
+from ventanilla.findings import Rule
+from ventanilla.osinergmin.catalogue import KEY, THE_FORM
+
+ORDER = Rule(
+    "end-before-start",
+    "error",
+    THE_FORM,
+    es="{label}: {value} es anterior al inicio, {first}. Revise ambas fechas.",
+    en="{label}: {value} is before the start, {first}. Check both dates.",
+)
+WITHIN = Rule(
+    "outside-programme",
+    "warning",
+    THE_FORM,
+    es="{label}: {value} no está entre {first} y {last}. Revise los tres.",
+    en="{label}: {value} is not between {first} and {last}. Check all three.",
+)
+NOT_TOUCHING = Rule(
+    "event-outside-period",
+    "error",
+    THE_FORM,
+    es="De {first} a {last} no hay nada dentro del periodo {period}. Corrija las fechas, o "
+    "presente la fila con su propio periodo.",
+    en="From {first} to {last} nothing lies within the period {period}. Correct the dates, or "
+    "file the row with its own period.",
+)
+REQUIRED = Rule(
+    "field-due",
+    "error",
+    THE_FORM,
+    es="{label}: es obligatorio cuando {condition}. Escriba su valor.",
+    en="{label}: it is required when {condition}. Write its value.",
+)
+ALL_OR_NONE = Rule(
+    "terms-incomplete",
+    "error",
+    THE_FORM,
+    es="{label}: está vacío. Los campos {numbers} van todos vacíos, para un gran usuario del "
+    "mercado de corto plazo, o este es obligatorio.",
+    en="{label}: it is blank. Either fields {numbers} are all blank, for a large user in the "
+    "spot market, or this one is required.",
+)
+EQUALS = Rule(
+    "value-expected",
+    "error",
+    THE_FORM,
+    es="{label}: es {value}, y cuando {condition} debe ser {expected}. Revise ambos campos.",
+    en="{label}: it is {value}, and when {condition} it must be {expected}. Check both fields.",
+)
+DIFFERS = Rule(
+    "value-unexpected",
+    "warning",
+    THE_FORM,
+    es="{label}: no debería ser {value} cuando {condition}. Revise ambos campos.",
+    en="{label}: it should not be {value} when {condition}. Check both fields.",
+)
+SUM = Rule(
+    "sum-differs",
+    "warning",
+    THE_FORM,
+    es="{label}: es {value}, pero los campos {numbers} suman {expected}. Revise el total y sus "
+    "partes.",
+    en="{label}: it is {value}, but fields {numbers} add up to {expected}. Check the total and "
+    "its parts.",
+)
+AMOUNT = Rule(
+    "amount-differs",
+    "warning",
+    THE_FORM,
+    es="{label}: es {value}, pero las cantidades por sus precios dan {expected}, o {factored} "
+    "con los factores. Revise el monto y las unidades.",
+    en="{label}: it is {value}, but the quantities times their prices give {expected}, or "
+    "{factored} with the factors. Check the amount and the units.",
+)
+PARTIES = Rule(
+    "contract-parties-differ",
+    "warning",
+    THE_FORM,
+    es="{label}: «{value}» no nombra a las empresas de esta fila. Debería empezar por {expected}.",
+    en="{label}: '{value}' does not name this row's companies. It should begin with {expected}.",
+)
+REPEATED_KEY = Rule(
+    "repeated-key",
+    "error",
+    KEY,
+    es="La fila repite la clave de la línea {earlier} (campos {numbers}). Deje una sola fila por "
+    "clave.",
+    en="The row repeats the key of line {earlier} (fields {numbers}). Leave one row for each key.",
+)
+GAPS = Rule(
+    "series-has-gaps",
+    "warning",
+    THE_FORM,
+    es="A la serie {series} le faltan intervalos: {missing}. El primer hueco va de {first} a "
+    "{last}. Añada los que tenga.",
+    en="The series {series} lacks intervals: {missing}. The first gap runs from {first} to "
+    "{last}. Add those that you have.",
+)
+INCOMPLETE = Rule(
+    "series-incomplete",
+    "error",
+    THE_FORM,
+    es="A la serie {series} le faltan {missing} intervalos, y el máximo es {allowed}. El primer "
+    "hueco va de {first} a {last}. Añada esas lecturas.",
+    en="The series {series} lacks {missing} intervals, and the most is {allowed}. The first gap "
+    "runs from {first} to {last}. Add those readings.",
+)

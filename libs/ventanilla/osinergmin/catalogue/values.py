@@ -1,0 +1,216 @@
+"""What can be wrong with one value."""
+
+from ventanilla.findings import Rule
+from ventanilla.osinergmin.catalogue import THE_FORM
+
+
+class BadValue(Exception):
+    """Ends the reading of a value. Whoever catches it adds the field and the text."""
+
+    def __init__(self, rule: Rule, **params: object) -> None:
+        self.rule, self.params = rule, params
+
+
+MISSING = Rule(
+    "field-missing",
+    "error",
+    THE_FORM,
+    es="{label}: está vacío, y es obligatorio. Escriba su valor.",
+    en="{label}: it is blank, and it is required. Write its value.",
+)
+BLANK = Rule(
+    "field-blank",
+    "warning",
+    THE_FORM,
+    es="{label}: está vacío. Escriba su valor, si lo tiene.",
+    en="{label}: it is blank. Write its value, if you have it.",
+)
+TOO_LONG = Rule(
+    "field-too-long",
+    "error",
+    THE_FORM,
+    es="{label}: «{text}» tiene {found} caracteres. Use {size} como máximo.",
+    en="{label}: '{text}' has {found} characters. Use at most {size}.",
+)
+DAMAGED = Rule(
+    "damaged-text",
+    "error",
+    THE_FORM,
+    es="{label}: «{text}» tiene caracteres de control o ilegibles. Escríbalo de nuevo y guarde "
+    "el archivo como UTF-8.",
+    en="{label}: '{text}' has control or unreadable characters. Type it again, and save the file "
+    "as UTF-8.",
+)
+EXCEL_ERROR = Rule(
+    "spreadsheet-error",
+    "error",
+    THE_FORM,
+    es="{label}: «{text}» es lo que Excel muestra cuando una fórmula falla o la columna es "
+    "estrecha. Corrija la celda y guarde de nuevo.",
+    en="{label}: '{text}' is what Excel shows when a formula fails or the column is too narrow. "
+    "Fix the cell, and save again.",
+)
+EXPONENT = Rule(
+    "digits-lost",
+    "error",
+    THE_FORM,
+    es="{label}: «{text}» está en notación científica, con la que Excel pierde dígitos. Dé "
+    "formato de texto a la columna y vuelva a copiar los valores del original.",
+    en="{label}: '{text}' is in scientific notation, in which Excel loses digits. Format the "
+    "column as text, and copy the values from the original again.",
+)
+NOT_DIGITS = Rule(
+    "not-digits",
+    "error",
+    THE_FORM,
+    es="{label}: «{text}» no es un código numérico. Escriba hasta {size} dígitos, sin otros "
+    "signos.",
+    en="{label}: '{text}' is not a numeric code. Write up to {size} digits, and no other signs.",
+)
+NOT_A_NUMBER = Rule(
+    "not-a-number",
+    "error",
+    THE_FORM,
+    es="{label}: «{text}» no es un número. Escríbalo como 1250.5, sin unidades ni otros signos.",
+    en="{label}: '{text}' is not a number. Write it like 1250.5, with no units or other signs.",
+)
+AMBIGUOUS = Rule(
+    "decimals-or-thousands",
+    "error",
+    THE_FORM,
+    es="{label}: en «{text}» el signo puede separar decimales o miles, y el resto del archivo no "
+    "lo aclara. Use punto decimal y ningún separador de miles en todo el archivo.",
+    en="{label}: in '{text}' the mark may set off decimals or thousands, and the rest of the "
+    "file does not settle it. Use a decimal point and no thousands separator in the whole "
+    "file.",
+)
+NEGATIVE = Rule(
+    "negative-quantity",
+    "error",
+    THE_FORM,
+    es="{label}: «{text}» es negativo, y esta cantidad no puede serlo. Revise el signo.",
+    en="{label}: '{text}' is negative, and this quantity cannot be. Check the sign.",
+)
+TOO_BIG = Rule(
+    "too-many-integer-digits",
+    "error",
+    THE_FORM,
+    es="{label}: «{text}» tiene demasiados dígitos enteros; el máximo es {size}. Revise el valor "
+    "y su unidad.",
+    en="{label}: '{text}' has too many integer digits; the most is {size}. Check the value and "
+    "its unit.",
+)
+TOO_PRECISE = Rule(
+    "too-many-decimal-digits",
+    "error",
+    THE_FORM,
+    es="{label}: «{text}» tiene demasiados decimales; el máximo es {decimals}. Redondéelo usted: "
+    "aquí nada se redondea.",
+    en="{label}: '{text}' has too many decimals; the most is {decimals}. Round it yourself: "
+    "nothing is rounded here.",
+)
+NOT_A_DATE = Rule(
+    "not-a-date",
+    "error",
+    THE_FORM,
+    es="{label}: «{text}» no tiene la forma {written}. Escríbalo como {example}.",
+    en="{label}: '{text}' does not have the form {written}. Write it like {example}.",
+)
+NO_SUCH_DATE = Rule(
+    "date-does-not-exist",
+    "error",
+    THE_FORM,
+    es="{label}: «{text}» no existe en el calendario. Revíselo; su forma es {written}.",
+    en="{label}: '{text}' is not in the calendar. Check it; its form is {written}.",
+)
+MONTH_FIRST = Rule(
+    "month-before-day",
+    "error",
+    THE_FORM,
+    es="{label}: «{text}» tendría el mes {month}. Escriba el día antes del mes, como {example}, "
+    "en todo el archivo.",
+    en="{label}: '{text}' would have month {month}. Write the day before the month, like "
+    "{example}, in the whole file.",
+)
+SECONDS = Rule(
+    "time-with-seconds",
+    "error",
+    THE_FORM,
+    es="{label}: «{text}» lleva segundos. Escriba minutos enteros.",
+    en="{label}: '{text}' has seconds. Write whole minutes.",
+)
+OFF_GRID = Rule(
+    "off-the-grid",
+    "error",
+    THE_FORM,
+    es="{label}: «{text}» no es el fin de un intervalo de {step} minutos. Use 00:{step} para el "
+    "primero del día, y las 00:00 del día siguiente para el último.",
+    en="{label}: '{text}' is not the end of a {step}-minute interval. Use 00:{step} for the "
+    "day's first, and the next day's 00:00 for its last.",
+)
+LAST_MINUTE = Rule(
+    "midnight-as-2359",
+    "warning",
+    THE_FORM,
+    es="{label}: las 23:59 de «{text}» se leyeron como las 00:00 del día siguiente. Escríbalo así.",
+    en="{label}: the 23:59 in '{text}' was read as 00:00 of the next day. Write it that way.",
+)
+OUTSIDE = Rule(
+    "outside-period",
+    "error",
+    THE_FORM,
+    es="{label}: «{text}» queda fuera del periodo {period}, que va de {first} a {last}. "
+    "Corríjalo, o presente la fila con su propio periodo.",
+    en="{label}: '{text}' is outside the period {period}, which runs from {first} to {last}. "
+    "Correct it, or file the row with its own period.",
+)
+NOT_A_RUC = Rule(
+    "not-a-ruc",
+    "error",
+    THE_FORM,
+    es="{label}: «{text}» no es un RUC. Escriba sus 11 dígitos.",
+    en="{label}: '{text}' is not a RUC. Write its 11 digits.",
+)
+RUC_CHECK = Rule(
+    "ruc-check-digit",
+    "error",
+    THE_FORM,
+    es="{label}: el dígito de control de «{text}» no cuadra, así que algún dígito está mal. "
+    "Compárelo con la ficha RUC.",
+    en="{label}: the check digit of '{text}' does not fit, so some digit is wrong. Compare it "
+    "with the RUC record.",
+)
+NOT_A_CONTRACT = Rule(
+    "bad-contract-code",
+    "error",
+    THE_FORM,
+    es="{label}: «{text}» no es COMPRADORA_VENDEDORA_AAAAMMDD con una fecha real, con o sin "
+    "_N_00 al final. Escríbalo como LDS_EEPS_20110825.",
+    en="{label}: '{text}' is not BUYER_SELLER_YYYYMMDD with a real date, with or without _N_00 "
+    "after it. Write it like LDS_EEPS_20110825.",
+)
+NOT_A_CHOICE = Rule(
+    "not-a-choice",
+    "error",
+    THE_FORM,
+    es="{label}: «{text}» no es un valor admitido. Use uno de estos: {choices}.",
+    en="{label}: '{text}' is not an allowed value. Use one of these: {choices}.",
+)
+NOT_IN_LIST = Rule(
+    "code-not-in-list",
+    "error",
+    THE_FORM,
+    es="{label}: «{text}» no está en el cuadro {list}. Use uno de sus códigos, o pida al "
+    "regulador que lo añada.",
+    en="{label}: '{text}' is not in the list {list}. Use one of its codes, or ask the regulator "
+    "to add it.",
+)
+NOT_IN_OLD_LIST = Rule(
+    "code-not-in-printed-list",
+    "warning",
+    THE_FORM,
+    es="{label}: «{text}», que aparece aquí por primera vez, no está en el cuadro {list} tal "
+    "como se publicó. Puede ser un código posterior: compruébelo.",
+    en="{label}: '{text}', which first appears here, is not in the list {list} as it was "
+    "printed. It may be a later code: check it.",
+)

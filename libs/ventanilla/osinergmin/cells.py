@@ -1,0 +1,155 @@
+"""Reads one value, with every check that needs no other. The fast path asks here too."""
+
+import re
+from dataclasses import dataclass
+from datetime import date, datetime
+from decimal import Decimal
+from functools import cached_property, lru_cache
+from typing import Any, NamedTuple
+
+from ventanilla.decimals import plain
+from ventanilla.findings import Finding, Rule
+from ventanilla.language import Text
+from ventanilla.osinergmin import codes, numbers, times
+from ventanilla.osinergmin.catalogue import records
+from ventanilla.osinergmin.catalogue import values as rules
+from ventanilla.osinergmin.catalogue.values import BadValue
+from ventanilla.osinergmin.code_lists import CodeList, list_in_force
+from ventanilla.osinergmin.definitions import TIME_TYPES, Field, Form
+from ventanilla.osinergmin.facts import Facts
+from ventanilla.osinergmin.months import Month
+
+Value = str | Decimal | date | datetime | None
+
+BLANKS = " \t"
+
+_EXPONENT = re.compile(r"[0-9](?:[.,][0-9]+)?E\+[0-9]+", re.IGNORECASE)
+_EXCEL_ERROR = re.compile(r"##+|#N/[AD]|#[¡¿]?[A-Z/0]+[!?]")
+_MOST_CHOICES_SHOWN = 12
+
+
+class Cell(NamedTuple):
+    """`value` is None if the cell is blank or has an error. `month` is a time's, even then."""
+
+    value: Value
+    flaw: BadValue | None = None
+    month: Month | None = None
+
+    @property
+    def has_error(self) -> bool:
+        return self.flaw is not None and self.flaw.rule.severity == "error"
+
+
+@dataclass(frozen=True, eq=False)
+class CellReader:
+    form: Form
+    period: Month | None = None
+    marks: numbers.Marks = frozenset()
+    facts: Facts | None = None
+
+    def read(self, field: Field, text: str) -> Cell:
+        text = text.strip(BLANKS)
+        if not text:
+            rule = {"error": rules.MISSING, "warning": rules.BLANK}.get(field.blank)
+            return Cell(None, BadValue(rule) if rule else None)
+        try:
+            return self._read(field, text)
+        except BadValue as flaw:
+            return Cell(None, flaw.with_traceback(None))
+
+    def finding(self, field: Field, text: str, flaw: BadValue) -> Finding:
+        return finding_in(self.form, field, flaw.rule, text=text.strip(BLANKS), **flaw.params)
+
+    @cached_property
+    def lists(self) -> dict[str, CodeList]:
+        """The editions in force at the end of the period."""
+        facts = self.facts or Facts("", date.min)
+        day = self.period.last_day if self.period else facts.day
+        cited = (name for field in self.form.fields for name in field.lists)
+        return {name: list_in_force(name, facts.lists, day) for name in cited}
+
+    def _read(self, field: Field, text: str) -> Cell:
+        if field.type != "text" and _EXCEL_ERROR.fullmatch(text):
+            raise BadValue(rules.EXCEL_ERROR)
+        if field.type == "number":
+            return Cell(numbers.read_number(text, field, self.marks))
+        if field.type != "text" and _EXPONENT.fullmatch(text):
+            raise BadValue(rules.EXPONENT)
+        if field.type in TIME_TYPES:
+            return self._time(field, text)
+        return self._code(field, text)
+
+    def _time(self, field: Field, text: str) -> Cell:
+        when = written = times.read_time(text, field)
+        if field.step and isinstance(written, datetime):
+            when = times.on_grid(written, field.step)
+        month = times.month_of(when, field)
+        if (span := self._span(field)) and not span[0] <= month <= span[1]:
+            first, last = _bounds(*span, field)
+            flaw = BadValue(rules.OUTSIDE, period=self.period, first=first, last=last)
+            return Cell(None, flaw, month)
+        return Cell(when, None if when == written else BadValue(rules.LAST_MINUTE), month)
+
+    def _span(self, field: Field) -> tuple[Month, Month] | None:
+        rule = self.form.period
+        if not (self.period and rule and rule.rows in ("inside", "around")):
+            return None
+        if field.name not in (rule.field, *rule.also):
+            return None
+        return self.period.plus(rule.months[0]), self.period.plus(rule.months[1])
+
+    def _code(self, field: Field, text: str) -> Cell:
+        try:
+            code = codes.READERS[field.type](text, field)
+        except BadValue:
+            if not field.values:
+                raise
+            code = ""
+        if field.values and code not in field.values:
+            raise BadValue(rules.NOT_A_CHOICE, choices=_choices(field))
+        if self.facts and field.name == self.form.company and code != self.facts.company:
+            raise BadValue(records.OTHER_COMPANY, company=self.facts.company)
+        lists = [self.lists[name] for name in field.lists]
+        if lists and all(found.codes and not _is_listed(code, field, found) for found in lists):
+            return _unlisted(code, lists)
+        return Cell(code)
+
+
+def as_written(value: object, field: Field) -> str:
+    if isinstance(value, date):
+        return value.strftime(times.written_format(field))
+    return plain(value) if isinstance(value, Decimal) else str(value)
+
+
+def finding_in(form: Form, field: Field, rule: Rule, /, **params: Any) -> Finding:
+    place: dict[str, Any] = {"cell": field.number - 1, "clause": f"{form.source}, #{field.number}"}
+    return rule.at(field=field.name, label=field.caption, **place, **params)
+
+
+_bounds = lru_cache(maxsize=64)(times.bounds)
+
+
+def _is_listed(code: str, field: Field, found: CodeList) -> bool:
+    return codes.identity(code, field) in _identities(found, field)
+
+
+@lru_cache(maxsize=64)
+def _identities(found: CodeList, field: Field) -> frozenset[object]:
+    return frozenset(codes.identity(code, field) for code in found.codes)
+
+
+def _unlisted(code: str, lists: list[CodeList]) -> Cell:
+    names = " / ".join(found.id for found in lists)
+    if not all(found.closed for found in lists):
+        return Cell(code, BadValue(rules.NOT_IN_OLD_LIST, list=names))
+    known = [f"{code} ({name})" for found in lists for code, name in found.codes.items()]
+    if len(known) > _MOST_CHOICES_SHOWN or lists[0].valid_from:
+        raise BadValue(rules.NOT_IN_LIST, list=names)
+    raise BadValue(rules.NOT_A_CHOICE, choices=", ".join(known))
+
+
+def _choices(field: Field) -> Text:
+    return Text(
+        ", ".join(f"{code} ({label.es})" for code, label in field.values.items()),
+        ", ".join(f"{code} ({label.en})" for code, label in field.values.items()),
+    )

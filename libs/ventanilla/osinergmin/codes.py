@@ -1,0 +1,70 @@
+"""Reads text and codes."""
+
+import re
+import unicodedata
+from collections.abc import Callable
+from contextlib import suppress
+from datetime import date
+
+from ventanilla.osinergmin.catalogue import values as rules
+from ventanilla.osinergmin.catalogue.values import BadValue
+from ventanilla.osinergmin.definitions import Field
+
+_CONTRACT = re.compile(r"[^_ ]+_[^_ ]+_([0-9]{8})(?:_[0-9]+_[0-9]{2})?")
+_UNREADABLE = re.compile("[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029\ufffd\ufffe\uffff]")
+
+
+def _text(text: str, field: Field) -> str:
+    if _UNREADABLE.search(text):
+        raise BadValue(rules.DAMAGED)
+    text = unicodedata.normalize("NFC", text.replace("\t", " "))
+    if len(text) > field.size:
+        raise BadValue(rules.TOO_LONG, found=len(text), size=field.size)
+    return text
+
+
+def _code(text: str, field: Field) -> str:
+    if not text.isprintable():
+        raise BadValue(rules.DAMAGED)
+    return _text(text.upper(), field)
+
+
+def _contract(text: str, field: Field) -> str:
+    code = _code(text, field)
+    with suppress(ValueError):
+        if (found := _CONTRACT.fullmatch(code)) and date.fromisoformat(found[1]).year >= 1900:
+            return code
+    raise BadValue(rules.NOT_A_CONTRACT)
+
+
+def _digits(text: str, field: Field) -> str:
+    """Puts back the zeros that Excel strips."""
+    if not (text.isascii() and text.isdigit()) or len(text.lstrip("0")) > field.size:
+        raise BadValue(rules.NOT_DIGITS, size=field.size)
+    return text.lstrip("0").zfill(field.width)
+
+
+def _ruc(text: str, _: Field) -> str:
+    from stdnum.pe.ruc import calc_check_digit  # Slow to import, and few forms have a RUC.
+
+    if not re.fullmatch("[0-9]{11}", text):
+        raise BadValue(rules.NOT_A_RUC)
+    if calc_check_digit(text) != text[-1]:
+        raise BadValue(rules.RUC_CHECK)
+    return text
+
+
+READERS: dict[str, Callable[[str, Field], str]] = {
+    "text": _text,
+    "code": _code,
+    "bar": _code,
+    "contract": _contract,
+    "digits": _digits,
+    "ruc": _ruc,
+}
+
+
+def identity(value: object, field: Field) -> object:
+    """What tables are joined on: `176`, `B0176` and `BARR176` are one bar."""
+    found = field.type == "bar" and re.fullmatch("(?:B|BARR)?0*([0-9]+)", str(value))
+    return found[1] if found else value

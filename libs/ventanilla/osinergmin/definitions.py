@@ -1,0 +1,145 @@
+"""What a form is. The forms themselves are the files in `data/forms`."""
+
+from collections.abc import Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Literal
+
+from ventanilla.findings import Severity
+from ventanilla.language import Text
+
+FieldType = Literal[
+    "text", "code", "bar", "contract", "digits", "ruc", "number", "month", "date", "time"
+]
+Kind = Literal["table", "register", "document"]
+Due = Literal["sein", "end-of-next-month", "before-review", "after-period", "after-change"]
+RuleKind = Literal[
+    "order",
+    "within",
+    "required",
+    "all-or-none",
+    "equals",
+    "differs",
+    "sum",
+    "amount",
+    "parties",
+    "on-file",
+    "refers",
+]
+
+TIME_TYPES = ("month", "date", "time")
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """A column. docs/forms.md says what each attribute means."""
+
+    number: int
+    name: str
+    label: Text
+    type: FieldType
+    printed: str | None = None
+    size: int = 0
+    decimals: int = 0
+    width: int = 0
+    step: int = 0
+    written: str = ""
+    signed: bool = False
+    blank: Literal["error", "warning", "allowed"] = "error"
+    lists: tuple[str, ...] = ()
+    values: Mapping[str, Text] = field(default_factory=dict)
+    example: str | None = None
+
+    @property
+    def caption(self) -> Text:
+        """How a message names it."""
+        return Text(
+            f"Campo {self.number} «{self.label.es}»", f"Field {self.number} '{self.label.en}'"
+        )
+
+
+@dataclass(frozen=True)
+class Period:
+    """The `field` that says which month a row is of, and where rows may lie."""
+
+    field: str
+    rows: Literal["inside", "touching", "around", "anywhere"]
+    also: tuple[str, ...] = ()
+    until: str | None = None
+    months: tuple[int, ...] = (0, 0)
+
+
+@dataclass(frozen=True)
+class Gaps:
+    """How many intervals a series may lack, and the register that gives each series its dates."""
+
+    allowed: int
+    contracts: str
+
+
+@dataclass(frozen=True, eq=False)
+class RowRule:
+    """A rule between the fields of a row, or between a row and other filings."""
+
+    kind: RuleKind
+    fields: tuple[str, ...]
+    severity: Severity = "error"
+    when: Mapping[str, list[str]] = field(default_factory=dict)
+    of: tuple[str, ...] = ()
+    prices: tuple[str, ...] = ()
+    factors: tuple[str, ...] = ()
+    value: str = ""
+    tolerance: str = "0"
+    blank_is_zero: bool = False
+    form: str = ""
+
+
+@dataclass(frozen=True, eq=False)
+class Form:
+    """A table, a register or a document. A document's `fields` say what it refers to."""
+
+    id: str
+    title: Text
+    source: str
+    fields: tuple[Field, ...]
+    key: tuple[str, ...]
+    kind: Kind = "table"
+    prefix: str | None = None
+    period: Period | None = None
+    company: str | None = None
+    tracks: str | None = None
+    gaps: Gaps | None = None
+    rules: tuple[RowRule, ...] = ()
+    due: Due | None = None
+    due_days: int = 0
+    change_date: str | None = None
+    owed_by_all: bool = True
+    formats: tuple[str, ...] = ()
+
+    @property
+    def family(self) -> str:
+        return self.id.partition("-")[0]
+
+    @cached_property
+    def names(self) -> list[str]:
+        return [field.name for field in self.fields]
+
+    def __getitem__(self, name: str) -> Field:
+        return self.fields[self.names.index(name)]
+
+    def numbers(self, names: Iterable[str]) -> str:
+        """How a message lists some fields."""
+        return ", ".join(map(str, sorted(self[name].number for name in names)))
+
+    @cached_property
+    def grid(self) -> Field | None:
+        """The key's time, if rows come at fixed intervals. The rest of the key names a series."""
+        return next((self[name] for name in self.key if self[name].step), None)
+
+    @property
+    def series(self) -> list[str]:
+        return [name for name in self.key if self[name] is not self.grid]
+
+    @property
+    def has_text(self) -> bool:
+        return any(field.type == "text" for field in self.fields)

@@ -1,0 +1,82 @@
+"""Contract copies and diagrams: what each refers to, and whether it is the right kind of file."""
+
+import io
+from collections.abc import Mapping
+from typing import IO
+
+from ventanilla.errors import Problem
+from ventanilla.findings import Findings, Report
+from ventanilla.language import Text
+from ventanilla.osinergmin import references
+from ventanilla.osinergmin.catalogue import files
+from ventanilla.osinergmin.cells import CellReader, Value, as_written
+from ventanilla.osinergmin.definitions import Form
+from ventanilla.osinergmin.facts import DEFAULT_LIMITS, Facts, Limits
+
+WHAT_IT_REFERS_TO = Problem(
+    "refers-to",
+    es="Indique a qué se refiere el documento con --refers-to, o «refers_to» en la API: {fields}, "
+    "como {example}. {cause}",
+    en="Say what the document refers to with --refers-to, or 'refers_to' in the API: {fields}, "
+    "such as {example}. {cause}",
+)
+
+_SIGNATURES = {
+    "PDF": (b"%PDF-",),
+    "PNG": (b"\x89PNG",),
+    "JPEG": (b"\xff\xd8\xff",),
+    "TIFF": (b"II*\x00", b"MM\x00*"),
+}
+_EDGE_BYTES = 2048
+
+
+def read_subject(form: Form, refers_to: str) -> dict[str, Value]:
+    """`refers_to` has the values of the form's fields, with commas between them."""
+    reader, texts = CellReader(form), refers_to.split(",")
+    labels = [field.label for field in form.fields]
+    hints = {
+        "fields": Text(
+            ", ".join(label.es for label in labels), ", ".join(label.en for label in labels)
+        ),
+        "example": ",".join(field.example or "" for field in form.fields),
+    }
+    if len(texts) != len(form.fields) or not refers_to:
+        raise WHAT_IT_REFERS_TO(cause="", **hints)
+    subject = {}
+    for field, text in zip(form.fields, texts, strict=True):
+        cell = reader.read(field, text)
+        if cell.flaw and cell.has_error:
+            raise WHAT_IT_REFERS_TO(cause=reader.finding(field, text, cell.flaw).text, **hints)
+        subject[field.name] = cell.value
+    return subject
+
+
+def check_document(
+    file: IO[bytes],
+    form: Form,
+    subject: Mapping[str, Value] | None = None,
+    facts: Facts | None = None,
+    limits: Limits = DEFAULT_LIMITS,
+) -> Report:
+    """What the document says is not read."""
+    findings, reader = Findings({}, limits.findings_per_rule), CellReader(form, facts=facts)
+    size = file.seek(0, io.SEEK_END)
+    file.seek(max(0, size - _EDGE_BYTES))
+    tail = file.read()
+    file.seek(0)
+    head = file.read(_EDGE_BYTES).removeprefix(b"\xef\xbb\xbf").lstrip()
+    if size > limits.document_bytes:
+        findings.add(files.DOCUMENT_TOO_LARGE.at(limit=limits.document_bytes))
+    elif not any(head.startswith(_SIGNATURES[name]) for name in form.formats):
+        findings.add(files.WRONG_FORMAT.at(clause=form.source, formats=" / ".join(form.formats)))
+    elif head.startswith(_SIGNATURES["PDF"]) and b"%%EOF" not in tail:
+        findings.add(files.CUT_PDF.at(clause=form.source))
+    if subject:
+        for field in form.fields:
+            text = as_written(subject[field.name], field)
+            if flaw := reader.read(field, text).flaw:
+                findings.add(reader.finding(field, text, flaw))
+        findings.extend(
+            references.unregistered(reader, lambda names: {tuple(map(subject.get, names)): None})
+        )
+    return findings.report(form.id, ["content", *references.skipped_checks(reader)])

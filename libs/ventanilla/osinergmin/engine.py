@@ -1,0 +1,180 @@
+"""Checks a table of any form and size, block by block. The command and the server both use it."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass, replace
+from itertools import islice
+from typing import Any
+
+from ventanilla.findings import Fault, Finding, Findings, Report
+from ventanilla.osinergmin import recognition, references
+from ventanilla.osinergmin.blocks import Block, BlockReader, Breach, place
+from ventanilla.osinergmin.catalogue import files, values
+from ventanilla.osinergmin.cells import CellReader
+from ventanilla.osinergmin.definitions import Form
+from ventanilla.osinergmin.dialect import Dialect, dialect_of
+from ventanilla.osinergmin.facts import Facts
+from ventanilla.osinergmin.frames import encode
+from ventanilla.osinergmin.gaps import gaps
+from ventanilla.osinergmin.keys import GridKeys, PlainKeys
+from ventanilla.osinergmin.months import Month
+from ventanilla.osinergmin.preamble import Preamble, read_preamble
+from ventanilla.osinergmin.recognition import Guess
+from ventanilla.osinergmin.source import Source
+from ventanilla.osinergmin.spool import Part, Spool
+from ventanilla.osinergmin.wrapped import with_rows_joined
+from ventanilla.threads import in_order
+from ventanilla.workbook import require_column_a
+
+
+@dataclass(frozen=True)
+class Reading:
+    """`tracked` has the values of the field that the form tracks, such as its supplies."""
+
+    report: Report
+    period: Month | None = None
+    rows: int = 0
+    tracked: frozenset[str] = frozenset()
+
+
+@dataclass(frozen=True)
+class Task:
+    """With no `period`, it is the month that most rows are of. Rows go to `spool`, if given."""
+
+    source: Source
+    form: Form
+    period: Month | None = None
+    facts: Facts | None = None
+    spool: Spool | None = None
+    progress: Callable[[float], object] | None = None
+
+    @property
+    def infers_period(self) -> bool:
+        rule = self.form.period
+        return self.period is None and rule is not None and rule.rows != "around"
+
+
+def examine(task: Task) -> Reading:
+    """Takes any bytes. It reads them again if the rest of the file overturns its first guess."""
+    try:
+        sample = task.source.sample()
+        if task.source.is_workbook and task.form.fields[0].blank == "error":
+            require_column_a(sample)
+    except Fault as fault:
+        return Reading(Report(task.form.id, (fault.finding,), errors=1), task.period)
+    dialect = dialect_of(task.form, sample, task.source.is_workbook)
+    preamble, guess = read_preamble(sample, dialect), recognition.guess(dialect, sample)
+    result: Reading | Guess = guess if task.infers_period else guess._replace(period=task.period)
+    while isinstance(result, Guess):
+        result = _Pass(task, dialect, preamble, result).run()
+    return result
+
+
+class _Pass:
+    def __init__(self, task: Task, dialect: Dialect, preamble: Preamble, guess: Guess) -> None:
+        self._task, self._dialect, self._preamble, self._guess = task, dialect, preamble, guess
+        form, limits = task.form, task.source.limits
+        self._reader = CellReader(form, guess.period, guess.marks, task.facts)
+        self._blocks = BlockReader(self._reader, dialect)
+        self._keys = GridKeys(form, limits) if form.grid else PlainKeys(form, limits)
+        self._findings = Findings({}, limits.findings_per_rule)
+        self._months: Counter[Month] = Counter()
+        self._unlisted: set[tuple[str | None, object]] = set()
+        self._next_line, self._rows, self._keyed_rows = 1, 0, 0
+
+    def run(self) -> Reading | Guess:
+        task, is_whole = self._task, True
+        if task.spool is not None:
+            task.spool.clear()
+        for finding in self._preamble.findings:
+            self._findings.add(place(finding, self._preamble.header or "", self._dialect))
+        try:
+            for block, keys, part in in_order(self._read, self._rows_only()):
+                if block.marks - self._guess.marks:
+                    return self._guess._replace(marks=block.marks)
+                self._take(block, keys, part)
+        except Fault as fault:
+            line = fault.finding.line and self._next_line
+            self._findings.add(replace(fault.finding, line=line))
+            is_whole = False
+        period = recognition.commonest(self._months)
+        if task.infers_period and period != self._guess.period:
+            return self._guess._replace(period=period)
+        return self._finish(is_whole)
+
+    def _rows_only(self) -> Iterator[bytes]:
+        """Empties the preamble's lines, and the header's repeats in files that were joined."""
+        blocks, (above, header, _) = self._task.source.blocks(), self._preamble
+        if self._task.form.has_text and not self._dialect.is_sheet:
+            blocks = with_rows_joined(blocks, self._dialect)
+        for block in blocks:
+            if above:
+                *lines, rest = block.split(b"\n", above)
+                block, above = b"\n" * len(lines) + rest, above - len(lines)
+            if header and header.encode() in block:
+                block = re.sub(b"(?m)^%b\r?$" % re.escape(header.encode()), b"", block)
+            yield block
+
+    def _read(self, data: bytes) -> tuple[Block, Any, bytes | None]:
+        """Runs on other threads, and changes nothing."""
+        block = self._blocks.read(data)
+        if block.marks - self._guess.marks:
+            return block, None, None
+        is_kept = self._task.spool is not None and len(block.lines) and not self._findings.errors
+        part = encode(block.frame(self._task.form.names)) if is_kept else None
+        return block, self._keys.prepare(block), part
+
+    def _take(self, block: Block, keys: Any, part: bytes | None) -> None:
+        block.first_line = self._next_line
+        self._report_in(block)
+        self._report(self._keys.add(block, keys))
+        self._months += block.months
+        self._next_line += block.size
+        self._rows += len(block.lines) + block.misshapen
+        self._keyed_rows += len(keys.lines) if self._task.form.grid else 0
+        if part and self._task.spool is not None:
+            self._task.spool.add(Part(block.first_line, len(block.lines), part))
+        if self._task.progress:
+            self._task.progress(self._task.source.fraction_read)
+
+    def _report_in(self, block: Block) -> None:
+        """A rule may be broken in several columns, and the first in the file are listed."""
+        room = {breach.code: self._findings.room_for(breach.code) for breach in block.breaches}
+        listed: list[Finding] = []
+        for code, severity, count, findings in block.breaches:
+            if code == values.NOT_IN_OLD_LIST.code:
+                new = list(filter(self._is_first_of_its_code, findings))
+                count, findings = len(new), iter(new)
+            listed += (first := list(islice(findings, room[code])))
+            self._findings.count(code, severity, count - len(first))
+        for finding in sorted(listed, key=lambda finding: (finding.line, finding.cell or 0)):
+            self._findings.add(block.placed(finding))
+
+    def _is_first_of_its_code(self, finding: Finding) -> bool:
+        field = self._task.form[finding.field or ""]
+        code = (field.name, self._reader.read(field, (finding.params or {})["text"]).value)
+        is_first = code not in self._unlisted
+        self._unlisted.add(code)
+        return is_first
+
+    def _report(self, breaches: Iterable[Breach]) -> None:
+        for code, severity, count, findings in breaches:
+            self._findings.extend(first := list(islice(findings, self._findings.room_for(code))))
+            self._findings.count(code, severity, count - len(first))
+
+    def _finish(self, is_whole: bool) -> Reading:
+        form, keys, findings = self._task.form, self._keys, self._findings
+        skipped, tracked = references.skipped_checks(self._reader), frozenset[str]()
+        if is_whole and not self._rows:
+            findings.add(files.EMPTY.at())
+        elif is_whole:
+            self._report(keys.finish())
+            findings.extend(references.unregistered(self._reader, keys.distinct))
+            if form.tracks and self._task.facts:
+                tracked = frozenset(str(code) for (code,) in keys.distinct([form.tracks]))
+        if isinstance(keys, GridKeys) and is_whole and self._keyed_rows == self._rows > 0:
+            findings.extend(gaps(self._reader, keys))
+        elif form.grid:  # A row whose key could not be read would show as a gap too.
+            skipped.append("gaps")
+        return Reading(findings.report(form.id, skipped), self._guess.period, self._rows, tracked)

@@ -1,0 +1,45 @@
+"""What a check is given besides the file: its limits and, on the server, what is on record."""
+
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field
+from datetime import date
+from typing import Any
+
+from ventanilla.osinergmin.code_lists import CodeList
+from ventanilla.osinergmin.months import Month
+
+
+@dataclass(frozen=True)
+class Limits:
+    """`rows` is for tables with no time grid, whose keys are all held in memory."""
+
+    table_bytes: int = 4 * 2**30
+    workbook_bytes: int = 512 * 2**20
+    document_bytes: int = 50 * 2**20
+    line_bytes: int = 64 * 2**10
+    series: int = 20_000
+    rows: int = 2_000_000
+    findings_per_rule: int = 1000
+
+
+@dataclass(frozen=True)
+class Facts:
+    """`day` picks the code lists where there is no period.
+
+    `records` has, for each form that the rules cite, the company's register rows or what its
+    documents refer to. A row that was retired has a `retired_on`.
+    """
+
+    company: str
+    day: date
+    lists: Sequence[CodeList] = ()
+    records: Mapping[str, Sequence[Mapping[str, Any]]] = field(default_factory=dict)
+
+    def rows_of(self, form_id: str, period: Month | None) -> list[Mapping[str, Any]]:
+        """A row that was retired in or after the period still counts for it."""
+        since = period.first_day if period else date.max
+        rows = self.records.get(form_id, ())
+        return [row for row in rows if (row.get("retired_on") or date.max) >= since]
+
+
+DEFAULT_LIMITS = Limits()

@@ -1,0 +1,43 @@
+"""A form's rows as a Polars frame: typed, as text, and as a part to be stored."""
+
+import io
+from collections.abc import Iterable
+
+import polars as pl
+
+from ventanilla.osinergmin.definitions import TIME_TYPES, Field, Form
+from ventanilla.osinergmin.spool import LINE, Part
+from ventanilla.osinergmin.times import ISO_FORMATS, written_format
+
+
+def type_of(field: Field) -> pl.DataType:
+    if field.type == "number":
+        return pl.Decimal(field.size + field.decimals, field.decimals)
+    if field.type == "time":
+        return pl.Datetime("ms")
+    return pl.Date() if field.type in ("month", "date") else pl.String()
+
+
+def encode(frame: pl.DataFrame) -> bytes:
+    data = io.BytesIO()
+    frame.write_parquet(data, compression="zstd", compression_level=1, statistics=False)
+    return data.getvalue()
+
+
+def whole_frame(form: Form, parts: Iterable[Part]) -> pl.DataFrame:
+    schema = {LINE: pl.UInt32(), **{field.name: type_of(field) for field in form.fields}}
+    return pl.concat([pl.DataFrame(schema=schema), *(part.frame() for part in parts)])
+
+
+def as_text(frame: pl.DataFrame, form: Form, is_iso: bool = True) -> pl.DataFrame:
+    """Every field as JSON gives it or, if not `is_iso`, as the regulation writes it."""
+    return frame.with_columns(_as_text(frame[f.name], f, is_iso) for f in form.fields)
+
+
+def _as_text(column: pl.Series, field: Field, is_iso: bool) -> pl.Series:
+    if field.type in TIME_TYPES:
+        distinct = column.unique()
+        texts = distinct.dt.strftime(ISO_FORMATS[field.type] if is_iso else written_format(field))
+        return column.replace_strict(distinct, texts, return_dtype=pl.String).cast(pl.String)
+    texts = column.cast(pl.String)
+    return texts.str.strip_chars_end("0").str.strip_suffix(".") if field.decimals else texts

@@ -1,0 +1,161 @@
+"""Finds repeated keys across a whole file."""
+
+from collections.abc import Iterator, Sequence
+from datetime import datetime
+from math import prod
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from ventanilla.findings import Fault, Finding
+from ventanilla.osinergmin.blocks import Block, Breach
+from ventanilla.osinergmin.catalogue import files, rows
+from ventanilla.osinergmin.columns import Indices, Mask
+from ventanilla.osinergmin.definitions import Form
+from ventanilla.osinergmin.facts import Limits
+from ventanilla.osinergmin.months import Month
+from ventanilla.osinergmin.spool import LINE
+
+_DENSE = 2**22
+
+
+class Series(NamedTuple):
+    """One month of one series."""
+
+    codes: tuple[object, ...]
+    month: Month
+
+
+class Stamps(NamedTuple):
+    """A block's rows with a sound key: which of `series` each is in, its slot and its line."""
+
+    series: list[Series]
+    which: Indices
+    slots: Indices
+    lines: Indices
+
+
+class GridKeys:
+    """For each series and interval, the line that first gave it: 12 KB for a month of quarters."""
+
+    def __init__(self, form: Form, limits: Limits) -> None:
+        assert form.grid
+        self._form, self._grid, self._limit = form, form.grid, limits.series
+        self.series: dict[Series, int] = {}
+        self.first_lines = np.zeros((0, 31 * 1440 // form.grid.step), np.uint32)
+
+    def prepare(self, block: Block) -> Stamps:
+        """The part of the work that needs no other block."""
+        sound = block.sound_in(self._form.key)
+        rows = slice(None) if sound is None else sound
+        time = block.columns[self._grid.name]
+        months = list({cell.month for cell in time.cells if cell.month})
+        starts = {month: (number, month.start) for number, month in enumerate(months)}
+        places = np.zeros((2, len(time.cells)), np.int64)
+        for index, (when, _, month) in enumerate(time.cells):
+            if month and isinstance(when, datetime):
+                number, start = starts[month]
+                places[:, index] = number, (when - start).total_seconds() // 60
+        columns = [block.columns[name] for name in self._form.series]
+        parts = [*(column.which[rows] for column in columns), places[0][time.which[rows]]]
+        distinct, which = _combinations(parts, [*(len(c.cells) for c in columns), len(months)])
+        series = [
+            Series(
+                tuple(c.cells[i].value for c, i in zip(columns, found, strict=False)),
+                months[found[-1]],
+            )
+            for found in distinct
+        ]
+        slots = (places[1] // self._grid.step - 1)[time.which[rows]]
+        return Stamps(series, which, slots, block.lines[rows])
+
+    def add(self, block: Block, stamps: Stamps) -> Iterator[Breach]:
+        numbers = [self.series.setdefault(series, len(self.series)) for series in stamps.series]
+        if len(self.series) > self._limit:
+            raise Fault(files.TOO_MANY_SERIES.at(limit=self._limit))
+        width = self.first_lines.shape[1]
+        if len(self.series) > len(self.first_lines):
+            self.first_lines.resize((len(self.series), width), refcheck=False)
+        first, lines = self.first_lines.reshape(-1), stamps.lines + block.first_line
+        at = (np.array(numbers, np.int64) * width)[stamps.which] + stamps.slots
+        is_new: Mask | slice = first[at] == 0
+        # Where an index is repeated the last value stays, and we want the first.
+        first[at[is_new][::-1]] = lines[is_new][::-1]
+        earlier = first[at]
+        if (repeats := np.flatnonzero(earlier != lines)).size:
+            yield _repeated(self._form, lines[repeats], earlier[repeats])
+
+    def finish(self) -> Iterator[Breach]:
+        yield from ()
+
+    def distinct(self, names: Sequence[str]) -> dict[tuple[object, ...], int]:
+        """Each combination of these key fields' values, with its first line."""
+        indices = [self._form.series.index(name) for name in names]
+        found: dict[tuple[object, ...], int] = {}
+        for series, number in self.series.items():
+            lines, codes = self.first_lines[number], tuple(series.codes[i] for i in indices)
+            first = int(lines[lines > 0].min())
+            found[codes] = min(first, found.get(codes, first))
+        return found
+
+
+class PlainKeys:
+    """Holds every row's key, and whatever else is asked about once the file has ended."""
+
+    def __init__(self, form: Form, limits: Limits) -> None:
+        self._form, self._limit = form, limits.rows
+        cited = (name for rule in form.rules if rule.kind == "refers" for name in rule.fields)
+        self._names = list(dict.fromkeys([*form.key, *cited]))
+        self._frames: list[pl.DataFrame] = []
+
+    def prepare(self, block: Block) -> pl.DataFrame:
+        texts = [name for name in self._names if self._form[name].type == "text"]
+        return block.frame(self._names, block.sound_in(self._form.key)).with_columns(
+            pl.col(texts).hash()
+        )
+
+    def add(self, block: Block, keys: pl.DataFrame) -> Iterator[Breach]:
+        self._frames.append(keys.with_columns(pl.col(LINE) + block.first_line))
+        if sum(map(len, self._frames)) > self._limit:
+            raise Fault(files.TOO_MANY_ROWS.at(limit=self._limit))
+        yield from ()
+
+    def finish(self) -> Iterator[Breach]:
+        line = pl.col(LINE)
+        keys = pl.concat(self._frames).select(line, earlier=line.first().over(self._form.key))
+        if (repeats := keys.filter(line != pl.col("earlier"))).height:
+            yield _repeated(self._form, repeats[LINE].to_numpy(), repeats["earlier"].to_numpy())
+
+    def distinct(self, names: Sequence[str]) -> dict[tuple[object, ...], int]:
+        rows = pl.concat(self._frames).drop_nulls(names).group_by(names).agg(pl.col(LINE).min())
+        return {row[:-1]: row[-1] for row in rows.iter_rows()}
+
+
+def _repeated(form: Form, lines: Indices, earlier: Indices) -> Breach:
+    def findings() -> Iterator[Finding]:
+        numbers = form.numbers(form.key)
+        for line, first in zip(lines, earlier, strict=True):
+            yield rows.REPEATED_KEY.at(int(line), earlier=first, numbers=numbers)
+
+    return Breach(rows.REPEATED_KEY.code, "error", len(lines), findings())
+
+
+def _combinations(parts: list[Indices], sizes: list[int]) -> tuple[list[list[int]], Indices]:
+    """The distinct rows of these columns of small numbers, and which of them each row is."""
+    if not len(parts[0]):
+        return [], parts[0]
+    if prod(sizes) >= 2**63:
+        distinct, which = np.unique(np.stack(parts, axis=1), axis=0, return_inverse=True)
+        return distinct.tolist(), which.reshape(-1)
+    combined = np.ravel_multi_index(parts, sizes)
+    if prod(sizes) > _DENSE:
+        found, which = np.unique(combined, return_inverse=True)
+    else:
+        is_used = np.zeros(prod(sizes), np.bool_)
+        is_used[combined] = True
+        found = np.flatnonzero(is_used)
+        numbers = np.zeros(len(is_used), np.intp)
+        numbers[found] = np.arange(len(found))
+        which = numbers[combined]
+    return np.stack(np.unravel_index(found, sizes), axis=1).tolist(), which

@@ -1,0 +1,153 @@
+"""A file that holds a table: text, a workbook, or a .zip with one of them."""
+
+import io
+import shutil
+import tempfile
+import zipfile
+import zlib
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from itertools import islice
+from typing import IO, Self
+
+from ventanilla.findings import Fault
+from ventanilla.osinergmin.catalogue import files as rules
+from ventanilla.osinergmin.facts import DEFAULT_LIMITS, Limits
+from ventanilla.text import LineTooLong, utf8_blocks
+from ventanilla.workbook import Workbook, is_workbook
+
+BLOCK_BYTES = 4 * 2**20
+
+_SAMPLE_BYTES = 2**16
+_WORKBOOK_PART = "[Content_Types].xml"
+_ZIP_TROUBLE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError)
+
+
+class Source:
+    """Can be read any number of times. Reading raises `Fault` if the file is damaged or too large.
+
+    Once read, `names` also has the name inside a .zip, and `sheets` those of a workbook.
+    """
+
+    def __init__(self, file: IO[bytes], name: str, limits: Limits = DEFAULT_LIMITS) -> None:
+        self.names, self.limits = [name], limits
+        self.sheets: list[str] = []
+        self._file, self._sheet = file, ""
+        self._size = file.seek(0, io.SEEK_END)
+
+    def for_form(self, form_id: str) -> Self:
+        """Of several sheets, the one named after the form is read."""
+        self._sheet = form_id
+        return self
+
+    @property
+    def is_workbook(self) -> bool:
+        return bool(self.sheets)
+
+    @property
+    def fraction_read(self) -> float:
+        return self._file.tell() / max(self._size, 1)
+
+    def blocks(self, size: int = 0) -> Iterator[bytes]:
+        """Whole lines in UTF-8. A fault's line is the one after the last that was given."""
+        with ExitStack() as opened:
+            try:
+                pieces = self._pieces(self._file, size or BLOCK_BYTES, opened)
+                yield from utf8_blocks(pieces, self.limits.line_bytes)
+            except LineTooLong:
+                raise Fault(rules.LONG_LINE.at(1, limit=self.limits.line_bytes)) from None
+
+    def sample(self) -> list[str]:
+        """The first lines, up to a hundred of them written."""
+        lines: list[str] = []
+        written = 0
+        try:
+            for block in islice(self.blocks(_SAMPLE_BYTES), 64):
+                for line in lines_of(block):
+                    lines.append(line)
+                    if (written := written + bool(line.strip(" \t|;,"))) == 100:
+                        return lines
+        except Fault:
+            if not lines:
+                raise
+        return lines
+
+    def lines_at(self, numbers: set[int]) -> dict[int, str]:
+        found: dict[int, str] = {}
+        first = 1
+        try:
+            for block in self.blocks() if numbers else ():
+                after = first + block.count(b"\n")
+                if wanted := [number for number in numbers if first <= number < after]:
+                    lines = lines_of(block)
+                    found |= {number: lines[number - first] for number in wanted}
+                if (first := after) > max(numbers):
+                    break
+        except Fault:
+            pass  # The report has it already.
+        return found
+
+    def _pieces(self, file: IO[bytes], size: int, opened: ExitStack) -> Iterator[bytes]:
+        if self._size > self.limits.table_bytes:
+            raise Fault(rules.TOO_LARGE.at(limit=self.limits.table_bytes))
+        file.seek(0)
+        is_packed = is_workbook(file.read(4))
+        file.seek(0)
+        if not is_packed:
+            yield from iter(lambda: file.read(size), b"")
+            return
+        with _unzipping():
+            archive = opened.enter_context(zipfile.ZipFile(file))
+            if _WORKBOOK_PART not in archive.namelist():
+                member = opened.enter_context(archive.open(self._only_member(archive)))
+                if not is_workbook(member.peek(4)):  # type: ignore[attr-defined]
+                    yield from iter(lambda: member.read(size), b"")
+                    return
+                file = opened.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+                shutil.copyfileobj(member, file)
+        yield from self._sheet_pieces(Workbook(file, self.limits.workbook_bytes), size)
+
+    def _only_member(self, archive: zipfile.ZipFile) -> zipfile.ZipInfo:
+        members = [
+            member
+            for member in archive.infolist()
+            if not member.is_dir() and not is_clutter(member.filename.rpartition("/")[2])
+        ]
+        if len(members) != 1:
+            names = ", ".join(member.filename for member in members) or "-"
+            raise Fault(rules.NOT_ONE_FILE.at(count=len(members), names=names))
+        if members[0].file_size > self.limits.table_bytes:  # zipfile gives no more than this says.
+            raise Fault(rules.TOO_LARGE.at(limit=self.limits.table_bytes))
+        self.names[1:] = [members[0].filename]
+        return members[0]
+
+    def _sheet_pieces(self, book: Workbook, size: int) -> Iterator[bytes]:
+        self.sheets = book.sheets
+        sheets = [name for name in book.sheets if name.strip().lower() == self._sheet]
+        sheets = sheets or [name for name in book.sheets if any(map(str.strip, book.lines(name)))]
+        if len(sheets) > 1:
+            raise Fault(rules.WHICH_SHEET.at(sheets=", ".join(sheets), form=self._sheet or "ID"))
+        piece = bytearray(b"\xef\xbb\xbf")  # So that no cell passes for another format's mark.
+        for line in book.lines(sheets[0]) if sheets else ():
+            piece += f"{line}\n".encode(errors="replace")
+            if len(piece) >= size // 4:
+                yield bytes(piece)
+                piece.clear()
+        yield bytes(piece)
+
+
+def is_clutter(name: str) -> bool:
+    """What file managers and Excel leave beside a user's files."""
+    return name.startswith((".", "~$")) or name.lower() in ("thumbs.db", "desktop.ini")
+
+
+def lines_of(block: bytes) -> list[str]:
+    return block.decode().replace("\r\n", "\n").split("\n")[:-1]
+
+
+@contextmanager
+def _unzipping() -> Iterator[None]:
+    try:
+        yield
+    except _ZIP_TROUBLE as error:
+        raise Fault(rules.BROKEN_ZIP.at()) from error

@@ -1,0 +1,153 @@
+"""Writes a table's rows as clean text, JSON, CSV, a workbook or Parquet, a part at a time."""
+
+import hashlib
+import json
+import tempfile
+from collections.abc import Callable, Iterable, Iterator
+from dataclasses import dataclass
+from decimal import Decimal
+from io import BytesIO
+from pathlib import Path
+from typing import IO, Any
+
+import polars as pl
+
+from ventanilla import spreadsheets
+from ventanilla.decimals import plain
+from ventanilla.language import Language
+from ventanilla.osinergmin.cells import as_written
+from ventanilla.osinergmin.definitions import TIME_TYPES, Field, Form
+from ventanilla.osinergmin.frames import as_text, whole_frame
+from ventanilla.osinergmin.months import Month
+from ventanilla.osinergmin.spool import Part
+from ventanilla.threads import in_order
+
+_EXCEL_DIGITS = 15
+_EXCEL_FORMATS = {"date": "dd/mm/yyyy", "time": "dd/mm/yyyy hh:mm"}
+
+
+@dataclass(frozen=True)
+class Content:
+    form: Form
+    period: Month | None
+    parts: Iterable[Part]
+    language: Language = "es"
+
+
+def clean_text(content: Content) -> Iterator[bytes]:
+    """UTF-8 with no header. Constancias certify its hash, so these bytes may never change.
+
+    Fields are separated by pipes, or by tabs in a form with free text, which may hold a pipe.
+    """
+    form = content.form
+    separator = "\t" if form.has_text else "|"
+
+    def lines(part: Part) -> bytes:
+        rows, out = as_text(part.frame(), form, is_iso=False).select(form.names), BytesIO()
+        free = (f.name for f in form.fields if f.type in ("text", "code", "bar", "contract"))
+        quoted = (_quoted_if_needed(rows[name], separator) for name in free)
+        rows.with_columns(quoted).write_csv(
+            out, include_header=False, separator=separator, quote_style="never"
+        )
+        return out.getvalue()
+
+    return in_order(lines, content.parts)
+
+
+def clean_sha256(content: Content) -> str:
+    digest = hashlib.sha256()
+    for lines in clean_text(content):
+        digest.update(lines)
+    return digest.hexdigest()
+
+
+def _quoted_if_needed(texts: pl.Series, separator: str) -> pl.Series:
+    is_needed = texts.str.starts_with('"') | texts.str.contains(separator, literal=True)
+    if not is_needed.any():
+        return texts
+    quoted = '"' + texts.str.replace_all('"', '""', literal=True) + '"'
+    return quoted.zip_with(is_needed.fill_null(False), texts).alias(texts.name)
+
+
+def _write_txt(content: Content, out: IO[bytes]) -> None:
+    out.writelines(clean_text(content))
+
+
+def _write_json(content: Content, out: IO[bytes]) -> None:
+    form, comma = content.form, ""
+    head = {"form": form.id, "period": content.period and str(content.period), "fields": form.names}
+    out.write(json.dumps(head).removesuffix("}").encode() + b', "rows": [')
+    for part in content.parts:
+        rows = as_text(part.frame(), form).select(form.names).rows()
+        out.write((comma + json.dumps(rows)[1:-1]).encode())
+        comma = ", "
+    out.write(b"]}\n")
+
+
+def _write_csv(content: Content, out: IO[bytes]) -> None:
+    form = content.form
+    free = [pl.col(f.name) for f in form.fields if f.type not in ("number", *TIME_TYPES)]
+    starts = pl.Series(spreadsheets.FORMULA_STARTS).implode()
+    guarded = [
+        pl.when(c.str.head(1).is_in(starts)).then("'" + c).otherwise(c).name.keep() for c in free
+    ]
+    out.write((",".join(form.names) + "\n").encode())
+    for part in content.parts:
+        rows = as_text(part.frame(), form).select(form.names).with_columns(guarded)
+        out.write(rows.write_csv(include_header=False).encode())
+
+
+def _write_parquet(content: Content, out: IO[bytes]) -> None:
+    with tempfile.TemporaryDirectory() as folder:
+        whole_frame(content.form, []).write_parquet(Path(folder, "0"))
+        files = [Path(folder, "0")]
+        for part in content.parts:
+            files.append(Path(folder, str(len(files))))
+            files[-1].write_bytes(part.data)
+        pl.scan_parquet(files, glob=False).select(content.form.names).sink_parquet(out)
+
+
+def _write_xlsx(content: Content, out: IO[bytes]) -> None:
+    import xlsxwriter
+
+    form = content.form
+    if sum(part.rows for part in content.parts) >= spreadsheets.SHEET_ROWS:
+        raise spreadsheets.TOO_MANY_ROWS(table=form.id)
+    with xlsxwriter.Workbook(out, {"constant_memory": True}) as book:
+        sheet = book.add_worksheet(form.id[:31])
+        heading = book.add_format({"bold": True, "text_wrap": True, "valign": "top"})
+        for x, field in enumerate(form.fields):
+            shown = "General" if field.type == "number" else _EXCEL_FORMATS.get(field.type, "@")
+            width = 40 if field.type == "text" else max(18, field.size)
+            sheet.set_column(x, x, width, book.add_format({"num_format": shown}))
+            spreadsheets.write_text(sheet, 0, x, field.label.of(content.language), heading)
+        sheet.freeze_panes(1, 0)
+        rows = (
+            row for part in content.parts for row in part.frame().select(form.names).iter_rows()
+        )
+        for y, row in enumerate(rows, start=1):
+            for x, (field, value) in enumerate(zip(form.fields, row, strict=True)):
+                if value is not None:
+                    _write_cell(sheet, y, x, field, value)
+
+
+def _write_cell(sheet: Any, y: int, x: int, field: Field, value: Any) -> None:
+    """A number that Excel would round is written as text."""
+    if isinstance(value, Decimal):
+        if len((text := plain(value)).replace(".", "").strip("-0")) <= _EXCEL_DIGITS:
+            sheet.write_number(y, x, float(value))
+        else:
+            sheet.write_string(y, x, text)
+    elif field.type in _EXCEL_FORMATS and value.year > 1900:  # Excel's calendar is off in 1900.
+        sheet.write_datetime(y, x, value)
+    else:
+        spreadsheets.write_text(sheet, y, x, as_written(value, field))
+
+
+WRITERS: dict[str, Callable[[Content, IO[bytes]], None]] = {
+    "json": _write_json,
+    "txt": _write_txt,
+    "csv": _write_csv,
+    "xlsx": _write_xlsx,
+    "parquet": _write_parquet,
+}

@@ -1,0 +1,56 @@
+"""An offer for spreadsheets and data frames."""
+
+import csv
+import io
+from collections.abc import Iterator
+from typing import IO
+
+from ventanilla.siget.cells import cut
+from ventanilla.siget.layouts import FLAGS, LAYOUTS
+from ventanilla.siget.offer import Offer, OpportunityOffer
+from ventanilla.siget.writer import write
+from ventanilla.spreadsheets import guarded, write_text
+
+_COLUMNS = {c.field: c for layout in LAYOUTS["injection"].values() for c in layout.every_column}
+_HEADINGS = ("day", "operator", "direction", "section", "block", *_COLUMNS)
+
+
+def write_xlsx(offer: Offer, out: IO[bytes]) -> None:
+    """The file's own lines, with a value in each cell. It reads back equal."""
+    import xlsxwriter
+
+    with xlsxwriter.Workbook(out, {"constant_memory": True}) as book:
+        sheet = book.add_worksheet("siget-offer")
+        sheet.set_column(0, 255, 13, book.add_format({"num_format": "@"}))
+        for y, line in enumerate(write(offer).decode().splitlines()):
+            for x, cell in enumerate([line] if line.startswith("[") else cut(line)):
+                write_text(sheet, y, x, cell.strip())
+
+
+def write_csv(offer: Offer, out: IO[bytes]) -> None:
+    text = io.StringIO()
+    csv.writer(text).writerows([_HEADINGS, *(map(guarded, row) for row in _rows(offer))])
+    out.write(text.getvalue().encode())
+
+
+def write_parquet(offer: Offer, out: IO[bytes]) -> None:
+    import polars as pl
+
+    numbers = {
+        name: pl.Decimal(22, 11) for name, column in _COLUMNS.items() if column.kind.is_amount
+    }
+    types = {"day": pl.Date(), **dict.fromkeys(("block", "start", "end"), pl.Int32()), **numbers}
+    schema = {name: types.get(name, pl.String()) for name in _HEADINGS}
+    pl.DataFrame(list(_rows(offer)), schema, orient="row").write_parquet(out)
+
+
+def _rows(offer: Offer) -> Iterator[list[object]]:
+    """One table for every section, with a row for each block. Block 0 has the inflexible MW."""
+    for section in FLAGS:
+        for row in offer.rows(section):
+            values = {name: getattr(row, name, None) for name in _COLUMNS}
+            blocks = row.blocks if isinstance(row, OpportunityOffer) else None
+            yield [*offer.key, section, None if blocks is None else 0, *values.values()]
+            for number, block in enumerate(blocks or (), start=1):
+                own = values | {"inflexible_mw": None, **block._asdict()}
+                yield [*offer.key, section, number, *own.values()]
