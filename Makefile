@@ -32,6 +32,11 @@ proto: $(READY) ## Regenerate libs/ventanilla/v1 from proto/
 docs: $(READY) ## Regenerate the reference pages under docs/ from the code
 	$(BIN)/python tools/reference.py
 
+bench: $(READY) ## Every benchmark. It takes about ten minutes, and 4 GB of temporary files
+	$(UV) pip install -q --compile-bytecode -r benchmarks/peers/requirements.txt
+	$(BIN)/python -m benchmarks.offers
+	$(BIN)/python -m benchmarks.tables
+
 lock: $(READY) ## Pin the dependencies again after editing pyproject.toml
 	$(UV) pip compile -q pyproject.toml --universal --python-version 3.11 --group dev \
 		--generate-hashes --no-header -o requirements.lock

@@ -2,14 +2,11 @@
 
 import argparse
 import json
-import os
 import random
 import subprocess
 import sys
 import tempfile
-import time
-from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 from decimal import Decimal
@@ -27,6 +24,7 @@ from benchmarks.measure import (
     print_table,
     time_call,
 )
+from benchmarks.server import running_server, without_settings
 from ventanilla import siget
 from ventanilla.client import Client
 from ventanilla.errors import VentanillaError
@@ -37,7 +35,6 @@ UNITS, PARTICIPANTS, BLOCKS = 369, 20, 10
 SEED = 2006
 CHECK_TARGET_S = 0.5
 MERIT_ORDER_TARGET_S = 0.2
-START_TIMEOUT_S = 600  # The first start may have to download PostgreSQL.
 
 
 def main() -> None:
@@ -159,32 +156,6 @@ def figures(time_s: float, floor_s: float, target_s: float | None = None) -> tup
     if target_s:
         verdict = f"{milliseconds(target_s)}, {'met' if time_s < target_s else 'MISSED'}"
     return milliseconds(time_s), f"{time_s / floor_s:.1f}", verdict
-
-
-@contextmanager
-def running_server(home: Path) -> Iterator[str]:
-    """Gives the HTTP address of a new installation."""
-    command = [VENTANILLA, "up", "--home", home, "--http-port=0", "--intake-port=0"]
-    endpoints, deadline = home / "endpoints.json", time.monotonic() + START_TIMEOUT_S
-    with subprocess.Popen(command, stdout=subprocess.DEVNULL, env=without_settings()) as server:
-        try:
-            while not endpoints.exists():
-                if server.poll() is not None or time.monotonic() > deadline:
-                    sys.exit("The server did not start.")
-                time.sleep(0.1)
-            yield json.loads(endpoints.read_text())["http"]
-        finally:
-            server.terminate()
-
-
-def without_settings() -> dict[str, str]:
-    """The shell's settings may name a real market's database, which must not get these offers."""
-    harmless = ("VENTANILLA_CACHE", "VENTANILLA_SYSTEM_PROGRAMS", "VENTANILLA_LANG")
-    return {
-        name: value
-        for name, value in os.environ.items()
-        if name in harmless or not name.upper().startswith("VENTANILLA_")
-    }
 
 
 def file_offers(offers: Sequence[siget.Offer], home: Path, credentials: Path) -> None:

@@ -4,7 +4,8 @@ info:
   version: 0.1.0
   description: |
     The events of an electricity market's filing counter. Dispatch systems read `offersInForce` and
-    `daysClosed`, as dispatch.md explains. The other two channels are internal.
+    `daysClosed`, as dispatch.md explains. A regulator's systems may read `filingsDecided`. The
+    other channels are internal.
 
     A service writes each event to an outbox in PostgreSQL, and the relay sends it in a Kafka
     transaction: read with `isolation.level=read_committed`. Delivery is at least once.
@@ -71,6 +72,26 @@ channels:
         partitions: 6
         topicConfiguration:
           cleanup.policy: [compact]
+  filingsReceived:
+    address: ventanilla.filings.received.v1
+    description: Internal. Every stored filing of Peru's forms.
+    messages:
+      FilingReceived: {$ref: "#/components/messages/FilingReceived"}
+    bindings:
+      kafka:
+        partitions: 6
+        topicConfiguration:
+          cleanup.policy: [delete]
+  filingsDecided:
+    address: ventanilla.filings.decided.v1
+    description: Every filing's verdict, and its constancia if it was accepted.
+    messages:
+      FilingDecided: {$ref: "#/components/messages/FilingDecided"}
+    bindings:
+      kafka:
+        partitions: 6
+        topicConfiguration:
+          cleanup.policy: [delete]
 
 # Each operation is tagged with the service that performs it.
 operations:
@@ -115,6 +136,24 @@ operations:
     channel: {$ref: "#/channels/daysClosed"}
     summary: Sent when a day is sealed, and again by `ventanilla admin republish`.
     tags: [{name: ledger}]
+  announceFiling:
+    action: send
+    channel: {$ref: "#/channels/filingsReceived"}
+    summary: Sent with the receipt, and again if no worker hears of it.
+    tags: [{name: filings}]
+  queueFiling:
+    action: receive
+    channel: {$ref: "#/channels/filingsReceived"}
+    summary: Marks the filing ready. A worker then leases it from PostgreSQL.
+    tags: [{name: filings}]
+    bindings:
+      kafka:
+        groupId: {type: string, const: ventanilla-filings}
+  announceDecision:
+    action: send
+    channel: {$ref: "#/channels/filingsDecided"}
+    summary: Sent with the verdict.
+    tags: [{name: filings}]
 
 components:
   messages:
@@ -179,8 +218,43 @@ components:
       bindings:
         kafka:
           key: {$ref: "#/components/schemas/day"}
+    FilingReceived:
+      summary: A table or a document was stored and its receipt signed.
+      payload:
+        type: string
+        format: binary
+        x-protobuf: {file: ../proto/ventanilla/v1/filings.proto, message: ventanilla.v1.FilingReceived}
+      headers:
+        allOf:
+          - $ref: "#/components/schemas/cloudEvent"
+          - properties:
+              ce_type: {const: ventanilla.filings.received.v1}
+              ce_subject: {$ref: "#/components/schemas/submissionId"}
+      bindings:
+        kafka:
+          key: {$ref: "#/components/schemas/company"}
+    FilingDecided:
+      summary: A filing was accepted or rejected.
+      payload:
+        type: string
+        format: binary
+        x-protobuf: {file: ../proto/ventanilla/v1/filings.proto, message: ventanilla.v1.FilingDecided}
+      headers:
+        allOf:
+          - $ref: "#/components/schemas/cloudEvent"
+          - properties:
+              ce_type: {const: ventanilla.filings.decided.v1}
+              ce_subject: {$ref: "#/components/schemas/submissionId"}
+      bindings:
+        kafka:
+          key: {$ref: "#/components/schemas/company"}
 
   schemas:
+    company:
+      description: The filer's company.
+      type: string
+      pattern: ^[A-Z0-9_.#/-]{1,12}$
+      examples: [EGAS]
     day:
       description: The delivery day.
       type: string

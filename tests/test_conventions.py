@@ -63,8 +63,8 @@ class TestMessages:
         assert [code for code, count in codes.items() if count > 1] == []
 
 
-def test_every_offer_rule_is_expected_by_some_test(declared):
-    tests = (ROOT / "tests" / "siget").glob("test_*.py")
+def test_every_rule_is_expected_by_some_test(declared):
+    tests = (ROOT / "tests").rglob("test_*.py")
     expected = {text for path in tests for text in strings_in(path)}
     assert RULES.keys() - expected == set()
 

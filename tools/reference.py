@@ -7,9 +7,12 @@ from typing import Literal, get_args, get_origin
 
 from pydantic.fields import FieldInfo
 
-import ventanilla.siget  # noqa: F401 (a rule is registered when its module is imported)
 from ventanilla.findings import RULES, Rule
+from ventanilla.osinergmin import catalogue as tables
+from ventanilla.osinergmin.code_lists import CodeList, printed_lists
+from ventanilla.osinergmin.descriptions import FormJson, described
 from ventanilla.siget.catalogue import cells, content, market, structure
+from ventanilla_cli.form_views import kind_of, meaning_of
 from ventanilla_platform.settings import Settings
 
 ROOT = Path(__file__).parents[1]
@@ -20,13 +23,23 @@ Every finding carries one of these codes. An error rejects the file, and a warni
 "A profile may set" lists what the [market profile](offer-format.md#the-market-profile) may put in
 place of the default severity. A clause that begins with "assumption" marks Ventanilla's own
 reading, where the regulation is silent. A finding may cite a narrower clause than its rule does.
-Names in braces are filled in from the file."""
+A form may give a rule between fields another severity: the [form reference](form-reference.md)
+lists each form's. Names in braces are filled in from the file."""
+
+FORMS_INTRODUCTION = """\
+Every form, as `ventanilla forms ID` shows it. [Forms](forms.md) says how values are read and where
+we depart from the printed text. A number's size is its integer digits and decimals, and ± allows a
+negative. "If blank" is what a blank value causes. Brackets hold a field's code list or its values."""
 
 RULE_GROUPS = {
-    "Size, header and flags": structure,
-    "One row": cells,
-    "Between rows": content,
-    "On the server only": market,
+    "Offers: size, header and flags": structure,
+    "Offers: one row": cells,
+    "Offers: between rows": content,
+    "Offers: on the server only": market,
+    "Tables: the file and its lines": tables.files,
+    "Tables: one value": tables.values,
+    "Tables: between fields and rows": tables.rows,
+    "Tables: on the server only": tables.records,
 }
 
 SETTINGS_INTRODUCTION = """\
@@ -45,6 +58,11 @@ OTHER_VARIABLES = {
         "unset",
         "The credentials folder, in place of `--credentials`. `check` and `convert` take their "
         "market profile from it.",
+    ),
+    "VENTANILLA_FORMS": (
+        "unset",
+        "A folder with `forms/` and `lists/` of [your own definitions](forms.md#adding-a-form), "
+        "which add to or replace those that are shipped. Every service needs the same.",
     ),
     "VENTANILLA_CACHE": (
         "the user's cache",
@@ -76,6 +94,51 @@ def _rule_row(rule: Rule) -> Sequence[str]:
     others = ", ".join(setting for setting in rule.settings if setting != rule.severity)
     english, spanish = (re.sub(r"\{(\w+):term}", r"{\1}", text) for text in (rule.en, rule.es))
     return f"`{rule.code}`", rule.severity, others or "-", rule.clause.en, english, spanish
+
+
+def forms_page() -> str:
+    forms = [form for form in described(None, "en") if form["kind"] != "offer"]
+    index = ((f"[{f['id']}](#{f['id']})", f["kind"], f["title"], f["clause"]) for f in forms)
+    lists = (
+        (f"`{c.id}`", c.title.en, str(len(c.codes) or "-"), _if_unlisted(c), c.source)
+        for c in printed_lists()
+    )
+    return page(
+        "Form reference",
+        FORMS_INTRODUCTION,
+        table(("Form", "Kind", "Title", "Clause"), index),
+        "## Code lists",
+        table(
+            ("List", "Title", "Codes", "An unknown code, until a list is loaded", "Clause"), lists
+        ),
+        *(part for form in forms for part in _form_section(form)),
+    )
+
+
+def _if_unlisted(found: CodeList) -> str:
+    return "error" if found.closed else "warning" if found.codes else "not checked"
+
+
+def _form_section(form: FormJson) -> Iterable[str]:
+    key = ", ".join(f"`{name}`" for name in form["key"])
+    about = {"Key": key, "File name": form["file_name"], "Due": form["due"]}
+    yield f"## {form['id']}"
+    yield " ".join([f"{form['title']}.", *(f"{k}: {v}." for k, v in about.items() if v)])
+    rows = (
+        (
+            str(f["number"]),
+            f"`{f['name']}`" + (f" ({f['printed']})" if f["printed"] else ""),
+            kind_of(f, "en"),
+            "-" if f["blank"] == "allowed" else f["blank"],
+            meaning_of(f),
+        )
+        for f in form["fields"] or form["refers_to"]
+    )
+    yield table(
+        ("", "Field" if form["fields"] else "Refers to", "Type", "If blank", "Meaning"), rows
+    )
+    if form["rules"]:
+        yield "\n".join(f"- {r['text']} ({r['severity']})" for r in form["rules"])
 
 
 def settings_page() -> str:
@@ -116,6 +179,7 @@ def table(headings: Sequence[str], rows: Iterable[Sequence[str]]) -> str:
 
 PAGES: dict[str, Callable[[], str]] = {
     "docs/rules.md": rules_page,
+    "docs/form-reference.md": forms_page,
     "docs/settings.md": settings_page,
 }
 

@@ -55,8 +55,8 @@ class ServerError(VentanillaError):
 
 INTERNAL = Problem(
     "internal-error",
-    es="El servidor tuvo un fallo inesperado. Inténtelo de nuevo y, si persiste, avise a la UT.",
-    en="The server had an unexpected failure. Try again and, if it persists, tell the UT.",
+    es="El servidor tuvo un fallo inesperado. Reintente y, si persiste, avise al operador.",
+    en="The server had an unexpected failure. Try again and, if it persists, tell the operator.",
     status=500,
     retry=True,
 )

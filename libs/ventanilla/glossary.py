@@ -52,7 +52,7 @@ TERMS: dict[str, tuple[str, str]] = {
     "period": ("periodo", "period"),
     "gaps": ("huecos en las series", "gaps in series"),
     "content": ("contenido del documento", "the document's content"),
-    "list": ("cuadro", "code list"),
+    "lists": ("cuadros de códigos sin cargar", "code lists that are not loaded"),
     # Forms
     "text": ("texto", "text"),
     "code": ("código", "code"),

@@ -2,6 +2,7 @@
 
 import os
 import unicodedata
+from collections.abc import Iterable
 from dataclasses import dataclass
 from string import Formatter
 from typing import Any, Literal
@@ -39,10 +40,17 @@ class _Translator(Formatter):
 
 def term(name: str, language: Language) -> str:
     """How a name from the code and the JSON, such as `injection`, is said to a user."""
-    if name.startswith("list:"):
-        return name.replace("list:", f"{term('list', language)} ")
     spanish, english = TERMS.get(name, (name, name))
     return spanish if language == "es" else english
+
+
+def checks_in_words(checks: Iterable[str], language: Language) -> str:
+    """A report's `skipped`, in which `list:ID` stands for a code list."""
+    parts = [check.rpartition("list:") for check in checks]
+    words = [term(name, language) for _, is_list, name in parts if not is_list]
+    if lists := ", ".join(name for _, is_list, name in parts if is_list):
+        words.append(f"{term('lists', language)} ({lists})")
+    return ", ".join(words)
 
 
 def preferred_language() -> Language:

@@ -33,10 +33,10 @@ NOT_SIGNED = Problem(
 )
 UNKNOWN_KEY = Problem(
     "unknown-signing-key",
-    es="Lo firmó la clave {key_id}, que no está entre las que usted dio. Si la UT cambió de "
+    es="Lo firmó la clave {key_id}, que no está entre las que usted dio. Si hubo cambio de "
     "clave, «ventanilla status» actualiza receipts.pub.",
-    en="It was signed by key {key_id}, which is not among those you gave. If the UT has changed "
-    "its key, 'ventanilla status' updates receipts.pub.",
+    en="It was signed by key {key_id}, which is not among those you gave. If the key was "
+    "changed, 'ventanilla status' updates receipts.pub.",
 )
 BAD_SIGNATURE = Problem(
     "bad-signature",

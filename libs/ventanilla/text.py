@@ -46,7 +46,7 @@ _OTHER_FORMATS = (
     (b"\xff\xd8\xff", "JPEG"),
 )
 _NO_BREAK_SPACES = "\u00a0\u2007\u202f"
-_LONE_RETURN = re.compile(rb"\r(?!\n)")
+_LONE_RETURN = re.compile(rb"\r(?=[^\n])")  # A last CR may be half of a CRLF.
 _END_OF_FILE = re.compile(rb"\x1a+(?= *\r?$)", re.MULTILINE)
 _UTF8_SEQUENCE = re.compile(rb"[\xc2-\xf4][\x80-\xbf]")
 
@@ -69,8 +69,8 @@ def utf8_blocks(pieces: Iterable[bytes], line_bytes: int = sys.maxsize // 2) -> 
     rest = b""
     for piece in _narrowed(iter(pieces)):
         data = rest + piece
-        if b"\r" in data:  # A last CR may be half of a CRLF.
-            data = _LONE_RETURN.sub(b"\n", data + b"\n")[:-1]
+        if b"\r" in data:
+            data = _LONE_RETURN.sub(b"\n", data)
         end = 0
         while (found := data.rfind(b"\n", end, end + line_bytes + 1)) >= 0:
             end = found + 1

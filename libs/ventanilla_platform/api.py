@@ -8,13 +8,13 @@ from datetime import date, datetime
 from typing import Annotated, Any, Generic, TypeVar
 from uuid import UUID
 
-from fastapi import Depends, Query, Request
+from fastapi import Depends, Header, Query, Request
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from pydantic import AfterValidator, BaseModel, BeforeValidator, StringConstraints
 from typing_extensions import TypedDict
 
 from ventanilla.errors import Problem
-from ventanilla.findings import Fault
+from ventanilla.findings import Fault, ReportJson
 from ventanilla.language import Language, Text
 from ventanilla.siget.values import read_code
 from ventanilla_platform.access import EVERY_ROLE, Caller, Role
@@ -137,6 +137,11 @@ Operator = Annotated[Caller, allow("operator")]
 Day = Annotated[date, BeforeValidator(_day)]
 Instant = Annotated[datetime, BeforeValidator(_instant)]
 Code = Annotated[str, AfterValidator(_code)]
+DryRun = Annotated[bool, Query(description="Run every check, and file nothing.")]
+IdempotencyKey = Annotated[
+    str | None,
+    Header(pattern="^[ -~]{1,200}$", description="A repeated key returns its first receipt."),
+]
 Reason = Annotated[
     str,
     StringConstraints(strip_whitespace=True, min_length=1, max_length=200),
@@ -185,6 +190,18 @@ def paged(default: int = 100) -> Any:
 
 
 Paged = Annotated[Paging, paged()]
+
+
+def require_known_parameters(request: Request, *known: str) -> None:
+    """A misspelt `dry_run` must not file for real, nor a misspelt filter give every row."""
+    for name in request.query_params.keys() - known:
+        names = ", ".join(known)
+        cause = Text(f"aquí solo se admiten {names}.", f"only {names} are taken here.")
+        raise BAD_REQUEST(name=name, cause=cause)
+
+
+def status_of(verdict: ReportJson | None) -> int:
+    return 202 if verdict is None else 200 if verdict["verdict"] == "accepted" else 422
 
 
 def row_number(text: str) -> int:

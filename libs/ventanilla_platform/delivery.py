@@ -52,7 +52,8 @@ async def _handle_or_park(runtime: Runtime, subscription: Subscription, event: E
             raise
         except Exception as error:
             if attempt == runtime.settings.delivery_attempts:
-                await parking.park(runtime.database, subscription.consumer, event, error)
+                async with runtime.database.connection() as connection:
+                    await parking.park(connection, subscription.consumer, event, error)
                 log.error("event parked", subject=event.subject, topic=event.topic, exc_info=error)
                 return "parked"
             await asyncio.sleep(_RETRY_PAUSE_S * attempt)

@@ -6,7 +6,7 @@ from uuid import UUID
 from ventanilla.errors import Problem
 from ventanilla.language import printable
 from ventanilla_platform import outbox
-from ventanilla_platform.database import Connection, Database, Row, all_of
+from ventanilla_platform.database import Connection, Row, all_of
 from ventanilla_platform.outbox import Event, sql
 
 NOT_PARKED = Problem(
@@ -17,18 +17,17 @@ NOT_PARKED = Problem(
 )
 
 
-async def park(database: Database, consumer: str, event: Event, error: Exception) -> None:
-    async with database.connection() as connection:
-        await sql.park(
-            connection,
-            event_id=event.id,
-            topic=event.topic,
-            key=event.key,
-            subject=event.subject,
-            payload=event.payload,
-            consumer=consumer,
-            error=printable(f"{type(error).__name__}: {error}", longest=500),
-        )
+async def park(connection: Connection, consumer: str, event: Event, error: Exception) -> None:
+    await sql.park(
+        connection,
+        event_id=event.id,
+        topic=event.topic,
+        key=event.key,
+        subject=event.subject,
+        payload=event.payload,
+        consumer=consumer,
+        error=printable(f"{type(error).__name__}: {error}", longest=500),
+    )
 
 
 async def list_parked(connection: Connection, after: UUID | None, limit: int) -> list[Row]:

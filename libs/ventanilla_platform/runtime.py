@@ -1,8 +1,9 @@
 """What a running service has at hand, and how its loops survive failures."""
 
 import asyncio
-from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import asynccontextmanager
+import tempfile
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
+from contextlib import asynccontextmanager, contextmanager
 from dataclasses import dataclass, field
 from pathlib import Path
 
@@ -10,6 +11,7 @@ from ventanilla_platform.database import Database
 from ventanilla_platform.keys import KeyFolder
 from ventanilla_platform.notifications import Notifications
 from ventanilla_platform.settings import Settings
+from ventanilla_platform.sidecars import Sidecars
 from ventanilla_platform.telemetry import log
 
 _FIRST_PAUSE_S = 0.1
@@ -18,19 +20,38 @@ _LONGEST_PAUSE_S = 2.0
 
 @dataclass(frozen=True)
 class Runtime:
-    """`not_ready` names the parts of this process that cannot work yet."""
+    """`not_ready` names the parts of this process that cannot work yet.
+
+    `sidecars` do heavy work for requests. `checkers` are the filing workers' own, so that neither
+    waits for the other.
+    """
 
     settings: Settings
     database: Database
     notifications: Notifications
     keys: KeyFolder
+    sidecars: Sidecars
+    checkers: Sidecars
     not_ready: set[str] = field(default_factory=set)
+
+    @contextmanager
+    def scratch(self) -> Iterator[Path]:
+        """A private folder, for a file too large for memory."""
+        with tempfile.TemporaryDirectory(prefix="ventanilla-", dir=self.settings.scratch) as folder:
+            yield Path(folder)
 
 
 @asynccontextmanager
 async def open_runtime(settings: Settings, url: str, home: Path) -> AsyncIterator[Runtime]:
-    async with Database.open(url, settings.database_connections) as database:
-        yield Runtime(settings, database, Notifications(database), KeyFolder(home / "keys"))
+    pools = Sidecars(settings.filing_workers + 1), Sidecars(settings.filing_workers)
+    try:
+        async with Database.open(url, settings.database_connections) as database:
+            yield Runtime(
+                settings, database, Notifications(database), KeyFolder(home / "keys"), *pools
+            )
+    finally:
+        for pool in pools:
+            await pool.close()
 
 
 async def forever(name: str, work: Callable[[], Awaitable[object]]) -> None:

@@ -5,11 +5,13 @@ import socket
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import Field, PositiveFloat, PositiveInt, SecretStr, ValidationError
+from pydantic import DirectoryPath, Field, PositiveFloat, PositiveInt, SecretStr, ValidationError
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
 from ventanilla.errors import Problem
 from ventanilla.language import Language
+from ventanilla.osinergmin.deadlines import Calendar
+from ventanilla.osinergmin.facts import Limits
 
 BAD_SETTING = Problem(
     "bad-setting",
@@ -63,6 +65,49 @@ class Settings(BaseSettings):
     """How often an event is tried before it is parked."""
     sweep_after_s: PositiveFloat = 30
     """How long a submission may lack a verdict before its event is sent again."""
+    installation_name: str | None = Field(None, max_length=100)
+    """Who issues the constancias. By default, Ventanilla and the server's name."""
+    filing_workers: PositiveInt = 2
+    """How many tables each `filings` process checks at once."""
+    scratch: DirectoryPath | None = None
+    """Where tables lie while they are checked or exported. By default the system's temporary
+    folder; `up` uses `scratch/` in its home, and empties it at each start."""
+    table_upload_timeout_s: PositiveFloat = 3600
+    """How long a table or a document may take to arrive."""
+    table_bytes: PositiveInt = Limits.table_bytes
+    """The size of a table, once unpacked."""
+    table_workbook_bytes: PositiveInt = Limits.workbook_bytes
+    """The size of a table's workbook, once unpacked."""
+    table_line_bytes: PositiveInt = Limits.line_bytes
+    """The length of a table's line."""
+    table_series: PositiveInt = Limits.series
+    """The series in a table with a time grid. Checking takes 12 KB for each."""
+    table_rows: PositiveInt = Limits.rows
+    """The rows in a table with no time grid."""
+    table_findings_per_rule: PositiveInt = Limits.findings_per_rule
+    """How many of a rule's findings a table's report lists. The counts stay true."""
+    document_bytes: PositiveInt = Limits.document_bytes
+    """The size of a contract copy or a diagram."""
+    review_months: str = Field("1,4,7,10", pattern="^(?:0?[1-9]|1[0-2])(?:, ?(?:0?[1-9]|1[0-2]))*$")
+    """The months in which the PNG is reviewed. PNG table 5 is owed for these."""
+    sein_deadline_days: Annotated[int, Field(ge=0, le=365)] | None = None
+    """Days after a month's end by which its SEIN tables are due. Without it, none is ever late."""
+
+    @property
+    def table_limits(self) -> Limits:
+        return Limits(
+            self.table_bytes,
+            self.table_workbook_bytes,
+            self.document_bytes,
+            self.table_line_bytes,
+            self.table_series,
+            self.table_rows,
+            self.table_findings_per_rule,
+        )
+
+    @property
+    def calendar(self) -> Calendar:
+        return Calendar(tuple(map(int, self.review_months.split(","))), self.sein_deadline_days)
 
     @property
     def is_loopback(self) -> bool:

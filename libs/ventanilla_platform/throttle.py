@@ -5,8 +5,23 @@ from collections import Counter, defaultdict, deque
 from collections.abc import Iterator
 from contextlib import contextmanager
 
-from ventanilla_intake.problems import TOO_MANY_CONNECTIONS, TOO_MANY_FILES
+from ventanilla.errors import Problem
 from ventanilla_platform.settings import Settings
+
+TOO_MANY_FILES = Problem(
+    "too-many-files",
+    es="{sender} alcanzó el límite de {limit} envíos por minuto. Espere e inténtelo de nuevo.",
+    en="{sender} has reached the limit of {limit} submissions a minute. Wait, and try again.",
+    status=429,
+    retry=True,
+)
+TOO_MANY_CONNECTIONS = Problem(
+    "too-many-connections",
+    es="{sender} alcanzó el límite de {limit} conexiones abiertas. Cierre alguna y reintente.",
+    en="{sender} has reached the limit of {limit} open connections. Close one, and try again.",
+    status=429,
+    retry=True,
+)
 
 
 class Throttle:

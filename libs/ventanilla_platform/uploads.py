@@ -1,22 +1,64 @@
-"""How long the intake waits for a sender's bytes."""
+"""Takes a sender's bytes, within the limits of size and time."""
 
 import asyncio
 import time
-from collections.abc import Awaitable
+from collections.abc import AsyncIterator, Awaitable
 from typing import TypeVar
 
-from ventanilla_intake.problems import IDLE, TOO_SLOW
+from fastapi import Request
+from starlette.requests import ClientDisconnect
+
+from ventanilla.errors import Problem
 from ventanilla_platform.settings import Settings
 
 T = TypeVar("T")
+
+INCOMPLETE = Problem(
+    "incomplete-file",
+    es="La conexión se cortó antes del final del archivo y no se guardó nada. Envíelo de nuevo.",
+    en="The connection broke before the end of the file, and nothing was stored. Send it again.",
+    retry=True,
+)
+IDLE = Problem(
+    "idle-timeout",
+    es="No llegó nada en {seconds} s y no se guardó nada. Por TCP, el archivo termina con una "
+    "línea [FIN] y su salto de línea, o tras los bytes anunciados en SUBMIT.",
+    en="Nothing came for {seconds} s, and nothing was stored. Over TCP, a file ends with a line "
+    "[FIN] and its line feed, or after the bytes that SUBMIT announced.",
+    status=408,
+    retry=True,
+)
+TOO_SLOW = Problem(
+    "upload-timeout",
+    es="El archivo tardó más del límite de {seconds} s en llegar y no se guardó. "
+    "Envíelo de nuevo por una conexión más rápida.",
+    en="The file took longer than the limit of {seconds} s to arrive, and was not stored. "
+    "Send it again over a faster connection.",
+    status=408,
+    retry=True,
+)
+FORM_UPLOAD = Problem(
+    "form-upload",
+    es="El cuerpo debe ser el archivo mismo, no un formulario. Con curl: --data-binary @ARCHIVO.",
+    en="The body must be the file itself, not a form. With curl use --data-binary @FILE.",
+    status=415,
+)
+
+# For OpenAPI: the body of a request that is a file.
+FILE_BODY = {
+    "requestBody": {
+        "content": {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
+    }
+}
 
 
 class Patience:
     """Times one file from now: neither silence nor a trickle may hold a connection for ever."""
 
-    def __init__(self, settings: Settings) -> None:
+    def __init__(self, settings: Settings, whole_s: float | None = None) -> None:
         self._settings = settings
-        self._deadline = time.monotonic() + settings.upload_timeout_s
+        self._whole_s = whole_s or settings.upload_timeout_s
+        self._deadline = time.monotonic() + self._whole_s
 
     async def wait_for(self, chunk: Awaitable[T]) -> T:
         idle_s, left_s = self._settings.idle_timeout_s, self._deadline - time.monotonic()
@@ -25,5 +67,24 @@ class Patience:
                 return await chunk
         except TimeoutError:
             if left_s < idle_s:
-                raise TOO_SLOW(seconds=f"{self._settings.upload_timeout_s:g}") from None
+                raise TOO_SLOW(seconds=f"{self._whole_s:g}") from None
             raise IDLE(seconds=f"{idle_s:g}") from None
+
+
+async def body_of(
+    request: Request, patience: Patience, limit_bytes: int, too_large: Problem
+) -> AsyncIterator[bytes]:
+    """Ends only if the whole body came."""
+    if request.headers.get("content-type", "").lower().startswith("multipart/"):
+        raise FORM_UPLOAD()
+    size, announced, pieces = 0, int(request.headers.get("content-length", 0)), request.stream()
+    while max(announced, size) <= limit_bytes:
+        try:
+            piece = await patience.wait_for(anext(pieces, None))
+        except ClientDisconnect:
+            raise INCOMPLETE() from None
+        if piece is None:
+            return
+        size += len(piece)
+        yield piece
+    raise too_large(limit=limit_bytes)

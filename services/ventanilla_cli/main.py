@@ -1,5 +1,6 @@
 """The entry point: picks the language, builds the command, and turns errors into exit codes."""
 
+import gc
 import io
 import os
 import sys
@@ -9,6 +10,9 @@ from ventanilla_cli import spanish
 
 
 def main() -> None:
+    # Imports make many objects and no garbage, and NumPy's idle threads would spin.
+    gc.set_threshold(50_000)
+    os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
     arguments = _take_language(sys.argv[1:])
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):

@@ -7,8 +7,8 @@ from typing import Any
 
 from ventanilla.answers import DayJson
 from ventanilla.client.api import Api, offer_path
-from ventanilla.client.client import refresh_keys
 from ventanilla.client.credentials import Credentials
+from ventanilla.client.trust import refresh_keys
 from ventanilla.errors import Problem
 from ventanilla.events import offer_from_json
 from ventanilla.files import write_privately
@@ -86,7 +86,7 @@ class Remote:
 
     def refresh_folder(self) -> None:
         """Brings the market profile and the signing keys in the credentials folder up to date."""
-        refresh_keys(self.api, self.credentials.folder)
+        refresh_keys(self.api)
         profile = self.api.call("GET", "/v1/profile").text
         with suppress(OSError):  # The folder may be read-only.
             write_privately(self.credentials.folder / "profile.toml", profile)

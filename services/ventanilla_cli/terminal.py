@@ -1,17 +1,21 @@
 """Writing to the user, and reading the files that they name."""
 
 import json
-from collections.abc import Iterable, Sequence
+import shutil
+import sys
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
+from contextlib import contextmanager
 from datetime import datetime
 from enum import IntEnum
 from pathlib import Path
+from typing import IO
 
 import click
 
 from ventanilla import language
 from ventanilla.errors import Problem, ServerError, VentanillaError
 from ventanilla.language import preferred_language, printable
-from ventanilla.siget.gate import wall_clock
 
 CANNOT_READ = Problem(
     "cannot-read",
@@ -30,9 +34,9 @@ _CAUSES = {
     PermissionError: ("falta permiso", "permission is lacking"),
 }
 _COLOURS = {
-    **dict.fromkeys(("accepted", "matched", "open"), "green"),
+    **dict.fromkeys(("accepted", "matched", "open", "on-time"), "green"),
     **dict.fromkeys(("error", "rejected", "refused"), "red"),
-    **dict.fromkeys(("warning", "pending", "differs", "one-sided", "missing"), "yellow"),
+    **dict.fromkeys(("warning", "pending", "differs", "one-sided", "missing", "late"), "yellow"),
 }
 
 
@@ -66,7 +70,9 @@ def coloured(text: str, status: str) -> str:
 
 
 def when(instant: str) -> str:
-    return wall_clock(datetime.fromisoformat(instant))
+    """The server gives each instant in its own market's zone."""
+    moment = datetime.fromisoformat(instant)
+    return f"{moment:%Y-%m-%d %H:%M:%S} (UTC{int(f'{moment:%z}'[:3]):+})"
 
 
 def say(es: str, en: str) -> None:
@@ -100,24 +106,39 @@ def name_of(path: Path) -> str:
     return printable(str(path), longest=4096)
 
 
-def read_path(path: Path, limit_bytes: int = 2**28) -> bytes:
-    """Reads at most one byte beyond the limit, which is enough to show that it was passed."""
+@contextmanager
+def reading(path: Path) -> Iterator[None]:
     try:
-        with path.open("rb") as file:
-            return file.read(limit_bytes + 1)
+        yield
     except OSError as error:
         raise CANNOT_READ(path=path, cause=_cause(error)) from None
 
 
-def write_path(path: Path | None, content: bytes) -> None:
-    """With no path, to standard output."""
+def read_path(path: Path, limit_bytes: int = 2**28) -> bytes:
+    """Reads at most one byte beyond the limit, which is enough to show that it was passed."""
+    with reading(path), path.open("rb") as file:
+        return file.read(limit_bytes + 1)
+
+
+@contextmanager
+def writing(path: Path | None) -> Iterator[IO[bytes]]:
+    """With no path, to standard output. A failure leaves an existing file as it was."""
     if path is None:
-        click.echo(content, nl=False)
+        yield sys.stdout.buffer
         return
     try:
-        path.write_bytes(content)
+        with tempfile.TemporaryFile() as draft:
+            yield draft
+            draft.seek(0)
+            with path.open("wb") as file:
+                shutil.copyfileobj(draft, file)
     except OSError as error:
         raise CANNOT_WRITE(path=path, cause=_cause(error)) from None
+
+
+def write_path(path: Path | None, content: bytes) -> None:
+    with writing(path) as file:
+        file.write(content)
 
 
 def _cause(error: OSError) -> str:

@@ -12,11 +12,11 @@ from ventanilla.receipts import canonical
 from ventanilla_intake import refusals
 from ventanilla_intake.counter import Counter, Handing
 from ventanilla_intake.framing import Frame, Framer
-from ventanilla_intake.patience import Patience
-from ventanilla_intake.problems import INCOMPLETE, TOO_MANY_FILES
 from ventanilla_platform.access import Caller
 from ventanilla_platform.shared import ledger, registry
 from ventanilla_platform.telemetry import log
+from ventanilla_platform.throttle import TOO_MANY_FILES
+from ventanilla_platform.uploads import INCOMPLETE, Patience
 
 _CHUNK_BYTES = 256 * 1024
 _MOST_UNANSWERED = 128

@@ -18,13 +18,13 @@ from ventanilla.siget.offer import Key
 from ventanilla_intake.events import offer_received
 from ventanilla_intake.problems import UNKNOWN_PARTICIPANT
 from ventanilla_intake.queries import gate_lock, sql
-from ventanilla_intake.throttle import Throttle
 from ventanilla_platform import outbox
 from ventanilla_platform.access import Caller
 from ventanilla_platform.database import Connection
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.shared import intake, registry
 from ventanilla_platform.telemetry import log
+from ventanilla_platform.throttle import Throttle
 
 _RECEIPTS = Metric("ventanilla_receipts", "Receipts given, resends included")
 

@@ -5,23 +5,32 @@ from contextlib import asynccontextmanager
 from operator import itemgetter
 from typing import Annotated, Any
 
-from fastapi import APIRouter, Depends, Header, Query, Request, Response
-from starlette.requests import ClientDisconnect
+from fastapi import APIRouter, Depends, Query, Request, Response
 
 from ventanilla.answers import AnswerJson, Receipt, VerdictJson
 from ventanilla.errors import VentanillaError
-from ventanilla.language import Language, Text
+from ventanilla.language import Language
 from ventanilla.siget.judgement import Arrival
 from ventanilla.siget.offer import Direction, Key
 from ventanilla_intake import problems, refusals
 from ventanilla_intake.counter import Counter, Handing
-from ventanilla_intake.patience import Patience
 from ventanilla_intake.refusals import RefusalJson
 from ventanilla_platform import api
 from ventanilla_platform.access import Caller
-from ventanilla_platform.api import Code, Day, InLanguage, Operator, Page, Paged, Reason, Services
+from ventanilla_platform.api import (
+    Code,
+    Day,
+    IdempotencyKey,
+    InLanguage,
+    Operator,
+    Page,
+    Paged,
+    Reason,
+    Services,
+)
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.shared import ledger
+from ventanilla_platform.uploads import FILE_BODY, Patience, body_of
 
 # Applies every rule to a file without filing it. Whoever mounts these routes supplies it.
 Rehearse = Callable[[Runtime, bytes, Arrival, Language], Awaitable[VerdictJson]]
@@ -36,10 +45,6 @@ async def _counter(request: Request) -> Counter:
 
 AtCounter = Annotated[Counter, Depends(_counter)]
 Sender = Annotated[Caller, api.allow("participant", "operator")]
-IdempotencyKey = Annotated[
-    str | None,
-    Header(pattern="^[ -~]{1,200}$", description="A repeated key returns its first receipt."),
-]
 OperatorsReason = Annotated[Reason | None, Query(description="Why the operator acts for another.")]
 
 _ANSWERS: dict[int | str, dict[str, Any]] = {
@@ -47,14 +52,13 @@ _ANSWERS: dict[int | str, dict[str, Any]] = {
     202: {"model": AnswerJson, "description": "Stored, with no verdict yet"},
     422: {"model": AnswerJson, "description": "Rejected"},
 }
-_FILE = {"application/octet-stream": {"schema": {"type": "string", "format": "binary"}}}
 
 
 @router.post(
     "/offers",
     tags=["offers"],
     responses=_ANSWERS,
-    openapi_extra={"requestBody": {"required": True, "content": _FILE}},
+    openapi_extra=FILE_BODY,
 )
 async def file_offer(
     caller: Sender,
@@ -62,17 +66,19 @@ async def file_offer(
     response: Response,
     counter: AtCounter,
     language: InLanguage,
-    dry_run: Annotated[bool, Query(description="Run every check, and file nothing.")] = False,
+    dry_run: api.DryRun = False,
     on_behalf_of: Annotated[Code | None, Query(description="For the operator.")] = None,
     reason: OperatorsReason = None,
     idempotency_key: IdempotencyKey = None,
 ) -> AnswerJson:
     """File an offer. The body is the file."""
-    _require_known_parameters(request, "dry_run", "on_behalf_of", "reason", "lang")
+    api.require_known_parameters(request, "dry_run", "on_behalf_of", "reason", "lang")
     _require_entry_rules(caller, on_behalf_of, reason)
     async with _admitted(counter, request, caller):
         profile = await counter.current_profile()
-        content = await _whole_body(request, counter.runtime, profile.profile.limits.offer_bytes)
+        limit, patience = profile.profile.limits.offer_bytes, Patience(counter.runtime.settings)
+        pieces = body_of(request, patience, limit, problems.TOO_LARGE)
+        content = b"".join([piece async for piece in pieces])
         handing = Handing(caller, content, None, idempotency_key, on_behalf_of, reason)
         if not dry_run:
             receipt = await counter.receive(handing, profile)
@@ -80,7 +86,7 @@ async def file_offer(
         rehearse: Rehearse = request.app.state.rehearse
         arrival = await counter.rehearse(handing, profile)
         verdict = await rehearse(counter.runtime, content, arrival, language)
-    response.status_code = _status(verdict)
+    response.status_code = api.status_of(verdict)
     return {"receipt": None, "verdict": verdict}
 
 
@@ -100,7 +106,7 @@ async def withdraw_offer(
     idempotency_key: IdempotencyKey = None,
 ) -> AnswerJson:
     """Take an offer back, before the gate. It gets a receipt and a verdict, like a file."""
-    _require_known_parameters(request, "reason", "lang")
+    api.require_known_parameters(request, "reason", "lang")
     on_behalf_of = operator if reason else None
     _require_entry_rules(caller, on_behalf_of, reason)
     key = Key(day, operator, direction)
@@ -121,14 +127,6 @@ async def list_refusals(
     return paging.page(found, itemgetter("id"))
 
 
-def _require_known_parameters(request: Request, *known: str) -> None:
-    """A misspelt `dry_run` must not file for real."""
-    for name in request.query_params.keys() - known:
-        names = ", ".join(known)
-        cause = Text(f"aquí solo se admiten {names}.", f"only {names} are taken here.")
-        raise api.BAD_REQUEST(name=name, cause=cause)
-
-
 def _require_entry_rules(caller: Caller, on_behalf_of: str | None, reason: str | None) -> None:
     if not (caller.role == "operator") == bool(on_behalf_of) == bool(reason):
         raise problems.OPERATOR_ENTRY()
@@ -144,30 +142,10 @@ async def _admitted(counter: Counter, request: Request, caller: Caller) -> Async
         raise
 
 
-async def _whole_body(request: Request, runtime: Runtime, limit_bytes: int) -> bytes:
-    if request.headers.get("content-type", "").lower().startswith("multipart/"):
-        raise problems.FORM_UPLOAD()
-    body, announced = bytearray(), int(request.headers.get("content-length", 0))
-    patience, chunks = Patience(runtime.settings), request.stream()
-    while max(announced, len(body)) <= limit_bytes:
-        try:
-            chunk = await patience.wait_for(anext(chunks, None))
-        except ClientDisconnect:
-            raise problems.INCOMPLETE() from None
-        if chunk is None:
-            return bytes(body)
-        body += chunk
-    raise problems.TOO_LARGE(limit=limit_bytes)
-
-
 async def _answer(
     runtime: Runtime, receipt: Receipt, language: Language, response: Response
 ) -> AnswerJson:
     wait_s = runtime.settings.verdict_wait_s
     verdict = await ledger.await_verdict(runtime, receipt["submission_id"], language, wait_s)
-    response.status_code = _status(verdict)
+    response.status_code = api.status_of(verdict)
     return {"receipt": receipt, "verdict": verdict}
-
-
-def _status(verdict: VerdictJson | None) -> int:
-    return 202 if verdict is None else 200 if verdict["verdict"] == "accepted" else 422

@@ -28,10 +28,10 @@ _SEALING_S = 3
 
 KEY_ADDED = Problem(
     "key-added",
-    es="El servidor tiene la clave {key_id}, que no está en su archivo. Si usted rotó la clave, "
-    "actualice su copia; si no, alguien la añadió.",
-    en="The server has the key {key_id}, which is not in your file. If you rotated the key, "
-    "update your copy; if not, someone added it.",
+    es="El servidor firmó con la clave {key_id}, que no está en su archivo. "
+    "Si usted la rotó, actualice su copia; si no, alguien la añadió.",
+    en="The server signed with key {key_id}, which is not in your file. "
+    "If you rotated it, update your copy; if not, someone added it.",
 )
 SEAL_FORGED = Problem(
     "seal-altered",
@@ -88,9 +88,10 @@ async def audit_seals(runtime: Runtime, public_keys: bytes | None = None) -> Aud
         stored = (await registry.public_keys(connection)).encode()
         trusted = receipts.read_public_keys(public_keys or stored)
         auditor = _Auditor(connection, stored + (public_keys or b""))
-        for key_id in sorted(receipts.read_public_keys(stored).keys() - trusted):
-            auditor.found.alterations.append(KEY_ADDED(key_id=key_id))
         await auditor.audit_chain()
+        auditor.found.alterations += (
+            KEY_ADDED(key_id=k) for k in sorted(auditor.signers - {*trusted})
+        )
         unsealed = [row["day"] for row in await all_of(sql.sealable_days(connection))]
     # A day that has only just closed is about to be sealed.
     sealed = await asyncio.gather(*(await_seal(runtime, day, _SEALING_S) for day in unsealed))
@@ -105,6 +106,7 @@ class _Auditor:
     connection: Connection
     public_keys: bytes
     found: Audit = field(default_factory=Audit)
+    signers: set[str] = field(default_factory=set)
     _offers: dict[str, Offer] = field(default_factory=dict)
 
     async def audit_chain(self) -> None:
@@ -162,6 +164,7 @@ class _Auditor:
             receipts.verify(document, self.public_keys)
         except VentanillaError:
             return None
+        self.signers.add(document["key_id"])
         return document
 
 

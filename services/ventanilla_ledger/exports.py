@@ -12,7 +12,7 @@ import xlsxwriter
 from ventanilla.siget.layouts import LAYOUTS
 from ventanilla.siget.matching import Match
 from ventanilla.siget.offer import Offer, Section
-from ventanilla.spreadsheets import FORMULA_STARTS, SHEET_ROWS, TOO_MANY_ROWS, write_text
+from ventanilla.spreadsheets import SHEET_ROWS, TOO_MANY_ROWS, guarded, write_text
 
 Table = Literal[Section, "schedule"]
 
@@ -22,7 +22,7 @@ _KEY = ("day", "operator", "direction")
 
 def as_csv(offers: Sequence[Offer], matches: Sequence[Match], table: Table) -> bytes:
     text = io.StringIO()
-    csv.writer(text).writerows(map(_csv_cell, row) for row in _rows(offers, matches, table))
+    csv.writer(text).writerows(map(guarded, row) for row in _rows(offers, matches, table))
     return text.getvalue().encode()
 
 
@@ -43,13 +43,6 @@ def as_workbook(offers: Sequence[Offer], matches: Sequence[Match]) -> bytes:
                     elif value is not None:
                         sheet.write_number(y, x, value)
     return file.getvalue()
-
-
-def _csv_cell(value: _Cell) -> _Cell:
-    if isinstance(value, Decimal):
-        return format(value, "f")
-    # A code may begin with a dash, which a spreadsheet would take for a formula.
-    return f"'{value}" if isinstance(value, str) and value.startswith(FORMULA_STARTS) else value
 
 
 def _rows(

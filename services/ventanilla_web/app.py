@@ -9,6 +9,8 @@ from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 from ventanilla.errors import VentanillaError
+from ventanilla_filings import routes as filings_routes
+from ventanilla_filings.receiving import Receiver
 from ventanilla_intake import refusals
 from ventanilla_intake import routes as intake_routes
 from ventanilla_intake.counter import Counter
@@ -43,9 +45,17 @@ def create_app(runtime: Runtime, counter: Counter) -> FastAPI:
     )
     app.state.runtime = runtime
     app.state.counter = counter
+    app.state.receiver = Receiver(runtime)
     app.state.rehearse = rehearse
     app.state.authenticate = _authenticate
-    for routes in (intake_routes, ledger_routes, operations, registry_routes, health):
+    for routes in (
+        intake_routes,
+        ledger_routes,
+        operations,
+        filings_routes,
+        registry_routes,
+        health,
+    ):
         app.include_router(routes.router)
     app.add_api_route("/", lambda: RedirectResponse("/docs"), include_in_schema=False)
     app.add_middleware(_Confidential)

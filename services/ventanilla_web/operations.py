@@ -11,6 +11,7 @@ from typing_extensions import TypedDict
 from ventanilla.answers import DayJson
 from ventanilla.language import Language
 from ventanilla.siget.gate import stamp
+from ventanilla_filings import verdicts
 from ventanilla_intake import gates
 from ventanilla_ledger import days, sealing
 from ventanilla_ledger.handlers import set_aside
@@ -119,9 +120,10 @@ async def reject(caller: Operator, id: str, act: Act, runtime: Services) -> None
     """Drop a parked event. Its submission is rejected, and the day's seal gives the reason."""
     async with runtime.database.transaction() as connection:
         event = await parking.resolve(connection, as_uuid(id), "rejected")
-        with suppress(intake.UnknownSubmission):  # An event that is not ours names no submission.
+        with suppress(intake.UnknownSubmission):  # It may be a filing's, or not ours.
             submission = await intake.submission(connection, as_uuid(event.subject))
             await set_aside(connection, submission, act.reason)
+        await verdicts.set_aside(runtime, connection, as_uuid(event.subject), act.reason)
         await audit(connection, caller.name, "reject-parked", event.subject, act.reason, parked=id)
 
 

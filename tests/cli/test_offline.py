@@ -141,7 +141,7 @@ class TestVerify:
             (json.dumps(self.receipt | {"note": "paid"}), (), "was changed"),
             (json.dumps(self.receipt | {"key_id": "other"}), (), "not among those you gave"),
             (saved, ("key",), "not for this file"),
-            ("[]", (), "neither a receipt nor a seal"),
+            ("[]", (), "no receipt, seal or constancia"),
         ]:
             done = verify(text, *arguments)
             assert (done.returncode, says in done.stderr) == (1, True), done.stderr

@@ -11,14 +11,16 @@ import pytest
 from jsonschema import Draft202012Validator
 
 from tests.support.offers import CONTRACTS, OFFERS, codes, contract_file, offer_file, simple_offer
+from tests.support.tables import row, table
 
 SEALED_PRICES = ("7351.97", "8462.13", "9573.246")
 
 OWNER, RIVAL, OPERATOR, DISPATCH = "owner", "rival", "operator", "dispatch"
-FILER, REGULATOR, STRANGER = "filer", "regulator", "stranger"
+FILER, OTHER_FILER, REGULATOR, STRANGER = "filer", "other filer", "regulator", "stranger"
+FILERS = {FILER, OTHER_FILER}
 PARTICIPANTS = {OWNER, RIVAL}
 INSIDERS = {OPERATOR, DISPATCH}
-SIGNED_IN = PARTICIPANTS | INSIDERS | {FILER, REGULATOR}
+SIGNED_IN = PARTICIPANTS | INSIDERS | FILERS | {REGULATOR}
 ANYONE = SIGNED_IN | {STRANGER}
 
 # Who is let in while the day is sealed, and who once it is published. Everyone else gets 401 or
@@ -57,6 +59,27 @@ RULES = {
     "GET /readyz": (ANYONE, ANYONE),
     "GET /metrics": (ANYONE, ANYONE),
 }
+# A filing is never published.
+FILING_RULES = {
+    "POST /v1/filings": FILERS,
+    "GET /v1/filings": FILERS | {REGULATOR},
+    "GET /v1/filings/{id}": {FILER, REGULATOR},
+    "GET /v1/filings/{id}/file": {FILER, REGULATOR},
+    "GET /v1/filings/{id}/rows": {FILER, REGULATOR},
+    "GET /v1/filings/{id}/export": {FILER, REGULATOR},
+    "GET /v1/filings/{id}/constancia": {FILER, REGULATOR},
+    "GET /v1/filings/{id}/constancia.pdf": {FILER, REGULATOR},
+    "GET /v1/registers/{form}": FILERS | {REGULATOR},
+    "GET /v1/obligations": FILERS | {REGULATOR},
+    "PUT /v1/duties/{company}": {REGULATOR},
+    "GET /v1/forms": SIGNED_IN,
+    "GET /v1/forms/{form}": SIGNED_IN,
+    "GET /v1/code-lists": SIGNED_IN,
+    "GET /v1/code-lists/{list}": SIGNED_IN,
+    "POST /v1/code-lists/{list}": {REGULATOR},
+}
+RULES |= {route: (allowed, allowed) for route, allowed in FILING_RULES.items()}
+FILED_NAME = "Minera Reservada"
 
 
 @pytest.fixture
@@ -80,6 +103,8 @@ def scene(market):
     assert market.act(day, "close").status_code == 200
     people = {OWNER: owner, RIVAL: rival, OPERATOR: market.operator, DISPATCH: market.dispatch}
     people |= {role: market.user(role) for role in (FILER, REGULATOR)}
+    people[OTHER_FILER], company = market.user(FILER), people[FILER].company
+    filing = people[FILER].file(table(row("sicli-1", company=company, name=FILED_NAME)), "sicli-1")
     clients = {role: person.http for role, person in people.items()}
     clients[STRANGER] = httpx.Client(base_url=market.endpoints["http"], trust_env=False)
     return SimpleNamespace(**locals())
@@ -88,8 +113,16 @@ def scene(market):
 def call(scene, role, route):
     method, template = route.split()
     address = {"operator": scene.owner.code, "direction": "injection", "day": scene.day}
-    path = template.format(id=scene.receipts[1]["submission_id"], **address)
-    if route == "POST /v1/offers":
+    address |= {"form": "sicli-1", "list": "sicli-renewals", "company": scene.company}
+    receipt = scene.filing["receipt"] if route in FILING_RULES else scene.receipts[1]
+    path = template.format(id=receipt["submission_id"], **address)
+    if route == "POST /v1/code-lists/{list}":
+        request = {"content": b"AUT", "params": {"valid_from": "2099-01-01"}}
+    elif route == "PUT /v1/duties/{company}":
+        request = {"json": {"reason": "a test", "forms": ["sicli"], "since": "2026-01"}}
+    elif route in FILING_RULES:
+        request = {"params": {"company": scene.company} if method == "GET" else {}}
+    elif route == "POST /v1/offers":
         request = {"content": simple_offer(scene.owner.code, scene.day)}
     elif method == "POST":
         request = {"json": {"reason": "a test", "until": f"{scene.day}T00:00:00-06:00"}}
@@ -145,6 +178,7 @@ def test_every_route_keeps_its_rule_and_no_sealed_price_gets_out(market, scene):
         )
         assert replaced == in_force == (SIGNED_IN if is_published else {OWNER} | INSIDERS)
         assert rejected == {OWNER, OPERATOR}
+        assert {role for role in ANYONE if FILED_NAME in seen[role]} == {FILER, REGULATOR}
     assert not any(price in market.logs for price in SEALED_PRICES)
 
 
@@ -204,6 +238,7 @@ def test_the_api_page_loads_nothing_from_the_internet(embedded_market):
         "/v1/submissions?verdict=maybe",
         "/v1/audit-log?cursor=99999999999999999999",
         "/v1/accounts?cursor=%00",
+        "/v1/code-lists?on=tomorrow",
     ],
 )
 def test_a_bad_parameter_is_named_in_a_problem(embedded_market, path):

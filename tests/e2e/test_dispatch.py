@@ -401,6 +401,8 @@ def test_the_broker_has_the_documented_topics_with_their_settings(kafka_market):
 
 
 def test_each_documented_group_reads_its_topic(kafka_market, traded_day):
+    kafka_market.user("filer").file(b"", "sein-hlag")
+
     def topics_read_by(group):
         offsets = ask_broker(kafka_market, lambda a: a.list_consumer_group_offsets(group))
         return {partition.topic for partition in offsets}
@@ -418,6 +420,7 @@ def test_real_records_have_the_documented_keys_and_headers(own_market, topic):
     accepted(seller, simple_offer(seller.code, day))
     withdrawn(seller, day)
     close(own_market, day)
+    own_market.user("filer").file(b"", "sein-hlag")
     by_has_value = {"payload" in m: m for m in CHANNELS[topic]["messages"].values()}
 
     records = own_market.records(topic)

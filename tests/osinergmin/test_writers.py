@@ -63,7 +63,7 @@ def test_the_frame_and_parquet_are_typed_and_exact():
         "00001",
         Decimal("123.40209202450013692123"),
         "00408",
-    )  # noqa: DTZ001
+    )
     assert pl.read_parquet(converted(CMAR, "sein-cmar", "parquet")).equals(read.frame)
 
 

@@ -3,11 +3,12 @@
 from datetime import timedelta
 
 import pytest
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
 
 from tests.support.offers import contract_file, simple_offer
 from ventanilla_intake import gates
 from ventanilla_ledger import audit, sealing
-from ventanilla_registry.installation import rotate_signing_key
 
 
 @pytest.fixture
@@ -87,11 +88,10 @@ async def test_an_alteration_is_named(rig, sealed, monkeypatch, statement, code,
     assert names is None or any(sealed[names] in message for message in messages)
 
 
-async def test_a_key_that_the_auditors_copy_lacks_is_named(rig, sealed):
-    copy = (rig.home / "G01" / "receipts.pub").read_bytes()
-    async with rig.registrar() as registrar:
-        added = await rotate_signing_key(registrar, rig.runtime.keys)
+async def test_a_signing_key_that_the_auditors_copy_lacks_is_named(rig, sealed):
+    public = Ed25519PrivateKey.generate().public_key()
+    other = public.public_bytes(Encoding.PEM, PublicFormat.SubjectPublicKeyInfo)
 
-    [alteration] = (await audit.audit_seals(rig.runtime, copy)).alterations
+    alterations = (await audit.audit_seals(rig.runtime, other)).alterations
 
-    assert (alteration.code, alteration.params["key_id"]) == ("key-added", added)
+    assert [alteration.code for alteration in alterations] == ["key-added"]

@@ -88,9 +88,13 @@ class Market:
         code = code or f"P{next(self._numbers):03}"
         return self._person(code, lambda r: r.add_participant(code, equipment), life)
 
-    def user(self, role):
-        name, company = f"{role}-{next(self._numbers)}", "ACME" if role == "filer" else None
-        return self._person(name, lambda r: r.add_user(name, role, company), timedelta(days=365))
+    def user(self, role, company=None):
+        """A filer is of a new company, unless it is given one."""
+        number = next(self._numbers)
+        name, company = f"{role}-{number}", company or f"E{number:03}" if role == "filer" else None
+        person = self._person(name, lambda r: r.add_user(name, role, company), timedelta(days=365))
+        person.company = company
+        return person
 
     def _person(self, name, register, life):
         folder = self.folder / f"credentials-{next(self._numbers)}"
@@ -195,6 +199,14 @@ class Person:
 
     def post(self, data, **params):
         return self.http.post("/v1/offers", content=data, params=params)
+
+    def file(self, data, form=None, **params):
+        """Files a table or a document, and returns the answer."""
+        response = self.http.post(
+            "/v1/filings", content=data, params={"form": form or "", **params}
+        )
+        assert response.status_code in (200, 202, 422), response.text
+        return response.json()
 
     def connect(self, address=None):
         context = ssl.create_default_context(cafile=self.folder / "ca.pem")

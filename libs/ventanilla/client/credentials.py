@@ -11,8 +11,8 @@ from ventanilla.errors import Problem
 UNREADABLE = Problem(
     "bad-credentials-folder",
     es="No se pudo leer {file} en {folder}. Indique la carpeta de credenciales completa, tal como "
-    "la entregó la UT.",
-    en="Could not read {file} in {folder}. Name the whole credentials folder, as the UT gave it.",
+    "se la entregaron.",
+    en="Could not read {file} in {folder}. Name the whole credentials folder, as you got it.",
 )
 NOT_A_PARTICIPANT = Problem(
     "not-participant-credentials",

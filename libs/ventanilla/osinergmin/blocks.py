@@ -17,7 +17,6 @@ from ventanilla.osinergmin.columns import Column, ColumnReader, Indices, Mask
 from ventanilla.osinergmin.dialect import Dialect
 from ventanilla.osinergmin.months import Month
 from ventanilla.osinergmin.numbers import Marks
-from ventanilla.osinergmin.source import lines_of
 from ventanilla.osinergmin.splitting import Split, split
 from ventanilla.osinergmin.spool import LINE
 
@@ -42,7 +41,6 @@ class Block:
     columns: dict[str, Column]
     misshapen: int
     first_line: int = 0
-    breaches: list[Breach] = field(default_factory=list)
     months: Counter[Month] = field(default_factory=Counter)
 
     @property
@@ -51,7 +49,8 @@ class Block:
 
     def sound_in(self, names: Iterable[str]) -> Mask | None:
         """The rows with no error in these columns, or None if that is all of them."""
-        errors = [mask for name in names for mask in self.columns[name].errors()]
+        flaws = (flaw for name in names for flaw in self.columns[name].flaws.items())
+        errors = [rows for rule, rows in flaws if rule.severity == "error"]
         return ~np.logical_or.reduce(errors) if errors else None
 
     def frame(self, names: Iterable[str], rows: Mask | None = None) -> pl.DataFrame:
@@ -62,12 +61,13 @@ class Block:
     def placed(self, finding: Finding) -> Finding:
         """Gives a finding its line in the file, and its column."""
         assert finding.line is not None
-        found = place(finding, self._texts[finding.line], self.dialect)
+        start, end = self._line_starts[finding.line : finding.line + 2]
+        found = place(finding, self.data[start:end].decode().rstrip("\r\n"), self.dialect)
         return replace(found, line=finding.line + self.first_line)
 
     @cached_property
-    def _texts(self) -> list[str]:
-        return lines_of(self.data)
+    def _line_starts(self) -> Indices:
+        return np.append(0, np.flatnonzero(np.frombuffer(self.data, np.uint8) == ord("\n")) + 1)
 
 
 def place(finding: Finding, text: str, dialect: Dialect) -> Finding:
@@ -86,20 +86,17 @@ class BlockReader:
         self._columns = {f.name: ColumnReader(reader, f) for f in reader.form.fields}
         self._tests = row_rules.tests_of(reader)
 
-    def read(self, data: bytes) -> Block:
+    def read(self, data: bytes) -> tuple[Block, list[Breach]]:
         cut = split(data, self._dialect)
         columns = {name: reader.read(cut.rows[name]) for name, reader in self._columns.items()}
         misshapen = 0 if cut.misshapen is None else cut.misshapen.height
         block = Block(data, self._dialect, cut.lines, cut.rows[LINE].to_numpy(), columns, misshapen)
         if block.marks - self._reader.marks:
-            return block  # Its numbers must be read anew.
+            return block, []  # Its numbers must be read anew.
         if self._form.period:
             block.months = columns[self._form.period.field].months()
-        block.breaches += self._miscounts(cut)
-        for column in columns.values():
-            block.breaches += self._flaws(block, column)
-        block.breaches += self._broken_rows(block)
-        return block
+        flaws = (b for column in columns.values() for b in self._flaws(block, column))
+        return block, [*self._miscounts(cut), *flaws, *self._broken_rows(block)]
 
     def _miscounts(self, cut: Split) -> Iterator[Breach]:
         if cut.misshapen is None:
@@ -112,18 +109,18 @@ class BlockReader:
                 yield Breach(miscount(rows["found"][0]).code, "error", rows.height, findings)
 
     def _flaws(self, block: Block, column: Column) -> Iterator[Breach]:
-        for rule, cells in column.flawed.items():
-            rows = np.flatnonzero(column.rows_with(cells))
+        for rule, is_flawed in column.flaws.items():
+            rows = np.flatnonzero(is_flawed)
             if rule is rules.NOT_IN_OLD_LIST:  # Said once for each code.
                 rows = rows[np.sort(np.unique(column.which[rows], return_index=True)[1])]
             yield Breach(rule.code, rule.severity, len(rows), self._findings(block, column, rows))
 
     def _findings(self, block: Block, column: Column, rows: Indices) -> Iterator[Finding]:
         for row in map(int, rows):
-            text, flaw = column.texts[row], column.cells[column.which[row]].flaw
+            text, flaw = column.texts[row], column.known.cells[column.which[row]].flaw
             assert flaw
             yield replace(
-                self._reader.finding(column.field, text, flaw), line=int(block.lines[row])
+                self._reader.finding(column.known.field, text, flaw), line=int(block.lines[row])
             )
 
     def _broken_rows(self, block: Block) -> Iterator[Breach]:

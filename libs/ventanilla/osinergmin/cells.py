@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from decimal import Decimal
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
@@ -29,11 +29,15 @@ _MOST_CHOICES_SHOWN = 12
 
 
 class Cell(NamedTuple):
-    """`value` is None if the cell is blank or has an error. `month` is a time's, even then."""
+    """`value` is None if the cell is blank or has an error. `month` is a time's, even then.
+
+    `slot` counts a grid's intervals from 0 within the month.
+    """
 
     value: Value
     flaw: BadValue | None = None
     month: Month | None = None
+    slot: int = 0
 
     @property
     def has_error(self) -> bool:
@@ -80,6 +84,7 @@ class CellReader:
         return self._code(field, text)
 
     def _time(self, field: Field, text: str) -> Cell:
+        when: Any
         when = written = times.read_time(text, field)
         if field.step and isinstance(written, datetime):
             when = times.on_grid(written, field.step)
@@ -88,7 +93,8 @@ class CellReader:
             first, last = _bounds(*span, field)
             flaw = BadValue(rules.OUTSIDE, period=self.period, first=first, last=last)
             return Cell(None, flaw, month)
-        return Cell(when, None if when == written else BadValue(rules.LAST_MINUTE), month)
+        slot = (when - month.start) // timedelta(minutes=field.step) - 1 if field.step else 0
+        return Cell(when, None if when == written else BadValue(rules.LAST_MINUTE), month, slot)
 
     def _span(self, field: Field) -> tuple[Month, Month] | None:
         rule = self.form.period

@@ -5,9 +5,8 @@ and most of its values need not be asked about: they match a pattern that follow
 """
 
 from collections import Counter
-from collections.abc import Iterator
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import TypeAlias
 
 import numpy as np
@@ -15,9 +14,9 @@ import numpy.typing as npt
 import polars as pl
 
 from ventanilla.findings import Rule
-from ventanilla.osinergmin import numbers
+from ventanilla.osinergmin import clean_text, numbers
 from ventanilla.osinergmin.cells import BLANKS, Cell, CellReader
-from ventanilla.osinergmin.definitions import Field
+from ventanilla.osinergmin.definitions import Field, Form
 from ventanilla.osinergmin.frames import type_of
 from ventanilla.osinergmin.months import Month
 
@@ -29,15 +28,17 @@ _USUAL_NUMBER = Cell("")
 
 
 @dataclass(frozen=True)
-class Column:
-    """Row `i` reads as `cells[which[i]]`. For numbers, that is how its shape reads."""
+class Vocabulary:
+    """How each distinct text of a column reads. It often serves the next block too."""
 
+    form: Form
     field: Field
-    texts: pl.Series
+    texts: list[str]
     cells: list[Cell]
-    which: Indices
-    marks: numbers.Marks = frozenset()
-    odd_marks: list[str] | None = None
+
+    @cached_property
+    def enum(self) -> pl.Enum:
+        return pl.Enum(self.texts)
 
     @cached_property
     def flawed(self) -> dict[Rule, list[int]]:
@@ -48,30 +49,68 @@ class Column:
                 found.setdefault(cell.flaw.rule, []).append(index)
         return found
 
-    def rows_with(self, cells: list[int]) -> Mask:
-        wanted = np.zeros(len(self.cells), np.bool_)
-        wanted[cells] = True
-        return wanted[self.which]
+    @cached_property
+    def months(self) -> tuple[list[Month | None], Indices]:
+        """The distinct months, and which of them each cell has."""
+        numbers: dict[Month | None, int] = {}
+        which = [numbers.setdefault(cell.month, len(numbers)) for cell in self.cells]
+        return list(numbers), np.array(which, np.intp)
 
-    def errors(self) -> Iterator[Mask]:
-        for rule, cells in self.flawed.items():
-            if rule.severity == "error":
-                yield self.rows_with(cells)
+    @cached_property
+    def slots(self) -> Indices:
+        return np.array([cell.slot for cell in self.cells], np.intp)
+
+    @cached_property
+    def values(self) -> pl.Series:
+        return pl.Series(self.field.name, [cell.value for cell in self.cells], type_of(self.field))
+
+    @cached_property
+    def written(self) -> pl.Series:
+        return clean_text.written(self.values, self.field, self.form)
+
+
+@dataclass(frozen=True)
+class Column:
+    """Row `i` reads as `known.cells[which[i]]`. For numbers, that is how its shape reads."""
+
+    texts: pl.Series
+    known: Vocabulary
+    which: Indices
+    marks: numbers.Marks = frozenset()
+    odd_marks: list[str] | None = None
+
+    @cached_property
+    def flaws(self) -> dict[Rule, Mask]:
+        """The rows that break each rule."""
+        found = {}
+        for rule, cells in self.known.flawed.items():
+            is_flawed = np.zeros(len(self.known.cells), np.bool_)
+            is_flawed[cells] = True
+            if (rows := is_flawed[self.which]).any():
+                found[rule] = rows
+        return found
 
     def months(self) -> Counter[Month]:
-        found: Counter[Month] = Counter()
-        for cell, count in zip(self.cells, np.bincount(self.which).tolist(), strict=True):
-            if cell.month:
-                found[cell.month] += count
-        return found
+        months, which = self.known.months
+        if len(months) == 1:
+            counts = [len(self.which)]
+        else:
+            counts = np.bincount(which[self.which], minlength=len(months)).tolist()
+        return Counter({month: n for month, n in zip(months, counts, strict=True) if month and n})
 
     @cached_property
     def values(self) -> pl.Series:
         """Typed, and null where the cell is blank or has an error."""
-        name, dtype = self.field.name, type_of(self.field)
-        if self.field.type != "number":
-            return pl.Series(name, [cell.value for cell in self.cells], dtype).gather(self.which)
-        return self._plain_numbers().cast(dtype).alias(name)
+        field = self.known.field
+        if field.type != "number":
+            return self.known.values.gather(self.which)
+        return self._plain_numbers().cast(type_of(field)).alias(field.name)
+
+    def written(self) -> pl.Series:
+        """As the clean text has it."""
+        if self.known.field.type != "number":
+            return self.known.written.gather(self.which)
+        return clean_text.written(self.values, self.known.field, self.known.form)
 
     def _plain_numbers(self) -> pl.Series:
         usual = self.texts
@@ -97,43 +136,52 @@ class ColumnReader:
 
     def __init__(self, reader: CellReader, field: Field) -> None:
         self._reader, self._field = reader, field
-        self._known: dict[str, Cell] = {}
+        self._cells: dict[str, Cell] = {}
+        self._vocabulary = partial(Vocabulary, reader.form, field)
+        self._last = self._vocabulary([], [])
 
     def read(self, texts: pl.Series) -> Column:
         texts = texts.fill_null("") if texts.null_count() else texts
         if self._field.type == "number":
             return self._numbers(texts)
-        distinct, which = _encoded(texts)
-        return Column(self._field, texts, self._cells(distinct), which)
+        return Column(texts, *self._encoded(texts))
 
     def _numbers(self, texts: pl.Series) -> Column:
         marks = self._reader.marks
         is_usual = texts.str.contains(numbers.plain_pattern(self._field, marks))
         which = np.zeros(len(texts), np.uint32)
         if is_usual.all():
-            return Column(self._field, texts, [_USUAL_NUMBER], which, marks)
-        odd = texts.filter(~is_usual).str.replace_many(list("23456789"), ["1"] * 8)
-        shapes, which_shape = _encoded(odd)
-        which[~is_usual.to_numpy()] = which_shape + 1
-        cells, shapes = self._cells(shapes), [shape.strip(BLANKS) for shape in shapes]
+            return Column(texts, self._vocabulary([""], [_USUAL_NUMBER]), which, marks)
+        odd = texts.filter(~is_usual).str.replace_many(dict.fromkeys("23456789", "1"))
+        known, which_shape = self._encoded(odd)
+        which[~is_usual.to_numpy()] = which_shape.astype(np.uint32) + 1
+        shapes = [shape.strip(BLANKS) for shape in known.texts]
         odd_marks = [
             "" if cell.value is None else numbers.decimal_mark(shape, marks)
-            for shape, cell in zip(shapes, cells, strict=True)
+            for shape, cell in zip(shapes, known.cells, strict=True)
         ]
+        known = self._vocabulary(["", *shapes], [_USUAL_NUMBER, *known.cells])
         shown = marks | numbers.marks_shown(shapes)
-        return Column(
-            self._field, texts, [_USUAL_NUMBER, *cells], which, shown, ["usual", *odd_marks]
-        )
+        return Column(texts, known, which, shown, ["usual", *odd_marks])
 
-    def _cells(self, texts: list[str]) -> list[Cell]:
-        if len(self._known) > _MOST_REMEMBERED:
-            self._known = {}
-        known, read = self._known, self._reader.read
-        return [known.get(t) or known.setdefault(t, read(self._field, t)) for t in texts]
+    def _encoded(self, texts: pl.Series) -> tuple[Vocabulary, Indices]:
+        """Codes tend to come in runs, and then only one of each run is looked up."""
+        if len(texts) > 2 and texts[0] == texts[1] == texts[2]:
+            runs = texts.rle().struct
+            known, which = self._looked_up(runs["value"])
+            return known, which.repeat(runs["len"].to_numpy())
+        return self._looked_up(texts)
 
+    def _looked_up(self, texts: pl.Series) -> tuple[Vocabulary, Indices]:
+        known = self._last
+        if not known.texts or (which := texts.cast(known.enum, strict=False)).null_count():
+            distinct = texts.unique().to_list()
+            known = self._last = self._vocabulary(distinct, self._read(distinct))
+            which = texts.cast(known.enum)
+        return known, which.to_physical().to_numpy()
 
-def _encoded(texts: pl.Series) -> tuple[list[str], Indices]:
-    """The distinct texts, and which of them each row has."""
-    categories = pl.Categories.random()
-    encoded = texts.cast(pl.Categorical(categories))
-    return categories.to_series().to_list(), encoded.to_physical().to_numpy()
+    def _read(self, texts: list[str]) -> list[Cell]:
+        if len(self._cells) > _MOST_REMEMBERED:
+            self._cells = {}
+        cells, read = self._cells, self._reader.read
+        return [cells.get(t) or cells.setdefault(t, read(self._field, t)) for t in texts]

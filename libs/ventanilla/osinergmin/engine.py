@@ -1,14 +1,15 @@
 """Checks a table of any form and size, block by block. The command and the server both use it."""
 
+import hashlib
 import re
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator
 from dataclasses import dataclass, replace
 from itertools import islice
-from typing import Any
+from typing import Any, NamedTuple
 
 from ventanilla.findings import Fault, Finding, Findings, Report
-from ventanilla.osinergmin import recognition, references
+from ventanilla.osinergmin import clean_text, recognition, references
 from ventanilla.osinergmin.blocks import Block, BlockReader, Breach, place
 from ventanilla.osinergmin.catalogue import files, values
 from ventanilla.osinergmin.cells import CellReader
@@ -36,11 +37,15 @@ class Reading:
     period: Month | None = None
     rows: int = 0
     tracked: frozenset[str] = frozenset()
+    clean_sha256: str | None = None
 
 
 @dataclass(frozen=True)
 class Task:
-    """With no `period`, it is the month that most rows are of. Rows go to `spool`, if given."""
+    """With no `period`, it is the month that most rows are of. Rows go to `spool`, if given.
+
+    With `facts` it is a filing, whose clean text is hashed for its constancia.
+    """
 
     source: Source
     form: Form
@@ -71,6 +76,14 @@ def examine(task: Task) -> Reading:
     return result
 
 
+class _Read(NamedTuple):
+    block: Block
+    breaches: list[Breach]
+    keys: Any = None
+    part: bytes = b""
+    clean: bytes = b""
+
+
 class _Pass:
     def __init__(self, task: Task, dialect: Dialect, preamble: Preamble, guess: Guess) -> None:
         self._task, self._dialect, self._preamble, self._guess = task, dialect, preamble, guess
@@ -81,6 +94,7 @@ class _Pass:
         self._findings = Findings({}, limits.findings_per_rule)
         self._months: Counter[Month] = Counter()
         self._unlisted: set[tuple[str | None, object]] = set()
+        self._clean = hashlib.sha256()
         self._next_line, self._rows, self._keyed_rows = 1, 0, 0
 
     def run(self) -> Reading | Guess:
@@ -90,10 +104,10 @@ class _Pass:
         for finding in self._preamble.findings:
             self._findings.add(place(finding, self._preamble.header or "", self._dialect))
         try:
-            for block, keys, part in in_order(self._read, self._rows_only()):
-                if block.marks - self._guess.marks:
-                    return self._guess._replace(marks=block.marks)
-                self._take(block, keys, part)
+            for read in in_order(self._read, self._rows_only()):
+                if read.block.marks - self._guess.marks:
+                    return self._guess._replace(marks=read.block.marks)
+                self._take(*read)
         except Fault as fault:
             line = fault.finding.line and self._next_line
             self._findings.add(replace(fault.finding, line=line))
@@ -116,19 +130,30 @@ class _Pass:
                 block = re.sub(b"(?m)^%b\r?$" % re.escape(header.encode()), b"", block)
             yield block
 
-    def _read(self, data: bytes) -> tuple[Block, Any, bytes | None]:
+    def _read(self, data: bytes) -> _Read:
         """Runs on other threads, and changes nothing."""
-        block = self._blocks.read(data)
+        task, (block, breaches) = self._task, self._blocks.read(data)
         if block.marks - self._guess.marks:
-            return block, None, None
-        is_kept = self._task.spool is not None and len(block.lines) and not self._findings.errors
-        part = encode(block.frame(self._task.form.names)) if is_kept else None
-        return block, self._keys.prepare(block), part
+            return _Read(block, [])
+        part = clean = b""
+        if (
+            len(block.lines)
+            and not self._findings.errors
+            and all(b.severity == "warning" for b in breaches)
+        ):
+            if task.spool is not None:
+                part = encode(block.frame(task.form.names))
+            if task.facts:
+                clean = clean_text.lines([c.written() for c in block.columns.values()], task.form)
+        return _Read(block, breaches, self._keys.prepare(block), part, clean)
 
-    def _take(self, block: Block, keys: Any, part: bytes | None) -> None:
+    def _take(
+        self, block: Block, breaches: list[Breach], keys: Any, part: bytes, clean: bytes
+    ) -> None:
         block.first_line = self._next_line
-        self._report_in(block)
+        self._report_in(block, breaches)
         self._report(self._keys.add(block, keys))
+        self._clean.update(clean)
         self._months += block.months
         self._next_line += block.size
         self._rows += len(block.lines) + block.misshapen
@@ -138,11 +163,11 @@ class _Pass:
         if self._task.progress:
             self._task.progress(self._task.source.fraction_read)
 
-    def _report_in(self, block: Block) -> None:
+    def _report_in(self, block: Block, breaches: list[Breach]) -> None:
         """A rule may be broken in several columns, and the first in the file are listed."""
-        room = {breach.code: self._findings.room_for(breach.code) for breach in block.breaches}
+        room = {breach.code: self._findings.room_for(breach.code) for breach in breaches}
         listed: list[Finding] = []
-        for code, severity, count, findings in block.breaches:
+        for code, severity, count, findings in breaches:
             if code == values.NOT_IN_OLD_LIST.code:
                 new = list(filter(self._is_first_of_its_code, findings))
                 count, findings = len(new), iter(new)
@@ -177,4 +202,6 @@ class _Pass:
             findings.extend(gaps(self._reader, keys))
         elif form.grid:  # A row whose key could not be read would show as a gap too.
             skipped.append("gaps")
-        return Reading(findings.report(form.id, skipped), self._guess.period, self._rows, tracked)
+        report = findings.report(form.id, skipped)
+        clean = self._clean.hexdigest() if self._task.facts and report.accepted else None
+        return Reading(report, self._guess.period, self._rows, tracked, clean)

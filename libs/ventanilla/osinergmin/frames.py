@@ -7,7 +7,7 @@ import polars as pl
 
 from ventanilla.osinergmin.definitions import TIME_TYPES, Field, Form
 from ventanilla.osinergmin.spool import LINE, Part
-from ventanilla.osinergmin.times import ISO_FORMATS, written_format
+from ventanilla.osinergmin.times import ISO_FORMATS
 
 
 def type_of(field: Field) -> pl.DataType:
@@ -29,15 +29,17 @@ def whole_frame(form: Form, parts: Iterable[Part]) -> pl.DataFrame:
     return pl.concat([pl.DataFrame(schema=schema), *(part.frame() for part in parts)])
 
 
-def as_text(frame: pl.DataFrame, form: Form, is_iso: bool = True) -> pl.DataFrame:
-    """Every field as JSON gives it or, if not `is_iso`, as the regulation writes it."""
-    return frame.with_columns(_as_text(frame[f.name], f, is_iso) for f in form.fields)
+def as_text(frame: pl.DataFrame, form: Form) -> pl.DataFrame:
+    """Every field as JSON gives it."""
+    return frame.with_columns(
+        column_as_text(frame[f.name], f, ISO_FORMATS.get(f.type, "")) for f in form.fields
+    )
 
 
-def _as_text(column: pl.Series, field: Field, is_iso: bool) -> pl.Series:
+def column_as_text(values: pl.Series, field: Field, time_format: str) -> pl.Series:
     if field.type in TIME_TYPES:
-        distinct = column.unique()
-        texts = distinct.dt.strftime(ISO_FORMATS[field.type] if is_iso else written_format(field))
-        return column.replace_strict(distinct, texts, return_dtype=pl.String).cast(pl.String)
-    texts = column.cast(pl.String)
+        distinct = values.unique()
+        texts = distinct.dt.strftime(time_format)
+        return values.replace_strict(distinct, texts, return_dtype=pl.String).cast(pl.String)
+    texts = values.cast(pl.String)
     return texts.str.strip_chars_end("0").str.strip_suffix(".") if field.decimals else texts

@@ -1,9 +1,8 @@
 """Finds the intervals that a series lacks, and sums them up in one finding."""
 
-from collections import defaultdict
 from collections.abc import Iterator
 from datetime import date, timedelta
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -17,8 +16,12 @@ from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.keys import GridKeys, Series
 from ventanilla.osinergmin.months import Month
 
-# The days of the month, counted from 0, on which each series has a contract.
-_Contracts = dict[tuple[object, ...], set[int]]
+
+class _Contracted(NamedTuple):
+    """A series, and the days of the month, counted from 0, on which it has a contract."""
+
+    name: str
+    days: set[int]
 
 
 def gaps(reader: CellReader, keys: GridKeys) -> Iterator[Finding]:
@@ -27,13 +30,12 @@ def gaps(reader: CellReader, keys: GridKeys) -> Iterator[Finding]:
     per_day = 1440 // form.grid.step
     for series, number in keys.series.items():
         lines = keys.first_lines[number, : series.month.last_day.day * per_day]
-        days = contracts.pop(_joined_on(form, series.codes), set())
+        _, days = contracts.pop(_joined_on(form, series.codes), ("", set[int]()))
         if not lines.all():
             is_contracted = np.isin(np.arange(len(lines)) // per_day, list(days))
             yield from _gaps_in(form, series, lines, is_contracted)
-    for codes, days in contracts.items():
+    for name, days in contracts.values():
         if days and form.gaps:
-            name = " / ".join(map(str, codes))
             yield records.NO_READINGS.at(clause=form.source, series=name, form=form.gaps.contracts)
 
 
@@ -71,10 +73,10 @@ def _joined_on(form: Form, codes: tuple[object, ...]) -> tuple[object, ...]:
     return tuple(identity(code, form[n]) for n, code in zip(form.series, codes, strict=True))
 
 
-def _contracted_days(reader: CellReader) -> _Contracts:
+def _contracted_days(reader: CellReader) -> dict[tuple[object, ...], _Contracted]:
     """Of a contract and its addenda, which share their start, the last one sets the end."""
     form, month = reader.form, reader.period
-    found: _Contracts = defaultdict(set)
+    found: dict[tuple[object, ...], _Contracted] = {}
     if not (form.gaps and reader.facts and month):
         return found
     key = forms.form(form.gaps.contracts).key
@@ -83,10 +85,11 @@ def _contracted_days(reader: CellReader) -> _Contracts:
     for row in sorted(contracts, key=lambda row: [row[name] for name in key]):
         if row["start"] and row["end"]:
             codes = _joined_on(form, tuple(row[name] for name in form.series))
+            found.setdefault(codes, _Contracted(" / ".join(row[n] for n in form.series), set()))
             ends[codes, row["start"]] = min(row["end"], row.get("retired_on") or date.max)
     for (codes, start), end in ends.items():
         first, last = max(start, month.first_day), min(end, month.last_day)
-        found[codes].update(
+        found[codes].days.update(
             range((first - month.first_day).days, (last - month.first_day).days + 1)
         )
     return found

@@ -1,9 +1,8 @@
 """Finds repeated keys across a whole file."""
 
 from collections.abc import Iterator, Sequence
-from datetime import datetime
 from math import prod
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 import polars as pl
@@ -11,7 +10,7 @@ import polars as pl
 from ventanilla.findings import Fault, Finding
 from ventanilla.osinergmin.blocks import Block, Breach
 from ventanilla.osinergmin.catalogue import files, rows
-from ventanilla.osinergmin.columns import Indices, Mask
+from ventanilla.osinergmin.columns import Indices
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.facts import Limits
 from ventanilla.osinergmin.months import Month
@@ -50,24 +49,19 @@ class GridKeys:
         sound = block.sound_in(self._form.key)
         rows = slice(None) if sound is None else sound
         time = block.columns[self._grid.name]
-        months = list({cell.month for cell in time.cells if cell.month})
-        starts = {month: (number, month.start) for number, month in enumerate(months)}
-        places = np.zeros((2, len(time.cells)), np.int64)
-        for index, (when, _, month) in enumerate(time.cells):
-            if month and isinstance(when, datetime):
-                number, start = starts[month]
-                places[:, index] = number, (when - start).total_seconds() // 60
+        (months, which_month), stamps = time.known.months, time.which[rows]
         columns = [block.columns[name] for name in self._form.series]
-        parts = [*(column.which[rows] for column in columns), places[0][time.which[rows]]]
-        distinct, which = _combinations(parts, [*(len(c.cells) for c in columns), len(months)])
-        series = [
-            Series(
-                tuple(c.cells[i].value for c, i in zip(columns, found, strict=False)),
-                months[found[-1]],
-            )
-            for found in distinct
+        choices: list[list[Any]] = [
+            *([cell.value for cell in column.known.cells] for column in columns),
+            months,
         ]
-        slots = (places[1] // self._grid.step - 1)[time.which[rows]]
+        parts = [*(column.which[rows] for column in columns), which_month.take(stamps)]
+        distinct, which = _combinations(parts, list(map(len, choices)))
+        chosen = (
+            [values[n] for values, n in zip(choices, found, strict=True)] for found in distinct
+        )
+        series = [Series(tuple(codes), month) for *codes, month in chosen]
+        slots = time.known.slots.take(stamps)
         return Stamps(series, which, slots, block.lines[rows])
 
     def add(self, block: Block, stamps: Stamps) -> Iterator[Breach]:
@@ -78,11 +72,11 @@ class GridKeys:
         if len(self.series) > len(self.first_lines):
             self.first_lines.resize((len(self.series), width), refcheck=False)
         first, lines = self.first_lines.reshape(-1), stamps.lines + block.first_line
-        at = (np.array(numbers, np.int64) * width)[stamps.which] + stamps.slots
-        is_new: Mask | slice = first[at] == 0
+        at = (np.array(numbers, np.intp) * width).take(stamps.which) + stamps.slots
+        before = first.take(at)
         # Where an index is repeated the last value stays, and we want the first.
-        first[at[is_new][::-1]] = lines[is_new][::-1]
-        earlier = first[at]
+        first[at[::-1]] = (np.where(before, before, lines) if before.any() else lines)[::-1]
+        earlier = first.take(at)
         if (repeats := np.flatnonzero(earlier != lines)).size:
             yield _repeated(self._form, lines[repeats], earlier[repeats])
 
@@ -148,7 +142,11 @@ def _combinations(parts: list[Indices], sizes: list[int]) -> tuple[list[list[int
     if prod(sizes) >= 2**63:
         distinct, which = np.unique(np.stack(parts, axis=1), axis=0, return_inverse=True)
         return distinct.tolist(), which.reshape(-1)
-    combined = np.ravel_multi_index(parts, sizes)
+    combined = parts[0].astype(np.intp)
+    for part, size in zip(parts[1:], sizes[1:], strict=True):
+        if size > 1:
+            combined *= size
+            combined += part
     if prod(sizes) > _DENSE:
         found, which = np.unique(combined, return_inverse=True)
     else:
@@ -157,5 +155,5 @@ def _combinations(parts: list[Indices], sizes: list[int]) -> tuple[list[list[int
         found = np.flatnonzero(is_used)
         numbers = np.zeros(len(is_used), np.intp)
         numbers[found] = np.arange(len(found))
-        which = numbers[combined]
+        which = numbers.take(combined)
     return np.stack(np.unravel_index(found, sizes), axis=1).tolist(), which

@@ -13,6 +13,7 @@ from ventanilla.osinergmin.catalogue import values as rules
 from ventanilla.osinergmin.cells import Cell, CellReader
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.dialect import Dialect, dialect_of
+from ventanilla.osinergmin.documents import document_named
 from ventanilla.osinergmin.facts import DEFAULT_LIMITS, Limits
 from ventanilla.osinergmin.months import Month
 from ventanilla.osinergmin.numbers import Marks, marks_shown
@@ -69,7 +70,7 @@ def recognise(
 ) -> Recognised:
     """What the caller says comes first, then the name, then the content. Else it raises."""
     month = Month.parse(period) if period else None
-    form = forms.form(form_id) if form_id else None
+    form = forms.form(form_id) if form_id else document_named(name)
     source = Source(file, name, limits)
     if form and form.kind != "table":
         return Recognised(source.for_form(form.id), form, None)

@@ -94,14 +94,14 @@ class Source:
         is_packed = is_workbook(file.read(4))
         file.seek(0)
         if not is_packed:
-            yield from iter(lambda: file.read(size), b"")
+            yield from _pieces_of(file, size)
             return
         with _unzipping():
             archive = opened.enter_context(zipfile.ZipFile(file))
             if _WORKBOOK_PART not in archive.namelist():
                 member = opened.enter_context(archive.open(self._only_member(archive)))
                 if not is_workbook(member.peek(4)):  # type: ignore[attr-defined]
-                    yield from iter(lambda: member.read(size), b"")
+                    yield from _pieces_of(member, size)
                     return
                 file = opened.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
                 shutil.copyfileobj(member, file)
@@ -134,6 +134,12 @@ class Source:
                 yield bytes(piece)
                 piece.clear()
         yield bytes(piece)
+
+
+def _pieces_of(file: IO[bytes], size: int) -> Iterator[bytes]:
+    """A piece that ends with its line need not be cut and copied again."""
+    while piece := file.read(size):
+        yield piece + file.readline(size)
 
 
 def is_clutter(name: str) -> bool:

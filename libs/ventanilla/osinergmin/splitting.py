@@ -8,6 +8,9 @@ from ventanilla.osinergmin.cells import BLANKS
 from ventanilla.osinergmin.dialect import Dialect
 from ventanilla.osinergmin.spool import LINE
 
+# Polars takes bytes that begin like these for gzip, zlib or zstd, or drops them as a mark.
+_COMPRESSED = (b"\x1f", b"x\x01", b"x^", b"(\xb5", b"\xef")
+
 
 class Split(NamedTuple):
     """`rows` has the form's columns and `misshapen` has `found`. `line` counts from 0 in both."""
@@ -37,12 +40,13 @@ def _regular(block: bytes, dialect: Dialect) -> pl.DataFrame | None:
     """The usual block, in which every line has the form's fields and a value in the last."""
     names, separator = dialect.form.names, dialect.separator
     spare = block.count(separator.encode(), 0, block.index(b"\n")) + 1 - len(names)
-    if not 0 <= spare <= 8 * dialect.allows_spare_separators:
+    if not 0 <= spare <= 8 * dialect.allows_spare_separators or block.startswith(_COMPRESSED):
         return None
     spares = [f" {number}" for number in range(spare)]
     try:
         rows = pl.read_csv(
-            f"{separator.join([*names, *spares])}\n".encode() + block,
+            block,
+            has_header=False,
             separator=separator,
             quote_char=None,
             schema=dict.fromkeys([*names, *spares], pl.String),

@@ -1,12 +1,10 @@
 """Writes a table's rows as clean text, JSON, CSV, a workbook or Parquet, a part at a time."""
 
-import hashlib
 import json
 import tempfile
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
-from io import BytesIO
 from pathlib import Path
 from typing import IO, Any
 
@@ -15,6 +13,7 @@ import polars as pl
 from ventanilla import spreadsheets
 from ventanilla.decimals import plain
 from ventanilla.language import Language
+from ventanilla.osinergmin import clean_text
 from ventanilla.osinergmin.cells import as_written
 from ventanilla.osinergmin.definitions import TIME_TYPES, Field, Form
 from ventanilla.osinergmin.frames import as_text, whole_frame
@@ -34,43 +33,14 @@ class Content:
     language: Language = "es"
 
 
-def clean_text(content: Content) -> Iterator[bytes]:
-    """UTF-8 with no header. Constancias certify its hash, so these bytes may never change.
-
-    Fields are separated by pipes, or by tabs in a form with free text, which may hold a pipe.
-    """
-    form = content.form
-    separator = "\t" if form.has_text else "|"
-
-    def lines(part: Part) -> bytes:
-        rows, out = as_text(part.frame(), form, is_iso=False).select(form.names), BytesIO()
-        free = (f.name for f in form.fields if f.type in ("text", "code", "bar", "contract"))
-        quoted = (_quoted_if_needed(rows[name], separator) for name in free)
-        rows.with_columns(quoted).write_csv(
-            out, include_header=False, separator=separator, quote_style="never"
-        )
-        return out.getvalue()
-
-    return in_order(lines, content.parts)
-
-
-def clean_sha256(content: Content) -> str:
-    digest = hashlib.sha256()
-    for lines in clean_text(content):
-        digest.update(lines)
-    return digest.hexdigest()
-
-
-def _quoted_if_needed(texts: pl.Series, separator: str) -> pl.Series:
-    is_needed = texts.str.starts_with('"') | texts.str.contains(separator, literal=True)
-    if not is_needed.any():
-        return texts
-    quoted = '"' + texts.str.replace_all('"', '""', literal=True) + '"'
-    return quoted.zip_with(is_needed.fill_null(False), texts).alias(texts.name)
-
-
 def _write_txt(content: Content, out: IO[bytes]) -> None:
-    out.writelines(clean_text(content))
+    def lines(part: Part) -> bytes:
+        form, rows = content.form, part.frame()
+        return clean_text.lines(
+            [clean_text.written(rows[f.name], f, form) for f in form.fields], form
+        )
+
+    out.writelines(in_order(lines, content.parts))
 
 
 def _write_json(content: Content, out: IO[bytes]) -> None:

@@ -14,22 +14,22 @@ from ventanilla_platform.keys import KeyFolder
 
 UNKNOWN_CREDENTIALS = Problem(
     "unknown-credentials",
-    es="Este servidor no conoce esas credenciales. Use la carpeta que le entregó la UT.",
-    en="This server does not know those credentials. Use the folder that the UT gave you.",
+    es="Este servidor no conoce esas credenciales. Use la carpeta que le entregó el operador.",
+    en="This server does not know those credentials. Use the folder that you were given.",
     status=401,
 )
 EXPIRED = Problem(
     "credentials-expired",
-    es="Las credenciales de {name} vencieron el {when}. Pida a la UT que las renueve.",
-    en="The credentials of {name} expired at {when}. Ask the UT to renew them.",
+    es="Las credenciales de {name} vencieron el {when}. Pida al operador que las renueve.",
+    en="The credentials of {name} expired at {when}. Ask the operator to renew them.",
     status=401,
 )
 REVOKED = Problem(
     "credentials-revoked",
     es="Estas credenciales de {name} se revocaron o sustituyeron el {when}. "
-    "Use las nuevas, o pídalas a la UT.",
+    "Use las nuevas, o pídalas al operador.",
     en="These credentials of {name} were revoked or replaced at {when}. "
-    "Use the new ones, or ask the UT for them.",
+    "Use the new ones, or ask the operator for them.",
     status=401,
 )
 

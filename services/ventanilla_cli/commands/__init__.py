@@ -6,7 +6,7 @@ and the participant's commands must work on Windows.
 
 import click
 
-from ventanilla_cli.commands import files, filing, operating, running, watching
+from ventanilla_cli.commands import files, filing, forms, operating, running, watching
 from ventanilla_cli.commands.admin import admin
 from ventanilla_cli.commands.options import Group, option
 from ventanilla_cli.terminal import either
@@ -23,6 +23,8 @@ from ventanilla_cli.terminal import either
         filing.copy,
         filing.withdraw,
         files.verify,
+        forms.forms,
+        forms.obligations,
         operating.day,
         operating.parked,
         running.up,
@@ -30,8 +32,8 @@ from ventanilla_cli.terminal import either
         admin,
     ],
     help=either(
-        "La ventanilla de un mercado eléctrico: revisa, recibe y registra ofertas.",
-        "The filing counter of an electricity market: it checks, receives and records offers.",
+        "La ventanilla de un mercado eléctrico: revisa, recibe y registra ofertas y tablas.",
+        "The filing counter of an electricity market: for offers and regulatory tables.",
     ),
     context_settings={"help_option_names": ["-h", "--help"], "max_content_width": 100},
 )

@@ -1,96 +1,145 @@
 """Commands that need no server: check, convert and verify."""
 
+import hashlib
 import json
+import tempfile
+import textwrap
+from collections import Counter
+from collections.abc import Callable
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 
 import click
 
 from ventanilla import siget
 from ventanilla.errors import VentanillaError
-from ventanilla.findings import Rejected, Report
-from ventanilla.language import preferred_language
-from ventanilla.siget.document import split
-from ventanilla_cli import diagnostics, terminal
+from ventanilla.language import checks_in_words, preferred_language
+from ventanilla.osinergmin.recognition import Recognised
+from ventanilla.osinergmin.spool import Spool
+from ventanilla.osinergmin.tables import NOT_A_TABLE
+from ventanilla.siget import sheets
+from ventanilla.workbook import is_workbook
+from ventanilla_cli import checking, diagnostics, inputs, terminal
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.options import PATH, argument, option
 from ventanilla_cli.outgoing import Outgoing
-from ventanilla_cli.terminal import Exit, either, name_of, read_path, say, term, when
+from ventanilla_cli.terminal import Exit, either, name_of, read_path, say, when
+
+_OFFER_WRITERS: dict[str, Callable[[siget.Offer, IO[bytes]], object]] = {
+    "json": lambda offer, out: out.write(f"{json.dumps(siget.to_json(offer))}\n".encode()),
+    "txt": lambda offer, out: out.write(siget.write(offer)),
+    "csv": sheets.write_csv,
+    "xlsx": sheets.write_xlsx,
+    "parquet": sheets.write_parquet,
+}
 
 
 @click.command(
     help=either(
-        "Revisa archivos sin conexión. Sale con 0 si se aceptan y con 1 si alguno se rechaza.",
-        "Check files offline. Exits with 0 if they are accepted, and 1 if any is rejected.",
+        "Revisa ofertas y tablas sin conexión. Sale con 0 si se aceptan y con 1 si no.",
+        "Check offers and tables offline. Exits with 0 if all are accepted, and 1 if not.",
     )
 )
-@argument(
-    "files",
-    "Texto o .xlsx.",
-    "Text or .xlsx.",
-    type=PATH,
-    nargs=-1,
-    required=True,
-    metavar="FILE...",
-)
+@options.files
 @options.form
+@options.period
 @options.profile_file
 @options.as_json
 def check(
-    files: tuple[Path, ...], form: str | None, profile_file: Path | None, as_json: bool
+    files: tuple[Path, ...],
+    form: str | None,
+    period: str | None,
+    profile_file: Path | None,
+    as_json: bool,
 ) -> None:
-    profile, worst = options.profile_at(profile_file), Exit.OK
-    skipped: tuple[str, ...] = ()
-    for path in files:
+    profile, results = options.profile_at(profile_file), Counter[Exit]()
+    skipped: dict[str, None] = {}
+    for path in inputs.files_in(files):
         try:
-            data = read_path(path, profile.limits.offer_bytes)
+            with inputs.opened(path) as file:
+                if found := inputs.identify(file, path, form, period):
+                    checked = checking.check_form(path, file, found)
+                else:
+                    checked = checking.check_offer(path, inputs.offer_bytes(file, profile), profile)
+                terminal.print_json(checked.to_json()) if as_json else checked.show()
         except VentanillaError as error:
             terminal.complain(error)
-            worst = Exit.WRONG_CALL
-            continue
-        report = siget.check(data, profile)
-        worst = max(worst, Exit.OK if report.accepted else Exit.REJECTED)
-        if as_json:
-            terminal.print_json(report.to_json(preferred_language(), str(path)))
+            results[Exit.WRONG_CALL] += 1
         else:
-            _show(report, path, data, profile)
-            skipped = report.skipped
-    if checks := ", ".join(map(term, skipped)):
-        say(f"Solo el servidor revisa: {checks}.", f"Only the server checks: {checks}.")
-    raise SystemExit(worst)
+            results[Exit.OK if checked.report.accepted else Exit.REJECTED] += 1
+            skipped |= dict.fromkeys(checked.report.skipped)
+    if not as_json:
+        _sum_up(results, list(skipped))
+    raise SystemExit(max(results))
+
+
+def _sum_up(results: Counter[Exit], skipped: list[str]) -> None:
+    if checks := checks_in_words(skipped, preferred_language()):
+        text = either(f"Sin revisar aquí: {checks}.", f"Not checked here: {checks}.")
+        click.echo(textwrap.fill(text, 100, subsequent_indent="  ", break_on_hyphens=False))
+    if results.total() > 1:
+        accepted, rejected, unread = (results[n] for n in (Exit.OK, Exit.REJECTED, Exit.WRONG_CALL))
+        say(
+            f"Aceptados: {accepted}. Rechazados: {rejected}."
+            + f" Sin leer: {unread}." * bool(unread),
+            f"Accepted: {accepted}. Rejected: {rejected}." + f" Not read: {unread}." * bool(unread),
+        )
 
 
 @click.command(
     help=either(
-        "Escribe el contenido de un archivo aceptado como JSON o en el formato oficial.",
-        "Write an accepted file's content as JSON or in the official format.",
+        "Escribe el contenido de un archivo aceptado en otro formato; txt es el oficial.",
+        "Write an accepted file's content in another format; txt is the official one.",
     )
 )
-@argument("file", "Texto o .xlsx.", "Text or .xlsx.", type=PATH)
+@argument("file", "Texto, .xlsx o .zip.", "Text, .xlsx or .zip.", type=PATH)
 @option(
     "--to",
     "El formato de salida.",
     "The format to write.",
-    type=click.Choice(["json", "txt"]),
+    type=click.Choice(list(_OFFER_WRITERS)),
     required=True,
 )
 @options.output
 @options.form
+@options.period
 @options.profile_file
 def convert(
-    file: Path, to: str, output: Path | None, form: str | None, profile_file: Path | None
+    file: Path,
+    to: str,
+    output: Path | None,
+    form: str | None,
+    period: str | None,
+    profile_file: Path | None,
 ) -> None:
-    profile = options.profile_at(profile_file)
-    offer = read_offer(file, profile)
-    as_json = to == "json"
-    content = f"{json.dumps(siget.to_json(offer))}\n".encode() if as_json else siget.write(offer)
-    terminal.write_path(output, content)
+    with inputs.opened(file) as opened:
+        if found := inputs.identify(opened, file, form, period):
+            _convert_table(file, opened, found, to, output)
+            return
+        offer = checking.read_offer(file, opened, options.profile_at(profile_file))
+    with terminal.writing(output) as out:
+        _OFFER_WRITERS[to](offer, out)
+
+
+def _convert_table(
+    path: Path, file: IO[bytes], found: Recognised, to: str, output: Path | None
+) -> None:
+    from ventanilla.osinergmin.writers import WRITERS, Content
+
+    if found.form.kind == "document":
+        raise NOT_A_TABLE(form=found.form.id)
+    with tempfile.TemporaryFile() as rows:
+        spool = Spool(rows)
+        checked = checking.check_form(path, file, found, spool)
+        checked.require_accepted()
+        with terminal.writing(output) as out:
+            WRITERS[to](Content(found.form, checked.period, spool, preferred_language()), out)
 
 
 @click.command(
     help=either(
-        "Comprueba sin conexión un recibo o un sello, y que corresponde a FILE.",
-        "Verify a receipt or a seal offline, and that it belongs to FILE.",
+        "Comprueba sin conexión un recibo, una constancia o un sello, y que corresponde a FILE.",
+        "Verify a receipt, a constancia or a seal offline, and that it belongs to FILE.",
     )
 )
 @argument("receipt", "El JSON guardado.", "The saved JSON.", type=PATH)
@@ -112,42 +161,34 @@ def verify(receipt: Path, file: Path | None, key: Path, previous: Path | None) -
     from ventanilla import receipts
 
     saved, keys = read_path(receipt), read_path(key)
-    data, earlier = (read_path(path) if path else None for path in (file, previous))
+    digests, earlier = file and _digests(file), read_path(previous) if previous else None
     try:
-        document = receipts.read_document(saved)
-        receipts.verify(document, keys)
-        if data is not None and not receipts.names(document, data):
-            receipts.verify(document, keys, Outgoing.of("", data, siget.Profile()).data)
+        documents = receipts.read_documents(saved)
+        for document in documents:
+            receipts.verify(document, keys)
+        if digests:
+            receipts.require_names(documents[-1], *digests)
         if earlier is not None:
-            receipts.verify_chain(receipts.read_document(earlier), document)
+            receipts.verify_chain(receipts.read_document(earlier), documents[0])
     except VentanillaError as error:
         terminal.complain(error)
         raise SystemExit(Exit.REJECTED) from None
-    _describe(document)
+    for document in documents:
+        _describe(document)
     if file:
         say(f"Corresponde a {name_of(file)}.", f"It belongs to {name_of(file)}.")
     if previous:
         say(f"Sigue al sello {name_of(previous)}.", f"It follows the seal {name_of(previous)}.")
 
 
-def read_offer(path: Path, profile: siget.Profile) -> siget.Offer:
-    """The offer in a file. If it is rejected, shows why on standard error and exits."""
-    data = read_path(path, profile.limits.offer_bytes)
-    try:
-        return siget.read(data, profile)
-    except Rejected as rejection:
-        _show(rejection.report, path, data, profile, err=True)
-        raise SystemExit(Exit.REJECTED) from None
-
-
-def _show(
-    report: Report, path: Path, data: bytes, profile: siget.Profile, err: bool = False
-) -> None:
-    shown = report.to_json(preferred_language())
-    if report.findings:
-        for paragraph in diagnostics.findings_text(shown, name_of(path), split(data, profile)):
-            click.echo(paragraph, err=err)
-    click.echo(diagnostics.summary_text(shown, name_of(path)), err=err)
+def _digests(path: Path) -> list[str]:
+    """An offer's workbook was sent as its clean text, so that counts too."""
+    with inputs.opened(path) as file:
+        file.seek(0)
+        own = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[call-overload]
+        head = inputs.offer_bytes(file, siget.Profile())
+    sent = [Outgoing.of("", head, siget.Profile()).data] if is_workbook(head) else []
+    return [own, *(hashlib.sha256(data).hexdigest() for data in sent)]
 
 
 def _describe(document: dict[str, Any]) -> None:
@@ -156,6 +197,15 @@ def _describe(document: dict[str, Any]) -> None:
         say(
             f"Firma válida. Sello del {day}, cerrado el {closed}. Ofertas vigentes: {count}.",
             f"Good signature. Seal of {day}, closed at {closed}. Offers in force: {count}.",
+        )
+    elif document["type"] == "constancia":
+        about = diagnostics.table_text(
+            document["form"], document["period"], document["rows"] or None
+        )
+        what, issuer = f"{document['company']}, {about}, v{document['version']}", document["issuer"]
+        say(
+            f"Firma válida. Constancia de {issuer}: {what}.",
+            f"Good signature. Constancia from {issuer}: {what}.",
         )
     else:
         number, sender, at = document["submission_id"], document["sender"], document["received_at"]

@@ -1,18 +1,22 @@
 """Commands that change what is in force: submit, withdraw and copy."""
 
+from contextlib import ExitStack
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
+from typing import IO, Any
 
 import click
 
 from ventanilla import siget
 from ventanilla.errors import Problem
-from ventanilla.siget.offer import Direction
+from ventanilla.osinergmin.recognition import Recognised, recognise
+from ventanilla.siget.offer import FORM, Direction
+from ventanilla_cli import inputs
 from ventanilla_cli.commands import options
-from ventanilla_cli.commands.options import DIRECTION, FOLDER, PATH, argument, option
+from ventanilla_cli.commands.options import DAY, DIRECTION, FOLDER, PATH, argument, option
 from ventanilla_cli.outgoing import Outgoing
-from ventanilla_cli.terminal import either, name_of, read_path
+from ventanilla_cli.terminal import either, name_of
 
 ENTRY_NEEDS_BOTH = Problem(
     "entry-needs-both",
@@ -22,6 +26,18 @@ ENTRY_NEEDS_BOTH = Problem(
     "An agent simply sends the file: its header says whom it acts for.",
 )
 
+FILES_OR_NIL = Problem(
+    "files-or-nil",
+    es="Indique algún archivo; o, si no hay nada que informar, --nil con --form y --period.",
+    en="Name some file; or, if there is nothing to report, give --nil with --form and --period.",
+)
+OTHER_COUNTER = Problem(
+    "other-counter",
+    es="Las credenciales de {name} tienen el rol {role}. Las tablas y sus opciones son para un "
+    "filer; las ofertas y las suyas, para un participante o el operador.",
+    en="The credentials of {name} have the role {role}. Tables and their options are for a filer; "
+    "offers and theirs, for a participant or the operator.",
+)
 
 _dry_run = option(
     "--dry-run",
@@ -31,8 +47,8 @@ _dry_run = option(
 )
 _allow_drop = option(
     "--allow-drop",
-    "Permite quitar equipos que tiene la versión vigente.",
-    "Allow dropping equipment that the version in force has.",
+    "Permite quitar equipos o suministros que tiene la versión vigente.",
+    "Allow dropping equipment or supplies that the version in force has.",
     is_flag=True,
 )
 _receipts = option(
@@ -45,23 +61,32 @@ _receipts = option(
 
 @click.command(
     help=either(
-        "Envía ofertas, guarda sus recibos y muestra el veredicto. Sale con 3 si no llega.",
-        "Send offers, keep their receipts and show the verdict. Exits with 3 if none comes.",
+        "Envía ofertas o tablas, guarda el recibo y muestra el veredicto. Sale con 3 si no llega.",
+        "Send offers or tables, keep the receipt and show the verdict. Exits with 3 without one.",
     )
 )
 @argument(
-    "files",
-    "Texto o .xlsx.",
-    "Text or .xlsx.",
-    type=PATH,
-    nargs=-1,
-    required=True,
-    metavar="FILE...",
+    "files", "Archivos o carpetas.", "Files or folders.", type=PATH, nargs=-1, metavar="FILE..."
 )
 @options.credentials()
 @options.form
+@options.period
 @_dry_run
 @_allow_drop
+@option(
+    "--nil",
+    "Sin archivo: no hay nada que informar.",
+    "With no file: there is nothing to report.",
+    is_flag=True,
+)
+@option(
+    "--retire",
+    "Da de baja estas filas del registro.",
+    "Take these rows out of the register.",
+    is_flag=True,
+)
+@option("--changed-on", "Cuándo cambió el registro.", "When the register changed.", **DAY)
+@option("--refers-to", "A qué se refiere un documento.", "What a document is about.", metavar="A,B")
 @option(
     "--on-behalf-of",
     "Para el operador: de quién es.",
@@ -75,22 +100,54 @@ def submit(
     files: tuple[Path, ...],
     credentials: Path,
     form: str | None,
+    period: str | None,
     dry_run: bool,
     allow_drop: bool,
+    nil: bool,
     on_behalf_of: str | None,
     reason: str | None,
     receipts: Path | None,
     as_json: bool,
+    **statement: Any,
 ) -> None:
+    from ventanilla_cli.keeping import Keeper
     from ventanilla_cli.remote import Remote
     from ventanilla_cli.sending import Sender
+    from ventanilla_cli.uploading import Upload, Uploader
 
+    if nil == bool(files) or (nil and not (form and period)):
+        raise FILES_OR_NIL()
     if bool(on_behalf_of) != bool(reason):
         raise ENTRY_NEEDS_BOTH()
-    remote = Remote(credentials)
-    batch = [Outgoing.of(name_of(path), read_path(path), remote.profile) for path in files]
-    sender = Sender(remote, receipts or credentials / "receipts", as_json, on_behalf_of, reason)
-    raise SystemExit(sender.rehearse(batch) if dry_run else sender.send(batch, allow_drop))
+    remote, keeper = Remote(credentials), Keeper(receipts or credentials / "receipts")
+    is_filer = remote.credentials.role == "filer"
+    offers, uploads = [], [Upload.nil(form, period)] if nil and form and period else []
+    with ExitStack() as held:
+        for path in inputs.files_in(files):
+            file = held.enter_context(inputs.opened(path))
+            if found := _identify(file, path, form, period, is_filer):
+                uploads.append(Upload(path, file, found))
+            else:
+                file.seek(0)
+                offers.append(Outgoing.of(name_of(path), file.read(2**28), remote.profile))
+        if (offers or reason) if is_filer else (uploads or any(statement.values())):
+            raise OTHER_COUNTER(name=remote.credentials.name, role=remote.credentials.role)
+        if uploads:
+            uploader = Uploader(remote, keeper, as_json, statement)
+            raise SystemExit(
+                uploader.rehearse(uploads) if dry_run else uploader.send(uploads, allow_drop)
+            )
+    sender = Sender(remote, keeper, as_json, on_behalf_of, reason)
+    raise SystemExit(sender.rehearse(offers) if dry_run else sender.send(offers, allow_drop))
+
+
+def _identify(
+    file: IO[bytes], path: Path, form: str | None, period: str | None, is_filer: bool
+) -> Recognised | None:
+    """Whatever a participant sends is an offer, and gets its receipt however unreadable it is."""
+    if is_filer and form != FORM:
+        return recognise(file, path.name, form, period)
+    return inputs.identify(file, path, form, period) if form else None
 
 
 @click.command(
@@ -115,16 +172,17 @@ def withdraw(
     receipts: Path | None,
     as_json: bool,
 ) -> None:
+    from ventanilla_cli.keeping import Keeper
     from ventanilla_cli.remote import Remote
     from ventanilla_cli.sending import Sender
 
     remote = Remote(credentials)
     operator = remote.operator(principal)
     direction = direction or remote.only_direction(day, operator)
-    sender = Sender(remote, receipts or credentials / "receipts", as_json)
+    sender = Sender(remote, Keeper(receipts or credentials / "receipts"), as_json)
     answer = sender.client.withdraw(day, direction, operator=operator, reason=reason)
     if answer.receipt:
-        sender.keep(answer.receipt)
+        sender.keeper.keep(answer.receipt)
     raise SystemExit(sender.show(Outgoing(either("anulación", "taking back")), answer))
 
 
@@ -161,6 +219,7 @@ def copy(
     receipts: Path | None,
     as_json: bool,
 ) -> None:
+    from ventanilla_cli.keeping import Keeper
     from ventanilla_cli.remote import Remote
     from ventanilla_cli.sending import Sender
 
@@ -170,5 +229,5 @@ def copy(
         for target in days:
             moved = replace(offer, day=target)
             batch.append(Outgoing.of(str(moved.key), siget.write(moved), remote.profile))
-    sender = Sender(remote, receipts or credentials / "receipts", as_json)
+    sender = Sender(remote, Keeper(receipts or credentials / "receipts"), as_json)
     raise SystemExit(sender.rehearse(batch) if dry_run else sender.send(batch, allow_drop))

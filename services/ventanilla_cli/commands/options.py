@@ -10,6 +10,8 @@ from typing import Any, TypeVar, get_args
 import click
 
 from ventanilla.errors import Problem
+from ventanilla.osinergmin import forms
+from ventanilla.osinergmin.months import Month
 from ventanilla.siget.gate import MARKET_ZONE
 from ventanilla.siget.offer import FORM, Direction
 from ventanilla.siget.profile import DEFAULT_PROFILE, Profile, profile_source, read_profile
@@ -78,6 +80,14 @@ def read_instant(text: str) -> datetime:
     raise BAD_INSTANT(text=text)
 
 
+def _form(text: str) -> str:
+    return FORM if text.strip().lower() == FORM else forms.form(text).id
+
+
+def _period(text: str) -> str:
+    return str(Month.parse(text))
+
+
 def profile_at(path: Path | None) -> Profile:
     """From a profile file, or from the one that a credentials folder carries."""
     if path is None:
@@ -119,7 +129,21 @@ as_json = option(
     "Print JSON, an object a line.",
     is_flag=True,
 )
-form = option("--form", "El formulario.", "The form.", type=click.Choice([FORM]))
+form = option(
+    "--form", "El formulario; vea «forms».", "The form; see 'forms'.", type=_form, metavar="ID"
+)
+period = option(
+    "--period", "El mes de una tabla.", "A table's month.", type=_period, metavar="YYYYMM"
+)
+files = argument(
+    "files",
+    "Archivos o carpetas.",
+    "Files or folders.",
+    type=PATH,
+    nargs=-1,
+    required=True,
+    metavar="FILE...",
+)
 profile_file = option(
     "--profile --credentials profile_file",
     "El perfil del mercado (TOML), o la carpeta de credenciales que lo trae.",

@@ -18,7 +18,7 @@ NOT_ON_WINDOWS = Problem(
 )
 
 
-SERVICES = ("web", "intake", "validator", "ledger", "relay", "all")
+SERVICES = ("web", "intake", "validator", "ledger", "filings", "relay", "all")
 
 
 def _port(name: str, default: int) -> Decorator[Any]:

@@ -7,10 +7,10 @@ import click
 
 from ventanilla.errors import Problem
 from ventanilla.siget.changes import changes
-from ventanilla.siget.offer import Direction
-from ventanilla_cli import views
+from ventanilla.siget.offer import Direction, Offer
+from ventanilla_cli import checking, inputs, views
 from ventanilla_cli.commands import options
-from ventanilla_cli.commands.files import read_offer
+from ventanilla_cli.commands.forms import obligations
 from ventanilla_cli.commands.options import argument, option
 from ventanilla_cli.terminal import either, print_json
 
@@ -41,6 +41,10 @@ def status(day: date | None, credentials: Path, as_json: bool) -> None:
     from ventanilla_cli.remote import Remote
 
     remote = Remote(credentials)
+    if day is None and remote.credentials.role in ("filer", "regulator"):
+        remote.refresh_folder()
+        click.get_current_context().invoke(obligations, credentials=credentials, as_json=as_json)
+        return
     found = remote.day(day)
     may_read = (
         remote.credentials.role not in ("filer", "regulator") or found["state"] == "published"
@@ -85,7 +89,7 @@ def diff(
     as_json: bool,
 ) -> None:
     if len(what) == 2:
-        before, after = (read_offer(Path(name), options.profile_at(credentials)) for name in what)
+        before, after = (_offer_in(Path(name), credentials) for name in what)
         comparison = {"changes": list(changes(before, after))}
         if before.key != after.key and not as_json:
             click.echo(f"{before.key} → {after.key}")
@@ -101,3 +105,8 @@ def diff(
         print_json(comparison)
     else:
         views.show_comparison(comparison)
+
+
+def _offer_in(path: Path, credentials: Path | None) -> Offer:
+    with inputs.opened(path) as file:
+        return checking.read_offer(path, file, options.profile_at(credentials))

@@ -8,6 +8,7 @@ from pathlib import Path
 import click
 
 from ventanilla_cli.server.demo import Example
+from ventanilla_cli.server.demo_tables import DISTRIBUTOR
 from ventanilla_cli.terminal import either, say
 from ventanilla_platform.settings import Settings
 
@@ -31,6 +32,12 @@ def show(settings: Settings, home: Path, example: Example | None) -> None:
         _suggest(f"check {_short(example.folder / 'faulty.txt')}")
         _suggest(f"submit {_short(example.folder / 'G01.txt')} {credentials}")
         _suggest(f"status {day} {credentials}")
+        month, peru = example.month, example.folder / "peru"
+        say(f"\nY las tablas del Perú de {month}:", f"\nAnd Peru's tables for {month}:")
+        credentials = f"--credentials {_short(example.folder / 'credentials' / DISTRIBUTOR)}"
+        _suggest(f"check {_short(peru / 'carga-con-errores.txt')}")
+        _suggest(f"submit {_short(peru / 'ventas-reguladas.txt')} {credentials}")
+        _suggest(f"obligations {credentials}")
     else:
         say("\nPara registrar un participante:", "\nTo register a participant:")
         _suggest(f"admin add-participant G01 --equipment U1,U2 --out G01 --home {_short(home)}")

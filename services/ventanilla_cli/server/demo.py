@@ -1,15 +1,23 @@
 """A small market to try things on. Its participants and their offers are invented."""
 
+from collections.abc import AsyncIterator
 from datetime import date, timedelta
 from importlib.resources import files
 from pathlib import Path
 from typing import NamedTuple
+from uuid import UUID
 
 from ventanilla.errors import Problem
+from ventanilla.osinergmin.months import Month
+from ventanilla.v1.filings_pb2 import FilingReceived
+from ventanilla_cli.server import demo_tables
+from ventanilla_filings import worker
+from ventanilla_filings.queries import Wanted, filings
+from ventanilla_filings.receiving import Receiver
 from ventanilla_platform.access import Role
 from ventanilla_platform.database import Connection
 from ventanilla_platform.runtime import Runtime
-from ventanilla_platform.shared import intake
+from ventanilla_platform.shared import intake, registry
 from ventanilla_registry import queries
 from ventanilla_registry.accounts import Registrar
 from ventanilla_registry.credentials import Issuer
@@ -20,7 +28,8 @@ PARTICIPANTS = {
     "D01": ("Distribuidora Central de prueba", ["NEJA-T1"]),
     "D03": ("Distribuidora Occidental de prueba", ["ACAJ-T1"]),
 }
-USERS: dict[str, Role] = {"ut": "operator", "dispatch": "dispatch"}
+USERS: dict[str, Role] = {"ut": "operator", "dispatch": "dispatch", "regulador": "regulator"}
+FILERS = (demo_tables.DISTRIBUTOR, demo_tables.SUPPLIER, demo_tables.SYSTEM_OPERATOR)
 
 REAL_MARKET = Problem(
     "not-a-demo-home",
@@ -35,6 +44,7 @@ _TIME_TO_TRY = timedelta(minutes=15)
 class Example(NamedTuple):
     folder: Path
     day: date
+    month: Month
 
 
 async def create(runtime: Runtime, folder: Path) -> Example:
@@ -47,13 +57,38 @@ async def create(runtime: Runtime, folder: Path) -> Example:
             raise REAL_MARKET()
         settings = runtime.settings
         issuer = Issuer(registrar, runtime.keys, settings.http_url, settings.intake_address)
-        for name in (*PARTICIPANTS, *USERS):
+        for name in (*PARTICIPANTS, *USERS, *FILERS):
             await issuer.issue(name, folder / "credentials" / name)
         day = await _next_open_day(connection)
     for template in (files(__package__) / "demo_files").iterdir():
         text = template.read_text(encoding="utf-8").format(day=day)
         (folder / template.name).write_text(text, encoding="utf-8")
-    return Example(folder, day)
+    month = Month.of(day - timedelta(days=3)).plus(-1)
+    await _file_a_month(runtime, folder, month)
+    return Example(folder, day, month)
+
+
+async def _file_a_month(runtime: Runtime, folder: Path, month: Month) -> None:
+    """The way any filing goes, but for its event: no relay is running yet."""
+    (folder / "peru").mkdir(exist_ok=True)
+    examples = list(demo_tables.filed(month))
+    named = {e.statement.name: e.data for e in examples if e.statement.name}
+    for name, data in (named | demo_tables.to_try(month)).items():
+        (folder / "peru" / name).write_bytes(data)
+    for company, statement, data in examples:
+        token = (folder / "credentials" / company / "token").read_text()
+        async with runtime.database.connection() as connection:
+            caller = await registry.authenticate(connection, token=token)
+            wanted = Wanted(form=statement.form, period=statement.period)
+            if await filings(connection, caller, wanted, None, 1):
+                continue
+        receipt = await Receiver(runtime).receive(caller, statement, _whole(data))
+        await worker.make_ready(runtime, FilingReceived(submission_id=receipt["submission_id"]))
+        await worker.work_on(runtime, UUID(receipt["submission_id"]))
+
+
+async def _whole(data: bytes) -> AsyncIterator[bytes]:
+    yield data
 
 
 async def _register(registrar: Registrar) -> None:
@@ -61,6 +96,8 @@ async def _register(registrar: Registrar) -> None:
         await registrar.add_participant(code, equipment, name)
     for name, role in USERS.items():
         await registrar.add_user(name, role)
+    for company in FILERS:
+        await registrar.add_user(company, "filer", company)
 
 
 async def _next_open_day(connection: Connection) -> date:

@@ -12,6 +12,7 @@ from fastapi import FastAPI
 
 from ventanilla.errors import Problem
 from ventanilla_cli.server import setup
+from ventanilla_filings import receiving, worker
 from ventanilla_intake import gates, sweeper
 from ventanilla_intake.counter import Counter
 from ventanilla_intake.tcp import serve_tcp
@@ -30,7 +31,7 @@ from ventanilla_web.app import create_app
 Task = Coroutine[Any, Any, None]
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
-SUBSCRIPTIONS = (validator.SUBSCRIPTION, ledger.SUBSCRIPTION)
+SUBSCRIPTIONS = (validator.SUBSCRIPTION, ledger.SUBSCRIPTION, worker.SUBSCRIPTION)
 
 NEEDS_KAFKA = Problem(
     "needs-kafka",
@@ -67,6 +68,13 @@ def _ledger(runtime: Runtime, _: Counter) -> Iterator[Task]:
     yield forever("sealing", lambda: sealing.seal_days_forever(runtime))
 
 
+def _filings(runtime: Runtime, _: Counter) -> Iterator[Task]:
+    yield from _consumer(runtime, worker.SUBSCRIPTION)
+    yield forever("filings sweeper", lambda: receiving.sweep_forever(runtime))
+    for _number in range(runtime.settings.filing_workers):
+        yield forever("filings worker", lambda: worker.work_forever(runtime))
+
+
 def _relay(runtime: Runtime, _: Counter) -> Iterator[Task]:
     if runtime.settings.kafka:
         yield forever("relay", lambda: relay(runtime, kafka.publisher(runtime.settings)))
@@ -84,6 +92,7 @@ SERVICES: dict[str, Callable[[Runtime, Counter], Iterator[Task]]] = {
     "relay": _relay,
     "ledger": _ledger,
     "validator": _validator,
+    "filings": _filings,
     "intake": _intake,
     "web": _web,
 }

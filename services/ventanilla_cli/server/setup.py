@@ -15,7 +15,13 @@ from ventanilla_platform.settings import Settings
 from ventanilla_registry import installation
 
 # In this order, because later ones build on the views of earlier ones.
-PACKAGES = ("ventanilla_platform", "ventanilla_registry", "ventanilla_intake", "ventanilla_ledger")
+PACKAGES = (
+    "ventanilla_platform",
+    "ventanilla_registry",
+    "ventanilla_intake",
+    "ventanilla_ledger",
+    "ventanilla_filings",
+)
 
 # Where `up` leaves the settings in use, for `admin`. They hold the database's password.
 RUNNING = "running.json"

@@ -3,6 +3,7 @@
 import asyncio
 import io
 import json
+import shutil
 import signal
 import sys
 from contextlib import suppress
@@ -73,6 +74,9 @@ def _start_servers(settings: Settings, home: Home, supervisor: Supervisor) -> Se
     if is_local and brokers:
         wait_for_kafka(supervisor, brokers)
     filled = {**chosen, "home": home.path, "kafka": brokers, "database_url": url}
+    if settings.scratch is None:
+        shutil.rmtree(home.folder("scratch"))  # What a killed run left.
+        filled["scratch"] = home.folder("scratch")
     return settings.model_copy(update=filled)
 
 

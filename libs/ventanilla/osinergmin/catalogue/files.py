@@ -1,7 +1,7 @@
 """What can be wrong with a file as a whole, or with the shape of a line."""
 
 from ventanilla.findings import Rule
-from ventanilla.osinergmin.catalogue import FILE_LAYOUT, LIMIT, THE_FORM
+from ventanilla.osinergmin.catalogue.clauses import FILE_LAYOUT, LIMIT, THE_FORM
 
 TOO_LARGE = Rule(
     "table-too-large",

@@ -1,7 +1,7 @@
 """What only the server can find, from who files and what is on record."""
 
 from ventanilla.findings import Rule
-from ventanilla.osinergmin.catalogue import FILING, THE_FORM
+from ventanilla.osinergmin.catalogue.clauses import FILING, THE_FORM
 
 WHICH_FORM = Rule(
     "form-not-recognised",

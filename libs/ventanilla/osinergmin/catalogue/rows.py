@@ -1,7 +1,7 @@
 """What can be wrong between the fields of a row, or between rows."""
 
 from ventanilla.findings import Rule
-from ventanilla.osinergmin.catalogue import KEY, THE_FORM
+from ventanilla.osinergmin.catalogue.clauses import KEY, THE_FORM
 
 ORDER = Rule(
     "end-before-start",

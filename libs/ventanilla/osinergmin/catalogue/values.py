@@ -1,7 +1,7 @@
 """What can be wrong with one value."""
 
 from ventanilla.findings import Rule
-from ventanilla.osinergmin.catalogue import THE_FORM
+from ventanilla.osinergmin.catalogue.clauses import THE_FORM
 
 
 class BadValue(Exception):

@@ -15,6 +15,7 @@ admin = Group(
         accounts.delegate,
         accounts.list_accounts,
         installation.load,
+        installation.duties,
         installation.rotate_key,
         installation.audit,
         installation.log,

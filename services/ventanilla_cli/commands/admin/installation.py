@@ -1,25 +1,34 @@
 """The installation as a whole: loading files, keys, audits and the topics."""
 
+from datetime import date
 from pathlib import Path
 from urllib.parse import quote
 
 import click
 
+from ventanilla.errors import Problem
+from ventanilla.osinergmin.months import Month
 from ventanilla.siget.profile import profile_source
 from ventanilla_cli import terminal
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.admin.desk import Desk, at_desk
-from ventanilla_cli.commands.options import FOLDER, PATH, argument, option
+from ventanilla_cli.commands.options import DAY, FOLDER, PATH, argument, option
 from ventanilla_cli.terminal import Exit, either, read_path, say, warn, when
+
+LIST_OPTIONS = Problem(
+    "list-options",
+    es="«load codes» necesita --list y --from, y nada más las admite.",
+    en="'load codes' needs --list and --from, and nothing else takes them.",
+)
 
 
 @click.command(
     help=either(
-        "Carga el perfil del mercado (TOML) o el registro de participantes (.xlsx o CSV).",
-        "Load the market profile (TOML) or the registry of participants (.xlsx or CSV).",
+        "Carga el perfil del mercado (TOML), o los participantes o un cuadro (.xlsx o CSV).",
+        "Load the market profile (TOML), or the registry or a code list (.xlsx or CSV).",
     )
 )
-@argument("kind", "Qué es.", "What it is.", type=click.Choice(["profile", "registry"]))
+@argument("kind", "Qué es.", "What it is.", type=click.Choice(["profile", "registry", "codes"]))
 @argument("file", "El archivo.", "The file.", type=PATH)
 @option(
     "--out",
@@ -27,11 +36,30 @@ from ventanilla_cli.terminal import Exit, either, read_path, say, warn, when
     "Write a credentials folder here for each new participant.",
     **FOLDER,
 )
+@option(
+    "--list list_id",
+    "Qué cuadro es, como sein-c3.",
+    "Which code list, such as sein-c3.",
+    metavar="ID",
+)
+@option("--from valid_from", "Desde cuándo rige el cuadro.", "From when the list holds.", **DAY)
 @options.reason()
 @options.home
-def load(kind: str, file: Path, out: Path | None, reason: str | None, home: Path | None) -> None:
+def load(
+    kind: str,
+    file: Path,
+    out: Path | None,
+    list_id: str | None,
+    valid_from: date | None,
+    reason: str | None,
+    home: Path | None,
+) -> None:
     data = read_path(file)
-    if kind == "profile":
+    if not (kind == "codes") == bool(list_id) == bool(valid_from):
+        raise LIST_OPTIONS()
+    if list_id and valid_from:
+        _load_codes(list_id, valid_from, data, home, reason)
+    elif kind == "profile":
         _load_profile(profile_source(data), home, reason)
     else:
         _load_registry(data, out, home, reason)
@@ -127,6 +155,56 @@ def republish(reason: str | None, home: Path | None) -> None:
     say(
         f"En cola para Kafka. Ofertas: {offers}. Días cerrados: {days}.",
         f"Queued for Kafka. Offers: {offers}. Closed days: {days}.",
+    )
+
+
+@click.command(
+    help=either(
+        "Indica todas las tablas mensuales que debe una empresa desde un periodo.",
+        "State every monthly table that a company owes from a period on.",
+    )
+)
+@argument("company", "El código de la empresa.", "The company's code.")
+@argument("forms", "Formularios, o sein, png o sicli.", "Forms, or sein, png or sicli.", nargs=-1)
+@option(
+    "--from since",
+    "El primer periodo.",
+    "The first period.",
+    type=Month.parse,
+    metavar="YYYYMM",
+    required=True,
+)
+@options.reason()
+@options.home
+def duties(
+    company: str, forms: tuple[str, ...], since: Month, reason: str | None, home: Path | None
+) -> None:
+    from ventanilla_filings.obligations import set_duties
+    from ventanilla_registry.accounts import code_of, one_line
+
+    code, why = code_of(company), one_line(reason)
+    owed = at_desk(
+        home, lambda d: set_duties(d.connection, code, forms, since, d.registrar.actor, why)
+    )
+    listed = ", ".join(owed) or "-"
+    say(f"Desde {since}, {code} debe: {listed}", f"From {since} on, {code} owes: {listed}")
+
+
+def _load_codes(
+    list_id: str, valid_from: date, data: bytes, home: Path | None, reason: str | None
+) -> None:
+    from ventanilla_filings import code_lists
+    from ventanilla_registry.accounts import one_line
+
+    async def work(desk: Desk) -> int:
+        edition = await code_lists.read_edition(list_id, valid_from, data)
+        await code_lists.load(desk.connection, edition, desk.registrar.actor, one_line(reason))
+        return len(edition.codes)
+
+    count = at_desk(home, work)
+    say(
+        f"El cuadro {list_id} rige desde el {valid_from}. Códigos: {count}.",
+        f"The list {list_id} holds from {valid_from} on. Codes: {count}.",
     )
 
 

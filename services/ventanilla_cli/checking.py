@@ -1,0 +1,81 @@
+"""Checks a file of any form offline, and shows what was found."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
+from typing import IO
+
+import click
+
+from ventanilla import siget
+from ventanilla.findings import Rejected, Report
+from ventanilla.language import preferred_language
+from ventanilla.osinergmin.documents import check_document
+from ventanilla.osinergmin.months import Month
+from ventanilla.osinergmin.recognition import Recognised
+from ventanilla.osinergmin.spool import Spool
+from ventanilla.siget.document import split
+from ventanilla_cli import diagnostics, inputs
+from ventanilla_cli.excerpts import Excerpts
+from ventanilla_cli.progress import progress_through
+from ventanilla_cli.terminal import Exit, name_of
+
+
+@dataclass(frozen=True)
+class Checked:
+    """`rows` is None for an offer or a document."""
+
+    path: Path
+    report: Report
+    excerpts: Callable[[set[int]], Excerpts]
+    period: Month | None = None
+    rows: int | None = None
+
+    def to_json(self) -> dict[str, object]:
+        table = {"period": self.period and str(self.period), "rows": self.rows}
+        report = self.report.to_json(preferred_language(), str(self.path))
+        return {**report, **(table if self.rows is not None else {})}
+
+    def show(self, err: bool = False) -> None:
+        report, name = self.report.to_json(preferred_language()), name_of(self.path)
+        for paragraph in diagnostics.findings_text(report, name, self.excerpts):
+            click.echo(paragraph, err=err)
+        about = diagnostics.table_text(report["form"], self.period, self.rows)
+        click.echo(
+            diagnostics.summary_text(report, name, about if self.rows is not None else ""), err=err
+        )
+
+    def require_accepted(self) -> None:
+        """If it is rejected, shows why on standard error and exits."""
+        if not self.report.accepted:
+            self.show(err=True)
+            raise SystemExit(Exit.REJECTED)
+
+
+def check_offer(path: Path, data: bytes, profile: siget.Profile) -> Checked:
+    return Checked(
+        path, siget.check(data, profile), lambda _: Excerpts.of_offer(split(data, profile))
+    )
+
+
+def check_form(
+    path: Path, file: IO[bytes], found: Recognised, spool: Spool | None = None
+) -> Checked:
+    if found.form.kind == "document":
+        return Checked(path, check_document(file, found.form), lambda _: Excerpts())
+    from ventanilla.osinergmin.engine import Task, examine
+
+    with progress_through(file, name_of(path)) as progress:
+        reading = examine(Task(found.source, found.form, found.period, None, spool, progress))
+    excerpts = partial(Excerpts.of_table, found)
+    return Checked(path, reading.report, excerpts, reading.period, reading.rows)
+
+
+def read_offer(path: Path, file: IO[bytes], profile: siget.Profile) -> siget.Offer:
+    data = inputs.offer_bytes(file, profile)
+    try:
+        return siget.read(data, profile)
+    except Rejected:
+        check_offer(path, data, profile).require_accepted()
+        raise

@@ -1,0 +1,85 @@
+"""The files that a user names: finds them, opens them, and tells an offer from a table."""
+
+import shutil
+import tempfile
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+from typing import IO
+
+from ventanilla import siget
+from ventanilla.errors import Problem, VentanillaError
+from ventanilla.findings import Fault
+from ventanilla.osinergmin import recognition
+from ventanilla.osinergmin.catalogue.files import NOT_ONE_FILE
+from ventanilla.osinergmin.recognition import Recognised
+from ventanilla.osinergmin.source import Source, is_clutter
+from ventanilla.siget.document import is_known_flag, split
+from ventanilla.siget.offer import FORM
+from ventanilla_cli.terminal import reading
+
+EMPTY_FOLDER = Problem(
+    "empty-folder",
+    es="La carpeta {path} no tiene archivos. Las subcarpetas no se recorren.",
+    en="The folder {path} has no files. Folders inside it are not looked into.",
+)
+
+
+def files_in(paths: Iterable[Path]) -> list[Path]:
+    found = []
+    for path in paths:
+        with reading(path):
+            inside = sorted(path.iterdir()) if path.is_dir() else None
+        files = [p for p in inside or () if p.is_file() and not is_clutter(p.name)]
+        if inside is not None and not files:
+            raise EMPTY_FOLDER(path=path)
+        found += files or [path]
+    return found
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[IO[bytes]]:
+    """A table may be read more than once, so a pipe is first copied."""
+    with reading(path):
+        file = path.open("rb")
+    with file:
+        if file.seekable():
+            yield file
+            return
+        with tempfile.TemporaryFile() as copy:
+            shutil.copyfileobj(file, copy)
+            yield copy
+
+
+def identify(
+    file: IO[bytes], path: Path, form: str | None, period: str | None
+) -> Recognised | None:
+    """None for an offer, and for a file that is nothing we know: its check will say why."""
+    if form:
+        is_offer = form.strip().lower() == FORM
+        return None if is_offer else recognition.recognise(file, path.name, form, period)
+    source = Source(file, path.name)
+    try:
+        sample = source.sample()
+        if any(map(is_known_flag, sample)):
+            return None
+        is_tabular = any(sum(map(line.count, "|\t;,")) for line in sample)
+    except Fault as fault:
+        is_tabular = source.is_workbook or fault.finding.code == NOT_ONE_FILE.code
+    try:
+        return recognition.recognise(file, path.name, period=period)
+    except VentanillaError as error:
+        if error.problem is not recognition.WHICH_FORM or (is_tabular and not _has_flags(file)):
+            raise
+    return None
+
+
+def offer_bytes(file: IO[bytes], profile: siget.Profile) -> bytes:
+    """At most one byte beyond the limit, which is enough to show that it was passed."""
+    file.seek(0)
+    return file.read(profile.limits.offer_bytes + 1)
+
+
+def _has_flags(file: IO[bytes]) -> bool:
+    lines = split(offer_bytes(file, siget.Profile()), siget.Profile()).lines
+    return any(line.lstrip('" ').startswith("[") for line in lines)

@@ -1,0 +1,182 @@
+"""A month of Peru's forms for the demo. The companies, users and figures are invented."""
+
+import math
+from collections.abc import Iterable, Iterator
+from datetime import datetime, timedelta
+from decimal import Decimal
+from io import BytesIO
+from typing import NamedTuple
+
+from ventanilla.osinergmin.months import Month
+from ventanilla_filings.statement import Statement
+
+DISTRIBUTOR, SUPPLIER, SYSTEM_OPERATOR = "DCEN", "GSUR", "COES"
+CONTRACT = f"{DISTRIBUTOR}_{SUPPLIER}_20200115"
+RUC = "20999999990"
+
+# Each supply's point, name and mean kWh in a quarter of an hour.
+_SUPPLIES = {
+    "CL9001": ("B0047", "Mina de prueba", 900),
+    "CL9002": ("B0018", "Planta de prueba", 350),
+}
+
+
+class Example(NamedTuple):
+    company: str
+    statement: Statement
+    data: bytes
+
+
+def filed(month: Month) -> Iterator[Example]:
+    """In an order in which each finds what it cites."""
+    for company, form, name, data in (
+        (SUPPLIER, "sicli-1", "usuarios.txt", _users()),
+        (SUPPLIER, "sicli-2", "suministros.txt", _supplies()),
+        (SUPPLIER, "sicli-3", "contratos.txt", _contracts(month)),
+        (SUPPLIER, "sicli-4", "carga.txt", _load(month)),
+        (SUPPLIER, "sicli-5", "ventas.txt", _sales(month)),
+        (DISTRIBUTOR, "png-contract", f"{CONTRACT}.pdf", _contract_copy()),
+        (DISTRIBUTOR, "png-1", "compras.txt", _purchases(month)),
+        (DISTRIBUTOR, "png-4", "mediciones.txt", _purchase_readings(month)),
+        (SYSTEM_OPERATOR, "sein-prod", f"PROD{month.first_day:%y%m}.TXT", _output(month)),
+        (SYSTEM_OPERATOR, "sein-cmar", f"CMAR{month.first_day:%y%m}.TXT", _marginal_costs(month)),
+    ):
+        yield Example(company, Statement.checked(form_id=form, period=str(month), name=name), data)
+    nil = Statement.checked(form_id="png-3", period=str(month), nil=True)
+    yield Example(DISTRIBUTOR, nil, b"")
+
+
+def to_try(month: Month) -> dict[str, bytes]:
+    """The table that the distributor still owes, and one with faults."""
+    sales = [
+        (_compact(month), DISTRIBUTOR, "SE0901", 15, 48210, "", "", 6120450.5, "", 4590337.88),
+        (
+            _compact(month),
+            DISTRIBUTOR,
+            "SE0901",
+            3,
+            112,
+            210400,
+            803900.25,
+            1014300.25,
+            1890,
+            608580,
+        ),
+    ]
+    lines = _load(month).decode().splitlines()[:96]
+    lines[2] = lines[2].replace(f"{_compact(month)}010045", "2.02603E+11")
+    lines[6] = lines[6].rpartition("|")[0]
+    lines[9] = lines[8]
+    return {"ventas-reguladas.txt": _table(sales), "carga-con-errores.txt": _table(zip(lines))}
+
+
+def _table(rows: Iterable[Iterable[object]]) -> bytes:
+    return "".join("|".join(map(str, row)) + "\n" for row in rows).encode()
+
+
+def _compact(month: Month) -> str:
+    return f"{month.first_day:%Y%m}"
+
+
+def _curve(month: Month, mean: int) -> list[tuple[datetime, Decimal]]:
+    """Highest in the evening."""
+    return [
+        (
+            month.start + timedelta(minutes=15 * (slot + 1)),
+            Decimal(f"{mean * (1 + 0.25 * math.cos((slot - 80) * math.tau / 96)):.2f}"),
+        )
+        for slot in range(96 * month.last_day.day)
+    ]
+
+
+def _peak_and_rest(month: Month, mean: int) -> tuple[list[Decimal], list[Decimal]]:
+    curve = [(1080 < at.hour * 60 + at.minute <= 1380, kwh) for at, kwh in _curve(month, mean)]
+    return [kwh for is_peak, kwh in curve if is_peak], [
+        kwh for is_peak, kwh in curve if not is_peak
+    ]
+
+
+def _users() -> bytes:
+    contact = ("(01) 000 0000", "Nombre Apellido", "Gerente", "(01) 000 0001", "ul@example.com")
+    return _table([(SUPPLIER, RUC, "Compañía de Prueba S.A.", "Av. Uno 123, Lima", *contact)])
+
+
+def _supplies() -> bytes:
+    return _table(
+        (SUPPLIER, RUC, supply, name, "Km 12, Arequipa", f"A{supply[2:]}", "040101", "B072900")
+        for supply, (_, name, _) in _SUPPLIES.items()
+    )
+
+
+def _contracts(month: Month) -> bytes:
+    dates = (20200201, f"{month.year + 5}1231")
+    terms = ("S", "21.5", "0", "14.3", "12.7", "AUT", "010000", 5, 5, "", "S", "N")
+    return _table(
+        (SUPPLIER, RUC, supply, 20200115, "00", f"C-{supply}", *dates, point, "B0014", *terms)
+        for supply, (point, _, _) in _SUPPLIES.items()
+    )
+
+
+def _load(month: Month) -> bytes:
+    return _table(
+        (SUPPLIER, supply, point, f"{at:%Y%m%d%H%M}", kwh, kwh / 4)
+        for supply, (point, _, mean) in _SUPPLIES.items()
+        for at, kwh in _curve(month, mean)
+    )
+
+
+def _sales(month: Month) -> bytes:
+    rows = []
+    for supply, (point, _, mean) in _SUPPLIES.items():
+        peak, rest = _peak_and_rest(month, mean)
+        mwh = [
+            round(kwh / Decimal(1000), 4)
+            for kwh in (sum(peak), sum(rest), sum(peak + rest) / Decimal(4))
+        ]
+        mw = [round(4 * max(readings) / 1000, 4) for readings in (peak, rest)]
+        generation, toll = (
+            round(143 * mwh[0] + 127 * mwh[1] + 21500 * mw[0], 2),
+            round(31870 * mw[0], 2),
+        )
+        rows.append(
+            (
+                *(SUPPLIER, _compact(month), supply, "B0014", point, 9, "N", 14.3, 12.7, 21.5),
+                *(*mwh, *mw, 31.87, 0, 0, 0, 1.0173, 1.0178, 1, 1, "BRG"),
+                *(generation, toll, 0, 0, 0, 0, 0, 0, generation + toll),
+            )
+        )
+    return _table(rows)
+
+
+def _contract_copy() -> bytes:
+    from reportlab.pdfgen.canvas import Canvas
+
+    page = Canvas(file := BytesIO(), invariant=True)
+    page.drawString(72, 760, f"Contrato de prueba {CONTRACT}")
+    page.save()
+    return file.getvalue()
+
+
+def _purchases(month: Month) -> bytes:
+    peak, rest = _peak_and_rest(month, 2600)
+    contract = (_compact(month), DISTRIBUTOR, SUPPLIER, "B0014", CONTRACT, 1, 1)
+    factors = (1.0034, 1.0967, 0.9719, 1.0599, 0.9887)
+    return _table([(*contract, 4 * max(peak), sum(peak), sum(rest), 22.1, 19.8, 16.4, *factors)])
+
+
+def _purchase_readings(month: Month) -> bytes:
+    head = (DISTRIBUTOR, _compact(month), "B0014")
+    return _table((*head, f"{at:%Y%m%d%H%M}", kwh) for at, kwh in _curve(month, 2600))
+
+
+def _output(month: Month) -> bytes:
+    return _table(
+        (f"{at:%d/%m/%Y %H:%M}", group, mw, mw / 5, fuel)
+        for group, fuel, mean in (("00070", "05", 50), ("00001", "03", 70))
+        for at, mw in _curve(month, mean)
+    )
+
+
+def _marginal_costs(month: Month) -> bytes:
+    costs = _curve(month, 110)
+    return _table((f"{at:%d/%m/%Y %H:%M}", "00014", cost / 1000, "00001") for at, cost in costs)

@@ -1,0 +1,196 @@
+"""Files a batch of tables and documents: guards first, then every receipt, then every verdict."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import cached_property, partial
+from io import BytesIO
+from pathlib import Path
+from typing import IO, Any
+
+import click
+
+from ventanilla.client import FilingAnswer
+from ventanilla.client.filings import Filer, filing_path
+from ventanilla.errors import ServerError
+from ventanilla.findings import Fault
+from ventanilla.language import checks_in_words, preferred_language, printable
+from ventanilla.osinergmin import forms, recognition
+from ventanilla.osinergmin.answers import FilingVerdict
+from ventanilla.osinergmin.catalogue.records import DROPPED
+from ventanilla.osinergmin.dialect import dialect_of
+from ventanilla.osinergmin.months import Month
+from ventanilla.osinergmin.recognition import Recognised
+from ventanilla.osinergmin.source import Source
+from ventanilla_cli import diagnostics, sending, terminal
+from ventanilla_cli.excerpts import Excerpts
+from ventanilla_cli.keeping import Keeper
+from ventanilla_cli.progress import progress_through
+from ventanilla_cli.remote import Remote
+from ventanilla_cli.terminal import Exit, name_of, say, warn
+
+
+@dataclass(frozen=True)
+class Upload:
+    """With no `path`, it declares that there is nothing to report."""
+
+    path: Path | None
+    file: IO[bytes]
+    found: Recognised
+
+    @classmethod
+    def nil(cls, form: str, period: str) -> "Upload":
+        empty = BytesIO()
+        return cls(
+            None, empty, Recognised(Source(empty, ""), forms.form(form), Month.parse(period))
+        )
+
+    @property
+    def name(self) -> str:
+        return (
+            name_of(self.path)
+            if self.path
+            else terminal.either("nada que informar", "nothing to report")
+        )
+
+    @cached_property
+    def period(self) -> Month | None:
+        """As its first rows suggest, which is enough for the guards."""
+        source, form, period, _ = self.found
+        with suppress(Fault):
+            if form.period and not period:
+                sample = source.sample()
+                return recognition.guess(
+                    dialect_of(form, sample, source.is_workbook), sample
+                ).period
+        return period
+
+
+@dataclass(frozen=True)
+class Uploader:
+    """`statement` has what the user states of every file: `retire`, `changed_on`, `refers_to`."""
+
+    remote: Remote
+    keeper: Keeper
+    as_json: bool
+    statement: dict[str, Any] = field(default_factory=dict)
+
+    @cached_property
+    def filer(self) -> Filer:
+        return Filer(self.remote.api)
+
+    def rehearse(self, batch: Sequence[Upload]) -> Exit:
+        self._require_distinct_keys(batch)
+        return max(self._show(upload, self._upload(upload, dry_run=True)) for upload in batch)
+
+    def send(self, batch: Sequence[Upload], allow_drop: bool) -> Exit:
+        """What others cite goes first: registers, then documents, then tables."""
+        self._require_distinct_keys(batch)
+        for upload in () if allow_drop else batch:
+            self._require_no_drop(upload)
+        worst, stored = Exit.OK, []
+        for upload in sorted(batch, key=_precedence):
+            try:
+                receipt = self._upload(upload, dry_run=False).receipt
+            except ServerError as error:
+                worst = max(worst, sending.refused(upload.name, error))
+            else:
+                assert receipt, "only a dry run has no receipt"
+                self.keeper.keep(receipt)
+                stored.append((upload, receipt))
+        for upload, receipt in sorted(stored, key=lambda pair: batch.index(pair[0])):
+            worst = max(worst, self._show(upload, self.filer.answer_to(receipt)))
+        return worst
+
+    def _upload(self, upload: Upload, dry_run: bool) -> FilingAnswer:
+        _, form, period, _ = upload.found
+        name = upload.path and printable(upload.path.name, 199)
+        stated = {
+            "form": form.id,
+            "period": period and str(period),
+            "name": name,
+            "dry_run": dry_run,
+        }
+        with progress_through(upload.file, upload.name) as progress:
+            return self.filer.upload(
+                upload.file if upload.path else None, stated | self.statement, progress
+            )
+
+    def _require_distinct_keys(self, batch: Sequence[Upload]) -> None:
+        def key(upload: Upload) -> str | None:
+            form = upload.found.form
+            subject = self.statement.get("refers_to") if form.kind == "document" else upload.period
+            return f"{form.id} {subject}" if subject else None
+
+        sending.require_distinct((upload.name, key(upload)) for upload in batch)
+
+    def _require_no_drop(self, upload: Upload) -> None:
+        """Only a correction is sent twice: first as a dry run."""
+        if not upload.found.form.tracks:
+            return
+        wanted = {"form": upload.found.form.id, "period": upload.period and str(upload.period)}
+        with suppress(ServerError):  # Sending it will fail too, and say why.
+            if self.remote.api.get("/v1/filings", **wanted, in_force=True, limit=1)["items"]:
+                verdict = self._upload(upload, dry_run=True).verdict
+                sending.require_no_drop(
+                    upload.name, verdict["findings"] if verdict else [], DROPPED
+                )
+
+    def _show(self, upload: Upload, answer: FilingAnswer) -> Exit:
+        verdict: FilingVerdict | None = answer.verdict and {**answer.verdict, "file": upload.name}
+        page = self._keep_constancia(answer)
+        if self.as_json:
+            terminal.print_json(vars(answer) | {"verdict": verdict})
+        else:
+            _show_verdict(upload, verdict, is_dry_run=answer.receipt is None)
+            self.keeper.show(answer.receipt)
+            if page:
+                click.echo(f"  Constancia: {name_of(page)}")
+        return Exit.NO_ANSWER if verdict is None else Exit.OK if answer.accepted else Exit.REJECTED
+
+    def _keep_constancia(self, answer: FilingAnswer) -> Path | None:
+        if not answer.constancia:
+            return None
+        saved, path = (
+            self.keeper.keep(answer.constancia),
+            filing_path(answer.constancia["submission_id"]),
+        )
+        try:
+            page = self.remote.api.call("GET", f"{path}/constancia.pdf").content
+            saved.with_suffix(".pdf").write_bytes(page)
+        except (ServerError, OSError):
+            warn(
+                f"No se guardó el PDF; está en {path}/constancia.pdf.",
+                f"The PDF was not kept; it is at {path}/constancia.pdf.",
+            )
+            return None
+        return saved.with_suffix(".pdf")
+
+
+def _precedence(upload: Upload) -> tuple[int, str]:
+    form = upload.found.form
+    return ("register", "document", "table").index(form.kind), form.id
+
+
+def _show_verdict(upload: Upload, verdict: FilingVerdict | None, is_dry_run: bool) -> None:
+    if verdict is None:
+        say(
+            f"{upload.name}: guardado, aún sin veredicto. "
+            "Repita la orden para verlo: no se duplica.",
+            f"{upload.name}: stored, with no verdict yet. "
+            "Repeat the command to see it: that files nothing twice.",
+        )
+        return
+    excerpts = partial(Excerpts.of_table, upload.found)
+    for paragraph in diagnostics.findings_text(verdict, upload.name, excerpts):
+        click.echo(paragraph)
+    rows = None if upload.found.form.kind == "document" else verdict["rows"]
+    click.echo(diagnostics.summary_text(verdict, upload.name))
+    about = diagnostics.table_text(verdict["form"], verdict["period"], rows)
+    stands = sending.what_stands(verdict, is_dry_run, amends=upload.found.form.kind == "register")
+    click.echo(f"  {verdict['company']}, {about}: {stands}.")
+    if verdict["late"]:
+        due = verdict["due"]
+        say(f"  Fuera de plazo: venció el {due}.", f"  Late: it was due on {due}.")
+    if checks := checks_in_words(verdict["skipped"], preferred_language()):
+        say(f"  Sin revisar: {checks}.", f"  Not checked: {checks}.")

@@ -1,0 +1,1 @@
+"""Peru's forms: takes filings, decides them, and keeps their rows and constancias."""

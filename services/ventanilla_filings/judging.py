@@ -1,0 +1,97 @@
+"""Applies every rule to a file on disk. A dry run and a real filing both come through here."""
+
+import asyncio
+import hashlib
+from collections.abc import AsyncIterator
+from dataclasses import replace
+from datetime import date
+from pathlib import Path
+
+from ventanilla.answers import VersionJson
+from ventanilla.findings import Report
+from ventanilla.osinergmin import documents, forms
+from ventanilla.osinergmin.catalogue import records
+from ventanilla.osinergmin.definitions import Form
+from ventanilla.osinergmin.facts import Facts
+from ventanilla.osinergmin.months import lima_date
+from ventanilla_filings import code_lists, decisions, queries, tasks
+from ventanilla_filings.decisions import Arrival, Decision, Standing
+from ventanilla_filings.tasks import Case, Outcome
+from ventanilla_platform.database import Connection, load_queries
+from ventanilla_platform.runtime import Runtime
+from ventanilla_platform.sidecars import Sidecars
+
+sql = load_queries(__file__, "jobs")
+
+FILE, SPOOL = "file", "spool"
+
+
+async def save(pieces: AsyncIterator[bytes], folder: Path) -> str:
+    """Writes the folder's file, and returns its SHA-256."""
+    digest = hashlib.sha256()
+    with (folder / FILE).open("wb") as file:
+
+        def write(piece: bytes) -> None:
+            digest.update(piece)
+            file.write(piece)
+
+        # Each piece is written while the next one is fetched.
+        piece = await anext(pieces, None)
+        while piece is not None:
+            writing = asyncio.create_task(asyncio.to_thread(write, piece))
+            try:
+                piece = await anext(pieces, None)
+            finally:
+                await writing
+    return digest.hexdigest()
+
+
+async def judge(runtime: Runtime, sidecars: Sidecars, arrival: Arrival, folder: Path) -> Outcome:
+    file, statement, limits = folder / FILE, arrival.statement, runtime.settings.table_limits
+    form_id = statement.form or await sidecars.call(tasks.form_of, file, statement, limits)
+    if form_id is None:
+        return Outcome(Report("", (records.WHICH_FORM.at(),), errors=1))
+    form = forms.form(form_id)
+    async with runtime.database.connection() as connection:
+        facts = await _facts(connection, form, arrival)
+        registers = {
+            cited.id: await queries.amendments(connection, arrival.company, cited.id)
+            for cited in (*_cited(form), *[form] * (statement.action == "retire"))
+            if cited.kind == "register"
+        }
+    case = Case(file, replace(statement, form=form_id), limits, facts, registers, folder / SPOOL)
+    return await sidecars.call(tasks.judge, case)
+
+
+async def decide(
+    runtime: Runtime, connection: Connection, arrival: Arrival, outcome: Outcome
+) -> Decision:
+    subject = decisions.subject_of(arrival.statement, outcome)
+    key = {"company": arrival.company, "form": outcome.report.form, "subject": subject}
+    standing = None
+    if row := await sql.in_force(connection, **key):
+        version: VersionJson = {"submission_id": str(row["id"]), "version": row["version"]}
+        standing = Standing(version, frozenset(row["tracked"]))
+    return decisions.decide(arrival, outcome, standing, runtime.settings.calendar)
+
+
+def _cited(form: Form) -> list[Form]:
+    ids = {rule.form for rule in form.rules} | {form.gaps.contracts if form.gaps else ""}
+    return [forms.form(form_id) for form_id in ids if form_id]
+
+
+async def _facts(connection: Connection, form: Form, arrival: Arrival) -> Facts:
+    """The code lists are those known at the receipt, however long the filing then waited."""
+    company, statement, received_at = arrival
+    cited_lists = {name for field in form.fields for name in field.lists}
+    lists = await code_lists.editions(connection, cited_lists, received_at)
+    on_file = {
+        cited.id: [
+            documents.read_subject(cited, row["subject"])
+            async for row in queries.sql.subjects(connection, company=company, form=cited.id)
+        ]
+        for cited in _cited(form)
+        if cited.kind == "document"
+    }
+    day = date.fromisoformat(statement.changed_on) if statement.changed_on else None
+    return Facts(company, day or lima_date(received_at), lists, on_file)

@@ -1,0 +1,128 @@
+"""Who owes what, and who was late."""
+
+from collections import defaultdict
+from collections.abc import Iterable, Sequence
+from datetime import date
+
+from ventanilla.errors import Problem
+from ventanilla.osinergmin import forms
+from ventanilla.osinergmin.answers import ObligationJson
+from ventanilla.osinergmin.deadlines import Calendar
+from ventanilla.osinergmin.definitions import Form
+from ventanilla.osinergmin.months import Month, lima_date, lima_stamp
+from ventanilla_filings import receiving
+from ventanilla_filings.queries import sql
+from ventanilla_platform.database import Connection, Row, all_of
+from ventanilla_platform.shared.registry import audit
+
+NOT_MONTHLY = Problem(
+    "not-monthly",
+    es="{form} no se presenta cada mes. Indique tablas mensuales, o sein, png o sicli.",
+    en="{form} is not filed monthly. Name monthly tables, or sein, png or sicli.",
+)
+
+# With no period asked for, what was not filed is listed this far back.
+_MONTHS_BACK = 24
+
+
+async def set_duties(
+    connection: Connection,
+    company: str,
+    names: Sequence[str],
+    since: Month,
+    actor: str,
+    reason: str | None,
+) -> list[str]:
+    """`names` are forms or families. They are all that the company owes from `since` on."""
+    owed = sorted({form.id for name in names for form in _monthly(name.strip().lower())})
+    await sql.add_duties(connection, company=company, since=str(since), forms=owed)
+    await audit(
+        connection, actor, "set-duties", company, reason, since=since, forms=",".join(names)
+    )
+    return owed
+
+
+async def obligations(
+    connection: Connection, calendar: Calendar, company: str | None, period: Month | None
+) -> list[ObligationJson]:
+    """In order of period, company and form. Changes to registers and documents come first."""
+    today = lima_date(await receiving.sql.now(connection))
+    met = await all_of(sql.met(connection, company=company))
+    duties = _duties(met, await all_of(sql.duties(connection, company=company)))
+    filed = {(row["company"], row["form"], row["period"]) for row in met}
+    this_month = Month.of(today)
+    periods = [period] if period else [this_month.plus(n) for n in range(-_MONTHS_BACK, 2)]
+    found = [_met(row) for row in met if period is None or row["period"] == str(period)]
+    for month in periods:
+        for name, timeline in duties.items():
+            for form in map(forms.form, _owed_in(timeline, month)):
+                has_arisen = period or form.due == "before-review" or month < this_month
+                is_open = (name, form.id, str(month)) not in filed
+                if has_arisen and is_open and calendar.is_owed(form, month):
+                    found.append(_open(name, form, month, calendar.due(form, month), today))
+    return sorted(found, key=sort_key)
+
+
+def sort_key(found: ObligationJson) -> str:
+    parts = (found["period"], found["company"], found["form"], found["received_at"])
+    return " ".join(part or "-" for part in parts)
+
+
+def _monthly(name: str) -> list[Form]:
+    if family := forms.forms(name):
+        return [form for form in family if form.kind == "table" and form.owed_by_all]
+    if (form := forms.form(name)).kind != "table":
+        raise NOT_MONTHLY(form=form.id)
+    return [form]
+
+
+def _duties(met: Iterable[Row], stated: Iterable[Row]) -> dict[str, dict[str, set[str]]]:
+    """For each company, what it owes from each month on.
+
+    Until the regulator states that, a company owes a family's tables from its first filing of one.
+    """
+    inferred: dict[str, dict[str, set[str]]] = defaultdict(dict)
+    for row in sorted((row for row in met if row["period"]), key=lambda row: row["period"]):
+        timeline, family = inferred[row["company"]], _monthly(row["form"].partition("-")[0])
+        earlier = next(reversed(timeline.values()), set[str]())
+        timeline[row["period"]] = earlier | {row["form"], *(form.id for form in family)}
+    declared: dict[str, dict[str, set[str]]] = defaultdict(dict)
+    for row in stated:
+        declared[row["company"]][row["since"]] = set(row["forms"])
+    for company, timeline in declared.items():
+        before = {since: owed for since, owed in inferred[company].items() if since < min(timeline)}
+        inferred[company] = before | timeline
+    return inferred
+
+
+def _owed_in(timeline: dict[str, set[str]], month: Month) -> set[str]:
+    return timeline.get(
+        max((since for since in timeline if since <= str(month)), default=""), set()
+    )
+
+
+def _met(row: Row) -> ObligationJson:
+    return {
+        "company": row["company"],
+        "form": row["form"],
+        "period": row["period"],
+        "due": row["due"] and row["due"].isoformat(),
+        "status": "late" if row["is_late"] else "on-time",
+        "late": row["is_late"],
+        "submission_id": str(row["id"]),
+        "received_at": lima_stamp(row["received_at"]),
+    }
+
+
+def _open(company: str, form: Form, month: Month, due: date | None, today: date) -> ObligationJson:
+    is_overdue = due is not None and today > due
+    return {
+        "company": company,
+        "form": form.id,
+        "period": str(month),
+        "due": due.isoformat() if due else None,
+        "status": "missing" if is_overdue else "pending",
+        "late": is_overdue,
+        "submission_id": None,
+        "received_at": None,
+    }

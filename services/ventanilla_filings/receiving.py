@@ -1,0 +1,170 @@
+"""Stores a file as it arrives, and signs its receipt once all of it is there."""
+
+import asyncio
+import hashlib
+import json
+from collections.abc import AsyncIterator
+from contextlib import suppress
+from dataclasses import asdict, dataclass, field
+from datetime import timedelta
+from itertools import count
+from typing import Any
+from uuid import UUID, uuid4
+
+from asyncpg import ForeignKeyViolationError
+
+from ventanilla import receipts
+from ventanilla.osinergmin.answers import FilingReceipt
+from ventanilla.osinergmin.months import lima_stamp
+from ventanilla_filings.events import filing_received
+from ventanilla_filings.statement import Statement
+from ventanilla_platform import outbox
+from ventanilla_platform.access import Caller
+from ventanilla_platform.database import Connection, Database, Unavailable, all_of, load_queries
+from ventanilla_platform.runtime import Runtime
+from ventanilla_platform.shared import registry
+from ventanilla_platform.telemetry import log
+from ventanilla_platform.uploads import INCOMPLETE
+
+sql = load_queries(__file__, "receiving")
+
+# Small enough that many uploads at once take little memory, and no write holds up an offer.
+_CHUNK_BYTES = 2**20
+# Uploads share these of the pool's connections, and leave the rest to offers.
+_WRITERS = 2
+
+
+@dataclass
+class _Upload:
+    id: UUID = field(default_factory=uuid4)
+    size: int = 0
+    sha256: str = ""
+
+
+class Receiver:
+    def __init__(self, runtime: Runtime) -> None:
+        self._runtime, self._writers = runtime, asyncio.Semaphore(_WRITERS)
+
+    async def receive(
+        self,
+        caller: Caller,
+        statement: Statement,
+        pieces: AsyncIterator[bytes],
+        idempotency_key: str | None = None,
+    ) -> FilingReceipt:
+        """Returns only after the commit. A resend gets its first receipt, and is not kept."""
+        database, upload = self._runtime.database, _Upload()
+        try:
+            await self._store(upload, pieces)
+            async with database.transaction() as connection:
+                await sql.lock_company(connection, company=caller.company)
+                receipt = await self._receipt(
+                    connection, caller, statement, upload, idempotency_key
+                )
+        finally:
+            with suppress(Unavailable):  # The sweeper will.
+                await _drop_unless_receipted(database, upload.id)
+        log.info("receipt given", submission_id=receipt["submission_id"])
+        return receipt
+
+    async def _store(self, upload: _Upload, pieces: AsyncIterator[bytes]) -> None:
+        """Each chunk is written while the next one arrives."""
+        digest, numbers = hashlib.sha256(), count()
+        writing = asyncio.create_task(self._write(sql.start_upload, id=upload.id))
+        try:
+            async for chunk in _chunks(pieces):
+                await asyncio.to_thread(digest.update, chunk)
+                await writing
+                write = self._write(sql.add_chunk, id=upload.id, number=next(numbers), data=chunk)
+                writing = asyncio.create_task(write)
+                upload.size += len(chunk)
+        finally:
+            await writing
+        upload.sha256 = digest.hexdigest()
+
+    async def _write(self, query: Any, **values: object) -> None:
+        async with self._writers, self._runtime.database.connection() as connection:
+            try:
+                await query(connection, **values)
+            except ForeignKeyViolationError:  # PostgreSQL crashed, and lost the upload's start.
+                raise INCOMPLETE() from None
+
+    async def _receipt(
+        self,
+        connection: Connection,
+        caller: Caller,
+        statement: Statement,
+        upload: _Upload,
+        key: str | None,
+    ) -> FilingReceipt:
+        # Credentials are checked again, so that revoking them reaches an upload under way.
+        await registry.authenticate(connection, credential_id=caller.credential_id)
+        if first := key and await sql.receipt_for_key(connection, sender=caller.name, key=key):
+            return as_receipt(first)
+        content = {**asdict(statement), "sender": caller.name, "sha256": upload.sha256}
+        latest = await sql.latest_receipt(connection, company=caller.company, form=statement.form)
+        if latest and content.items() <= json.loads(latest).items():
+            receipt = as_receipt(latest)
+        else:
+            receipt = await self._stamp(connection, content | {"company": caller.company}, upload)
+        if key:
+            submission_id = UUID(receipt["submission_id"])
+            await sql.remember_key(connection, sender=caller.name, key=key, id=submission_id)
+        return receipt
+
+    async def _stamp(
+        self, connection: Connection, content: dict[str, Any], upload: _Upload
+    ) -> FilingReceipt:
+        if await sql.stored_bytes(connection, id=upload.id) != upload.size:
+            raise INCOMPLETE()
+        now = await sql.now(connection)
+        content |= {"type": "receipt", "submission_id": str(upload.id), "size": upload.size}
+        content |= {"received_at": lima_stamp(now)}
+        receipt: FilingReceipt = await registry.sign(connection, self._runtime.keys, content)
+        stated = {name: content[name] for name in ("company", "form", "period")}
+        signed = receipts.canonical(receipt).decode()
+        await sql.add(connection, id=upload.id, received_at=now, receipt=signed, **stated)
+        await outbox.add(connection, filing_received(receipt))
+        return receipt
+
+
+def as_receipt(stored: str) -> FilingReceipt:
+    receipt: FilingReceipt = json.loads(stored)
+    return receipt
+
+
+async def sweep_forever(runtime: Runtime) -> None:
+    while True:
+        await asyncio.sleep(runtime.settings.sweep_after_s)
+        await sweep(runtime)
+
+
+async def sweep(runtime: Runtime) -> None:
+    """Announces again any filing whose event was lost, and drops uploads that were abandoned."""
+    settings = runtime.settings
+    async with runtime.database.connection() as connection:
+        patience = timedelta(seconds=settings.sweep_after_s)
+        for row in await all_of(sql.unannounced(connection, age=patience)):
+            await outbox.add(connection, filing_received(as_receipt(row["receipt"])))
+        longest = timedelta(seconds=2 * settings.table_upload_timeout_s)
+        abandoned = await all_of(sql.abandoned_uploads(connection, age=longest))
+    for row in abandoned:
+        await _drop_unless_receipted(runtime.database, row["id"])
+
+
+async def _drop_unless_receipted(database: Database, upload_id: UUID) -> None:
+    async with database.connection() as connection:
+        with suppress(ForeignKeyViolationError):  # Its receipt was being committed.
+            await sql.drop_upload(connection, id=upload_id)
+
+
+async def _chunks(pieces: AsyncIterator[bytes]) -> AsyncIterator[bytes]:
+    held: list[bytes] = []
+    size = 0
+    async for piece in pieces:
+        held.append(piece)
+        if (size := size + len(piece)) >= _CHUNK_BYTES:
+            yield b"".join(held)
+            held, size = [], 0
+    if size:
+        yield b"".join(held)

@@ -1,0 +1,7 @@
+from fastapi import APIRouter
+
+from ventanilla_filings.routes import filing, reading, regulating
+
+router = APIRouter(prefix="/v1")
+for _routes in (filing, reading, regulating):
+    router.include_router(_routes.router)

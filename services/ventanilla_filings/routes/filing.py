@@ -1,0 +1,129 @@
+"""Hands in a table or a document."""
+
+from collections.abc import AsyncIterator
+from dataclasses import replace
+from typing import Annotated
+from uuid import UUID
+
+from fastapi import APIRouter, Query, Request, Response
+from pydantic import AfterValidator, Field
+
+from ventanilla.errors import Problem
+from ventanilla.language import Language
+from ventanilla.osinergmin.answers import FilingAnswerJson
+from ventanilla_filings import judging, queries, receiving
+from ventanilla_filings.decisions import Arrival
+from ventanilla_filings.receiving import Receiver
+from ventanilla_filings.routes.parameters import Filer, FormId, Period, Wait
+from ventanilla_filings.statement import NIL_NEEDS, Statement
+from ventanilla_platform import api
+from ventanilla_platform.api import Day, DryRun, IdempotencyKey, InLanguage, Services
+from ventanilla_platform.runtime import Runtime
+from ventanilla_platform.throttle import Throttle
+from ventanilla_platform.uploads import FILE_BODY, Patience, body_of
+
+router = APIRouter(tags=["filings"])
+
+TOO_LARGE = Problem(
+    "filing-too-large",
+    es="El archivo supera el límite de {limit} bytes para este formulario y no se guardó. "
+    "Compruebe que es el archivo correcto.",
+    en="The file is over the limit of {limit} bytes for this form and was not stored. "
+    "Check that it is the right file.",
+    status=413,
+)
+
+_PARAMETERS = (
+    "form",
+    "period",
+    "name",
+    "nil",
+    "retire",
+    "changed_on",
+    "refers_to",
+    "dry_run",
+    "wait",
+    "lang",
+)
+_Line = Annotated[str, Field(max_length=200), AfterValidator(api.one_line)]
+
+
+@router.post(
+    "/filings",
+    openapi_extra=FILE_BODY,
+    responses={
+        200: {"description": "Accepted"},
+        202: {"model": FilingAnswerJson, "description": "Stored, with no verdict yet"},
+        422: {"model": FilingAnswerJson, "description": "Rejected"},
+    },
+)
+async def file_form(
+    caller: Filer,
+    request: Request,
+    response: Response,
+    runtime: Services,
+    language: InLanguage,
+    form: FormId,
+    period: Period,
+    name: Annotated[_Line | None, Query(description="The file's name.")] = None,
+    nil: Annotated[bool, Query(description="There is nothing to report. Send no body.")] = False,
+    retire: Annotated[bool, Query(description="Take these rows out of a register.")] = False,
+    changed_on: Annotated[Day | None, Query(description="When a register changed.")] = None,
+    refers_to: Annotated[_Line | None, Query(description="What a document is about.")] = None,
+    dry_run: DryRun = False,
+    wait: Wait = None,
+    idempotency_key: IdempotencyKey = None,
+) -> FilingAnswerJson:
+    """File a table or a document. The body is the file."""
+    api.require_known_parameters(request, *_PARAMETERS)
+    statement = Statement.checked(
+        form_id=form,
+        period=period and str(period),
+        name=name,
+        nil=nil,
+        retire=retire,
+        changed_on=changed_on,
+        refers_to=refers_to,
+    )
+    throttle: Throttle = request.app.state.counter.throttle
+    receiver: Receiver = request.app.state.receiver
+    with throttle.connection(caller.name):
+        throttle.count_file(caller.name, is_dry_run=dry_run)
+        pieces = _pieces(request, runtime, statement)
+        if dry_run:
+            answer = await _rehearse(runtime, caller.company or "", statement, pieces, language)
+        else:
+            receipt = await receiver.receive(caller, statement, pieces, idempotency_key)
+            answer = {"receipt": receipt, "verdict": None, "constancia": None}
+            filing_id = UUID(receipt["submission_id"])
+            if row := await queries.await_verdict(runtime, caller, filing_id, wait):
+                answer = queries.answer_json(row, language)
+    response.status_code = api.status_of(answer["verdict"])
+    return answer
+
+
+def _pieces(request: Request, runtime: Runtime, statement: Statement) -> AsyncIterator[bytes]:
+    settings = runtime.settings
+    patience = Patience(settings, settings.table_upload_timeout_s)
+    if statement.action == "nil":
+        return body_of(request, patience, 0, NIL_NEEDS)
+    limit = settings.document_bytes if statement.refers_to else settings.table_bytes
+    return body_of(request, patience, limit, TOO_LARGE)
+
+
+async def _rehearse(
+    runtime: Runtime,
+    company: str,
+    statement: Statement,
+    pieces: AsyncIterator[bytes],
+    language: Language,
+) -> FilingAnswerJson:
+    with runtime.scratch() as folder:
+        await judging.save(pieces, folder)
+        async with runtime.database.connection() as connection:
+            arrival = Arrival(company, statement, await receiving.sql.now(connection))
+        outcome = await judging.judge(runtime, runtime.sidecars, arrival, folder)
+    async with runtime.database.connection() as connection:
+        decision = await judging.decide(runtime, connection, arrival, outcome)
+    verdict = replace(decision, version=None).to_json(language, statement.name)
+    return {"receipt": None, "verdict": verdict, "constancia": None}

@@ -1,0 +1,167 @@
+"""Forms, code lists, and who owes what."""
+
+from datetime import date
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request
+from pydantic import Field
+from typing_extensions import TypedDict
+
+from ventanilla.language import Language
+from ventanilla.osinergmin import list_files
+from ventanilla.osinergmin.answers import Compliance, ObligationJson
+from ventanilla.osinergmin.code_lists import CodeList, list_in_force, printed_list, printed_lists
+from ventanilla.osinergmin.descriptions import FormJson, described
+from ventanilla.osinergmin.months import Month, lima_date
+from ventanilla_filings import code_lists, obligations, receiving
+from ventanilla_filings.routes.parameters import FormId, Period, Reader, Regulator
+from ventanilla_platform import api
+from ventanilla_platform.api import (
+    Act,
+    Code,
+    Day,
+    InLanguage,
+    Page,
+    Paged,
+    Paging,
+    Reason,
+    Services,
+    SignedIn,
+)
+from ventanilla_platform.runtime import Runtime
+from ventanilla_platform.uploads import FILE_BODY, Patience, body_of
+
+router = APIRouter(tags=["forms"])
+
+On = Annotated[Day | None, Query(description="The edition in force that day; by default, today.")]
+
+
+class CodeListJson(TypedDict):
+    """An unknown code is an error if it is `closed`. With no `codes`, it is not checked."""
+
+    id: str
+    title: str
+    clause: str
+    closed: bool
+    valid_from: str | None
+    codes: dict[str, str]
+
+
+class Duties(Act):
+    forms: list[Annotated[str, Field(max_length=40)]] = Field(description="Ids, or families.")
+    since: str = Field(description="The first period, such as 2026-03.")
+
+
+class DutiesJson(TypedDict):
+    company: str
+    since: str
+    forms: list[str]
+
+
+@router.get("/forms")
+async def list_forms(_: SignedIn, paging: Paged, language: InLanguage) -> Page[FormJson]:
+    """Every form's definition."""
+    start = paging.after(api.row_number) or 0
+    return paging.page(described(None, language)[start:], lambda _: start + paging.limit)
+
+
+@router.get("/forms/{form}")
+async def one_form(_: SignedIn, form: str, language: InLanguage) -> FormJson:
+    """A form's fields, key, rules and deadline."""
+    return described(form, language)[0]
+
+
+@router.get("/code-lists")
+async def list_code_lists(
+    _: SignedIn, runtime: Services, paging: Paged, language: InLanguage, on: On = None
+) -> Page[CodeListJson]:
+    """Every code list, with its codes."""
+    start = paging.after(api.row_number) or 0
+    found = await _in_force(runtime, [found.id for found in printed_lists()][start:], on)
+    return paging.page([_json(f, language) for f in found], lambda _: start + paging.limit)
+
+
+@router.get("/code-lists/{list}")
+async def code_list(
+    _: SignedIn, list: str, runtime: Services, language: InLanguage, on: On = None
+) -> CodeListJson:
+    """One code list."""
+    [found] = await _in_force(runtime, [printed_list(list).id], on)
+    return _json(found, language)
+
+
+@router.post("/code-lists/{list}", openapi_extra=FILE_BODY)
+async def load_code_list(
+    caller: Regulator,
+    list: str,
+    valid_from: Day,
+    request: Request,
+    runtime: Services,
+    language: InLanguage,
+    reason: Reason | None = None,
+) -> CodeListJson:
+    """Load a whole new edition. The body has a row for each code, then its description."""
+    api.require_known_parameters(request, "valid_from", "reason", "lang")
+    limit, patience = list_files.LIMIT_BYTES, Patience(runtime.settings)
+    pieces = body_of(request, patience, limit, list_files.LIST_TOO_LARGE)
+    edition = await code_lists.read_edition(list, valid_from, b"".join([p async for p in pieces]))
+    async with runtime.database.transaction() as connection:
+        await code_lists.load(connection, edition, caller.name, reason)
+    return _json(edition, language)
+
+
+@router.get("/obligations")
+async def list_obligations(
+    caller: Reader,
+    runtime: Services,
+    paging: Annotated[Paging, api.paged(1000)],
+    form: FormId,
+    period: Period,
+    company: Code | None = None,
+    status: Compliance | None = None,
+) -> Page[ObligationJson]:
+    """Who owes what, and who was late. A filer sees its own company's."""
+    async with runtime.database.connection() as connection:
+        calendar, whose = runtime.settings.calendar, caller.company or company
+        found = await obligations.obligations(connection, calendar, whose, period)
+    after = paging.after(str) or ""
+    wanted = [
+        item
+        for item in found
+        if form in (None, item["form"])
+        and company in (None, item["company"])
+        and status in (None, item["status"])
+        and obligations.sort_key(item) > after
+    ]
+    return paging.page(wanted, obligations.sort_key)
+
+
+@router.put("/duties/{company}")
+async def set_duties(
+    caller: Regulator, company: Code, act: Duties, runtime: Services
+) -> DutiesJson:
+    """State every monthly table that a company owes from a period on."""
+    since = Month.parse(act.since)
+    async with runtime.database.transaction() as connection:
+        owed = await obligations.set_duties(
+            connection, company, act.forms, since, caller.name, act.reason
+        )
+    return {"company": company, "since": str(since), "forms": owed}
+
+
+async def _in_force(runtime: Runtime, ids: list[str], day: date | None) -> list[CodeList]:
+    async with runtime.database.connection() as connection:
+        day = day or lima_date(await receiving.sql.now(connection))
+        loaded = await code_lists.editions(connection, ids)
+    return [list_in_force(list_id, loaded, day) for list_id in ids]
+
+
+def _json(found: CodeList, language: Language) -> CodeListJson:
+    return {
+        "id": found.id,
+        "title": found.title.of(language),
+        "clause": found.source,
+        "closed": found.closed,
+        "valid_from": found.valid_from.isoformat() if found.valid_from else None,
+        "codes": dict(sorted(found.codes.items())),
+    }

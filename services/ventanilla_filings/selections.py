@@ -1,0 +1,94 @@
+"""Picks rows by key and time. Reading a request needs no Polars, and picking runs in a sidecar."""
+
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from datetime import datetime, timedelta
+from typing import TYPE_CHECKING, Any, Self
+
+from ventanilla.language import Text
+from ventanilla.osinergmin import forms, times
+from ventanilla.osinergmin.catalogue.values import BadValue
+from ventanilla.osinergmin.cells import CellReader, Value
+from ventanilla.osinergmin.definitions import Field, Form
+from ventanilla.osinergmin.months import Month, midnight
+from ventanilla.osinergmin.spool import LINE, Amendment, Part
+from ventanilla_platform.api import BAD_REQUEST
+
+if TYPE_CHECKING:
+    import polars as pl
+
+RowJson = dict[str, Any]
+
+_NOT_A_BOUND = Text(
+    "escriba un mes, un día o una hora, como 2026-03, 2026-03-15 o 2026-03-15T18:30.",
+    "write a month, a day or a time, such as 2026-03, 2026-03-15 or 2026-03-15T18:30.",
+)
+
+
+@dataclass(frozen=True)
+class Selection:
+    """Rows whose fields are `equal` to these, and whose time is from `first` to `last`."""
+
+    form_id: str
+    equal: Mapping[str, Value] = field(default_factory=dict)
+    first: datetime | None = None
+    last: datetime | None = None
+
+    @classmethod
+    def read(cls, form: Form, query: Mapping[str, str]) -> Self:
+        """Values are read as in a file, so group `72` finds `00072`."""
+        equal = {f.name: _value(form, f, query[f.name]) for f in form.fields if f.name in query}
+        time = form.period and form[form.period.field]
+        first, last = (
+            _span(query[name], name, time)[end] if time and name in query else None
+            for end, name in enumerate(("from", "until"))
+        )
+        return cls(form.id, equal, first, last)
+
+    def picked(self, rows: "pl.DataFrame", limit: int) -> list[RowJson]:
+        import polars as pl
+
+        from ventanilla.osinergmin.frames import as_text
+
+        form = forms.form(self.form_id)
+        tests = [pl.col(name).eq_missing(value) for name, value in self.equal.items()]
+        if form.period:
+            time = pl.col(form.period.field).cast(pl.Datetime("ms"))
+            tests.append(time.is_between(self.first or datetime.min, self.last or datetime.max))  # noqa: DTZ901
+        return as_text(rows.filter(True, *tests).head(limit), form).to_dicts()
+
+
+def rows_in(part: Part, selection: Selection, after_line: int, limit: int) -> list[RowJson]:
+    rows = part.frame()
+    return selection.picked(rows.filter(rows[LINE] > after_line), limit)
+
+
+def register_rows(amendments: Sequence[Amendment], selection: Selection) -> list[RowJson]:
+    """Those that are not retired, in the key's order."""
+    from ventanilla.osinergmin.registers import register_of
+
+    rows = register_of(forms.form(selection.form_id), amendments)
+    standing = rows.filter(rows["retired_on"].is_null()).drop("retired_on")
+    return selection.picked(standing.cast({"changed_on": str}), len(rows))
+
+
+def _value(form: Form, field: Field, text: str) -> Value:
+    reader = CellReader(form, marks=frozenset("."))
+    cell = reader.read(field, text)
+    if cell.flaw and cell.has_error:
+        raise BAD_REQUEST(name=field.name, cause=reader.finding(field, text, cell.flaw).text)
+    return cell.value
+
+
+def _span(text: str, name: str, time: Field) -> tuple[datetime, datetime]:
+    """A day's intervals are stamped from its first end to the next day's 00:00."""
+    for kind in ("time", "date", "month"):
+        with suppress(BadValue):
+            when = times.read_time(text, replace(time, type=kind))
+            if isinstance(when, datetime):
+                return when, when
+            last_day = when if kind == "date" else Month.of(when).last_day
+            shift = timedelta(minutes=bool(time.step))
+            return midnight(when) + shift, midnight(last_day) + timedelta(minutes=1439) + shift
+    raise BAD_REQUEST(name=name, cause=_NOT_A_BOUND)

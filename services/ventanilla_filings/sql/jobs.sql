@@ -1,0 +1,63 @@
+-- name: make_ready(id)!
+UPDATE filings.jobs SET is_ready = true WHERE id = :id
+RETURNING pg_notify('ventanilla', 'filings');
+
+-- name: next_in_line()
+-- A company's filings are decided in order of receipt, since a later one may cite an earlier.
+-- One that is parked holds up only those that may be of its own form.
+WITH waiting AS (
+    SELECT id, number, company, form, is_ready,
+           EXISTS (SELECT FROM platform.shared_held_events
+                   WHERE subject = id::text AND is_parked) AS is_parked
+    FROM filings.jobs JOIN filings.submissions USING (id)
+), unheld AS (
+    SELECT * FROM waiting w
+    WHERE NOT is_parked AND NOT EXISTS (
+        SELECT FROM waiting held
+        WHERE held.is_parked AND held.company = w.company AND held.number < w.number
+          AND coalesce(held.form = w.form, true))
+)
+SELECT id FROM (SELECT DISTINCT ON (company) * FROM unheld ORDER BY company, number) AS firsts
+WHERE is_ready AND NOT EXISTS (
+    SELECT FROM pg_locks
+    WHERE locktype = 'advisory' AND objsubid = 2 AND classid = 4
+      AND objid = hashtext(company)::oid
+      AND database = (SELECT oid FROM pg_database WHERE datname = current_database()))
+ORDER BY number;
+
+-- name: lease(id, timeout)$
+-- It lasts as long as the session, which ends if the worker dies or stays silent.
+SELECT pg_try_advisory_lock(4, hashtext(company))
+FROM filings.submissions, set_config('idle_session_timeout', :timeout, false)
+WHERE id = :id;
+
+-- name: ready_receipt(id)$
+SELECT receipt FROM filings.jobs JOIN filings.submissions USING (id) WHERE id = :id AND is_ready;
+
+-- name: waiting_receipt(id)$
+SELECT receipt FROM filings.jobs JOIN filings.submissions USING (id) WHERE id = :id;
+
+-- name: count_failure(id)$
+UPDATE filings.jobs SET failures = failures + 1 WHERE id = :id RETURNING failures;
+
+-- name: put_back(id)!
+UPDATE filings.jobs SET is_ready = false, failures = 0 WHERE id = :id;
+
+-- name: finish(id)$
+DELETE FROM filings.jobs WHERE id = :id RETURNING true;
+
+-- name: in_force(company, form, subject)^
+SELECT id, version, tracked FROM filings.verdicts
+WHERE (company, form, subject) = (:company, :form, :subject) AND version IS NOT NULL
+ORDER BY version DESC LIMIT 1;
+
+-- name: add_verdict(id, company, form, period, subject, version, report, rows, tracked, is_revision, changed_on, due, is_late, constancia)!
+INSERT INTO filings.verdicts VALUES (
+    :id, :company, :form, :period, :subject, :version, :report, :rows, :tracked, :is_revision,
+    :changed_on, :due, :is_late, :constancia);
+
+-- name: add_part(id, first_line, rows, data)!
+INSERT INTO filings.parts VALUES (:id, :first_line, :rows, :data);
+
+-- name: release()!
+SELECT pg_advisory_unlock_all(), pg_notify('ventanilla', 'filings');

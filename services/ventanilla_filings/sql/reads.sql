@@ -1,0 +1,58 @@
+-- name: answer(id, only)^
+SELECT * FROM filings.answers WHERE id = :id AND coalesce(company = :only, true);
+
+-- name: answers(only, company, form, period, verdict, in_force, after, limit)
+SELECT * FROM filings.answers
+WHERE coalesce(company = :only, true) AND coalesce(company = :company, true)
+  AND (:form::text IS NULL OR form = :form) AND (:period::text IS NULL OR period = :period)
+  AND coalesce(:verdict = CASE WHEN report IS NULL THEN 'pending'
+                               WHEN version IS NULL THEN 'rejected' ELSE 'accepted' END, true)
+  AND (NOT :in_force OR in_force_id = id)
+  AND number > :after
+ORDER BY number LIMIT :limit;
+
+-- name: chunk(id, number)$
+SELECT data FROM filings.chunks WHERE upload_id = :id AND number = :number;
+
+-- name: part_after(id, first_line)^
+SELECT first_line, rows, data FROM filings.parts
+WHERE id = :id AND first_line > :first_line
+ORDER BY first_line LIMIT 1;
+
+-- name: start_of_part(id, line)$
+SELECT coalesce(max(first_line), 0) FROM filings.parts WHERE id = :id AND first_line <= :line;
+
+-- name: amendments(company, form, until)
+SELECT id, coalesce(changed_on, (received_at AT TIME ZONE INTERVAL '-5:00')::date) AS changed_on,
+       receipt, first_line, p.rows, data
+FROM filings.verdicts v JOIN filings.submissions s USING (id) JOIN filings.parts p USING (id)
+WHERE v.company = :company AND v.form = :form
+  AND coalesce(changed_on, (received_at AT TIME ZONE INTERVAL '-5:00')::date) <= :until
+ORDER BY version, first_line;
+
+-- name: subjects(company, form)
+SELECT subject FROM filings.verdicts WHERE company = :company AND form = :form AND version = 1;
+
+-- name: code_lists(lists, known_at)
+SELECT list, valid_from, codes FROM filings.code_lists
+WHERE list = ANY(:lists) AND loaded_at <= coalesce(:known_at, clock_timestamp())
+ORDER BY number;
+
+-- name: add_code_list(list, valid_from, codes)!
+INSERT INTO filings.code_lists (list, valid_from, codes) VALUES (:list, :valid_from, :codes);
+
+-- name: duties(company)
+SELECT company, since, forms FROM filings.duties
+WHERE coalesce(company = :company, true) ORDER BY number;
+
+-- name: add_duties(company, since, forms)!
+INSERT INTO filings.duties (company, since, forms) VALUES (:company, :since, :forms);
+
+-- name: met(company)
+-- A period's first version, and every change that had a deadline.
+SELECT id, v.company, v.form, v.period, due, is_late, received_at
+FROM filings.verdicts v JOIN filings.submissions USING (id)
+WHERE coalesce(v.company = :company, true)
+  AND (version = 1 OR (version > 1 AND subject = ''))
+  AND (v.period IS NOT NULL OR due IS NOT NULL)
+ORDER BY number;

@@ -1,0 +1,55 @@
+-- name: start_upload(id)!
+INSERT INTO filings.uploads (id) VALUES (:id);
+
+-- name: add_chunk(id, number, data)!
+-- It need not wait for the disk: the receipt's own commit flushes all that came before it.
+INSERT INTO filings.chunks
+SELECT :id, :number, :data FROM set_config('synchronous_commit', 'off', true);
+
+-- name: stored_bytes(id)$
+SELECT coalesce(sum(octet_length(data)), 0) FROM filings.chunks WHERE upload_id = :id;
+
+-- name: drop_upload(id)!
+DELETE FROM filings.uploads u
+WHERE id = :id AND NOT EXISTS (SELECT FROM filings.submissions WHERE id = u.id);
+
+-- name: abandoned_uploads(age)
+SELECT id FROM filings.uploads u
+WHERE started_at < clock_timestamp() - :age::interval
+  AND NOT EXISTS (SELECT FROM filings.submissions WHERE id = u.id);
+
+-- name: lock_company(company)!
+SELECT set_config('idle_in_transaction_session_timeout', '5s', true),
+       pg_advisory_xact_lock(hashtextextended('filings/' || :company, 0));
+
+-- name: now()$
+SELECT clock_timestamp();
+
+-- name: receipt_for_key(sender, key)$
+SELECT receipt
+FROM filings.idempotency_keys k JOIN filings.submissions s ON s.id = k.submission_id
+WHERE k.sender = :sender AND k.key = :key;
+
+-- name: remember_key(sender, key, id)!
+INSERT INTO filings.idempotency_keys VALUES (:sender, :key, :id);
+
+-- name: latest_receipt(company, form)$
+-- The company's latest filing that is or may be of this form, unless it was rejected.
+SELECT receipt
+FROM (SELECT receipt, report, version FROM filings.answers
+      WHERE company = :company AND coalesce(form = :form, true)
+      ORDER BY number DESC LIMIT 1) AS latest
+WHERE report IS NULL OR version IS NOT NULL;
+
+-- name: add(id, company, form, period, received_at, receipt)!
+WITH added AS (
+    INSERT INTO filings.submissions (id, company, form, period, received_at, receipt)
+    VALUES (:id, :company, :form, :period, :received_at, :receipt)
+    RETURNING id)
+INSERT INTO filings.jobs (id) SELECT id FROM added;
+
+-- name: unannounced(age)
+SELECT receipt FROM filings.jobs JOIN filings.submissions s USING (id)
+WHERE NOT is_ready AND received_at < clock_timestamp() - :age::interval
+  AND NOT EXISTS (SELECT FROM platform.shared_held_events WHERE subject = s.id::text)
+ORDER BY number LIMIT 100;

@@ -1,0 +1,101 @@
+"""Decides filings. An event only marks one ready, since a table may outlast Kafka's patience."""
+
+import asyncio
+from collections.abc import Coroutine
+from pathlib import Path
+from typing import Any, TypeVar
+from uuid import UUID
+
+from ventanilla.events import FILINGS_RECEIVED
+from ventanilla.osinergmin.answers import FilingReceipt
+from ventanilla.osinergmin.spool import Spool
+from ventanilla.v1.filings_pb2 import FilingReceived
+from ventanilla_filings import judging, queries, verdicts
+from ventanilla_filings.events import filing_received
+from ventanilla_filings.judging import sql
+from ventanilla_filings.receiving import as_receipt
+from ventanilla_filings.tasks import Outcome
+from ventanilla_platform import parking
+from ventanilla_platform.database import Connection, Row, Unavailable, all_of
+from ventanilla_platform.delivery import Subscription
+from ventanilla_platform.runtime import Runtime
+from ventanilla_platform.telemetry import log
+
+T = TypeVar("T")
+
+_HEARTBEAT_S = 2
+_LEASE = "20s"
+
+
+async def make_ready(runtime: Runtime, event: FilingReceived) -> None:
+    async with runtime.database.connection() as connection:
+        await sql.make_ready(connection, id=UUID(event.submission_id))
+
+
+SUBSCRIPTION = Subscription("filings", FILINGS_RECEIVED, make_ready)
+
+
+async def work_forever(runtime: Runtime) -> None:
+    async def waiting() -> list[Row]:
+        async with runtime.database.connection() as connection:
+            return await all_of(sql.next_in_line(connection))
+
+    while True:
+        first, *_ = await runtime.notifications.until("filings", waiting)
+        await work_on(runtime, first["id"])
+
+
+async def work_on(runtime: Runtime, filing_id: UUID) -> None:
+    """The verdict is written on the session that holds the lease, so a lost lease writes none."""
+    async with runtime.database.session() as session:
+        if not await sql.lease(session, id=filing_id, timeout=_LEASE):
+            return
+        if stored := await sql.ready_receipt(session, id=filing_id):
+            try:
+                await _decide(runtime, session, as_receipt(stored))
+            except Unavailable:
+                raise
+            except Exception as error:
+                await _count_failure(runtime, session, as_receipt(stored), error)
+        await sql.release(session)
+
+
+async def _decide(runtime: Runtime, session: Connection, receipt: FilingReceipt) -> None:
+    with runtime.scratch() as folder:
+        outcome = await _keeping_lease(session, _judge(runtime, receipt, folder))
+        with (folder / judging.SPOOL).open("a+b") as spool:
+            async with session.transaction():
+                parts = Spool(spool, outcome.index)
+                await verdicts.record(runtime, session, receipt, outcome, parts)
+    log.info("filing decided", submission_id=receipt["submission_id"])
+
+
+async def _judge(runtime: Runtime, receipt: FilingReceipt, folder: Path) -> Outcome:
+    chunks = queries.chunks(runtime.database, UUID(receipt["submission_id"]))
+    if await judging.save(chunks, folder) != receipt["sha256"]:
+        raise ValueError("the stored file does not have its receipt's hash")
+    return await judging.judge(runtime, runtime.checkers, verdicts.arrival_of(receipt), folder)
+
+
+async def _keeping_lease(session: Connection, work: Coroutine[Any, Any, T]) -> T:
+    task = asyncio.create_task(work)
+    try:
+        while (await asyncio.wait([task], timeout=_HEARTBEAT_S))[1]:
+            await session.execute("SELECT")
+        return task.result()
+    finally:
+        task.cancel()
+        await asyncio.wait([task])
+
+
+async def _count_failure(
+    runtime: Runtime, session: Connection, receipt: FilingReceipt, error: Exception
+) -> None:
+    """If it was the session that failed, this fails too, and nothing is counted."""
+    filing_id = UUID(receipt["submission_id"])
+    log.warning("filing failed", submission_id=str(filing_id), exc_info=error)
+    if await sql.count_failure(session, id=filing_id) >= runtime.settings.delivery_attempts:
+        async with session.transaction():
+            await sql.put_back(session, id=filing_id)
+            await parking.park(session, SUBSCRIPTION.consumer, filing_received(receipt), error)
+        log.error("event parked", subject=str(filing_id), topic=FILINGS_RECEIVED.name)

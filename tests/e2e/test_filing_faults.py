@@ -1,0 +1,109 @@
+"""A filing's receipt ends in one verdict, whatever happens to its worker."""
+
+import os
+import signal
+from contextlib import suppress
+
+import psutil
+import pytest
+
+from tests.support.command import eventually
+from tests.support.kafka import require_kafka
+from tests.support.market import Market
+from tests.support.offers import codes, simple_offer
+from tests.support.tables import readings, row, table
+
+
+@pytest.fixture(scope="module", params=["embedded", "kafka"])
+def own_market(request, tmp_path_factory):
+    if request.param == "kafka":
+        require_kafka()
+    arguments = ["--kafka", "local"] * (request.param == "kafka")
+    with Market(tmp_path_factory.mktemp("faults"), *arguments) as market:
+        yield market
+
+
+def answer_to(filer, receipt):
+    path = f"/v1/filings/{receipt['submission_id']}"
+    return eventually(lambda: (answer := filer.get(path, wait=5))["verdict"] and answer)
+
+
+def sidecars_of(market):
+    found = []
+    for process in psutil.Process(market.process.pid).children(recursive=True):
+        with suppress(psutil.Error):
+            found += [process] * ("ventanilla_platform.sidecars" in process.cmdline())
+    return found
+
+
+def test_a_filing_survives_its_worker_being_killed_as_it_writes_the_verdict(own_market):
+    market, filer = own_market, own_market.user("filer")
+    with market.database() as run:
+        run("BEGIN")
+        run("LOCK filings.parts IN SHARE MODE")
+        receipt = filer.file(table(*readings(company=filer.company)), wait=0)["receipt"]
+        eventually(
+            lambda: market.sql("SELECT FROM pg_locks WHERE relation IS NOT NULL AND NOT granted")
+        )
+        if market.endpoints["kafka"]:
+            os.kill(market.pid_of("filings"), signal.SIGKILL)
+        else:
+            market.stop(signal.SIGKILL)
+    if not market.endpoints["kafka"]:
+        market.start()
+        filer.http.base_url = market.endpoints["http"]
+
+    answer = answer_to(filer, receipt)
+
+    assert (answer["verdict"]["version"], answer["constancia"]["rows"]) == (1, 2688)
+    assert len(filer.items(f"/v1/filings/{receipt['submission_id']}/rows")) == 2688
+
+
+def test_a_frozen_check_delays_no_offer_and_a_killed_one_is_made_again(own_market):
+    market, filer, seller = own_market, own_market.user("filer"), own_market.participant()
+    answer_to(filer, filer.file(table(row("sein-hlag")), "sein-hlag", wait=0)["receipt"])
+    frozen = sidecars_of(market)
+    for process in frozen:
+        process.suspend()
+    try:
+        receipt = filer.file(table(row("sein-hemb")), "sein-hemb", wait=0)["receipt"]
+        eventually(
+            lambda: market.sql("SELECT FROM pg_locks WHERE locktype = 'advisory' AND classid = 4")
+        )
+
+        _, verdict = seller.send(simple_offer(seller.code, market.new_day()))
+
+        assert verdict["verdict"] == "accepted"
+        assert filer.get(f"/v1/filings/{receipt['submission_id']}")["verdict"] is None
+    finally:
+        for process in frozen:
+            process.kill()
+    assert answer_to(filer, receipt)["verdict"]["version"] == 1
+
+
+def test_a_filing_that_keeps_failing_is_parked_and_holds_up_only_its_own_form(own_market):
+    market, filer = own_market, own_market.user("filer")
+    jam = (
+        f"CHECK (company <> '{filer.company}' OR form <> 'sein-hlag' OR version IS NULL) NOT VALID"
+    )
+    market.sql(f"ALTER TABLE filings.verdicts ADD CONSTRAINT jam {jam}")
+
+    def parked():
+        return market.operator.items("/v1/parked")
+
+    def resolve(act):
+        [event] = eventually(parked)
+        market.operator.http.post(f"/v1/parked/{event['id']}/{act}", json={"reason": "stuck"})
+
+    first, second, third = (
+        filer.file(table(row("sein-hlag", volume=volume)), "sein-hlag", wait=0)["receipt"]
+        for volume in "123"
+    )
+    assert filer.file(table(row("sein-hemb")), "sein-hemb")["verdict"]["version"] == 1
+    assert [event["subject"] for event in parked()] == [first["submission_id"]]
+    resolve("reject")
+    assert codes(answer_to(filer, first)["verdict"]) == ["filing-set-aside"]
+    eventually(parked)
+    market.sql("ALTER TABLE filings.verdicts DROP CONSTRAINT jam")
+    resolve("replay")
+    assert [answer_to(filer, r)["verdict"]["version"] for r in (second, third)] == [1, 2]
