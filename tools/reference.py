@@ -24,12 +24,13 @@ Every finding carries one of these codes. An error rejects the file, and a warni
 place of the default severity. A clause that begins with "assumption" marks Ventanilla's own
 reading, where the regulation is silent. A finding may cite a narrower clause than its rule does.
 A form may give a rule between fields another severity: the [form reference](form-reference.md)
-lists each form's. Names in braces are filled in from the file."""
+lists each form's.
+Names in braces are filled in from the file."""
 
 FORMS_INTRODUCTION = """\
 Every form, as `ventanilla forms ID` shows it. [Forms](forms.md) says how values are read and where
 we depart from the printed text. A number's size is its integer digits and decimals, and ± allows a
-negative. "If blank" is what a blank value causes. Brackets hold a field's code list or its values."""
+negative. "If blank" is what a blank value causes. Brackets hold a code list or the values."""
 
 RULE_GROUPS = {
     "Offers: size, header and flags": structure,

@@ -38,7 +38,7 @@ class TestCheck:
             "  |                                                             ^^^^^^\n"
             "  = SIGET 21-E-2006, 3.3.1 A\n"
         )
-        assert "three-decimals.txt: rejected (1 error, 1 warning)\nOnly the server" in done.stdout
+        assert "three-decimals.txt: rejected (1 error, 1 warning)\nNot checked here" in done.stdout
 
     @pytest.mark.parametrize(
         "row",
@@ -78,7 +78,7 @@ class TestCheck:
         neutral = {"VENTANILLA_LANG": "", "LC_ALL": "C.UTF-8"}
         assert "aceptado" in succeeds("check", CASES / "injection.txt", env=neutral)
         assert "accepted" in succeeds("--lang=en", "check", CASES / "injection.txt", env=neutral)
-        assert "Revisa archivos" in succeeds("check", "--help", "--lang", "es")
+        assert "Revisa ofertas" in succeeds("check", "--help", "--lang", "es")
 
     def test_a_profile_applies_offline(self, tmp_path):
         (tmp_path / "profile.toml").write_text("price_cap = 100\r\n", encoding="utf-8-sig")

@@ -43,7 +43,7 @@ def test_a_repeated_fault_is_shown_a_few_times_and_counted_truly(tmp_path):
 
 
 def test_a_long_file_shows_progress_on_a_terminal_and_nowhere_else(tmp_path):
-    (tmp_path / "f").write_bytes(table(*(line for n in range(9) for line in readings(f"S{n}"))))
+    (tmp_path / "f").write_bytes(table(*(line for n in range(12) for line in readings(f"S{n}"))))
     screen, terminal = pty.openpty()
     env = {**os.environ, "TERM": "xterm"}
     subprocess.run(

@@ -307,10 +307,8 @@ class TestSubmit:
         refused = submit(a=load(filer, "A"))
         assert (refused.returncode, "(1): B." in refused.stderr) == (2, True)
         assert len(filer.items("/v1/filings")) == 1
-        assert (
-            "[dropped-supplies]"
-            in submit("--nil", "--form=sicli-4", "--period=202602", "--allow-drop").stdout
-        )
+        nil = submit("--nil", "--form=sicli-4", "--period=202602", "--allow-drop", "--json")
+        assert codes(json.loads(nil.stdout)["verdict"]) == ["dropped-supplies"]
 
     def test_what_is_cited_goes_first_and_a_fault_is_shown_in_its_line(self, filer, submit):
         contract = f"{filer.company}_EEPS_20110825"

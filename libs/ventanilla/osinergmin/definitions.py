@@ -114,6 +114,7 @@ class Form:
     due_days: int = 0
     change_date: str | None = None
     owed_by_all: bool = True
+    named: str = ""
     formats: tuple[str, ...] = ()
 
     @property

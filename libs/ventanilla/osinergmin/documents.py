@@ -3,10 +3,9 @@
 import io
 import re
 from collections.abc import Mapping
-from contextlib import suppress
 from typing import IO
 
-from ventanilla.errors import Problem, VentanillaError
+from ventanilla.errors import Problem
 from ventanilla.findings import Findings, Report
 from ventanilla.language import Text
 from ventanilla.osinergmin import forms, references
@@ -34,18 +33,17 @@ _EDGE_BYTES = 2048
 
 def subject_in(name: str, form: Form) -> str:
     """What a file's name refers to: `LDS_EEPS_20110825.pdf`, or `CL0153_20020526_00.pdf`."""
-    stem = re.sub(r".*[/\\]|\.[A-Za-z]+$", "", name)
-    return re.sub("[_ ]", ",", stem) if len(form.fields) > 1 else stem
+    return re.sub("[_ ]", ",", _stem(name)) if len(form.fields) > 1 else _stem(name)
 
 
 def document_named(name: str) -> Form | None:
-    """The one kind of document whose subject a scan's name gives."""
-    fitting = []
-    for form in forms.forms() if re.search(r"(?i)\.(pdf|png|jpe?g|tiff?)$", name) else ():
-        with suppress(VentanillaError):
-            if form.kind == "document" and read_subject(form, subject_in(name, form)):
-                fitting.append(form)
-    return fitting[0] if len(fitting) == 1 else None
+    """The kind of document whose subject a scan's name gives."""
+    candidates = forms.forms() if re.search(r"(?i)\.(pdf|png|jpe?g|tiff?)$", name) else ()
+    return next((f for f in candidates if f.named and re.fullmatch(f.named, _stem(name))), None)
+
+
+def _stem(name: str) -> str:
+    return re.sub(r".*[/\\]|\.[A-Za-z]+$", "", name)
 
 
 def read_subject(form: Form, refers_to: str) -> dict[str, Value]:
