@@ -163,7 +163,7 @@ def _setting_row(name: str, field: FieldInfo) -> Sequence[str]:
         raise ValueError(f"the setting {name} has no docstring")
     if get_origin(field.annotation) is Literal:
         meaning += f" One of {', '.join(f'`{value}`' for value in get_args(field.annotation))}."
-    default = "unset" if field.default is None else f"`{field.default}`"
+    default = "unset" if field.default in (None, "") else f"`{field.default}`"
     return f"`VENTANILLA_{name.upper()}`", default, meaning
 
 

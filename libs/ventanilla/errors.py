@@ -41,6 +41,10 @@ class VentanillaError(Exception):
     def message(self, language: Language) -> str:
         return Text(self.problem.es, self.problem.en).render(language, **self.params)
 
+    @property
+    def text(self) -> Text:
+        return Text(self.message("es"), self.message("en"))
+
     def __reduce__(self) -> tuple[Any, ...]:
         """So that it can be raised in one process and shown by another."""
         return Exception.__new__, (type(self),), vars(self)

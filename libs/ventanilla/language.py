@@ -22,6 +22,10 @@ class Text:
     def of(self, language: Language) -> str:
         return self.es if language == "es" else self.en
 
+    def filled(self, **params: object) -> "Text":
+        """To be quoted in another message, whatever that one's language."""
+        return Text(self.render("es", **params), self.render("en", **params))
+
     def render(self, language: Language, /, **params: object) -> str:
         return _Translator(language).vformat(self.of(language), (), params)
 

@@ -8,7 +8,7 @@ from datetime import date, datetime
 from typing import Annotated, Any, Generic, TypeVar
 from uuid import UUID
 
-from fastapi import Depends, Header, Query, Request
+from fastapi import Depends, Header, Query, Request, Response
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from pydantic import AfterValidator, BaseModel, BeforeValidator, StringConstraints
 from typing_extensions import TypedDict
@@ -16,11 +16,20 @@ from typing_extensions import TypedDict
 from ventanilla.errors import Problem
 from ventanilla.findings import Fault, ReportJson
 from ventanilla.language import Language, Text
+from ventanilla.osinergmin.months import Month
 from ventanilla.siget.values import read_code
 from ventanilla_platform.access import EVERY_ROLE, Caller, Role
 from ventanilla_platform.runtime import Runtime
 
 T = TypeVar("T")
+
+MEDIA_TYPES = {
+    "csv": "text/csv",
+    "txt": "text/plain",
+    "json": "application/json",
+    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
+    "parquet": "application/vnd.apache.parquet",
+}
 
 NO_TOKEN = Problem(
     "no-token",
@@ -130,10 +139,19 @@ def one_line(text: str) -> str:
     return text
 
 
+async def _period(
+    period: Annotated[str | None, Query(description="Such as 202603, or 2026-03.")] = None,
+) -> Month | None:
+    return Month.parse(period) if period else None
+
+
 Services = Annotated[Runtime, Depends(_runtime)]
 InLanguage = Annotated[Language, Depends(_language)]
 SignedIn = Annotated[Caller, allow(*EVERY_ROLE)]
 Operator = Annotated[Caller, allow("operator")]
+Regulator = Annotated[Caller, allow("regulator")]
+FilerOrRegulator = Annotated[Caller, allow("filer", "regulator")]
+Period = Annotated[Month | None, Depends(_period)]
 Day = Annotated[date, BeforeValidator(_day)]
 Instant = Annotated[datetime, BeforeValidator(_instant)]
 Code = Annotated[str, AfterValidator(_code)]
@@ -178,6 +196,11 @@ class Paging:
         shown = list(items[: self.limit])
         return {"items": shown, "next": str(cursor_of(shown[-1])) if items[self.limit :] else None}
 
+    def slice_of(self, whole: Sequence[T]) -> Page[T]:
+        """For a list that is worked out whole at each call."""
+        start = self.after(row_number) or 0
+        return self.page(whole[start:], lambda _: start + self.limit)
+
 
 def paged(default: int = 100) -> Any:
     async def paging(
@@ -198,6 +221,17 @@ def require_known_parameters(request: Request, *known: str) -> None:
         names = ", ".join(known)
         cause = Text(f"aquí solo se admiten {names}.", f"only {names} are taken here.")
         raise BAD_REQUEST(name=name, cause=cause)
+
+
+def gives(*media_types: str) -> dict[str, Any]:
+    """For a route that answers with a file."""
+    content: dict[str, Any] = {media_type: {"schema": {}} for media_type in media_types}
+    return {"response_class": Response, "responses": {200: {"content": content}}}
+
+
+def attachment(name: str, size: int) -> dict[str, str]:
+    """The name is never a user's."""
+    return {"Content-Disposition": f'attachment; filename="{name}"', "Content-Length": str(size)}
 
 
 def status_of(verdict: ReportJson | None) -> int:

@@ -2,16 +2,27 @@
 
 import ipaddress
 import socket
+from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import DirectoryPath, Field, PositiveFloat, PositiveInt, SecretStr, ValidationError
+from pydantic import (
+    AfterValidator,
+    DirectoryPath,
+    Field,
+    PositiveFloat,
+    PositiveInt,
+    SecretStr,
+    ValidationError,
+)
 from pydantic_settings import BaseSettings, SettingsConfigDict
 
+from ventanilla.discrepancies.kinds import Tolerances
 from ventanilla.errors import Problem
 from ventanilla.language import Language
 from ventanilla.osinergmin.deadlines import Calendar
 from ventanilla.osinergmin.facts import Limits
+from ventanilla.osinergmin.peak_hours import PeakHours, read_holidays
 
 BAD_SETTING = Problem(
     "bad-setting",
@@ -20,6 +31,12 @@ BAD_SETTING = Problem(
 )
 
 Port = Annotated[int, Field(ge=0, le=65535)]
+Tolerance = Annotated[Decimal, Field(ge=0)]
+
+
+def _days(text: str) -> str:
+    read_holidays(text)
+    return text
 
 
 class Settings(BaseSettings):
@@ -92,6 +109,24 @@ class Settings(BaseSettings):
     """The months in which the PNG is reviewed. PNG table 5 is owed for these."""
     sein_deadline_days: Annotated[int, Field(ge=0, le=365)] | None = None
     """Days after a month's end by which its SEIN tables are due. Without it, none is ever late."""
+    energy_tolerance: Tolerance = Tolerances.energy
+    """By how many percent two energies, flows or volumes may differ and be no discrepancy."""
+    demand_tolerance: Tolerance = Tolerances.demand
+    """The same, for a maximum demand."""
+    money_tolerance: Tolerance = Tolerances.money
+    """By how many soles the two sides of a transfer may differ."""
+    sunday_peak: bool = True
+    """Whether 18:00 to 23:00 is peak on Sundays too."""
+    holidays: Annotated[str, AfterValidator(_days)] = ""
+    """Days with no peak, such as `2026-05-01,2026-07-28`."""
+
+    @property
+    def tolerances(self) -> Tolerances:
+        return Tolerances(self.energy_tolerance, self.demand_tolerance, self.money_tolerance)
+
+    @property
+    def peak_hours(self) -> PeakHours:
+        return PeakHours(self.sunday_peak, read_holidays(self.holidays))
 
     @property
     def table_limits(self) -> Limits:

@@ -20,17 +20,23 @@ from ventanilla_cli.terminal import reading
 
 EMPTY_FOLDER = Problem(
     "empty-folder",
-    es="La carpeta {path} no tiene archivos. Las subcarpetas no se recorren.",
-    en="The folder {path} has no files. Folders inside it are not looked into.",
+    es="La carpeta {path} no tiene archivos.",
+    en="The folder {path} has no files.",
 )
 
 
-def files_in(paths: Iterable[Path]) -> list[Path]:
+def files_in(paths: Iterable[Path], is_deep: bool = False) -> list[Path]:
     found = []
     for path in paths:
         with reading(path):
-            inside = sorted(path.iterdir()) if path.is_dir() else None
-        files = [p for p in inside or () if p.is_file() and not is_clutter(p.name)]
+            inside = (
+                sorted(path.rglob("*") if is_deep else path.iterdir()) if path.is_dir() else None
+            )
+        files = [
+            p
+            for p in inside or ()
+            if p.is_file() and not any(map(is_clutter, p.relative_to(path).parts))
+        ]
         if inside is not None and not files:
             raise EMPTY_FOLDER(path=path)
         found += files or [path]

@@ -48,6 +48,8 @@ class Exit(IntEnum):
 
 
 def exit_code(error: VentanillaError) -> Exit:
+    if error.problem.status == 422:
+        return Exit.REJECTED
     is_wrong_call = not isinstance(error, ServerError) or error.problem.status in (400, 404)
     return Exit.WRONG_CALL if is_wrong_call else Exit.NO_ANSWER
 
@@ -91,14 +93,22 @@ def print_json(content: object) -> None:
     click.echo(json.dumps(content))
 
 
+def print_each(items: Iterable[object]) -> None:
+    for item in items:
+        print_json(item)
+
+
 def print_table(headings: str, rows: Iterable[Sequence[object]]) -> None:
-    """`headings` are separated by `|`. A cell's text is never taken for markup."""
-    lines = [headings.split("|"), *(["" if c is None else str(c) for c in row] for row in rows)]
-    widths = [
-        max(len(click.unstyle(cell)) for cell in column) for column in zip(*lines, strict=True)
-    ]
+    """`headings` are separated by `|`, and a `>` before one aligns its column to the right."""
+    names = headings.split("|")
+    lines = [[name.lstrip(">") for name in names]]
+    lines += (["" if cell is None else str(cell) for cell in row] for row in rows)
+    widths = [max(len(click.unstyle(c)) for c in column) for column in zip(*lines, strict=True)]
     for number, line in enumerate(lines):
-        cells = (c + " " * (w - len(click.unstyle(c))) for c, w in zip(line, widths, strict=True))
+        pads = (" " * (w - len(click.unstyle(c))) for c, w in zip(line, widths, strict=True))
+        cells = (
+            p + c if n[:1] == ">" else c + p for n, c, p in zip(names, line, pads, strict=True)
+        )
         click.secho("  " + "  ".join(cells).rstrip(), dim=number == 0 or None)
 
 

@@ -19,6 +19,7 @@ from ventanilla_filings.decisions import Arrival, Decision, Standing
 from ventanilla_filings.tasks import Case, Outcome
 from ventanilla_platform.database import Connection, load_queries
 from ventanilla_platform.runtime import Runtime
+from ventanilla_platform.shared import filings
 from ventanilla_platform.sidecars import Sidecars
 
 sql = load_queries(__file__, "jobs")
@@ -55,7 +56,7 @@ async def judge(runtime: Runtime, sidecars: Sidecars, arrival: Arrival, folder: 
     async with runtime.database.connection() as connection:
         facts = await _facts(connection, form, arrival)
         registers = {
-            cited.id: await queries.amendments(connection, arrival.company, cited.id)
+            cited.id: await filings.amendments(connection, arrival.company, cited.id)
             for cited in (*_cited(form), *[form] * (statement.action == "retire"))
             if cited.kind == "register"
         }

@@ -4,7 +4,6 @@ import json
 from collections.abc import AsyncIterator
 from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date
 from itertools import count
 from typing import Literal
 from uuid import UUID
@@ -13,7 +12,6 @@ from ventanilla.errors import Problem
 from ventanilla.findings import Report
 from ventanilla.language import Language
 from ventanilla.osinergmin.answers import FilingAnswerJson
-from ventanilla.osinergmin.spool import Amendment, Part
 from ventanilla_filings.decisions import Decision
 from ventanilla_platform.access import Caller
 from ventanilla_platform.database import (
@@ -122,28 +120,3 @@ async def chunks(database: Database, filing_id: UUID) -> AsyncIterator[bytes]:
         if chunk is None:
             return
         yield chunk
-
-
-async def parts(database: Database, filing_id: UUID, from_line: int = 0) -> AsyncIterator[Part]:
-    async with database.connection() as connection:
-        after = await sql.start_of_part(connection, id=filing_id, line=from_line) - 1
-    while True:
-        async with database.connection() as connection:
-            row = await sql.part_after(connection, id=filing_id, first_line=after)
-        if row is None:
-            return
-        after = row["first_line"]
-        yield Part(*row)
-
-
-async def amendments(
-    connection: Connection, company: str, form_id: str, until: date = date.max
-) -> list[Amendment]:
-    found: dict[UUID, Amendment] = {}
-    async for row in sql.amendments(connection, company=company, form=form_id, until=until):
-        retires = json.loads(row["receipt"])["action"] == "retire"
-        amendment = Amendment(str(row["id"]), row["changed_on"], retires, [])
-        found.setdefault(row["id"], amendment).parts.append(
-            Part(row["first_line"], row["rows"], row["data"])
-        )
-    return list(found.values())

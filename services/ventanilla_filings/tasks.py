@@ -13,10 +13,8 @@ from ventanilla.osinergmin.answers import Constancia
 from ventanilla.osinergmin.catalogue import records
 from ventanilla.osinergmin.facts import Facts, Limits
 from ventanilla.osinergmin.months import Month
-from ventanilla.osinergmin.spool import Amendment, Spool
+from ventanilla.osinergmin.spool import Amendment, Index, Spool
 from ventanilla_filings.statement import Statement
-
-Index = list[tuple[int, int, int]]
 
 
 @dataclass(frozen=True)

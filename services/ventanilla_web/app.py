@@ -21,6 +21,8 @@ from ventanilla_platform.access import Caller
 from ventanilla_platform.api import address_of
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.shared import registry
+from ventanilla_prices import routes as prices_routes
+from ventanilla_prices.analyst import Analyst
 from ventanilla_registry import routes as registry_routes
 from ventanilla_web import operations, problems
 
@@ -46,6 +48,7 @@ def create_app(runtime: Runtime, counter: Counter) -> FastAPI:
     app.state.runtime = runtime
     app.state.counter = counter
     app.state.receiver = Receiver(runtime)
+    app.state.analyst = Analyst(runtime)
     app.state.rehearse = rehearse
     app.state.authenticate = _authenticate
     for routes in (
@@ -53,6 +56,7 @@ def create_app(runtime: Runtime, counter: Counter) -> FastAPI:
         ledger_routes,
         operations,
         filings_routes,
+        prices_routes,
         registry_routes,
         health,
     ):

@@ -9,7 +9,6 @@ from ventanilla.client.api import Api
 from ventanilla.client.credentials import read_file
 from ventanilla.errors import Problem, ServerError, VentanillaError
 from ventanilla.files import write_privately
-from ventanilla.language import Text
 
 BAD_RECEIPT = Problem(
     "bad-receipt",
@@ -27,8 +26,7 @@ def verify_given(api: Api, document: Mapping[str, Any], sha256: str) -> None:
         receipts.verify(document, keys)
         receipts.require_names(document, sha256)
     except VentanillaError as error:
-        cause = Text(error.message("es"), error.message("en"))
-        raise ServerError(BAD_RECEIPT, id=document["submission_id"], cause=cause) from error
+        raise ServerError(BAD_RECEIPT, id=document["submission_id"], cause=error.text) from error
 
 
 def refresh_keys(api: Api) -> bytes:

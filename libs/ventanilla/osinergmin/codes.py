@@ -26,7 +26,7 @@ def _text(text: str, field: Field) -> str:
 def _code(text: str, field: Field) -> str:
     if not text.isprintable():
         raise BadValue(rules.DAMAGED)
-    return _text(text.upper(), field)
+    return _text(unicodedata.normalize("NFKC", text).upper().strip(), field)
 
 
 def _contract(text: str, field: Field) -> str:
@@ -64,7 +64,12 @@ READERS: dict[str, Callable[[str, Field], str]] = {
 }
 
 
+def bar_number(code: str) -> str:
+    """`176`, `B0176` and `BARR176` are one bar."""
+    found = re.fullmatch("(?:B|BARR)?0*([0-9]+)", code)
+    return found[1] if found else code
+
+
 def identity(value: object, field: Field) -> object:
-    """What tables are joined on: `176`, `B0176` and `BARR176` are one bar."""
-    found = field.type == "bar" and re.fullmatch("(?:B|BARR)?0*([0-9]+)", str(value))
-    return found[1] if found else value
+    """What tables are joined on."""
+    return bar_number(str(value)) if field.type == "bar" else value

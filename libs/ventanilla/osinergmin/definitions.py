@@ -13,6 +13,7 @@ FieldType = Literal[
 ]
 Kind = Literal["table", "register", "document"]
 Due = Literal["sein", "end-of-next-month", "before-review", "after-period", "after-change"]
+Reach = Literal["inside", "touching", "around", "anywhere"]
 RuleKind = Literal[
     "order",
     "within",
@@ -63,7 +64,7 @@ class Period:
     """The `field` that says which month a row is of, and where rows may lie."""
 
     field: str
-    rows: Literal["inside", "touching", "around", "anywhere"]
+    rows: Reach
     also: tuple[str, ...] = ()
     until: str | None = None
     months: tuple[int, ...] = (0, 0)

@@ -48,7 +48,7 @@ def form(form_id: str) -> Form:
     """The form with that id, such as `sein-prod` or `sicli-4`."""
     files, wanted = data_files("forms"), form_id.strip().lower()
     if wanted in files:
-        return _load(files[wanted])
+        return form_in(files[wanted])
     near = " / ".join(get_close_matches(wanted, files, n=1, cutoff=0.5))
     hint = Text(f" ¿Quiso decir {near}?", f" Did you mean {near}?") if near else ""
     raise UNKNOWN_FORM(id=form_id, hint=hint)
@@ -57,11 +57,11 @@ def form(form_id: str) -> Form:
 def forms(*families: str) -> list[Form]:
     """Every form, or those of some families: `sein`, `png`, `sicli`."""
     files = data_files("forms").items()
-    return [_load(file) for name, file in files if name.split("-")[0] in families or not families]
+    return [form_in(file) for name, file in files if name.split("-")[0] in families or not families]
 
 
 @cache
-def _load(file: Path) -> Form:
+def form_in(file: Path) -> Form:
     try:
         found = _form(file.stem, tomllib.loads(file.read_text(encoding="utf-8-sig")))
         if flaw := next(_flaws(found), None):
@@ -106,6 +106,7 @@ def _flaws(found: Form) -> Iterator[str]:
         (found.due or "sein", definitions.Due),
     ]
     if found.period:
+        chosen.append((found.period.rows, definitions.Reach))
         named += [found.period.field, found.period.until, *found.period.also]
     for rule in found.rules:
         named += [*rule.fields, *rule.when, *rule.of, *rule.prices, *rule.factors]

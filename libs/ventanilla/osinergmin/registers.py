@@ -19,10 +19,11 @@ def register_of(form: Form, amendments: Sequence[Amendment]) -> pl.DataFrame:
     rows = pl.concat(
         whole_frame(form, amendment.parts).with_columns(
             submission_id=pl.lit(amendment.submission_id),
+            version=pl.lit(amendment.version),
             changed_on=pl.lit(amendment.changed_on),
             retired_on=pl.lit(amendment.changed_on if amendment.retires else None, pl.Date),
         )
-        for amendment in (Amendment("", date.min, False, []), *amendments)
+        for amendment in (Amendment("", 0, date.min, False, []), *amendments)
     )
     last_word = pl.col("retired_on").last().over(form.key).alias("last_word")
     stated = rows.with_columns(last_word).filter(pl.col("retired_on").is_null())

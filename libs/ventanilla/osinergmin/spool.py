@@ -10,6 +10,9 @@ if TYPE_CHECKING:
 
 LINE = "line"
 
+# Each part's first line, rows and size in bytes.
+Index = list[tuple[int, int, int]]
+
 
 class Part(NamedTuple):
     """Its `line` column counts from `first_line`."""
@@ -28,15 +31,16 @@ class Amendment(NamedTuple):
     """An accepted filing of a register."""
 
     submission_id: str
+    version: int
     changed_on: date
     retires: bool
     parts: list[Part]
 
 
 class Spool:
-    """`index` has each part's first line, rows and size. With it, another process can read."""
+    """With its `index`, another process can read the file."""
 
-    def __init__(self, file: IO[bytes], index: list[tuple[int, int, int]] | None = None) -> None:
+    def __init__(self, file: IO[bytes], index: Index | None = None) -> None:
         self._file, self.index = file, index or []
 
     def clear(self) -> None:

@@ -6,7 +6,7 @@ and the participant's commands must work on Windows.
 
 import click
 
-from ventanilla_cli.commands import files, filing, forms, operating, running, watching
+from ventanilla_cli.commands import files, filing, forms, operating, prices, running, watching
 from ventanilla_cli.commands.admin import admin
 from ventanilla_cli.commands.options import Group, option
 from ventanilla_cli.terminal import either
@@ -25,6 +25,8 @@ from ventanilla_cli.terminal import either
         files.verify,
         forms.forms,
         forms.obligations,
+        prices.png,
+        prices.discrepancies,
         operating.day,
         operating.parked,
         running.up,

@@ -8,7 +8,7 @@ from ventanilla.language import preferred_language
 from ventanilla_cli import form_views
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.options import argument, option
-from ventanilla_cli.terminal import either, print_json
+from ventanilla_cli.terminal import either, print_each, print_json
 
 
 @click.command(
@@ -45,12 +45,9 @@ def forms(form: str | None, as_json: bool) -> None:
 def obligations(
     credentials: Path, form: str | None, period: str | None, company: str | None, as_json: bool
 ) -> None:
-    from ventanilla_cli.remote import Remote
-
     wanted = {"form": form, "period": period, "company": company}
-    found = list(Remote(credentials).api.items("/v1/obligations", **wanted))
+    found = list(options.api_of(credentials).items("/v1/obligations", **wanted))
     if as_json:
-        for item in found:
-            print_json(item)
+        print_each(found)
     else:
         form_views.show_obligations(found)

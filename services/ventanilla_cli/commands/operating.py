@@ -2,7 +2,6 @@
 
 from datetime import date, datetime
 from pathlib import Path
-from typing import TYPE_CHECKING
 from urllib.parse import quote
 
 import click
@@ -12,9 +11,6 @@ from ventanilla_cli import terminal, views
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.options import Group, argument, option
 from ventanilla_cli.terminal import Exit, either, say, when
-
-if TYPE_CHECKING:
-    from ventanilla.client.api import Api
 
 day = Group(
     "day",
@@ -71,7 +67,7 @@ def publish(day: date, reason: str, credentials: Path) -> None:
 @options.credentials()
 @options.output
 def seal(day: date, credentials: Path, output: Path | None) -> None:
-    response = _api(credentials).call("GET", f"/v1/days/{day}/seal")
+    response = options.api_of(credentials).call("GET", f"/v1/days/{day}/seal")
     terminal.write_path(output, response.content + b"\n")
 
 
@@ -95,7 +91,7 @@ def seal(day: date, credentials: Path, output: Path | None) -> None:
 def export(day: date, credentials: Path, output: Path | None, table: str) -> None:
     is_workbook = output is not None and output.suffix.lower() == ".xlsx"
     params = {"format": "xlsx" if is_workbook else "csv", "table": table}
-    response = _api(credentials).call("GET", f"/v1/days/{day}/export", params=params)
+    response = options.api_of(credentials).call("GET", f"/v1/days/{day}/export", params=params)
     terminal.write_path(output, response.content)
 
 
@@ -103,10 +99,9 @@ def export(day: date, credentials: Path, output: Path | None, table: str) -> Non
 @options.credentials()
 @options.as_json
 def list_parked(credentials: Path, as_json: bool) -> None:
-    events = list(_api(credentials).items("/v1/parked"))
+    events = list(options.api_of(credentials).items("/v1/parked"))
     if as_json:
-        for event in events:
-            terminal.print_json(event)
+        terminal.print_each(events)
     elif events:
         terminal.print_table(
             either("id|desde|clave|consumidor|error", "id|since|key|consumer|error"),
@@ -139,14 +134,8 @@ def reject(parked_id: str, reason: str, credentials: Path) -> None:
     say("El evento quedó rechazado.", "The event is rejected.")
 
 
-def _api(credentials: Path) -> "Api":
-    from ventanilla_cli.remote import Remote
-
-    return Remote(credentials).api
-
-
 def _act(credentials: Path, day: date, act: str, **body: str) -> None:
-    response = _api(credentials).call("POST", f"/v1/days/{day}/{act}", json=body)
+    response = options.api_of(credentials).call("POST", f"/v1/days/{day}/{act}", json=body)
     views.show_gate(response.json())
     if response.status_code == 202:
         say(
@@ -158,4 +147,4 @@ def _act(credentials: Path, day: date, act: str, **body: str) -> None:
 
 def _resolve(credentials: Path, parked_id: str, act: str, reason: str) -> None:
     path = f"/v1/parked/{quote(parked_id, safe='')}/{act}"
-    _api(credentials).call("POST", path, json={"reason": reason})
+    options.api_of(credentials).call("POST", path, json={"reason": reason})

@@ -5,7 +5,7 @@ from collections.abc import Callable
 from contextlib import suppress
 from datetime import date, datetime, timedelta
 from pathlib import Path
-from typing import Any, TypeVar, get_args
+from typing import TYPE_CHECKING, Any, TypeVar, get_args
 
 import click
 
@@ -16,6 +16,9 @@ from ventanilla.siget.gate import MARKET_ZONE
 from ventanilla.siget.offer import FORM, Direction
 from ventanilla.siget.profile import DEFAULT_PROFILE, Profile, profile_source, read_profile
 from ventanilla_cli.terminal import either, read_path
+
+if TYPE_CHECKING:
+    from ventanilla.client.api import Api
 
 BAD_DAY = Problem(
     "bad-day",
@@ -86,6 +89,12 @@ def _form(text: str) -> str:
 
 def _period(text: str) -> str:
     return str(Month.parse(text))
+
+
+def api_of(credentials: Path) -> "Api":
+    from ventanilla_cli.remote import Remote
+
+    return Remote(credentials).api
 
 
 def profile_at(path: Path | None) -> Profile:

@@ -21,6 +21,7 @@ PACKAGES = (
     "ventanilla_intake",
     "ventanilla_ledger",
     "ventanilla_filings",
+    "ventanilla_prices",
 )
 
 # Where `up` leaves the settings in use, for `admin`. They hold the database's password.

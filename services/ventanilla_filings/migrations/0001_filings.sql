@@ -120,3 +120,20 @@ LEFT JOIN LATERAL (
     WHERE (company, form, subject) = (v.company, v.form, v.subject) AND version IS NOT NULL
     ORDER BY version DESC LIMIT 1
 ) AS latest ON true;
+
+-- What other services may use.
+
+CREATE VIEW filings.shared_in_force AS
+SELECT DISTINCT ON (company, form, subject) id, company, form, period, version
+FROM filings.verdicts
+WHERE version IS NOT NULL
+ORDER BY company, form, subject, version DESC;
+
+CREATE VIEW filings.shared_parts AS SELECT id, first_line, rows, data FROM filings.parts;
+
+-- A change with no date of its own counts from the day in Lima when it was received.
+CREATE VIEW filings.shared_amendments AS
+SELECT id, v.company, v.form, version, receipt::jsonb ->> 'action' = 'retire' AS retires,
+       coalesce(changed_on, (received_at AT TIME ZONE INTERVAL '-5:00')::date) AS changed_on
+FROM filings.verdicts v JOIN filings.submissions USING (id)
+WHERE subject = '' AND version IS NOT NULL;

@@ -14,10 +14,17 @@ from ventanilla.osinergmin.answers import FilingAnswerJson
 from ventanilla_filings import judging, queries, receiving
 from ventanilla_filings.decisions import Arrival
 from ventanilla_filings.receiving import Receiver
-from ventanilla_filings.routes.parameters import Filer, FormId, Period, Wait
+from ventanilla_filings.routes.parameters import Filer, FormId, Wait
 from ventanilla_filings.statement import NIL_NEEDS, Statement
 from ventanilla_platform import api
-from ventanilla_platform.api import Day, DryRun, IdempotencyKey, InLanguage, Services
+from ventanilla_platform.api import (
+    Day,
+    DryRun,
+    IdempotencyKey,
+    InLanguage,
+    Period,
+    Services,
+)
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.throttle import Throttle
 from ventanilla_platform.uploads import FILE_BODY, Patience, body_of

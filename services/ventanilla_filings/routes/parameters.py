@@ -5,15 +5,8 @@ from typing import Annotated
 from fastapi import Depends, Query
 
 from ventanilla.osinergmin import forms
-from ventanilla.osinergmin.months import Month
 from ventanilla_platform.access import Caller
 from ventanilla_platform.api import allow
-
-
-async def _period(
-    period: Annotated[str | None, Query(description="Such as 202603, or 2026-03.")] = None,
-) -> Month | None:
-    return Month.parse(period) if period else None
 
 
 async def _form(
@@ -23,9 +16,6 @@ async def _form(
 
 
 Filer = Annotated[Caller, allow("filer")]
-Regulator = Annotated[Caller, allow("regulator")]
-Reader = Annotated[Caller, allow("filer", "regulator")]
-Period = Annotated[Month | None, Depends(_period)]
 FormId = Annotated[str | None, Depends(_form)]
 Wait = Annotated[
     float | None, Query(ge=0, allow_inf_nan=False, description="Seconds to wait for the verdict.")

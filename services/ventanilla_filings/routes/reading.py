@@ -4,7 +4,7 @@ import asyncio
 import json
 from collections.abc import Iterator
 from datetime import date
-from typing import IO, Annotated, Any, Literal
+from typing import IO, Annotated, Literal
 from uuid import UUID
 
 from fastapi import APIRouter, Query, Request, Response
@@ -14,16 +14,28 @@ from ventanilla.errors import Problem
 from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.answers import Constancia, FilingAnswerJson
 from ventanilla.osinergmin.definitions import Form
-from ventanilla.osinergmin.spool import LINE, Spool
+from ventanilla.osinergmin.spool import LINE
 from ventanilla.osinergmin.tables import NOT_A_TABLE
 from ventanilla_filings import queries, selections, tasks
-from ventanilla_filings.routes.parameters import FormId, Period, Reader, Wait
+from ventanilla_filings.routes.parameters import FormId, Wait
 from ventanilla_filings.selections import RowJson, Selection
 from ventanilla_platform import api
 from ventanilla_platform.access import Caller
-from ventanilla_platform.api import Code, Day, InLanguage, Page, Paged, Paging, Services, as_uuid
+from ventanilla_platform.api import (
+    Code,
+    Day,
+    FilerOrRegulator,
+    InLanguage,
+    Page,
+    Paged,
+    Paging,
+    Period,
+    Services,
+    as_uuid,
+)
 from ventanilla_platform.database import Row
 from ventanilla_platform.runtime import Runtime
+from ventanilla_platform.shared import filings
 
 router = APIRouter(tags=["filings"])
 
@@ -33,13 +45,6 @@ WHICH_REGISTER = Problem(
     en="The registers are sicli-1, sicli-2 and sicli-3, and the regulator also gives 'company'.",
 )
 
-_MEDIA_TYPES = {
-    "csv": "text/csv",
-    "txt": "text/plain",
-    "json": "application/json",
-    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-    "parquet": "application/vnd.apache.parquet",
-}
 _BYTES = "application/octet-stream"
 _PAGING = ("cursor", "limit", "lang")
 
@@ -47,14 +52,9 @@ Rows = Annotated[Paging, api.paged(1000)]
 Bound = Annotated[str | None, Query(description="A month, a day or a time, which is included.")]
 
 
-def _gives(*media_types: str) -> dict[str, Any]:
-    content: dict[str, Any] = {media_type: {"schema": {}} for media_type in media_types}
-    return {"response_class": Response, "responses": {200: {"content": content}}}
-
-
 @router.get("/filings")
 async def list_filings(
-    caller: Reader,
+    caller: FilerOrRegulator,
     runtime: Services,
     paging: Paged,
     language: InLanguage,
@@ -75,7 +75,7 @@ async def list_filings(
 
 @router.get("/filings/{id}")
 async def filing(
-    caller: Reader, id: str, runtime: Services, language: InLanguage, wait: Wait = 0
+    caller: FilerOrRegulator, id: str, runtime: Services, language: InLanguage, wait: Wait = 0
 ) -> FilingAnswerJson:
     """A filing's receipt and, once they exist, its verdict and its constancia."""
     async with runtime.database.connection() as connection:
@@ -85,18 +85,18 @@ async def filing(
     return queries.answer_json(row, language)
 
 
-@router.get("/filings/{id}/file", **_gives(_BYTES))
-async def filed_bytes(caller: Reader, id: str, runtime: Services) -> Response:
+@router.get("/filings/{id}/file", **api.gives(_BYTES))
+async def filed_bytes(caller: FilerOrRegulator, id: str, runtime: Services) -> Response:
     """The bytes as they were received."""
     async with runtime.database.connection() as connection:
         row = await queries.filing(connection, caller, as_uuid(id))
-    headers = _attachment(str(row["id"]), json.loads(row["receipt"])["size"])
+    headers = api.attachment(str(row["id"]), json.loads(row["receipt"])["size"])
     return StreamingResponse(queries.chunks(runtime.database, row["id"]), 200, headers, _BYTES)
 
 
 @router.get("/filings/{id}/rows")
 async def filed_rows(
-    caller: Reader,
+    caller: FilerOrRegulator,
     id: str,
     request: Request,
     runtime: Services,
@@ -110,7 +110,7 @@ async def filed_rows(
     api.require_known_parameters(request, *form.names, *bounds, *_PAGING)
     selection, after = Selection.read(form, request.query_params), paging.after(_line) or 0
     found: list[RowJson] = []
-    async for part in queries.parts(runtime.database, row["id"], after):
+    async for part in filings.parts(runtime.database, row["id"], after):
         room = paging.limit + 1 - len(found)
         found += await runtime.sidecars.call(selections.rows_in, part, selection, after, room)
         if len(found) > paging.limit:
@@ -118,9 +118,9 @@ async def filed_rows(
     return paging.page(found, lambda item: item[LINE])
 
 
-@router.get("/filings/{id}/export", **_gives(*_MEDIA_TYPES.values()))
+@router.get("/filings/{id}/export", **api.gives(*api.MEDIA_TYPES.values()))
 async def export_rows(
-    caller: Reader,
+    caller: FilerOrRegulator,
     id: str,
     runtime: Services,
     language: InLanguage,
@@ -129,19 +129,16 @@ async def export_rows(
     """An accepted filing's rows as one file. `txt` is the clean text that the constancia names."""
     row, form = await _table(runtime, caller, id)
     with runtime.scratch() as folder:
-        with (folder / "rows").open("wb") as file:
-            spool = Spool(file)
-            async for part in queries.parts(runtime.database, row["id"]):
-                spool.add(part)
-        job = (form.id, row["period"], folder / "rows", spool.index, format, language)
+        index = await filings.spool_to(folder / "rows", runtime.database, row["id"])
+        job = (form.id, row["period"], folder / "rows", index, format, language)
         path = await runtime.sidecars.call(tasks.export, *job)
-        headers = _attachment(f"{form.id}-{row['id']}.{format}", path.stat().st_size)
+        headers = api.attachment(f"{form.id}-{row['id']}.{format}", path.stat().st_size)
         # An open file outlasts its folder.
-        return StreamingResponse(_read(path.open("rb")), 200, headers, _MEDIA_TYPES[format])
+        return StreamingResponse(_read(path.open("rb")), 200, headers, api.MEDIA_TYPES[format])
 
 
 @router.get("/filings/{id}/constancia")
-async def constancia(caller: Reader, id: str, runtime: Services) -> Constancia:
+async def constancia(caller: FilerOrRegulator, id: str, runtime: Services) -> Constancia:
     """The signed constancia of an accepted filing, for `ventanilla verify`."""
     async with runtime.database.connection() as connection:
         row = await queries.accepted_filing(connection, caller, as_uuid(id))
@@ -149,18 +146,18 @@ async def constancia(caller: Reader, id: str, runtime: Services) -> Constancia:
     return signed
 
 
-@router.get("/filings/{id}/constancia.pdf", **_gives("application/pdf"))
-async def constancia_pdf(caller: Reader, id: str, runtime: Services) -> Response:
+@router.get("/filings/{id}/constancia.pdf", **api.gives("application/pdf"))
+async def constancia_pdf(caller: FilerOrRegulator, id: str, runtime: Services) -> Response:
     """The constancia as one page in Spanish."""
     signed = await constancia(caller, id, runtime)
     page = await runtime.sidecars.call(tasks.constancia_pdf, signed)
-    headers = _attachment(f"constancia-{signed['submission_id']}.pdf", len(page))
+    headers = api.attachment(f"constancia-{signed['submission_id']}.pdf", len(page))
     return Response(page, 200, headers, "application/pdf")
 
 
 @router.get("/registers/{form}")
 async def register(
-    caller: Reader,
+    caller: FilerOrRegulator,
     form: str,
     request: Request,
     runtime: Services,
@@ -174,10 +171,10 @@ async def register(
         raise WHICH_REGISTER()
     api.require_known_parameters(request, *found.names, "on", *_PAGING)
     async with runtime.database.connection() as connection:
-        amendments = await queries.amendments(connection, company, found.id, on or date.max)
-    selection, start = Selection.read(found, request.query_params), paging.after(_line) or 0
+        amendments = await filings.amendments(connection, company, found.id, on or date.max)
+    selection = Selection.read(found, request.query_params)
     rows = await runtime.sidecars.call(selections.register_rows, amendments, selection)
-    return paging.page(rows[start:], lambda _: start + paging.limit)
+    return paging.slice_of(rows)
 
 
 async def _table(runtime: Runtime, caller: Caller, filing_id: str) -> tuple[Row, Form]:
@@ -190,11 +187,6 @@ async def _table(runtime: Runtime, caller: Caller, filing_id: str) -> tuple[Row,
 
 def _line(cursor: str) -> int:
     return min(api.row_number(cursor), 2**32 - 1)
-
-
-def _attachment(name: str, size: int) -> dict[str, str]:
-    """The name is never a user's."""
-    return {"Content-Disposition": f'attachment; filename="{name}"', "Content-Length": str(size)}
 
 
 def _read(file: IO[bytes]) -> Iterator[bytes]:

@@ -14,17 +14,20 @@ from ventanilla.osinergmin.code_lists import CodeList, list_in_force, printed_li
 from ventanilla.osinergmin.descriptions import FormJson, described
 from ventanilla.osinergmin.months import Month, lima_date
 from ventanilla_filings import code_lists, obligations, receiving
-from ventanilla_filings.routes.parameters import FormId, Period, Reader, Regulator
+from ventanilla_filings.routes.parameters import FormId
 from ventanilla_platform import api
 from ventanilla_platform.api import (
     Act,
     Code,
     Day,
+    FilerOrRegulator,
     InLanguage,
     Page,
     Paged,
     Paging,
+    Period,
     Reason,
+    Regulator,
     Services,
     SignedIn,
 )
@@ -61,8 +64,7 @@ class DutiesJson(TypedDict):
 @router.get("/forms")
 async def list_forms(_: SignedIn, paging: Paged, language: InLanguage) -> Page[FormJson]:
     """Every form's definition."""
-    start = paging.after(api.row_number) or 0
-    return paging.page(described(None, language)[start:], lambda _: start + paging.limit)
+    return paging.slice_of(described(None, language))
 
 
 @router.get("/forms/{form}")
@@ -76,9 +78,8 @@ async def list_code_lists(
     _: SignedIn, runtime: Services, paging: Paged, language: InLanguage, on: On = None
 ) -> Page[CodeListJson]:
     """Every code list, with its codes."""
-    start = paging.after(api.row_number) or 0
-    found = await _in_force(runtime, [found.id for found in printed_lists()][start:], on)
-    return paging.page([_json(f, language) for f in found], lambda _: start + paging.limit)
+    found = await _in_force(runtime, [found.id for found in printed_lists()], on)
+    return paging.slice_of([_json(edition, language) for edition in found])
 
 
 @router.get("/code-lists/{list}")
@@ -112,7 +113,7 @@ async def load_code_list(
 
 @router.get("/obligations")
 async def list_obligations(
-    caller: Reader,
+    caller: FilerOrRegulator,
     runtime: Services,
     paging: Annotated[Paging, api.paged(1000)],
     form: FormId,

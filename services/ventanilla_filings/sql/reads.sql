@@ -14,22 +14,6 @@ ORDER BY number LIMIT :limit;
 -- name: chunk(id, number)$
 SELECT data FROM filings.chunks WHERE upload_id = :id AND number = :number;
 
--- name: part_after(id, first_line)^
-SELECT first_line, rows, data FROM filings.parts
-WHERE id = :id AND first_line > :first_line
-ORDER BY first_line LIMIT 1;
-
--- name: start_of_part(id, line)$
-SELECT coalesce(max(first_line), 0) FROM filings.parts WHERE id = :id AND first_line <= :line;
-
--- name: amendments(company, form, until)
-SELECT id, coalesce(changed_on, (received_at AT TIME ZONE INTERVAL '-5:00')::date) AS changed_on,
-       receipt, first_line, p.rows, data
-FROM filings.verdicts v JOIN filings.submissions s USING (id) JOIN filings.parts p USING (id)
-WHERE v.company = :company AND v.form = :form
-  AND coalesce(changed_on, (received_at AT TIME ZONE INTERVAL '-5:00')::date) <= :until
-ORDER BY version, first_line;
-
 -- name: subjects(company, form)
 SELECT subject FROM filings.verdicts WHERE company = :company AND form = :form AND version = 1;
 

@@ -1,6 +1,6 @@
 """`ventanilla admin`: run on the server, straight against its database."""
 
-from ventanilla_cli.commands.admin import accounts, installation
+from ventanilla_cli.commands.admin import accounts, installation, loading
 from ventanilla_cli.commands.options import Group
 from ventanilla_cli.terminal import either
 
@@ -14,7 +14,7 @@ admin = Group(
         accounts.equipment,
         accounts.delegate,
         accounts.list_accounts,
-        installation.load,
+        loading.load,
         installation.duties,
         installation.rotate_key,
         installation.audit,

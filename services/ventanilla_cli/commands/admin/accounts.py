@@ -230,8 +230,7 @@ def list_accounts(home: Path | None, as_json: bool) -> None:
 
     accounts = at_desk(home, lambda desk: queries.accounts(desk.connection, "", None))
     if as_json:
-        for account in accounts:
-            terminal.print_json(account)
+        terminal.print_each(accounts)
         return
     renew_now = terminal.coloured(either(" renovar", " renew"), "warning")
     terminal.print_table(

@@ -1,68 +1,15 @@
-"""The installation as a whole: loading files, keys, audits and the topics."""
+"""The installation as a whole: keys, audits, duties and the topics."""
 
-from datetime import date
 from pathlib import Path
-from urllib.parse import quote
 
 import click
 
-from ventanilla.errors import Problem
 from ventanilla.osinergmin.months import Month
-from ventanilla.siget.profile import profile_source
 from ventanilla_cli import terminal
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.admin.desk import Desk, at_desk
-from ventanilla_cli.commands.options import DAY, FOLDER, PATH, argument, option
-from ventanilla_cli.terminal import Exit, either, read_path, say, warn, when
-
-LIST_OPTIONS = Problem(
-    "list-options",
-    es="«load codes» necesita --list y --from, y nada más las admite.",
-    en="'load codes' needs --list and --from, and nothing else takes them.",
-)
-
-
-@click.command(
-    help=either(
-        "Carga el perfil del mercado (TOML), o los participantes o un cuadro (.xlsx o CSV).",
-        "Load the market profile (TOML), or the registry or a code list (.xlsx or CSV).",
-    )
-)
-@argument("kind", "Qué es.", "What it is.", type=click.Choice(["profile", "registry", "codes"]))
-@argument("file", "El archivo.", "The file.", type=PATH)
-@option(
-    "--out",
-    "Escribe aquí una carpeta de credenciales por cada participante nuevo.",
-    "Write a credentials folder here for each new participant.",
-    **FOLDER,
-)
-@option(
-    "--list list_id",
-    "Qué cuadro es, como sein-c3.",
-    "Which code list, such as sein-c3.",
-    metavar="ID",
-)
-@option("--from valid_from", "Desde cuándo rige el cuadro.", "From when the list holds.", **DAY)
-@options.reason()
-@options.home
-def load(
-    kind: str,
-    file: Path,
-    out: Path | None,
-    list_id: str | None,
-    valid_from: date | None,
-    reason: str | None,
-    home: Path | None,
-) -> None:
-    data = read_path(file)
-    if not (kind == "codes") == bool(list_id) == bool(valid_from):
-        raise LIST_OPTIONS()
-    if list_id and valid_from:
-        _load_codes(list_id, valid_from, data, home, reason)
-    elif kind == "profile":
-        _load_profile(profile_source(data), home, reason)
-    else:
-        _load_registry(data, out, home, reason)
+from ventanilla_cli.commands.options import PATH, argument, option
+from ventanilla_cli.terminal import Exit, either, read_path, say, when
 
 
 @click.command(
@@ -116,8 +63,7 @@ def log(home: Path | None, as_json: bool) -> None:
 
     entries = at_desk(home, lambda desk: queries.audit_log(desk.connection, 0, None))
     if as_json:
-        for entry in entries:
-            terminal.print_json(entry)
+        terminal.print_each(entries)
         return
     terminal.print_table(
         either("cuándo|quién|acto|sobre|motivo y detalles", "when|who|act|on|reason and details"),
@@ -180,70 +126,9 @@ def duties(
     company: str, forms: tuple[str, ...], since: Month, reason: str | None, home: Path | None
 ) -> None:
     from ventanilla_filings.obligations import set_duties
-    from ventanilla_registry.accounts import code_of, one_line
+    from ventanilla_registry.accounts import code_of
 
-    code, why = code_of(company), one_line(reason)
-    owed = at_desk(
-        home, lambda d: set_duties(d.connection, code, forms, since, d.registrar.actor, why)
-    )
-    listed = ", ".join(owed) or "-"
+    code = code_of(company)
+    owed = at_desk(home, lambda d: set_duties(d.connection, code, forms, since, *d.author), reason)
+    listed = ", ".join(owed) or either("nada", "nothing")
     say(f"Desde {since}, {code} debe: {listed}", f"From {since} on, {code} owes: {listed}")
-
-
-def _load_codes(
-    list_id: str, valid_from: date, data: bytes, home: Path | None, reason: str | None
-) -> None:
-    from ventanilla_filings import code_lists
-    from ventanilla_registry.accounts import one_line
-
-    async def work(desk: Desk) -> int:
-        edition = await code_lists.read_edition(list_id, valid_from, data)
-        await code_lists.load(desk.connection, edition, desk.registrar.actor, one_line(reason))
-        return len(edition.codes)
-
-    count = at_desk(home, work)
-    say(
-        f"El cuadro {list_id} rige desde el {valid_from}. Códigos: {count}.",
-        f"The list {list_id} holds from {valid_from} on. Codes: {count}.",
-    )
-
-
-def _load_profile(source: str, home: Path | None, reason: str | None) -> None:
-    from ventanilla_registry.installation import load_profile
-
-    at_desk(home, lambda desk: load_profile(desk.registrar, source), reason)
-    say(
-        "El perfil rige para lo que se reciba desde ahora.",
-        "The profile holds for what is received from now on.",
-    )
-
-
-def _load_registry(data: bytes, out: Path | None, home: Path | None, reason: str | None) -> None:
-    from ventanilla_registry import loading, spreadsheet
-
-    entries = spreadsheet.read_registry(data)
-
-    async def work(desk: Desk) -> loading.Loaded:
-        loaded = await loading.load(desk.registrar, entries)
-        if out:
-            for code in loaded.new_participants:
-                await desk.issuer.issue(code, out / quote(code, safe="#"))
-        return loaded
-
-    loaded = at_desk(home, work, reason)
-    new, units = len(loaded.new_participants), loaded.new_equipment
-    say(
-        f"Participantes nuevos: {new}. Equipos nuevos: {units}.",
-        f"New participants: {new}. New equipment: {units}.",
-    )
-    if new and not out:
-        warn(
-            "Los nuevos aún no tienen credenciales: emítalas con «ventanilla admin renew».",
-            "The new ones have no credentials yet: issue them with 'ventanilla admin renew'.",
-        )
-    if loaded.not_listed:
-        kept = ", ".join(loaded.not_listed)
-        warn(
-            f"Siguen registrados, aunque no están en el archivo: {kept}.",
-            f"Still registered, though not in the file: {kept}.",
-        )

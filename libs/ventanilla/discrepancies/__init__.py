@@ -1,0 +1,1 @@
+"""Finds where accepted tables disagree with one another."""

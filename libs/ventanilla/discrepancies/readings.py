@@ -1,0 +1,106 @@
+"""What was billed, against the 15-minute readings."""
+
+from collections.abc import Iterator
+from decimal import Decimal
+from itertools import zip_longest
+from typing import NamedTuple
+
+from ventanilla.discrepancies.kinds import Discrepancy, Side, Tolerances, differ
+from ventanilla.osinergmin import forms
+from ventanilla.osinergmin.filed import Filed, Row, grouped
+
+
+class Billing(NamedTuple):
+    """How a table of bills meets its readings. Each pair of fields is peak, then off-peak."""
+
+    joined_on: tuple[str, ...]
+    energy: tuple[str, str]
+    unit: str
+    kwh_per_unit: int
+    demand: tuple[str, ...] = ()
+
+
+PURCHASES = Billing(("bar",), ("peak_kwh", "off_peak_kwh"), "kWh", 1)
+SALES = Billing(
+    ("supply", "supply_point"),
+    ("peak_mwh", "off_peak_mwh"),
+    "MWh",
+    1000,
+    ("peak_demand_mw", "off_peak_demand_mw"),
+)
+
+_BLOCKS = ((True, "peak"), (False, "off-peak"))
+_MW_PER_KWH = Decimal("0.004")  # A quarter of an hour's kWh, as its mean power.
+
+
+def against_readings(
+    billing: Billing, bills: Filed, readings: Filed, tolerances: Tolerances
+) -> Iterator[Discrepancy]:
+    billed, read = (grouped(filed.rows, *billing.joined_on) for filed in (bills, readings))
+    for key in billed | read:
+        rows, series = billed.get(key, []), read.get(key, [])
+        subject = " / ".join((rows or series)[0][name] for name in billing.joined_on)
+        if rows and series:
+            found = _compared(
+                billing, Side(bills.source(*rows)), rows, readings, series, tolerances
+            )
+        else:
+            found = _one_sided(billing, bills, rows, readings, series)
+        yield from (
+            Discrepancy(kind, bills.period, subject, a, b, unit) for kind, a, b, unit in found
+        )
+
+
+_Found = Iterator[tuple[str, Side, Side, str]]
+
+
+def _compared(
+    billing: Billing,
+    bill: Side,
+    rows: list[Row],
+    readings: Filed,
+    series: list[Row],
+    tolerances: Tolerances,
+) -> _Found:
+    form = forms.form(bill.source["form"])
+    for (is_peak, block), energy, demand in zip_longest(_BLOCKS, billing.energy, billing.demand):
+        own = [row for row in series if row["is_peak"] == is_peak]
+        kwh = sum((row["kwh"] for row in own), Decimal(0))
+        measured = Side(readings.source(*own), kwh / billing.kwh_per_unit)
+        checks = [(f"{block}-energy", energy, measured, billing.unit, tolerances.energy)]
+        if demand and own:
+            top = max(own, key=lambda row: row["highest_kwh"])
+            highest = Side(
+                readings.source({"line": top["highest_line"]}), top["highest_kwh"] * _MW_PER_KWH
+            )
+            checks.append((f"{block}-demand", demand, highest, "MW", tolerances.demand))
+        for kind, field, side, unit, percent in checks:
+            declared, rounding = _sum(rows, field), Decimal(1).scaleb(-form[field].decimals)
+            if declared is not None and differ(
+                declared, side.value or Decimal(0), percent, rounding
+            ):
+                yield kind, bill._replace(value=declared), side, unit
+
+
+def _one_sided(
+    billing: Billing, bills: Filed, rows: list[Row], readings: Filed, series: list[Row]
+) -> _Found:
+    """Only purchases under a long-term tender, which have an offer's number, need readings."""
+    needs_readings = any(row.get("offer", True) is not None for row in rows)
+    if needs_readings and (
+        energy := sum(_sum(rows, field) or Decimal(0) for field in billing.energy)
+    ):
+        yield (
+            "no-readings",
+            Side(bills.source(*rows), Decimal(energy)),
+            Side(readings.source()),
+            billing.unit,
+        )
+    if kwh := _sum(series, "kwh"):
+        measured = Side(readings.source(*series), kwh / billing.kwh_per_unit)
+        yield "not-billed", Side(bills.source()), measured, billing.unit
+
+
+def _sum(rows: list[Row], field: str) -> Decimal | None:
+    values = [row[field] for row in rows if row[field] is not None]
+    return sum(values, Decimal(0)) if values else None

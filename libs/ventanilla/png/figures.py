@@ -1,0 +1,100 @@
+"""Exact arithmetic, the one way to round, and the working that goes with every result."""
+
+from decimal import Decimal
+from fractions import Fraction
+from typing import NamedTuple
+
+from typing_extensions import TypedDict
+
+from ventanilla.decimals import money, plain
+from ventanilla.errors import Problem
+from ventanilla.language import Text
+from ventanilla.osinergmin.catalogue.values import BadValue
+from ventanilla.osinergmin.definitions import Field
+from ventanilla.osinergmin.numbers import read_number
+
+BAD_FIGURE = Problem(
+    "bad-figure",
+    es="{name}: «{text}» no sirve. Escriba un número {wanted}, con punto decimal.",
+    en="{name}: '{text}' will not do. Write a number {wanted}, with a decimal point.",
+)
+
+_ANY_FIGURE = Field(0, "", Text("", ""), "number", size=9, decimals=12, signed=True)
+_WANTED = {
+    "positive": Text("mayor que cero", "above zero"),
+    "factor": Text("mayor que 0 y menor que 10", "above 0 and below 10"),
+    "not negative": Text("que no sea negativo", "that is not negative"),
+    "any": Text("como 0.25", "such as 0.25"),
+}
+
+Number = Decimal | Fraction | int
+
+
+class Prices(NamedTuple):
+    """Power in soles per kW-month, and peak and off-peak energy in céntimos per kWh."""
+
+    ppn: Decimal
+    penp: Decimal
+    penf: Decimal
+
+    def to_json(self) -> "PricesJson":
+        return {"ppn": money(self.ppn), "penp": money(self.penp), "penf": money(self.penf)}
+
+
+class PricesJson(TypedDict):
+    ppn: str
+    penp: str
+    penf: str
+
+
+class Step(TypedDict):
+    """One line of working. A `result` that ends in … is shown cut, and used whole."""
+
+    name: str
+    formula: str
+    inputs: dict[str, str]
+    result: str
+    article: str
+
+
+NO_PRICES = Prices(Decimal(0), Decimal(0), Decimal(0))
+
+
+def figure(name: str, given: object, wanted: str = "positive") -> Decimal:
+    """A number that a user gave. A decimal comma will do, unless it might set off thousands."""
+    is_tame = isinstance(given, Decimal) and abs(given.adjusted()) < 99
+    text = format(given, "f") if is_tame else str(given).strip()
+    try:
+        number = read_number(text, _ANY_FIGURE, frozenset())
+    except BadValue:
+        raise BAD_FIGURE(name=name, text=text, wanted=_WANTED[wanted]) from None
+    is_wanted = {"positive": number > 0, "factor": 0 < number < 10, "not negative": number >= 0}
+    if not is_wanted.get(wanted, True):
+        raise BAD_FIGURE(name=name, text=text, wanted=_WANTED[wanted])
+    return number
+
+
+def rounded(number: Number, places: int = 2) -> Decimal:
+    """Half away from zero, from the exact value."""
+    scaled = Fraction(number) * 10**places
+    whole = int(abs(scaled) + Fraction(1, 2))
+    return Decimal(f"{'-' * (scaled < 0 < whole)}{whole}E-{places}")
+
+
+def shown(number: Number) -> str:
+    """Whole if it ends within ten decimals."""
+    if isinstance(number, Decimal):
+        return format(number, "f")
+    cut = Decimal(f"{int(number * 10**10)}E-10")
+    return plain(cut) if cut == number else f"{cut:f}…"
+
+
+def step(name: str, formula: str, result: Number, article: str, **inputs: Number) -> Step:
+    given = {symbol: shown(value) for symbol, value in inputs.items()}
+    return {
+        "name": name,
+        "formula": formula,
+        "inputs": given,
+        "result": shown(result),
+        "article": article,
+    }

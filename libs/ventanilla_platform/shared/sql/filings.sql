@@ -1,0 +1,18 @@
+-- name: in_force(forms, company, period)
+SELECT * FROM filings.shared_in_force
+WHERE form = ANY(:forms) AND coalesce(company = :company, true) AND coalesce(period = :period, true)
+ORDER BY company, form, period;
+
+-- name: part_after(id, first_line)^
+SELECT first_line, rows, data FROM filings.shared_parts
+WHERE id = :id AND first_line > :first_line
+ORDER BY first_line LIMIT 1;
+
+-- name: start_of_part(id, line)$
+SELECT coalesce(max(first_line), 0) FROM filings.shared_parts WHERE id = :id AND first_line <= :line;
+
+-- name: amendments(company, form, until)
+SELECT id, version, changed_on, retires, first_line, rows, data
+FROM filings.shared_amendments JOIN filings.shared_parts USING (id)
+WHERE company = :company AND form = :form AND changed_on <= :until
+ORDER BY version, first_line;

@@ -1,0 +1,204 @@
+"""Shows prices, balances and discrepancies."""
+
+from collections.abc import Iterable, Sequence
+from decimal import Decimal
+
+import click
+
+from ventanilla.discrepancies.kinds import DiscrepancyJson
+from ventanilla.language import printable
+from ventanilla.osinergmin.filed import SourceJson
+from ventanilla.png.balances import BalanceJson, CompensationJson
+from ventanilla.png.calls import AdjustmentJson, PriceJson, QuarterJson
+from ventanilla.png.figures import Step
+from ventanilla_cli.terminal import coloured, either, print_table, say
+
+_LINES_NAMED = 8
+
+
+def show_price(price: PriceJson) -> None:
+    bars = f" ({', '.join(price['bars'])})" if price["bars"] else ""
+    click.secho(f"{price['substation']} {price['kv']} kV{bars}", bold=True)
+    power, energy = (
+        either("S/ por kW-mes", "S/ per kW-month"),
+        either("ctm. S/ por kWh", "céntimos per kWh"),
+    )
+    click.echo(f"  PPN   {price['ppn']:>6}  {power}")
+    click.echo(f"  PENP  {price['penp']:>6}  {energy}, {either('en punta', 'peak')}")
+    click.echo(f"  PENF  {price['penf']:>6}  {energy}, {either('fuera de punta', 'off peak')}")
+    _show_resolution(price)
+    _show_working(price["working"])
+
+
+def show_price_table(prices: Sequence[PriceJson]) -> None:
+    rows = ((p["substation"], p["kv"], p["ppn"], p["penp"], p["penf"]) for p in prices)
+    print_table(either("subestación", "substation") + "|kV|PPN|PENP|PENF", rows)
+    _show_resolution(prices[0])
+
+
+def show_adjustment(found: AdjustmentJson) -> None:
+    fa, last, day = found["fa"], found["last_fa"], found["effective_day"]
+    if not found["applies"]:
+        verdict = either(f"no se aplica, y sigue {last}", f"it does not apply, and {last} stays")
+    elif since := found["effective_on"]:
+        verdict = either(f"se aplica desde el {since}", f"it applies from {since}")
+    else:
+        verdict = either(
+            f"se aplica desde el día {day} del mes", f"it applies from day {day} of the month"
+        )
+    click.secho(f"FA {fa}: {verdict}.", bold=True)
+    _show_resolution(found)
+    _show_working(found["working"])
+
+
+def show_balances(balances: Sequence[BalanceJson], with_working: bool) -> None:
+    if not balances:
+        say("No hay tablas PNG 1, 3 ni 5 para eso.", "There is no PNG table 1, 3 or 5 for that.")
+        return
+    executed = [b for b in balances if len(b["missing"]) < 2]
+    if executed:
+        print_table(
+            either(
+                "empresa|periodo|>MRE|>MPG|>neto recibido|>saldo|>acumulado",
+                "company|period|>MRE|>MPG|>net received|>balance|>accumulated",
+            ),
+            (
+                (
+                    b["company"],
+                    b["period"],
+                    *_soles(
+                        b["mre"],
+                        b["mpg"],
+                        b["transfers"] and b["transfers"]["net"],
+                        b["balance"],
+                        b["accumulated"],
+                    ),
+                )
+                for b in executed
+            ),
+        )
+    _show_contracts(executed)
+    _show_estimates(balances)
+    for balance in executed:
+        _show_gaps(balance)
+        for contract in balance["contracts"] if with_working else ():
+            for row in contract["rows"]:
+                where = traced(contract["source"] | {"lines": [row["line"]]})
+                click.secho(f"\n{contract['contract']}, {row['bar']}: {where}", bold=True, nl=False)
+                _show_working(row["working"])
+    say(
+        "\nEn soles. El saldo es una estimación: MRE - MPG - neto recibido. Positivo es a favor.",
+        "\nIn soles. The balance is an estimate: MRE - MPG - net received. Positive is owed to it.",
+    )
+
+
+def show_compensation(found: CompensationJson) -> None:
+    review, (balance,) = found["review"], _soles(found["balance"])
+    print_table(
+        either(
+            "empresa|>acumulado a t-3|>estimado t-2..t|>saldo",
+            "company|>accumulated by t-3|>estimated t-2..t|>balance",
+        ),
+        (
+            (s["company"], *_soles(s["accumulated"], s["estimated"], s["balance"]))
+            for s in found["companies"]
+        ),
+    )
+    say(
+        f"\nSaldo por compensación estimado para la revisión de {review}: S/ {balance}",
+        f"\nEstimated compensation balance for the review of {review}: S/ {balance}",
+    )
+
+
+def show_discrepancies(found: Sequence[DiscrepancyJson]) -> None:
+    for item in found:
+        about = ", ".join(filter(None, (item["period"], *item["companies"])))
+        click.echo(f"{coloured(item['kind'], 'warning')} ({about})\n  {item['message']}")
+        click.echo("".join(f"  --> {traced(side)}\n" for side in item["sides"]))
+    say(f"Discrepancias: {len(found)}.", f"Discrepancies: {len(found)}.")
+
+
+def traced(source: SourceJson) -> str:
+    filing = source["submission_id"] and f"v{source['version']} ({source['submission_id']})"
+    origin = source["file"] or f"{source['company']} {source['form']} {filing or ''}".strip()
+    lines = source["lines"]
+    if source["last_line"] and lines and source["last_line"] != lines[0]:
+        listed = f"{lines[0]}..{source['last_line']}"
+    else:
+        listed = ", ".join(map(str, lines[:_LINES_NAMED])) + "…" * (len(lines) > _LINES_NAMED)
+    return printable(origin, 4096) + (
+        f":{listed}" if listed else either(": ninguna línea", ": no line")
+    )
+
+
+def _show_contracts(balances: Sequence[BalanceJson]) -> None:
+    rows = [
+        (
+            b["period"],
+            c["contract"],
+            c["power_price"] or "-",
+            c["peak_price"] or "-",
+            c["off_peak_price"] or "-",
+            *_soles(c["mre"], c["mpg"]),
+            traced(c["source"]),
+        )
+        for b in balances
+        for c in b["contracts"]
+    ]
+    if rows:
+        click.echo()
+        print_table(
+            either(
+                "periodo|contrato|>potencia|>punta|>f. punta|>MRE|>MPG|origen",
+                "period|contract|>power|>peak|>off peak|>MRE|>MPG|from",
+            ),
+            rows,
+        )
+
+
+def _show_estimates(balances: Sequence[BalanceJson]) -> None:
+    rows = [
+        (
+            b["company"],
+            b["period"],
+            e["review"] or "-",
+            *_soles(e["mre"], e["mre_error"], e["mpg"], e["mpg_error"]),
+        )
+        for b in balances
+        for e in b["estimates"]
+    ]
+    if rows:
+        click.echo()
+        print_table(
+            either(
+                "empresa|periodo|revisión|>MRE estimado|>real - est.|>MPG estimado|>real - est.",
+                "company|period|review|>estimated MRE|>filed - est.|>estimated MPG|>filed - est.",
+            ),
+            rows,
+        )
+
+
+def _show_gaps(balance: BalanceJson) -> None:
+    whose = f"{balance['company']}, {balance['period']}"
+    for form in balance["missing"]:
+        say(f"{whose}: falta {form}.", f"{whose}: {form} is missing.")
+    for row in balance["unpriced"]:
+        label = coloured(either("sin precio", "not priced"), "warning")
+        click.echo(f"{whose}: {label}, {traced(row['source'])}. {row['message']}")
+
+
+def _show_resolution(found: QuarterJson) -> None:
+    name, first, last = found["resolution"], found["valid_from"], found["valid_until"]
+    say(f"Resolución {name}, del {first} al {last}.", f"Resolution {name}, from {first} to {last}.")
+
+
+def _show_working(steps: Iterable[Step]) -> None:
+    click.echo()
+    for step in steps:
+        click.echo(f"  {step['name']} = {step['formula']} = {step['result']}   [{step['article']}]")
+        if inputs := ", ".join(f"{name} = {value}" for name, value in step["inputs"].items()):
+            click.secho(f"      {inputs}", dim=True)
+
+
+def _soles(*amounts: str | None) -> list[str]:
+    return [f"{Decimal(amount):,}".replace(",", " ") if amount else "-" for amount in amounts]

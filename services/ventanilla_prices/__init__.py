@@ -1,0 +1,1 @@
+"""PNG prices, and what follows from the filings: balances and discrepancies."""

@@ -1,0 +1,7 @@
+from fastapi import APIRouter
+
+from ventanilla_prices.routes import analyses, loading, prices
+
+router = APIRouter(prefix="/v1")
+for _routes in (prices, loading, analyses):
+    router.include_router(_routes.router)

@@ -1,0 +1,71 @@
+"""Balances and discrepancies. A filer sees its own company's, and the regulator all."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Depends, Query, Request
+
+from ventanilla.discrepancies.kinds import DiscrepancyJson, Kind
+from ventanilla.osinergmin.months import Month
+from ventanilla.png.balances import BalanceJson, CompensationJson, compensation
+from ventanilla_platform import api
+from ventanilla_platform.api import Code, FilerOrRegulator, InLanguage, Page, Paged, Paging, Period
+from ventanilla_prices.analyst import Analyst
+
+router = APIRouter(tags=["balances and discrepancies"])
+
+
+async def _analyst(request: Request) -> Analyst:
+    analyst: Analyst = request.app.state.analyst
+    return analyst
+
+
+AtAnalyst = Annotated[Analyst, Depends(_analyst)]
+
+
+@router.get("/png/balances")
+async def list_balances(
+    caller: FilerOrRegulator,
+    analyst: AtAnalyst,
+    paging: Paged,
+    language: InLanguage,
+    period: Period,
+    company: Code | None = None,
+) -> Page[BalanceJson]:
+    """Each distributor's month, down to its contracts and rows. Every balance is an estimate."""
+    found = await analyst.balances(caller.company or company, language)
+    return paging.slice_of(
+        [
+            b
+            for b in found
+            if company in (None, b["company"]) and (not period or b["period"] == str(period))
+        ]
+    )
+
+
+@router.get("/png/compensation")
+async def compensation_balance(
+    caller: FilerOrRegulator,
+    analyst: AtAnalyst,
+    language: InLanguage,
+    review: Annotated[str, Query(description="The month of the review, such as 2019-04.")],
+) -> CompensationJson:
+    """The saldo por compensación for a review. A filer gets its own share alone."""
+    month = Month.parse(review)
+    return compensation(await analyst.balances(caller.company, language), month)
+
+
+@router.get("/discrepancies")
+async def list_discrepancies(
+    caller: FilerOrRegulator,
+    analyst: AtAnalyst,
+    paging: Annotated[Paging, api.paged(1000)],
+    language: InLanguage,
+    period: Period,
+    company: Code | None = None,
+    kind: Kind | None = None,
+) -> Page[DiscrepancyJson]:
+    """Where the versions in force disagree, with both figures and both lines."""
+    found = await analyst.discrepancies(caller.company or company, period, language)
+    return paging.slice_of(
+        [d for d in found if company in (None, *d["companies"]) and kind in (None, d["kind"])]
+    )

@@ -1,0 +1,83 @@
+"""The regulator loads quarters, each month's indices, and the bar map."""
+
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request
+from pydantic import BaseModel, Field
+
+from ventanilla.errors import Problem
+from ventanilla.png import bar_maps
+from ventanilla.png.calls import AdjustmentJson, QuarterJson
+from ventanilla.png.tariffs import BarMapJson
+from ventanilla_platform import api
+from ventanilla_platform.api import Day, Reason, Regulator, Services
+from ventanilla_platform.runtime import Runtime
+from ventanilla_platform.uploads import FILE_BODY, Patience, body_of
+from ventanilla_prices import queries
+from ventanilla_prices.queries import Loader
+
+router = APIRouter(prefix="/png", tags=["prices"])
+
+TOO_LARGE = Problem(
+    "tariff-file-too-large",
+    es="El archivo supera el límite de {limit} bytes y no se cargó. Compruebe que es el correcto.",
+    en="The file is over the limit of {limit} bytes and was not loaded. Check it is the right one.",
+    status=413,
+)
+
+
+class MonthsIndices(BaseModel, extra="forbid", coerce_numbers_to_str=True):
+    """Lima's bar prices, and the mean prices of its tenders."""
+
+    month: str = Field(examples=["2019-03"])
+    ppm: str
+    pemp: str
+    pemf: str
+    ppl: str
+    pelp: str
+    pelf: str
+    reason: Reason | None = None
+
+
+@router.post("/quarters", openapi_extra=FILE_BODY)
+async def load_quarter(
+    caller: Regulator, request: Request, runtime: Services, reason: Reason | None = None
+) -> QuarterJson:
+    """The body is the quarter's TOML file. Loading a resolution again corrects it."""
+    api.require_known_parameters(request, "reason", "lang")
+    data = await _body(request, runtime)
+    async with runtime.database.transaction() as connection:
+        return await Loader(connection, caller.name, reason).quarter(data)
+
+
+@router.post("/adjustments")
+async def record_indices(
+    caller: Regulator, given: MonthsIndices, runtime: Services
+) -> AdjustmentJson:
+    """Records a month's prices. If their factor applies, prices change from that month's 4th."""
+    async with runtime.database.transaction() as connection:
+        loader = Loader(connection, caller.name, given.reason)
+        return await loader.indices(given.month, given.model_dump(exclude={"month", "reason"}))
+
+
+@router.post("/bar-maps", openapi_extra=FILE_BODY)
+async def load_bar_map(
+    caller: Regulator,
+    request: Request,
+    runtime: Services,
+    valid_from: Annotated[Day | None, Query(description="By default, from the beginning.")] = None,
+    reason: Reason | None = None,
+) -> BarMapJson:
+    """A whole edition. The body is a table of bar, substation, kV, FNE and FPP."""
+    api.require_known_parameters(request, "valid_from", "reason", "lang")
+    data = await _body(request, runtime)
+    async with runtime.database.connection() as connection:
+        tariffs = await queries.tariffs(connection)
+    bars = await runtime.sidecars.call(bar_maps.read_bars, data, tariffs)
+    async with runtime.database.transaction() as connection:
+        return await Loader(connection, caller.name, reason).bar_map(bars, valid_from)
+
+
+async def _body(request: Request, runtime: Runtime) -> bytes:
+    pieces = body_of(request, Patience(runtime.settings), bar_maps.LIMIT_BYTES, TOO_LARGE)
+    return b"".join([piece async for piece in pieces])

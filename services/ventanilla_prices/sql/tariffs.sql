@@ -1,0 +1,14 @@
+-- name: loaded()$
+SELECT jsonb_build_object(
+    'quarters', ARRAY(SELECT source FROM prices.quarters ORDER BY number),
+    'indices', ARRAY(SELECT content FROM prices.indices ORDER BY number),
+    'bar_maps', ARRAY(SELECT content FROM prices.bar_maps ORDER BY number));
+
+-- name: add_quarter(source)!
+INSERT INTO prices.quarters (source) VALUES (:source);
+
+-- name: add_indices(content)!
+INSERT INTO prices.indices (content) VALUES (:content);
+
+-- name: add_bar_map(content)!
+INSERT INTO prices.bar_maps (content) VALUES (:content);
