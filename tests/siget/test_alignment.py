@@ -44,6 +44,24 @@ def test_a_number_may_touch_a_code_with_a_letter():
 
 
 @pytest.mark.parametrize(
+    ("left", "right"),
+    [
+        ("60", ".5D01"),
+        ("60", ",5D01"),
+        ("6", "0.5D01"),
+        ("60.", "5D01"),
+        ("60,", "5D01"),
+        ("60", ".D01"),
+        ("60", "5 D01"),
+    ],
+)
+def test_a_number_may_not_run_on_into_a_code(left, right):
+    line = f"G01         00:00       24:00       {left:>12}{right}"
+    found = [place for place in places(offer_file(CONTRACTS, Raw(line))) if "comma" not in place[0]]
+    assert found == [("misaligned", 8, 49 - len(left))]
+
+
+@pytest.mark.parametrize(
     ("flag", "line", "expected"),
     [
         (CONTRACTS, "G01                00:00       24:00        60.5123", ("misaligned", 45)),

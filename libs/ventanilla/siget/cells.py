@@ -11,6 +11,7 @@ from ventanilla.spelling import unquoted
 
 _COMMA_SEPARATED = re.compile(r" *[^ ,]{1,14}+ *,(?:[^ ,]*+| [^ ,]*+),")
 _WORD = re.compile("[^ ]+")
+_REST_OF_NUMBER = re.compile("[0-9]*[.,]")
 
 
 class Line(NamedTuple):
@@ -94,7 +95,7 @@ def _require_fair_crossing(text: str, boundary: int, left: Column, right: Column
         if right and (":" in after.split(" ")[0] or _is_readable(after.strip(" "), right)):
             return
         rule = rules.CODE_TOO_LONG
-    elif right and (_is_lettered_code(after, right) or _is_whole_time(before, left)):
+    elif right and (_starts_code(before, after, right) or _is_whole_time(before, left)):
         return
     raise Fault(
         rule.at(
@@ -107,8 +108,11 @@ def _require_fair_crossing(text: str, boundary: int, left: Column, right: Column
     )
 
 
-def _is_lettered_code(text: str, column: Column) -> bool:
-    return column.kind is CODE and any(char.isalpha() for char in text)
+def _starts_code(before: str, after: str, column: Column) -> bool:
+    """A code has a letter, and does not begin with what could be the rest of the number."""
+    word = after.split(" ")[0]
+    number_goes_on = _REST_OF_NUMBER.match(word) or (before[-1] in ".," and word[0].isdigit())
+    return column.kind is CODE and any(char.isalpha() for char in word) and not number_goes_on
 
 
 def _is_whole_time(text: str, column: Column) -> bool:
