@@ -37,6 +37,7 @@ def test_an_assumption_can_be_made_an_error_or_turned_off(setting, counts):
         ("severity = 1", "a table"),
         ('[severity]\nmisaligned = "off"', 'Write "error"'),
         ('[severity]\ncontract-differs = "error"', '"warning" or "off"'),
+        ('[severity]\ndropped-equipment = "off"', '"error" or "warning"'),
         ("[limits]\noffer_bytes = 0", "from 1 to"),
         ("price_cap = 45,10", "line 1"),
     ],

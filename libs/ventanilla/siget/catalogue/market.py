@@ -63,7 +63,7 @@ DROPPED_EQUIPMENT = Rule(
     "al anterior por completo: si lo necesita, inclúyalo.",
     en="The version in force has {equipment} in {flag} and this file does not. A file replaces "
     "the earlier one whole: if you need it, include it.",
-    settings=ANY_SEVERITY,
+    settings=("error", "warning"),  # Never off: `submit` relies on it to ask for --allow-drop.
 )
 TENFOLD_CHANGE = Rule(
     "tenfold-change",
