@@ -21,6 +21,7 @@ from ventanilla_platform.uploads import INCOMPLETE, Patience
 _CHUNK_BYTES = 256 * 1024
 _MOST_UNANSWERED = 128
 _LINGER_S = 2
+_LANGUAGE_WAIT_S = 0.5
 
 
 class _Owed(NamedTuple):
@@ -45,6 +46,7 @@ class Conversation:
         self._writer = writer
         self._address = address
         self._caller: Caller | None = None
+        self._is_admitted = False
         self._has_filed = False
         self._framer = Framer(0, self._runtime.settings.answer_language)
         self._owed: asyncio.Queue[_Owed] = asyncio.Queue(_MOST_UNANSWERED)
@@ -55,6 +57,8 @@ class Conversation:
             try:
                 await self._take_files()
             except VentanillaError as error:
+                if not self._is_admitted:
+                    await self._await_language()
                 await self._refuse(error)
                 await self._linger()
             except Exception as error:
@@ -68,6 +72,7 @@ class Conversation:
         async with self._runtime.database.connection() as connection:
             caller = self._caller = await registry.authenticate(connection, certificate=certificate)
         with self._counter.throttle.connection(caller.name):
+            self._is_admitted = True
             while await self._awaits_another_file():
                 if not await self._take_file(caller):
                     break
@@ -123,6 +128,13 @@ class Conversation:
             return await self._reader.read(_CHUNK_BYTES)
         except OSError:
             return b""
+
+    async def _await_language(self) -> None:
+        """A sender that is turned away at once has a moment to say which language it reads."""
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_LANGUAGE_WAIT_S):
+                while not self._framer.settle_language() and (data := await self._read()):
+                    self._framer.feed(data)
 
     async def _refuse(self, error: VentanillaError) -> None:
         sender = self._caller.name if self._caller else None

@@ -1,8 +1,10 @@
 """Finds the files in a TCP stream. No socket and no clock: bytes go in, frames come out."""
 
 import re
+from contextlib import suppress
 from typing import NamedTuple
 
+from ventanilla.errors import VentanillaError
 from ventanilla.language import Language
 from ventanilla_intake.problems import BAD_FRAME, TEXT_AFTER_END, TOO_LARGE
 
@@ -47,7 +49,14 @@ class Framer:
             self._uses_commands = True
         return self._counted() if self._uses_commands else self._terminated()
 
-    def _counted(self) -> Frame | None:
+    def settle_language(self) -> bool:
+        """Heeds the first line's `lang=`, taking no file. False until there is enough to tell."""
+        if _VERB.startswith(self._buffer[: len(_VERB)]):
+            with suppress(VentanillaError):
+                return self._command() is not None
+        return True
+
+    def _command(self) -> re.Match[bytes] | None:
         end = self._buffer.find(b"\n", 0, _LONGEST_COMMAND)
         if end < 0 and len(self._buffer) < _LONGEST_COMMAND:
             return None
@@ -56,6 +65,12 @@ class Framer:
             raise BAD_FRAME()
         if command["lang"]:
             self.language = "es" if command["lang"] == b"es" else "en"
+        return command
+
+    def _counted(self) -> Frame | None:
+        if not (command := self._command()):
+            return None
+        end = command.end()
         if (size := int(command["size"])) > self.limit_bytes:
             raise TOO_LARGE(limit=self.limit_bytes)
         if len(self._buffer) < end + 1 + size:

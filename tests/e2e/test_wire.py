@@ -153,3 +153,25 @@ class TestLimits:
             with seller.connect() as third:
                 error = third.read()["error"]
         assert (error["code"], error["retry"]) == ("too-many-connections", True)
+
+
+class TestARefusedConnection:
+    @pytest.fixture
+    def revoked(self, embedded_market):
+        person = embedded_market.participant()
+        embedded_market.administer(lambda desk: desk.registrar.revoke(person.code))
+        return person
+
+    @pytest.mark.parametrize(("language", "says"), [("es", "se revocaron"), ("en", "were revoked")])
+    def test_it_is_told_why_in_the_language_that_it_asks_for(self, revoked, language, says):
+        with revoked.connect() as connection:
+            connection.write(b"SUB")
+            connection.write(f"MIT 500 key lang={language}\n".encode())
+            assert says in connection.read()["error"]["message"]
+
+    @pytest.mark.parametrize("sent", [b"", b"SUBMIT 5", b"SUBMIT x\n", b"[IDENTIFICACION]\n"])
+    def test_it_is_not_kept_waiting_if_it_asks_for_none(self, revoked, sent):
+        with revoked.connect() as connection:
+            connection.socket.settimeout(5)
+            connection.write(sent)
+            assert connection.read()["error"]["code"] == "credentials-revoked"
