@@ -2,6 +2,7 @@
 
 import asyncio
 from dataclasses import replace
+from datetime import timedelta
 
 from ventanilla.answers import VerdictJson
 from ventanilla.findings import Report, in_file_order
@@ -14,7 +15,9 @@ from ventanilla_ledger.storage import contracts_of, whole_offer
 from ventanilla_ledger.storage import decisions_sql as sql
 from ventanilla_platform.database import Connection, Row, all_of
 from ventanilla_platform.runtime import Runtime
-from ventanilla_platform.shared.ledger import verdict_json, version_json
+from ventanilla_platform.shared.ledger import verdict_json, version_json, visible_days
+
+_DAYS_BACK = 31
 
 
 async def in_force(connection: Connection, arrival: Arrival) -> Row | None:
@@ -69,7 +72,7 @@ async def _market(connection: Connection, offer: Offer, arrival: Arrival) -> Mar
         participants=offer.counterparties,
     )
     last = await in_force(connection, arrival)
-    previous_day = await sql.previous_day(connection, **key)
+    previous_day = await _previous_day(connection, offer, arrival)
     counterparts = await all_of(sql.counterparts(connection, **key))
     return await asyncio.to_thread(
         lambda: Market(
@@ -81,3 +84,16 @@ async def _market(connection: Connection, offer: Offer, arrival: Arrival) -> Mar
             counterparts=[contracts_of(row["offer"]) for row in counterparts],
         )
     )
+
+
+async def _previous_day(connection: Connection, offer: Offer, arrival: Arrival) -> bytes | None:
+    """The last that the sender may see: even whether a warning comes would tell of another."""
+    recent = [offer.day - timedelta(days=back) for back in range(1, _DAYS_BACK + 1)]
+    stored: bytes | None = await sql.previous_day(
+        connection,
+        days=await visible_days(connection, arrival.sender, offer.operator, recent),
+        operator=offer.operator,
+        direction=offer.direction,
+        as_of=arrival.received_at,
+    )
+    return stored

@@ -21,7 +21,7 @@ from ventanilla_ledger.storage import reads_sql as sql
 from ventanilla_platform.access import Caller
 from ventanilla_platform.database import Connection, Row, all_of
 from ventanilla_platform.shared import intake
-from ventanilla_platform.shared.ledger import stored_verdict
+from ventanilla_platform.shared.ledger import Sight, sight_of, stored_verdict
 
 NO_SUCH_SUBMISSION = Problem(
     "no-such-submission",
@@ -39,6 +39,18 @@ NO_SUCH_VERSION = Problem(
     "no-such-version",
     es="Esa oferta no tiene versión {version}. Los archivos aceptados se numeran desde 1.",
     en="That offer has no version {version}. Versions count accepted files from 1.",
+    status=404,
+)
+ONLY_ONE_VERSION = Problem(
+    "only-one-version",
+    es="Esa oferta tiene una sola versión. Podrá compararla cuando se acepte otro archivo.",
+    en="That offer has only one version. You can compare it once another file is accepted.",
+    status=404,
+)
+NO_EARLIER_VERSION = Problem(
+    "no-earlier-version",
+    es="La versión 1 es la primera y no tiene anterior. Indique las dos que quiere comparar.",
+    en="Version 1 is the first, so none comes before it. Name the two versions to compare.",
     status=404,
 )
 
@@ -130,6 +142,11 @@ async def in_force(
     )
 
 
+async def days_in_force(connection: Connection, operator: str, from_day: date) -> list[date]:
+    """For an administrator: the days, from one on, for which a participant has an offer."""
+    return list(await sql.days_in_force(connection, operator=operator, from_day=from_day))
+
+
 async def history(
     connection: Connection, viewer: Viewer, key: Key, after: int = 0, limit: int | None = None
 ) -> list[RevisionJson]:
@@ -142,11 +159,15 @@ async def versions_to_compare(
 ) -> tuple[Row, Row]:
     """By default the last version, and the one before it."""
     ids = {r["version"]: r["submission_id"] for r in await history(connection, viewer, key)}
-    new = new or max(filter(None, ids), default=1)
-    old = old or max(new - 1, 1)
-    for version in (new, old):
+    last = max(filter(None, ids), default=1)
+    new = new or last
+    for version in filter(None, (new, old)):
         if version not in ids:
             raise NO_SUCH_VERSION(version=version)
+    if last == 1:
+        raise ONLY_ONE_VERSION()
+    if not (old := old or new - 1):
+        raise NO_EARLIER_VERSION()
     before = await sql.revision_of(connection, id=UUID(ids[old]))
     return before, await sql.revision_of(connection, id=UUID(ids[new]))
 
@@ -168,9 +189,20 @@ async def matches(connection: Connection, viewer: Viewer, day: date) -> list[Mat
     return await asyncio.to_thread(work_out)
 
 
-def answer_json(row: Row, language: Language) -> AnswerJson:
-    verdict = None if row["accepted"] is None else stored_verdict(row, language)
-    return {"receipt": json.loads(row["receipt"]), "verdict": verdict}
+async def answers(
+    connection: Connection, caller: Caller, rows: list[Row], language: Language
+) -> list[AnswerJson]:
+    """The receipt and verdict of each submission, less what is sealed from the caller."""
+    sights = [
+        None if row["accepted"] is None else await sight_of(connection, caller.name, row)
+        for row in rows
+    ]
+
+    def answer(row: Row, sight: Sight | None) -> AnswerJson:
+        verdict = stored_verdict(sight, language) if sight else None
+        return {"receipt": json.loads(row["receipt"]), "verdict": verdict}
+
+    return await asyncio.to_thread(lambda: list(map(answer, rows, sights)))
 
 
 def revision_json(row: Row) -> RevisionJson:

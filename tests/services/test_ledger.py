@@ -7,8 +7,10 @@ import asyncpg
 import pytest
 
 from tests.support.offers import codes, contract_file, simple_offer
+from ventanilla.siget.gate import end_of
 from ventanilla_intake import gates
 from ventanilla_ledger import days, queries, sealing
+from ventanilla_platform.shared import ledger
 from ventanilla_registry.installation import load_profile
 
 
@@ -96,3 +98,14 @@ async def test_the_record_cannot_be_emptied_or_changed(rig, table, column):
     ):
         with pytest.raises(asyncpg.RaiseError, match="only grows"):
             await rig.sql(statement)
+
+
+async def test_a_rival_may_see_a_sealed_day_once_it_has_ended(rig, monkeypatch):
+    await rig.participant("G05")
+    await gates.close(rig.runtime, rig.day, "test", "a test")
+    await rig.sql("INSERT INTO ledger.seals VALUES ($1, 1, '{}')", rig.day)
+    sealed_and_not = [rig.day, rig.day + timedelta(days=1)]
+    async with rig.runtime.database.connection() as connection:
+        assert await ledger.visible_days(connection, "G05", "G01", sealed_and_not) == []
+        monkeypatch.setattr(ledger, "end_of", lambda day: end_of(day - timedelta(days=30)))
+        assert await ledger.visible_days(connection, "G05", "G01", sealed_and_not) == [rig.day]

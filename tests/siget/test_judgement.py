@@ -7,6 +7,9 @@ import pytest
 
 from tests.support.offers import BILATERALS, CONTRACTS, DAY, OFFERS, contract_file, offer_file
 from ventanilla import siget
+from ventanilla.findings import Report
+from ventanilla.siget.catalogue.market import DROPPED_SECTION, TENFOLD_CHANGE
+from ventanilla.siget.comparisons import quoting_only
 from ventanilla.siget.judgement import Arrival, Market, judge_file, judge_withdrawal
 from ventanilla.siget.offer import Key
 from ventanilla.siget.reader import examine
@@ -110,3 +113,12 @@ def test_contracts_that_do_not_match_say_what_will_be_scheduled():
         ("contract-differs", "06:00-12:00", "40"),
         ("contract-undeclared", "12:00-14:00", "0"),
     ]
+
+
+def test_hiding_another_days_warnings_hides_those_beyond_the_listed_too():
+    sealed = date(2026, 3, 14)
+    kept = DROPPED_SECTION.at(flag=OFFERS)
+    findings = (TENFOLD_CHANGE.at(day=sealed), kept)
+    report = Report("offer", findings, warnings=5, unlisted={"tenfold-change": 3})
+    assert quoting_only(report, [sealed]) == report
+    assert quoting_only(report, []) == Report("offer", (kept,), warnings=1)

@@ -1,11 +1,13 @@
 """Warnings that set an offer beside its last version, yesterday's and its counterparts'."""
 
 from collections import defaultdict
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
+from dataclasses import replace
+from datetime import date
 from decimal import Decimal
 
 from ventanilla.decimals import plain
-from ventanilla.findings import Finding
+from ventanilla.findings import Finding, Report
 from ventanilla.siget.catalogue import market as rules
 from ventanilla.siget.layouts import FLAGS, LAYOUTS, Layout
 from ventanilla.siget.matching import Match, match_contracts
@@ -75,6 +77,23 @@ def _tenfold_cells(row: Row, old_row: Row, layout: Layout, earlier: Offer) -> It
 def _is_tenfold(now: Decimal, then: Decimal) -> bool:
     smaller, larger = sorted((abs(now), abs(then)))
     return smaller > 0 and larger >= 10 * smaller
+
+
+def quoted_day(finding: Finding) -> date | None:
+    """The other day whose figures a finding tells of."""
+    if finding.code == rules.TENFOLD_CHANGE.code and finding.params:
+        return date.fromisoformat(finding.params["day"])
+    return None
+
+
+def quoting_only(report: Report, days: Container[date]) -> Report:
+    """Drops the warnings about any other day, and their count: that alone would bound a price."""
+    kept = tuple(f for f in report.findings if (day := quoted_day(f)) is None or day in days)
+    if len(kept) == len(report.findings):
+        return report
+    unlisted = dict(report.unlisted)
+    hidden = len(report.findings) - len(kept) + unlisted.pop(rules.TENFOLD_CHANGE.code, 0)
+    return replace(report, findings=kept, warnings=report.warnings - hidden, unlisted=unlisted)
 
 
 def unmatched(offer: Offer, counterparts: Iterable[Offer], profile: Profile) -> Iterator[Finding]:

@@ -1,44 +1,77 @@
-"""From the ledger: verdicts."""
+"""From the ledger: verdicts, each as its reader may see it."""
 
+from dataclasses import dataclass
+from datetime import date
 from uuid import UUID
 
 from ventanilla.answers import VerdictJson, VersionJson
-from ventanilla.findings import Report
+from ventanilla.findings import Finding, Report
 from ventanilla.language import Language
+from ventanilla.siget.comparisons import quoted_day, quoting_only
+from ventanilla.siget.gate import end_of
 from ventanilla.siget.offer import Key
-from ventanilla_platform.database import Row, Unavailable, load_queries
+from ventanilla_platform.database import Connection, Row, Unavailable, load_queries
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.shared.intake import named_key
 
 sql = load_queries(__file__, "ledger")
 
 
+@dataclass(frozen=True)
+class Sight:
+    """A row of `ledger.shared_verdicts`, and which of the days it tells of its reader may see."""
+
+    row: Row
+    days: list[date]
+
+
+async def visible_days(
+    connection: Connection, reader: str, operator: str, days: list[date]
+) -> list[date]:
+    """Those of the days on which an account may see a participant's offers."""
+    return [
+        row["day"]
+        async for row in sql.sight(connection, reader=reader, operator=operator, days=days)
+        if row["sees_sealed"]
+        or row["is_published"]
+        or (row["is_sealed"] and row["now"] >= end_of(row["day"]))
+    ]
+
+
+async def sight_of(connection: Connection, reader: str, row: Row) -> Sight:
+    findings = (Finding(**finding) for finding in row["report"]["findings"])
+    days = [day for day in {row["day"], *map(quoted_day, findings)} if day]
+    return Sight(row, await visible_days(connection, reader, row["operator"], days))
+
+
 async def await_verdict(
     runtime: Runtime, submission_id: str, language: Language, timeout_s: float
 ) -> VerdictJson | None:
-    """None if it is not there in time. The receipt holds all the same."""
+    """As its sender may see it. None if it is not there in time: the receipt still holds."""
 
-    async def probe() -> Row | None:
+    async def probe() -> Sight | None:
         try:
             async with runtime.database.connection() as connection:
-                row: Row | None = await sql.verdict(connection, id=UUID(submission_id))
-                return row
+                row = await sql.verdict(connection, id=UUID(submission_id))
+                return await sight_of(connection, row["sender"], row) if row else None
         except Unavailable:
             return None
 
-    row = await runtime.notifications.until(f"verdict/{submission_id}", probe, timeout_s)
-    return stored_verdict(row, language) if row else None
+    sight = await runtime.notifications.until(f"verdict/{submission_id}", probe, timeout_s)
+    return stored_verdict(sight, language) if sight else None
 
 
-def stored_verdict(row: Row, language: Language) -> VerdictJson:
-    """From a row of `ledger.shared_verdicts`."""
+def stored_verdict(sight: Sight, language: Language) -> VerdictJson:
+    """An agent may read a verdict and yet not see the day before, or any longer the day itself."""
+    row, report = sight.row, Report.from_stored(sight.row["report"])
+    in_force = version_json(row["in_force_id"], row["in_force_version"])
     return verdict_json(
-        Report.from_stored(row["report"]),
+        quoting_only(report, sight.days),
         named_key(row),
         language,
         version=row["version"],
         replaces=version_json(row["replaces_id"], row["replaces_version"]),
-        in_force=version_json(row["in_force_id"], row["in_force_version"]),
+        in_force=in_force if row["day"] in sight.days else None,
     )
 
 

@@ -78,8 +78,14 @@ CREATE VIEW ledger.shared_outcomes AS SELECT submission_id AS id, accepted FROM 
 
 CREATE VIEW ledger.shared_waiting AS SELECT submission_id AS id FROM ledger.waiting;
 
+CREATE FUNCTION ledger.shared_day_state(on_day date)
+RETURNS TABLE (is_sealed boolean, is_published boolean) LANGUAGE sql STABLE AS $$
+    SELECT EXISTS (SELECT FROM ledger.seals WHERE day = on_day),
+           EXISTS (SELECT FROM ledger.publications WHERE day = on_day)
+$$;
+
 CREATE VIEW ledger.shared_verdicts AS
-SELECT s.id, s.day, s.operator, s.direction, v.accepted, v.report, own.version,
+SELECT s.id, s.sender, s.day, s.operator, s.direction, v.accepted, v.report, own.version,
        earlier.submission_id AS replaces_id, earlier.version AS replaces_version,
        latest.submission_id AS in_force_id, latest.version AS in_force_version
 FROM ledger.verdicts v

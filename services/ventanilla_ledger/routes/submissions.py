@@ -32,7 +32,7 @@ async def list_submissions(
     async with runtime.database.connection() as connection:
         after = paging.after(UUID)
         rows = await queries.submissions(connection, caller, wanted, after, paging.limit + 1)
-    answers = await asyncio.to_thread(lambda: [queries.answer_json(row, language) for row in rows])
+        answers = await queries.answers(connection, caller, rows, language)
     return paging.page(answers, lambda a: a["receipt"] and a["receipt"]["submission_id"])
 
 
@@ -43,7 +43,8 @@ async def submission(
     """A submission's receipt and, once there is one, its verdict."""
     async with runtime.database.connection() as connection:
         row = await queries.submission(connection, caller, as_uuid(id))
-    return queries.answer_json(row, language)
+        [answer] = await queries.answers(connection, caller, [row], language)
+    return answer
 
 
 @router.get(

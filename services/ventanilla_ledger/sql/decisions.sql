@@ -44,11 +44,11 @@ ORDER BY revision DESC LIMIT 1;
 -- name: keys()
 SELECT DISTINCT day, operator, direction FROM ledger.revisions ORDER BY day, operator, direction;
 
--- name: previous_day(day, operator, direction, as_of)$
+-- name: previous_day(days, operator, direction, as_of)$
 SELECT offer
 FROM (SELECT DISTINCT ON (day) day, offer FROM ledger.revisions
       WHERE operator = :operator AND direction = :direction AND received_at <= :as_of
-        AND day < :day AND day >= :day::date - 31
+        AND day = ANY(:days)
       ORDER BY day DESC, revision DESC) AS latest
 WHERE offer IS NOT NULL
 ORDER BY day DESC LIMIT 1;

@@ -32,6 +32,13 @@ WHERE offer IS NOT NULL
 ORDER BY operator || ' ' || direction COLLATE "C"
 LIMIT :limit;
 
+-- name: days_in_force(operator, from_day)$
+SELECT ARRAY(SELECT DISTINCT day
+             FROM (SELECT DISTINCT ON (day, direction) day, version FROM ledger.revisions
+                   WHERE operator = :operator AND day >= :from_day
+                   ORDER BY day, direction, revision DESC) AS latest
+             WHERE version IS NOT NULL ORDER BY day);
+
 -- name: with_contracts(viewer, day)
 -- The viewer's own offers, and those of whoever declares a contract with one of them.
 WITH offers AS (SELECT * FROM ledger.latest(:day, NULL) WHERE offer IS NOT NULL),
@@ -52,8 +59,7 @@ ORDER BY revision
 LIMIT :limit;
 
 -- name: day_state(day)^
-SELECT EXISTS (SELECT FROM ledger.seals WHERE day = :day) AS is_sealed,
-       EXISTS (SELECT FROM ledger.publications WHERE day = :day) AS is_published;
+SELECT * FROM ledger.shared_day_state(:day);
 
 -- name: participants(viewer, day)
 SELECT code, display_name, credentials_end_at,
