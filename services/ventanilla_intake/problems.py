@@ -35,8 +35,22 @@ OPERATOR_ENTRY = Problem(
     en="Only an operator uses 'on_behalf_of' and 'reason', and it files only if it gives both.",
     status=403,
 )
+REASON_NEEDED = Problem(
+    "reason-needed",
+    es="Para retirar la oferta de un participante, el operador debe decir por qué. "
+    "Añada «reason» (en el comando, --reason).",
+    en="To withdraw a participant's offer, the operator must say why. "
+    "Add 'reason' (in the command, --reason).",
+)
+REASON_NOT_TAKEN = Problem(
+    "reason-not-taken",
+    es="Solo el operador da un motivo al retirar una oferta. "
+    "Quite «reason» (en el comando, --reason).",
+    en="Only the operator gives a reason for withdrawing an offer. "
+    "Leave out 'reason' (in the command, --reason).",
+)
 UNKNOWN_PARTICIPANT = Problem(
     "unknown-participant",
-    es="No hay ningún participante con el código {code}. Revise «on_behalf_of».",
-    en="No participant has the code {code}. Check 'on_behalf_of'.",
+    es="No hay ningún participante con el código {code}. Revise por quién actúa.",
+    en="No participant has the code {code}. Check whom you are acting for.",
 )

@@ -107,8 +107,8 @@ async def withdraw_offer(
 ) -> AnswerJson:
     """Take an offer back, before the gate. It gets a receipt and a verdict, like a file."""
     api.require_known_parameters(request, "reason", "lang")
+    _require_withdrawal_rules(caller, reason)
     on_behalf_of = operator if reason else None
-    _require_entry_rules(caller, on_behalf_of, reason)
     key = Key(day, operator, direction)
     async with _admitted(counter, request, caller):
         handing = Handing(caller, b"", key, idempotency_key, on_behalf_of, reason)
@@ -130,6 +130,13 @@ async def list_refusals(
 def _require_entry_rules(caller: Caller, on_behalf_of: str | None, reason: str | None) -> None:
     if not (caller.role == "operator") == bool(on_behalf_of) == bool(reason):
         raise problems.OPERATOR_ENTRY()
+
+
+def _require_withdrawal_rules(caller: Caller, reason: str | None) -> None:
+    if caller.role == "operator" and not reason:
+        raise problems.REASON_NEEDED()
+    if caller.role != "operator" and reason:
+        raise problems.REASON_NOT_TAKEN()
 
 
 @asynccontextmanager

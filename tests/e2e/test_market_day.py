@@ -232,3 +232,38 @@ class TestAClosedDay:
         ]
         assert [cell.value for cell in book["offers"][3]][3:] == ["-U1", 0, 24, 1, 10, -1.02]
         assert (book["offers"].max_row, len(book.sheetnames)) == (len(rows), 7)
+
+
+def test_a_first_version_has_nothing_to_be_compared_with(embedded_market):
+    seller, day = embedded_market.participant(), embedded_market.new_day()
+    path = f"/v1/days/{day}/offers/{seller.code}/injection/changes"
+
+    def refusal(**params):
+        response = seller.http.get(path, params=params)
+        return response.status_code, response.json().get("code")
+
+    assert refusal() == (404, "no-such-version")
+    seller.send(simple_offer(seller.code, day))
+    assert refusal() == refusal(old=1) == refusal(new=1) == (404, "only-one-version")
+    assert refusal(old=2) == (404, "no-such-version")
+    seller.send(simple_offer(seller.code, day, "71"))
+    assert refusal(new=1) == (404, "no-earlier-version")
+    assert seller.get(path)["changes"]
+
+
+def test_a_withdrawal_takes_a_reason_from_the_operator_alone(embedded_market):
+    seller, day = embedded_market.participant(), embedded_market.new_day()
+    seller.send(simple_offer(seller.code, day))
+    path, operator = f"/v1/days/{day}/offers/{seller.code}/injection", embedded_market.operator
+    reason = {"reason": "asked by phone"}
+    refused = [
+        seller.http.delete(path, params=reason),
+        operator.http.delete(path),
+        operator.http.delete(path.replace(seller.code, "NOBODY"), params=reason),
+    ]
+    assert [(r.status_code, r.json()["code"], "on_behalf_of" in r.text) for r in refused] == [
+        (400, "reason-not-taken", False),
+        (400, "reason-needed", False),
+        (400, "unknown-participant", False),
+    ]
+    assert operator.http.delete(path, params=reason).status_code == 200
