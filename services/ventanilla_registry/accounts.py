@@ -11,7 +11,7 @@ from ventanilla.siget.values import read_code
 from ventanilla_platform.access import Role
 from ventanilla_platform.database import Connection, Row
 from ventanilla_platform.shared.registry import audit
-from ventanilla_registry.queries import sql
+from ventanilla_registry.queries import sql, today
 
 ALWAYS = date(2000, 1, 1)
 
@@ -155,6 +155,18 @@ class Registrar:
     async def equipment(self, code: str, day: date) -> list[str]:
         code = await self.participant(code)
         return list(await sql.equipment_of(self.connection, participant=code, day=day))
+
+    async def other_holders(
+        self, code: str, equipment: Iterable[str], from_day: date = ALWAYS
+    ) -> dict[str, list[str]]:
+        """Who else has each of a participant's units on a same day. Past days do not count."""
+        rows = sql.other_holders(
+            self.connection,
+            participant=await self.participant(code),
+            equipment=list(map(code_of, equipment)),
+            from_day=max(from_day, await today(self.connection)),
+        )
+        return {row["equipment"]: row["participants"] async for row in rows}
 
     async def delegate(self, agent: str, principal: str, first_day: date, last_day: date) -> None:
         agent, principal = await self.participant(agent), await self.participant(principal)

@@ -45,6 +45,19 @@ SELECT :participant, unnest(:equipment::text[]), :is_registered, :from_day;
 SELECT ARRAY(SELECT equipment FROM registry.shared_equipment(:day, clock_timestamp())
              WHERE participant = :participant ORDER BY equipment);
 
+-- name: other_holders(participant, equipment, from_day)
+-- Who holds what can differ only on the first day and on the days of later changes.
+WITH days AS (SELECT DISTINCT greatest(from_day, :from_day) AS day
+              FROM registry.equipment_changes WHERE equipment = ANY(:equipment)),
+     held AS (SELECT day, participant, equipment
+              FROM days, registry.shared_equipment(day, clock_timestamp())
+              WHERE equipment = ANY(:equipment))
+SELECT equipment, array_agg(DISTINCT other.participant) AS participants
+FROM held own JOIN held other USING (day, equipment)
+WHERE own.participant = :participant AND other.participant <> :participant
+GROUP BY equipment
+ORDER BY equipment;
+
 -- name: ever_registered(participant)$
 SELECT ARRAY(SELECT equipment FROM registry.equipment_changes WHERE participant = :participant);
 

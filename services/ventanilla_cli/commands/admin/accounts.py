@@ -12,7 +12,7 @@ from ventanilla_cli import terminal
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.admin.desk import Desk, at_desk
 from ventanilla_cli.commands.options import DAY, FOLDER, argument, option
-from ventanilla_cli.terminal import either, name_of, say
+from ventanilla_cli.terminal import either, name_of, say, warn
 
 if TYPE_CHECKING:
     from ventanilla_platform.access import Role
@@ -46,6 +46,9 @@ _days = option(
 )
 _CODES = {"metavar": "A,B", "multiple": True}
 
+# For each unit, the other participants that have it.
+_Holders = dict[str, list[str]]
+
 
 @click.command(
     help=either(
@@ -62,12 +65,14 @@ _CODES = {"metavar": "A,B", "multiple": True}
 def add_participant(
     code: str, out: Path, equipment: tuple[str, ...], name: str | None, days: int, home: Path | None
 ) -> None:
-    async def work(desk: Desk) -> str:
+    async def work(desk: Desk) -> tuple[str, _Holders]:
         added = await desk.registrar.add_participant(code, _codes(equipment), name)
         await desk.issuer.issue(added, out, timedelta(days))
-        return added
+        return added, await desk.registrar.other_holders(added, _codes(equipment))
 
-    _say_issued(at_desk(home, work), out)
+    added, holders = at_desk(home, work)
+    _say_issued(added, out)
+    _warn_of_holders(holders)
 
 
 @click.command(
@@ -167,12 +172,20 @@ def equipment(
     reason: str | None,
     home: Path | None,
 ) -> None:
-    async def work(desk: Desk) -> list[str]:
+    async def work(desk: Desk) -> tuple[list[str], _Holders, list[date]]:
         await desk.registrar.change_equipment(code, from_day, _codes(add), _codes(remove))
-        return await desk.registrar.equipment(code, from_day)
+        return (
+            await desk.registrar.equipment(code, from_day),
+            await desk.registrar.other_holders(code, _codes(add), from_day),
+            await _days_in_force(desk, code, from_day) if _codes(remove) else [],
+        )
 
-    listed = ", ".join(at_desk(home, work, reason)) or "-"
+    units, holders, offered_days = at_desk(home, work, reason)
+    listed = ", ".join(units) or "-"
     say(f"Equipos el {from_day}: {listed}", f"Equipment on {from_day}: {listed}")
+    _warn_of_holders(holders)
+    if offered_days:
+        _warn_of_offers(code, offered_days)
 
 
 @click.command(
@@ -254,6 +267,35 @@ def list_accounts(home: Path | None, as_json: bool) -> None:
 
 def _codes(lists: tuple[str, ...]) -> list[str]:
     return [code for text in lists for code in re.split("[,;]", text) if code.strip()]
+
+
+async def _days_in_force(desk: Desk, code: str, from_day: date) -> list[date]:
+    from ventanilla_ledger.queries import days_in_force
+
+    return await days_in_force(desk.connection, await desk.registrar.participant(code), from_day)
+
+
+def _warn_of_holders(holders: _Holders) -> None:
+    for unit, participants in holders.items():
+        others = ", ".join(participants)
+        warn(
+            f"{unit} también está registrado a nombre de {others}, y podría contarse dos veces en "
+            "el orden de mérito. Si es el mismo equipo, déjelo a uno solo con "
+            "«ventanilla admin equipment --remove».",
+            f"{unit} is also registered to {others}, and could be counted twice in the merit "
+            "order. If it is the same unit, leave it to one of them with "
+            "'ventanilla admin equipment --remove'.",
+        )
+
+
+def _warn_of_offers(code: str, days: list[date]) -> None:
+    listed = ", ".join(map(str, days))
+    warn(
+        f"{code} tiene oferta vigente para: {listed}. Las ofertas vigentes no cambian: si "
+        "incluyen el equipo que sale, pídale que las reemplace o las retire.",
+        f"{code} has an offer in force for {listed}. Offers in force are not changed: if they "
+        "name the removed equipment, ask the participant to replace or withdraw them.",
+    )
 
 
 def _say_issued(name: str, out: Path) -> None:
