@@ -83,6 +83,9 @@ TERMS: dict[str, tuple[str, str]] = {
     "not-in-register": ("referencias no registradas", "unregistered references"),
     "supply-without-readings": ("suministros sin lecturas", "supplies with no readings"),
     "dropped-supplies": ("suministros que ya no figuran", "dropped supplies"),
+    "filed-for-the-future": ("fecha futura", "a date in the future"),
+    "change-backdated": ("cambio anterior al último", "a change before the last"),
+    "not-your-contract": ("contrato de otras empresas", "another company's contract"),
     "nothing-to-revise": ("revisión sin versión anterior", "revision with no earlier version"),
     # Days and contracts
     "open": ("abierto", "open"),

@@ -88,6 +88,7 @@ class Workbook:
             self._results = load_workbook(file, read_only=True, data_only=True)
             self._formulas = load_workbook(file, read_only=True) if has_formulas else None
         self.sheets = [sheet.title for sheet in self._results.worksheets]
+        self.visible = [s.title for s in self._results.worksheets if s.sheet_state == "visible"]
 
     def lines(self, sheet: str) -> Iterator[str]:
         rows = _rows(self._results[sheet])

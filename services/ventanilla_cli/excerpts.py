@@ -45,7 +45,7 @@ class Excerpts:
         shown = "".join(map(_one_column, text[first : first + room]))
         ruler = ""
         for index, start in enumerate(starts):
-            if first + len(ruler) <= start < first + room - 3:
+            if first + len(ruler) + bool(ruler and self.dialect) <= start < first + room - 3:
                 ruler = ruler.ljust(start - first, ".") + self._label(index, start)
         caret = " " * (len(lead) + at - first) + "^" * min(width, room) if column else ""
         return (

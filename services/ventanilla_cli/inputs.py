@@ -1,5 +1,6 @@
 """The files that a user names: finds them, opens them, and tells an offer from a table."""
 
+import re
 import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
@@ -23,6 +24,8 @@ EMPTY_FOLDER = Problem(
     es="La carpeta {path} no tiene archivos.",
     en="The folder {path} has no files.",
 )
+
+_TWO_TIMES = re.compile(r"(?:^|[\t;,|])[0-9]{1,2}:[0-9]{2}[\s;,|]+[0-9]{1,2}:[0-9]{2}")
 
 
 def files_in(paths: Iterable[Path], is_deep: bool = False) -> list[Path]:
@@ -69,15 +72,26 @@ def identify(
         sample = source.sample()
         if any(map(is_known_flag, sample)):
             return None
-        is_tabular = any(sum(map(line.count, "|\t;,")) for line in sample)
+        is_tabular = _is_tabular(sample)
     except Fault as fault:
         is_tabular = source.is_workbook or fault.finding.code == NOT_ONE_FILE.code
     try:
         return recognition.recognise(file, path.name, period=period)
     except VentanillaError as error:
-        if error.problem is not recognition.WHICH_FORM or (is_tabular and not _has_flags(file)):
+        if error.problem is not recognition.WHICH_FORM or (is_tabular and not has_flags(file)):
             raise
     return None
+
+
+def _is_tabular(sample: list[str]) -> bool:
+    """Most lines are separated figures, and none has an offer's two times side by side."""
+    written = [line for line in sample if line.strip()]
+    separated = [
+        line
+        for line in written
+        if re.search("[0-9].*[|\t;,]|[|\t;,].*[0-9]", line) and line.replace("\t", "").isprintable()
+    ]
+    return 2 * len(separated) >= len(written) > 0 and not any(map(_TWO_TIMES.search, written))
 
 
 def offer_bytes(file: IO[bytes], profile: siget.Profile) -> bytes:
@@ -86,6 +100,6 @@ def offer_bytes(file: IO[bytes], profile: siget.Profile) -> bytes:
     return file.read(profile.limits.offer_bytes + 1)
 
 
-def _has_flags(file: IO[bytes]) -> bool:
+def has_flags(file: IO[bytes]) -> bool:
     lines = split(offer_bytes(file, siget.Profile()), siget.Profile()).lines
     return any(line.lstrip('" ').startswith("[") for line in lines)

@@ -24,13 +24,16 @@ def main() -> None:
     # Help texts are chosen as the commands are defined, so the language had to come first.
     from ventanilla.errors import VentanillaError
     from ventanilla_cli.commands import app
-    from ventanilla_cli.terminal import complain, exit_code
+    from ventanilla_cli.terminal import SYSTEM_FAILED, cause_of, complain, exit_code
 
     try:
         app(arguments, prog_name="ventanilla")
     except VentanillaError as error:
         complain(error)
         sys.exit(exit_code(error))
+    except OSError as error:  # Such as a full disk under standard output or a temporary file.
+        complain(SYSTEM_FAILED(cause=cause_of(error)))
+        os._exit(2)  # Flushing standard output would only fail again.
 
 
 def _take_language(arguments: list[str]) -> list[str]:

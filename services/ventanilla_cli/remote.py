@@ -20,8 +20,15 @@ from ventanilla_cli.commands.options import profile_at
 
 NOTHING_IN_FORCE = Problem(
     "nothing-in-force",
-    es="{operator} no tiene ninguna oferta vigente para el {day}. Vea «ventanilla status {day}».",
-    en="{operator} has no offer in force for {day}. See 'ventanilla status {day}'.",
+    es="No se ve ninguna oferta vigente de {operator} para el {day}. "
+    "Vea «ventanilla status {day}».",
+    en="No offer of {operator} for {day} is in force that you may see. "
+    "See 'ventanilla status {day}'.",
+)
+WHICH_OPERATOR = Problem(
+    "which-operator",
+    es="El rol {role} no tiene ofertas propias. Indique de quién con --operator.",
+    en="The role {role} has no offers of its own. Say whose with --operator.",
 )
 WHICH_DIRECTION = Problem(
     "which-direction",
@@ -43,6 +50,8 @@ class Remote:
         return profile_at(file) if file.exists() else DEFAULT_PROFILE
 
     def operator(self, principal: str | None) -> str:
+        if not principal and self.credentials.role != "participant":
+            raise WHICH_OPERATOR(role=self.credentials.role)
         return principal.strip().upper() if principal else self.credentials.name
 
     def day(self, day: date | None) -> DayJson:

@@ -10,7 +10,7 @@ from ventanilla.client import Answer, Client, Pending
 from ventanilla.errors import Problem, ServerError
 from ventanilla.findings import FindingJson, Rule
 from ventanilla.osinergmin.answers import FilingVerdict
-from ventanilla.siget.catalogue.market import DROPPED_EQUIPMENT
+from ventanilla.siget.catalogue.market import DROPPED_EQUIPMENT, NOT_YOUR_OPERATOR
 from ventanilla_cli import diagnostics, terminal
 from ventanilla_cli.excerpts import Excerpts
 from ventanilla_cli.keeping import Keeper
@@ -144,7 +144,8 @@ def _show_verdict(file: Outgoing, verdict: VerdictJson | None, is_dry_run: bool)
     ):
         click.echo(paragraph)
     click.echo(diagnostics.summary_text(verdict, file.name))
-    if verdict["direction"]:
+    is_own = all(finding["code"] != NOT_YOUR_OPERATOR.code for finding in verdict["findings"])
+    if verdict["direction"] and is_own:
         offer = f"{verdict['operator']}, {term(verdict['direction'])}, {verdict['day']}"
         click.echo(f"  {offer}: {what_stands(verdict, is_dry_run)}.")
 

@@ -27,6 +27,11 @@ CANNOT_WRITE = Problem(
     es="No se pudo escribir {path}: {cause}. Revise la ruta.",
     en="Could not write {path}: {cause}. Check the path.",
 )
+SYSTEM_FAILED = Problem(
+    "system-failed",
+    es="El sistema no dejó leer o escribir: {cause}.",
+    en="The system did not allow a read or a write: {cause}.",
+)
 
 _CAUSES = {
     FileNotFoundError: ("no existe", "it does not exist"),
@@ -121,7 +126,7 @@ def reading(path: Path) -> Iterator[None]:
     try:
         yield
     except OSError as error:
-        raise CANNOT_READ(path=path, cause=_cause(error)) from None
+        raise CANNOT_READ(path=path, cause=cause_of(error)) from None
 
 
 def read_path(path: Path, limit_bytes: int = 2**28) -> bytes:
@@ -133,8 +138,9 @@ def read_path(path: Path, limit_bytes: int = 2**28) -> bytes:
 @contextmanager
 def writing(path: Path | None) -> Iterator[IO[bytes]]:
     """With no path, to standard output. A failure leaves an existing file as it was."""
-    if path is None:
+    if path is None or str(path) == "-":
         yield sys.stdout.buffer
+        sys.stdout.buffer.flush()
         return
     try:
         with tempfile.TemporaryFile() as draft:
@@ -143,7 +149,7 @@ def writing(path: Path | None) -> Iterator[IO[bytes]]:
             with path.open("wb") as file:
                 shutil.copyfileobj(draft, file)
     except OSError as error:
-        raise CANNOT_WRITE(path=path, cause=_cause(error)) from None
+        raise CANNOT_WRITE(path=path, cause=cause_of(error)) from None
 
 
 def write_path(path: Path | None, content: bytes) -> None:
@@ -151,5 +157,5 @@ def write_path(path: Path | None, content: bytes) -> None:
         file.write(content)
 
 
-def _cause(error: OSError) -> str:
-    return either(*_CAUSES[type(error)]) if type(error) in _CAUSES else str(error.strerror)
+def cause_of(error: OSError) -> str:
+    return either(*_CAUSES[type(error)]) if type(error) in _CAUSES else str(error.strerror or error)

@@ -16,7 +16,7 @@ from ventanilla.errors import ServerError
 from ventanilla.findings import Fault
 from ventanilla.language import checks_in_words, preferred_language, printable
 from ventanilla.osinergmin import forms, recognition
-from ventanilla.osinergmin.answers import FilingVerdict
+from ventanilla.osinergmin.answers import FilingReceipt, FilingVerdict
 from ventanilla.osinergmin.catalogue.records import DROPPED
 from ventanilla.osinergmin.dialect import dialect_of
 from ventanilla.osinergmin.months import Month
@@ -47,11 +47,7 @@ class Upload:
 
     @property
     def name(self) -> str:
-        return (
-            name_of(self.path)
-            if self.path
-            else terminal.either("nada que informar", "nothing to report")
-        )
+        return name_of(self.path) if self.path else "--nil"
 
     @cached_property
     def period(self) -> Month | None:
@@ -81,6 +77,11 @@ class Uploader:
 
     def rehearse(self, batch: Sequence[Upload]) -> Exit:
         self._require_distinct_keys(batch)
+        if batch[1:] and any(upload.found.form.kind != "table" for upload in batch):
+            warn(
+                "En un ensayo cada archivo se revisa solo: aún no cuentan los demás de este envío.",
+                "In a dry run each file is checked alone: the others here do not count yet.",
+            )
         return max(self._show(upload, self._upload(upload, dry_run=True)) for upload in batch)
 
     def send(self, batch: Sequence[Upload], allow_drop: bool) -> Exit:
@@ -142,7 +143,7 @@ class Uploader:
         if self.as_json:
             terminal.print_json(vars(answer) | {"verdict": verdict})
         else:
-            _show_verdict(upload, verdict, is_dry_run=answer.receipt is None)
+            _show_verdict(upload, verdict, answer.receipt)
             self.keeper.show(answer.receipt)
             if page:
                 click.echo(f"  Constancia: {name_of(page)}")
@@ -172,7 +173,9 @@ def _precedence(upload: Upload) -> tuple[int, str]:
     return ("register", "document", "table").index(form.kind), form.id
 
 
-def _show_verdict(upload: Upload, verdict: FilingVerdict | None, is_dry_run: bool) -> None:
+def _show_verdict(
+    upload: Upload, verdict: FilingVerdict | None, receipt: FilingReceipt | None
+) -> None:
     if verdict is None:
         say(
             f"{upload.name}: guardado, aún sin veredicto. "
@@ -186,8 +189,12 @@ def _show_verdict(upload: Upload, verdict: FilingVerdict | None, is_dry_run: boo
         click.echo(paragraph)
     rows = None if upload.found.form.kind == "document" else verdict["rows"]
     click.echo(diagnostics.summary_text(verdict, upload.name))
-    about = diagnostics.table_text(verdict["form"], verdict["period"], rows)
-    stands = sending.what_stands(verdict, is_dry_run, amends=upload.found.form.kind == "register")
+    about = diagnostics.table_text(
+        verdict["form"], verdict["period"] or (receipt and receipt["refers_to"]), rows
+    )
+    stands = sending.what_stands(
+        verdict, receipt is None, amends=upload.found.form.kind == "register"
+    )
     click.echo(f"  {verdict['company']}, {about}: {stands}.")
     if verdict["late"]:
         due = verdict["due"]

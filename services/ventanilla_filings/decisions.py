@@ -1,22 +1,23 @@
 """From what a file shows and what is in force, to a verdict. No database here."""
 
+from collections.abc import Iterator
 from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import NamedTuple
 
 from ventanilla.answers import VersionJson
-from ventanilla.findings import Findings, Report
+from ventanilla.findings import Finding, Findings, Report
 from ventanilla.language import Language
 from ventanilla.osinergmin import documents, forms
 from ventanilla.osinergmin.answers import FilingVerdict
 from ventanilla.osinergmin.catalogue import records
 from ventanilla.osinergmin.deadlines import Calendar
 from ventanilla.osinergmin.definitions import Form
-from ventanilla.osinergmin.months import lima_date
+from ventanilla.osinergmin.months import Month, lima_date
 from ventanilla_filings.statement import Statement
 from ventanilla_filings.tasks import Outcome
 
-_CODES_NAMED = 15
+_CODES_NAMED = 10
 
 
 class Arrival(NamedTuple):
@@ -30,6 +31,7 @@ class Standing(NamedTuple):
 
     version: VersionJson
     tracked: frozenset[str]
+    changed_on: date | None = None
 
 
 @dataclass(frozen=True)
@@ -87,10 +89,14 @@ def decide(
     )
     if not outcome.report.accepted:
         return found
+    findings = Findings({}, per_rule=1)
+    findings.include(outcome.report)
+    findings.extend(_against(standing, outcome))
+    findings.extend(_odd_dates(form, outcome.period, changed_on, standing, arrival))
     skipped = ("deadline",) if form.due == "after-change" and not changed_on else ()
     return replace(
         found,
-        report=_against(standing, outcome, skipped),
+        report=findings.report(form.id, (*outcome.report.skipped, *skipped)),
         version=in_force["version"] + 1 if in_force else 1,
         replaces=in_force,
     )
@@ -103,13 +109,28 @@ def _changed_on(form: Form, statement: Statement) -> date | None:
     return date.fromisoformat(statement.changed_on) if statement.changed_on else None
 
 
-def _against(standing: Standing | None, outcome: Outcome, skipped: tuple[str, ...]) -> Report:
-    findings = Findings({}, per_rule=1)
-    findings.include(outcome.report)
+def _against(standing: Standing | None, outcome: Outcome) -> Iterator[Finding]:
     if outcome.is_revision and not standing:
-        findings.add(records.NOTHING_TO_REVISE.at(period=outcome.period))
+        yield records.NOTHING_TO_REVISE.at(period=outcome.period)
     if standing and (dropped := sorted(standing.tracked - outcome.tracked)):
         codes = ", ".join(dropped[:_CODES_NAMED]) + "…" * (len(dropped) > _CODES_NAMED)
         version = standing.version["version"]
-        findings.add(records.DROPPED.at(version=version, count=len(dropped), codes=codes))
-    return findings.report(outcome.report.form, (*outcome.report.skipped, *skipped))
+        yield records.DROPPED.at(version=version, count=len(dropped), codes=codes)
+
+
+def _odd_dates(
+    form: Form,
+    period: Month | None,
+    changed_on: date | None,
+    standing: Standing | None,
+    arrival: Arrival,
+) -> Iterator[Finding]:
+    today = lima_date(arrival.received_at)
+    looks_back = form.period and form.period.rows in ("inside", "touching")
+    if looks_back and period and period.first_day > today:
+        yield records.IN_FUTURE.at(when=period)
+    if form.kind == "register" and changed_on:
+        if changed_on > today:
+            yield records.IN_FUTURE.at(when=changed_on)
+        if standing and standing.changed_on and changed_on < standing.changed_on:
+            yield records.BACKDATED.at(day=changed_on, last=standing.changed_on)

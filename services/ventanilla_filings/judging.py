@@ -10,7 +10,6 @@ from pathlib import Path
 from ventanilla.answers import VersionJson
 from ventanilla.findings import Report
 from ventanilla.osinergmin import documents, forms
-from ventanilla.osinergmin.catalogue import records
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.facts import Facts
 from ventanilla.osinergmin.months import lima_date
@@ -49,9 +48,11 @@ async def save(pieces: AsyncIterator[bytes], folder: Path) -> str:
 
 async def judge(runtime: Runtime, sidecars: Sidecars, arrival: Arrival, folder: Path) -> Outcome:
     file, statement, limits = folder / FILE, arrival.statement, runtime.settings.table_limits
-    form_id = statement.form or await sidecars.call(tasks.form_of, file, statement, limits)
-    if form_id is None:
-        return Outcome(Report("", (records.WHICH_FORM.at(),), errors=1))
+    form_id: str | Report = statement.form or ""
+    if not form_id:
+        form_id = await sidecars.call(tasks.form_of, file, statement, limits)
+    if isinstance(form_id, Report):
+        return Outcome(form_id)
     form = forms.form(form_id)
     async with runtime.database.connection() as connection:
         facts = await _facts(connection, form, arrival)
@@ -72,7 +73,7 @@ async def decide(
     standing = None
     if row := await sql.in_force(connection, **key):
         version: VersionJson = {"submission_id": str(row["id"]), "version": row["version"]}
-        standing = Standing(version, frozenset(row["tracked"]))
+        standing = Standing(version, frozenset(row["tracked"]), row["changed_on"])
     return decisions.decide(arrival, outcome, standing, runtime.settings.calendar)
 
 

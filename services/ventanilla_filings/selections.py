@@ -10,6 +10,7 @@ from ventanilla.language import Text
 from ventanilla.osinergmin import forms, times
 from ventanilla.osinergmin.catalogue.values import BadValue
 from ventanilla.osinergmin.cells import CellReader, Value
+from ventanilla.osinergmin.codes import identity
 from ventanilla.osinergmin.definitions import Field, Form
 from ventanilla.osinergmin.months import Month, midnight
 from ventanilla.osinergmin.spool import LINE, Amendment, Part
@@ -49,10 +50,11 @@ class Selection:
     def picked(self, rows: "pl.DataFrame", limit: int) -> list[RowJson]:
         import polars as pl
 
-        from ventanilla.osinergmin.frames import as_text
+        from ventanilla.osinergmin.frames import as_text, identities
 
         form = forms.form(self.form_id)
-        tests = [pl.col(name).eq_missing(value) for name, value in self.equal.items()]
+        wanted = (value and identity(value, form[name]) for name, value in self.equal.items())
+        tests = list(map(pl.Expr.eq_missing, identities(form, self.equal), wanted))
         if form.period:
             time = pl.col(form.period.field).cast(pl.Datetime("ms"))
             tests.append(time.is_between(self.first or datetime.min, self.last or datetime.max))  # noqa: DTZ901

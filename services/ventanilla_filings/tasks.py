@@ -6,13 +6,14 @@ from pathlib import Path
 
 from ventanilla import receipts
 from ventanilla.errors import VentanillaError
-from ventanilla.findings import Findings, Report
+from ventanilla.findings import Fault, Findings, Report
 from ventanilla.language import Language
 from ventanilla.osinergmin import documents, forms, recognition
 from ventanilla.osinergmin.answers import Constancia
 from ventanilla.osinergmin.catalogue import records
 from ventanilla.osinergmin.facts import Facts, Limits
 from ventanilla.osinergmin.months import Month
+from ventanilla.osinergmin.source import Source
 from ventanilla.osinergmin.spool import Amendment, Index, Spool
 from ventanilla_filings.statement import Statement
 
@@ -42,14 +43,20 @@ class Outcome:
     index: Index = field(default_factory=list)
 
 
-def form_of(file: Path, statement: Statement, limits: Limits) -> str | None:
+def form_of(file: Path, statement: Statement, limits: Limits) -> str | Report:
+    """The form's id, or the report on a file that shows none."""
     with file.open("rb") as opened:
         try:
             return recognition.recognise(opened, statement.name or "", limits=limits).form.id
         except VentanillaError as error:
             if error.problem is not recognition.WHICH_FORM:
                 raise
-    return None
+        found = records.WHICH_FORM.at()
+        try:
+            Source(opened, "", limits).sample()
+        except Fault as fault:
+            return Report("", (fault.finding, found), errors=2)
+    return Report("", (found,), errors=1)
 
 
 def judge(case: Case) -> Outcome:

@@ -133,6 +133,10 @@ class TestVerify:
         assert verify(json.dumps(self.receipt, indent=2), "file", encoding="utf-16").returncode == 0
         assert "received at 2026-03-14 09:00:00" in verify(two_lines).stdout
 
+    def test_a_file_may_have_been_ended_by_its_own_last_line(self, verify, tmp_path):
+        (tmp_path / "file").write_bytes(b"\n[FIN]\r\n")
+        assert verify(json.dumps(self.receipt), "file").returncode == 0
+
     def test_any_change_fails(self, verify):
         saved = json.dumps(self.receipt)
         for text, arguments, says in [

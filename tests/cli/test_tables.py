@@ -5,6 +5,7 @@ import json
 import os
 import pty
 import subprocess
+from pathlib import Path
 
 import polars as pl
 import pytest
@@ -18,7 +19,7 @@ OFFER = ROOT / "tests/siget/cases/injection.txt"
 
 def test_a_folder_of_offers_and_tables_is_checked_and_summed_up(tmp_path):
     files = {"oferta.txt": OFFER.read_bytes(), "HLAG0409.TXT": b"200409|1|x", "~$libro.xlsx": b"x"}
-    for name, data in (files | {"compras.txt": table(row("png-1")), "otro.txt": b"a;b"}).items():
+    for name, data in (files | {"compras.txt": table(row("png-1")), "otro.txt": b"a;1"}).items():
         (tmp_path / name).write_bytes(data)
 
     done = ventanilla("check", tmp_path)
@@ -99,3 +100,26 @@ def test_an_offer_converts_to_every_format():
     blocks = rows.filter(pl.col("block") > 0).select("mw", "price").rows()
     assert blocks == [block for line in offer.offers for block in line.blocks] != []
     assert pl.read_csv(to("csv")).shape == rows.shape
+
+
+@pytest.mark.parametrize(
+    "data", [b"hola, mundo", b"U1\t00:00\t24:00\t5", bytes(range(256)), b"%PDF-"]
+)
+def test_what_is_no_table_gets_an_offers_report_and_a_hint(tmp_path, data):
+    (tmp_path / "f").write_bytes(data)
+    done = ventanilla("check", tmp_path / "f")
+    assert (done.returncode, "If it is a table or a document, give --form" in done.stdout) == (
+        1,
+        True,
+    )
+
+
+def test_convert_neither_overwrites_its_input_nor_hides_a_full_disk(tmp_path):
+    (offer := tmp_path / "f").write_bytes(OFFER.read_bytes())
+    assert ventanilla("convert", offer, "--to=json", "-o", offer).returncode == 2
+    assert succeeds("convert", offer, "--to=json", "-o", "-", cwd=tmp_path).startswith("{")
+    with Path("/dev/full").open("w") as full:
+        done = subprocess.run(
+            [COMMAND, "convert", offer, "--to=json"], stdout=full, stderr=subprocess.PIPE
+        )
+    assert (done.returncode, done.stderr.count(b"\n")) == (2, 1)

@@ -77,8 +77,26 @@ FILING_RULES = {
     "GET /v1/code-lists": SIGNED_IN,
     "GET /v1/code-lists/{list}": SIGNED_IN,
     "POST /v1/code-lists/{list}": {REGULATOR},
+    "GET /v1/png/price": SIGNED_IN,
+    "GET /v1/png/prices": SIGNED_IN,
+    "GET /v1/png/prices/export": SIGNED_IN,
+    "GET /v1/png/adjust": SIGNED_IN,
+    "GET /v1/png/adjustments": SIGNED_IN,
+    "GET /v1/png/quarters": SIGNED_IN,
+    "GET /v1/png/tariffs": SIGNED_IN,
+    "POST /v1/png/quarters": {REGULATOR},
+    "POST /v1/png/adjustments": {REGULATOR},
+    "POST /v1/png/bar-maps": {REGULATOR},
+    "GET /v1/png/balances": FILERS | {REGULATOR},
+    "GET /v1/png/compensation": FILERS | {REGULATOR},
+    "GET /v1/discrepancies": FILERS | {REGULATOR},
 }
 RULES |= {route: (allowed, allowed) for route, allowed in FILING_RULES.items()}
+QUERIES = {
+    "/v1/png/price": {"substation": "Lima"},
+    "/v1/png/adjust": dict.fromkeys(("ppm", "pemp", "pemf", "ppl", "pelp", "pelf"), 20),
+    "/v1/png/compensation": {"review": "201904"},
+}
 FILED_NAME = "Minera Reservada"
 
 
@@ -121,7 +139,8 @@ def call(scene, role, route):
     elif route == "PUT /v1/duties/{company}":
         request = {"json": {"reason": "a test", "forms": ["sicli"], "since": "2026-01"}}
     elif route in FILING_RULES:
-        request = {"params": {"company": scene.company} if method == "GET" else {}}
+        whose = {"company": scene.company} if "registers" in route else {}
+        request = {"params": QUERIES.get(path, whose)}
     elif route == "POST /v1/offers":
         request = {"content": simple_offer(scene.owner.code, scene.day)}
     elif method == "POST":
@@ -133,6 +152,8 @@ def call(scene, role, route):
 
 def was_let_in(response):
     # The operator is let in to find that no such event is parked.
+    if "reason-needed" in response.text:
+        return False
     return response.status_code not in (401, 403, 404) or "not-parked" in response.text
 
 

@@ -118,6 +118,7 @@ def test_half_an_upload_is_no_filing(embedded_market, filer):
 
 
 def test_a_file_that_shows_no_form_or_period_is_kept_and_rejected(filer):
+    assert codes(filer.file(b"\xd0\xcf\x11\xe0")["verdict"]) == ["not-text", "form-not-recognised"]
     assert codes(filer.file(b"a|b")["verdict"]) == ["form-not-recognised"]
     estimates = table(row("png-5", company=filer.company))
     assert codes(filer.file(estimates)["verdict"], "error") == ["period-needed"]
@@ -154,6 +155,8 @@ def test_purchases_need_the_copy_of_their_contract_first(embedded_market, filer)
 
     assert codes(filer.file(purchases)["verdict"]) == []
     assert filer.get(path_of(copy))["constancia"]["refers_to"] == contract
+    other = filer.file(PDF, "png-contract", refers_to="LDS_EEPS_20110825")
+    assert codes(other["verdict"]) == ["not-your-contract"]
     assert filer.http.get(path_of(copy, "/rows")).json()["code"] == "not-a-table"
 
 
@@ -181,6 +184,20 @@ class TestRegisters:
         assert (amendment["verdict"]["due"], amendment["verdict"]["late"]) == ("2026-03-02", True)
         again = filer.file(retiring + b"\n", "sicli-2", retire=True)
         assert codes(again["verdict"]) == ["nothing-to-retire"]
+
+    def test_a_date_in_the_future_or_before_the_last_change_is_warned_of(self, filer):
+        later, earlier = (
+            filer.file(self.supplies(filer, A="a"), "sicli-2", changed_on=day)["verdict"]
+            for day in ("2099-01-01", "2026-01-01")
+        )
+        assert "filed-for-the-future" in codes(later)
+        assert "change-backdated" in codes(earlier)
+
+    def test_a_contract_is_amended_however_its_bar_is_spelt(self, filer):
+        for point in ("BARR164", "164"):
+            filer.file(table(row("sicli-3", company=filer.company, supply_point=point)))
+        [standing] = filer.items("/v1/registers/sicli-3", supply_point="B0164")
+        assert (standing["supply_point"], standing["version"]) == ("164", 2)
 
     def test_the_server_counts_missing_ends_within_the_contracts_dates(self, filer):
         def contract(start, **changes):
@@ -235,10 +252,10 @@ def test_the_pdf_is_one_spanish_page_on_which_a_filers_text_stays_text(filer):
 
 def test_a_loaded_list_makes_an_unknown_code_an_error_from_its_date(embedded_market, filer):
     regulator = embedded_market.user("regulator")
-    edition = "Cuadro de cuencas\nCódigo;Descripción\n1;Villacota\n77;Nueva\n".encode("cp1252")
+    edition = "Cuadro de 2026\nCuenca;Río\n1;Villacota\n77;Nueva\n".encode("cp1252")
 
     def load_list(data):
-        return regulator.http.post("/v1/code-lists/sein-c8?valid_from=2031-03-31", content=data)
+        return regulator.http.post("/v1/code-lists/sein-c8?valid_from=2021-03-31", content=data)
 
     assert "line 2" in load_list(b"1;a\nx;b").json()["detail"]
     assert load_list(edition).json()["codes"] == {"001": "Villacota", "077": "Nueva"}
@@ -248,9 +265,9 @@ def test_a_loaded_list_makes_an_unknown_code_an_error_from_its_date(embedded_mar
             filer.file(table(row("sein-hcue", month=month, basin=basin)), "sein-hcue")["verdict"]
         )
 
-    assert (verdict("203102", "77"), verdict("203102", "2")) == (["code-not-in-printed-list"], [])
-    assert (verdict("203103", "77"), verdict("203103", "2")) == ([], ["code-not-in-list"])
-    assert len(filer.get("/v1/code-lists/sein-c8", on="2031-03-30")["codes"]) == 20
+    assert (verdict("202102", "77"), verdict("202102", "2")) == (["code-not-in-printed-list"], [])
+    assert (verdict("202103", "77"), verdict("202103", "2")) == ([], ["code-not-in-list"])
+    assert len(filer.get("/v1/code-lists/sein-c8", on="2021-03-30")["codes"]) == 20
 
 
 def test_obligations_say_who_is_late_and_who_is_missing(embedded_market, filer):
@@ -305,7 +322,7 @@ class TestSubmit:
         assert "the same filing" in submit(a=load(filer, "A"), b=load(filer, "B")).stderr
         assert submit(a=load(filer, "A", "B")).returncode == 0
         refused = submit(a=load(filer, "A"))
-        assert (refused.returncode, "(1): B." in refused.stderr) == (2, True)
+        assert (refused.returncode, "(1): B / 164." in refused.stderr) == (2, True)
         assert len(filer.items("/v1/filings")) == 1
         nil = submit("--nil", "--form=sicli-4", "--period=202602", "--allow-drop", "--json")
         assert codes(json.loads(nil.stdout)["verdict"]) == ["dropped-supplies"]

@@ -9,6 +9,7 @@ from hypothesis import strategies as st
 from tests.support.tables import cells, examine
 from ventanilla.osinergmin import forms, numbers, source
 from ventanilla.osinergmin.cells import CellReader
+from ventanilla.osinergmin.codes import identity
 from ventanilla.osinergmin.dialect import dialect_of
 from ventanilla.osinergmin.frames import whole_frame
 from ventanilla.osinergmin.months import Month
@@ -95,7 +96,7 @@ def line_by_line(form, data, period):
             (number, name, cell.flaw.rule.code) for name, cell in read.items() if cell.flaw
         ]
         if not any(read[name].has_error for name in form.key):
-            key = tuple(read[name].value for name in form.key)
+            key = tuple(identity(read[name].value, form[name]) for name in form.key)
             findings += [(number, None, "repeated-key")] * (key in keys)
             keys.add(key)
         values.append((number, *(cell.value for cell in read.values())))

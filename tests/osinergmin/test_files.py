@@ -49,6 +49,10 @@ SAVED = {
     "blank-lines": "\n\n" + TEXT.replace("\n", "\n  \n|||||\n"),
     "header": HEADER + TEXT,
     "titles-and-header": "DATOS DE CARGA 202602|||||\nEmpresa:|EGAS\n\n" + HEADER + TEXT,
+    "header-with-figures": "1. Emp|Código|Código|Fecha 2026|Activa (10.4)|kVArh marzo 2026\n"
+    + TEXT,
+    "header-and-units": HEADER + "||||kWh|kVArh\n" + TEXT,
+    "labels": "Periodo:|202602||||\nEmpresa:|EGAS\n" + TEXT,
     "title": "Datos de carga, febrero de 2026\n" + TEXT,
     "sep-line": "sep=;\n" + TEXT.replace("|", ";"),
     "joined-files": each_line(lambda line: "\ufeff" + HEADER + line),
@@ -96,6 +100,46 @@ def test_what_is_left_unread_is_warned_of_and_lines_keep_their_numbers():
 def test_a_faulty_first_row_is_never_taken_for_a_header_or_a_title(first):
     report = examine(table(first, *LINES), "sicli-4").report
     assert {finding.line for finding in report.findings if finding.severity == "error"} == {1}
+
+
+@pytest.mark.parametrize(
+    ("form_id", "first"),
+    [
+        ("sicli-1", "EGAS|PENDIENTE|Minera Sur|Av. Lima|sin teléfono|Ana|Gerente|no tiene|ninguno"),
+        ("sein-obse", "PROD|mar-26|Sin datos"),
+        ("sein-cita", "marzo|EGAS|ELP|mucho"),
+        ("sein-cost", "ayer|S/ 50"),
+    ],
+)
+def test_nor_is_one_that_is_nearly_all_words(form_id, first):
+    report = examine(table(first, row(form_id)), form_id).report
+    assert {finding.line for finding in report.findings if finding.severity == "error"} == {1}
+
+
+def test_a_row_above_a_header_is_no_title():
+    header = "|".join(forms.form("sicli-1").names)
+    data = table("EGAS|20504572146|Minera Sur||||||", header)
+    assert ("field-blank", 1, "address") in found(data, "sicli-1")
+
+
+@pytest.mark.parametrize(
+    "swapped",
+    [
+        "Energía reactiva|Energía activa",
+        "kVArh|kWh",
+        "Registro de Energía Reactiva en kVarh|Registro de Energía Activa en kW.h",
+    ],
+)
+def test_a_swap_is_noticed_in_other_words_too(swapped):
+    data = table(f"Empresa|Suministro|Barra|Fecha|{swapped}", *LINES)
+    assert found(data, "sicli-4").count(("columns-out-of-order", 1, None)) == 2
+
+
+def test_a_hidden_sheet_is_passed_over():
+    book, file = openpyxl.load_workbook(io.BytesIO(workbook(SHEET, [["listas"]]))), io.BytesIO()
+    book.worksheets[1].sheet_state = "hidden"
+    book.save(file)
+    assert content(file.getvalue(), None) == content(CLEAN, "sicli-4")
 
 
 def test_a_header_that_shows_the_columns_swapped_is_an_error():

@@ -107,8 +107,22 @@ def test_a_rule_at_its_boundary(form_id, changes, expected):
     assert codes(form_id, **changes) == expected
 
 
+def test_a_spot_market_users_row_is_recognised_though_half_of_it_is_blank():
+    assert examine(table(row("sicli-3", **NO_TERMS))).report.form == "sicli-3"
+
+
 def test_a_faulty_value_breaks_no_rule_besides_its_own():
     assert codes("png-1", e_applied="x") == [("not-a-number", "e_applied")]
+
+
+def test_a_bar_is_one_key_however_it_is_spelt():
+    assert found(table(row("png-1"), row("png-1", bar="B0176")), "png-1") == [
+        ("repeated-key", 2, None)
+    ]
+    lines = readings()
+    lines[1000:] = (line.replace("BARR164", "B0164") for line in lines[1000:])
+    assert found(table(*lines), "sicli-4", ignoring=()) == []
+    assert found(table(*lines, readings()[-1]), "sicli-4") == [("repeated-key", 2689, None)]
 
 
 class TestPeriods:
@@ -164,6 +178,24 @@ class TestGaps:
             {"not-a-date"},
             True,
         )
+
+    def test_an_addendum_may_end_a_contract_early(self):
+        series = {"company": "EGAS", "supply": "CL0153", "supply_point": "164"}
+
+        def contract(addendum, start, end):
+            dates = {"signed_on": start, "start": start, "end": end}
+            return (
+                series
+                | {"addendum": addendum}
+                | {k: date.fromisoformat(v) for k, v in dates.items()}
+            )
+
+        def errors(*contracts):
+            facts = Facts("EGAS", date(2026, 3, 1), records={"sicli-3": contracts})
+            return examine(table(*readings(slots=range(960))), "sicli-4", facts=facts).report.errors
+
+        first = contract("00", "20250101", "20271231")
+        assert (errors(first), errors(first, contract("01", "20251201", "20260210"))) == (1, 0)
 
     def test_two_suppliers_may_serve_one_supply(self):
         assert found(table(*readings(), *readings(company="ELP")), "sicli-4", ignoring=()) == []

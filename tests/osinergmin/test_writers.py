@@ -77,7 +77,7 @@ def test_a_workbook_keeps_the_digits_that_excel_would_round():
     assert content(converted(CMAR, "sein-cmar", "xlsx"), None) == content(CMAR, "sein-cmar")
 
 
-@pytest.mark.parametrize("to", ["txt", "xlsx"])
+@pytest.mark.parametrize("to", ["txt", "csv", "xlsx"])
 def test_any_text_reads_back_as_it_was(to):
     written = converted(remarks(HOSTILE), "sein-obse", to)
     assert [text for *_, text in content(written, "sein-obse")] == HOSTILE

@@ -17,9 +17,9 @@ UNREADABLE = Problem(
 NOT_A_PARTICIPANT = Problem(
     "not-participant-credentials",
     es="Las credenciales de {name} tienen el rol {role}. Use las de un participante; "
-    "un operador añade --on-behalf-of y --reason.",
+    "un operador envía un archivo ajeno con «submit --on-behalf-of».",
     en="The credentials of {name} have the role {role}. Use a participant's; "
-    "an operator adds --on-behalf-of and --reason.",
+    "an operator files another's with 'submit --on-behalf-of'.",
 )
 
 

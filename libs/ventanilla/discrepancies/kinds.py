@@ -136,8 +136,8 @@ class Discrepancy(NamedTuple):
         message = KINDS[self.kind].render(
             language,
             subject=self.subject,
-            first=f"{self._shown(first.value) or 0} {self.unit or ''}".strip(),
-            second=f"{self._shown(second.value) or 0} {self.unit or ''}".strip(),
+            first=self._in_words(first.value),
+            second=self._in_words(second.value),
             first_form=first.source["form"],
             second_form=second.source["form"],
         )
@@ -156,6 +156,10 @@ class Discrepancy(NamedTuple):
                 {**side.source, "value": self._shown(side.value)} for side in (first, second)
             ],
         }
+
+    def _in_words(self, value: Decimal | None) -> str:
+        figure = self._shown(value or Decimal(0))
+        return f"S/ {figure}" if self.unit == "S/" else f"{figure} {self.unit or ''}".strip()
 
     def _shown(self, value: Decimal | None) -> str | None:
         return None if value is None else (money if self.unit == "S/" else plain)(value)

@@ -73,11 +73,11 @@ class CellReader:
         return {name: list_in_force(name, facts.lists, day) for name in cited}
 
     def _read(self, field: Field, text: str) -> Cell:
-        if field.type != "text" and _EXCEL_ERROR.fullmatch(text):
+        if _EXCEL_ERROR.fullmatch(text):
             raise BadValue(rules.EXCEL_ERROR)
         if field.type == "number":
             return Cell(numbers.read_number(text, field, self.marks))
-        if field.type != "text" and _EXPONENT.fullmatch(text):
+        if _EXPONENT.fullmatch(text):
             raise BadValue(rules.EXPONENT)
         if field.type in TIME_TYPES:
             return self._time(field, text)

@@ -10,6 +10,9 @@ from ventanilla.osinergmin.catalogue import values as rules
 from ventanilla.osinergmin.catalogue.values import BadValue
 from ventanilla.osinergmin.definitions import Field
 
+BAR_NUMBER = "^(?:B|BARR)?0*([0-9]+)$"
+
+_GUARD = re.compile("^'(?=[=+@-])")  # What keeps a CSV file's text from being a formula.
 _CONTRACT = re.compile(r"[^_ ]+_[^_ ]+_([0-9]{8})(?:_[0-9]+_[0-9]{2})?")
 _UNREADABLE = re.compile("[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029\ufffd\ufffe\uffff]")
 
@@ -17,7 +20,7 @@ _UNREADABLE = re.compile("[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029\ufffd\ufffe\u
 def _text(text: str, field: Field) -> str:
     if _UNREADABLE.search(text):
         raise BadValue(rules.DAMAGED)
-    text = unicodedata.normalize("NFC", text.replace("\t", " "))
+    text = unicodedata.normalize("NFC", _GUARD.sub("", text).replace("\t", " "))
     if len(text) > field.size:
         raise BadValue(rules.TOO_LONG, found=len(text), size=field.size)
     return text
@@ -66,7 +69,7 @@ READERS: dict[str, Callable[[str, Field], str]] = {
 
 def bar_number(code: str) -> str:
     """`176`, `B0176` and `BARR176` are one bar."""
-    found = re.fullmatch("(?:B|BARR)?0*([0-9]+)", code)
+    found = re.match(BAR_NUMBER, code)
     return found[1] if found else code
 
 

@@ -108,7 +108,7 @@ class Form:
     prefix: str | None = None
     period: Period | None = None
     company: str | None = None
-    tracks: str | None = None
+    tracks: tuple[str, ...] = ()
     gaps: Gaps | None = None
     rules: tuple[RowRule, ...] = ()
     due: Due | None = None

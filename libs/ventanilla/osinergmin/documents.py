@@ -9,8 +9,8 @@ from ventanilla.errors import Problem
 from ventanilla.findings import Findings, Report
 from ventanilla.language import Text
 from ventanilla.osinergmin import forms, references
-from ventanilla.osinergmin.catalogue import files
-from ventanilla.osinergmin.cells import CellReader, Value, as_written
+from ventanilla.osinergmin.catalogue import files, records
+from ventanilla.osinergmin.cells import CellReader, Value, as_written, finding_in
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.facts import DEFAULT_LIMITS, Facts, Limits
 
@@ -92,6 +92,10 @@ def check_document(
             text = as_written(subject[field.name], field)
             if flaw := reader.read(field, text).flaw:
                 findings.add(reader.finding(field, text, flaw))
+            if facts and field.type == "contract" and facts.company not in text.split("_"):
+                findings.add(
+                    finding_in(form, field, records.NOT_A_PARTY, text=text, company=facts.company)
+                )
         findings.extend(
             references.unregistered(reader, lambda names: {tuple(map(subject.get, names)): None})
         )

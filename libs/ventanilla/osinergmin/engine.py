@@ -13,6 +13,7 @@ from ventanilla.osinergmin import clean_text, recognition, references
 from ventanilla.osinergmin.blocks import Block, BlockReader, Breach, place
 from ventanilla.osinergmin.catalogue import files, values
 from ventanilla.osinergmin.cells import CellReader
+from ventanilla.osinergmin.codes import identity
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.dialect import Dialect, dialect_of
 from ventanilla.osinergmin.facts import Facts
@@ -31,7 +32,7 @@ from ventanilla.workbook import require_column_a
 
 @dataclass(frozen=True)
 class Reading:
-    """`tracked` has the values of the field that the form tracks, such as its supplies."""
+    """`tracked` has the values of the fields that the form tracks, such as its supplies."""
 
     report: Report
     period: Month | None = None
@@ -197,7 +198,9 @@ class _Pass:
             self._report(keys.finish())
             findings.extend(references.unregistered(self._reader, keys.distinct))
             if form.tracks and self._task.facts:
-                tracked = frozenset(str(code) for (code,) in keys.distinct([form.tracks]))
+                fields = [form[name] for name in form.tracks]
+                found = (map(identity, codes, fields) for codes in keys.distinct(form.tracks))
+                tracked = frozenset(" / ".join(map(str, codes)) for codes in found)
         if isinstance(keys, GridKeys) and is_whole and self._keyed_rows == self._rows > 0:
             findings.extend(gaps(self._reader, keys))
         elif form.grid:  # A row whose key could not be read would show as a gap too.

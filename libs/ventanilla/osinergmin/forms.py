@@ -100,7 +100,7 @@ def _frozen(table: dict[str, Any]) -> dict[str, Any]:
 
 
 def _flaws(found: Form) -> Iterator[str]:
-    named = [*found.key, found.company, found.tracks, found.change_date]
+    named = [*found.key, found.company, *found.tracks, found.change_date]
     chosen: list[tuple[str, object]] = [
         (found.kind, definitions.Kind),
         (found.due or "sein", definitions.Due),

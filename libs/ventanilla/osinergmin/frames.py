@@ -5,6 +5,7 @@ from collections.abc import Iterable
 
 import polars as pl
 
+from ventanilla.osinergmin.codes import BAR_NUMBER
 from ventanilla.osinergmin.definitions import TIME_TYPES, Field, Form
 from ventanilla.osinergmin.spool import LINE, Part
 from ventanilla.osinergmin.times import ISO_FORMATS
@@ -16,6 +17,14 @@ def type_of(field: Field) -> pl.DataType:
     if field.type == "time":
         return pl.Datetime("ms")
     return pl.Date() if field.type in ("month", "date") else pl.String()
+
+
+def identities(form: Form, names: Iterable[str]) -> list[pl.Expr]:
+    """What rows are told apart by: a bar is its number, however it is spelt."""
+    return [
+        pl.col(name).str.replace(BAR_NUMBER, "${1}") if form[name].type == "bar" else pl.col(name)
+        for name in names
+    ]
 
 
 def encode(frame: pl.DataFrame) -> bytes:

@@ -2,18 +2,16 @@
 
 from collections.abc import Iterator
 from datetime import date, timedelta
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from ventanilla.findings import Finding
-from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.catalogue import records, rows
 from ventanilla.osinergmin.cells import CellReader, as_written
-from ventanilla.osinergmin.codes import identity
 from ventanilla.osinergmin.columns import Indices, Mask
 from ventanilla.osinergmin.definitions import Form
-from ventanilla.osinergmin.keys import GridKeys, Series
+from ventanilla.osinergmin.keys import GridKeys, Series, joined_on
 from ventanilla.osinergmin.months import Month
 
 
@@ -30,7 +28,7 @@ def gaps(reader: CellReader, keys: GridKeys) -> Iterator[Finding]:
     per_day = 1440 // form.grid.step
     for series, number in keys.series.items():
         lines = keys.first_lines[number, : series.month.last_day.day * per_day]
-        _, days = contracts.pop(_joined_on(form, series.codes), ("", set[int]()))
+        _, days = contracts.pop(joined_on(form, series.codes), ("", set[int]()))
         if not lines.all():
             is_contracted = np.isin(np.arange(len(lines)) // per_day, list(days))
             yield from _gaps_in(form, series, lines, is_contracted)
@@ -69,27 +67,22 @@ def _stamp(form: Form, month: Month, slot: int) -> str:
     return as_written(month.start + timedelta(minutes=(slot + 1) * form.grid.step), form.grid)
 
 
-def _joined_on(form: Form, codes: tuple[object, ...]) -> tuple[object, ...]:
-    return tuple(identity(code, form[n]) for n, code in zip(form.series, codes, strict=True))
-
-
 def _contracted_days(reader: CellReader) -> dict[tuple[object, ...], _Contracted]:
-    """Of a contract and its addenda, which share their start, the last one sets the end."""
+    """An addendum sets the end of the contract that was last signed before it."""
     form, month = reader.form, reader.period
-    found: dict[tuple[object, ...], _Contracted] = {}
     if not (form.gaps and reader.facts and month):
-        return found
-    key = forms.form(form.gaps.contracts).key
-    ends: dict[tuple[tuple[Any, ...], date], date] = {}
-    contracts = reader.facts.rows_of(form.gaps.contracts, month)
-    for row in sorted(contracts, key=lambda row: [row[name] for name in key]):
-        if row["start"] and row["end"]:
-            codes = _joined_on(form, tuple(row[name] for name in form.series))
-            found.setdefault(codes, _Contracted(" / ".join(row[n] for n in form.series), set()))
-            ends[codes, row["start"]] = min(row["end"], row.get("retired_on") or date.max)
-    for (codes, start), end in ends.items():
-        first, last = max(start, month.first_day), min(end, month.last_day)
-        found[codes].days.update(
-            range((first - month.first_day).days, (last - month.first_day).days + 1)
-        )
+        return {}
+    dated = (r for r in reader.facts.rows_of(form.gaps.contracts, month) if r["start"] and r["end"])
+    found: dict[tuple[object, ...], _Contracted] = {}
+    spans: dict[tuple[object, ...], list[tuple[date, date]]] = {}
+    for row in sorted(dated, key=lambda row: (row["signed_on"], int(row["addendum"]))):
+        codes = tuple(row[name] for name in form.series)
+        found.setdefault(series := joined_on(form, codes), _Contracted(" / ".join(codes), set()))
+        own = spans.setdefault(series, [])
+        start = min(row["start"], own.pop()[0]) if own and int(row["addendum"]) else row["start"]
+        own.append((start, min(row["end"], row.get("retired_on") or date.max)))
+    for series, own in spans.items():
+        for start, end in own:
+            first, last = ((day - month.first_day).days for day in (start, end))
+            found[series].days.update(range(max(first, 0), min(last + 1, month.last_day.day)))
     return found

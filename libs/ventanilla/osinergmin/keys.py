@@ -10,9 +10,11 @@ import polars as pl
 from ventanilla.findings import Fault, Finding
 from ventanilla.osinergmin.blocks import Block, Breach
 from ventanilla.osinergmin.catalogue import files, rows
+from ventanilla.osinergmin.codes import identity
 from ventanilla.osinergmin.columns import Indices
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.facts import Limits
+from ventanilla.osinergmin.frames import identities
 from ventanilla.osinergmin.months import Month
 from ventanilla.osinergmin.spool import LINE
 
@@ -42,6 +44,7 @@ class GridKeys:
         assert form.grid
         self._form, self._grid, self._limit = form, form.grid, limits.series
         self.series: dict[Series, int] = {}
+        self._first_spellings: dict[Series, Series] = {}
         self.first_lines = np.zeros((0, 31 * 1440 // form.grid.step), np.uint32)
 
     def prepare(self, block: Block) -> Stamps:
@@ -65,7 +68,7 @@ class GridKeys:
         return Stamps(series, which, slots, block.lines[rows])
 
     def add(self, block: Block, stamps: Stamps) -> Iterator[Breach]:
-        numbers = [self.series.setdefault(series, len(self.series)) for series in stamps.series]
+        numbers = list(map(self._number_of, stamps.series))
         if len(self.series) > self._limit:
             raise Fault(files.TOO_MANY_SERIES.at(limit=self._limit))
         width = self.first_lines.shape[1]
@@ -79,6 +82,12 @@ class GridKeys:
         earlier = first.take(at)
         if (repeats := np.flatnonzero(earlier != lines)).size:
             yield _repeated(self._form, lines[repeats], earlier[repeats])
+
+    def _number_of(self, series: Series) -> int:
+        if series not in self.series:
+            same = series._replace(codes=joined_on(self._form, series.codes))
+            series = self._first_spellings.setdefault(same, series)
+        return self.series.setdefault(series, len(self.series))
 
     def finish(self) -> Iterator[Breach]:
         yield from ()
@@ -116,14 +125,19 @@ class PlainKeys:
         yield from ()
 
     def finish(self) -> Iterator[Breach]:
-        line = pl.col(LINE)
-        keys = pl.concat(self._frames).select(line, earlier=line.first().over(self._form.key))
+        line, key = pl.col(LINE), identities(self._form, self._form.key)
+        keys = pl.concat(self._frames).select(line, earlier=line.first().over(key))
         if (repeats := keys.filter(line != pl.col("earlier"))).height:
             yield _repeated(self._form, repeats[LINE].to_numpy(), repeats["earlier"].to_numpy())
 
     def distinct(self, names: Sequence[str]) -> dict[tuple[object, ...], int]:
         rows = pl.concat(self._frames).drop_nulls(names).group_by(names).agg(pl.col(LINE).min())
         return {row[:-1]: row[-1] for row in rows.iter_rows()}
+
+
+def joined_on(form: Form, codes: tuple[object, ...]) -> tuple[object, ...]:
+    """A series' codes, in a spelling that is the same for all."""
+    return tuple(identity(code, form[n]) for n, code in zip(form.series, codes, strict=True))
 
 
 def _repeated(form: Form, lines: Indices, earlier: Indices) -> Breach:

@@ -5,6 +5,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import replace
+from typing import Any
 
 from ventanilla import workbook
 from ventanilla.errors import Problem
@@ -12,6 +13,7 @@ from ventanilla.findings import Fault
 from ventanilla.language import Text, printable
 from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.cells import BLANKS, CellReader
+from ventanilla.osinergmin.definitions import Field, Form
 from ventanilla.spelling import folded
 from ventanilla.text import decode_lines
 
@@ -34,6 +36,13 @@ _NO_CODES = Text(
     "It takes one sheet or a text, with a row for each code: the code, and its description.",
 )
 _HEADINGS = ("COD", "CODIGO", "CODIGOS", "CODE", "CODES")
+_DESCRIPTIONS = ("NOMBRE", "DESCRIPCION", "DENOMINACION", "RAZON", "DETALLE", "NAME", "DESCRIPTION")
+_AS_A_CODE: dict[str, Any] = {
+    "number": 1,
+    "label": Text("Código", "Code"),
+    "lists": (),
+    "blank": "error",
+}
 _FAULTS_SHOWN = 10
 
 
@@ -43,10 +52,10 @@ def read_codes(list_id: str, data: bytes) -> dict[str, str]:
         raise LIST_TOO_LARGE(limit=LIMIT_BYTES)
     citing = [(form, f) for form in forms.forms() for f in form.fields if list_id in f.lists]
     form, field = max(citing, key=lambda found: found[1].size)
-    reader, field = CellReader(form), replace(field, lists=(), blank="error")
+    reader, field = CellReader(form), replace(field, **_AS_A_CODE)
     codes: dict[str, str] = {}
     faults: list[Text] = []
-    for line, (text, *rest) in _below_heading(list(_rows(data))):
+    for line, (text, *rest) in _below_heading(list(_rows(data)), citing):
         cell = reader.read(field, text)
         if cell.flaw:
             cause = reader.finding(field, text, cell.flaw).text
@@ -60,13 +69,23 @@ def read_codes(list_id: str, data: bytes) -> dict[str, str]:
     return codes
 
 
-def _below_heading(rows: list[tuple[int, list[str]]]) -> list[tuple[int, list[str]]]:
+def _below_heading(
+    rows: list[tuple[int, list[str]]], citing: list[tuple[Form, Field]]
+) -> list[tuple[int, list[str]]]:
+    """A heading says that its column has codes, or what they are codes of, or names beside them."""
     written = [(line, cells) for line, cells in rows if "".join(cells).strip(BLANKS)]
+    labels = (label for _, field in citing for label in (field.label.es, field.label.en))
+    subjects = {*_HEADINGS, *map(_first_word, labels)}
     for index, (_, cells) in enumerate(written[:10]):
-        first_word = folded(cells[0].replace("_", " ").replace(".", " ").strip().partition(" ")[0])
-        if first_word in _HEADINGS or first_word.startswith("CODIGO"):
+        first, second, *_ = *map(_first_word, cells), ""
+        is_heading = first in subjects or first.startswith("CODIGO") or second in _DESCRIPTIONS
+        if is_heading and not any(map(str.isdigit, cells[0])):
             return [row for row in written[index + 1 :] if row[1] != cells]
     return written
+
+
+def _first_word(text: str) -> str:
+    return folded(re.split("[ ._]", text.strip())[0])
 
 
 def _rows(data: bytes) -> Iterator[tuple[int, list[str]]]:

@@ -1,21 +1,26 @@
-"""What may stand above a table's first row: titles and a row of field names.
+"""What may stand above a table's first row: titles, the fields' names, and their units.
 
-A faulty first row must never pass for either, so only what cannot be a row is left unread.
+A faulty row must never pass for one of these, so a line with anything like a value is a row.
 """
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from ventanilla.findings import Finding
 from ventanilla.osinergmin.catalogue import files as rules
-from ventanilla.osinergmin.definitions import Form
+from ventanilla.osinergmin.code_lists import printed_list
 from ventanilla.osinergmin.dialect import Dialect
-from ventanilla.spelling import folded
+from ventanilla.osinergmin.headings import moved_columns
 
-_MOST_TITLES = 10
-_PLACEHOLDER = re.compile(r"#.*|N[/.]?[AD]\.?|S/[DN]|NULL|NULO|NAN|NONE|ERROR", re.IGNORECASE)
+_MOST_LINES = 12
 _FIGURE = re.compile(r"[0-9]{3}|[0-9][.,:/][0-9]")
+_LIKE_A_VALUE = re.compile(
+    r"(?:S/\.?|US\$|\$)?[ (+-]*[.,]?[0-9](?![0-9]?[.)]? *[^\W\d]{3}).*"  # But not "1. Empresa".
+    r"|\S*[0-9]{3}\S*|\S+@\S+|[A-Z]{3,4}\.?[-/ ][0-9]{2,4}"  # A code, an address, "mar-26".
+    r"|#.+|N[/.]?[AD]\.?|S/[DN]|NULL|NULO|NAN|NONE|ERROR",
+    re.IGNORECASE,
+)
 
 
 class Preamble(NamedTuple):
@@ -27,64 +32,49 @@ class Preamble(NamedTuple):
 
 
 def read_preamble(sample: Sequence[str], dialect: Dialect) -> Preamble:
-    written = [(n, line) for n, line in enumerate(sample, start=1) if dialect.cells(line)]
-    titles: list[Finding] = []
-    without_header = Preamble()
-    for index, (number, line) in enumerate(written[: _MOST_TITLES + 1]):
-        cells = dialect.cells(line)
-        if _is_header(cells, dialect.form):
-            header = (rules.HEADER.at(number), *_moved_columns(cells, number, dialect.form))
-            return Preamble(number, line, (*titles, *header))
+    written = [
+        (n, cells) for n, line in enumerate(sample, start=1) if (cells := dialect.cells(line))
+    ]
+    values = _values_by_column([cells for _, cells in written], dialect)
+    found = Preamble()
+    for number, cells in written[:_MOST_LINES]:
         filled = list(filter(None, cells))
-        if 2 * len(filled) > dialect.size or sum(map(_starts_with_figure, filled)) > 1:
+        has_value = any(map(_LIKE_A_VALUE.fullmatch, filled)) or any(
+            cell.upper() in own for cell, own in zip(cells, values, strict=False)
+        )
+        is_wide = 2 * len(filled) > dialect.size
+        if is_wide and not (has_value or found.header or filled[0].endswith(":")):
+            header = (rules.HEADER.at(number), *moved_columns(cells, number, dialect.form))
+            found = Preamble(number, sample[number - 1], (*found.findings, *header))
+        elif _is_title(filled, has_value) and not (is_wide and sample[number - 1] == found.header):
+            title = rules.TITLE.at(number, text=" ".join(filled))
+            found = Preamble(number, found.header, (*found.findings, title))
+        else:
             break
-        titles.append(rules.TITLE.at(number, text=" ".join(filled)))
-        if len(without_header.findings) == index and len(filled) == 1 and _is_title(filled[0]):
-            without_header = Preamble(number, None, tuple(titles))
-    return without_header
+    return found
 
 
-def _starts_with_figure(cell: str) -> bool:
-    return bool(re.match("[A-Z]{0,4}-?[0-9]", cell))
+def _values_by_column(rows: list[list[str]], dialect: Dialect) -> list[set[str]]:
+    """Each field's known codes, and those that the file's own rows have there."""
+    data = [r for r in rows if len(r) == dialect.size and any(map(_LIKE_A_VALUE.fullmatch, r))]
+    return [
+        {
+            *field.values,
+            *(code for name in field.lists for code in printed_list(name).codes),
+            *(row[field.number - 1].upper() for row in data if field.type == "code"),
+        }
+        - {""}
+        for field in dialect.form.fields
+    ]
 
 
-def _is_title(text: str) -> bool:
-    """It has words, and too few figures to be a row with the wrong separator."""
-    if re.fullmatch("sep=.?", text, re.IGNORECASE):
+def _is_title(filled: list[str], has_value: bool) -> bool:
+    """A label with its value, or words with too few figures to be a row of another separator."""
+    text = " ".join(filled)
+    if re.fullmatch("sep=.?", text, re.IGNORECASE) or re.fullmatch(r"[^\d]+:", filled[0]):
         return True
     tokens = re.split(r"[\s|;,]+", text)
     figures = sum(bool(_FIGURE.search(token)) for token in tokens)
     words = sum(token.strip(":.()").isalpha() for token in tokens)
-    return words > 0 and figures <= min(words, 2) and not re.search(r"([|;\t]).*\1", text)
-
-
-def _is_header(cells: list[str], form: Form) -> bool:
-    if 2 * len(list(filter(None, cells))) <= len(form.fields):
-        return False
-    known = _field_numbers(form)
-    unknown = [cell for cell in cells if folded(cell) not in known]
-    return len(set(unknown)) == len(unknown) and all(map(_is_heading, unknown))
-
-
-def _is_heading(cell: str) -> bool:
-    return any(map(str.isalpha, cell)) and not (
-        _FIGURE.search(cell) or _PLACEHOLDER.fullmatch(cell)
-    )
-
-
-def _moved_columns(cells: list[str], line: int, form: Form) -> Iterator[Finding]:
-    known = _field_numbers(form)
-    for column, cell in enumerate(cells, start=1):
-        if (number := known.get(folded(cell), column)) != column:
-            yield rules.COLUMNS_MOVED.at(
-                line, cell=column - 1, column_number=column, text=cell, number=number, form=form.id
-            )
-
-
-def _field_numbers(form: Form) -> dict[str, int]:
-    return {
-        folded(name): field.number
-        for field in form.fields
-        for name in (field.name, field.printed, field.label.es, field.label.en)
-        if name
-    }
+    is_row = has_value or re.search(r"([|;\t]).*\1", text)
+    return words > 0 and figures <= min(words, 2) and not is_row

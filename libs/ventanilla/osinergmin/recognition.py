@@ -3,11 +3,11 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from contextlib import suppress
 from typing import IO, NamedTuple
 
 from ventanilla.errors import Problem
 from ventanilla.findings import Fault
+from ventanilla.language import Text
 from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.catalogue import values as rules
 from ventanilla.osinergmin.cells import Cell, CellReader
@@ -22,9 +22,9 @@ from ventanilla.osinergmin.source import Source
 WHICH_FORM = Problem(
     "which-form",
     es="Ni el nombre ni el contenido de «{name}» dicen qué formulario es. Indíquelo con --form; "
-    "«ventanilla forms» los muestra todos.",
+    "«ventanilla forms» los muestra todos.{cause}",
     en="Neither the name nor the content of '{name}' says which form it is. Give it with --form; "
-    "'ventanilla forms' lists them all.",
+    "'ventanilla forms' lists them all.{cause}",
 )
 
 _NAME = re.compile(r"([a-z]{2}[a-z0-9]{2})([0-9]{2})(0[1-9]|1[0-2])(-?r)?(?:\.[a-z]+)*")
@@ -75,9 +75,12 @@ def recognise(
     if form and form.kind != "table":
         return Recognised(source.for_form(form.id), form, None)
     sample: list[str] = []
+    cause: Text | str = ""
     if not (named := by_name(name)) and (form is None or form.prefix):
-        with suppress(Fault):  # Its check will report that.
+        try:
             sample = source.sample()
+        except Fault as fault:
+            cause = Text(f" {fault.finding.text.es}", f" {fault.finding.text.en}")
         named = by_name(*source.names)
     if named and form in (None, named.form):
         return Recognised(
@@ -85,7 +88,7 @@ def recognise(
         )
     if form := form or by_sheet(source) or by_content(sample, source.is_workbook):
         return Recognised(source.for_form(form.id), form, month if form.period else None)
-    raise WHICH_FORM(name=name)
+    raise WHICH_FORM(name=name, cause=cause)
 
 
 def by_sheet(source: Source) -> Form | None:
@@ -105,10 +108,12 @@ def by_name(*names: str) -> Named | None:
 
 
 def by_content(sample: Sequence[str], is_workbook: bool) -> Form | None:
-    """The one form that fits, among those that have no file name of their own."""
+    """The one form that fits best, among those that have no file name of their own."""
     nameless = (forms.form(name) for name in forms.data_files("forms") if name[:5] != "sein-")
     tables = (form for form in nameless if form.kind != "document")
-    fitting = [form for form in tables if _fits(dialect_of(form, sample, is_workbook), sample)]
+    misfits = {form: _misfit(dialect_of(form, sample, is_workbook), sample) for form in tables}
+    least = min(misfits.values())
+    fitting = [form for form, misfit in misfits.items() if misfit == least < 1]
     return fitting[0] if len(fitting) == 1 else None
 
 
@@ -132,21 +137,27 @@ def _shaped_rows(dialect: Dialect, sample: Sequence[str]) -> list[list[str]]:
     return [cells for cells in map(dialect.cells, sample) if len(cells) == dialect.size]
 
 
-def _fits(dialect: Dialect, sample: Sequence[str]) -> bool:
-    """A third of the rows is enough: the others may be titles, a header or faulty."""
+def _misfit(dialect: Dialect, sample: Sequence[str]) -> float:
+    """The share of values that do not fit, or 1 if the form is out of the question.
+
+    A third of the rows is enough: the others may be titles, a header or faulty.
+    """
     reader = CellReader(dialect.form)
-    fitting = sum(_row_fits(reader, row) for row in _shaped_rows(dialect, sample))
-    return fitting > 0 and 3 * fitting >= sum(len(dialect.cells(line)) > 1 for line in sample)
+    shares = [_row_misfit(reader, row) for row in _shaped_rows(dialect, sample)]
+    fitting = [share for share in shares if share <= 0.25]
+    is_enough = 3 * len(fitting) >= sum(len(dialect.cells(line)) > 1 for line in sample)
+    return sum(fitting) / len(fitting) if fitting and is_enough else 1
 
 
-def _row_fits(reader: CellReader, row: list[str]) -> bool:
+def _row_misfit(reader: CellReader, row: list[str]) -> float:
     form = reader.form
     misfits = [
         f for f, text in zip(form.fields, row, strict=True) if _misfits(reader.read(f, text))
     ]
-    written = len(list(filter(None, row)))
     has_key = not any(field.name in form.key or field.type == "ruc" for field in misfits)
-    return has_key and 4 * len(misfits) <= len(row) < 2 * written
+    return (
+        len(misfits) / len(row) if has_key and len(row) <= 3 * len(list(filter(None, row))) else 1
+    )
 
 
 def _misfits(cell: Cell) -> bool:

@@ -10,7 +10,7 @@ from ventanilla.findings import Finding
 from ventanilla.osinergmin.catalogue import records
 from ventanilla.osinergmin.cells import as_written
 from ventanilla.osinergmin.definitions import Form
-from ventanilla.osinergmin.frames import whole_frame
+from ventanilla.osinergmin.frames import identities, whole_frame
 from ventanilla.osinergmin.spool import LINE, Amendment
 
 
@@ -25,21 +25,23 @@ def register_of(form: Form, amendments: Sequence[Amendment]) -> pl.DataFrame:
         )
         for amendment in (Amendment("", 0, date.min, False, []), *amendments)
     )
-    last_word = pl.col("retired_on").last().over(form.key).alias("last_word")
+    key = identities(form, form.key)
+    last_word = pl.col("retired_on").last().over(key).alias("last_word")
     stated = rows.with_columns(last_word).filter(pl.col("retired_on").is_null())
-    latest = stated.unique(form.key, keep="last").sort(form.key)
+    latest = stated.filter(pl.struct(key).is_last_distinct()).sort(form.key)
     return latest.with_columns(retired_on="last_word").drop("last_word")
 
 
 def for_retiring(form: Form) -> Form:
-    """To retire a row, its key is enough."""
+    """To retire a row, its key is enough: the other fields may be blank."""
     fields = (f if f.name in form.key else replace(f, blank="allowed") for f in form.fields)
     return replace(form, fields=tuple(fields), rules=())
 
 
 def not_in_register(form: Form, rows: pl.DataFrame, register: pl.DataFrame) -> Iterator[Finding]:
     standing = register.filter(pl.col("retired_on").is_null())
-    absent = rows.join(standing, on=form.key, how="anti", nulls_equal=True).sort(LINE)
+    key = identities(form, form.key)
+    absent = rows.join(standing, on=key, how="anti", nulls_equal=True).sort(LINE)
     for row in absent.iter_rows(named=True):
-        key = " / ".join(as_written(row[name], form[name]) for name in form.key)
-        yield records.NOTHING_TO_RETIRE.at(row[LINE], value=key)
+        named = " / ".join(as_written(row[name], form[name]) for name in form.key)
+        yield records.NOTHING_TO_RETIRE.at(row[LINE], value=named)

@@ -18,7 +18,8 @@ from ventanilla.workbook import Workbook, is_workbook
 
 BLOCK_BYTES = 4 * 2**20
 
-_SAMPLE_BYTES = 2**16
+_BLOCK_LINES = 250_000
+_SAMPLE_BYTES, _SAMPLE_LINES, _SAMPLE_WIDTH = 2**16, 5000, 4096
 _WORKBOOK_PART = "[Content_Types].xml"
 _ZIP_TROUBLE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError)
 
@@ -58,14 +59,15 @@ class Source:
                 raise Fault(rules.LONG_LINE.at(1, limit=self.limits.line_bytes)) from None
 
     def sample(self) -> list[str]:
-        """The first lines, up to a hundred of them written."""
+        """The first lines, up to a hundred of them written. A very long one is cut."""
         lines: list[str] = []
         written = 0
         try:
-            for block in islice(self.blocks(_SAMPLE_BYTES), 64):
+            for block in islice(self.blocks(_SAMPLE_BYTES), 2):
                 for line in lines_of(block):
-                    lines.append(line)
-                    if (written := written + bool(line.strip(" \t|;,"))) == 100:
+                    lines.append(line[:_SAMPLE_WIDTH])
+                    written += bool(line.strip(" \t|;,"))
+                    if written == 100 or len(lines) == _SAMPLE_LINES:
                         return lines
         except Fault:
             if not lines:
@@ -124,7 +126,7 @@ class Source:
     def _sheet_pieces(self, book: Workbook, size: int) -> Iterator[bytes]:
         self.sheets = book.sheets
         sheets = [name for name in book.sheets if name.strip().lower() == self._sheet]
-        sheets = sheets or [name for name in book.sheets if any(map(str.strip, book.lines(name)))]
+        sheets = sheets or [name for name in book.visible if any(map(str.strip, book.lines(name)))]
         if len(sheets) > 1:
             raise Fault(rules.WHICH_SHEET.at(sheets=", ".join(sheets), form=self._sheet or "ID"))
         piece = bytearray(b"\xef\xbb\xbf")  # So that no cell passes for another format's mark.
@@ -139,7 +141,11 @@ class Source:
 def _pieces_of(file: IO[bytes], size: int) -> Iterator[bytes]:
     """A piece that ends with its line need not be cut and copied again."""
     while piece := file.read(size):
-        yield piece + file.readline(size)
+        piece += file.readline(size)
+        # Memory goes by lines, so a piece of very short ones is given in parts. A sample tells.
+        parts = 1 + 61 * piece[::61].count(b"\n") // _BLOCK_LINES
+        step = -(-len(piece) // parts)
+        yield from (piece[start : start + step] for start in range(0, len(piece), step))
 
 
 def is_clutter(name: str) -> bool:

@@ -26,14 +26,11 @@ def split(block: bytes, dialect: Dialect) -> Split:
         return Split(rows.height, rows.with_row_index(LINE))
     # The empty first line keeps Polars from taking the block for a compressed one.
     lines = pl.read_lines(b"\n" + block, name="text").slice(1).with_row_index(LINE)
-    if has_quotes:
-        plain, rest = _without_simple_quotes(lines, dialect)
-        cut = pl.concat([_cut(plain, dialect), _cut_each(rest, dialect)]).sort(LINE)
-    else:
-        cut = _cut(lines, dialect)
-    is_shaped = pl.col("found") == dialect.size
-    rows = cut.filter(is_shaped).select(LINE, pl.col("cells").struct.unnest())
-    return Split(lines.height, rows, cut.filter(~is_shaped).select(LINE, "found"))
+    if not has_quotes:
+        return Split(lines.height, *_cut(lines, dialect))
+    plain, rest = _without_simple_quotes(lines, dialect)
+    halves = zip(_cut(plain, dialect), _cut_each(rest, dialect), strict=True)
+    return Split(lines.height, *(pl.concat(frames).sort(LINE) for frames in halves))
 
 
 def _regular(block: bytes, dialect: Dialect) -> pl.DataFrame | None:
@@ -71,7 +68,7 @@ def _without_simple_quotes(
     return simple, marked.filter(~pl.col("is_simple"))
 
 
-def _cut(lines: pl.DataFrame, dialect: Dialect) -> pl.DataFrame:
+def _cut(lines: pl.DataFrame, dialect: Dialect) -> tuple[pl.DataFrame, pl.DataFrame]:
     separator, size, text = dialect.separator, dialect.size, pl.col("text")
     filler = BLANKS + separator
     found = text.str.count_matches(separator, literal=True) + 1
@@ -80,23 +77,22 @@ def _cut(lines: pl.DataFrame, dialect: Dialect) -> pl.DataFrame:
         fits = (written <= size) & (pl.lit(dialect.is_sheet) | (found >= size))
         found = pl.when(fits).then(size).otherwise(found)
     counted = lines.filter(text.str.strip_chars_start(filler) != "").with_columns(found=found)
-    shaped = pl.when(pl.col("found") == size).then(text)
-    return counted.select(
-        LINE,
-        pl.col("found").cast(pl.UInt32),
-        cells=shaped.str.split_exact(separator, size - 1)
-        .struct.rename_fields(dialect.form.names)
-        .struct.with_fields(pl.field(name).str.strip_chars(BLANKS) for name in dialect.form.names),
+    is_shaped = pl.col("found") == size
+    cells = text.str.split_exact(separator, size - 1).struct.rename_fields(dialect.form.names)
+    rows = counted.filter(is_shaped).select(LINE, cells).unnest("text")
+    misshapen = counted.filter(~is_shaped).select(LINE, pl.col("found").cast(pl.UInt32))
+    return rows.with_columns(pl.exclude(LINE).str.strip_chars(BLANKS)), misshapen
+
+
+def _cut_each(lines: pl.DataFrame, dialect: Dialect) -> tuple[pl.DataFrame, pl.DataFrame]:
+    rows, misshapen = [], []
+    for line, text in lines.select(LINE, "text").iter_rows():
+        if len(cells := dialect.cells(text)) == dialect.size:
+            rows.append([line, *cells])
+        elif cells:
+            misshapen.append((line, len(cells)))
+    schema = {LINE: pl.UInt32(), **dict.fromkeys(dialect.form.names, pl.String())}
+    return (
+        pl.DataFrame(rows, schema, orient="row"),
+        pl.DataFrame(misshapen, dict.fromkeys((LINE, "found"), pl.UInt32), orient="row"),
     )
-
-
-def _cut_each(lines: pl.DataFrame, dialect: Dialect) -> pl.DataFrame:
-    names = dialect.form.names
-    cut = [
-        (line, len(cells), dict(zip(names, cells, strict=False)))
-        for line, text in lines.select(LINE, "text").iter_rows()
-        if (cells := dialect.cells(text))
-    ]
-    cells_type = pl.Struct(dict.fromkeys(names, pl.String))
-    schema = {LINE: pl.UInt32(), "found": pl.UInt32(), "cells": cells_type}
-    return pl.DataFrame(cut, schema=schema, orient="row")

@@ -8,8 +8,6 @@ from pathlib import Path
 from ventanilla.decimals import plain
 from ventanilla.errors import Problem, VentanillaError
 from ventanilla.findings import Rejected
-from ventanilla.language import Text
-from ventanilla.osinergmin.codes import bar_number
 from ventanilla.osinergmin.facts import Limits
 from ventanilla.osinergmin.forms import form_in
 from ventanilla.osinergmin.source import Source
@@ -26,9 +24,6 @@ BAD_BAR = Problem(
     en="The bar map was not loaded. Line {line}: {cause}",
 )
 
-_SAME_BAR = Text(
-    "es la misma barra que la línea {earlier}.", "it is the same bar as line {earlier}."
-)
 _LIMITS = Limits(table_bytes=LIMIT_BYTES, workbook_bytes=4 * LIMIT_BYTES)
 
 
@@ -45,10 +40,7 @@ def read_bars(data: bytes, tariffs: Tariffs) -> list[BarJson]:
     if not report.accepted:
         raise Rejected(report)
     bars: list[BarJson] = []
-    lines: dict[str, int] = {}
     for line, bar, name, kv, fne, fpp in whole_frame(form, spool).iter_rows():
-        if (earlier := lines.setdefault(bar_number(bar), line)) != line:
-            raise BAD_BAR(line=line, cause=_SAME_BAR.filled(earlier=earlier))
         try:
             _require_known(tariffs, name, kv)
             fne, fpp = plain(figure("FNE", fne, "factor")), plain(figure("FPP", fpp, "factor"))

@@ -2,6 +2,7 @@
 
 import hashlib
 import json
+import re
 import tempfile
 import textwrap
 from collections import Counter
@@ -12,7 +13,7 @@ from typing import IO, Any
 import click
 
 from ventanilla import siget
-from ventanilla.errors import VentanillaError
+from ventanilla.errors import Problem, VentanillaError
 from ventanilla.language import checks_in_words, preferred_language
 from ventanilla.osinergmin.recognition import Recognised
 from ventanilla.osinergmin.spool import Spool
@@ -24,6 +25,12 @@ from ventanilla_cli.commands import options
 from ventanilla_cli.commands.options import PATH, argument, option
 from ventanilla_cli.outgoing import Outgoing
 from ventanilla_cli.terminal import Exit, either, name_of, read_path, say, when
+
+OVER_ITSELF = Problem(
+    "output-is-input",
+    es="La salida sobrescribiría el original, {path}. Elija otro nombre para -o.",
+    en="The output would overwrite the original, {path}. Choose another name for -o.",
+)
 
 _OFFER_WRITERS: dict[str, Callable[[siget.Offer, IO[bytes]], object]] = {
     "json": lambda offer, out: out.write(f"{json.dumps(siget.to_json(offer))}\n".encode()),
@@ -62,12 +69,18 @@ def check(
                 else:
                     checked = checking.check_offer(path, inputs.offer_bytes(file, profile), profile)
                 terminal.print_json(checked.to_json()) if as_json else checked.show()
+                is_guess = not (form or found or checked.report.accepted or inputs.has_flags(file))
+                if is_guess and not as_json:
+                    say(
+                        "  Se revisó como oferta. Si es una tabla o un documento, indique --form.",
+                        "  It was read as an offer. If it is a table or a document, give --form.",
+                    )
         except VentanillaError as error:
             terminal.complain(error)
             results[Exit.WRONG_CALL] += 1
         else:
             results[Exit.OK if checked.report.accepted else Exit.REJECTED] += 1
-            skipped |= dict.fromkeys(checked.report.skipped)
+            skipped |= dict.fromkeys(() if is_guess else checked.report.skipped)
     if not as_json:
         _sum_up(results, list(skipped))
     raise SystemExit(max(results))
@@ -112,6 +125,8 @@ def convert(
     period: str | None,
     profile_file: Path | None,
 ) -> None:
+    if output and output.exists() and file.exists() and output.samefile(file):
+        raise OVER_ITSELF(path=file)
     with inputs.opened(file) as opened:
         if found := inputs.identify(opened, file, form, period):
             _convert_table(file, opened, found, to, output)
@@ -182,12 +197,13 @@ def verify(receipt: Path, file: Path | None, key: Path, previous: Path | None) -
 
 
 def _digests(path: Path) -> list[str]:
-    """An offer's workbook was sent as its clean text, so that counts too."""
+    """An offer's workbook was sent as its clean text, and a file's own [FIN] may have ended it."""
     with inputs.opened(path) as file:
         file.seek(0)
         own = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[call-overload]
         head = inputs.offer_bytes(file, siget.Profile())
     sent = [Outgoing.of("", head, siget.Profile()).data] if is_workbook(head) else []
+    sent += re.split(rb"\n\[FIN]\r?$", head, maxsplit=1, flags=re.MULTILINE)[:-1]
     return [own, *(hashlib.sha256(data).hexdigest() for data in sent)]
 
 

@@ -11,7 +11,7 @@ import click
 from ventanilla import siget
 from ventanilla.errors import Problem
 from ventanilla.osinergmin.recognition import Recognised, recognise
-from ventanilla.siget.offer import FORM, Direction
+from ventanilla.siget.offer import Direction
 from ventanilla_cli import inputs
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.options import DAY, DIRECTION, FOLDER, PATH, argument, option
@@ -125,7 +125,7 @@ def submit(
     with ExitStack() as held:
         for path in inputs.files_in(files):
             file = held.enter_context(inputs.opened(path))
-            if found := _identify(file, path, form, period, is_filer):
+            if found := _identify(file, path, form, period, remote.credentials.role):
                 uploads.append(Upload(path, file, found))
             else:
                 file.seek(0)
@@ -142,12 +142,15 @@ def submit(
 
 
 def _identify(
-    file: IO[bytes], path: Path, form: str | None, period: str | None, is_filer: bool
+    file: IO[bytes], path: Path, form: str | None, period: str | None, role: str
 ) -> Recognised | None:
     """Whatever a participant sends is an offer, and gets its receipt however unreadable it is."""
-    if is_filer and form != FORM:
-        return recognise(file, path.name, form, period)
-    return inputs.identify(file, path, form, period) if form else None
+    if not form and role in ("participant", "operator"):
+        return None
+    found = inputs.identify(file, path, form, period)
+    if found or form or inputs.has_flags(file):
+        return found
+    return recognise(file, path.name)  # It is nothing we know, and this says why.
 
 
 @click.command(

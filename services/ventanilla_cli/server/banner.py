@@ -37,7 +37,9 @@ def show(settings: Settings, home: Path, example: Example | None) -> None:
         credentials = f"--credentials {_short(example.folder / 'credentials' / DISTRIBUTOR)}"
         _suggest(f"check {_short(peru / 'carga-con-errores.txt')}")
         _suggest(f"submit {_short(peru / 'ventas-reguladas.txt')} {credentials}")
-        _suggest(f"obligations {credentials}")
+        regulator = f"--credentials {_short(example.folder / 'credentials' / 'regulador')}"
+        for command in ("obligations", "png balance", "discrepancies"):
+            _suggest(f"{command} {regulator}")
     else:
         say("\nPara registrar un participante:", "\nTo register a participant:")
         _suggest(f"admin add-participant G01 --equipment U1,U2 --out G01 --home {_short(home)}")

@@ -9,6 +9,8 @@ from uuid import UUID
 
 from ventanilla.errors import Problem
 from ventanilla.osinergmin.months import Month
+from ventanilla.png.bar_maps import read_bars
+from ventanilla.png.formulas import Indices
 from ventanilla.v1.filings_pb2 import FilingReceived
 from ventanilla_cli.server import demo_tables
 from ventanilla_filings import worker
@@ -18,6 +20,7 @@ from ventanilla_platform.access import Role
 from ventanilla_platform.database import Connection
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.shared import intake, registry
+from ventanilla_prices.queries import Loader, tariffs
 from ventanilla_registry import queries
 from ventanilla_registry.accounts import Registrar
 from ventanilla_registry.credentials import Issuer
@@ -29,7 +32,7 @@ PARTICIPANTS = {
     "D03": ("Distribuidora Occidental de prueba", ["ACAJ-T1"]),
 }
 USERS: dict[str, Role] = {"ut": "operator", "dispatch": "dispatch", "regulador": "regulator"}
-FILERS = (demo_tables.DISTRIBUTOR, demo_tables.SUPPLIER, demo_tables.SYSTEM_OPERATOR)
+FILERS = demo_tables.COMPANIES
 
 REAL_MARKET = Problem(
     "not-a-demo-home",
@@ -65,6 +68,7 @@ async def create(runtime: Runtime, folder: Path) -> Example:
         (folder / template.name).write_text(text, encoding="utf-8")
     month = Month.of(day - timedelta(days=3)).plus(-1)
     await _file_a_month(runtime, folder, month)
+    await _load_prices(runtime, folder, month)
     return Example(folder, day, month)
 
 
@@ -85,6 +89,24 @@ async def _file_a_month(runtime: Runtime, folder: Path, month: Month) -> None:
         receipt = await Receiver(runtime).receive(caller, statement, _whole(data))
         await worker.make_ready(runtime, FilingReceived(submission_id=receipt["submission_id"]))
         await worker.work_on(runtime, UUID(receipt["submission_id"]))
+
+
+async def _load_prices(runtime: Runtime, folder: Path, month: Month) -> None:
+    """The month has an adjustment, so that its prices are weighted by days."""
+    (folder / "trimestre.toml").write_bytes(quarter := demo_tables.quarter(month))
+    (folder / "barras.csv").write_bytes(demo_tables.BAR_MAP)
+    async with runtime.database.transaction() as connection:
+        loaded, loader = await tariffs(connection), Loader(connection, "demo")
+        if quarter.decode() not in loaded.loaded["quarters"]:
+            await loader.quarter(quarter)
+            indices = dict(
+                zip(Indices._fields, ("20", "17", "14.5", "24", "20.5", "16.4"), strict=True)
+            )
+            await loader.indices(str(month), indices)
+        if not loaded.loaded["bar_maps"]:
+            await loader.bar_map(
+                await runtime.checkers.call(read_bars, demo_tables.BAR_MAP, loaded), None
+            )
 
 
 async def _whole(data: bytes) -> AsyncIterator[bytes]:

@@ -1,6 +1,10 @@
-"""A month of Peru's forms for the demo. The companies, users and figures are invented."""
+"""A month of Peru's forms for the demo. The companies, users and figures are invented.
+
+Three disagreements are planted: a transfer, a supply's peak energy, and a group in maintenance.
+"""
 
 import math
+import re
 from collections.abc import Iterable, Iterator
 from datetime import datetime, timedelta
 from decimal import Decimal
@@ -8,10 +12,10 @@ from io import BytesIO
 from typing import NamedTuple
 
 from ventanilla.osinergmin.months import Month
+from ventanilla.png.quarters import shipped_sources
 from ventanilla_filings.statement import Statement
 
-DISTRIBUTOR, SUPPLIER, SYSTEM_OPERATOR = "DCEN", "GSUR", "COES"
-CONTRACT = f"{DISTRIBUTOR}_{SUPPLIER}_20200115"
+DISTRIBUTOR, NEIGHBOUR, SUPPLIER, SYSTEM_OPERATOR = COMPANIES = "DCEN", "DNOR", "GSUR", "COES"
 RUC = "20999999990"
 
 # Each supply's point, name and mean kWh in a quarter of an hour.
@@ -19,6 +23,16 @@ _SUPPLIES = {
     "CL9001": ("B0047", "Mina de prueba", 900),
     "CL9002": ("B0018", "Planta de prueba", 350),
 }
+# Each distributor's bar, mean kWh in a quarter of an hour, and contract prices.
+_PURCHASES = {
+    DISTRIBUTOR: ("B0014", 2600, (22.1, 19.8, 16.4)),
+    NEIGHBOUR: ("B0006", 1500, (24.3, 21.6, 17.2)),
+}
+
+BAR_MAP = b"""barra;subestacion;kV;FNE;FPP
+B0014;Santa Rosa;220;1;1
+B0006;Trujillo Norte;220;1.0098;1.0004
+"""
 
 
 class Example(NamedTuple):
@@ -35,15 +49,31 @@ def filed(month: Month) -> Iterator[Example]:
         (SUPPLIER, "sicli-3", "contratos.txt", _contracts(month)),
         (SUPPLIER, "sicli-4", "carga.txt", _load(month)),
         (SUPPLIER, "sicli-5", "ventas.txt", _sales(month)),
-        (DISTRIBUTOR, "png-contract", f"{CONTRACT}.pdf", _contract_copy()),
-        (DISTRIBUTOR, "png-1", "compras.txt", _purchases(month)),
+        *((c, "png-contract", f"{_contract(c)}.pdf", _contract_copy(c)) for c in _PURCHASES),
+        *((c, "png-1", f"compras-{c}.txt", _purchases(month, c)) for c in _PURCHASES),
+        (DISTRIBUTOR, "png-3", "aportes.txt", _transfer(month, DISTRIBUTOR, NEIGHBOUR, "A", 9000)),
+        (NEIGHBOUR, "png-3", "ingresos.txt", _transfer(month, NEIGHBOUR, DISTRIBUTOR, "I", 8100)),
+        (SYSTEM_OPERATOR, "sein-mant", f"MANT{month.first_day:%y%m}.TXT", _maintenance(month)),
         (DISTRIBUTOR, "png-4", "mediciones.txt", _purchase_readings(month)),
         (SYSTEM_OPERATOR, "sein-prod", f"PROD{month.first_day:%y%m}.TXT", _output(month)),
         (SYSTEM_OPERATOR, "sein-cmar", f"CMAR{month.first_day:%y%m}.TXT", _marginal_costs(month)),
     ):
         yield Example(company, Statement.checked(form_id=form, period=str(month), name=name), data)
-    nil = Statement.checked(form_id="png-3", period=str(month), nil=True)
-    yield Example(DISTRIBUTOR, nil, b"")
+    nil = Statement.checked(form_id="png-2", period=str(month), nil=True)
+    yield Example(NEIGHBOUR, nil, b"")
+
+
+def quarter(month: Month) -> bytes:
+    """The shipped resolution's prices, as if they held around the month."""
+    changes = {
+        "resolution": f'"DEMO-{month}"',
+        "valid_from": month.first_day,
+        "valid_until": month.plus(2).last_day,
+    }
+    source = shipped_sources()[0]
+    for name, value in changes.items():
+        source = re.sub(f"(?m)^{name} = .*", f"{name} = {value}", source)
+    return source.encode()
 
 
 def to_try(month: Month) -> dict[str, bytes]:
@@ -133,6 +163,7 @@ def _sales(month: Month) -> bytes:
             round(kwh / Decimal(1000), 4)
             for kwh in (sum(peak), sum(rest), sum(peak + rest) / Decimal(4))
         ]
+        mwh[0] -= 12 * (supply == "CL9002")
         mw = [round(4 * max(readings) / 1000, 4) for readings in (peak, rest)]
         generation, toll = (
             round(143 * mwh[0] + 127 * mwh[1] + 21500 * mw[0], 2),
@@ -148,20 +179,36 @@ def _sales(month: Month) -> bytes:
     return _table(rows)
 
 
-def _contract_copy() -> bytes:
+def _contract(company: str) -> str:
+    return f"{company}_{SUPPLIER}_20200115"
+
+
+def _transfer(month: Month, company: str, other: str, direction: str, soles: int) -> bytes:
+    return _table(
+        [(company, other, _compact(month), f"{_compact(month)}15", "P", direction, soles, "")]
+    )
+
+
+def _maintenance(month: Month) -> bytes:
+    start, end = (f"10/{month.first_day:%m/%Y} {time}" for time in ("08:00", "12:00"))
+    return _table([(start, end, "01", "00070", 50, "02", "Inspección", "02", "02", "02")])
+
+
+def _contract_copy(company: str) -> bytes:
     from reportlab.pdfgen.canvas import Canvas
 
     page = Canvas(file := BytesIO(), invariant=True)
-    page.drawString(72, 760, f"Contrato de prueba {CONTRACT}")
+    page.drawString(72, 760, f"Contrato de prueba {_contract(company)}")
     page.save()
     return file.getvalue()
 
 
-def _purchases(month: Month) -> bytes:
-    peak, rest = _peak_and_rest(month, 2600)
-    contract = (_compact(month), DISTRIBUTOR, SUPPLIER, "B0014", CONTRACT, 1, 1)
+def _purchases(month: Month, company: str) -> bytes:
+    bar, mean, prices = _PURCHASES[company]
+    peak, rest = _peak_and_rest(month, mean)
+    contract = (_compact(month), company, SUPPLIER, bar, _contract(company), 1, 1)
     factors = (1.0034, 1.0967, 0.9719, 1.0599, 0.9887)
-    return _table([(*contract, 4 * max(peak), sum(peak), sum(rest), 22.1, 19.8, 16.4, *factors)])
+    return _table([(*contract, 4 * max(peak), sum(peak), sum(rest), *prices, *factors)])
 
 
 def _purchase_readings(month: Month) -> bytes:

@@ -122,11 +122,13 @@ async def filed_rows(
 async def export_rows(
     caller: FilerOrRegulator,
     id: str,
+    request: Request,
     runtime: Services,
     language: InLanguage,
     format: Literal["csv", "txt", "json", "xlsx", "parquet"] = "csv",
 ) -> Response:
     """An accepted filing's rows as one file. `txt` is the clean text that the constancia names."""
+    api.require_known_parameters(request, "format", "lang")
     row, form = await _table(runtime, caller, id)
     with runtime.scratch() as folder:
         index = await filings.spool_to(folder / "rows", runtime.database, row["id"])

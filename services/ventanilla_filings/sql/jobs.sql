@@ -47,7 +47,7 @@ UPDATE filings.jobs SET is_ready = false, failures = 0 WHERE id = :id;
 DELETE FROM filings.jobs WHERE id = :id RETURNING true;
 
 -- name: in_force(company, form, subject)^
-SELECT id, version, tracked FROM filings.verdicts
+SELECT id, version, tracked, changed_on FROM filings.verdicts
 WHERE (company, form, subject) = (:company, :form, :subject) AND version IS NOT NULL
 ORDER BY version DESC LIMIT 1;
 

@@ -76,6 +76,29 @@ NOTHING_TO_REVISE = Rule(
     "Compruebe el periodo.",
     en="The name marks a revision, but there is no earlier version for {period}. Check the period.",
 )
+IN_FUTURE = Rule(
+    "filed-for-the-future",
+    "warning",
+    FILING,
+    es="El envío es de {when}, que aún no ha llegado. Compruebe la fecha.",
+    en="The filing is for {when}, which is still to come. Check the date.",
+)
+BACKDATED = Rule(
+    "change-backdated",
+    "warning",
+    FILING,
+    es="El cambio es del {day}, anterior al último presentado ({last}), y aun así lo reemplaza "
+    "donde coincide la clave. Compruebe el registro.",
+    en="The change is dated {day}, before the last one filed ({last}), and still replaces it "
+    "where the key is the same. Check the register.",
+)
+NOT_A_PARTY = Rule(
+    "not-your-contract",
+    "warning",
+    FILING,
+    es="{label}: «{text}» no nombra a {company}. Compruebe que es un contrato suyo.",
+    en="{label}: '{text}' does not name {company}. Check that it is a contract of yours.",
+)
 SET_ASIDE = Rule(
     "filing-set-aside",
     "error",

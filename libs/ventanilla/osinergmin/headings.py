@@ -1,0 +1,48 @@
+"""Notices when a header shows that the columns are not in the form's order."""
+
+import re
+from collections.abc import Iterator
+from itertools import combinations
+
+from ventanilla.findings import Finding
+from ventanilla.osinergmin.catalogue import files as rules
+from ventanilla.osinergmin.definitions import Field, Form
+from ventanilla.spelling import folded, unaccented
+
+_FILLERS = {"DE", "DEL", "LA", "EL", "EN", "POR", "OF", "THE", "AT", "FOR", "CODIGO", "VALOR"}
+_LEAST_LIKENESS = 0.25
+
+
+def moved_columns(headings: list[str], line: int, form: Form) -> Iterator[Finding]:
+    """One of a field's own names gives it away. Other wording must fit a swap both ways."""
+    numbers = {folded(name): field.number for field in form.fields for name in _names(field)}
+    belongs = {n: numbers.get(folded(text), n) for n, text in enumerate(headings, start=1)}
+    for (one, first), (other, second) in combinations(zip(form.fields, headings, strict=False), 2):
+        if _fits_better(first, other, one) and _fits_better(second, one, other):
+            belongs |= {one.number: other.number, other.number: one.number}
+    for column, number in belongs.items():
+        if column != number:
+            text = headings[column - 1]
+            yield rules.COLUMNS_MOVED.at(
+                line, cell=column - 1, column_number=column, text=text, number=number, form=form.id
+            )
+
+
+def _names(field: Field) -> Iterator[str]:
+    return filter(None, (field.name, field.printed, field.label.es, field.label.en))
+
+
+def _fits_better(heading: str, field: Field, than: Field) -> bool:
+    likeness = _likeness(heading, field)
+    return likeness >= _LEAST_LIKENESS and likeness > _likeness(heading, than)
+
+
+def _likeness(heading: str, field: Field) -> float:
+    words = _words(heading)
+    return max(len(words & own) / (len(words | own) or 1) for own in map(_words, _names(field)))
+
+
+def _words(text: str) -> set[str]:
+    """`PotenciaActiva` has two, and `kW.h` one."""
+    apart = re.sub("(?<=[a-z]{2})(?=[A-Z][a-z]{2})", " ", unaccented(text).replace(".", ""))
+    return set(re.findall("[A-Z]+", apart.upper())) - _FILLERS
