@@ -36,6 +36,7 @@ bench: $(READY) ## Every benchmark. It takes about ten minutes, and 4 GB of temp
 	$(UV) pip install -q --compile-bytecode -r benchmarks/peers/requirements.txt
 	$(BIN)/python -m benchmarks.offers
 	$(BIN)/python -m benchmarks.tables
+	$(BIN)/python -m benchmarks.discrepancies
 
 lock: $(READY) ## Pin the dependencies again after editing pyproject.toml
 	$(UV) pip compile -q pyproject.toml --universal --python-version 3.11 --group dev \
