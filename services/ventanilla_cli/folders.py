@@ -44,8 +44,8 @@ def read_tables(
 ) -> list[Filed]:
     """A SEIN revision replaces its original. A register's files apply in order of name."""
     kept: dict[tuple[str, str, Month | None], tuple[bool, Filed]] = {}
-    rejected, others = [], {path.resolve() for path in but}
-    for path in (p for p in inputs.files_in(paths, is_deep=True) if p.resolve() not in others):
+    rejected = []
+    for path in _each_once(inputs.files_in(paths, is_deep=True), but):
         with inputs.opened(path) as file, tempfile.TemporaryFile() as rows:
             if not (found := _recognised(file, path)) or found.form.id not in wanted:
                 continue
@@ -62,6 +62,14 @@ def read_tables(
     if not kept:
         raise NO_TABLES(forms=", ".join(sorted(wanted)))
     return [filed for _, filed in kept.values()]
+
+
+def _each_once(paths: Iterable[Path], but: Iterable[Path]) -> Iterator[Path]:
+    seen = {path.resolve() for path in but}
+    for path in paths:
+        if path.resolve() not in seen:
+            seen.add(path.resolve())
+            yield path
 
 
 def _recognised(file: IO[bytes], path: Path) -> Recognised | None:
@@ -93,11 +101,15 @@ def _review_month(form: Form, rows: list[Row], path: Path) -> Month | None:
     before, after = form.period.months
     earliest, latest = max(months).plus(-after), min(months).plus(-before)
     named = map(Month.parse, re.findall("20[0-9]{2}-?(?:0[1-9]|1[0-2])", path.name))
-    return (
-        earliest
-        if earliest == latest
-        else next((m for m in named if earliest <= m <= latest), None)
-    )
+    if earliest == latest:
+        return earliest
+    if not (found := next((m for m in named if earliest <= m <= latest), None)):
+        name = name_of(path)
+        warn(
+            f"No se sabe de qué revisión es {name}. Ponga su mes en el nombre, como 201904.",
+            f"It is not known which review {name} is for. Put its month in the name, as 201904.",
+        )
+    return found
 
 
 def _with(

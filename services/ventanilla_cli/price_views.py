@@ -8,7 +8,8 @@ import click
 from ventanilla.discrepancies.kinds import DiscrepancyJson
 from ventanilla.language import printable
 from ventanilla.osinergmin.filed import SourceJson
-from ventanilla.png.balances import BalanceJson, CompensationJson
+from ventanilla.osinergmin.months import Month
+from ventanilla.png.balances import BalanceJson, CompensationJson, ShareJson
 from ventanilla.png.calls import AdjustmentJson, PriceJson, QuarterJson
 from ventanilla.png.figures import Step
 from ventanilla_cli.terminal import coloured, either, print_table, say
@@ -27,6 +28,7 @@ def show_price(price: PriceJson) -> None:
     click.echo(f"  PENP  {price['penp']:>6}  {energy}, {either('en punta', 'peak')}")
     click.echo(f"  PENF  {price['penf']:>6}  {energy}, {either('fuera de punta', 'off peak')}")
     _show_resolution(price)
+    _show_factor(price)
     _show_working(price["working"])
 
 
@@ -34,9 +36,10 @@ def show_price_table(prices: Sequence[PriceJson]) -> None:
     rows = ((p["substation"], p["kv"], p["ppn"], p["penp"], p["penf"]) for p in prices)
     print_table(either("subestación", "substation") + "|kV|PPN|PENP|PENF", rows)
     _show_resolution(prices[0])
+    _show_factor(prices[0])
 
 
-def show_adjustment(found: AdjustmentJson) -> None:
+def show_adjustment(found: AdjustmentJson, is_recorded: bool) -> None:
     fa, last, day = found["fa"], found["last_fa"], found["effective_day"]
     if not found["applies"]:
         verdict = either(f"no se aplica, y sigue {last}", f"it does not apply, and {last} stays")
@@ -47,8 +50,17 @@ def show_adjustment(found: AdjustmentJson) -> None:
             f"se aplica desde el día {day} del mes", f"it applies from day {day} of the month"
         )
     click.secho(f"FA {fa}: {verdict}.", bold=True)
+    threshold = found["threshold_percent"]
+    say(
+        f"Para aplicarse debe diferir de {last} en más del {threshold}%.",
+        f"To apply, it must differ from {last} by more than {threshold}%.",
+    )
     _show_resolution(found)
     _show_working(found["working"])
+    if is_recorded:
+        say(
+            f"\nQueda registrado para {found['month']}.", f"\nIt is on record for {found['month']}."
+        )
 
 
 def show_balances(balances: Sequence[BalanceJson], with_working: bool) -> None:
@@ -94,6 +106,9 @@ def show_balances(balances: Sequence[BalanceJson], with_working: bool) -> None:
 
 def show_compensation(found: CompensationJson) -> None:
     review, (balance,) = found["review"], _soles(found["balance"])
+    if not found["companies"]:
+        say(f"No hay tablas PNG hasta {review}.", f"There is no PNG table up to {review}.")
+        return
     print_table(
         either(
             "empresa|>acumulado a t-3|>estimado t-2..t|>saldo",
@@ -104,9 +119,13 @@ def show_compensation(found: CompensationJson) -> None:
             for s in found["companies"]
         ),
     )
+    click.echo()
+    for share in found["companies"]:
+        _show_unknown_parts(share, Month.parse(review))
+    figure = f"S/ {balance}" if found["balance"] else either("no se sabe", "not known")
     say(
-        f"\nSaldo por compensación estimado para la revisión de {review}: S/ {balance}",
-        f"\nEstimated compensation balance for the review of {review}: S/ {balance}",
+        f"Saldo por compensación estimado de estas empresas, revisión de {review}: {figure}",
+        f"Estimated compensation balance of these companies, review of {review}: {figure}",
     )
 
 
@@ -185,6 +204,30 @@ def _show_gaps(balance: BalanceJson) -> None:
     for row in balance["unpriced"]:
         label = coloured(either("sin precio", "not priced"), "warning")
         click.echo(f"{whose}: {label}, {traced(row['source'])}. {row['message']}")
+
+
+def _show_unknown_parts(share: ShareJson, review: Month) -> None:
+    company, last, first = share["company"], review.plus(-3), review.plus(-2)
+    if share["accumulated"] is None:
+        say(
+            f"{company}: hasta {last} hay un mes sin png-1, o con filas sin precio.",
+            f"{company}: up to {last}, some month has no png-1, or rows that are not priced.",
+        )
+    if share["estimated"] is None:
+        say(
+            f"{company}: falta un png-5 de esa revisión con los meses {first} a {review}.",
+            f"{company}: no png-5 for that review has the months {first} to {review}.",
+        )
+
+
+def _show_factor(price: PriceJson) -> None:
+    fa, since = price["fa"], price["fa_since"]
+    if since:
+        say(f"FA {fa}, vigente desde el {since}.", f"FA {fa}, in force since {since}.")
+    elif Decimal(fa) == 1:
+        say("Sin reajuste: FA 1.", "With no adjustment: FA 1.")
+    else:
+        say(f"FA {fa}, el indicado.", f"FA {fa}, as given.")
 
 
 def _show_resolution(found: QuarterJson) -> None:

@@ -25,7 +25,7 @@ def peru(tmp_path_factory):
         assert regulator.http.post("/v1/png/bar-maps", content=BAR_MAP).status_code == 200
         regulator.http.post("/v1/png/adjustments", json={"month": "2019-04", **indices("1.025")})
         flags = [f"--{name}={value}" for name, value in indices("1.02").items()]
-        succeeds(
+        assert "It is on record for 2019-03." in succeeds(
             "png", "adjust", *flags, "--month=201903", "--record", "--credentials", regulator.folder
         )
         for company, filer in running.filers.items():
@@ -49,6 +49,7 @@ def test_the_server_keeps_the_factors_and_answers_for_any_date(peru):
     assert "22.84" in succeeds("png", "price", "Lima", "--credentials", anyone.folder)
     book = anyone.http.get("/v1/png/prices/export?format=xlsx&date=2019-04-30").content
     assert openpyxl.load_workbook(io.BytesIO(book)).active["C22"].value == 22.84
+    assert anyone.items("/v1/png/prices", fa="1.0183")[20]["ppn"] == "22.80"
     assert {"load-quarter", "load-bars", "adjust-prices"} <= {
         e["action"] for e in peru.operator.items("/v1/audit-log")
     }
@@ -62,6 +63,10 @@ def test_the_server_keeps_the_factors_and_answers_for_any_date(peru):
         ("price?substation=Lima&fne=0", "bad-figure"),
         ("price?substation=Lima&balance=1", "bad-balance"),
         ("price?substation=Lima&day=2019-03-01", "bad-request"),
+        ("prices?day=2019-03-01", "bad-request"),
+        ("prices/export?fa=0", "bad-figure"),
+        ("balances?month=201903", "bad-request"),
+        ("compensation?review=201904&company=AAA", "bad-request"),
         ("compensation?review=abril", "bad-period"),
     ],
 )

@@ -29,7 +29,7 @@ import json
 import pytest
 
 from tests.support.command import succeeds, ventanilla
-from tests.support.png import BAR_MAP, EARLIER, market, purchase, tariffs
+from tests.support.png import BAR_MAP, EARLIER, indices, market, purchase, tariffs
 from tests.support.tables import table
 from ventanilla.osinergmin.months import Month
 from ventanilla.osinergmin.peak_hours import PeakHours
@@ -112,6 +112,12 @@ def test_the_compensation_balance_adds_three_estimates_to_what_was_accumulated(f
     assert (everyone["balance"], everyone["companies"][0]["estimated"]) == (None, None)
 
 
+def test_a_distributor_that_begins_later_leaves_an_earlier_review_as_it_was(folder):
+    (folder / "late.txt").write_bytes(table(purchase("201905", "DDD", "14", "1 1 1 1 1 1")))
+    found = [b for b in worked_out(folder).values() if b["company"] in ("BBB", "DDD")]
+    assert compensation(found, Month(2019, 4))["balance"] == "-40320.00"  # 3 x -13440
+
+
 def test_a_row_that_cannot_be_priced_is_listed_and_never_counted_as_zero(folder):
     with (folder / "CCC/CCC-1-201903.txt").open("ab") as file:
         file.write(table(purchase("201903", "CCC", "99", "1 1 1 1 1 1")))
@@ -154,6 +160,27 @@ class TestTheCommand:
         assert json.loads(found)["balance"] == "2980.00"
         shown = succeeds(*call, "--company=AAA", "--working")
         assert "154 000.00" in shown and "MPG = kW * P" in shown and "is an estimate" in shown
+
+    def test_with_the_months_indices_it_needs_no_server_for_fa(self, folder, call):
+        months = (("201903", "1.02"), ("201904", "1.025"))
+        rows = ("|".join([month, *indices(fa).values()]) for month, fa in months)
+        (file := folder / "indices.txt").write_bytes(table(*rows))
+        done = ventanilla(*call, "--indices", file, "--json")
+        found = [json.loads(line)["balance"] for line in done.stdout.splitlines()]
+        assert (found, done.stderr) == ([b for own in BY_HAND.values() for b in own], "")
+        assert "FA is taken to be 1" in ventanilla(*call).stderr
+
+    def test_a_file_that_is_named_twice_counts_once(self, folder, call):
+        assert succeeds(*call, folder / "AAA") == succeeds(*call)
+
+    def test_a_review_that_is_not_known_says_what_it_lacks(self, folder, call):
+        (folder / "BBB/BBB-5-201904.txt").rename(folder / "estimates.txt")
+        (folder / "CCC/CCC-1-201903.txt").unlink()
+        done = ventanilla(*call, "--review=201907")
+        assert "It is not known which review" in done.stderr
+        assert "CCC: up to 2019-04, some month has no png-1" in done.stdout
+        assert "BBB: no png-5 for that review has the months 2019-05 to 2019-07" in done.stdout
+        assert done.stdout.endswith("not known\n")
 
     def test_a_faulty_table_or_two_for_a_month_give_no_figures(self, folder, call):
         (folder / "copy.txt").write_bytes(market()["AAA-1-201902.txt"])

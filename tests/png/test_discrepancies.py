@@ -208,6 +208,21 @@ class TestOperation:
         assert brief(find(VRES2602=days)) == [("reservoir-jump", ("3", [1]), ("4", [3]))]
 
 
+def test_the_command_says_which_tables_had_nothing_to_be_compared_with(tmp_path):
+    (tmp_path / "sales").write_bytes(table(sale()))
+    (tmp_path / "paid").write_bytes(table(transfer("202602", "AAA", "BBB", "A", 1)))
+
+    done = ventanilla("discrepancies", ".", cwd=tmp_path)
+
+    assert (done.returncode, done.stderr.splitlines()) == (
+        0,
+        [
+            "warning: paid was not compared with png-3 (BBB): there is none for 2026-02.",
+            "warning: sales was not compared with sicli-4: there is none for 2026-02.",
+        ],
+    )
+
+
 def test_the_command_shows_both_figures_and_both_lines_and_exits_with_1(tmp_path):
     (tmp_path / "load").write_bytes(table(*readings()))
     (tmp_path / "sales").write_bytes(table(sale(peak_mwh="110")))

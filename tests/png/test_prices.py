@@ -15,6 +15,7 @@ from ventanilla import png
 from ventanilla.errors import VentanillaError
 from ventanilla.osinergmin.months import Month
 from ventanilla.png.bar_maps import read_bars
+from ventanilla.png.index_files import read_indices
 from ventanilla.png.quarters import quarter_source, shipped_sources
 from ventanilla.png.tariffs import Tariffs
 
@@ -52,6 +53,9 @@ class TestArticle1:
             ("Jaén", None, "Jaen", "20.36"),
             ("La Niña", None, "La Nina", "20.24"),
             ("chimbote 1 138", None, "Chimbote 1", "20.10"),
+            ("Tacna - Los Heroes", "220", "Tacna (Los Héroes)", "20.62"),
+            ("PUNO138KV", None, "Puno", "20.54"),
+            ("ilo e.l.s.", None, "Ilo ELS", "20.60"),
             ("los heroes", "66", "Tacna (Los Héroes)", "20.80"),
         ],
     )
@@ -64,6 +68,8 @@ class TestArticle1:
         [
             ("Piura", None, "Did you mean Piura Oeste?"),
             ("Cuzco", None, "Did you mean Cusco"),
+            ("Subestación Base Lima", None, "Did you mean Lima"),
+            ("Socabaya", None, "has prices at 138 / 220 kV"),
             ("Carhuaquero", None, "has prices at 220 / 138 kV"),
             ("Lima", "60", "has prices at 220 kV"),
             ("Puno 220", "138", "has no substation"),
@@ -192,10 +198,47 @@ class TestQuarters:
             ("20.16, 15.93", "20.16", "Check the shape of 'Zorritos'"),
             ("20.16, 15.93", "20.165, 15.93", "more than two decimals"),
             ("Cusco =", "Cuzco =", "'Cuzco' is not a known name"),
+            ("Cusco =", "Puno =", "Puno has several voltages"),
+            ('"Chavarría"', '"Zapallal"', "Zapallal 220 kV is listed twice"),
+            ("[bars]", "[balance]\npenf = 13\n[bars]", "exceeds a price of Belaunde"),
         ],
     )
     def test_a_slip_in_its_file_is_named(self, old, new, says):
-        assert says in refusal(quarter_source, SHIPPED.replace(old, new, 1).encode())[1]
+        code, message = refusal(quarter_source, SHIPPED.replace(old, new, 1).encode())
+        assert (code, says in message) == ("bad-quarter", True)
+
+    def test_a_note_may_name_one_voltage_of_a_substation(self):
+        known = tariffs(quarters=[SHIPPED.replace("Cusco =", '"Puno 220" =')])
+        assert png.price("Quencoro", tariffs=known)["penp"] == "20.51"
+
+    def test_of_two_that_begin_on_one_day_the_last_loaded_holds(self):
+        other = SHIPPED.replace("017-2019", "018-2019")
+        for loaded, holds in (([other], "018"), ([other, SHIPPED], "017")):
+            assert png.price("Lima", tariffs=tariffs(quarters=loaded))["resolution"][:3] == holds
+
+
+class TestIndices:
+    def test_a_file_of_them_gives_the_factor_of_any_day(self, tmp_path):
+        (file := tmp_path / "fa.csv").write_text(
+            "Mes;PPM;PEMP;PEMF;PPL;PELP;PELF\n03/2019;20;17;14,5;24;20,5;16,4\n"
+        )
+        before, after = (
+            succeeds("png", "price", "Lima", "--indices", file, f"--date=2019-03-0{day}")
+            for day in (3, 4)
+        )
+        assert "With no adjustment" in before
+        assert "22.80" in after and "FA 1.0183, in force since 2019-03-04" in after
+
+    @pytest.mark.parametrize(
+        ("line", "says"),
+        [
+            ("202001|20|17|14|24|20|16", "Line 1: No resolution that is loaded covers 2020-01-04"),
+            ("201903|0|17|14|24|20|16", "Line 1: PPM: '0"),
+            ("201903|20|17|14|24|20", "on line 1"),
+        ],
+    )
+    def test_a_faulty_line_is_named(self, line, says):
+        assert says in refusal(read_indices, line.encode(), Tariffs())[1]
 
 
 class TestBarMap:
@@ -216,6 +259,24 @@ class TestBarMap:
     )
     def test_a_faulty_line_loads_nothing(self, line, says):
         assert says in refusal(read_bars, f"B0014|Lima|220|1|1\n{line}".encode(), Tariffs())[1]
+
+
+@pytest.mark.parametrize(
+    ("call", "says"),
+    [
+        (["table", "-o", "prices.xls"], "is not saved as .xls"),
+        (["adjust", *(f"--{n}={v}" for n, v in EXAMPLE.items()), "--reason=x"], "Add --record"),
+        (["balance", ".", "--review=201904", "--period=201903"], "sums several months"),
+    ],
+)
+def test_an_option_is_never_passed_over(tmp_path, call, says):
+    done = ventanilla("png", *call, cwd=tmp_path)
+    assert (done.returncode, says in done.stderr, list(tmp_path.iterdir())) == (2, True, [])
+
+
+def test_the_table_is_saved_as_json_when_that_is_asked_for(tmp_path):
+    succeeds("png", "table", "--json", "-o", tmp_path / "p.json")
+    assert len(list(map(json.loads, (tmp_path / "p.json").read_text().splitlines()))) == 98
 
 
 def test_the_whole_table_exports_and_a_name_stays_text(tmp_path):

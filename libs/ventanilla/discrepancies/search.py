@@ -48,6 +48,19 @@ def discrepancies(filings: Sequence[Filed], tolerances: Tolerances) -> list[Disc
     )
 
 
+def uncompared(filings: Sequence[Filed]) -> Iterator[tuple[Filed, list[str]]]:
+    """Each table that lacks its other side, and the tables that would serve as one."""
+    filed = {(f.form, f.company, f.period) for f in filings}
+    for one in filings:
+        others = {b if one.form == a else a for a, b, _ in CHECKS if one.form in (a, b)}
+        if others and filed.isdisjoint((form, one.company, one.period) for form in others):
+            yield one, sorted(others)
+        elif one.form == "png-3":
+            counterparts = {row["counterpart"] for row in one.rows}
+            if absent := {c for c in counterparts if ("png-3", c, one.period) not in filed}:
+                yield one, [f"png-3 ({company})" for company in sorted(absent)]
+
+
 def _transfers(payer: Filed, receiver: Filed, tolerances: Tolerances) -> Iterator[Discrepancy]:
     """A month's sum for each type: the two sides may date one transfer differently."""
     paid, received = (

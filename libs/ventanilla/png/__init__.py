@@ -4,5 +4,6 @@ The names below are the public interface; the modules behind them may change.
 """
 
 from ventanilla.png.calls import adjust, price
+from ventanilla.png.tariffs import Tariffs
 
-__all__ = ["adjust", "price"]
+__all__ = ["Tariffs", "adjust", "price"]

@@ -101,7 +101,8 @@ def balances(filings: Sequence[Filed], tariffs: Tariffs, language: Language) -> 
 
 
 def compensation(found: Sequence[BalanceJson], review: Month) -> CompensationJson:
-    companies = dict.fromkeys(balance["company"] for balance in found)
+    """A distributor whose first month comes after the review has no share in it."""
+    companies = dict.fromkeys(b["company"] for b in found if b["period"] <= str(review))
     shares = [
         _share([b for b in found if b["company"] == company], review) for company in companies
     ]

@@ -52,6 +52,7 @@ class AdjustmentJson(QuarterJson):
     pl: str
     fa: str
     last_fa: str
+    threshold_percent: str
     applies: bool
     fa_in_force: str
     effective_day: int
@@ -138,6 +139,7 @@ def adjustment_json(found: Adjustment) -> AdjustmentJson:
         "fa": f"{found.fa:.4f}",
         "applies": found.applies,
         "last_fa": f"{found.last_fa:.4f}",
+        "threshold_percent": plain(found.quarter.threshold_percent),
         "fa_in_force": f"{found.fa if found.applies else found.last_fa:.4f}",
         "month": str(found.month) if found.month else None,
         "effective_day": found.quarter.effective_day,

@@ -1,7 +1,8 @@
 """A quarter's resolution, read from its data file."""
 
+import re
 import tomllib
-from collections.abc import Iterator, Mapping
+from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, fields
 from datetime import date
 from decimal import Decimal
@@ -33,6 +34,14 @@ _DATES = Text(
 )
 _WEIGHTS = Text("{detail} deben sumar 1.", "{detail} must add up to 1.")
 _TWICE = Text("{detail} figura dos veces.", "{detail} is listed twice.")
+_WHICH = Text(
+    "{detail} tiene varias tensiones: en [bars], añada una al nombre, como «Puno 138».",
+    "{detail} has several voltages: in [bars], add one to the name, as in 'Puno 138'.",
+)
+_BALANCE = Text(
+    "El saldo de [balance] supera un precio de {detail}.",
+    "The balance in [balance] exceeds a price of {detail}.",
+)
 _DECIMALS = Text(
     "Un precio de {detail} tiene más de dos decimales.",
     "A price of {detail} has more than two decimals.",
@@ -78,6 +87,11 @@ class Quarter:
         return f"Res. {self.resolution}, art. {number}"
 
 
+def name_key(name: str) -> str:
+    """What two spellings of a substation's name share."""
+    return re.sub(r"[\W_]", "", folded(name))
+
+
 @cache
 def shipped_sources() -> tuple[str, ...]:
     files = sorted((Path(__file__).with_name("data") / "quarters").glob("*.toml"))
@@ -107,7 +121,7 @@ def read_quarter(source: str) -> Quarter:
         raise _bad(_MISSING, name)
     _require_sound_frame(table)
     numbers: dict[str, Any] = {
-        field.name: figure(field.name, table[field.name], _WANTED.get(field.name, "positive"))
+        field.name: _figure(field.name, table[field.name], _WANTED.get(field.name, "positive"))
         for field in fields(Quarter)
         if field.type is Decimal
     }
@@ -115,12 +129,14 @@ def read_quarter(source: str) -> Quarter:
         if numbers[first] + numbers[second] != 1:
             raise _bad(_WEIGHTS, f"{first} + {second}")
     balance = Prices(
-        *(figure(n, table.get("balance", {}).get(n, 0), "any") for n in Prices._fields)
+        *(_figure(n, table.get("balance", {}).get(n, 0), "any") for n in Prices._fields)
     )
     same = {
         name: table[name] for name in ("resolution", "valid_from", "valid_until", "effective_day")
     }
-    return Quarter(**same, **numbers, substations=tuple(_substations(table)), balance=balance)
+    substations = tuple(_with_bars(list(map(_substation, table["substations"])), table))
+    _require_sound_substations(substations, balance)
+    return Quarter(**same, **numbers, substations=substations, balance=balance)
 
 
 _WANTED = dict.fromkeys(("bar_weight", "tender_weight", "threshold_percent"), "not negative")
@@ -145,21 +161,44 @@ def _require_sound_frame(table: Mapping[str, Any]) -> None:
         raise _bad(_SHAPE, name)
 
 
-def _substations(table: Mapping[str, Any]) -> Iterator[Substation]:
-    bars, seen = dict(table.get("bars", {})), set()
-    for row in table["substations"]:
-        if not (isinstance(row, list) and len(row) == 5 and _is_name(row[0])):
-            raise _bad(_SHAPE, row[0] if isinstance(row, list) and row else "substations")
-        name, (kv, *prices) = row[0].strip(), (figure(row[0], number) for number in row[1:])
-        found = Substation(name, kv, Prices(*prices), tuple(bars.pop(name, ())))
-        if any(price != round(price, 2) for price in prices):
-            raise _bad(_DECIMALS, found)
-        if (folded(name), kv) in seen:
-            raise _bad(_TWICE, found)
-        seen.add((folded(name), kv))
-        yield found
-    for name in bars:
-        raise _bad(_UNKNOWN, name)
+def _substation(row: object) -> Substation:
+    if not (isinstance(row, list) and len(row) == 5 and _is_name(row[0])):
+        raise _bad(_SHAPE, row[0] if isinstance(row, list) and row else "substations")
+    kv, *prices = (_figure(row[0], number) for number in row[1:])
+    found = Substation(row[0].strip(), kv, Prices(*prices))
+    if any(price != round(price, 2) for price in prices):
+        raise _bad(_DECIMALS, found)
+    return found
+
+
+def _with_bars(substations: list[Substation], table: Mapping[str, Any]) -> Iterator[Substation]:
+    """A note names its substation, with the voltage if it has several."""
+    bars: dict[Substation, list[str]] = {}
+    for name, own in table.get("bars", {}).items():
+        named = {s for s in substations if name in (s.name, f"{s.name} {plain(s.kv)}")}
+        if len(named) != 1:
+            raise _bad(_WHICH if named else _UNKNOWN, name)
+        bars.setdefault(named.pop(), []).extend(own)
+    return (found._replace(bars=tuple(bars.get(found, ()))) for found in substations)
+
+
+def _require_sound_substations(substations: Iterable[Substation], balance: Prices) -> None:
+    """What would make a price fail, or be found twice, fails when it is loaded."""
+    seen = set()
+    for found in substations:
+        if any(part > price for part, price in zip(balance, found.prices, strict=True)):
+            raise _bad(_BALANCE, found)
+        for name in (found.name, *found.bars):
+            if (name_key(name), found.kv) in seen:
+                raise _bad(_TWICE, found._replace(name=name))
+            seen.add((name_key(name), found.kv))
+
+
+def _figure(name: str, given: object, wanted: str = "positive") -> Decimal:
+    try:
+        return figure(name, given, wanted)
+    except VentanillaError as error:
+        raise BAD_QUARTER(cause=error.text) from None
 
 
 def _is_name(value: object) -> bool:

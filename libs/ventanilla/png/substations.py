@@ -8,8 +8,7 @@ from difflib import get_close_matches
 from ventanilla.decimals import plain
 from ventanilla.errors import Problem
 from ventanilla.language import Text
-from ventanilla.png.quarters import Quarter, Substation
-from ventanilla.spelling import folded
+from ventanilla.png.quarters import Quarter, Substation, name_key
 
 UNKNOWN = Problem(
     "unknown-substation",
@@ -21,26 +20,30 @@ UNKNOWN = Problem(
 )
 WHICH_VOLTAGE = Problem(
     "which-voltage",
-    es="«{name}» tiene precios en {voltages} kV. Elija la tensión con --kv, o «kv» en la API.",
-    en="'{name}' has prices at {voltages} kV. Choose the voltage with --kv, or 'kv' in the API.",
+    es="«{name}» tiene precios en {voltages} kV. Elija la tensión con --kv, o con «kv» en la API "
+    "y en el mapa de barras.",
+    en="'{name}' has prices at {voltages} kV. Choose the voltage with --kv, or with 'kv' in the "
+    "API and the bar map.",
 )
 
-_WITH_VOLTAGE = re.compile(r"(.+?)\s+([0-9]{2,3}(?:[.,][0-9])?)\s*(?:kv)?", re.IGNORECASE)
+_WITH_VOLTAGE = re.compile(
+    r"(.+?)(?:\s+|(?<=[^\d\s.,]))([0-9]{2,3}(?:[.,][0-9])?)\s*(?:kv)?", re.IGNORECASE
+)
 _NOTE = re.compile(r"\s*\([0-9]\)")
 _HINT = Text(" ¿Quiso decir {near}?", " Did you mean {near}?")
 
 
 def find(quarter: Quarter, name: str, kv: Decimal | None = None) -> Substation:
-    """Case, accents and spacing do not matter, and the voltage may follow the name."""
-    known = [(folded(n), n, found) for found in quarter.substations for n in _names_of(found)]
+    """Case, accents, spacing and punctuation do not matter, and the voltage may follow the name."""
+    known = [(name_key(n), n, found) for found in quarter.substations for n in _names_of(found)]
     wanted = _NOTE.sub("", name).strip()
-    is_known = any(key == folded(wanted) for key, _, _ in known)
+    is_known = any(key == name_key(wanted) for key, _, _ in known)
     if not is_known and (parts := _WITH_VOLTAGE.fullmatch(wanted)):
         named_kv = Decimal(parts[2].replace(",", "."))
         wanted, kv = (parts[1], named_kv) if kv in (None, named_kv) else (wanted, kv)
-    named = [found for key, _, found in known if key == folded(wanted)]
+    named = [found for key, _, found in known if key == name_key(wanted)]
     if not named:
-        near = _near(folded(wanted), {key: spelt for key, spelt, _ in known})
+        near = _near(name_key(wanted), {key: spelt for key, spelt, _ in known})
         hint = _HINT.filled(near=" / ".join(near)) if near else ""
         raise UNKNOWN(resolution=quarter.resolution, name=name, hint=hint)
     if len(chosen := [found for found in named if kv in (None, found.kv)]) != 1:
@@ -56,6 +59,8 @@ def _names_of(found: Substation) -> Iterator[str]:
 
 
 def _near(wanted: str, names: dict[str, str]) -> list[str]:
-    containing = [key for key in names if len(wanted) > 2 and wanted in key]
+    containing = [
+        key for key in names if len(wanted) > 2 and (wanted in key or wanted.endswith(key))
+    ]
     keys = dict.fromkeys([*containing, *get_close_matches(wanted[:80], names, n=3)])
     return [names[key] for key in keys][:3]

@@ -87,9 +87,11 @@ class Tariffs:
 
     @cached_property
     def quarters(self) -> list[Quarter]:
-        """Oldest first."""
-        read = map(read_quarter, (*shipped_sources(), *self.loaded["quarters"]))
-        latest = {quarter.resolution: quarter for quarter in read}
+        """Oldest first, and in order of loading where two begin on one day."""
+        latest: dict[str, Quarter] = {}
+        for quarter in map(read_quarter, (*shipped_sources(), *self.loaded["quarters"])):
+            latest.pop(quarter.resolution, None)
+            latest[quarter.resolution] = quarter
         return sorted(latest.values(), key=lambda quarter: quarter.valid_from)
 
     def quarter_on(self, day: date) -> Quarter:

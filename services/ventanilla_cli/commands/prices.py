@@ -1,5 +1,6 @@
 """`ventanilla png` and `ventanilla discrepancies`: prices, and what follows from the tables."""
 
+import json
 from collections.abc import Iterable
 from datetime import date
 from pathlib import Path
@@ -13,11 +14,13 @@ from ventanilla.osinergmin.months import Month
 from ventanilla_cli import terminal
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.options import DAY, PATH, Decorator, Group, argument, option
-from ventanilla_cli.terminal import Exit, either, print_each, print_json, read_path
+from ventanilla_cli.terminal import Exit, either, print_each, print_json, read_path, warn
 
 if TYPE_CHECKING:
     from ventanilla.client.api import Api
     from ventanilla.discrepancies.kinds import DiscrepancyJson
+    from ventanilla.png.balances import BalanceJson
+    from ventanilla.png.calls import PriceJson
     from ventanilla.png.tariffs import Tariffs
 
 FILES_OR_SERVER = Problem(
@@ -34,6 +37,21 @@ RECORD_NEEDS = Problem(
     "record-needs",
     es="--record necesita --month y las credenciales del regulador, y no admite --last-fa.",
     en="--record needs --month and the regulator's credentials, and takes no --last-fa.",
+)
+NEEDS_RECORD = Problem(
+    "needs-record",
+    es="--reason es el motivo de un registro. Añada --record, o quítelo.",
+    en="--reason is the reason for a record. Add --record, or leave it out.",
+)
+WHOLE_REVIEW = Problem(
+    "whole-review",
+    es="--review suma varios meses, y no admite --period ni --working.",
+    en="--review sums several months, and takes neither --period nor --working.",
+)
+TABLE_FORMAT = Problem(
+    "table-format",
+    es="La tabla de precios no se guarda como {suffix}. Use .csv o .xlsx, o añada --json.",
+    en="The price table is not saved as {suffix}. Use .csv or .xlsx, or add --json.",
 )
 
 png = Group(
@@ -56,6 +74,12 @@ _quarters = option(
     "A further quarter (TOML).",
     type=PATH,
     multiple=True,
+)
+_indices = option(
+    "--indices",
+    "Una tabla de mes, PPM, PEMP, PEMF, PPL, PELP y PELF, de la que sale el FA.",
+    "A table of month, PPM, PEMP, PEMF, PPL, PELP and PELF, which gives FA.",
+    type=PATH,
 )
 _tables = argument(
     "files", "Carpetas o tablas.", "Folders or tables.", type=PATH, nargs=-1, metavar="[FOLDER...]"
@@ -107,12 +131,14 @@ def _index(name: str, es: str, en: str) -> Decorator[Any]:
     metavar="PPN,PENP,PENF",
 )
 @_quarters
+@_indices
 @options.credentials(required=False)
 @options.as_json
 def price(
     substation: tuple[str, ...],
     balance: str | None,
     quarters: tuple[Path, ...],
+    indices: Path | None,
     credentials: Path | None,
     as_json: bool,
     **given: Any,
@@ -121,9 +147,8 @@ def price(
     from ventanilla_cli import price_views
 
     parts = calls.read_balance(balance) if balance else None
-    found = calls.price(
-        " ".join(substation), **given, balance=parts, tariffs=_tariffs(credentials, quarters)
-    )
+    tariffs = _tariffs(credentials, quarters, indices)
+    found = calls.price(" ".join(substation), **given, balance=parts, tariffs=tariffs)
     print_json(found) if as_json else price_views.show_price(found)
 
 
@@ -170,6 +195,8 @@ def adjust(
     from ventanilla.png import calls
     from ventanilla_cli import price_views
 
+    if reason and not record:
+        raise NEEDS_RECORD()
     if not record:
         found = calls.adjust(**given, last_fa=last_fa, tariffs=_tariffs(credentials, quarters))
     elif credentials and given["month"] and not (last_fa or quarters):
@@ -180,7 +207,7 @@ def adjust(
         )
     else:
         raise RECORD_NEEDS()
-    print_json(found) if as_json else price_views.show_adjustment(found)
+    print_json(found) if as_json else price_views.show_adjustment(found, record)
 
 
 @png.command(
@@ -193,6 +220,7 @@ def adjust(
 @_fa
 @options.output
 @_quarters
+@_indices
 @options.credentials(required=False)
 @options.as_json
 def table(
@@ -200,18 +228,16 @@ def table(
     fa: str | None,
     output: Path | None,
     quarters: tuple[Path, ...],
+    indices: Path | None,
     credentials: Path | None,
     as_json: bool,
 ) -> None:
-    from ventanilla.png import calls, price_sheets
+    from ventanilla.png import calls
     from ventanilla_cli import price_views
 
-    prices = calls.price_table(_tariffs(credentials, quarters), day, fa)
+    prices = calls.price_table(_tariffs(credentials, quarters, indices), day, fa)
     if output:
-        is_workbook = output.suffix.lower() == ".xlsx"
-        terminal.write_path(
-            output, (price_sheets.as_workbook if is_workbook else price_sheets.as_csv)(prices)
-        )
+        terminal.write_path(output, _as_file(prices, output.suffix.lower(), as_json))
     else:
         print_each(prices) if as_json else price_views.show_price_table(prices)
 
@@ -225,6 +251,7 @@ def table(
 @_tables
 @option("--bars", "El mapa de barras.", "The bar map.", type=PATH)
 @_quarters
+@_indices
 @options.credentials(required=False)
 @_company
 @options.period
@@ -241,6 +268,7 @@ def balance(
     files: tuple[Path, ...],
     bars: Path | None,
     quarters: tuple[Path, ...],
+    indices: Path | None,
     credentials: Path | None,
     company: str | None,
     period: str | None,
@@ -248,24 +276,16 @@ def balance(
     working: bool,
     as_json: bool,
 ) -> None:
-    from ventanilla.osinergmin.peak_hours import PeakHours
     from ventanilla.png import balances
     from ventanilla_cli import price_views
 
+    if review and (period or working):
+        raise WHOLE_REVIEW()
     if files:
-        from ventanilla_cli.folders import read_tables
-
-        tariffs = _tariffs(credentials, quarters, bars)
-        filings = read_tables(
-            files, balances.FORMS, PeakHours(), but=filter(None, (bars, *quarters))
-        )
-        found = balances.balances(filings, tariffs, preferred_language())
+        found = _balances_in(files, credentials, quarters, indices, bars)
     else:
-        found = list(
-            _server(credentials, bars=bars, quarter=quarters).items(
-                "/v1/png/balances", company=company
-            )
-        )
+        server = _server(credentials, bars=bars, quarter=quarters, indices=indices)
+        found = list(server.items("/v1/png/balances", company=company))
     found = [b for b in found if company in (None, b["company"])]
     if review:
         saldo = balances.compensation(found, review)
@@ -316,6 +336,40 @@ def discrepancies(
     raise SystemExit(Exit.REJECTED if found else Exit.OK)
 
 
+def _as_file(prices: list["PriceJson"], suffix: str, as_json: bool) -> bytes:
+    from ventanilla.png import price_sheets
+
+    if suffix == ".xlsx":
+        return price_sheets.as_workbook(prices)
+    if as_json:
+        return "".join(f"{json.dumps(price)}\n" for price in prices).encode()
+    if suffix in (".csv", ".txt", ""):
+        return price_sheets.as_csv(prices)
+    raise TABLE_FORMAT(suffix=suffix)
+
+
+def _balances_in(
+    files: Iterable[Path],
+    credentials: Path | None,
+    quarters: Iterable[Path],
+    indices: Path | None,
+    bars: Path | None,
+) -> list["BalanceJson"]:
+    from ventanilla.osinergmin.peak_hours import PeakHours
+    from ventanilla.png import balances
+    from ventanilla_cli.folders import read_tables
+
+    tariffs = _tariffs(credentials, quarters, indices, bars)
+    others = filter(None, (bars, indices, *quarters))
+    filings = read_tables(files, balances.FORMS, PeakHours(), but=others)
+    if not (credentials or indices):
+        warn(
+            "Se usa FA 1. Si hubo reajustes, indique --indices o --credentials.",
+            "FA is taken to be 1. If there were adjustments, give --indices or --credentials.",
+        )
+    return balances.balances(filings, tariffs, preferred_language())
+
+
 def _discrepancies_in(
     files: Iterable[Path], no_sunday_peak: bool, holidays: str | None, **tolerances: str | None
 ) -> list["DiscrepancyJson"]:
@@ -335,11 +389,20 @@ def _discrepancies_in(
     filings = read_tables(
         files, search.FORMS, PeakHours(not no_sunday_peak, read_holidays(holidays or ""))
     )
+    for filed, others in search.uncompared(filings):
+        name, wanted = terminal.name_of(Path(filed.file or "")), " / ".join(others)
+        warn(
+            f"{name} no se comparó con {wanted}: falta el de {filed.period}.",
+            f"{name} was not compared with {wanted}: there is none for {filed.period}.",
+        )
     return [found.to_json(preferred_language()) for found in search.discrepancies(filings, allowed)]
 
 
 def _tariffs(
-    credentials: Path | None, quarters: Iterable[Path], bars: Path | None = None
+    credentials: Path | None,
+    quarters: Iterable[Path],
+    indices: Path | None = None,
+    bars: Path | None = None,
 ) -> "Tariffs":
     """What the server has, if there is one, and then the user's own files."""
     from ventanilla.png.quarters import quarter_source
@@ -347,6 +410,10 @@ def _tariffs(
 
     loaded = options.api_of(credentials).get("/v1/png/tariffs") if credentials else Tariffs().loaded
     loaded["quarters"] += [quarter_source(read_path(path)) for path in quarters]
+    if indices:
+        from ventanilla.png.index_files import read_indices
+
+        loaded["indices"] += read_indices(read_path(indices), Tariffs(loaded))
     if bars:
         from ventanilla.png.bar_maps import read_bars
 

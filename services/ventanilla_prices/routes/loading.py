@@ -6,7 +6,7 @@ from fastapi import APIRouter, Query, Request
 from pydantic import BaseModel, Field
 
 from ventanilla.errors import Problem
-from ventanilla.png import bar_maps
+from ventanilla.png import bar_maps, table_files
 from ventanilla.png.calls import AdjustmentJson, QuarterJson
 from ventanilla.png.tariffs import BarMapJson
 from ventanilla_platform import api
@@ -15,6 +15,7 @@ from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.uploads import FILE_BODY, Patience, body_of
 from ventanilla_prices import queries
 from ventanilla_prices.queries import Loader
+from ventanilla_prices.routes.parameters import only
 
 router = APIRouter(prefix="/png", tags=["prices"])
 
@@ -50,7 +51,7 @@ async def load_quarter(
         return await Loader(connection, caller.name, reason).quarter(data)
 
 
-@router.post("/adjustments")
+@router.post("/adjustments", dependencies=only())
 async def record_indices(
     caller: Regulator, given: MonthsIndices, runtime: Services
 ) -> AdjustmentJson:
@@ -79,5 +80,5 @@ async def load_bar_map(
 
 
 async def _body(request: Request, runtime: Runtime) -> bytes:
-    pieces = body_of(request, Patience(runtime.settings), bar_maps.LIMIT_BYTES, TOO_LARGE)
+    pieces = body_of(request, Patience(runtime.settings), table_files.LIMIT_BYTES, TOO_LARGE)
     return b"".join([piece async for piece in pieces])

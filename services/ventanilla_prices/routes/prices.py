@@ -12,6 +12,7 @@ from ventanilla.png.tariffs import Tariffs, TariffsJson
 from ventanilla_platform import api
 from ventanilla_platform.api import Day, Page, Paged, Services, SignedIn
 from ventanilla_prices import queries
+from ventanilla_prices.routes.parameters import PAGING, only
 
 router = APIRouter(prefix="/png", tags=["prices"])
 
@@ -50,19 +51,25 @@ async def price(
     )
 
 
-@router.get("/prices")
-async def price_table(tariffs: Loaded, paging: Paged, date: OnDay = None) -> Page[PriceJson]:
+@router.get("/prices", dependencies=only("date", "fa", *PAGING))
+async def price_table(
+    tariffs: Loaded, paging: Paged, date: OnDay = None, fa: Factor = None
+) -> Page[PriceJson]:
     """Every base substation."""
-    return paging.slice_of(await asyncio.to_thread(calls.price_table, tariffs, date))
+    return paging.slice_of(await asyncio.to_thread(calls.price_table, tariffs, date, fa))
 
 
-@router.get("/prices/export", **api.gives(api.MEDIA_TYPES["csv"], api.MEDIA_TYPES["xlsx"]))
+@router.get(
+    "/prices/export",
+    dependencies=only("date", "fa", "format"),
+    **api.gives(api.MEDIA_TYPES["csv"], api.MEDIA_TYPES["xlsx"]),
+)
 async def export_prices(
-    tariffs: Loaded, date: OnDay = None, format: Literal["csv", "xlsx"] = "csv"
+    tariffs: Loaded, date: OnDay = None, format: Literal["csv", "xlsx"] = "csv", fa: Factor = None
 ) -> Response:
     """Every base substation, as one file."""
     write = price_sheets.as_csv if format == "csv" else price_sheets.as_workbook
-    data = await asyncio.to_thread(lambda: write(calls.price_table(tariffs, date)))
+    data = await asyncio.to_thread(lambda: write(calls.price_table(tariffs, date, fa)))
     return Response(data, 200, api.attachment(f"png.{format}", len(data)), api.MEDIA_TYPES[format])
 
 
@@ -88,19 +95,19 @@ async def adjust(
     return calls.adjust(**bar, **tenders, last_fa=last_fa, month=month, tariffs=tariffs)
 
 
-@router.get("/adjustments")
+@router.get("/adjustments", dependencies=only(*PAGING))
 async def adjustments(tariffs: Loaded, paging: Paged) -> Page[AdjustmentJson]:
     """Each month's factor on record, and whether it applied."""
     return paging.slice_of(list(map(calls.adjustment_json, tariffs.adjustments)))
 
 
-@router.get("/quarters")
+@router.get("/quarters", dependencies=only(*PAGING))
 async def quarters(tariffs: Loaded, paging: Paged) -> Page[QuarterJson]:
     """The resolutions for which there are prices."""
     return paging.slice_of(list(map(calls.quarter_json, tariffs.quarters)))
 
 
-@router.get("/tariffs")
+@router.get("/tariffs", dependencies=only())
 async def everything_loaded(tariffs: Loaded) -> TariffsJson:
     """All that the regulator has loaded, bar maps included, to compute with offline."""
     return tariffs.loaded
