@@ -232,9 +232,9 @@ class TestIndices:
     @pytest.mark.parametrize(
         ("line", "says"),
         [
-            ("202001|20|17|14|24|20|16", "Line 1: No resolution that is loaded covers 2020-01-04"),
-            ("201903|0|17|14|24|20|16", "Line 1: PPM: '0"),
-            ("201903|20|17|14|24|20", "on line 1"),
+            ("202001|20|17|14|24|20|16", "line 1: No resolution that is loaded covers 2020-01-04"),
+            ("201903|0|17|14|24|20|16", "line 1: PPM: '0"),
+            ("201903|20|17|14|24|20", "line 1"),
         ],
     )
     def test_a_faulty_line_is_named(self, line, says):
@@ -251,14 +251,20 @@ class TestBarMap:
     @pytest.mark.parametrize(
         ("line", "says"),
         [
-            ("7|Lmia|220|1|1", "Line 2: Resolution 017-2019-OS/CD has no substation 'Lmia'"),
-            ("7|Puno||1|1", "Line 2: 'Puno' has prices at"),
-            ("7|Lima|220|0|1", "Line 2: FNE: '0"),
-            ("14|Lima|220|1|1", "on line 2: The row repeats the key of line 1"),
+            ("7|Lmia|220|1|1", "line 2: Resolution 017-2019-OS/CD has no substation 'Lmia'"),
+            ("7|Puno||1|1", "line 2: 'Puno' has prices at"),
+            ("7|Lima|220|0|1", "line 2: FNE: '0"),
+            ("14|Lima|220|1|1", "line 2: The row repeats the key of line 1"),
         ],
     )
     def test_a_faulty_line_loads_nothing(self, line, says):
         assert says in refusal(read_bars, f"B0014|Lima|220|1|1\n{line}".encode(), Tariffs())[1]
+
+    def test_a_refusal_names_the_map_and_its_first_ten_faults(self):
+        data = "".join(f"{bar}|Lmia||1|1\n" for bar in range(1, 13)).encode()
+        code, message = refusal(read_bars, data, Tariffs())
+        assert (code, message.count("Did you mean Lima"), message[-1]) == ("bad-bar-map", 10, "…")
+        assert refusal(read_bars, b"", Tariffs())[1].endswith("loaded.\n  The file has no rows.")
 
 
 @pytest.mark.parametrize(

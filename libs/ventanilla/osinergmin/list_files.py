@@ -1,9 +1,10 @@
 """Reads a code list that the regulator loads: a row for each code, then its description."""
 
 import csv
+import io
 import re
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from typing import Any
 
@@ -18,6 +19,7 @@ from ventanilla.spelling import folded
 from ventanilla.text import decode_lines
 
 LIMIT_BYTES = 16 * 2**20
+FAULTS_SHOWN = 10
 
 BAD_LIST = Problem(
     "bad-code-list",
@@ -35,6 +37,7 @@ _NO_CODES = Text(
     "Hace falta una sola hoja o un texto, con una fila por código: el código y su descripción.",
     "It takes one sheet or a text, with a row for each code: the code, and its description.",
 )
+_NO_CODE = Text("«{text}» no es un código.", "'{text}' is not a code.")
 _HEADINGS = ("COD", "CODIGO", "CODIGOS", "CODE", "CODES")
 _DESCRIPTIONS = ("NOMBRE", "DESCRIPCION", "DENOMINACION", "RAZON", "DETALLE", "NAME", "DESCRIPTION")
 _AS_A_CODE: dict[str, Any] = {
@@ -43,7 +46,6 @@ _AS_A_CODE: dict[str, Any] = {
     "lists": (),
     "blank": "error",
 }
-_FAULTS_SHOWN = 10
 
 
 def read_codes(list_id: str, data: bytes) -> dict[str, str]:
@@ -54,19 +56,30 @@ def read_codes(list_id: str, data: bytes) -> dict[str, str]:
     form, field = max(citing, key=lambda found: found[1].size)
     reader, field = CellReader(form), replace(field, **_AS_A_CODE)
     codes: dict[str, str] = {}
-    faults: list[Text] = []
+    faults: list[tuple[int | None, Text]] = []
     for line, (text, *rest) in _below_heading(list(_rows(data)), citing):
         cell = reader.read(field, text)
         if cell.flaw:
-            cause = reader.finding(field, text, cell.flaw).text
-            faults.append(Text(f"\n  línea {line}: {cause.es}", f"\n  line {line}: {cause.en}"))
+            faults.append((line, reader.finding(field, text, cell.flaw).text))
+        elif not any(map(str.isalnum, text)):
+            faults.append((line, _NO_CODE.filled(text=printable(text))))
         else:
             codes.setdefault(str(cell.value), printable(" ".join(" ".join(rest).split()), 200))
-    if shown := faults[:_FAULTS_SHOWN]:
-        raise BAD_LIST(cause=Text("".join(f.es for f in shown), "".join(f.en for f in shown)))
+    if faults:
+        raise BAD_LIST(cause=faults_text(faults))
     if not codes:
         raise BAD_LIST(cause=_NO_CODES)
     return codes
+
+
+def faults_text(faults: Sequence[tuple[int | None, Text]]) -> Text:
+    """The first few, each on a line of its own."""
+    es = en = ""
+    for line, cause in faults[:FAULTS_SHOWN]:
+        es += f"\n  línea {line}: {cause.es}" if line else f"\n  {cause.es}"
+        en += f"\n  line {line}: {cause.en}" if line else f"\n  {cause.en}"
+    more = "\n  …" * (len(faults) > FAULTS_SHOWN)
+    return Text(es + more, en + more)
 
 
 def _below_heading(
@@ -78,10 +91,35 @@ def _below_heading(
     subjects = {*_HEADINGS, *map(_first_word, labels)}
     for index, (_, cells) in enumerate(written[:10]):
         first, second, *_ = *map(_first_word, cells), ""
-        is_heading = first in subjects or first.startswith("CODIGO") or second in _DESCRIPTIONS
+        column = _code_column(cells, first in subjects)
+        is_heading = first in subjects or second in _DESCRIPTIONS or column is not None
         if is_heading and not any(map(str.isdigit, cells[0])):
-            return [row for row in written[index + 1 :] if row[1] != cells]
+            below = (row for row in written[index + 1 :] if row[1] != cells)
+            return [(line, _code_first(row, cells, column or 0)) for line, row in below]
     return written
+
+
+def _code_column(heading: list[str], first_will_do: bool) -> int | None:
+    """Rows are often numbered, or named before their code. `Barra;Código COES` keeps its first."""
+    for column, cell in enumerate(heading):
+        word = _first_word(cell)
+        is_plain = folded(cell).rstrip(".") in _HEADINGS
+        if is_plain or (
+            (word in _HEADINGS or word.startswith("CODIGO")) and not (column and first_will_do)
+        ):
+            return column
+    return None
+
+
+def _code_first(row: list[str], heading: list[str], column: int) -> list[str]:
+    """The description is the column so headed, or all the others. The last may hold separators."""
+    row = row + [""] * (len(heading) - len(row))
+    named = [n for n, cell in enumerate(heading) if _first_word(cell) in _DESCRIPTIONS]
+    others = (cell for n, cell in enumerate(row) if n != column)
+    if not named:
+        return [row[column], *others]
+    is_last = not any(heading[named[0] + 1 :])
+    return [row[column], *row[named[0] : None if is_last else named[0] + 1]]
 
 
 def _first_word(text: str) -> str:
@@ -91,7 +129,9 @@ def _first_word(text: str) -> str:
 def _rows(data: bytes) -> Iterator[tuple[int, list[str]]]:
     try:
         if workbook.is_workbook(data):
-            sheets = [s for s in workbook.read_sheets(data, LIMIT_BYTES).values() if any(s)]
+            visible = workbook.Workbook(io.BytesIO(data), LIMIT_BYTES).visible
+            read = workbook.read_sheets(data, LIMIT_BYTES)
+            sheets = [read[name] for name in visible if any(read[name])]
             lines = sheets[0] if len(sheets) == 1 else []
             yield from enumerate((line.split("\t") for line in lines), start=1)
             return

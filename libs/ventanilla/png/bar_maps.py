@@ -12,24 +12,25 @@ from ventanilla.png.tariffs import BarJson, Tariffs
 
 BAD_BAR = Problem(
     "bad-bar-map",
-    es="No se cargó el mapa de barras. Línea {line}: {cause}",
-    en="The bar map was not loaded. Line {line}: {cause}",
+    es="No se cargó el mapa de barras.{cause}",
+    en="The bar map was not loaded.{cause}",
 )
 
 
 def read_bars(data: bytes, tariffs: Tariffs) -> list[BarJson]:
     """Each substation must be in some quarter that is loaded."""
-    bars: list[BarJson] = []
-    for line, bar, name, kv, fne, fpp in read_rows("png-bar-map", data):
-        try:
-            _require_known(tariffs, name, kv)
-            fne, fpp = plain(figure("FNE", fne, "factor")), plain(figure("FPP", fpp, "factor"))
-        except VentanillaError as error:
-            raise BAD_BAR(line=line, cause=error.text) from None
-        bars.append(
-            {"bar": bar, "substation": name, "kv": kv and plain(kv), "fne": fne, "fpp": fpp}
-        )
-    return bars
+
+    def read(bar: str, name: str, kv: Decimal | None, fne: Decimal, fpp: Decimal) -> BarJson:
+        _require_known(tariffs, name, kv)
+        return {
+            "bar": bar,
+            "substation": name,
+            "kv": None if kv is None else plain(kv),
+            "fne": plain(figure("FNE", plain(fne), "factor")),
+            "fpp": plain(figure("FPP", plain(fpp), "factor")),
+        }
+
+    return read_rows("png-bar-map", data, read, BAD_BAR)
 
 
 def _require_known(tariffs: Tariffs, name: str, kv: Decimal | None) -> None:
