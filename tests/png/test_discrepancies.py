@@ -190,6 +190,9 @@ class TestOperation:
         assert brief(find(MANT2602=works("01:00"))) == [
             ("output-in-maintenance", ("0.5", [1]), ("0.25", [4]))
         ]
+        [found] = find()
+        assert found["first_at"] == "2026-02-01T01:00"
+        assert found["message"].endswith("the interval that ends at 2026-02-01 01:00.")
 
     def test_output_burns_fuel_and_a_revision_replaces_its_original(self, find):
         assert brief(find(PROD2602=self.PROD, VCOM2602=["202602|1|01|9"])) == [

@@ -1,6 +1,7 @@
 """What a discrepancy is, and how much two figures may differ."""
 
 from dataclasses import dataclass
+from datetime import datetime
 from decimal import Decimal
 from typing import Literal, NamedTuple
 
@@ -89,6 +90,11 @@ KINDS: dict[str, Text] = {
     ),
 }
 
+_FIRST_AT = Text(
+    " Ocurre primero en el intervalo que termina el {time}.",
+    " It first happens in the interval that ends at {time}.",
+)
+
 
 @dataclass(frozen=True)
 class Tolerances:
@@ -106,7 +112,10 @@ class SideJson(SourceJson):
 
 
 class DiscrepancyJson(TypedDict):
-    """`period` is null between registers. `difference` is the first side less the second."""
+    """`period` is null between registers. `difference` is the first side less the second.
+
+    Where times are compared, `first_at` is the end of the first interval in which they disagree.
+    """
 
     kind: str
     period: str | None
@@ -115,6 +124,7 @@ class DiscrepancyJson(TypedDict):
     message: str
     unit: str | None
     difference: str | None
+    first_at: str | None
     sides: list[SideJson]
 
 
@@ -130,6 +140,7 @@ class Discrepancy(NamedTuple):
     first: Side
     second: Side
     unit: str | None = None
+    first_at: datetime | None = None
 
     def to_json(self, language: Language) -> DiscrepancyJson:
         first, second = self.first, self.second
@@ -141,6 +152,8 @@ class Discrepancy(NamedTuple):
             first_form=first.source["form"],
             second_form=second.source["form"],
         )
+        if self.first_at:
+            message += _FIRST_AT.render(language, time=f"{self.first_at:%Y-%m-%d %H:%M}")
         has_both = first.value is not None and second.value is not None
         return {
             "kind": self.kind,
@@ -152,6 +165,7 @@ class Discrepancy(NamedTuple):
             "difference": self._shown((first.value or 0) - (second.value or Decimal()))
             if has_both
             else None,
+            "first_at": f"{self.first_at:%Y-%m-%dT%H:%M}" if self.first_at else None,
             "sides": [
                 {**side.source, "value": self._shown(side.value)} for side in (first, second)
             ],

@@ -1,7 +1,7 @@
 """The SEIN tables against one another. Most give no unit, so only times and like figures are."""
 
 from collections.abc import Iterable, Iterator
-from datetime import timedelta
+from datetime import datetime, timedelta
 from decimal import Decimal
 from fractions import Fraction
 from itertools import pairwise
@@ -39,7 +39,8 @@ def output_in_maintenance(works: Filed, output: Filed, _: Tolerances) -> Iterato
         if both := out & _slots(own, month):
             first = Side(works.source(*_touching(rows, both, month)), _hours(out))
             second = Side(output.source(*_touching(own, both, month)), _hours(both))
-            yield Discrepancy("output-in-maintenance", month, group, first, second, "h")
+            at = _first_end(both, month)
+            yield Discrepancy("output-in-maintenance", month, group, first, second, "h", at)
 
 
 def output_without_fuel(output: Filed, volumes: Filed, _: Tolerances) -> Iterator[Discrepancy]:
@@ -86,7 +87,7 @@ def _uncovered(
     if missing := wanted - _slots(others, month):
         own = Side(first.source(*_touching(rows, missing, month)), _hours(wanted))
         other = Side(second.source(*others), _hours(wanted - missing))
-        yield Discrepancy(kind, month, group, own, other, "h")
+        yield Discrepancy(kind, month, group, own, other, "h", _first_end(missing, month))
 
 
 def _slots(rows: Iterable[Row], month: Month | None, wholly: bool = False) -> set[int]:
@@ -104,6 +105,11 @@ def _slots(rows: Iterable[Row], month: Month | None, wholly: bool = False) -> se
 
 def _touching(rows: list[Row], slots: set[int], month: Month | None) -> list[Row]:
     return [row for row in rows if not slots.isdisjoint(_slots([row], month))]
+
+
+def _first_end(slots: set[int], month: Month | None) -> datetime:
+    assert month
+    return month.start + (min(slots) + 1) * _QUARTER
 
 
 def _hours(slots: set[int]) -> Decimal:
