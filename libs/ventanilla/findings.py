@@ -12,6 +12,7 @@ from typing_extensions import TypedDict
 
 from ventanilla.errors import Problem, VentanillaError
 from ventanilla.language import Language, Text, printable
+from ventanilla.spreadsheets import column_letters
 
 Severity = Literal["error", "warning"]
 Setting = Literal["error", "warning", "off"]
@@ -59,11 +60,15 @@ def _quoted(params: Mapping[str, object]) -> Iterator[tuple[str, str]]:
 
 
 class FindingJson(TypedDict):
+    """In a workbook, `sheet` is given with any `line`, and `cell`, such as C7, with a `column`."""
+
     code: str
     severity: Severity
     line: int | None
     column: int | None
     width: int | None
+    sheet: str | None
+    cell: str | None
     field: str | None
     message: str
     clause: str
@@ -73,7 +78,8 @@ class FindingJson(TypedDict):
 class Finding:
     """A fault and its place. `line` and `column` count from 1; `cell` counts a row's values from 0.
 
-    `clause` is set where it is more precise than the rule's own.
+    `clause` is set where it is more precise than the rule's own. In a workbook, `sheet` and
+    `reference`, such as C7, say where it is.
     """
 
     code: str
@@ -85,6 +91,15 @@ class Finding:
     field: str | None = None
     clause: str | None = None
     params: Mapping[str, str] | None = None
+    sheet: str | None = None
+    reference: str | None = None
+
+    def in_sheet(self, sheet: str | None, column: int | None = None) -> "Finding":
+        """Its line is a row of that sheet. Text has no sheet, and a whole file's fault no line."""
+        if sheet is None or self.line is None:
+            return self
+        reference = f"{column_letters(column)}{self.line}" if column else None
+        return replace(self, sheet=printable(sheet), reference=reference)
 
     def message(self, language: Language) -> str:
         rule = RULES[self.code]
@@ -103,6 +118,8 @@ class Finding:
             "line": self.line,
             "column": self.column,
             "width": self.width,
+            "sheet": self.sheet,
+            "cell": self.reference,
             "field": self.field,
             "message": self.message(language),
             "clause": self.clause or RULES[self.code].clause.render(language),

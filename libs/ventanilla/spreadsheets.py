@@ -6,6 +6,7 @@ from typing import Any
 from ventanilla.errors import Problem
 
 SHEET_ROWS = 2**20
+EXCEL_DIGITS = 15
 # In a CSV file, a cell that begins with one of these needs an apostrophe before it.
 FORMULA_STARTS = ("=", "+", "-", "@")
 
@@ -15,6 +16,12 @@ TOO_MANY_ROWS = Problem(
     en="The table {table} has more rows than an Excel sheet. Use CSV.",
     status=409,
 )
+
+
+def column_letters(number: int) -> str:
+    """Column 1 is A, and column 27 is AA."""
+    higher, letter = divmod(number - 1, 26)
+    return (column_letters(higher) if higher else "") + chr(ord("A") + letter)
 
 
 def guarded(value: object) -> object:

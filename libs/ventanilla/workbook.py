@@ -6,12 +6,15 @@ import warnings
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager
+from dataclasses import replace
 from datetime import datetime, time, timedelta
 from decimal import Decimal
 from itertools import repeat
 from typing import IO, Any
 
 from ventanilla.findings import Fault, Rule
+from ventanilla.language import printable
+from ventanilla.sheet_marks import Purpose, read_mark
 from ventanilla.text import PLAIN_TEXT, plain_spaces
 
 UNREADABLE = Rule(
@@ -48,6 +51,15 @@ NOT_IN_COLUMN_A = Rule(
     es="La columna A de la hoja está vacía. Bórrela: los datos deben empezar en ella.",
     en="Column A of the sheet is empty. Delete it: the data must begin there.",
 )
+ONLY_FAULTS = Rule(
+    "faults-workbook",
+    "error",
+    PLAIN_TEXT,
+    es="Este es el libro de errores: trae solo las filas observadas, no la tabla entera. "
+    "Corrija esas filas en el archivo original, y envíe ese.",
+    en="This is the workbook of faults: it has only the faulty rows, not the whole table. "
+    "Correct those rows in the original file, and send that one.",
+)
 
 # Excel keeps 24:00 as day 1 of its calendar, which begins in 1900 or in 1904.
 _FIRST_MIDNIGHTS = (datetime(1900, 1, 1), datetime(1904, 1, 2))  # noqa: DTZ001
@@ -63,6 +75,7 @@ def is_workbook(data: bytes) -> bool:
 def read_sheets(data: bytes, limit_bytes: int) -> dict[str, list[str]]:
     """The lines of each sheet, by its name. Raises `Fault` if the workbook cannot be read."""
     book = Workbook(io.BytesIO(data), limit_bytes)
+    book.refuse_faults()
     return {name: list(book.lines(name)) for name in book.sheets}
 
 
@@ -74,7 +87,10 @@ def require_column_a(lines: list[str]) -> None:
 
 
 class Workbook:
-    """Reads a sheet row by row. Raises `Fault` if it cannot, or is too large once unpacked."""
+    """Reads a sheet row by row. Raises `Fault` if it cannot, or is too large once unpacked.
+
+    A template's help and code lists are not among its `sheets`.
+    """
 
     def __init__(self, file: IO[bytes], limit_bytes: int) -> None:
         from openpyxl import load_workbook  # Slow to import, and most files are text.
@@ -87,8 +103,21 @@ class Workbook:
                 has_formulas = any(_has_formulas(archive, name) for name in archive.namelist())
             self._results = load_workbook(file, read_only=True, data_only=True)
             self._formulas = load_workbook(file, read_only=True) if has_formulas else None
-        self.sheets = [sheet.title for sheet in self._results.worksheets]
-        self.visible = [s.title for s in self._results.worksheets if s.sheet_state == "visible"]
+        every = self._results.worksheets
+        self.marks = {sheet.title: mark for sheet in every if (mark := read_mark(sheet))}
+        helps = self.marked("help")
+        sheets = [sheet for sheet in every if sheet.title not in helps]
+        self.sheets = [sheet.title for sheet in sheets]
+        self.visible = [sheet.title for sheet in sheets if sheet.sheet_state == "visible"]
+
+    def marked(self, purpose: Purpose) -> dict[str, str]:
+        """The sheets that we made for a purpose, each with its form."""
+        return {name: mark.form for name, mark in self.marks.items() if mark.purpose == purpose}
+
+    def refuse_faults(self) -> None:
+        """Filed as a table, a few corrected rows would replace all the others."""
+        if self.marked("faults"):
+            raise Fault(ONLY_FAULTS.at())
 
     def lines(self, sheet: str) -> Iterator[str]:
         rows = _rows(self._results[sheet])
@@ -99,7 +128,7 @@ class Workbook:
                     return
                 for cell, source in zip(row, next(written), strict=False):
                     if source.data_type == "f" and cell.value is None and cell.data_type == "n":
-                        raise Fault(NOT_CALCULATED.at(reference=source.coordinate, sheet=sheet))
+                        raise _not_calculated(sheet, source.coordinate)
                 line = "\t".join([_as_typed(cell.value) for cell in row])
             self._room -= len(line) + 8  # A few bytes of XML can stand for a million empty rows.
             if self._room < 0:
@@ -115,6 +144,11 @@ def _reading() -> Iterator[None]:
         raise
     except Exception as error:  # A damaged workbook can raise nearly anything.
         raise Fault(UNREADABLE.at()) from error
+
+
+def _not_calculated(sheet: str, reference: str) -> Fault:
+    finding = NOT_CALCULATED.at(reference=reference, sheet=sheet)
+    return Fault(replace(finding, sheet=printable(sheet), reference=reference))
 
 
 def _has_formulas(archive: zipfile.ZipFile, name: str) -> bool:

@@ -9,7 +9,7 @@ import click
 
 from ventanilla.findings import FindingJson, ReportJson
 from ventanilla.siget.offer import FORM
-from ventanilla_cli.excerpts import Excerpts, column_letters
+from ventanilla_cli.excerpts import Excerpts
 from ventanilla_cli.terminal import coloured, either, status_word, term
 
 _SHOWN_PER_RULE = 10
@@ -62,7 +62,7 @@ def _paragraph(finding: FindingJson, name: str, excerpts: Excerpts) -> Iterator[
     )
     yield coloured(label, severity) + message.removeprefix(label)
     margin = " " * len(str(number or 0))
-    yield f"{margin}--> {name}{_place(finding, excerpts)}"
+    yield f"{margin}--> {name}{_place(finding)}"
     if number and number in excerpts.lines:
         ruler, text, caret = excerpts.drawn(excerpts.lines[number], finding, _width() - 12)
         if caret:
@@ -73,11 +73,12 @@ def _paragraph(finding: FindingJson, name: str, excerpts: Excerpts) -> Iterator[
     yield f"{margin} = {finding['clause']}"
 
 
-def _place(finding: FindingJson, excerpts: Excerpts) -> str:
-    line, column = finding["line"], finding["column"]
-    if line and column and excerpts.is_workbook:
-        return f", {either('celda', 'cell')} {column_letters(column)}{line}"
-    return "".join(f":{part}" for part in (line, column) if part)
+def _place(finding: FindingJson) -> str:
+    line, sheet, cell = finding["line"], finding["sheet"], finding["cell"]
+    if sheet is None:
+        return "".join(f":{part}" for part in (line, finding["column"]) if part)
+    spot = f"{either('celda', 'cell')} {cell}" if cell else f"{either('fila', 'row')} {line}"
+    return either(f", hoja «{sheet}», {spot}", f", sheet '{sheet}', {spot}")
 
 
 def _summed_up(code: str, count: int, rest: list[FindingJson]) -> str:

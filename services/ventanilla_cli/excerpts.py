@@ -12,6 +12,7 @@ from ventanilla.osinergmin.recognition import Recognised
 from ventanilla.siget.cells import is_separated, separated_parts, span
 from ventanilla.siget.document import Document
 from ventanilla.siget.values import CELL_WIDTH
+from ventanilla.spreadsheets import column_letters
 
 
 @dataclass(frozen=True)
@@ -73,8 +74,3 @@ def _one_column(char: str) -> str:
         return "→"
     is_narrow = char.isprintable() and unicodedata.east_asian_width(char) not in "WF"
     return char if is_narrow and not unicodedata.combining(char) else "?"
-
-
-def column_letters(number: int) -> str:
-    higher, letter = divmod(number - 1, 26)
-    return (column_letters(higher) if higher else "") + chr(ord("A") + letter)

@@ -6,7 +6,8 @@ from typing import Self
 
 from ventanilla import siget
 from ventanilla.answers import VerdictJson
-from ventanilla.findings import FindingJson, Rejected
+from ventanilla.findings import Finding, FindingJson, Rejected
+from ventanilla.language import preferred_language
 from ventanilla.siget.document import Document, split
 from ventanilla.siget.layouts import FLAGS
 from ventanilla.siget.values import CELL_WIDTH
@@ -17,13 +18,14 @@ class Outgoing:
     """`data` is what is sent, and `document` the file as its user sees it.
 
     They differ for a sound workbook, which is sent as its clean text: `rows` then gives the
-    workbook's row for each line of that text.
+    workbook's row for each line of that text, and `warnings` are the workbook's own.
     """
 
     name: str
     data: bytes = b""
     document: Document = field(default_factory=Document)
     rows: dict[int | None, int | None] = field(default_factory=dict)
+    warnings: tuple[Finding, ...] = ()
 
     @classmethod
     def of(cls, name: str, data: bytes, profile: siget.Profile) -> Self:
@@ -33,7 +35,7 @@ class Outgoing:
                 offer = siget.read(data, profile)
                 text = siget.write(offer)
                 rows = zip(_lines(siget.read(text, profile)), _lines(offer), strict=True)
-                return cls(name, text, document, dict(rows))
+                return cls(name, text, document, dict(rows), siget.check(data, profile).findings)
         return cls(name, data, document)
 
     def placed(self, verdict: VerdictJson) -> VerdictJson:
@@ -41,10 +43,23 @@ class Outgoing:
         return {**verdict, "file": self.name, "findings": list(findings)}
 
     def _in_workbook(self, finding: FindingJson) -> FindingJson:
-        if entry := self.document.header.entries.get(finding["field"] or ""):
-            return {**finding, "line": entry.line, "column": None, "width": None}
-        cell = finding["column"] and (finding["column"] - 1) // CELL_WIDTH + 1
-        return {**finding, "line": self.rows.get(finding["line"]), "column": cell, "width": None}
+        """A message may cite other lines, so one that was made for the workbook is preferred."""
+        line = self.rows.get(finding["line"])
+        cell = (finding["column"] - 1) // CELL_WIDTH if line and finding["column"] else None
+        code, name = finding["code"], finding["field"]
+        at = self.document.locate(Finding(code, finding["severity"], line, cell=cell, field=name))
+        own = [w for w in self.warnings if (w.code, w.line, w.column) == (code, line, at.column)]
+        return {
+            **finding,
+            "line": at.line,
+            "column": at.column,
+            "width": None,
+            "sheet": at.sheet,
+            "cell": at.reference,
+            "message": own[0].message(preferred_language())
+            if len(own) == 1
+            else finding["message"],
+        }
 
 
 def _lines(offer: siget.Offer) -> list[int | None]:

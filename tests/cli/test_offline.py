@@ -52,7 +52,7 @@ class TestCheck:
 
     def test_a_workbooks_fault_is_named_by_its_cell(self, tmp_path):
         data = workbook([*HEADER, [OFFERS], ["U1", "00:00", "24:00", 0, 5, "oops"]])
-        assert "--> offer.xlsx, cell F8" in checked(tmp_path, data, "offer.xlsx")
+        assert "--> offer.xlsx, sheet 'Sheet', cell F8" in checked(tmp_path, data, "offer.xlsx")
 
     def test_a_files_control_characters_never_reach_the_terminal(self, tmp_path):
         shown = checked(tmp_path, offer_file(OFFERS, "\x1b[2J\x07 00:00 24:00 0"))

@@ -120,10 +120,8 @@ class _Pass:
 
     def _rows_only(self) -> Iterator[bytes]:
         """Empties the preamble's lines, and the header's repeats in files that were joined."""
-        blocks, (above, header, _) = self._task.source.blocks(), self._preamble
-        if self._task.form.has_text and not self._dialect.is_sheet:
-            blocks = with_rows_joined(blocks, self._dialect)
-        for block in blocks:
+        above, header, _ = self._preamble
+        for block in with_rows_joined(self._task.source.blocks(), self._dialect):
             if above:
                 *lines, rest = block.split(b"\n", above)
                 block, above = b"\n" * len(lines) + rest, above - len(lines)
@@ -189,11 +187,20 @@ class _Pass:
             self._findings.extend(first := list(islice(findings, self._findings.room_for(code))))
             self._findings.count(code, severity, count - len(first))
 
+    def _in_sheet(self, finding: Finding) -> Finding:
+        """Lines of text that were pasted into a sheet are all in its first column."""
+        column = finding.column if self._dialect.is_sheet else 1
+        return finding.in_sheet(self._task.source.sheet, column)
+
     def _finish(self, is_whole: bool) -> Reading:
-        form, keys, findings = self._task.form, self._keys, self._findings
+        form, source = self._task.form, self._task.source
+        keys, findings = self._keys, self._findings
         skipped, tracked = references.skipped_checks(self._reader), frozenset[str]()
         if is_whole and not self._rows:
-            findings.add(files.EMPTY.at())
+            is_template = source.sheet in source.marks
+            findings.add(
+                files.NOT_FILLED.at(sheet=source.sheet) if is_template else files.EMPTY.at()
+            )
         elif is_whole:
             self._report(keys.finish())
             findings.extend(references.unregistered(self._reader, keys.distinct))
@@ -205,6 +212,7 @@ class _Pass:
             findings.extend(gaps(self._reader, keys))
         elif form.grid:  # A row whose key could not be read would show as a gap too.
             skipped.append("gaps")
+        findings.listed = list(map(self._in_sheet, findings.listed))
         report = findings.report(form.id, skipped)
         clean = self._clean.hexdigest() if self._task.facts and report.accepted else None
         return Reading(report, self._guess.period, self._rows, tracked, clean)

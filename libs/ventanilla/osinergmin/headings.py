@@ -1,16 +1,25 @@
-"""Notices when a header shows that the columns are not in the form's order."""
+"""Knows our own workbooks' headings, and notices when any show the columns out of order."""
 
 import re
 from collections.abc import Iterator
 from itertools import combinations
+from typing import get_args
 
 from ventanilla.findings import Finding
+from ventanilla.language import Language
 from ventanilla.osinergmin.catalogue import files as rules
 from ventanilla.osinergmin.definitions import Field, Form
 from ventanilla.spelling import folded, unaccented
 
 _FILLERS = {"DE", "DEL", "LA", "EL", "EN", "POR", "OF", "THE", "AT", "FOR", "CODIGO", "VALOR"}
 _LEAST_LIKENESS = 0.25
+
+
+def are_labels(headings: list[str], form: Form) -> bool:
+    return any(
+        headings == [field.label.of(language) for field in form.fields]
+        for language in get_args(Language)
+    )
 
 
 def moved_columns(headings: list[str], line: int, form: Form) -> Iterator[Finding]:

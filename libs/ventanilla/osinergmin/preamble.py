@@ -11,7 +11,7 @@ from ventanilla.findings import Finding
 from ventanilla.osinergmin.catalogue import files as rules
 from ventanilla.osinergmin.code_lists import printed_list
 from ventanilla.osinergmin.dialect import Dialect
-from ventanilla.osinergmin.headings import moved_columns
+from ventanilla.osinergmin.headings import are_labels, moved_columns
 
 _MOST_LINES = 12
 _FIGURE = re.compile(r"[0-9]{3}|[0-9][.,:/][0-9]")
@@ -43,7 +43,9 @@ def read_preamble(sample: Sequence[str], dialect: Dialect) -> Preamble:
             cell.upper() in own for cell, own in zip(cells, values, strict=False)
         )
         is_wide = 2 * len(filled) > dialect.size
-        if is_wide and not (has_value or found.header or filled[0].endswith(":")):
+        if dialect.is_sheet and not found.header and are_labels(cells, dialect.form):
+            found = Preamble(number, sample[number - 1], found.findings)
+        elif is_wide and not (has_value or found.header or filled[0].endswith(":")):
             header = (rules.HEADER.at(number), *moved_columns(cells, number, dialect.form))
             found = Preamble(number, sample[number - 1], (*found.findings, *header))
         elif _is_title(filled, has_value) and not (is_wide and sample[number - 1] == found.header):

@@ -92,9 +92,11 @@ def recognise(
 
 
 def by_sheet(source: Source) -> Form | None:
-    """Our own workbooks name their sheet after the form."""
-    ids = [name for name in source.sheets if name.strip().lower() in forms.data_files("forms")]
-    return forms.form(ids[0]) if len(ids) == 1 else None
+    """Our own workbooks name their sheet after the form, and mark it in case it is renamed."""
+    known = forms.data_files("forms").keys()
+    named = known & {name.strip().lower() for name in source.sheets}
+    ids = named or known & {mark.form for mark in source.marks.values()}
+    return forms.form(min(ids)) if len(ids) == 1 else None
 
 
 def by_name(*names: str) -> Named | None:

@@ -5,7 +5,7 @@ import shutil
 import tempfile
 import zipfile
 import zlib
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import islice
 from typing import IO, Self
@@ -13,6 +13,7 @@ from typing import IO, Self
 from ventanilla.findings import Fault
 from ventanilla.osinergmin.catalogue import files as rules
 from ventanilla.osinergmin.facts import DEFAULT_LIMITS, Limits
+from ventanilla.sheet_marks import Mark
 from ventanilla.text import LineTooLong, utf8_blocks
 from ventanilla.workbook import Workbook, is_workbook
 
@@ -27,18 +28,21 @@ _ZIP_TROUBLE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueErr
 class Source:
     """Can be read any number of times. Reading raises `Fault` if the file is damaged or too large.
 
-    Once read, `names` also has the name inside a .zip, and `sheets` those of a workbook.
+    Once read, `names` also has the name inside a .zip. A workbook has `sheets`, of which `sheet`
+    holds the table, and `marks` on those that we made.
     """
 
     def __init__(self, file: IO[bytes], name: str, limits: Limits = DEFAULT_LIMITS) -> None:
         self.names, self.limits = [name], limits
         self.sheets: list[str] = []
-        self._file, self._sheet = file, ""
+        self.sheet: str | None = None
+        self.marks: dict[str, Mark] = {}
+        self._file, self._form = file, ""
         self._size = file.seek(0, io.SEEK_END)
 
     def for_form(self, form_id: str) -> Self:
-        """Of several sheets, the one named after the form is read."""
-        self._sheet = form_id
+        """Of several sheets, the one named after the form is read, or else the one made for it."""
+        self._form = form_id
         return self
 
     @property
@@ -75,19 +79,7 @@ class Source:
         return lines
 
     def lines_at(self, numbers: set[int]) -> dict[int, str]:
-        found: dict[int, str] = {}
-        first = 1
-        try:
-            for block in self.blocks() if numbers else ():
-                after = first + block.count(b"\n")
-                if wanted := [number for number in numbers if first <= number < after]:
-                    lines = lines_of(block)
-                    found |= {number: lines[number - first] for number in wanted}
-                if (first := after) > max(numbers):
-                    break
-        except Fault:
-            pass  # The report has it already.
-        return found
+        return lines_at(self.blocks(), numbers)
 
     def _pieces(self, file: IO[bytes], size: int, opened: ExitStack) -> Iterator[bytes]:
         if self._size > self.limits.table_bytes:
@@ -124,11 +116,13 @@ class Source:
         return members[0]
 
     def _sheet_pieces(self, book: Workbook, size: int) -> Iterator[bytes]:
-        self.sheets = book.sheets
-        sheets = [name for name in book.sheets if name.strip().lower() == self._sheet]
-        sheets = sheets or [name for name in book.visible if any(map(str.strip, book.lines(name)))]
+        self.sheets, self.marks = book.sheets, book.marks
+        book.refuse_faults()
+        sheets = [name for name in book.sheets if name.strip().lower() == self._form]
+        sheets = sheets or self._made_for_it(book) or self._written(book)
         if len(sheets) > 1:
-            raise Fault(rules.WHICH_SHEET.at(sheets=", ".join(sheets), form=self._sheet or "ID"))
+            raise Fault(rules.WHICH_SHEET.at(sheets=", ".join(sheets), form=self._form or "ID"))
+        self.sheet = sheets[0] if sheets else None
         piece = bytearray(b"\xef\xbb\xbf")  # So that no cell passes for another format's mark.
         for line in book.lines(sheets[0]) if sheets else ():
             piece += f"{line}\n".encode(errors="replace")
@@ -136,6 +130,17 @@ class Source:
                 yield bytes(piece)
                 piece.clear()
         yield bytes(piece)
+
+    def _made_for_it(self, book: Workbook) -> list[str]:
+        made = book.marked("data")
+        return [name for name in book.visible if name in made and self._form in ("", made[name])]
+
+    def _written(self, book: Workbook) -> list[str]:
+        """Many forms have the same columns, so another's template might well be accepted."""
+        written = [name for name in book.visible if any(map(str.strip, book.lines(name)))]
+        if len(written) == 1 and (mark := book.marks.get(written[0])):
+            raise Fault(rules.OTHER_TEMPLATE.at(sheet=written[0], other=mark.form, form=self._form))
+        return written
 
 
 def _pieces_of(file: IO[bytes], size: int) -> Iterator[bytes]:
@@ -155,6 +160,22 @@ def is_clutter(name: str) -> bool:
 
 def lines_of(block: bytes) -> list[str]:
     return block.decode().replace("\r\n", "\n").split("\n")[:-1]
+
+
+def lines_at(blocks: Iterable[bytes], numbers: set[int]) -> dict[int, str]:
+    found: dict[int, str] = {}
+    first = 1
+    try:
+        for block in blocks if numbers else ():
+            after = first + block.count(b"\n")
+            if wanted := [number for number in numbers if first <= number < after]:
+                lines = lines_of(block)
+                found |= {number: lines[number - first] for number in wanted}
+            if (first := after) > max(numbers):
+                break
+    except Fault:
+        pass  # The report has it already.
+    return found
 
 
 @contextmanager

@@ -10,6 +10,9 @@ _MOST_LINES = 50
 
 def with_rows_joined(blocks: Iterable[bytes], dialect: Dialect) -> Iterator[bytes]:
     """The lines that were joined to an earlier one are left empty, so that numbering holds."""
+    if dialect.is_sheet or not dialect.form.has_text:
+        yield from blocks
+        return
     held: list[str] = []
     for block in blocks:
         if not held and b'"' not in block:

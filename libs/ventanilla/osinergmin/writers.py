@@ -19,9 +19,9 @@ from ventanilla.osinergmin.definitions import TIME_TYPES, Field, Form
 from ventanilla.osinergmin.frames import as_text, whole_frame
 from ventanilla.osinergmin.months import Month
 from ventanilla.osinergmin.spool import Part
+from ventanilla.sheet_marks import Mark, write_mark
 from ventanilla.threads import in_order
 
-_EXCEL_DIGITS = 15
 _EXCEL_FORMATS = {"date": "dd/mm/yyyy", "time": "dd/mm/yyyy hh:mm"}
 
 
@@ -85,6 +85,7 @@ def _write_xlsx(content: Content, out: IO[bytes]) -> None:
         raise spreadsheets.TOO_MANY_ROWS(table=form.id)
     with xlsxwriter.Workbook(out, {"constant_memory": True}) as book:
         sheet = book.add_worksheet(form.id[:31])
+        write_mark(book, sheet, Mark("data", form.id))
         heading = book.add_format({"bold": True, "text_wrap": True, "valign": "top"})
         for x, field in enumerate(form.fields):
             shown = "General" if field.type == "number" else _EXCEL_FORMATS.get(field.type, "@")
@@ -104,7 +105,7 @@ def _write_xlsx(content: Content, out: IO[bytes]) -> None:
 def _write_cell(sheet: Any, y: int, x: int, field: Field, value: Any) -> None:
     """A number that Excel would round is written as text."""
     if isinstance(value, Decimal):
-        if len((text := plain(value)).replace(".", "").strip("-0")) <= _EXCEL_DIGITS:
+        if len((text := plain(value)).replace(".", "").strip("-0")) <= spreadsheets.EXCEL_DIGITS:
             sheet.write_number(y, x, float(value))
         else:
             sheet.write_string(y, x, text)

@@ -55,6 +55,7 @@ class Part(NamedTuple):
 class Document:
     lines: list[str] = field(default_factory=list)
     is_workbook: bool = False
+    sheet: str | None = None
     header: Header = field(default_factory=Header)
     parts: list[Part] = field(default_factory=list)
     has_lost_rows: bool = False
@@ -70,12 +71,16 @@ class Document:
             column, width = span(text, finding.cell)
             finding = replace(finding, column=column, width=width)
         if self.is_workbook and finding.column is not None:
-            # In a workbook the user sees cells, not characters. A whole line may be in the first.
-            is_pasted = " " in text and "\t" not in text
-            cell = text[: finding.column - 1].count("\t")
-            cell = cell if finding.cell is None or is_pasted else finding.cell
-            finding = replace(finding, column=cell + 1, width=None)
-        return finding
+            finding = replace(finding, column=_cell_at(finding, text) + 1, width=None)
+        return finding.in_sheet(self.sheet, finding.column)
+
+
+def _cell_at(finding: Finding, text: str) -> int:
+    """In a workbook the user sees cells, not characters. A whole line may be in the first."""
+    if finding.cell is None:
+        return f"{text}\t"[: finding.column].count("\t")
+    is_pasted = " " in text and "\t" not in text
+    return 0 if is_pasted else finding.cell
 
 
 def split(data: bytes, profile: Profile, findings: Findings | None = None) -> Document:
@@ -83,7 +88,7 @@ def split(data: bytes, profile: Profile, findings: Findings | None = None) -> Do
     findings = findings or profile.new_findings()
     document = Document(is_workbook=workbook.is_workbook(data))
     try:
-        document.lines = _lines_of(data, profile.limits)
+        document.sheet, document.lines = _sheet_and_lines(data, profile.limits)
     except Fault as fault:
         findings.add(fault.finding)
         return document
@@ -91,18 +96,18 @@ def split(data: bytes, profile: Profile, findings: Findings | None = None) -> Do
     return document
 
 
-def _lines_of(data: bytes, limits: Limits) -> list[str]:
+def _sheet_and_lines(data: bytes, limits: Limits) -> tuple[str | None, list[str]]:
     if len(data) > limits.offer_bytes:
         raise Fault(rules.FILE_TOO_LARGE.at(limit=limits.offer_bytes))
     if not workbook.is_workbook(data):
-        return decode_lines(data)
+        return None, decode_lines(data)
     sheets = workbook.read_sheets(data, limits.workbook_bytes)
     flagged = [name for name, lines in sheets.items() if any(map(is_known_flag, lines))]
     if len(flagged) > 1:
         raise Fault(rules.SEVERAL_SHEETS.at(sheets=", ".join(flagged)))
-    lines = sheets[flagged[0]] if flagged else next(iter(sheets.values()), [])
-    workbook.require_column_a(lines)
-    return lines
+    sheet = next(iter(flagged or sheets), "")
+    workbook.require_column_a(lines := sheets.get(sheet, []))
+    return sheet, lines
 
 
 def is_known_flag(text: str) -> bool:

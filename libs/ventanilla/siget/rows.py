@@ -15,6 +15,7 @@ from ventanilla.siget import values
 from ventanilla.siget.catalogue import cells as rules
 from ventanilla.siget.cells import Line
 from ventanilla.siget.document import Document, Part
+from ventanilla.siget.headings import are_headings
 from ventanilla.siget.layouts import BLOCK, LAYOUTS, Column, Layout
 from ventanilla.siget.offer import Block, Row, Section
 from ventanilla.siget.profile import Limits
@@ -65,7 +66,8 @@ class RowReader:
         is_first = True
         for line in part.rows:
             if is_first and _is_column_names(line.text):
-                self.findings.add(rules.COLUMN_NAMES.at(line.number))
+                if not are_headings(line.text, layout):
+                    self.findings.add(rules.COLUMN_NAMES.at(line.number))
                 continue
             is_first = False
             faults: list[Finding] = []

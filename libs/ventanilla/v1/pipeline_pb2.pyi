@@ -78,7 +78,7 @@ class Reading(_message.Message):
     def __init__(self, errors: _Optional[int] = ..., warnings: _Optional[int] = ..., findings: _Optional[_Iterable[_Union[Finding, _Mapping]]] = ..., draft: _Optional[_Union[_offer_pb2.Offer, _Mapping]] = ..., row_lines: _Optional[_Iterable[int]] = ..., unlisted: _Optional[_Mapping[str, int]] = ...) -> None: ...
 
 class Finding(_message.Message):
-    __slots__ = ("code", "severity", "line", "column", "width", "cell", "field", "clause", "params")
+    __slots__ = ("code", "severity", "line", "column", "width", "cell", "field", "clause", "params", "sheet", "reference")
     class ParamsEntry(_message.Message):
         __slots__ = ("key", "value")
         KEY_FIELD_NUMBER: _ClassVar[int]
@@ -95,6 +95,8 @@ class Finding(_message.Message):
     FIELD_FIELD_NUMBER: _ClassVar[int]
     CLAUSE_FIELD_NUMBER: _ClassVar[int]
     PARAMS_FIELD_NUMBER: _ClassVar[int]
+    SHEET_FIELD_NUMBER: _ClassVar[int]
+    REFERENCE_FIELD_NUMBER: _ClassVar[int]
     code: str
     severity: str
     line: int
@@ -104,4 +106,6 @@ class Finding(_message.Message):
     field: str
     clause: str
     params: _containers.ScalarMap[str, str]
-    def __init__(self, code: _Optional[str] = ..., severity: _Optional[str] = ..., line: _Optional[int] = ..., column: _Optional[int] = ..., width: _Optional[int] = ..., cell: _Optional[int] = ..., field: _Optional[str] = ..., clause: _Optional[str] = ..., params: _Optional[_Mapping[str, str]] = ...) -> None: ...
+    sheet: str
+    reference: str
+    def __init__(self, code: _Optional[str] = ..., severity: _Optional[str] = ..., line: _Optional[int] = ..., column: _Optional[int] = ..., width: _Optional[int] = ..., cell: _Optional[int] = ..., field: _Optional[str] = ..., clause: _Optional[str] = ..., params: _Optional[_Mapping[str, str]] = ..., sheet: _Optional[str] = ..., reference: _Optional[str] = ...) -> None: ...

@@ -75,6 +75,24 @@ WHICH_SHEET = Rule(
     en="The workbook has data on several sheets: {sheets}. Leave only one, or name the one to be "
     "filed '{form}'.",
 )
+NOT_FILLED = Rule(
+    "template-not-filled",
+    "error",
+    FILE_LAYOUT,
+    es="La plantilla está sin llenar. Escriba las filas bajo los encabezados de la hoja «{sheet}», "
+    "que es la única que se lee. Si no hay nada que informar, use «ventanilla submit --nil».",
+    en="The template is not filled in. Write the rows under the headings of sheet '{sheet}', "
+    "which is the only one read. If there is nothing to report, use 'ventanilla submit --nil'.",
+)
+OTHER_TEMPLATE = Rule(
+    "template-of-another-form",
+    "error",
+    FILE_LAYOUT,
+    es="La hoja «{sheet}» se hizo para {other}, y se está leyendo como {form}. Corrija el "
+    "formulario o el nombre del archivo; o, si sus filas son de {form}, llame así a la hoja.",
+    en="Sheet '{sheet}' was made for {other}, and is being read as {form}. Correct the form or "
+    "the file's name; or, if its rows are of {form}, give the sheet that name.",
+)
 TITLE = Rule(
     "table-title-ignored",
     "warning",

@@ -1,0 +1,29 @@
+"""Says what each sheet of our own workbooks is for, in a way that outlasts renaming it.
+
+The mark is a name defined on the sheet. Excel and LibreOffice keep it, and copy it with the sheet.
+"""
+
+import re
+from typing import Any, Literal, NamedTuple, cast
+
+Purpose = Literal["data", "help", "faults"]
+
+_NAME = "Ventanilla"
+_MARK = re.compile(r'"(data|help|faults) ([^"]*)"')
+
+
+class Mark(NamedTuple):
+    purpose: Purpose
+    form: str
+
+
+def write_mark(book: Any, sheet: Any, mark: Mark) -> None:
+    """On a sheet of XlsxWriter's."""
+    book.define_name(f"'{sheet.name}'!{_NAME}", f'="{mark.purpose} {mark.form}"')
+
+
+def read_mark(sheet: Any) -> Mark | None:
+    """From a sheet of openpyxl's."""
+    defined = sheet.defined_names.get(_NAME)
+    found = defined and _MARK.fullmatch(defined.value or "")
+    return Mark(cast(Purpose, found[1]), found[2]) if found else None
