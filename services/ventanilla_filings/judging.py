@@ -13,8 +13,9 @@ from ventanilla.osinergmin import documents, forms
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.facts import Facts
 from ventanilla.osinergmin.months import lima_date
-from ventanilla_filings import code_lists, decisions, queries, tasks
+from ventanilla_filings import code_lists, decisions, queries, receiving, tasks
 from ventanilla_filings.decisions import Arrival, Decision, Standing
+from ventanilla_filings.statement import Statement
 from ventanilla_filings.tasks import Case, Outcome
 from ventanilla_platform.database import Connection, load_queries
 from ventanilla_platform.runtime import Runtime
@@ -75,6 +76,15 @@ async def decide(
         version: VersionJson = {"submission_id": str(row["id"]), "version": row["version"]}
         standing = Standing(version, frozenset(row["tracked"]), row["changed_on"])
     return decisions.decide(arrival, outcome, standing, runtime.settings.calendar)
+
+
+async def rehearse(runtime: Runtime, company: str, statement: Statement, folder: Path) -> Decision:
+    """What the folder's file would get now."""
+    async with runtime.database.connection() as connection:
+        arrival = Arrival(company, statement, await receiving.sql.now(connection))
+    outcome = await judge(runtime, runtime.sidecars, arrival, folder)
+    async with runtime.database.connection() as connection:
+        return await decide(runtime, connection, arrival, outcome)
 
 
 def _cited(form: Form) -> list[Form]:

@@ -92,7 +92,8 @@ def _judge_table(case: Case, found: recognition.Recognised, facts: Facts, spool:
         findings.add(records.WHICH_PERIOD.at())
     if retires and not findings.errors:
         register = registers.register_of(form, case.registers[form.id])
-        findings.extend(registers.not_in_register(form, frames.whole_frame(form, spool), register))
+        absent = registers.not_in_register(form, frames.whole_frame(form, spool), register)
+        findings.extend(finding.in_sheet(found.source.sheet) for finding in absent)
     report = findings.report(form.id, reading.report.skipped)
     outcome = Outcome(report, reading.period, reading.rows, reading.tracked, found.is_revision)
     if not report.accepted:
@@ -110,6 +111,13 @@ def export(
     with spool.open("rb") as parts, (path := spool.with_suffix(f".{to}")).open("wb") as out:
         WRITERS[to](Content(forms.form(form_id), month, Spool(parts, index), language), out)
     return path
+
+
+def faults(report: Report, file: Path, name: str, limits: Limits, language: Language) -> bytes:
+    from ventanilla.osinergmin.faults import faults_workbook
+
+    with file.open("rb") as opened:
+        return faults_workbook(report, Source(opened, name, limits), language)
 
 
 def constancia_pdf(constancia: Constancia) -> bytes:

@@ -24,6 +24,7 @@ from ventanilla_cli.terminal import either
         filing.withdraw,
         files.verify,
         forms.forms,
+        forms.template,
         forms.obligations,
         prices.png,
         prices.discrepancies,

@@ -14,6 +14,7 @@ import click
 
 from ventanilla import siget
 from ventanilla.errors import Problem, VentanillaError
+from ventanilla.findings import Report
 from ventanilla.language import checks_in_words, preferred_language
 from ventanilla.osinergmin.recognition import Recognised
 from ventanilla.osinergmin.spool import Spool
@@ -28,8 +29,13 @@ from ventanilla_cli.terminal import Exit, either, name_of, read_path, say, when
 
 OVER_ITSELF = Problem(
     "output-is-input",
-    es="La salida sobrescribiría el original, {path}. Elija otro nombre para -o.",
-    en="The output would overwrite the original, {path}. Choose another name for -o.",
+    es="La salida sobrescribiría el original, {path}. Elija otro nombre para la salida.",
+    en="The output would overwrite the original, {path}. Choose another name for the output.",
+)
+ONE_TABLE = Problem(
+    "faults-of-one-table",
+    es="--faults es para un solo archivo, y no para ofertas. Si es una tabla, indique --form.",
+    en="--faults is for a single file, and not for offers. If it is a table, give --form.",
 )
 
 _OFFER_WRITERS: dict[str, Callable[[siget.Offer, IO[bytes]], object]] = {
@@ -51,17 +57,29 @@ _OFFER_WRITERS: dict[str, Callable[[siget.Offer, IO[bytes]], object]] = {
 @options.form
 @options.period
 @options.profile_file
+@option(
+    "--faults",
+    "Escribe un libro con las filas observadas de una tabla.",
+    "Write a workbook of a table's faulty rows.",
+    type=PATH,
+    metavar="OUT.xlsx",
+)
 @options.as_json
 def check(
     files: tuple[Path, ...],
     form: str | None,
     period: str | None,
     profile_file: Path | None,
+    faults: Path | None,
     as_json: bool,
 ) -> None:
     profile, results = options.profile_at(profile_file), Counter[Exit]()
     skipped: dict[str, None] = {}
-    for path in inputs.files_in(files):
+    paths = inputs.files_in(files)
+    if faults and paths[1:]:
+        raise ONE_TABLE()
+    _require_another(faults, paths[0])
+    for path in paths:
         try:
             with inputs.opened(path) as file:
                 if found := inputs.identify(file, path, form, period):
@@ -69,6 +87,8 @@ def check(
                 else:
                     checked = checking.check_offer(path, inputs.offer_bytes(file, profile), profile)
                 terminal.print_json(checked.to_json()) if as_json else checked.show()
+                if faults:
+                    _write_faults(faults, checked.report, found)
                 is_guess = not (form or found or checked.report.accepted or inputs.has_flags(file))
                 if is_guess and not as_json:
                     say(
@@ -84,6 +104,19 @@ def check(
     if not as_json:
         _sum_up(results, list(skipped))
     raise SystemExit(max(results))
+
+
+def _write_faults(output: Path, report: Report, found: Recognised | None) -> None:
+    from ventanilla.osinergmin.faults import faults_workbook
+
+    if found is None:
+        raise ONE_TABLE()
+    terminal.write_path(output, faults_workbook(report, found.source, preferred_language()))
+
+
+def _require_another(output: Path | None, original: Path) -> None:
+    if output and output.exists() and original.exists() and output.samefile(original):
+        raise OVER_ITSELF(path=original)
 
 
 def _sum_up(results: Counter[Exit], skipped: list[str]) -> None:
@@ -125,8 +158,7 @@ def convert(
     period: str | None,
     profile_file: Path | None,
 ) -> None:
-    if output and output.exists() and file.exists() and output.samefile(file):
-        raise OVER_ITSELF(path=file)
+    _require_another(output, file)
     with inputs.opened(file) as opened:
         if found := inputs.identify(opened, file, form, period):
             _convert_table(file, opened, found, to, output)

@@ -1,14 +1,24 @@
 """Commands about the forms themselves, and about who owes them."""
 
+from datetime import date
 from pathlib import Path
+from typing import Any
 
 import click
 
+from ventanilla.errors import Problem
 from ventanilla.language import preferred_language
+from ventanilla.siget.offer import FORM, Direction
 from ventanilla_cli import form_views
 from ventanilla_cli.commands import options
-from ventanilla_cli.commands.options import argument, option
-from ventanilla_cli.terminal import either, print_each, print_json
+from ventanilla_cli.commands.options import DAY, DIRECTION, FOLDER, PATH, argument, option
+from ventanilla_cli.terminal import either, print_each, print_json, write_path
+
+FOR_OFFERS = Problem(
+    "only-for-offers",
+    es="--direction, --operator y --day son solo para la plantilla de {form}.",
+    en="--direction, --operator and --day are only for the template of {form}.",
+)
 
 
 @click.command(
@@ -29,6 +39,59 @@ def forms(form: str | None, as_json: bool) -> None:
         form_views.show_form(found[0])
     else:
         form_views.show_forms(found)
+
+
+@click.command(
+    help=either(
+        "Escribe un libro de Excel para llenar: la plantilla de la oferta o de una tabla.",
+        "Write an Excel workbook to fill in: the template of the offer or of a table.",
+    )
+)
+@argument(
+    "form",
+    "siget-offer, o una tabla de «forms».",
+    "siget-offer, or a table from 'forms'.",
+    type=options.read_form,
+    metavar="ID",
+)
+@option("--output -o", "El libro .xlsx.", "The .xlsx workbook.", type=PATH, required=True)
+@option(
+    "--direction",
+    "El tipo de oferta; si se omite, injection.",
+    "The type of offer; by default, injection.",
+    type=DIRECTION,
+)
+@option("--operator", "El operador de la oferta.", "The offer's operator.", metavar="CODE")
+@option("--day", "El día de entrega de la oferta.", "The offer's delivery day.", **DAY)
+@option(
+    "--credentials",
+    "La pide al servidor, con los cuadros de códigos vigentes.",
+    "Ask the server for it, with the code lists in force.",
+    **FOLDER,
+)
+def template(
+    form: str,
+    output: Path,
+    direction: Direction | None,
+    operator: str | None,
+    day: date | None,
+    credentials: Path | None,
+) -> None:
+    from ventanilla import templates
+
+    if form != FORM and (direction or operator or day):
+        raise FOR_OFFERS(form=FORM)
+    header: dict[str, Any] = {
+        "direction": direction or "injection",
+        "operator": operator,
+        "day": day,
+    }
+    if credentials:
+        api = options.api_of(credentials)
+        book = api.call("GET", f"/v1/forms/{form}/template", params=header).content
+    else:
+        book = templates.template(form, preferred_language(), **header)
+    write_path(output, book)
 
 
 @click.command(

@@ -83,7 +83,7 @@ def read_instant(text: str) -> datetime:
     raise BAD_INSTANT(text=text)
 
 
-def _form(text: str) -> str:
+def read_form(text: str) -> str:
     return FORM if text.strip().lower() == FORM else forms.form(text).id
 
 
@@ -139,7 +139,7 @@ as_json = option(
     is_flag=True,
 )
 form = option(
-    "--form", "El formulario; vea «forms».", "The form; see 'forms'.", type=_form, metavar="ID"
+    "--form", "El formulario; vea «forms».", "The form; see 'forms'.", type=read_form, metavar="ID"
 )
 period = option(
     "--period", "El mes de una tabla.", "A table's month.", type=_period, metavar="YYYYMM"

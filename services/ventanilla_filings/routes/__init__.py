@@ -1,7 +1,7 @@
 from fastapi import APIRouter
 
-from ventanilla_filings.routes import filing, reading, regulating
+from ventanilla_filings.routes import filing, reading, regulating, workbooks
 
 router = APIRouter(prefix="/v1")
-for _routes in (filing, reading, regulating):
+for _routes in (filing, reading, regulating, workbooks):
     router.include_router(_routes.router)

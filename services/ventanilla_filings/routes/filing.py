@@ -2,23 +2,28 @@
 
 from collections.abc import AsyncIterator
 from dataclasses import replace
-from typing import Annotated
 from uuid import UUID
 
-from fastapi import APIRouter, Query, Request, Response
-from pydantic import AfterValidator, Field
+from fastapi import APIRouter, Request, Response
 
 from ventanilla.errors import Problem
 from ventanilla.language import Language
 from ventanilla.osinergmin.answers import FilingAnswerJson
-from ventanilla_filings import judging, queries, receiving
-from ventanilla_filings.decisions import Arrival
+from ventanilla_filings import judging, queries
 from ventanilla_filings.receiving import Receiver
-from ventanilla_filings.routes.parameters import Filer, FormId, Wait
+from ventanilla_filings.routes.parameters import (
+    ChangedOn,
+    FileName,
+    Filer,
+    FormId,
+    Nil,
+    RefersTo,
+    Retire,
+    Wait,
+)
 from ventanilla_filings.statement import NIL_NEEDS, Statement
 from ventanilla_platform import api
 from ventanilla_platform.api import (
-    Day,
     DryRun,
     IdempotencyKey,
     InLanguage,
@@ -40,19 +45,7 @@ TOO_LARGE = Problem(
     status=413,
 )
 
-_PARAMETERS = (
-    "form",
-    "period",
-    "name",
-    "nil",
-    "retire",
-    "changed_on",
-    "refers_to",
-    "dry_run",
-    "wait",
-    "lang",
-)
-_Line = Annotated[str, Field(max_length=200), AfterValidator(api.one_line)]
+STATED = ("form", "period", "name", "nil", "retire", "changed_on", "refers_to")
 
 
 @router.post(
@@ -72,17 +65,17 @@ async def file_form(
     language: InLanguage,
     form: FormId,
     period: Period,
-    name: Annotated[_Line | None, Query(description="The file's name.")] = None,
-    nil: Annotated[bool, Query(description="There is nothing to report. Send no body.")] = False,
-    retire: Annotated[bool, Query(description="Take these rows out of a register.")] = False,
-    changed_on: Annotated[Day | None, Query(description="When a register changed.")] = None,
-    refers_to: Annotated[_Line | None, Query(description="What a document is about.")] = None,
+    name: FileName = None,
+    nil: Nil = False,
+    retire: Retire = False,
+    changed_on: ChangedOn = None,
+    refers_to: RefersTo = None,
     dry_run: DryRun = False,
     wait: Wait = None,
     idempotency_key: IdempotencyKey = None,
 ) -> FilingAnswerJson:
     """File a table or a document. The body is the file."""
-    api.require_known_parameters(request, *_PARAMETERS)
+    api.require_known_parameters(request, *STATED, "dry_run", "wait", "lang")
     statement = Statement.checked(
         form_id=form,
         period=period and str(period),
@@ -96,7 +89,7 @@ async def file_form(
     receiver: Receiver = request.app.state.receiver
     with throttle.connection(caller.name):
         throttle.count_file(caller.name, is_dry_run=dry_run)
-        pieces = _pieces(request, runtime, statement)
+        pieces = pieces_of(request, runtime, statement)
         if dry_run:
             answer = await _rehearse(runtime, caller.company or "", statement, pieces, language)
         else:
@@ -109,7 +102,7 @@ async def file_form(
     return answer
 
 
-def _pieces(request: Request, runtime: Runtime, statement: Statement) -> AsyncIterator[bytes]:
+def pieces_of(request: Request, runtime: Runtime, statement: Statement) -> AsyncIterator[bytes]:
     settings = runtime.settings
     patience = Patience(settings, settings.table_upload_timeout_s)
     if statement.action == "nil":
@@ -127,10 +120,6 @@ async def _rehearse(
 ) -> FilingAnswerJson:
     with runtime.scratch() as folder:
         await judging.save(pieces, folder)
-        async with runtime.database.connection() as connection:
-            arrival = Arrival(company, statement, await receiving.sql.now(connection))
-        outcome = await judging.judge(runtime, runtime.sidecars, arrival, folder)
-    async with runtime.database.connection() as connection:
-        decision = await judging.decide(runtime, connection, arrival, outcome)
+        decision = await judging.rehearse(runtime, company, statement, folder)
     verdict = replace(decision, version=None).to_json(language, statement.name)
     return {"receipt": None, "verdict": verdict, "constancia": None}

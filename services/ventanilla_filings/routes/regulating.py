@@ -1,6 +1,5 @@
 """Forms, code lists, and who owes what."""
 
-from datetime import date
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request
@@ -10,10 +9,10 @@ from typing_extensions import TypedDict
 from ventanilla.language import Language
 from ventanilla.osinergmin import list_files
 from ventanilla.osinergmin.answers import Compliance, ObligationJson
-from ventanilla.osinergmin.code_lists import CodeList, list_in_force, printed_list, printed_lists
+from ventanilla.osinergmin.code_lists import CodeList, printed_list, printed_lists
 from ventanilla.osinergmin.descriptions import FormJson, described
-from ventanilla.osinergmin.months import Month, lima_date
-from ventanilla_filings import code_lists, obligations, receiving
+from ventanilla.osinergmin.months import Month
+from ventanilla_filings import code_lists, obligations
 from ventanilla_filings.routes.parameters import FormId
 from ventanilla_platform import api
 from ventanilla_platform.api import (
@@ -31,7 +30,6 @@ from ventanilla_platform.api import (
     Services,
     SignedIn,
 )
-from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.uploads import FILE_BODY, Patience, body_of
 
 router = APIRouter(tags=["forms"])
@@ -78,7 +76,7 @@ async def list_code_lists(
     _: SignedIn, runtime: Services, paging: Paged, language: InLanguage, on: On = None
 ) -> Page[CodeListJson]:
     """Every code list, with its codes."""
-    found = await _in_force(runtime, [found.id for found in printed_lists()], on)
+    found = await code_lists.in_force(runtime, [found.id for found in printed_lists()], on)
     return paging.slice_of([_json(edition, language) for edition in found])
 
 
@@ -87,7 +85,7 @@ async def code_list(
     _: SignedIn, list: str, runtime: Services, language: InLanguage, on: On = None
 ) -> CodeListJson:
     """One code list."""
-    [found] = await _in_force(runtime, [printed_list(list).id], on)
+    [found] = await code_lists.in_force(runtime, [printed_list(list).id], on)
     return _json(found, language)
 
 
@@ -148,13 +146,6 @@ async def set_duties(
             connection, company, act.forms, since, caller.name, act.reason
         )
     return {"company": company, "since": str(since), "forms": owed}
-
-
-async def _in_force(runtime: Runtime, ids: list[str], day: date | None) -> list[CodeList]:
-    async with runtime.database.connection() as connection:
-        day = day or lima_date(await receiving.sql.now(connection))
-        loaded = await code_lists.editions(connection, ids)
-    return [list_in_force(list_id, loaded, day) for list_id in ids]
 
 
 def _json(found: CodeList, language: Language) -> CodeListJson:

@@ -1,0 +1,140 @@
+"""Workbooks for people: a form's template, and a table's faulty rows."""
+
+from pathlib import Path
+from typing import Annotated
+
+from fastapi import APIRouter, Query, Request, Response
+
+from ventanilla import templates
+from ventanilla.errors import Problem
+from ventanilla.findings import Report
+from ventanilla.language import Language
+from ventanilla.osinergmin import forms
+from ventanilla.siget.offer import FORM, Direction
+from ventanilla_filings import code_lists, judging, queries, receiving, tasks
+from ventanilla_filings.routes import filing
+from ventanilla_filings.routes.parameters import (
+    ChangedOn,
+    FileName,
+    Filer,
+    FormId,
+    Nil,
+    RefersTo,
+    Retire,
+)
+from ventanilla_filings.statement import Statement
+from ventanilla_platform import api
+from ventanilla_platform.api import (
+    Code,
+    Day,
+    FilerOrRegulator,
+    InLanguage,
+    Period,
+    Services,
+    SignedIn,
+    as_uuid,
+)
+from ventanilla_platform.runtime import Runtime
+from ventanilla_platform.throttle import Throttle
+from ventanilla_platform.uploads import FILE_BODY
+
+router = APIRouter()
+
+NO_VERDICT_YET = Problem(
+    "no-verdict-yet",
+    es="Este envío aún no tiene veredicto. Reintente en unos segundos.",
+    en="This filing has no verdict yet. Try again in a few seconds.",
+    status=409,
+    retry=True,
+)
+
+_XLSX = api.MEDIA_TYPES["xlsx"]
+
+
+@router.get("/forms/{form}/template", tags=["forms"], **api.gives(_XLSX))
+async def form_template(
+    _: SignedIn,
+    form: str,
+    request: Request,
+    runtime: Services,
+    language: InLanguage,
+    direction: Annotated[Direction, Query(description="An offer's type.")] = "injection",
+    operator: Annotated[Code | None, Query(description="For an offer's header.")] = None,
+    day: Annotated[Day | None, Query(description="For an offer's header.")] = None,
+) -> Response:
+    """A workbook to fill in. Its drop-downs have the code lists that are in force today."""
+    api.require_known_parameters(request, "direction", "operator", "day", "lang")
+    table = None if form.strip().lower() == FORM else forms.form(form)
+    cited = {name for field in table.fields for name in field.lists} if table else set()
+    lists = await code_lists.in_force(runtime, sorted(cited))
+    book = await runtime.sidecars.call(
+        templates.template,
+        form,
+        language,
+        direction=direction,
+        lists=lists,
+        operator=operator,
+        day=day,
+    )
+    return _download(book, table.id if table else f"{FORM}-{direction}")
+
+
+@router.get("/filings/{id}/faults.xlsx", tags=["filings"], **api.gives(_XLSX))
+async def filed_faults(
+    caller: FilerOrRegulator, id: str, runtime: Services, language: InLanguage
+) -> Response:
+    """A filing's faulty rows, with their cells marked, and the count of each rule's findings."""
+    async with runtime.database.connection() as connection:
+        row = await queries.filing(connection, caller, as_uuid(id))
+    if row["report"] is None:
+        raise NO_VERDICT_YET()
+    report, name = Report.from_stored(row["report"]), receiving.as_receipt(row["receipt"])["name"]
+    with runtime.scratch() as folder:
+        await judging.save(queries.chunks(runtime.database, row["id"]), folder)
+        book = await _faults(runtime, report, folder, name, language)
+    return _download(book, f"faults-{row['id']}")
+
+
+@router.post("/filings/faults.xlsx", tags=["filings"], openapi_extra=FILE_BODY, **api.gives(_XLSX))
+async def rehearsed_faults(
+    caller: Filer,
+    request: Request,
+    runtime: Services,
+    language: InLanguage,
+    form: FormId,
+    period: Period,
+    name: FileName = None,
+    nil: Nil = False,
+    retire: Retire = False,
+    changed_on: ChangedOn = None,
+    refers_to: RefersTo = None,
+) -> Response:
+    """The same workbook for the file in the body, from a dry run. It files nothing."""
+    api.require_known_parameters(request, *filing.STATED, "lang")
+    statement = Statement.checked(
+        form_id=form,
+        period=period and str(period),
+        name=name,
+        nil=nil,
+        retire=retire,
+        changed_on=changed_on,
+        refers_to=refers_to,
+    )
+    throttle: Throttle = request.app.state.counter.throttle
+    with throttle.connection(caller.name), runtime.scratch() as folder:
+        throttle.count_file(caller.name, is_dry_run=True)
+        await judging.save(filing.pieces_of(request, runtime, statement), folder)
+        decision = await judging.rehearse(runtime, caller.company or "", statement, folder)
+        book = await _faults(runtime, decision.report, folder, name, language)
+    return _download(book, "faults")
+
+
+async def _faults(
+    runtime: Runtime, report: Report, folder: Path, name: str | None, language: Language
+) -> bytes:
+    file, limits = folder / judging.FILE, runtime.settings.table_limits
+    return await runtime.sidecars.call(tasks.faults, report, file, name or "", limits, language)
+
+
+def _download(book: bytes, stem: str) -> Response:
+    return Response(book, 200, api.attachment(f"{stem}.xlsx", len(book)), _XLSX)

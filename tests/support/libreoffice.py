@@ -1,0 +1,19 @@
+"""A real spreadsheet program, to open workbooks and save them again."""
+
+import shutil
+import subprocess
+
+from tests.support.kafka import give_up
+
+
+def resaved(files, folder):
+    """Each file, by its name, as LibreOffice saves it in a workbook."""
+    if not (soffice := shutil.which("soffice")):
+        give_up("LIBREOFFICE WAS NOT TESTED: soffice is not on PATH. Install libreoffice-calc.")
+    paths = {name: folder / f"{number}-{name}" for number, name in enumerate(files)}
+    for name, path in paths.items():
+        path.write_bytes(files[name])
+    profile, out = f"-env:UserInstallation={(folder / 'profile').as_uri()}", folder / "saved"
+    command = [soffice, profile, "--headless", "--convert-to", "xlsx", "--outdir", out]
+    subprocess.run([*command, *paths.values()], check=True, capture_output=True, timeout=280)
+    return {name: (out / f"{path.stem}.xlsx").read_bytes() for name, path in paths.items()}
