@@ -75,6 +75,7 @@ def identify(
         is_tabular = _is_tabular(sample)
     except Fault as fault:
         is_tabular = source.is_workbook or fault.finding.code == NOT_ONE_FILE.code
+        is_tabular = is_tabular and FORM not in source.sheets
     try:
         return recognition.recognise(file, path.name, period=period)
     except VentanillaError as error:

@@ -3,7 +3,7 @@ from datetime import date
 import pytest
 
 from tests.support import offers
-from tests.support.command import succeeds
+from tests.support.command import succeeds, ventanilla
 from tests.support.examples import OFFERS, offer_in_template
 from tests.support.workbooks import opened, places, saved
 from ventanilla import siget
@@ -81,6 +81,15 @@ def test_its_lines_sent_as_text_have_the_same_faults():
         ("header-value-missing", "siget-offer", "B4"),
         ("too-many-decimals", "siget-offer", f"F{y}"),
     ]
+
+
+def test_moved_off_column_a_by_a_program_that_drops_marks_it_is_still_an_offer(tmp_path):
+    book = opened(offer_in_template(INJECTION))
+    book.active.insert_cols(1)
+    for sheet in book:
+        sheet.defined_names.clear()
+    book.save(tmp_path / "o.xlsx")
+    assert "error[column-a-empty]" in ventanilla("check", tmp_path / "o.xlsx").stdout
 
 
 def test_headings_that_were_swapped_are_warned_of():
