@@ -1,6 +1,7 @@
 """`ventanilla up`: what it starts, what it says, and what it leaves behind."""
 
 import asyncio
+import json
 import shlex
 import signal
 import socket
@@ -12,7 +13,7 @@ import pytest
 
 from tests.support.command import ventanilla
 from tests.support.kafka import require_kafka
-from tests.support.market import Market
+from tests.support.market import Market, Person
 from tests.support.rig import new_database
 
 
@@ -37,6 +38,40 @@ def test_the_demos_commands_work_as_printed_and_ctrl_c_stops_everything(tmp_path
         assert psutil.wait_procs(children, timeout=10)[1] == []
         assert not (market.home / "endpoints.json").exists()
         assert "Traceback" not in market.output + market.logs
+
+
+@pytest.fixture(scope="class")
+def market(tmp_path_factory):
+    with Market(tmp_path_factory.mktemp("demo"), "--demo") as started:
+        yield started
+
+
+class TestTheDemosMonth:
+    @pytest.fixture
+    def regulator(self, market):
+        return Person(market, market.home / "demo" / "credentials" / "regulador")
+
+    def test_its_folder_gives_the_planted_discrepancies_offline(self, market):
+        done = ventanilla("discrepancies", market.home / "demo" / "peru")
+        assert (done.returncode, done.stdout.endswith("Discrepancies: 3.\n")) == (1, True)
+
+    def test_its_balances_have_estimates_on_the_server_and_offline(self, market, regulator):
+        arguments = (market.home / "demo" / "peru", "--credentials", regulator.folder, "--json")
+        offline = map(json.loads, ventanilla("png", "balance", *arguments).stdout.splitlines())
+        filed = regulator.items("/v1/png/balances")
+        assert [balance["company"] for balance in filed] == ["DCEN", "DNOR"]
+        for ours, theirs in zip(offline, filed, strict=True):
+            [first], [second] = ours["estimates"], theirs["estimates"]
+            assert first | {"source": None} == second | {"source": None}
+            assert float(first["mre_error"]) and float(first["mpg_error"])
+
+    def test_one_load_curve_is_accepted_with_a_short_gap(self, regulator):
+        [answer] = regulator.items("/v1/filings", form="sicli-4")
+        assert (answer["verdict"]["version"], len(answer["verdict"]["findings"])) == (1, 1)
+        path = f"/v1/filings/{answer['receipt']['submission_id']}/series"
+        found = [(s["key"]["supply_point"], s["missing"]) for s in regulator.items(path)]
+        assert found == [("B0047", 8), ("B0018", 0)]
+        assert [gap["intervals"] for gap in regulator.get(f"{path}/1")["gaps"]] == [8]
 
 
 def test_a_second_up_on_one_home_is_refused_and_harms_nothing(embedded_market):

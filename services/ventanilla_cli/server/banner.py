@@ -8,7 +8,7 @@ from pathlib import Path
 import click
 
 from ventanilla_cli.server.demo import Example
-from ventanilla_cli.server.demo_tables import DISTRIBUTOR
+from ventanilla_cli.server.demo_tables import DISTRIBUTOR, FAULTY, OWED
 from ventanilla_cli.terminal import either, say
 from ventanilla_platform.settings import Settings
 
@@ -16,6 +16,7 @@ from ventanilla_platform.settings import Settings
 def show(settings: Settings, home: Path, example: Example | None) -> None:
     click.secho(either("Ventanilla está lista.", "Ventanilla is ready."), fg="green", bold=True)
     for label, value in (
+        (either("Consola", "Console"), settings.http_url),
         ("API", f"{settings.http_url}/docs"),
         ("TCP/TLS", settings.intake_address),
         ("Kafka", settings.kafka or either("no (todo en un proceso)", "no (all in one process)")),
@@ -23,6 +24,7 @@ def show(settings: Settings, home: Path, example: Example | None) -> None:
     ):
         click.echo(f"  {label:9}{value}")
     if example:
+        _show_sign_in(example.password)
         day, folder = example.day, _short(example.folder)
         say(
             f"\nHay un mercado de prueba para el {day} en {folder}. En otra terminal:",
@@ -35,15 +37,35 @@ def show(settings: Settings, home: Path, example: Example | None) -> None:
         month, peru = example.month, example.folder / "peru"
         say(f"\nY las tablas del Perú de {month}:", f"\nAnd Peru's tables for {month}:")
         credentials = f"--credentials {_short(example.folder / 'credentials' / DISTRIBUTOR)}"
-        _suggest(f"check {_short(peru / 'carga-con-errores.txt')}")
-        _suggest(f"submit {_short(peru / 'ventas-reguladas.txt')} {credentials}")
+        _suggest(f"check {_short(example.folder / FAULTY)}")
+        _suggest(f"submit {_short(peru / OWED)} {credentials}")
         regulator = f"--credentials {_short(example.folder / 'credentials' / 'regulador')}"
         for command in ("obligations", "png balance", "discrepancies"):
             _suggest(f"{command} {regulator}")
     else:
         say("\nPara registrar un participante:", "\nTo register a participant:")
         _suggest(f"admin add-participant G01 --equipment U1,U2 --out G01 --home {_short(home)}")
+        say(
+            "Para entrar en la consola como operador:", "To sign in to the console as the operator:"
+        )
+        _suggest(f"admin add-user ut --role operator --out ut --home {_short(home)}")
+        _suggest(f"admin password ut --home {_short(home)}")
     say("\nCtrl-C lo detiene todo.", "\nCtrl-C stops it all.")
+
+
+def _show_sign_in(password: str) -> None:
+    say(
+        f"\nEntre en la consola con la contraseña {password} y el usuario:",
+        f"\nSign in to the console with the password {password} and the user:",
+    )
+    for name, role in (
+        ("ut", either("operador del mercado", "market operator")),
+        ("G01", either("participante", "participant")),
+        ("dispatch", either("despacho", "dispatch")),
+        (DISTRIBUTOR, either("declarante", "filer")),
+        ("regulador", either("regulador", "regulator")),
+    ):
+        click.echo(f"  {name:11}{role}")
 
 
 def _suggest(arguments: str) -> None:

@@ -8,6 +8,7 @@ from typing import NamedTuple
 from uuid import UUID
 
 from ventanilla.errors import Problem
+from ventanilla.files import write_privately
 from ventanilla.osinergmin.months import Month
 from ventanilla.png.bar_maps import read_bars
 from ventanilla.png.formulas import Indices
@@ -17,11 +18,10 @@ from ventanilla_filings import worker
 from ventanilla_filings.queries import Wanted, filings
 from ventanilla_filings.receiving import Receiver
 from ventanilla_platform.access import Role
-from ventanilla_platform.database import Connection
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.shared import intake, registry
 from ventanilla_prices.queries import Loader, tariffs
-from ventanilla_registry import queries
+from ventanilla_registry import passwords, queries
 from ventanilla_registry.accounts import Registrar
 from ventanilla_registry.credentials import Issuer
 
@@ -48,6 +48,7 @@ class Example(NamedTuple):
     folder: Path
     day: date
     month: Month
+    password: str
 
 
 async def create(runtime: Runtime, folder: Path) -> Example:
@@ -62,14 +63,26 @@ async def create(runtime: Runtime, folder: Path) -> Example:
         issuer = Issuer(registrar, runtime.keys, settings.http_url, settings.intake_address)
         for name in (*PARTICIPANTS, *USERS, *FILERS):
             await issuer.issue(name, folder / "credentials" / name)
-        day = await _next_open_day(connection)
+        day = await intake.next_open_day(connection, _TIME_TO_TRY)
+        password = await _shared_password(registrar, folder / "password")
     for template in (files(__package__) / "demo_files").iterdir():
         text = template.read_text(encoding="utf-8").format(day=day)
         (folder / template.name).write_text(text, encoding="utf-8")
     month = Month.of(day - timedelta(days=3)).plus(-1)
     await _file_a_month(runtime, folder, month)
     await _load_prices(runtime, folder, month)
-    return Example(folder, day, month)
+    return Example(folder, day, month, password)
+
+
+async def _shared_password(registrar: Registrar, file: Path) -> str:
+    """Invented for this home, so that no demo can be opened with another's."""
+    if not file.exists():
+        password = passwords.invent()
+        argon2 = await passwords.hashed(password)
+        for name in (*PARTICIPANTS, *USERS, *FILERS):
+            await passwords.replace(registrar.connection, name, argon2)
+        write_privately(file, password)
+    return file.read_text()
 
 
 async def _file_a_month(runtime: Runtime, folder: Path, month: Month) -> None:
@@ -77,7 +90,10 @@ async def _file_a_month(runtime: Runtime, folder: Path, month: Month) -> None:
     (folder / "peru").mkdir(exist_ok=True)
     examples = list(demo_tables.filed(month))
     named = {e.statement.name: e.data for e in examples if e.statement.name}
-    for name, data in (named | demo_tables.to_try(month)).items():
+    named |= demo_tables.to_try(month)
+    # A table with errors would stop the commands that analyse the whole folder.
+    (folder / demo_tables.FAULTY).write_bytes(named.pop(demo_tables.FAULTY))
+    for name, data in named.items():
         (folder / "peru" / name).write_bytes(data)
     for company, statement, data in examples:
         token = (folder / "credentials" / company / "token").read_text()
@@ -120,10 +136,3 @@ async def _register(registrar: Registrar) -> None:
         await registrar.add_user(name, role)
     for company in FILERS:
         await registrar.add_user(company, "filer", company)
-
-
-async def _next_open_day(connection: Connection) -> date:
-    day = await queries.today(connection)
-    while (gate := await intake.gate(connection, day)).at < gate.now + _TIME_TO_TRY:
-        day += timedelta(days=1)
-    return day

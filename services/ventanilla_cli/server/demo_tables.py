@@ -1,6 +1,7 @@
 """A month of Peru's forms for the demo. The companies, users and figures are invented.
 
 Three disagreements are planted: a transfer, a supply's peak energy, and a group in maintenance.
+One supply also lacks two hours of readings, too few to disagree with its bill.
 """
 
 import math
@@ -28,6 +29,12 @@ _PURCHASES = {
     DISTRIBUTOR: ("B0014", 2600, (22.1, 19.8, 16.4)),
     NEIGHBOUR: ("B0006", 1500, (24.3, 21.6, 17.2)),
 }
+# How far each distributor's estimate of its purchases is from what it then bought.
+_ESTIMATED = {DISTRIBUTOR: Decimal("0.96"), NEIGHBOUR: Decimal("1.03")}
+# The supply with a gap, and its missing quarters of an hour: 08:00 to 10:00 on the 12th.
+_GAP = "CL9001", range(11 * 96 + 32, 11 * 96 + 40)
+
+FAULTY, OWED = "carga-con-errores.txt", "ventas-reguladas.txt"
 
 BAR_MAP = b"""barra;subestacion;kV;FNE;FPP
 B0014;Santa Rosa;220;1;1
@@ -59,6 +66,11 @@ def filed(month: Month) -> Iterator[Example]:
         (SYSTEM_OPERATOR, "sein-cmar", f"CMAR{month.first_day:%y%m}.TXT", _marginal_costs(month)),
     ):
         yield Example(company, Statement.checked(form_id=form, period=str(month), name=name), data)
+    review = month.plus((1 - month.first_day.month) % 3)  # January, April, July or October.
+    for company in _PURCHASES:
+        name = f"estimaciones-{company}-{_compact(review)}.txt"
+        statement = Statement.checked(form_id="png-5", period=str(review), name=name)
+        yield Example(company, statement, _estimates(month, company))
     nil = Statement.checked(form_id="png-2", period=str(month), nil=True)
     yield Example(NEIGHBOUR, nil, b"")
 
@@ -97,7 +109,7 @@ def to_try(month: Month) -> dict[str, bytes]:
     lines[2] = lines[2].replace(f"{_compact(month)}010045", "2.02603E+11")
     lines[6] = lines[6].rpartition("|")[0]
     lines[9] = lines[8]
-    return {"ventas-reguladas.txt": _table(sales), "carga-con-errores.txt": _table(zip(lines))}
+    return {OWED: _table(sales), FAULTY: _table(zip(lines))}
 
 
 def _table(rows: Iterable[Iterable[object]]) -> bytes:
@@ -151,7 +163,8 @@ def _load(month: Month) -> bytes:
     return _table(
         (SUPPLIER, supply, point, f"{at:%Y%m%d%H%M}", kwh, kwh / 4)
         for supply, (point, _, mean) in _SUPPLIES.items()
-        for at, kwh in _curve(month, mean)
+        for slot, (at, kwh) in enumerate(_curve(month, mean))
+        if not (supply == _GAP[0] and slot in _GAP[1])
     )
 
 
@@ -209,6 +222,16 @@ def _purchases(month: Month, company: str) -> bytes:
     contract = (_compact(month), company, SUPPLIER, bar, _contract(company), 1, 1)
     factors = (1.0034, 1.0967, 0.9719, 1.0599, 0.9887)
     return _table([(*contract, 4 * max(peak), sum(peak), sum(rest), *prices, *factors)])
+
+
+def _estimates(month: Month, company: str) -> bytes:
+    """Only the month that table 1 also has. The amounts are left to be worked out."""
+    bar, mean, prices = _PURCHASES[company]
+    peak, rest = _peak_and_rest(month, mean)
+    contract = (_compact(month), company, SUPPLIER, bar, _contract(company), 1, 1)
+    bought = (4 * max(peak), sum(peak), sum(rest))
+    expected = (round(quantity * _ESTIMATED[company]) for quantity in bought)
+    return _table([(*contract, *expected, *prices, 1, 1, 22.39, 20.26, 16.52, "", "")])
 
 
 def _purchase_readings(month: Month) -> bytes:
