@@ -11,6 +11,7 @@ from ventanilla.language import Language
 from ventanilla.osinergmin import documents, forms
 from ventanilla.osinergmin.answers import FilingVerdict
 from ventanilla.osinergmin.catalogue import records
+from ventanilla.osinergmin.codes import identity
 from ventanilla.osinergmin.deadlines import Calendar
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.months import Month, lima_date
@@ -91,7 +92,7 @@ def decide(
         return found
     findings = Findings({}, per_rule=1)
     findings.include(outcome.report)
-    findings.extend(_against(standing, outcome))
+    findings.extend(_against(form, standing, outcome))
     findings.extend(_odd_dates(form, outcome.period, changed_on, standing, arrival))
     skipped = ("deadline",) if form.due == "after-change" and not changed_on else ()
     return replace(
@@ -109,13 +110,24 @@ def _changed_on(form: Form, statement: Statement) -> date | None:
     return date.fromisoformat(statement.changed_on) if statement.changed_on else None
 
 
-def _against(standing: Standing | None, outcome: Outcome) -> Iterator[Finding]:
+def _against(form: Form, standing: Standing | None, outcome: Outcome) -> Iterator[Finding]:
     if outcome.is_revision and not standing:
         yield records.NOTHING_TO_REVISE.at(period=outcome.period)
-    if standing and (dropped := sorted(standing.tracked - outcome.tracked)):
+    if standing and (dropped := _dropped(form, standing.tracked, outcome.tracked)):
         codes = ", ".join(dropped[:_CODES_NAMED]) + "…" * (len(dropped) > _CODES_NAMED)
         version = standing.version["version"]
         yield records.DROPPED.at(version=version, count=len(dropped), codes=codes)
+
+
+def _dropped(form: Form, before: frozenset[str], now: frozenset[str]) -> list[str]:
+    """As the version in force writes them. A bar that is only spelt otherwise is not dropped."""
+    fields = [form[name] for name in form.tracks]
+
+    def joined_on(codes: str) -> tuple[object, ...]:
+        return tuple(map(identity, codes.rsplit(" / ", len(fields) - 1), fields))
+
+    kept, written = set(map(joined_on, now)), {joined_on(codes): codes for codes in sorted(before)}
+    return [codes for key, codes in written.items() if key not in kept]
 
 
 def _odd_dates(

@@ -322,10 +322,16 @@ class TestSubmit:
         assert "the same filing" in submit(a=load(filer, "A"), b=load(filer, "B")).stderr
         assert submit(a=load(filer, "A", "B")).returncode == 0
         refused = submit(a=load(filer, "A"))
-        assert (refused.returncode, "(1): B / 164." in refused.stderr) == (2, True)
+        assert (refused.returncode, "(1): B / BARR164." in refused.stderr) == (2, True)
         assert len(filer.items("/v1/filings")) == 1
         nil = submit("--nil", "--form=sicli-4", "--period=202602", "--allow-drop", "--json")
         assert codes(json.loads(nil.stdout)["verdict"]) == ["dropped-supplies"]
+
+    def test_a_bar_that_is_spelt_otherwise_is_not_dropped(self, filer, submit):
+        assert submit(a=load(filer, "A")).returncode == 0
+        respelt = submit(a=load(filer, "A").replace(b"BARR164", b"B0164"))
+        assert (respelt.returncode, "version 2 is in force" in respelt.stdout) == (0, True)
+        assert "(1): A / B0164." in submit(a=load(filer, "B")).stderr
 
     def test_what_is_cited_goes_first_and_a_fault_is_shown_in_its_line(self, filer, submit):
         contract = f"{filer.company}_EEPS_20110825"

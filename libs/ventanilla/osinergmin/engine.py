@@ -13,7 +13,6 @@ from ventanilla.osinergmin import clean_text, recognition, references
 from ventanilla.osinergmin.blocks import Block, BlockReader, Breach, place
 from ventanilla.osinergmin.catalogue import files, values
 from ventanilla.osinergmin.cells import CellReader
-from ventanilla.osinergmin.codes import identity
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.dialect import Dialect, dialect_of
 from ventanilla.osinergmin.facts import Facts
@@ -32,7 +31,7 @@ from ventanilla.workbook import require_column_a
 
 @dataclass(frozen=True)
 class Reading:
-    """`tracked` has the values of the fields that the form tracks, such as its supplies."""
+    """`tracked` has the values of the fields that the form tracks, such as supplies, as written."""
 
     report: Report
     period: Month | None = None
@@ -205,8 +204,7 @@ class _Pass:
             self._report(keys.finish())
             findings.extend(references.unregistered(self._reader, keys.distinct))
             if form.tracks and self._task.facts:
-                fields = [form[name] for name in form.tracks]
-                found = (map(identity, codes, fields) for codes in keys.distinct(form.tracks))
+                found = keys.distinct(form.tracks)
                 tracked = frozenset(" / ".join(map(str, codes)) for codes in found)
         if isinstance(keys, GridKeys) and is_whole and self._keyed_rows == self._rows > 0:
             findings.extend(gaps(self._reader, keys))
