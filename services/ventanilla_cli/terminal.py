@@ -33,6 +33,8 @@ SYSTEM_FAILED = Problem(
     en="The system did not allow a read or a write: {cause}.",
 )
 
+# The statuses with which the server says that the call is wrong, or is not this role's to make.
+_WRONG_CALLS = (400, 403, 404, 405, 415)
 _CAUSES = {
     FileNotFoundError: ("no existe", "it does not exist"),
     IsADirectoryError: ("es una carpeta", "it is a folder"),
@@ -55,7 +57,7 @@ class Exit(IntEnum):
 def exit_code(error: VentanillaError) -> Exit:
     if error.problem.status == 422:
         return Exit.REJECTED
-    is_wrong_call = not isinstance(error, ServerError) or error.problem.status in (400, 404)
+    is_wrong_call = not isinstance(error, ServerError) or error.problem.status in _WRONG_CALLS
     return Exit.WRONG_CALL if is_wrong_call else Exit.NO_ANSWER
 
 
