@@ -37,6 +37,7 @@ bench: $(READY) ## Every benchmark. It takes about ten minutes, and 4 GB of temp
 	$(BIN)/python -m benchmarks.offers
 	$(BIN)/python -m benchmarks.tables
 	$(BIN)/python -m benchmarks.discrepancies
+	$(BIN)/python -m benchmarks.console
 
 lock: $(READY) ## Pin the dependencies again after editing pyproject.toml
 	$(UV) pip compile -q pyproject.toml --universal --python-version 3.11 --group dev \

@@ -70,7 +70,9 @@ def address_of(request: Request) -> str:
 
 
 def language_of(request: Request) -> Language:
-    asked = request.query_params.get("lang") or request.headers.get("accept-language", "")
+    """The console settles the language of its own requests, in their `state`."""
+    asked = getattr(request.state, "language", None) or request.query_params.get("lang")
+    asked = asked or request.headers.get("accept-language", "")
     if first := re.search(r"\b(es|en)\b", asked.lower()):
         return "es" if first[1] == "es" else "en"
     runtime: Runtime = request.app.state.runtime
@@ -93,9 +95,8 @@ def allow(*roles: Role) -> Any:
     async def caller(
         request: Request, bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(_BEARER)]
     ) -> Caller:
-        if bearer is None:
-            raise NO_TOKEN()
-        found: Caller = await request.app.state.authenticate(request, bearer.credentials)
+        token = bearer.credentials if bearer else None
+        found: Caller = await request.app.state.authenticate(request, token)
         if found.role not in roles:
             raise WRONG_ROLE(role=found.role, allowed=", ".join(roles))
         return found
@@ -213,6 +214,7 @@ def paged(default: int = 100) -> Any:
 
 
 Paged = Annotated[Paging, paged()]
+UNPAGED = Paging(None, 2**31)
 
 
 def require_known_parameters(request: Request, *known: str) -> None:

@@ -12,7 +12,7 @@ from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.months import Month, lima_date, lima_stamp
 from ventanilla_filings import receiving
 from ventanilla_filings.queries import sql
-from ventanilla_platform.database import Connection, Row, all_of
+from ventanilla_platform.database import Connection, Database, Row, all_of
 from ventanilla_platform.shared.registry import audit
 
 NOT_MONTHLY = Problem(
@@ -40,6 +40,11 @@ async def set_duties(
         connection, actor, "set-duties", company, reason, since=since, forms=",".join(names)
     )
     return owed
+
+
+async def today(database: Database) -> date:
+    async with database.connection() as connection:
+        return lima_date(await receiving.sql.now(connection))
 
 
 async def obligations(

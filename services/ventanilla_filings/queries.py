@@ -48,6 +48,7 @@ class Wanted:
     period: str | None = None
     verdict: Literal["accepted", "rejected", "pending"] | None = None
     in_force: bool = False
+    newest_first: bool = False
 
 
 async def filing(connection: Connection, caller: Caller, filing_id: UUID | None) -> Row:
@@ -66,7 +67,7 @@ async def accepted_filing(connection: Connection, caller: Caller, filing_id: UUI
 async def filings(
     connection: Connection, caller: Caller, wanted: Wanted, after: UUID | None, limit: int
 ) -> list[Row]:
-    number = (await filing(connection, caller, after))["number"] if after else 0
+    number = (await filing(connection, caller, after))["number"] if after else None
     rows = sql.answers(connection, only=caller.company, **vars(wanted), after=number, limit=limit)
     return await all_of(rows)
 

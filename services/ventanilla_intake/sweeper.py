@@ -9,7 +9,7 @@ from ventanilla.siget.document import split
 from ventanilla_intake.events import offer_received
 from ventanilla_intake.queries import sql
 from ventanilla_platform import outbox
-from ventanilla_platform.database import all_of
+from ventanilla_platform.database import Connection, all_of
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.shared import registry
 from ventanilla_platform.telemetry import log
@@ -37,6 +37,11 @@ async def sweep(runtime: Runtime, since: datetime) -> datetime:
     for submission_id in lost[:_MOST_PER_SWEEP]:
         await _announce(runtime, submission_id)
     return min([now - _COMMIT_MARGIN, *(row["received_at"] for row in undecided)])
+
+
+async def ages_of_undecided(connection: Connection, within: timedelta) -> list[timedelta]:
+    since = await sql.now(connection) - within
+    return [row["age"] async for row in sql.undecided(connection, since=since)]
 
 
 async def _announce(runtime: Runtime, submission_id: UUID) -> None:

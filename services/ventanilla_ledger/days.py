@@ -11,7 +11,7 @@ from ventanilla.findings import Finding
 from ventanilla.language import Language
 from ventanilla.siget.gate import DayState, end_of, stamp
 from ventanilla.siget.judgement import EXPIRY_NOTICE
-from ventanilla_ledger.queries import Viewer
+from ventanilla_ledger.queries import Viewer, standing_of
 from ventanilla_ledger.seal import Seal
 from ventanilla_ledger.storage import reads_sql as sql
 from ventanilla_ledger.storage import seals_sql
@@ -138,9 +138,7 @@ def _in_brief(row: Row, filings: list[FilingJson]) -> ParticipantJson:
 
 
 def _filing(row: Row, language: Language) -> FilingJson:
-    last: Standing = "pending" if row["accepted"] is None else "rejected"
-    if row["accepted"]:
-        last = "withdrawn" if row["action"] == "withdraw" else "accepted"
+    last = standing_of(row)
     in_force = version_json(row["in_force_id"], row["in_force_version"])
     error = Finding(**row["first_error"]) if row["first_error"] else None
     return {

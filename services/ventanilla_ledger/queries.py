@@ -3,19 +3,19 @@
 import asyncio
 import json
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from typing import Literal
 from uuid import UUID
 
 from typing_extensions import TypedDict
 
-from ventanilla.answers import AnswerJson
+from ventanilla.answers import AnswerJson, Standing
 from ventanilla.errors import Problem
 from ventanilla.language import Language
 from ventanilla.siget.as_json import OfferJson, to_json
 from ventanilla.siget.gate import stamp
 from ventanilla.siget.matching import Match, match_contracts
-from ventanilla.siget.offer import Key
+from ventanilla.siget.offer import Direction, Key
 from ventanilla_ledger.storage import contracts_of, whole_offer
 from ventanilla_ledger.storage import reads_sql as sql
 from ventanilla_platform.access import Caller
@@ -72,6 +72,18 @@ class StoredOfferJson(RevisionJson, OfferJson):
     pass
 
 
+class ArrivalJson(TypedDict):
+    """A submission in one line."""
+
+    submission_id: str
+    received_at: str
+    sender: str
+    operator: str
+    direction: Direction
+    status: Standing
+    version: int | None
+
+
 @dataclass(frozen=True)
 class SubmissionFilter:
     day: date | None = None
@@ -91,6 +103,37 @@ async def submissions(
     return await all_of(
         sql.submissions(connection, **_sight(caller), **vars(wanted), after=start, limit=limit)
     )
+
+
+async def arrivals(
+    connection: Connection,
+    caller: Caller,
+    day: date,
+    limit: int,
+    operator: str | None = None,
+    before: UUID | None = None,
+) -> list[ArrivalJson]:
+    """A day's submissions, newest first."""
+    end = (await submission(connection, caller, before))["number"] if before else None
+    wanted = {"day": day, "operator": operator, "before": end, "limit": limit}
+    return [
+        {
+            "submission_id": str(row["id"]),
+            "received_at": stamp(row["received_at"]),
+            "sender": row["sender"],
+            "operator": row["operator"],
+            "direction": row["direction"],
+            "status": standing_of(row),
+            "version": row["version"],
+        }
+        async for row in sql.arrivals(connection, **_sight(caller), **wanted)
+    ]
+
+
+def standing_of(submission: Row) -> Standing:
+    if submission["accepted"]:
+        return "withdrawn" if submission["action"] == "withdraw" else "accepted"
+    return "pending" if submission["accepted"] is None else "rejected"
 
 
 async def submission(connection: Connection, caller: Caller, submission_id: UUID | None) -> Row:
@@ -140,6 +183,14 @@ async def in_force(
             limit=limit,
         )
     )
+
+
+async def latest_before(connection: Connection, participant: str, day: date) -> list[Row]:
+    """Its own offers and its principals', of the last day within two weeks that has any."""
+    for days_back in range(1, 15):
+        if rows := await in_force(connection, participant, day - timedelta(days=days_back)):
+            return rows
+    return []
 
 
 async def days_in_force(connection: Connection, operator: str, from_day: date) -> list[date]:

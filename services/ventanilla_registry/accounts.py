@@ -11,6 +11,7 @@ from ventanilla.siget.values import read_code
 from ventanilla_platform.access import Role
 from ventanilla_platform.database import Connection, Row
 from ventanilla_platform.shared.registry import audit
+from ventanilla_registry import passwords
 from ventanilla_registry.queries import sql, today
 
 ALWAYS = date(2000, 1, 1)
@@ -70,6 +71,10 @@ def code_of(text: str) -> str:
         raise BAD_CODE(cause=fault.finding.text) from None
 
 
+def codes_in(*lists: str) -> list[str]:
+    return [code for text in lists for code in re.split("[,;]", text) if code.strip()]
+
+
 def one_line(text: str | None) -> str | None:
     if text and (len(text) > 200 or not text.isprintable()):
         raise BAD_TEXT(text=text)
@@ -120,7 +125,19 @@ class Registrar:
         await self.record("add-user", name, role=role, company=company)
         return name
 
-    async def revoke(self, name: str, grace: timedelta = timedelta(0)) -> str:
+    async def set_password(self, name: str, password: str) -> str:
+        name = str((await self.account(name))["name"])
+        await passwords.replace(self.connection, name, await passwords.hashed(password))
+        await self.record("set-password", name)
+        return name
+
+    async def revoke(self, name: str) -> str:
+        """The password goes too, or it would open the console again after a renewal."""
+        name = await self.end_credentials(name)
+        await passwords.replace(self.connection, name, None)
+        return name
+
+    async def end_credentials(self, name: str, grace: timedelta = timedelta(0)) -> str:
         """Ends all of an account's credentials, after `grace`. Open connections file no more."""
         name = str((await self.account(name))["name"])
         await sql.revoke(self.connection, account=name, grace=grace)

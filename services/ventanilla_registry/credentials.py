@@ -42,6 +42,11 @@ class Issuer:
 
     async def issue(self, name: str, folder: Path, life: timedelta = _A_YEAR) -> None:
         """Writes a credentials folder. If that fails, the transaction must not commit."""
+        name = (await self.registrar.account(name))["name"]
+        _write_folder(folder, name, await self.files(name, life))
+
+    async def files(self, name: str, life: timedelta = _A_YEAR) -> dict[str, str]:
+        """New credentials, as the files of their folder."""
         connection = self.registrar.connection
         account = await self.registrar.account(name)
         name, now = account["name"], await sql.now(connection)
@@ -67,7 +72,7 @@ class Issuer:
             expires_at=now + life,
         )
         await self.registrar.record("issue-credentials", name, expires_at=stamp(now + life))
-        _write_folder(folder, name, files)
+        return files
 
 
 def _write_folder(folder: Path, name: str, files: dict[str, str]) -> None:

@@ -10,6 +10,7 @@ from ventanilla_platform.access import Caller, Role
 from ventanilla_platform.database import Connection, Row, all_of, load_queries
 
 sql = load_queries(__file__, "registry")
+sign_in_sql = load_queries(__file__, "sign_in")
 
 
 class DelegationJson(TypedDict):
@@ -47,6 +48,10 @@ async def today(connection: Connection) -> date:
 
 async def accounts(connection: Connection, after: str, limit: int | None) -> list[AccountJson]:
     return await _accounts(connection, after=after, only=None, limit=limit)
+
+
+async def account(connection: Connection, name: str) -> AccountJson | None:
+    return next(iter(await _accounts(connection, after="", only=name, limit=1)), None)
 
 
 async def own_account(connection: Connection, caller: Caller) -> AccountJson:
@@ -95,18 +100,27 @@ def _ending(end: datetime | None, now: datetime) -> tuple[str | None, bool]:
 
 
 async def audit_log(connection: Connection, after: int, limit: int | None) -> list[AuditEntryJson]:
-    return [
-        {
-            "id": str(row["id"]),
-            "at": stamp(row["at"]),
-            "actor": row["actor"],
-            "action": row["action"],
-            "subject": row["subject"],
-            "reason": row["reason"],
-            "details": row["details"],
-        }
-        async for row in sql.audit_log(connection, after=after, limit=limit)
-    ]
+    return [_entry_json(row) async for row in sql.audit_log(connection, after=after, limit=limit)]
+
+
+async def latest_acts(
+    connection: Connection, subject: str | None, before: int | None, limit: int
+) -> list[AuditEntryJson]:
+    """The audit log, newest first. `subject` is what was acted on, or who acted."""
+    rows = sql.latest_acts(connection, subject=subject, before=before, limit=limit)
+    return [_entry_json(row) async for row in rows]
+
+
+def _entry_json(row: Row) -> AuditEntryJson:
+    return {
+        "id": str(row["id"]),
+        "at": stamp(row["at"]),
+        "actor": row["actor"],
+        "action": row["action"],
+        "subject": row["subject"],
+        "reason": row["reason"],
+        "details": row["details"],
+    }
 
 
 async def profile_source(connection: Connection) -> str:

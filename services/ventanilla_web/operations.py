@@ -1,7 +1,7 @@
 """The operator's acts. Each spans services, which is why their routes are here."""
 
 from contextlib import suppress
-from datetime import date
+from datetime import date, timedelta
 from operator import itemgetter
 from uuid import UUID
 
@@ -12,10 +12,10 @@ from ventanilla.answers import DayJson
 from ventanilla.language import Language
 from ventanilla.siget.gate import stamp
 from ventanilla_filings import verdicts
-from ventanilla_intake import gates
+from ventanilla_intake import gates, sweeper
 from ventanilla_ledger import days, sealing
 from ventanilla_ledger.handlers import set_aside
-from ventanilla_platform import parking
+from ventanilla_platform import outbox, parking
 from ventanilla_platform.access import Caller
 from ventanilla_platform.api import (
     Act,
@@ -49,6 +49,16 @@ class ParkedJson(TypedDict):
     consumer: str
     error: str
     parked_at: str
+
+
+class PipelineJson(TypedDict):
+    """The week's offers with no verdict, and events not yet relayed. An age is the oldest's."""
+
+    undecided: int
+    undecided_age_s: int
+    unsent: int
+    unsent_age_s: int
+    parked: int
 
 
 @router.post("/days/{day}/extend")
@@ -85,6 +95,21 @@ async def publish(
     """Open a sealed day to everyone who is signed in, before it has ended."""
     await sealing.publish(runtime, day, caller.name, act.reason)
     return await _overview(runtime, caller, day, language)
+
+
+@router.get("/pipeline")
+async def pipeline(_: Operator, runtime: Services) -> PipelineJson:
+    """How far verdicts and events are behind."""
+    async with runtime.database.connection() as connection:
+        ages = await sweeper.ages_of_undecided(connection, timedelta(days=7))
+        backlog = await outbox.sql.backlog(connection)
+    return {
+        "undecided": len(ages),
+        "undecided_age_s": int(max(ages, default=timedelta()).total_seconds()),
+        "unsent": backlog["unsent"],
+        "unsent_age_s": int((backlog["age"] or timedelta()).total_seconds()),
+        "parked": backlog["parked"],
+    }
 
 
 @router.get("/parked")

@@ -1,9 +1,9 @@
-"""Every error goes out as RFC 9457 problem details, in the caller's language."""
+"""Every error goes out as RFC 9457 problem details, in the caller's language, or as a page."""
 
 from http import HTTPStatus
 from typing import Any
 
-from fastapi import FastAPI, Request
+from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
 from pydantic import TypeAdapter
@@ -13,6 +13,7 @@ from typing_extensions import TypedDict
 from ventanilla.errors import INTERNAL, Problem, VentanillaError
 from ventanilla.language import Text
 from ventanilla_platform.api import BAD_REQUEST, Invalid, language_of
+from ventanilla_web.console import errors
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -74,8 +75,10 @@ def install(app: FastAPI) -> None:
         app.add_exception_handler(kind, _respond)
 
 
-async def _respond(request: Request, exception: Exception) -> JSONResponse:
+async def _respond(request: Request, exception: Exception) -> Response:
     error = _as_ours(exception)
+    if errors.is_for_a_person(request):
+        return await errors.shown(request, error)
     problem = error.problem
     body: ProblemJson = {
         "type": "about:blank",

@@ -46,6 +46,7 @@ RULES = {
     "POST /v1/days/{day}/extend": ({OPERATOR}, {OPERATOR}),
     "POST /v1/days/{day}/close": ({OPERATOR}, {OPERATOR}),
     "POST /v1/days/{day}/publish": ({OPERATOR}, {OPERATOR}),
+    "GET /v1/pipeline": ({OPERATOR}, {OPERATOR}),
     "GET /v1/parked": ({OPERATOR}, {OPERATOR}),
     "POST /v1/parked/{id}/replay": ({OPERATOR}, {OPERATOR}),
     "POST /v1/parked/{id}/reject": ({OPERATOR}, {OPERATOR}),
@@ -68,6 +69,8 @@ FILING_RULES = {
     "GET /v1/filings/{id}/faults.xlsx": {FILER, REGULATOR},
     "POST /v1/filings/faults.xlsx": FILERS,
     "GET /v1/filings/{id}/rows": {FILER, REGULATOR},
+    "GET /v1/filings/{id}/series": {FILER, REGULATOR},
+    "GET /v1/filings/{id}/series/{number}": {FILER, REGULATOR},
     "GET /v1/filings/{id}/export": {FILER, REGULATOR},
     "GET /v1/filings/{id}/constancia": {FILER, REGULATOR},
     "GET /v1/filings/{id}/constancia.pdf": {FILER, REGULATOR},
@@ -134,7 +137,7 @@ def scene(market):
 def call(scene, role, route):
     method, template = route.split()
     address = {"operator": scene.owner.code, "direction": "injection", "day": scene.day}
-    address |= {"form": "sicli-1", "list": "sicli-renewals", "company": scene.company}
+    address |= {"form": "sicli-1", "list": "sicli-renewals", "company": scene.company, "number": 1}
     receipt = scene.filing["receipt"] if route in FILING_RULES else scene.receipts[1]
     path = template.format(id=receipt["submission_id"], **address)
     if route == "POST /v1/code-lists/{list}":
@@ -154,10 +157,12 @@ def call(scene, role, route):
 
 
 def was_let_in(response):
-    # The operator is let in to find that no such event is parked.
     if "reason-needed" in response.text:
         return False
-    return response.status_code not in (401, 403, 404) or "not-parked" in response.text
+    # One may be let in only to find that no such event is parked, or that a register has no series.
+    return response.status_code not in (401, 403, 404) or any(
+        code in response.text for code in ("not-parked", "no-time-grid")
+    )
 
 
 def text_of(response):
@@ -242,7 +247,7 @@ def test_anothers_unit_is_rejected_without_saying_whose_it_is(market):
 
 def test_the_api_page_loads_nothing_from_the_internet(embedded_market):
     with httpx.Client(base_url=embedded_market.endpoints["http"], trust_env=False) as browser:
-        page = browser.get("/", follow_redirects=True).text
+        page = browser.get("/docs").text
         assets = re.findall(r'(?:src|href)="([^"]+)"', page)
         assert len(assets) == 3 and "http" not in page.replace("http-equiv", "")
         assert [browser.get(asset).status_code for asset in assets] == [200] * 3

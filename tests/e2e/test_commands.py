@@ -67,7 +67,7 @@ def test_a_rejection_is_shown_in_place_in_the_users_language(desk):
 def test_two_files_for_one_key_send_nothing(desk):
     names = [desk.save(simple_offer(desk.code, desk.day, price), f"{price}.txt") for price in "12"]
     done = desk.run("submit", *names)
-    assert (done.returncode, "1.txt and 2.txt are the same offer" in done.stderr) == (2, True)
+    assert (done.returncode, "1.txt and 2.txt are the same filing" in done.stderr) == (2, True)
     assert desk.person.items("/v1/submissions") == []
 
 
@@ -93,7 +93,7 @@ def test_a_workbook_is_sent_as_clean_text_and_its_faults_shown_by_cell(desk):
         rows = [["Oferta"], [], *([value] for value in header), [OFFERS]]
         return desk.save(workbook([*rows, [unit, "00:00", "24:00", 0, 20, 70.8]]), "offer.xlsx")
 
-    assert "offer.xlsx, cell A10" in desk.run("submit", book("U9")).stdout
+    assert "offer.xlsx, sheet 'Sheet', cell A10" in desk.run("submit", book("U9")).stdout
     answer = json.loads(desk.run("submit", book("U1"), "--json").stdout)
     stored = desk.person.http.get(f"/v1/submissions/{answer['receipt']['submission_id']}/file")
     assert stored.content == simple_offer(desk.code, desk.day)
@@ -128,7 +128,7 @@ def test_status_diff_and_withdraw_follow_a_days_offer(desk):
         for text in ("min left", "injection accepted v2", "06:00-18:00 55 - 0 one-sided")
     )
     assert "power: 50 → 55" in desk.run("diff", desk.day).stdout
-    assert "no offer is in force" in desk.run("withdraw", desk.day).stdout
+    assert "nothing is in force" in desk.run("withdraw", desk.day).stdout
     assert "has no offer in force" in desk.run("withdraw", "2030-01-01").stderr
     assert "power: 55 → 50" in desk.run("diff", desk.day, "--old=2", "--new=1").stdout
     assert json.loads(desk.run("status", "--json").stdout)["state"] == "open"

@@ -17,6 +17,7 @@ from ventanilla.findings import Report
 from ventanilla.siget.document import split
 from ventanilla.siget.reader import examine
 from ventanilla_cli.diagnostics import findings_text
+from ventanilla_cli.excerpts import Excerpts
 
 codes = st.from_regex(r"[-_.#/]{0,2}[A-Z0-9][A-Z0-9_.#/-]{0,9}", fullmatch=True)
 powers = st.builds(lambda n, e: Decimal(n).scaleb(e), st.integers(0, 9999), st.integers(-9, 7))
@@ -105,7 +106,7 @@ def test_any_bytes_give_an_offer_or_findings_that_can_be_stored_and_shown(data):
     )
     for language in ("es", "en"):
         shown = "".join(
-            findings_text(report.to_json(language), "file", split(data, siget.Profile()))
+            findings_text(report.to_json(language), "file", excerpts_of(data))
         )
         assert "\x00" not in shown
 
@@ -124,3 +125,7 @@ def test_the_writer_refuses_what_it_would_have_to_change(change):
     row = replace(siget.OpportunityOffer("U1", 0, 24, Decimal(0)), **change)
     with pytest.raises(VentanillaError):
         siget.write(siget.Offer("injection", "G01", date(2026, 3, 15), offers=(row,)))
+
+
+def excerpts_of(data):
+    return lambda _lines: Excerpts.of_offer(split(data, siget.Profile()))

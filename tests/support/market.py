@@ -8,6 +8,7 @@ import signal
 import socket
 import ssl
 import subprocess
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from datetime import datetime, timedelta
 from functools import cached_property
@@ -79,14 +80,15 @@ class Market:
         return today() + timedelta(days=next(self._days))
 
     def administer(self, work):
-        return administer(self.home, work, None)
+        with ThreadPoolExecutor(1) as thread:  # A browser keeps an event loop running in ours.
+            return thread.submit(administer, self.home, work, None).result()
 
     def admin(self, *arguments):
         return succeeds("admin", *arguments, "--home", self.home)
 
-    def participant(self, equipment=("U1", "U2"), code=None, life=timedelta(days=365)):
+    def participant(self, equipment=("U1", "U2"), code=None, life=timedelta(days=365), name=None):
         code = code or f"P{next(self._numbers):03}"
-        return self._person(code, lambda r: r.add_participant(code, equipment), life)
+        return self._person(code, lambda r: r.add_participant(code, equipment, name), life)
 
     def user(self, role, company=None):
         """A filer is of a new company, unless it is given one."""
@@ -131,8 +133,12 @@ class Market:
                 connection.terminate()
 
     def sql(self, *query):
-        with self.database() as run:
-            return run(*query)
+        def in_a_session():
+            with self.database() as run:
+                return run(*query)
+
+        with ThreadPoolExecutor(1) as thread:
+            return thread.submit(in_a_session).result()
 
     @contextmanager
     def holding_lock(self, name):
@@ -185,6 +191,12 @@ class Person:
             trust_env=False,
             timeout=90,
         )
+
+    @cached_property
+    def password(self):
+        chosen = f"la clave de {self.code}, ñandú"
+        self.market.administer(lambda desk: desk.registrar.set_password(self.code, chosen))
+        return chosen
 
     def get(self, path, **params):
         response = self.http.get(path, params=params)

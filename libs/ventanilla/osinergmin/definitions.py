@@ -127,7 +127,11 @@ class Form:
         return [field.name for field in self.fields]
 
     def __getitem__(self, name: str) -> Field:
-        return self.fields[self.names.index(name)]
+        return self._by_name[name]
+
+    @cached_property
+    def _by_name(self) -> dict[str, Field]:
+        return {field.name: field for field in self.fields}
 
     def numbers(self, names: Iterable[str]) -> str:
         """How a message lists some fields."""

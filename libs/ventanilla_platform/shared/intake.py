@@ -1,11 +1,11 @@
 """From the intake: gates, submissions and their original bytes."""
 
 from dataclasses import dataclass
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
 from uuid import UUID
 
 from ventanilla.receipts import sha256
-from ventanilla.siget.gate import LoadedProfile, scheduled_gate
+from ventanilla.siget.gate import LoadedProfile, market_date, scheduled_gate
 from ventanilla.siget.judgement import Arrival
 from ventanilla.siget.offer import Key
 from ventanilla.siget.profile import Profile
@@ -49,6 +49,13 @@ async def gate(connection: Connection, day: date) -> Gate:
     scheduled = scheduled_gate(day, history)
     at = row["cutoff"] or max(scheduled, row["extended_to"] or scheduled)
     return Gate(at, row["now"], row["cutoff"] is not None, history)
+
+
+async def next_open_day(connection: Connection, for_at_least: timedelta = timedelta()) -> date:
+    day = market_date(await sql.now(connection))
+    while (found := await gate(connection, day)).at <= found.now + for_at_least:
+        day += timedelta(days=1)
+    return day
 
 
 @dataclass(frozen=True)

@@ -31,3 +31,8 @@ LIMIT :limit;
 UPDATE platform.parked SET resolution = :resolution
 WHERE id = :id AND resolution IS NULL
 RETURNING *;
+
+-- name: backlog()^
+SELECT count(*) AS unsent, clock_timestamp() - min(time) AS age,
+       (SELECT count(*) FROM platform.parked WHERE resolution IS NULL) AS parked
+FROM platform.outbox;

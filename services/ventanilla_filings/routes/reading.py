@@ -2,7 +2,8 @@
 
 import asyncio
 import json
-from collections.abc import Iterator
+from collections.abc import AsyncIterator, Iterator, Mapping
+from contextlib import asynccontextmanager
 from datetime import date
 from typing import IO, Annotated, Literal
 from uuid import UUID
@@ -19,6 +20,7 @@ from ventanilla.osinergmin.tables import NOT_A_TABLE
 from ventanilla_filings import queries, selections, tasks
 from ventanilla_filings.routes.parameters import FormId, Wait
 from ventanilla_filings.selections import RowJson, Selection
+from ventanilla_filings.series import CurveJson, Gridded, SeriesJson
 from ventanilla_platform import api
 from ventanilla_platform.access import Caller
 from ventanilla_platform.api import (
@@ -63,9 +65,10 @@ async def list_filings(
     company: Code | None = None,
     verdict: Literal["accepted", "rejected", "pending"] | None = None,
     in_force: Annotated[bool, Query(description="Only each one's latest version.")] = False,
+    newest_first: bool = False,
 ) -> Page[FilingAnswerJson]:
     """In order of receipt. A filer sees its own company's."""
-    wanted = queries.Wanted(company, form, period and str(period), verdict, in_force)
+    wanted = queries.Wanted(company, form, period and str(period), verdict, in_force, newest_first)
     async with runtime.database.connection() as connection:
         after = paging.after(UUID)
         rows = await queries.filings(connection, caller, wanted, after, paging.limit + 1)
@@ -105,10 +108,17 @@ async def filed_rows(
     until: Bound = None,
 ) -> Page[RowJson]:
     """An accepted filing's rows, each with its `line`. Any field filters: `?supply=CL0153`."""
-    row, form = await _table(runtime, caller, id)
+    _, form = await _table(runtime, caller, id)
     bounds = ("from", "until") if form.period else ()
     api.require_known_parameters(request, *form.names, *bounds, *_PAGING)
-    selection, after = Selection.read(form, request.query_params), paging.after(_line) or 0
+    return await rows_of(runtime, caller, id, paging, request.query_params)
+
+
+async def rows_of(
+    runtime: Runtime, caller: Caller, filing_id: str, paging: Paging, filters: Mapping[str, str]
+) -> Page[RowJson]:
+    row, form = await _table(runtime, caller, filing_id)
+    selection, after = Selection.read(form, filters), paging.after(_line) or 0
     found: list[RowJson] = []
     async for part in filings.parts(runtime.database, row["id"], after):
         room = paging.limit + 1 - len(found)
@@ -116,6 +126,24 @@ async def filed_rows(
         if len(found) > paging.limit:
             break
     return paging.page(found, lambda item: item[LINE])
+
+
+@router.get("/filings/{id}/series")
+async def filed_series(
+    caller: FilerOrRegulator, id: str, runtime: Services, paging: Rows
+) -> Page[SeriesJson]:
+    """The series of a table with a time grid, and how many intervals each lacks."""
+    async with _gridded(runtime, caller, id) as table:
+        return paging.slice_of(await runtime.sidecars.call(table.series))
+
+
+@router.get("/filings/{id}/series/{number}")
+async def filed_curve(
+    caller: FilerOrRegulator, id: str, number: int, runtime: Services
+) -> CurveJson:
+    """One series' values in order of time, and its gaps."""
+    async with _gridded(runtime, caller, id) as table:
+        return await runtime.sidecars.call(table.curve, number)
 
 
 @router.get("/filings/{id}/export", **api.gives(*api.MEDIA_TYPES.values()))
@@ -185,6 +213,14 @@ async def _table(runtime: Runtime, caller: Caller, filing_id: str) -> tuple[Row,
     if (form := forms.form(row["form"])).kind == "document":
         raise NOT_A_TABLE(form=form.id)
     return row, form
+
+
+@asynccontextmanager
+async def _gridded(runtime: Runtime, caller: Caller, filing_id: str) -> AsyncIterator[Gridded]:
+    row, form = await _table(runtime, caller, filing_id)
+    with runtime.scratch() as folder:
+        index = await filings.spool_to(folder / "rows", runtime.database, row["id"])
+        yield Gridded(form.id, row["period"], folder / "rows", index)
 
 
 def _line(cursor: str) -> int:

@@ -1,15 +1,15 @@
 -- name: answer(id, only)^
 SELECT * FROM filings.answers WHERE id = :id AND coalesce(company = :only, true);
 
--- name: answers(only, company, form, period, verdict, in_force, after, limit)
+-- name: answers(only, company, form, period, verdict, in_force, newest_first, after, limit)
 SELECT * FROM filings.answers
 WHERE coalesce(company = :only, true) AND coalesce(company = :company, true)
   AND (:form::text IS NULL OR form = :form) AND (:period::text IS NULL OR period = :period)
   AND coalesce(:verdict = CASE WHEN report IS NULL THEN 'pending'
                                WHEN version IS NULL THEN 'rejected' ELSE 'accepted' END, true)
   AND (NOT :in_force OR in_force_id = id)
-  AND number > :after
-ORDER BY number LIMIT :limit;
+  AND coalesce(CASE WHEN :newest_first THEN number < :after ELSE number > :after END, true)
+ORDER BY CASE WHEN :newest_first THEN -number ELSE number END LIMIT :limit;
 
 -- name: chunk(id, number)$
 SELECT data FROM filings.chunks WHERE upload_id = :id AND number = :number;

@@ -91,3 +91,15 @@ ORDER BY sender, number DESC;
 SELECT DISTINCT ON (sender) * FROM intake.shared_refusals
 WHERE last_at BETWEEN :since AND :until
 ORDER BY sender, last_at DESC;
+
+-- name: arrivals(viewer, accepted_only, day, operator, before, limit)
+SELECT id, action, sender, s.received_at, s.operator, s.direction, v.accepted, r.version
+FROM (SELECT * FROM intake.shared_submissions s
+      WHERE day = :day AND ledger.may_see(:viewer, s)
+        AND (:operator::text IS NULL OR :operator IN (operator, sender))
+        AND (:before::bigint IS NULL OR number < :before)) AS s
+LEFT JOIN ledger.verdicts v ON v.submission_id = id
+LEFT JOIN ledger.revisions r ON r.submission_id = id
+WHERE NOT :accepted_only OR v.accepted
+ORDER BY s.number DESC
+LIMIT :limit;

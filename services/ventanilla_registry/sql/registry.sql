@@ -89,3 +89,10 @@ SELECT key_id FROM registry.signing_keys ORDER BY created_at DESC LIMIT 1;
 
 -- name: audit_log(after, limit)
 SELECT * FROM registry.audit_log WHERE id > :after ORDER BY id LIMIT :limit;
+
+-- name: latest_acts(subject, before, limit)
+SELECT * FROM registry.audit_log
+WHERE (:subject::text IS NULL OR upper(:subject) IN (upper(subject), upper(actor)))
+  AND (:before::bigint IS NULL OR id < :before)
+ORDER BY id DESC
+LIMIT :limit;

@@ -11,6 +11,7 @@ admin = Group(
         accounts.add_user,
         accounts.renew,
         accounts.revoke,
+        accounts.password,
         accounts.equipment,
         accounts.delegate,
         accounts.list_accounts,

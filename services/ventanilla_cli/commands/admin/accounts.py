@@ -1,6 +1,5 @@
 """Participants, users, their credentials, equipment and delegations."""
 
-import re
 from datetime import date, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING
@@ -121,7 +120,7 @@ def renew(
     name: str, out: Path, overlap: int, days: int, reason: str | None, home: Path | None
 ) -> None:
     async def work(desk: Desk) -> str:
-        account = await desk.registrar.revoke(name, timedelta(overlap))
+        account = await desk.registrar.end_credentials(name, timedelta(overlap))
         await desk.issuer.issue(account, out, timedelta(days))
         return account
 
@@ -137,8 +136,8 @@ def renew(
 
 @click.command(
     help=either(
-        "Revoca las credenciales de alguien, también en conexiones abiertas.",
-        "Revoke someone's credentials, on open connections too.",
+        "Revoca las credenciales y la contraseña de alguien, también en conexiones abiertas.",
+        "Revoke someone's credentials and password, on open connections too.",
     )
 )
 @_name
@@ -150,6 +149,28 @@ def revoke(name: str, reason: str | None, home: Path | None) -> None:
         f"Las credenciales de {name} quedan revocadas. Sus ofertas siguen vigentes.",
         f"The credentials of {name} are revoked. Its offers stay in force.",
     )
+
+
+@click.command(
+    help=either(
+        "Da a alguien una contraseña nueva para la consola, y cierra sus sesiones.",
+        "Give someone a new password for the console, and sign them out.",
+    )
+)
+@_name
+@option("--ask", "La pregunta, en vez de inventarla.", "Ask for it, not invent it.", is_flag=True)
+@options.reason()
+@options.home
+def password(name: str, ask: bool, reason: str | None, home: Path | None) -> None:
+    from ventanilla_registry.passwords import invent
+
+    prompt = either("Contraseña nueva", "New password")
+    chosen = click.prompt(prompt, hide_input=True, err=True) if ask else invent()
+    name = at_desk(home, lambda desk: desk.registrar.set_password(name, chosen), reason)
+    if ask:
+        say(f"{name} tiene contraseña nueva.", f"{name} has a new password.")
+    else:
+        say(f"La contraseña de {name} es {chosen}", f"The password of {name} is {chosen}")
 
 
 @click.command(
@@ -266,7 +287,9 @@ def list_accounts(home: Path | None, as_json: bool) -> None:
 
 
 def _codes(lists: tuple[str, ...]) -> list[str]:
-    return [code for text in lists for code in re.split("[,;]", text) if code.strip()]
+    from ventanilla_registry.accounts import codes_in
+
+    return codes_in(*lists)
 
 
 async def _days_in_force(desk: Desk, code: str, from_day: date) -> list[date]:

@@ -1,0 +1,123 @@
+"""Passwords for the console. An account has none until it is given one, and guessing is slow."""
+
+import asyncio
+import secrets
+import unicodedata
+from collections.abc import Callable
+from concurrent.futures import ThreadPoolExecutor
+from datetime import timedelta
+from functools import cache
+from typing import TypeVar
+
+from argon2 import PasswordHasher
+from argon2.exceptions import VerifyMismatchError
+
+from ventanilla.errors import Problem
+from ventanilla.receipts import sha256
+from ventanilla_platform.access import Caller
+from ventanilla_platform.database import Connection, Database
+from ventanilla_platform.shared import registry
+from ventanilla_registry.queries import sign_in_sql as sql
+
+T = TypeVar("T")
+
+SHORTEST, LONGEST = 12, 200
+
+WRONG_PASSWORD = Problem(
+    "wrong-password",
+    es="El usuario o la contraseña no son correctos. Si no tiene contraseña o la olvidó, pida una "
+    "nueva a quien administra esta instalación.",
+    en="The user name or the password is wrong. If you have no password or forgot it, ask whoever "
+    "runs this installation for a new one.",
+    status=403,
+)
+TOO_MANY_ATTEMPTS = Problem(
+    "too-many-attempts",
+    es="Demasiados intentos fallidos. Espere {minutes} minutos, o pida una contraseña nueva.",
+    en="Too many failed attempts. Wait {minutes} minutes, or ask for a new password.",
+    status=429,
+)
+WEAK_PASSWORD = Problem(
+    "weak-password",
+    es="La contraseña debe tener de {shortest} a {longest} caracteres, y al menos 6 distintos. "
+    "Una frase corta sirve.",
+    en="The password must have {shortest} to {longest} characters, at least 6 of them different. "
+    "A short phrase will do.",
+)
+
+_WINDOW_MINUTES = 15
+# The tightest limit is on a name at one address, so that a stranger cannot easily lock anyone out.
+_MOST_ATTEMPTS = {"by_both": 5, "by_address": 50, "by_name": 100}
+_UNMISTAKABLE = "abcdefghjkmnpqrstuvwxyz23456789"
+
+_HASHER = PasswordHasher()
+# A hash takes 64 MiB and a core. One at a time, a flood of sign-ins leaves room for filing.
+_HASHING = ThreadPoolExecutor(1, "argon2")
+
+
+def invent() -> str:
+    """79 bits that can be read out over the telephone."""
+    return "-".join("".join(secrets.choice(_UNMISTAKABLE) for _ in range(4)) for _ in range(4))
+
+
+async def hashed(password: str) -> str:
+    if not SHORTEST <= len(password) <= LONGEST or len(set(password)) < 6:
+        raise WEAK_PASSWORD(shortest=SHORTEST, longest=LONGEST)
+    return await _off_the_loop(lambda: _HASHER.hash(_as_bytes(password)))
+
+
+async def replace(connection: Connection, account: str, argon2: str | None) -> None:
+    """Whoever signed in with the old one is signed out."""
+    if argon2:
+        await sql.set_password(connection, account=account, argon2=argon2)
+    else:
+        await sql.remove_password(connection, account=account)
+    await sql.end_sessions(connection, account=account)
+    await sql.forgive(connection, name_sha256=_name_sha256(account), address=None)
+
+
+async def owner(database: Database, name: str, password: str, address: str) -> Caller:
+    """An unknown name takes as long as a wrong password, and gets the same answer."""
+    attempt = {"name_sha256": _name_sha256(name), "address": address}
+    async with database.connection() as connection:
+        await _count(connection, attempt)
+        row = await sql.password(connection, name=name.strip()) if name.isprintable() else None
+    if not await _off_the_loop(lambda: _matches(row and row["argon2"], password)) or row is None:
+        raise WRONG_PASSWORD()
+    async with database.connection() as connection:
+        await sql.forgive(connection, **attempt)
+        return await registry.authenticate(connection, credential_id=row["credential_id"])
+
+
+async def _count(connection: Connection, attempt: dict[str, str]) -> None:
+    """An attempt counts as failed until it succeeds, so many at once gain nothing."""
+    number = await sql.add_attempt(connection, **attempt, window=timedelta(minutes=_WINDOW_MINUTES))
+    made = await sql.attempts(connection, **attempt)
+    if any(made[kind] > most for kind, most in _MOST_ATTEMPTS.items()):
+        await sql.remove_attempt(connection, id=number)
+        raise TOO_MANY_ATTEMPTS(minutes=_WINDOW_MINUTES)
+
+
+def _matches(argon2: str | None, password: str) -> bool:
+    try:
+        return _HASHER.verify(argon2 or _nobodys(), _as_bytes(password))
+    except VerifyMismatchError:
+        return False
+
+
+@cache
+def _nobodys() -> str:
+    return _HASHER.hash(invent())
+
+
+def _as_bytes(password: str) -> bytes:
+    """Keyboards differ in how they compose an accent."""
+    return unicodedata.normalize("NFKC", password).encode(errors="replace")
+
+
+def _name_sha256(name: str) -> str:
+    return sha256(name.strip().upper().encode())
+
+
+async def _off_the_loop(work: Callable[[], T]) -> T:
+    return await asyncio.get_running_loop().run_in_executor(_HASHING, work)

@@ -1,0 +1,117 @@
+"""The front door: signing in and out, and one's own password."""
+
+import re
+from typing import Annotated
+
+from fastapi import Depends, Request, Response
+from pydantic import BaseModel
+
+from ventanilla.errors import Problem, VentanillaError
+from ventanilla_intake import refusals
+from ventanilla_platform.access import Caller
+from ventanilla_platform.api import Services, SignedIn, address_of
+from ventanilla_registry import passwords, sessions
+from ventanilla_registry import routes as registry_api
+from ventanilla_registry.accounts import Registrar
+from ventanilla_registry.queries import AccountJson
+from ventanilla_web import authentication
+from ventanilla_web.console.rendering import page
+from ventanilla_web.console.routing import attempted, go_to, new_router, posted
+
+router = new_router()
+
+PASSWORDS_DIFFER = Problem(
+    "passwords-differ",
+    es="La contraseña nueva y su repetición no son iguales. Escríbalas de nuevo.",
+    en="The new password and its repetition are not the same. Type them again.",
+)
+
+_HOMES = {"filer": "/calendar", "regulator": "/obligations"}
+
+
+class SigningIn(BaseModel):
+    name: str = ""
+    password: str = ""
+    next: str = ""
+
+
+class PasswordChange(BaseModel):
+    old: str
+    new: str
+    again: str
+
+
+async def _visitor(request: Request) -> Caller | None:
+    caller, _ = await attempted(authentication.authenticate(request, None))
+    return caller
+
+
+Visitor = Annotated[Caller | None, Depends(_visitor)]
+
+
+@router.get("/")
+async def home(request: Request, caller: Visitor) -> Response:
+    if caller:
+        return go_to(request, _HOMES.get(caller.role, "/days"))
+    return await sign_in_form(request)
+
+
+@router.get("/sign-in")
+async def sign_in_form(request: Request, next: str = "") -> Response:
+    return await page(request, "public/sign_in", given=SigningIn(next=next), error=None)
+
+
+@router.post("/sign-in")
+async def sign_in(
+    request: Request, runtime: Services, given: Annotated[SigningIn, posted(SigningIn)]
+) -> Response:
+    address = address_of(request)
+    try:
+        caller = await passwords.owner(runtime.database, given.name, given.password, address)
+    except VentanillaError as error:
+        if error.problem.status == 401:  # The password is right, but the credentials have ended.
+            await refusals.record(runtime.database, error, address)
+        response: Response = await page(request, "public/sign_in", given=given, error=error)
+        response.status_code = max(error.problem.status, 403)
+        return response
+    is_own_page = re.fullmatch(r"/[a-z][!-~]*", given.next)
+    return await _signed_in(request, runtime, caller, given.next if is_own_page else "/")
+
+
+@router.post("/sign-out")
+async def sign_out(request: Request, runtime: Services) -> Response:
+    async with runtime.database.connection() as connection:
+        await sessions.end(connection, authentication.cookie_of(request))
+    return go_to(request, "/")
+
+
+@router.get("/account")
+async def own_account(
+    request: Request, account: Annotated[AccountJson, Depends(registry_api.own_account)]
+) -> Response:
+    return await page(request, "account", account=account, shortest=passwords.SHORTEST)
+
+
+@router.post("/account/password")
+async def change_password(
+    request: Request,
+    caller: SignedIn,
+    runtime: Services,
+    change: Annotated[PasswordChange, posted(PasswordChange)],
+) -> Response:
+    if change.new != change.again:
+        raise PASSWORDS_DIFFER()
+    await passwords.owner(runtime.database, caller.name, change.old, address_of(request))
+    async with runtime.database.transaction() as connection:
+        await Registrar(connection, caller.name).set_password(caller.name, change.new)
+    return await _signed_in(request, runtime, caller, "/account?done=password")
+
+
+async def _signed_in(request: Request, runtime: Services, caller: Caller, then: str) -> Response:
+    """Under a new token: someone else may know the one that the browser came with."""
+    async with runtime.database.connection() as connection:
+        await sessions.end(connection, authentication.cookie_of(request))
+        token = await sessions.begin(connection, caller)
+    response = go_to(request, then)
+    authentication.set_cookie(request, response, token)
+    return response

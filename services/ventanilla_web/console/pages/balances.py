@@ -1,0 +1,52 @@
+"""What follows from the filings: balances, down to their rows, and discrepancies."""
+
+from typing import Annotated
+
+from fastapi import Depends, Request, Response
+
+from ventanilla.discrepancies.kinds import KINDS, DiscrepancyJson
+from ventanilla.osinergmin.months import Month
+from ventanilla.png.balances import compensation
+from ventanilla_platform.api import UNPAGED, Code, FilerOrRegulator, InLanguage, Page, Period
+from ventanilla_prices.routes import analyses as analyses_api
+from ventanilla_prices.routes.analyses import AtAnalyst
+from ventanilla_web.console.rendering import page
+from ventanilla_web.console.routing import new_router
+
+router = new_router()
+
+
+@router.get("/balances")
+async def balances(
+    request: Request,
+    caller: FilerOrRegulator,
+    analyst: AtAnalyst,
+    language: InLanguage,
+    company: Code | None = None,
+    review: str | None = None,
+) -> Response:
+    listed = await analyses_api.list_balances(caller, analyst, UNPAGED, language, None, company)
+    found = listed["items"]
+    reviewed = compensation(found, Month.parse(review)) if review else None
+    return await page(request, "prices/balances", balances=found, reviewed=reviewed)
+
+
+@router.get("/balances/month")
+async def one_month(
+    request: Request,
+    caller: FilerOrRegulator,
+    analyst: AtAnalyst,
+    language: InLanguage,
+    company: Code,
+    period: Period,
+) -> Response:
+    listed = await analyses_api.list_balances(caller, analyst, UNPAGED, language, period, company)
+    return await page(request, "prices/balance", balance=next(reversed(listed["items"]), None))
+
+
+@router.get("/discrepancies")
+async def discrepancies(
+    request: Request,
+    found: Annotated[Page[DiscrepancyJson], Depends(analyses_api.list_discrepancies)],
+) -> Response:
+    return await page(request, "regulating/discrepancies", found=found, kinds=list(KINDS))

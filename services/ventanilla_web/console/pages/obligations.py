@@ -1,0 +1,108 @@
+"""What is owed: a filer's calendar, the regulator's table of companies by forms, and code lists."""
+
+import calendar
+from collections import Counter, defaultdict
+from typing import Annotated
+
+from fastapi import Depends, Request, Response
+
+from ventanilla.osinergmin import forms
+from ventanilla.osinergmin.answers import ObligationJson
+from ventanilla.osinergmin.months import Month
+from ventanilla_filings import obligations
+from ventanilla_filings.routes import regulating as regulating_api
+from ventanilla_filings.routes.parameters import Filer
+from ventanilla_filings.routes.regulating import CodeListJson, Duties
+from ventanilla_platform.access import Caller
+from ventanilla_platform.api import UNPAGED, Act, Code, Page, Period, Regulator, Services
+from ventanilla_platform.runtime import Runtime
+from ventanilla_registry.accounts import codes_in
+from ventanilla_web.console.rendering import page
+from ventanilla_web.console.routing import go_to, new_router, posted
+
+router = new_router()
+
+
+class StatedDuties(Act):
+    company: Code
+    since: str
+    forms: str = ""
+
+
+@router.get("/calendar")
+async def due_dates(request: Request, caller: Filer, runtime: Services, period: Period) -> Response:
+    """`period` is the month on show. What falls due in it is for months around it."""
+    today = await obligations.today(runtime.database)
+    month, arisen = period or Month.of(today), await _owed(runtime, caller, None)
+    around = [one for n in (-2, -1, 0, 1) for one in await _owed(runtime, caller, month.plus(n))]
+    by_day = defaultdict(list)
+    for owed in {obligations.sort_key(one): one for one in arisen + around}.values():
+        by_day[owed["due"]].append(owed)
+    unmet = [owed for owed in arisen if owed["submission_id"] is None]
+    return await page(
+        request,
+        "filings/calendar",
+        month=month,
+        today=today,
+        weeks=calendar.Calendar().monthdatescalendar(*month),
+        by_day=by_day,
+        unmet=sorted(unmet, key=lambda owed: (owed["due"] is None, owed["due"])),
+        titles={form.id: form.title for form in forms.forms()},
+    )
+
+
+@router.get("/obligations")
+async def compliance(
+    request: Request, caller: Regulator, runtime: Services, period: Period
+) -> Response:
+    month = period or Month.of(await obligations.today(runtime.database)).plus(-1)
+    found = await _owed(runtime, caller, month)
+    changes = [one for one in await _owed(runtime, caller, None) if one["period"] is None]
+    return await page(
+        request,
+        "regulating/obligations",
+        month=month,
+        tally=Counter(owed["status"] for owed in found),
+        cells={(owed["company"], owed["form"]): owed for owed in found},
+        forms=[form for form in forms.forms() if form.id in {owed["form"] for owed in found}],
+        late_changes=[c for c in changes if c["late"] and (c["due"] or "").startswith(str(month))],
+    )
+
+
+@router.post("/obligations")
+async def set_duties(
+    request: Request,
+    caller: Regulator,
+    runtime: Services,
+    given: Annotated[StatedDuties, posted(StatedDuties)],
+) -> Response:
+    duties = Duties.model_construct(
+        reason=given.reason, since=given.since, forms=codes_in(given.forms)
+    )
+    stated = await regulating_api.set_duties(caller, given.company, duties, runtime)
+    return go_to(request, "/obligations", period=stated["since"], done="duties")
+
+
+@router.get("/code-lists")
+async def code_lists(
+    request: Request, lists: Annotated[Page[CodeListJson], Depends(regulating_api.list_code_lists)]
+) -> Response:
+    return await page(request, "regulating/code_lists", lists=lists["items"])
+
+
+@router.get("/code-lists/{list}")
+async def code_list(
+    request: Request, edition: Annotated[CodeListJson, Depends(regulating_api.code_list)]
+) -> Response:
+    return await page(request, "regulating/code_list", edition=edition)
+
+
+@router.post("/code-lists/{list}")
+async def load_code_list(
+    request: Request, edition: Annotated[CodeListJson, Depends(regulating_api.load_code_list)]
+) -> Response:
+    return go_to(request, f"/code-lists/{edition['id']}", on=edition["valid_from"], done="load")
+
+
+async def _owed(runtime: Runtime, caller: Caller, period: Month | None) -> list[ObligationJson]:
+    return (await regulating_api.list_obligations(caller, runtime, UNPAGED, None, period))["items"]

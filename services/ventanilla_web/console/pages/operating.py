@@ -1,0 +1,108 @@
+"""The operator's acts on a day, and the pipeline's troubles."""
+
+from datetime import datetime
+from typing import Annotated, Literal
+
+from fastapi import Depends, Request, Response
+from pydantic import NaiveDatetime
+
+from ventanilla.siget.gate import MARKET_ZONE
+from ventanilla_intake import routes as intake_api
+from ventanilla_intake.refusals import RefusalJson
+from ventanilla_platform.api import (
+    UNPAGED,
+    Act,
+    Day,
+    InLanguage,
+    Operator,
+    Page,
+    Services,
+)
+from ventanilla_web import operations
+from ventanilla_web.console.pages.days import Overview
+from ventanilla_web.console.rendering import page
+from ventanilla_web.console.routing import go_to, new_router, posted
+
+router = new_router()
+
+Reasoned = Annotated[Act, posted(Act)]
+
+
+class Extension(Act):
+    """`until` is on the market's clock."""
+
+    until: NaiveDatetime
+
+
+@router.get("/days/{day}/acts/{act}")
+async def act_form(
+    request: Request, _: Operator, act: Literal["extend", "close", "publish"], overview: Overview
+) -> Response:
+    return await page(request, "market/act", day=overview, act=act)
+
+
+@router.post("/days/{day}/acts/extend")
+async def extend(
+    request: Request,
+    caller: Operator,
+    day: Day,
+    given: Annotated[Extension, posted(Extension)],
+    runtime: Services,
+    language: InLanguage,
+) -> Response:
+    until: datetime = given.until.replace(tzinfo=MARKET_ZONE)
+    act = operations.Extension.model_construct(reason=given.reason, until=until)
+    await operations.extend(caller, day, act, runtime, language)
+    return go_to(request, f"/days/{day}", done="extend")
+
+
+@router.post("/days/{day}/acts/close")
+async def close(
+    request: Request,
+    caller: Operator,
+    day: Day,
+    act: Reasoned,
+    runtime: Services,
+    language: InLanguage,
+) -> Response:
+    await operations.close(caller, day, act, runtime, language, Response())
+    return go_to(request, f"/days/{day}", done="close")
+
+
+@router.post("/days/{day}/acts/publish")
+async def publish(
+    request: Request,
+    caller: Operator,
+    day: Day,
+    act: Reasoned,
+    runtime: Services,
+    language: InLanguage,
+) -> Response:
+    await operations.publish(caller, day, act, runtime, language)
+    return go_to(request, f"/days/{day}", done="publish")
+
+
+@router.get("/pipeline")
+async def pipeline(
+    request: Request,
+    caller: Operator,
+    runtime: Services,
+    refusals: Annotated[Page[RefusalJson], Depends(intake_api.list_refusals)],
+) -> Response:
+    lag = await operations.pipeline(caller, runtime)
+    parked = (await operations.parked_events(caller, runtime, UNPAGED))["items"]
+    return await page(request, "market/pipeline", lag=lag, parked=parked, refusals=refusals)
+
+
+@router.post("/pipeline/{id}/{resolution}")
+async def resolve(
+    request: Request,
+    caller: Operator,
+    id: str,
+    resolution: Literal["replay", "reject"],
+    act: Reasoned,
+    runtime: Services,
+) -> Response:
+    handler = operations.replay if resolution == "replay" else operations.reject
+    await handler(caller, id, act, runtime)
+    return go_to(request, "/pipeline", done=resolution)

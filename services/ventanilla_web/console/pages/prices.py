@@ -1,0 +1,75 @@
+"""Prices by substation and date, the adjustment factor, and the files that they come from."""
+
+from typing import Annotated
+
+from fastapi import Depends, Request, Response
+
+from ventanilla.png import calls
+from ventanilla.png.calls import AdjustmentJson, PriceJson, QuarterJson
+from ventanilla.png.tariffs import BarMapJson
+from ventanilla_platform.api import UNPAGED, Regulator, Services
+from ventanilla_prices.routes import loading as loading_api
+from ventanilla_prices.routes import prices as prices_api
+from ventanilla_prices.routes.loading import MonthsIndices
+from ventanilla_prices.routes.prices import Loaded, OnDay
+from ventanilla_web.console.rendering import page
+from ventanilla_web.console.routing import attempted, go_to, new_router, posted
+
+router = new_router("/prices")
+
+
+@router.get("")
+async def price_table(request: Request, tariffs: Loaded, date: OnDay = None) -> Response:
+    table, error = await attempted(prices_api.price_table(tariffs, UNPAGED, date))
+    return await page(request, "prices/table", prices=table["items"] if table else [], error=error)
+
+
+@router.get("/price")
+async def price(
+    request: Request, found: Annotated[PriceJson, Depends(prices_api.price)]
+) -> Response:
+    return await page(request, "prices/price", price=found)
+
+
+@router.get("/factor")
+async def factor(request: Request, tariffs: Loaded) -> Response:
+    recorded = list(map(calls.adjustment_json, reversed(tariffs.adjustments)))
+    return await page(request, "prices/factor", recorded=recorded)
+
+
+@router.get("/adjustment")
+async def adjustment(
+    request: Request, found: Annotated[AdjustmentJson, Depends(prices_api.adjust)]
+) -> Response:
+    return await page(request, "prices/adjustment", found=found)
+
+
+@router.post("/factor")
+async def record_indices(
+    request: Request,
+    caller: Regulator,
+    runtime: Services,
+    given: Annotated[MonthsIndices, posted(MonthsIndices)],
+) -> Response:
+    await loading_api.record_indices(caller, given, runtime)
+    return go_to(request, "/prices/factor", done="record")
+
+
+@router.get("/sources")
+async def sources(request: Request, tariffs: Loaded) -> Response:
+    bar_maps = tariffs.loaded["bar_maps"]
+    return await page(request, "prices/sources", quarters=tariffs.quarters, bar_maps=bar_maps)
+
+
+@router.post("/quarters")
+async def load_quarter(
+    request: Request, _: Annotated[QuarterJson, Depends(loading_api.load_quarter)]
+) -> Response:
+    return go_to(request, "/prices/sources", done="load")
+
+
+@router.post("/bar-maps")
+async def load_bar_map(
+    request: Request, _: Annotated[BarMapJson, Depends(loading_api.load_bar_map)]
+) -> Response:
+    return go_to(request, "/prices/sources", done="load")

@@ -1,0 +1,68 @@
+"""What needs no account: verifying a signed document, and the forms with their templates."""
+
+import asyncio
+from functools import cache
+from typing import Annotated
+
+from fastapi import Query, Request, Response
+
+from ventanilla import receipts
+from ventanilla.osinergmin.code_lists import printed_list
+from ventanilla.osinergmin.descriptions import described
+from ventanilla.siget.offer import Direction
+from ventanilla.templates import template
+from ventanilla_platform.api import MEDIA_TYPES, InLanguage, Services
+from ventanilla_registry import routes as registry_api
+from ventanilla_web.console.pages.access import Visitor
+from ventanilla_web.console.rendering import page
+from ventanilla_web.console.routing import download, new_router, whole_body
+
+router = new_router()
+
+_DOCUMENT_BYTES = 4 * 2**20
+
+_template = cache(template)
+
+
+@router.get("/verify")
+async def verify_form(request: Request, _: Visitor) -> Response:
+    return await page(request, "public/verify")
+
+
+@router.post("/verify")
+async def verify(
+    request: Request,
+    runtime: Services,
+    sha256: Annotated[str | None, Query(pattern="^[0-9a-f]{64}$")] = None,
+) -> Response:
+    """The body is the document. The file that it is about stays in the browser, which hashes it."""
+    saved = await whole_body(request, _DOCUMENT_BYTES)
+    keys = (await registry_api.signing_keys(runtime)).encode()
+    documents = await asyncio.to_thread(receipts.read_documents, saved)
+    for document in documents:
+        await asyncio.to_thread(receipts.verify, document, keys)
+    if sha256:
+        receipts.require_names(documents[-1], sha256)
+    return await page(request, "public/verified", documents=documents, has_file=bool(sha256))
+
+
+@router.get("/forms")
+async def forms(request: Request, _: Visitor, language: InLanguage) -> Response:
+    return await page(request, "public/forms", forms=described(None, language))
+
+
+@router.get("/forms/{form}")
+async def one_form(request: Request, _: Visitor, form: str, language: InLanguage) -> Response:
+    [found] = described(form, language)
+    ids = dict.fromkeys(list_id for field in found["fields"] for list_id in field["lists"])
+    return await page(request, "public/form", form=found, lists=list(map(printed_list, ids)))
+
+
+@router.get("/forms/{form}/template.xlsx")
+async def form_template(
+    form: str, language: InLanguage, direction: Direction = "injection"
+) -> Response:
+    """With the printed codes. Pages send whoever is signed in to the API, for those in force."""
+    [found] = described(form, language)
+    book = await asyncio.to_thread(_template, found["id"], language, direction=direction)
+    return download(f"{found['id']}.xlsx", book, MEDIA_TYPES["xlsx"])

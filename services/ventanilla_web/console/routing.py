@@ -1,0 +1,127 @@
+"""What every route of the console does first and last, and how it reads a form."""
+
+import json
+from collections.abc import Awaitable, Callable, Coroutine
+from typing import Annotated, Any, TypeVar
+from urllib.parse import parse_qsl, urlencode
+
+from fastapi import APIRouter, Depends, Request, Response
+from fastapi.exceptions import RequestValidationError
+from fastapi.responses import RedirectResponse
+from fastapi.routing import APIRoute
+from pydantic import AfterValidator, BaseModel, ValidationError
+
+from ventanilla.errors import Problem, VentanillaError
+from ventanilla_platform.api import one_line
+from ventanilla_platform.uploads import Patience, body_of
+from ventanilla_registry import sessions
+from ventanilla_web import authentication
+from ventanilla_web.console.rendering import LANGUAGE_COOKIE, chosen_language, url
+
+T = TypeVar("T")
+
+TOO_LARGE = Problem(
+    "form-too-large",
+    es="Lo enviado supera el límite de {limit} bytes. Compruebe que es el archivo correcto.",
+    en="What was sent is over the limit of {limit} bytes. Check that it is the right file.",
+    status=413,
+)
+
+Typed = Annotated[str, AfterValidator(str.strip), AfterValidator(one_line)]
+
+_FORM_BYTES = 2**16
+_A_YEAR_S = 365 * 86400
+
+
+class _ConsoleRoute(APIRoute):
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handle = super().get_route_handler()
+
+        async def handle_for_browser(given: Request) -> Response:
+            request = _without_blanks(given)
+            request.state.language = chosen_language(request)
+            request.state.cookie = authentication.cookie_of(request) or sessions.new_token()
+            is_plain_form = "hx-request" not in request.headers
+            form = await _form_of(request) if is_plain_form else {}
+            authentication.require_own_page(request, form.get("csrf", ""))
+            response = await handle(request)
+            _remember(request, response)
+            return response
+
+        return handle_for_browser
+
+
+def new_router(prefix: str = "") -> APIRouter:
+    return APIRouter(prefix=prefix, route_class=_ConsoleRoute)
+
+
+def posted(model: type[BaseModel]) -> Any:
+    """A dependency that gives a form's fields. One left blank was not given."""
+
+    async def read(request: Request) -> BaseModel:
+        try:
+            return model.model_validate(await _form_of(request))
+        except ValidationError as error:
+            raise RequestValidationError(error.errors()) from None
+
+    return Depends(read)
+
+
+async def whole_body(request: Request, limit_bytes: int) -> bytes:
+    patience = Patience(request.app.state.runtime.settings)
+    return b"".join([piece async for piece in body_of(request, patience, limit_bytes, TOO_LARGE)])
+
+
+async def attempted(work: Awaitable[T]) -> tuple[T | None, VentanillaError | None]:
+    """For a page that shows a mistake beside the form that made it."""
+    try:
+        return await work, None
+    except VentanillaError as error:
+        if error.problem.retry:
+            raise
+        return None, error
+
+
+def go_to(request: Request, path: str, **query: object) -> Response:
+    """A script would follow a redirection by itself, so it is told where to take the page."""
+    if "hx-request" in request.headers:
+        return Response(status_code=204, headers={"HX-Redirect": url(path, **query)})
+    return RedirectResponse(url(path, **query), status_code=303)
+
+
+def download(name: str, content: bytes, media_type: str) -> Response:
+    """The name is never a user's."""
+    return Response(
+        content, 200, {"Content-Disposition": f'attachment; filename="{name}"'}, media_type
+    )
+
+
+def receipt_file(receipt: Any) -> Response:
+    content = json.dumps(receipt, indent=2, ensure_ascii=False).encode()
+    return download(f"{receipt['submission_id']}.json", content, "application/json")
+
+
+def _without_blanks(request: Request) -> Request:
+    """A form sends its blank fields too."""
+    query = urlencode([(name, v) for name, v in request.query_params.multi_items() if v.strip()])
+    request.scope["query_string"] = query.encode()
+    return Request(request.scope, request.receive)
+
+
+async def _form_of(request: Request) -> dict[str, str]:
+    if not hasattr(request.state, "form"):
+        is_form = request.headers.get("content-type", "").startswith("application/x-www-form")
+        body = await whole_body(request, _FORM_BYTES) if is_form else b""
+        request.state.form = dict(parse_qsl(body.decode(errors="replace")))
+    form: dict[str, str] = request.state.form
+    return form
+
+
+def _remember(request: Request, response: Response) -> None:
+    if not authentication.cookie_of(request):
+        authentication.set_cookie(request, response, request.state.cookie)
+    if "lang" in request.query_params:
+        secure = authentication.is_secure(request)
+        response.set_cookie(
+            LANGUAGE_COOKIE, request.state.language, _A_YEAR_S, httponly=True, secure=secure
+        )

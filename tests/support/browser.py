@@ -1,0 +1,94 @@
+"""A real Chromium at the console. Whatever a test does, it watches for what must not happen."""
+
+import os
+import shutil
+from contextlib import contextmanager
+from pathlib import Path
+
+from axe_playwright_python.sync_playwright import Axe
+from playwright.sync_api import expect, sync_playwright
+
+from tests.support.kafka import give_up
+
+# If any of this became part of a page, it would leave an element of the class `injected`.
+HTML = "</textarea></script>\"'><img class=injected src=x onerror=alert(1)><b class=injected>&amp;"
+WIDE, NARROW = {"width": 1360, "height": 850}, {"width": 375, "height": 740}
+
+_OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+
+expect.set_options(timeout=60_000)
+
+
+@contextmanager
+def chromium():
+    names = ("chromium", "chromium-browser", "google-chrome")
+    if not (program := next(filter(None, map(shutil.which, names)), None)):
+        give_up("THE CONSOLE WAS NOT TESTED: chromium is not on PATH.")
+    with sync_playwright() as playwright:
+        yield playwright.chromium.launch(executable_path=program, args=_OFFLINE)
+
+
+class Visit:
+    """One person's browser, in another zone than either market's."""
+
+    def __init__(self, browser, market, language):
+        self.address, self.troubles = market.endpoints["http"], []
+        self.context = browser.new_context(
+            base_url=self.address, viewport=WIDE, timezone_id="Asia/Tokyo", locale="en-GB"
+        )
+        self.context.set_default_timeout(60_000)
+        self.page = page = self.context.new_page()
+        page.on("pageerror", lambda error: self.troubles.append(error.message))
+        page.on("console", self._note_message)
+        page.on("request", self._note_request)
+        page.on("dialog", self._note_dialog)
+        page.goto("/?lang=en" if language == "en" else "/")
+
+    def sign_in(self, name, password):
+        self.page.locator("[name=name]").fill(name)
+        self.page.locator("[name=password]").fill(password)
+        self.page.keyboard.press("Enter")
+        expect(self.page.locator("[action='/sign-out']")).to_be_visible()
+
+    def inspect(self, name):
+        """Holds the page to the rules of every screen. With SCREENSHOTS=FOLDER, pictures it."""
+        page = self.page
+        for shape, size in (("narrow", NARROW), ("wide", WIDE)):
+            page.set_viewport_size(size)
+            page.evaluate("new Promise((done) => requestAnimationFrame(() => setTimeout(done)))")
+            if folder := os.environ.get("SCREENSHOTS"):
+                page.screenshot(path=Path(folder, f"{name}-{shape}.png"), full_page=True)
+            width = page.evaluate("document.documentElement.scrollWidth")
+            assert width <= size["width"], f"{name} scrolls sideways when {shape}"
+        assert page.locator(".injected").count() == 0, name
+        found = Axe().run(page).response["violations"]
+        serious = [v for v in found if v["impact"] in ("serious", "critical")]
+        assert [(v["id"], v["nodes"][0]["html"]) for v in serious] == [], name
+
+    def download(self, control):
+        with self.page.expect_download() as started:
+            control.click()
+        return Path(started.value.path()).read_bytes()
+
+    def drop(self, name, content):
+        """As a file is dragged from the desktop."""
+        make = """([name, bytes]) => {
+            const files = new DataTransfer();
+            files.items.add(new File([new Uint8Array(bytes)], name));
+            return files;
+        }"""
+        files = self.page.evaluate_handle(make, [name, list(content)])
+        self.page.locator(".drop").first.dispatch_event("drop", {"dataTransfer": files})
+
+    def _note_message(self, message):
+        if "Content Security Policy" in message.text:
+            self.troubles.append(message.text)
+
+    def _note_request(self, request):
+        if not request.url.startswith((self.address, "blob:", "data:")):
+            self.troubles.append(request.url)
+
+    def _note_dialog(self, dialog):
+        if dialog.type == "alert":
+            self.troubles.append(dialog.message)
+        dialog.accept()
