@@ -6,6 +6,7 @@ import random
 import subprocess
 import sys
 import tempfile
+from collections import defaultdict
 from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime, timedelta
@@ -24,7 +25,7 @@ from benchmarks.measure import (
     print_table,
     time_call,
 )
-from benchmarks.server import running_server, without_settings
+from benchmarks.server import register, running_server, without_settings
 from ventanilla import siget
 from ventanilla.client import Client
 from ventanilla.errors import VentanillaError
@@ -115,7 +116,7 @@ def measure_check(file: Path, runs: int) -> None:
 def measure_merit_order(offers: Sequence[siget.Offer], scratch: Path, runs: int) -> None:
     home = scratch / "home"
     with running_server(home) as address:
-        file_offers(offers, home, scratch / "participants")
+        file_offers(offers, home)
         admin(home, "add-user", "dispatch", "--role", "dispatch", "--out", scratch / "dispatch")
         token = (scratch / "dispatch" / "token").read_text().strip()
         headers = {"Authorization": f"Bearer {token}"}
@@ -158,14 +159,14 @@ def figures(time_s: float, floor_s: float, target_s: float | None = None) -> tup
     return milliseconds(time_s), f"{time_s / floor_s:.1f}", verdict
 
 
-def file_offers(offers: Sequence[siget.Offer], home: Path, credentials: Path) -> None:
-    for code in sorted({offer.operator for offer in offers}):
-        own = [offer for offer in offers if offer.operator == code]
-        rows = [r for o in own for r in (*o.bilaterals, *o.offers, *o.unit_costs, *o.confirmations)]
-        equipment = ",".join(sorted({row.equipment for row in rows}))
-        admin(home, "add-participant", code, "--equipment", equipment, "--out", credentials / code)
+def file_offers(offers: Sequence[siget.Offer], home: Path) -> None:
+    equipment: dict[str, list[str]] = defaultdict(list)
+    for o in offers:
+        rows = (*o.bilaterals, *o.offers, *o.unit_costs, *o.confirmations)
+        equipment[o.operator] += (row.equipment for row in rows)
+    folders = register(home, equipment)
     for offer in offers:
-        answer = Client(credentials / offer.operator, language="en").submit(siget.write(offer))
+        answer = Client(folders[offer.operator], language="en").submit(siget.write(offer))
         if not answer.accepted:
             sys.exit(f"{offer.key} was not accepted:\n{json.dumps(answer.verdict, indent=2)}")
 

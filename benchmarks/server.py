@@ -5,11 +5,12 @@ import os
 import subprocess
 import sys
 import time
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 
 from benchmarks.measure import VENTANILLA
+from ventanilla_cli.server.administration import Desk, administer
 
 START_TIMEOUT_S = 600  # The first start may have to download PostgreSQL.
 
@@ -28,6 +29,20 @@ def running_server(home: Path) -> Iterator[str]:
             yield json.loads(endpoints.read_text())["http"]
         finally:
             server.terminate()
+
+
+def register(home: Path, equipment: Mapping[str, Sequence[str]]) -> dict[str, Path]:
+    """Adds participants, and gives each one's credentials folder."""
+    folders = {code: home.with_name("credentials") / code for code in equipment}
+
+    async def work(desk: Desk) -> None:
+        for code, units in equipment.items():
+            await desk.issuer.issue(
+                await desk.registrar.add_participant(code, units), folders[code]
+            )
+
+    administer(home, work, None)
+    return folders
 
 
 def without_settings() -> dict[str, str]:

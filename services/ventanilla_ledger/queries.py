@@ -14,10 +14,11 @@ from ventanilla.errors import Problem
 from ventanilla.language import Language
 from ventanilla.siget.as_json import OfferJson, to_json
 from ventanilla.siget.gate import stamp
-from ventanilla.siget.matching import Match, match_contracts
+from ventanilla.siget.matching import Match, Pairing, pairings
 from ventanilla.siget.offer import Direction, Key
-from ventanilla_ledger.storage import contracts_of, whole_offer
+from ventanilla.v1 import offer_pb2
 from ventanilla_ledger.storage import reads_sql as sql
+from ventanilla_ledger.storage import whole_offer
 from ventanilla_platform.access import Caller
 from ventanilla_platform.database import Connection, Row, all_of
 from ventanilla_platform.shared import intake
@@ -223,21 +224,26 @@ async def versions_to_compare(
     return before, await sql.revision_of(connection, id=UUID(ids[new]))
 
 
-async def matches(connection: Connection, viewer: Viewer, day: date) -> list[Match]:
+async def contracts(connection: Connection, viewer: Viewer, day: date) -> list[Pairing]:
     """A side sees the other's MW for their pair, and nothing else, once it has filed itself."""
     rows = await all_of(sql.with_contracts(connection, viewer=viewer, day=day))
-    profile = (await intake.gate(connection, day)).profile
     own = {(row["operator"], row["direction"]) for row in rows if row["is_own"]}
+    declared = (
+        (row["direction"], offer_pb2.Offer.FromString(row["offer"]).contracts)
+        for row in rows
+        if row["offer"]
+    )
+    return [
+        pairing
+        for pairing in await asyncio.to_thread(pairings, declared)
+        if (pairing.seller, "injection") in own or (pairing.buyer, "withdrawal") in own
+    ]
 
-    def work_out() -> list[Match]:
-        offers = (contracts_of(row["offer"]) for row in rows if row["offer"])
-        return [
-            match
-            for match in match_contracts(offers, profile)
-            if (match.seller, "injection") in own or (match.buyer, "withdrawal") in own
-        ]
 
-    return await asyncio.to_thread(work_out)
+async def matches(connection: Connection, viewer: Viewer, day: date) -> list[Match]:
+    paired = await contracts(connection, viewer, day)
+    profile = (await intake.gate(connection, day)).profile
+    return await asyncio.to_thread(lambda: [m for one in paired for m in one.matches(profile)])
 
 
 async def answers(

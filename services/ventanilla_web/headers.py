@@ -1,4 +1,4 @@
-"""What every answer tells the browser: keep nothing, guess no type, and run only our own files."""
+"""What every answer tells the browser: keep no data, guess no type, and run only our own files."""
 
 from starlette.datastructures import MutableHeaders
 from starlette.types import ASGIApp, Message, Receive, Scope, Send
@@ -18,16 +18,17 @@ class GuardedHeaders:
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
         async def send_with_headers(message: Message) -> None:
             if message["type"] == "http.response.start":
-                MutableHeaders(scope=message).update(_headers_for(path))
+                MutableHeaders(scope=message).update(_headers_for(path, message["status"]))
             await send(message)
 
         path = scope["path"]
         await self.app(scope, receive, send_with_headers)
 
 
-def _headers_for(path: str) -> dict[str, str]:
+def _headers_for(path: str, status: int) -> dict[str, str]:
+    is_asset = path.startswith("/static/") and status < 400
     return {
-        "Cache-Control": "no-cache" if path.startswith("/static") else "no-store",
+        "Cache-Control": "max-age=31536000, immutable" if is_asset else "no-store",
         "Content-Security-Policy": _SWAGGER_POLICY if path == "/docs" else _POLICY,
         "Referrer-Policy": "same-origin",
         "X-Content-Type-Options": "nosniff",

@@ -1,15 +1,21 @@
 """Matches contracts per seller, buyer and hour, from each side's [TOTAL CONTRATOS]."""
 
+from collections import defaultdict
 from collections.abc import Iterable
 from decimal import Decimal
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
 
 from typing_extensions import TypedDict
 
 from ventanilla.decimals import plain
-from ventanilla.siget.offer import Direction, Offer
+from ventanilla.siget.offer import Contract, Direction, Offer
 from ventanilla.siget.profile import Profile
 
+if TYPE_CHECKING:
+    from ventanilla.v1 import offer_pb2
+
+# A stored offer's messages will do as they are: making rows of them takes longer than matching.
+Declared: TypeAlias = "Contract | offer_pb2.Contract"
 Status = Literal["matched", "differs", "one-sided"]
 
 
@@ -48,19 +54,42 @@ class Match(NamedTuple):
         }
 
 
+class Pairing(NamedTuple):
+    """What a seller and a buyer each declare between them: MW by hour."""
+
+    seller: str
+    buyer: str
+    sold: dict[int, Decimal]
+    bought: dict[int, Decimal]
+
+    @property
+    def is_matched(self) -> bool:
+        return self.sold == self.bought
+
+    def matches(self, profile: Profile) -> list[Match]:
+        """One for each hour that either side declares."""
+        hours = sorted(self.sold.keys() | self.bought.keys())
+        sides = ((hour, self.sold.get(hour), self.bought.get(hour)) for hour in hours)
+        return [Match(self.seller, self.buyer, *at, *_settle(*at[1:], profile)) for at in sides]
+
+
 def match_contracts(offers: Iterable[Offer], profile: Profile) -> list[Match]:
-    """One match for each hour that either side declares, by seller, buyer and hour."""
-    declared: dict[Direction, dict[tuple[str, str, int], Decimal]]
-    declared = {"injection": {}, "withdrawal": {}}
-    for offer in offers:
-        for contract in offer.contracts:
-            for hour in contract.hours:
-                declared[offer.direction][contract.seller, contract.buyer, hour] = contract.mw
-    sold, bought = declared["injection"], declared["withdrawal"]
-    return [
-        Match(*at, sold.get(at), bought.get(at), *_settle(sold.get(at), bought.get(at), profile))
-        for at in sorted(sold.keys() | bought.keys())
-    ]
+    """By seller, buyer and hour."""
+    paired = pairings((offer.direction, offer.contracts) for offer in offers)
+    return [match for pairing in paired for match in pairing.matches(profile)]
+
+
+def pairings(declared: Iterable[tuple[Direction, Iterable[Declared]]]) -> list[Pairing]:
+    """By seller and buyer."""
+    sides: dict[tuple[str, str], tuple[dict[int, Decimal], dict[int, Decimal]]]
+    sides = defaultdict(lambda: ({}, {}))
+    for direction, contracts in declared:
+        for contract in contracts:
+            own = sides[contract.seller, contract.buyer][direction == "withdrawal"]
+            mw = Decimal(contract.mw)
+            for hour in range(contract.start, contract.end):
+                own[hour] = mw
+    return [Pairing(*pair, *sides[pair]) for pair in sorted(sides)]
 
 
 def _settle(

@@ -4,11 +4,10 @@ A page takes a handler as a dependency, or calls it with the same kind of caller
 and no rule of its own on who sees what.
 """
 
-from pathlib import Path
-
 from fastapi import FastAPI
 from fastapi.staticfiles import StaticFiles
 
+from ventanilla_web.console import assets
 from ventanilla_web.console.pages import (
     access,
     balances,
@@ -36,4 +35,4 @@ ROUTERS = [
 def install(app: FastAPI) -> None:
     for router in ROUTERS:
         app.include_router(router, include_in_schema=False)
-    app.mount("/static", StaticFiles(directory=Path(__file__).with_name("static")))
+    app.mount(assets.ADDRESS, StaticFiles(directory=assets.FOLDER))

@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ventanilla.language import Language, Text, checks_in_words
 from ventanilla_web import authentication
-from ventanilla_web.console import formats, words
+from ventanilla_web.console import assets, formats, words
 
 LANGUAGE_COOKIE = "lang"
 
@@ -67,6 +67,6 @@ def _environment(language: Language) -> Environment:
     environment.filters |= formats.filters(language)
     environment.filters["word"] = partial(words.word, language=language)
     environment.filters["checks"] = partial(checks_in_words, language=language)
-    environment.globals |= {"t": t, "url": url, "language": language}
+    environment.globals |= {"t": t, "url": url, "language": language, "static": assets.ADDRESS}
     environment.globals["ui"] = environment.get_template("ui.html").module
     return environment

@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
-from itertools import groupby
+from functools import cached_property
 from typing import Annotated, Any
 from uuid import UUID
 
@@ -12,8 +12,9 @@ from fastapi import Depends, Query, Request, Response
 from ventanilla.answers import DayJson, ParticipantJson, Standing
 from ventanilla.receipts import canonical, sha256
 from ventanilla.siget.gate import stamp
-from ventanilla.siget.matching import Match
+from ventanilla.siget.matching import Match, Pairing
 from ventanilla.siget.offer import spans
+from ventanilla.siget.profile import Profile
 from ventanilla_intake import routes as intake_api
 from ventanilla_ledger import queries
 from ventanilla_ledger.days import market_day
@@ -53,7 +54,12 @@ class Contract:
 
     seller: str
     buyer: str
-    hours: dict[int, Match]
+    pairing: Pairing
+    profile: Profile
+
+    @cached_property
+    def hours(self) -> dict[int, Match]:
+        return {match.hour: match for match in self.pairing.matches(self.profile)}
 
     @property
     def unsettled(self) -> list[tuple[int, int]]:
@@ -100,7 +106,7 @@ async def at_a_glance(
         return Response(status_code=204)
     contracts = await _contracts(runtime, caller, day)
     facts |= {"state": state, "contracts": len(contracts)}
-    facts["unmatched"] = [contract for contract in contracts if contract.status != "matched"]
+    facts["unmatched"] = [contract for contract in contracts if not contract.pairing.is_matched]
     if caller.role == "participant":
         return await page(request, "market/own_day", **facts, **await _own(runtime, caller, day))
     listed = sorted(overview["participants"], key=_worst_first)
@@ -138,7 +144,7 @@ async def contracts(
 ) -> Response:
     found = await _contracts(runtime, caller, day)
     wanted = [c for c in found if operator in (None, c.seller, c.buyer)]
-    listed = paging.slice_of(sorted(wanted, key=lambda contract: contract.status == "matched"))
+    listed = paging.slice_of(wanted)
     return await page(request, "market/contracts", day=overview, contracts=listed)
 
 
@@ -162,13 +168,12 @@ def _worst_first(participant: ParticipantJson) -> int:
 
 
 async def _contracts(runtime: Runtime, caller: Caller, day: date) -> list[Contract]:
+    """Those that do not match come first."""
     async with runtime.database.connection() as connection:
-        viewer = (await market_day(connection, day)).viewer(caller)
-        matches = await queries.matches(connection, viewer, day)
-    return [
-        Contract(seller, buyer, {match.hour: match for match in own})
-        for (seller, buyer), own in groupby(matches, lambda match: (match.seller, match.buyer))
-    ]
+        found = await market_day(connection, day)
+        paired = await queries.contracts(connection, found.viewer(caller), day)
+    paired.sort(key=lambda pairing: pairing.is_matched)
+    return [Contract(p.seller, p.buyer, p, found.gate.profile) for p in paired]
 
 
 async def _own(runtime: Runtime, caller: Caller, day: date) -> dict[str, object]:
