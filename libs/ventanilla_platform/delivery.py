@@ -35,7 +35,7 @@ async def deliver(runtime: Runtime, subscription: Subscription, event: Event) ->
         try:
             outcome = await _handle_or_park(runtime, subscription, event)
         except Unavailable as error:
-            log.warning("waiting for the database", subject=event.subject, exc_info=error)
+            log.warning("waiting for the database", **event.trace, exc_info=error)
             await asyncio.sleep(_OUTAGE_PAUSE_S)
         else:
             _DELIVERED.labels(subscription.consumer, outcome).inc()
@@ -54,9 +54,10 @@ async def _handle_or_park(runtime: Runtime, subscription: Subscription, event: E
             if attempt == runtime.settings.delivery_attempts:
                 async with runtime.database.connection() as connection:
                     await parking.park(connection, subscription.consumer, event, error)
-                log.error("event parked", subject=event.subject, topic=event.topic, exc_info=error)
+                log.error("event parked", **event.trace, exc_info=error)
                 return "parked"
             await asyncio.sleep(_RETRY_PAUSE_S * attempt)
             attempt += 1
         else:
+            log.info("event handled", **event.trace, consumer=subscription.consumer)
             return "handled"

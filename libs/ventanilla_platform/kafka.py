@@ -98,10 +98,12 @@ async def consume(runtime: Runtime, subscription: Subscription) -> None:
         runtime.not_ready.discard(subscription.consumer)
         while True:
             batches = await consumer.getmany(timeout_ms=1000, max_records=16)
-            for records in batches.values():
-                for record in records:
-                    await deliver(runtime, subscription, _event(record))
-            if batches:
+            if not batches:
+                continue
+            async with runtime.shutdown.postponed():
+                for records in batches.values():
+                    for record in records:
+                        await deliver(runtime, subscription, _event(record))
                 await _commit(consumer, {at: found[-1].offset + 1 for at, found in batches.items()})
     finally:
         runtime.not_ready.add(subscription.consumer)

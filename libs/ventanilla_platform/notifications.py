@@ -22,6 +22,11 @@ class Notifications:
     def __init__(self, database: Database) -> None:
         self._database = database
         self._waiters: dict[str, set[asyncio.Event]] = defaultdict(set)
+        self._last_call = float("inf")
+
+    def hurry(self, within_s: float) -> None:
+        """Every wait that has a time limit ends by then, as if its time had run out."""
+        self._last_call = asyncio.get_running_loop().time() + within_s
 
     async def listen(self) -> None:
         """Runs until the connection fails."""
@@ -37,12 +42,16 @@ class Notifications:
         """What `probe` gives as soon as that is true, or what it gave last when time runs out."""
         clock = asyncio.get_running_loop().time
         deadline = clock() + (float("inf") if timeout_s is None else timeout_s)
+        if timeout_s is not None and clock() >= self._last_call:
+            return await probe()
         with self._watching(subject) as signal:
             while not (found := await probe()) and clock() < deadline:
                 with suppress(TimeoutError):
                     async with asyncio.timeout(min(POLL_S, deadline - clock())):
                         await signal.wait()
                 signal.clear()
+                if timeout_s is not None:
+                    deadline = min(deadline, self._last_call)
         return found
 
     @contextmanager

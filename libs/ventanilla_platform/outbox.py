@@ -6,7 +6,7 @@ from datetime import datetime
 
 from google.protobuf.message import Message
 
-from ventanilla.events import MAX_EVENT_BYTES, Topic
+from ventanilla.events import DAYS_CLOSED, MAX_EVENT_BYTES, Topic
 from ventanilla_platform.database import Connection, load_queries
 
 sql = load_queries(__file__, "events")
@@ -23,6 +23,12 @@ class Event:
     payload: bytes | None
     revision: int | None = None
     time: datetime | None = None
+
+    @property
+    def trace(self) -> dict[str, str]:
+        """What a log line says of it. Its key names a participant, and so is left out."""
+        about = "day" if self.topic == DAYS_CLOSED.name else "submission_id"
+        return {about: self.subject, "topic": self.topic}
 
 
 def new_event(

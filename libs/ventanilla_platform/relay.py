@@ -8,6 +8,7 @@ from ventanilla_platform.database import all_of
 from ventanilla_platform.delivery import Subscription, deliver
 from ventanilla_platform.outbox import Event, sql
 from ventanilla_platform.runtime import Runtime
+from ventanilla_platform.telemetry import log
 
 Publish = Callable[[Sequence[Event]], Awaitable[None]]
 
@@ -27,10 +28,12 @@ async def relay(runtime: Runtime, publisher: AbstractAsyncContextManager[Publish
                 rows = await runtime.notifications.until(
                     "outbox", lambda: all_of(sql.oldest(connection, limit=_BATCH))
                 )
-                await publish(
-                    [Event(*(row[field.name] for field in fields(Event))) for row in rows]
-                )
-                await sql.remove(connection, positions=[row["position"] for row in rows])
+                events = [Event(*(row[field.name] for field in fields(Event))) for row in rows]
+                async with runtime.shutdown.postponed():
+                    for event in events:
+                        log.info("relaying event", **event.trace)
+                    await publish(events)
+                    await sql.remove(connection, positions=[row["position"] for row in rows])
 
 
 @asynccontextmanager

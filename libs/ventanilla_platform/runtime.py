@@ -11,6 +11,7 @@ from ventanilla_platform.database import Database
 from ventanilla_platform.keys import KeyFolder
 from ventanilla_platform.notifications import Notifications
 from ventanilla_platform.settings import Settings
+from ventanilla_platform.shutdown import Shutdown
 from ventanilla_platform.sidecars import Sidecars
 from ventanilla_platform.telemetry import log
 
@@ -33,6 +34,7 @@ class Runtime:
     sidecars: Sidecars
     checkers: Sidecars
     not_ready: set[str] = field(default_factory=set)
+    shutdown: Shutdown = field(default_factory=Shutdown)
 
     @contextmanager
     def scratch(self) -> Iterator[Path]:

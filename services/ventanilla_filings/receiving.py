@@ -18,12 +18,11 @@ from ventanilla.osinergmin.answers import FilingReceipt
 from ventanilla.osinergmin.months import lima_stamp
 from ventanilla_filings.events import filing_received
 from ventanilla_filings.statement import Statement
-from ventanilla_platform import outbox
+from ventanilla_platform import milestones, outbox
 from ventanilla_platform.access import Caller
 from ventanilla_platform.database import Connection, Database, Unavailable, all_of, load_queries
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.shared import registry
-from ventanilla_platform.telemetry import log
 from ventanilla_platform.uploads import INCOMPLETE
 
 sql = load_queries(__file__, "receiving")
@@ -64,7 +63,7 @@ class Receiver:
         finally:
             with suppress(Unavailable):  # The sweeper will.
                 await _drop_unless_receipted(database, upload.id)
-        log.info("receipt given", submission_id=receipt["submission_id"])
+        milestones.receipt_given("filing", receipt["submission_id"])
         return receipt
 
     async def _store(self, upload: _Upload, pieces: AsyncIterator[bytes]) -> None:

@@ -36,11 +36,11 @@ async def record(
     receipt: FilingReceipt,
     outcome: Outcome,
     parts: Iterable[Part] = (),
-) -> None:
+) -> Decision | None:
     """In the caller's transaction. If the filing has its verdict already, nothing happens."""
     filing_id, arrival = UUID(receipt["submission_id"]), arrival_of(receipt)
     if not await sql.finish(connection, id=filing_id):
-        return
+        return None
     decision = await judging.decide(runtime, connection, arrival, outcome)
     constancia = None
     if decision.version:
@@ -64,6 +64,7 @@ async def record(
     await outbox.add(connection, filing_decided(str(filing_id), decision, constancia))
     await notify(connection, f"verdict/{filing_id}")
     await notify(connection, "filings")
+    return decision
 
 
 async def set_aside(

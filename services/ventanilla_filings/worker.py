@@ -15,7 +15,7 @@ from ventanilla_filings.events import filing_received
 from ventanilla_filings.judging import sql
 from ventanilla_filings.receiving import as_receipt
 from ventanilla_filings.tasks import Outcome
-from ventanilla_platform import parking
+from ventanilla_platform import milestones, parking
 from ventanilla_platform.database import Connection, Row, Unavailable, all_of
 from ventanilla_platform.delivery import Subscription
 from ventanilla_platform.runtime import Runtime
@@ -42,7 +42,8 @@ async def work_forever(runtime: Runtime) -> None:
 
     while True:
         first, *_ = await runtime.notifications.until("filings", waiting)
-        await work_on(runtime, first["id"])
+        async with runtime.shutdown.postponed():
+            await work_on(runtime, first["id"])
 
 
 async def work_on(runtime: Runtime, filing_id: UUID) -> None:
@@ -66,8 +67,10 @@ async def _decide(runtime: Runtime, session: Connection, receipt: FilingReceipt)
         with (folder / judging.SPOOL).open("a+b") as spool:
             async with session.transaction():
                 parts = Spool(spool, outcome.index)
-                await verdicts.record(runtime, session, receipt, outcome, parts)
-    log.info("filing decided", submission_id=receipt["submission_id"])
+                decision = await verdicts.record(runtime, session, receipt, outcome, parts)
+    if decision:
+        verdict, received_at = decision.report.verdict, verdicts.arrival_of(receipt).received_at
+        milestones.verdict_given("filing", receipt["submission_id"], verdict, received_at)
 
 
 async def _judge(runtime: Runtime, receipt: FilingReceipt, folder: Path) -> Outcome:
@@ -98,4 +101,4 @@ async def _count_failure(
         async with session.transaction():
             await sql.put_back(session, id=filing_id)
             await parking.park(session, SUBSCRIPTION.consumer, filing_received(receipt), error)
-        log.error("event parked", subject=str(filing_id), topic=FILINGS_RECEIVED.name)
+        log.error("event parked", submission_id=str(filing_id), topic=FILINGS_RECEIVED.name)

@@ -7,8 +7,6 @@ from functools import cached_property
 from typing import Literal
 from uuid import UUID, uuid4
 
-from prometheus_client import Counter as Metric
-
 from ventanilla import receipts
 from ventanilla.answers import Receipt
 from ventanilla.siget.document import Document, split
@@ -18,15 +16,12 @@ from ventanilla.siget.offer import Key
 from ventanilla_intake.events import offer_received
 from ventanilla_intake.problems import UNKNOWN_PARTICIPANT
 from ventanilla_intake.queries import gate_lock, sql
-from ventanilla_platform import outbox
+from ventanilla_platform import milestones, outbox
 from ventanilla_platform.access import Caller
 from ventanilla_platform.database import Connection
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.shared import intake, registry
-from ventanilla_platform.telemetry import log
 from ventanilla_platform.throttle import Throttle
-
-_RECEIPTS = Metric("ventanilla_receipts", "Receipts given, resends included")
 
 
 @dataclass(frozen=True)
@@ -68,8 +63,7 @@ class Counter:
             if receipt is None:
                 receipt = await self._stamp(connection, handing, document, profile)
                 await _remember(connection, handing, receipt)
-        _RECEIPTS.inc()
-        log.info("receipt given", submission_id=receipt["submission_id"])
+        milestones.receipt_given("offer", receipt["submission_id"])
         return receipt
 
     async def rehearse(self, handing: Handing, profile: LoadedProfile) -> Arrival:

@@ -3,8 +3,6 @@
 import asyncio
 from uuid import UUID
 
-from prometheus_client import Counter
-
 from ventanilla.events import OFFERS_VALIDATED, reading_from_message, reading_to_message
 from ventanilla.findings import Report
 from ventanilla.siget.catalogue.market import SET_ASIDE
@@ -15,16 +13,13 @@ from ventanilla.v1.pipeline_pb2 import OfferValidated
 from ventanilla_ledger import judging
 from ventanilla_ledger.events import offer_in_force
 from ventanilla_ledger.storage import decisions_sql as sql
-from ventanilla_platform import outbox
+from ventanilla_platform import milestones, outbox
 from ventanilla_platform.database import Connection
 from ventanilla_platform.delivery import Subscription
 from ventanilla_platform.notifications import notify
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.shared import intake
 from ventanilla_platform.shared.intake import Submission
-from ventanilla_platform.telemetry import log
-
-_VERDICTS = Counter("ventanilla_verdicts", "Verdicts given", ["verdict"])
 
 
 async def decide(runtime: Runtime, event: OfferValidated) -> None:
@@ -37,8 +32,8 @@ async def decide(runtime: Runtime, event: OfferValidated) -> None:
             report = await _decide_withdrawal(connection, submission)
         else:
             report = await _decide_file(connection, submission, event)
-    _VERDICTS.labels(report.verdict).inc()
-    log.info("verdict given", submission_id=event.submission_id, verdict=report.verdict)
+    received_at = submission.arrival.received_at
+    milestones.verdict_given("offer", event.submission_id, report.verdict, received_at)
 
 
 async def set_aside(connection: Connection, submission: Submission, reason: str) -> None:
