@@ -12,6 +12,7 @@ from aiokafka.errors import CommitFailedError, IllegalStateError, TopicAlreadyEx
 from ventanilla.events import TOPICS
 from ventanilla.language import printable
 from ventanilla_platform.delivery import Subscription, deliver
+from ventanilla_platform.kafka_security import client_options
 from ventanilla_platform.outbox import Event
 from ventanilla_platform.relay import Publish
 from ventanilla_platform.runtime import Runtime
@@ -26,7 +27,7 @@ _COMPACTED = {"cleanup.policy": "compact", "delete.retention.ms": str(30 * 24 * 
 
 async def create_topics(settings: Settings) -> None:
     """Creates the topics that are missing, on up to three replicas."""
-    admin = AIOKafkaAdminClient(bootstrap_servers=settings.kafka)
+    admin = AIOKafkaAdminClient(**client_options(settings))
     try:
         async with asyncio.timeout(_PATIENCE_S):
             await admin.start()
@@ -36,7 +37,7 @@ async def create_topics(settings: Settings) -> None:
                     NewTopic(
                         topic.name,
                         settings.kafka_partitions,
-                        replicas,
+                        settings.kafka_replicas or replicas,
                         topic_configs=_COMPACTED if topic.compacted else {},
                     )
                     for topic in TOPICS.values()
@@ -52,9 +53,10 @@ async def create_topics(settings: Settings) -> None:
 @asynccontextmanager
 async def publisher(settings: Settings) -> AsyncIterator[Publish]:
     """Sends each batch in one transaction. After any failure, open a new publisher."""
-    await create_topics(settings)
+    if settings.prepare:
+        await create_topics(settings)
     producer = AIOKafkaProducer(
-        bootstrap_servers=settings.kafka,
+        **client_options(settings),
         client_id="ventanilla-relay",
         transactional_id="ventanilla-relay",
         max_batch_size=512 * 1024,
@@ -84,7 +86,7 @@ async def consume(runtime: Runtime, subscription: Subscription) -> None:
     """Runs until something fails. An offset is committed only after the database has committed."""
     consumer = AIOKafkaConsumer(
         subscription.topic.name,
-        bootstrap_servers=runtime.settings.kafka,
+        **client_options(runtime.settings),
         client_id=f"ventanilla-{subscription.consumer}",
         group_id=f"ventanilla-{subscription.consumer}",
         enable_auto_commit=False,

@@ -38,8 +38,13 @@ class KeyFolder:
         """The server's key and certificate."""
         return self.path / "server.pem"
 
+    @property
+    def signing(self) -> Path:
+        """If this folder exists it has the signing keys, so that a service can get those alone."""
+        return self.path / "signing"
+
     def signing_key_file(self, key_id: str) -> Path:
-        return self.path / f"signing-{key_id}.pem"
+        return (self.signing if self.signing.is_dir() else self.path) / f"signing-{key_id}.pem"
 
     def signing_key(self, key_id: str) -> Ed25519PrivateKey:
         if key_id not in self._loaded:

@@ -36,7 +36,9 @@ class _Server(uvicorn.Server):
         yield
 
 
-async def serve_http(app: FastAPI, listener: socket.socket, identity: Path | None = None) -> None:
+async def serve_http(
+    app: FastAPI, listener: socket.socket, identity: Path | None = None, proxy: str | None = None
+) -> None:
     """Serves until cancelled. `identity` holds the key and certificate for TLS."""
     config = uvicorn.Config(
         app,
@@ -45,6 +47,7 @@ async def serve_http(app: FastAPI, listener: socket.socket, identity: Path | Non
         lifespan="off",
         server_header=False,
         ssl_certfile=identity,
+        forwarded_allow_ips=proxy,
         timeout_graceful_shutdown=2,
     )
     server = _Server(config)

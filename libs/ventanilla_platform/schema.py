@@ -5,8 +5,10 @@ from collections.abc import Iterable
 from importlib.resources import files
 from typing import NamedTuple
 
+from asyncpg import UndefinedTableError
+
 from ventanilla.errors import Problem
-from ventanilla_platform.database import Database, all_of, load_queries
+from ventanilla_platform.database import Connection, Database, all_of, load_queries
 
 CHANGED = Problem(
     "migration-changed",
@@ -23,6 +25,11 @@ TOO_OLD = Problem(
     "old-postgresql",
     es="El servidor es PostgreSQL {version}. Se necesita la versión 15 o posterior.",
     en="The server is PostgreSQL {version}. Version 15 or newer is needed.",
+)
+BEHIND = Problem(
+    "older-database",
+    es="A la base de datos le falta la migración {name}. Ejecute «ventanilla deploy migrate».",
+    en="The database lacks the migration {name}. Run 'ventanilla deploy migrate'.",
 )
 
 sql = load_queries(__file__, "schema")
@@ -52,12 +59,27 @@ async def migrate(database: Database, migrations: list[Migration]) -> None:
         if (version := connection.get_server_version().major) < 15:
             raise TOO_OLD(version=version)
         await sql.lock_and_prepare(connection)
-        applied = {row["name"]: row["checksum"] for row in await all_of(sql.applied(connection))}
-        if unknown := applied.keys() - {migration.name for migration in migrations}:
-            raise NEWER(name=min(unknown))
-        for migration in migrations:
-            if migration.name not in applied:
-                await connection.execute(migration.script)
-                await sql.record(connection, name=migration.name, checksum=migration.checksum)
-            elif applied[migration.name] != migration.checksum:
-                raise CHANGED(name=migration.name)
+        for migration in await _missing(connection, migrations):
+            await connection.execute(migration.script)
+            await sql.record(connection, name=migration.name, checksum=migration.checksum)
+
+
+async def verify(database: Database, migrations: list[Migration]) -> None:
+    """For a process that may not migrate: the schema must be exactly the one that it knows."""
+    async with database.connection() as connection:
+        try:
+            missing = await _missing(connection, migrations)
+        except UndefinedTableError:
+            missing = migrations
+    if missing:
+        raise BEHIND(name=missing[0].name)
+
+
+async def _missing(connection: Connection, migrations: list[Migration]) -> list[Migration]:
+    applied = {row["name"]: row["checksum"] for row in await all_of(sql.applied(connection))}
+    if unknown := applied.keys() - {migration.name for migration in migrations}:
+        raise NEWER(name=min(unknown))
+    for migration in migrations:
+        if applied.get(migration.name, migration.checksum) != migration.checksum:
+            raise CHANGED(name=migration.name)
+    return [migration for migration in migrations if migration.name not in applied]

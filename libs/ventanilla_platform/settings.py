@@ -10,6 +10,8 @@ from pydantic import (
     AfterValidator,
     DirectoryPath,
     Field,
+    FilePath,
+    IPvAnyNetwork,
     PositiveFloat,
     PositiveInt,
     SecretStr,
@@ -54,10 +56,30 @@ class Settings(BaseSettings):
     """Bootstrap servers, as `HOST:PORT,...`. Without it, events are handed over in process."""
     kafka_partitions: PositiveInt = 6
     """Partitions of each new topic: the most consumers that can share its work."""
+    kafka_replicas: PositiveInt | None = None
+    """Copies of each new topic. By default one for each broker that is running, up to three."""
+    kafka_tls: bool = False
+    """Whether Kafka is reached over TLS. Each of the next two settings implies it."""
+    kafka_ca: FilePath | None = None
+    """The PEM certificates of who signs the brokers'. By default the system's are trusted."""
+    kafka_certificate: FilePath | None = None
+    """A PEM file with this process's key and certificate, for brokers that ask for one."""
+    kafka_sasl: Literal["PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512"] | None = None
+    """The SASL mechanism, for brokers that ask for a user and a password."""
+    kafka_user: str | None = None
+    """The SASL user."""
+    kafka_password: SecretStr | None = None
+    """The SASL password."""
+    prepare: bool = True
+    """Whether a process migrates the database, and creates the keys and topics that it misses.
+    With `false` it only checks them, and `ventanilla deploy` [does that work](deployment.md)."""
     host: str = "127.0.0.1"
     """The name or address by which clients reach the server. Its certificate names it."""
     bind: str | None = None
     """The address to listen on. By default `host` if that is loopback, else every address."""
+    proxy: IPvAnyNetwork | None = None
+    """The address or network of a proxy that ends TLS. `web` then speaks plain HTTP, and believes
+    `X-Forwarded-For` and `X-Forwarded-Proto` only from there."""
     http_port: Port = 8000
     """The HTTP API."""
     intake_port: Port = 7443
@@ -158,7 +180,8 @@ class Settings(BaseSettings):
 
     @property
     def http_url(self) -> str:
-        return f"{'http' if self.is_loopback else 'https'}://{self._at(self.http_port)}"
+        scheme = "http" if self.is_loopback and not self.proxy else "https"
+        return f"{scheme}://{self._at(self.http_port)}"
 
     @property
     def intake_address(self) -> str:

@@ -48,14 +48,21 @@ def private_pem(key: PrivateKeyTypes) -> str:
     ).decode()
 
 
-def new_authority(now: datetime) -> Identity:
-    return _issue(None, "Ventanilla CA", now, now + AUTHORITY_LIFE)
+def new_authority(now: datetime, name: str = "Ventanilla CA") -> Identity:
+    return _issue(None, name, now, now + AUTHORITY_LIFE)
 
 
 def new_server(authority: Identity, hosts: list[str], now: datetime) -> Identity:
     names = x509.SubjectAlternativeName([_general_name(host) for host in dict.fromkeys(hosts)])
     usage = x509.ExtendedKeyUsage([ExtendedKeyUsageOID.SERVER_AUTH])
     return _issue(authority, "Ventanilla server", now, now + SERVER_LIFE, names, usage)
+
+
+def new_peer(authority: Identity, name: str, hosts: list[str], now: datetime) -> Identity:
+    """For a server that is also a client of its like, as a broker is."""
+    names = x509.SubjectAlternativeName([_general_name(host) for host in dict.fromkeys(hosts)])
+    both = [ExtendedKeyUsageOID.SERVER_AUTH, ExtendedKeyUsageOID.CLIENT_AUTH]
+    return _issue(authority, name, now, now + SERVER_LIFE, names, x509.ExtendedKeyUsage(both))
 
 
 def serves(server: Identity, host: str, until: datetime) -> bool:

@@ -8,6 +8,7 @@ import click
 
 from ventanilla_cli.commands import files, filing, forms, operating, prices, running, watching
 from ventanilla_cli.commands.admin import admin
+from ventanilla_cli.commands.deploying import deploy
 from ventanilla_cli.commands.options import Group, option
 from ventanilla_cli.terminal import either
 
@@ -33,6 +34,7 @@ from ventanilla_cli.terminal import either
         running.up,
         running.serve,
         admin,
+        deploy,
     ],
     help=either(
         "La ventanilla de un mercado eléctrico: revisa, recibe y registra ofertas y tablas.",

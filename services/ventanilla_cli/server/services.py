@@ -20,6 +20,7 @@ from ventanilla_ledger import handlers as ledger
 from ventanilla_ledger import sealing
 from ventanilla_platform import health, kafka
 from ventanilla_platform.delivery import Subscription
+from ventanilla_platform.kafka_security import client_options
 from ventanilla_platform.listening import listen, serve_http
 from ventanilla_platform.relay import hand_over, relay
 from ventanilla_platform.runtime import Runtime, forever
@@ -49,8 +50,9 @@ NO_LOCAL_KAFKA = Problem(
 def _web(runtime: Runtime, counter: Counter) -> Iterator[Task]:
     settings = runtime.settings
     listener = listen(settings.listen_address, settings.http_port)
-    identity = None if settings.is_loopback else runtime.keys.server
-    yield serve_http(create_app(runtime, counter), listener, identity)
+    identity = None if settings.is_loopback or settings.proxy else runtime.keys.server
+    proxy = str(settings.proxy) if settings.proxy else None
+    yield serve_http(create_app(runtime, counter), listener, identity, proxy)
 
 
 def _intake(runtime: Runtime, counter: Counter) -> Iterator[Task]:
@@ -104,6 +106,8 @@ def serve_from_settings(service: str) -> None:
         raise NO_LOCAL_KAFKA()
     if service == "validator" and not settings.kafka:
         raise NEEDS_KAFKA()
+    if settings.kafka:
+        client_options(settings)  # Fail now, and not in a loop that retries for ever.
     configure_logs(service, settings.log_level, sys.stderr)
     until_signalled(serve(settings, service))
 
@@ -113,8 +117,8 @@ async def serve(
 ) -> None:
     """Runs one service, or `all`, until cancelled. `alongside` starts once they listen."""
     async with setup.runtime_of(settings) as runtime:
-        await setup.prepare(runtime)
-        if service in ("web", "intake", "all"):
+        await setup.prepare(runtime, signs=service not in ("validator", "relay"))
+        if settings.prepare and service in ("web", "intake", "all"):
             await setup.certify(runtime)
         tasks = [asyncio.create_task(forever("notifications", runtime.notifications.listen))]
         try:

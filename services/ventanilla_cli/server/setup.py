@@ -60,11 +60,12 @@ def runtime_of(settings: Settings) -> AbstractAsyncContextManager[Runtime]:
     return open_runtime(settings, settings.database_url.get_secret_value(), home_of(settings))
 
 
-async def prepare(runtime: Runtime) -> None:
-    """Safe to repeat, and for several processes at once."""
+async def prepare(runtime: Runtime, signs: bool = True) -> None:
+    """Safe to repeat, and for several processes at once. One that never signs needs no keys."""
     await _migrate_when_reachable(runtime)
-    async with runtime.database.transaction() as connection:
-        await installation.install(connection, runtime.keys)
+    if signs or runtime.settings.prepare:
+        async with runtime.database.transaction() as connection:
+            await installation.install(connection, runtime.keys)
 
 
 async def certify(runtime: Runtime) -> None:
@@ -75,9 +76,10 @@ async def certify(runtime: Runtime) -> None:
 async def _migrate_when_reachable(runtime: Runtime) -> None:
     clock = asyncio.get_running_loop().time
     deadline = clock() + _PATIENCE_S
+    step = schema.migrate if runtime.settings.prepare else schema.verify
     while True:
         try:
-            return await schema.migrate(runtime.database, schema.migrations_of(PACKAGES))
+            return await step(runtime.database, schema.migrations_of(PACKAGES))
         except InsufficientPrivilegeError as error:
             raise MAY_NOT_CREATE(cause=error) from None
         except Unavailable as error:

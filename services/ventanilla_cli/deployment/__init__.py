@@ -1,0 +1,1 @@
+"""What a deployment of separate containers needs done before its services start."""

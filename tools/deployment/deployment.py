@@ -1,0 +1,239 @@
+"""A whole deployment, whose pieces can be stopped, killed and started again."""
+
+import os
+import random
+import ssl
+import subprocess
+import time
+from collections.abc import Callable, Mapping
+from contextlib import nullcontext, suppress
+from pathlib import Path
+from typing import Any, Self
+
+import httpx
+import psutil
+
+from tools.deployment import programs
+from tools.deployment.containers import Container
+from tools.deployment.postgres import postgres_program
+from ventanilla_cli.deployment.site import BROKERS
+from ventanilla_local.ports import is_free
+from ventanilla_local.processes import wait_for_end
+from ventanilla_platform.kafka_security import client_options
+from ventanilla_platform.settings import Settings
+
+_PATIENCE_S = 400
+_STOP_PATIENCE_S = 60
+_SMALL_JAVA = "-Xmx384m -XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
+_ON_REQUEST = ("admin", "prometheus", "grafana")
+
+
+class Deployment:
+    """Nothing restarts by itself. `env` is added to each Ventanilla process's environment.
+
+    Prometheus runs only if it is started by name, and Grafana cannot be.
+    """
+
+    def __init__(self, folder: Path, env: Mapping[str, str] | None = None) -> None:
+        self.folder = Path(folder).absolute()
+        self.site, self.logs = self.folder / "site", self.folder / "logs"
+        self.ca = self.site / "keys" / "ca.pem"
+        self._env = dict(env or {})
+        self._containers: dict[str, Container] = {}
+        self._processes: dict[str, subprocess.Popen[bytes]] = {}
+
+    def __enter__(self) -> Self:
+        self.logs.mkdir(parents=True, exist_ok=True)
+        self._create()
+        try:
+            self._start_everything()
+        except BaseException:
+            self.__exit__()
+            raise
+        return self
+
+    def __exit__(self, *exception: object) -> None:
+        for name in [name for name in self._processes if name != "postgres"]:
+            self.kill(name)
+        self.stop("postgres")  # Killed, it would leave its shared memory behind.
+
+    @property
+    def services(self) -> list[str]:
+        containers = self._containers.values()
+        return [c.name for c in containers if not c.is_job and c.name not in _ON_REQUEST]
+
+    @property
+    def http(self) -> str:
+        return f"https://{self.host}:{self._containers['proxy'].env['HTTPS_PORT']}"
+
+    @property
+    def intake(self) -> str:
+        return f"{self.host}:{self._containers['proxy'].env['INTAKE_PORT']}"
+
+    @property
+    def intakes(self) -> list[str]:
+        """Their certificate names `host`, and not these addresses."""
+        port = self.intake.rpartition(":")[2]
+        return [f"{self.addresses[name]}:{port}" for name in ("intake-1", "intake-2")]
+
+    @property
+    def kafka(self) -> str:
+        """The brokers' published addresses, which dispatch uses."""
+        return ",".join(self._containers[name].env["OUTSIDE"] for name in BROKERS)
+
+    @property
+    def admin_env(self) -> dict[str, str]:
+        return self._containers["admin"].env
+
+    @property
+    def database_url(self) -> str:
+        return self.database_url_of("admin")
+
+    def database_url_of(self, name: str) -> str:
+        env = self._containers[name].env
+        password = Path(env["PGPASSFILE"]).read_text().strip().rpartition(":")[2]
+        return env["VENTANILLA_DATABASE_URL"].replace("//", f"//{env['PGUSER']}:{password}@", 1)
+
+    def kafka_options(self, principal: str) -> dict[str, Any]:
+        """For `admin`, a service or a subscriber. `dispatch` may join `dispatch.dispatch.*`."""
+        folder = self.site / "secrets" / principal
+        if not folder.exists():
+            folder = self.site / "out" / f"kafka-{principal}"
+        files = {"kafka_ca": folder / "kafka-ca.pem", "kafka_certificate": folder / "kafka.pem"}
+        return client_options(Settings(kafka=self.kafka, **files))
+
+    def admin(self, *arguments: object) -> str:
+        """Runs `ventanilla admin`, in `site/out`, and returns what it printed."""
+        admin = self._containers["admin"]
+        return programs.run([*admin.command, *arguments], env=admin.env, cwd=admin.program().cwd)
+
+    def data_of(self, name: str) -> Path:
+        return self.site / "data" / name
+
+    def pid(self, name: str) -> int:
+        return self._processes[name].pid
+
+    def is_running(self, name: str) -> bool:
+        return name in self._processes and self._processes[name].poll() is None
+
+    def start(self, name: str) -> None:
+        """Returns at once for a service, and once it has succeeded for a job."""
+        self._launch(name)
+        if self._containers[name].is_job:
+            self.wait_until_ready(name)
+
+    def stop(self, name: str) -> None:
+        if self.is_running(name):
+            process = self._processes[name]
+            process.send_signal(self._containers[name].program().stop_signal)
+            with suppress(subprocess.TimeoutExpired):
+                process.wait(_STOP_PATIENCE_S)
+            self.kill(name)
+
+    def kill(self, name: str) -> None:
+        """As with a container, whatever it started dies with it."""
+        if not self.is_running(name):
+            return
+        main = psutil.Process(self.pid(name))
+        main.suspend()
+        family = [main, *main.children(recursive=True)]
+        for process in family:
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
+        self._processes[name].wait()
+        for process in family:
+            wait_for_end(process)
+
+    def wait_until_ready(self, *names: str) -> None:
+        """By each one's own health check. The proxy is ready once it reaches `web`."""
+        for name in names:
+            self._wait(name, lambda name=name: self._is_ready(name))
+
+    def _create(self) -> None:
+        network = _free_network()
+        self.host = f"{network}.2"
+        brokers = {name: f"{network}.{n}" for n, name in enumerate(BROKERS, start=3)}
+        names = (f"--broker-name={address}" for address in brokers.values())
+        secrets = [programs.BIN / "ventanilla", "deploy", "secrets", self.site]
+        programs.run([*secrets, f"--host={self.host}", *names])
+        services = programs.compose_services(self.site, KAFKA_JAVA_OPTIONS=_SMALL_JAVA)
+        others = {name: f"{network}.{n}" for n, name in enumerate(services, start=10)}
+        self.addresses = {**others, **brokers, "proxy": self.host}
+        cache = {k: v for k, v in os.environ.items() if k == "VENTANILLA_CACHE"}
+        for name, service in services.items():
+            root = self.folder / "containers" / name
+            self._containers[name] = Container(
+                name, service, root, self.addresses, cache | self._env
+            )
+        self._containers["admin"].mount()
+
+    def _start_everything(self) -> None:
+        waiting = [name for name in self._containers if name not in _ON_REQUEST]
+        while waiting:
+            name = self._wait(waiting[0], lambda: next(filter(self._may_start, waiting), None))
+            self._launch(name)
+            waiting.remove(name)
+        self.admin("kafka-access", "dispatch", "--out", "kafka-dispatch")
+        self.wait_until_ready(*self.services)
+
+    def _may_start(self, name: str) -> bool:
+        return all(
+            other in self._processes
+            and (how["condition"] == "service_started" or self._is_ready(other))
+            for other, how in self._containers[name].service.get("depends_on", {}).items()
+        )
+
+    def _launch(self, name: str) -> None:
+        if self.is_running(name):
+            return
+        container = self._containers[name]
+        container.mount()
+        is_postgres = name == "postgres"
+        with (
+            postgres_program(container) if is_postgres else nullcontext(container.program()) as run,
+            (self.logs / f"{name}.log").open("ab") as log,
+        ):
+            self._processes[name] = run.spawn(log)
+
+    def _is_ready(self, name: str) -> bool:
+        container, status = self._containers[name], self._processes[name].poll()
+        if container.is_job and not status:
+            return status == 0
+        if status is not None:
+            raise RuntimeError(f"{name} ended with {status}:\n{self._last_words(name)}")
+        if name == "proxy":
+            return self._answers()
+        if not container.health_check:
+            return True
+        check = subprocess.run(container.health_check, env=container.env, capture_output=True)
+        return check.returncode == 0
+
+    def _answers(self) -> bool:
+        trusted = ssl.create_default_context(cafile=self.ca)
+        try:
+            return httpx.get(f"{self.http}/readyz", verify=trusted, trust_env=False).is_success
+        except httpx.TransportError:
+            return False
+
+    def _wait(self, name: str, probe: Callable[[], Any]) -> Any:
+        deadline = time.monotonic() + _PATIENCE_S
+        while not (found := probe()):
+            if time.monotonic() > deadline:
+                raise TimeoutError(
+                    f"{name} is not ready. See {self.logs}\n{self._last_words(name)}"
+                )
+            time.sleep(0.3)
+        return found
+
+    def _last_words(self, name: str) -> str:
+        log = self.logs / f"{name}.log"
+        return log.read_text(errors="replace")[-3000:] if log.exists() else ""
+
+
+def _free_network() -> str:
+    """Each deployment has addresses of its own, so that the compose file's ports can stay."""
+    draw = random.SystemRandom().randint  # A seeded run must not choose another's.
+    while True:
+        network = f"127.{draw(16, 254)}.{draw(1, 254)}"
+        if is_free(f"{network}.3", 9092):
+            return network
