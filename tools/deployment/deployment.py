@@ -25,6 +25,7 @@ from ventanilla_platform.settings import Settings
 _PATIENCE_S = 400
 _STOP_PATIENCE_S = 60
 _SMALL_JAVA = "-Xmx384m -XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
+_INTAKES = ("intake-1", "intake-2")
 _ON_REQUEST = ("admin", "prometheus", "grafana")
 
 
@@ -72,9 +73,9 @@ class Deployment:
 
     @property
     def intakes(self) -> list[str]:
-        """Their certificate names `host`, and not these addresses."""
+        """Each one's own address, which skips the proxy."""
         port = self.intake.rpartition(":")[2]
-        return [f"{self.addresses[name]}:{port}" for name in ("intake-1", "intake-2")]
+        return [f"{self.addresses[name]}:{port}" for name in _INTAKES]
 
     @property
     def kafka(self) -> str:
@@ -152,13 +153,13 @@ class Deployment:
     def _create(self) -> None:
         network = _free_network()
         self.host = f"{network}.2"
-        brokers = {name: f"{network}.{n}" for n, name in enumerate(BROKERS, start=3)}
-        names = (f"--broker-name={address}" for address in brokers.values())
+        certified = {name: f"{network}.{n}" for n, name in enumerate(BROKERS + _INTAKES, start=3)}
+        names = (f"--alias={address}" for address in certified.values())
         secrets = [programs.BIN / "ventanilla", "deploy", "secrets", self.site]
         programs.run([*secrets, f"--host={self.host}", *names])
         services = programs.compose_services(self.site, KAFKA_JAVA_OPTIONS=_SMALL_JAVA)
         others = {name: f"{network}.{n}" for n, name in enumerate(services, start=10)}
-        self.addresses = {**others, **brokers, "proxy": self.host}
+        self.addresses = {**others, **certified, "proxy": self.host}
         cache = {k: v for k, v in os.environ.items() if k == "VENTANILLA_CACHE"}
         for name, service in services.items():
             root = self.folder / "containers" / name

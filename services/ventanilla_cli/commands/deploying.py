@@ -44,18 +44,18 @@ def _host(text: str) -> str:
     required=True,
 )
 @option(
-    "--broker-name broker_names",
-    "Otro nombre con que se llega a Kafka. Puede repetirse.",
-    "Another name by which Kafka is reached. It can be repeated.",
+    "--alias aliases",
+    "Otro nombre para los certificados. Puede repetirse.",
+    "Another name for the certificates. It can be repeated.",
     type=_host,
     metavar="NAME",
     multiple=True,
 )
-def secrets(site: Path, host: str, broker_names: tuple[str, ...]) -> None:
+def secrets(site: Path, host: str, aliases: tuple[str, ...]) -> None:
     require_posix()
     from ventanilla_cli.deployment.site import prepare_site
 
-    written = sorted(set(prepare_site(site, host, broker_names)))
+    written = sorted(set(prepare_site(site, host, aliases)))
     for file in written:
         click.echo(file)
     say(f"Archivos escritos: {len(written)}.", f"Files written: {len(written)}.")

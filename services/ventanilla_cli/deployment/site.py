@@ -37,7 +37,7 @@ CREATE DATABASE ventanilla OWNER ventanilla;
 """
 
 
-def prepare_site(path: Path, host: str, broker_names: Sequence[str]) -> list[Path]:
+def prepare_site(path: Path, host: str, aliases: Sequence[str]) -> list[Path]:
     """Writes what is missing or due for renewal, and nothing else. Returns what it wrote."""
     site = _Site(path, datetime.now(UTC), [])
     user, group = (os.getuid(), os.getgid()) if os.getuid() else (_IMAGE_USER, _IMAGE_USER)
@@ -45,8 +45,8 @@ def prepare_site(path: Path, host: str, broker_names: Sequence[str]) -> list[Pat
         for folder in ("", "out", "secrets/subscribers", *(f"data/{name}" for name in _DATA)):
             (path / folder).mkdir(mode=0o700, parents=True, exist_ok=True)
         _passwords(site)
-        _public_certificates(site, host)
-        _kafka_certificates(site, [host, *broker_names])
+        _public_certificates(site, [host, *aliases])
+        _kafka_certificates(site, [host, *aliases])
         _variables(site, host, f"{user}:{group}")
         if os.getuid() == 0:
             _hand_over(path)
@@ -100,13 +100,13 @@ def _passwords(site: _Site) -> None:
         site.write(f"secrets/{service}/pgpass", _pgpass(site.password(f"secrets/roles/{service}")))
 
 
-def _public_certificates(site: _Site, host: str) -> None:
+def _public_certificates(site: _Site, hosts: list[str]) -> None:
     keys = KeyFolder(Path("keys"))
     root = site.authority(keys.authority, "Ventanilla CA")
     site.write(keys.authority_certificate, root.certificate_pem)
     (site.path / keys.signing).mkdir(mode=0o700, exist_ok=True)
     for name in (keys.server, "secrets/proxy/https.pem"):
-        site.certify(name, authority.new_server(root, [host], site.now), [host])
+        site.certify(name, authority.new_server(root, hosts, site.now), hosts)
 
 
 def _kafka_certificates(site: _Site, names: list[str]) -> None:
