@@ -37,6 +37,9 @@ async def readiness(runtime: Services, response: Response) -> Health:
 
 
 @router.get("/metrics", response_class=Response, responses={200: {"content": {"text/plain": {}}}})
-async def metrics() -> Response:
+async def metrics(runtime: Services) -> Response:
     """This process's metrics, for Prometheus."""
-    return Response(generate_latest(), media_type=CONTENT_TYPE_LATEST)
+    await runtime.probes.refresh()
+    return Response(
+        generate_latest() + generate_latest(runtime.probes), media_type=CONTENT_TYPE_LATEST
+    )

@@ -8,8 +8,12 @@ from pathlib import Path
 
 import uvicorn
 from fastapi import FastAPI
+from starlette.types import ASGIApp, Receive, Scope, Send
+from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from ventanilla.errors import Problem
+from ventanilla_platform.lobby import Lobby, Visit
+from ventanilla_platform.settings import Settings
 
 CANNOT_LISTEN = Problem(
     "listen-failed",
@@ -36,24 +40,70 @@ class _Server(uvicorn.Server):
         yield
 
 
+class _Protocol(H11Protocol):
+    def connection_lost(self, exc: Exception | None) -> None:
+        self.app_state["visit"].end()
+        super().connection_lost(exc)
+
+
+def _attending(app: FastAPI) -> ASGIApp:
+    """A connection is out of the lobby only from a request's authentication to its end."""
+
+    async def attend(scope: Scope, receive: Receive, send: Send) -> None:
+        visit: Visit = scope["state"]["visit"]
+        visit.heard()
+        try:
+            await app(scope, receive, send)
+        except asyncio.CancelledError:  # Out of time to stop. Else uvicorn would answer 500.
+            visit.cut()
+            while (await receive())["type"] != "http.disconnect":
+                pass
+        finally:
+            visit.heard()
+
+    return attend
+
+
 async def serve_http(
-    app: FastAPI, listener: socket.socket, identity: Path | None = None, proxy: str | None = None
+    app: FastAPI,
+    listener: socket.socket,
+    settings: Settings,
+    until: asyncio.Event,
+    identity: Path | None = None,
 ) -> None:
-    """Serves until cancelled. `identity` holds the key and certificate for TLS."""
+    """Returns after `until`, once every request is answered. `identity` is for TLS."""
     config = uvicorn.Config(
-        app,
+        _attending(app),
+        interface="asgi3",
         log_config=None,
         access_log=False,
         lifespan="off",
         server_header=False,
         ssl_certfile=identity,
-        forwarded_allow_ips=proxy,
-        timeout_graceful_shutdown=2,
+        forwarded_allow_ips=str(settings.proxy) if settings.proxy else None,
+        ws="none",
     )
+    config.load()
     server = _Server(config)
-    serving = asyncio.create_task(server.serve([listener]))
+
+    async def connect(visit: Visit) -> None:
+        try:
+            await asyncio.get_running_loop().connect_accepted_socket(
+                lambda: _Protocol(config, server.server_state, {"visit": visit}),
+                visit.peer,
+                ssl=config.ssl,
+                ssl_shutdown_timeout=5 if config.ssl else None,
+            )
+        except OSError:
+            visit.end()
+
+    # uvicorn is given no socket, since it would accept without limit.
+    serving = asyncio.create_task(server.serve([]))
     try:
+        async with Lobby(settings).open(listener, connect):
+            await until.wait()
+        server.should_exit = True
         await asyncio.shield(serving)
     finally:
-        server.should_exit = True
-        await serving
+        for task in (serving, *server.server_state.tasks):
+            task.cancel()

@@ -8,8 +8,10 @@ from dataclasses import dataclass, field
 from pathlib import Path
 
 from ventanilla_platform.database import Database
+from ventanilla_platform.disk import minding_the_disk
 from ventanilla_platform.keys import KeyFolder
 from ventanilla_platform.notifications import Notifications
+from ventanilla_platform.probes import Probes
 from ventanilla_platform.settings import Settings
 from ventanilla_platform.shutdown import Shutdown
 from ventanilla_platform.sidecars import Sidecars
@@ -34,12 +36,16 @@ class Runtime:
     sidecars: Sidecars
     checkers: Sidecars
     not_ready: set[str] = field(default_factory=set)
+    probes: Probes = field(default_factory=Probes)
     shutdown: Shutdown = field(default_factory=Shutdown)
 
     @contextmanager
     def scratch(self) -> Iterator[Path]:
         """A private folder, for a file too large for memory."""
-        with tempfile.TemporaryDirectory(prefix="ventanilla-", dir=self.settings.scratch) as folder:
+        with (
+            minding_the_disk(),
+            tempfile.TemporaryDirectory(prefix="ventanilla-", dir=self.settings.scratch) as folder,
+        ):
             yield Path(folder)
 
 

@@ -96,8 +96,17 @@ class Settings(BaseSettings):
     """How long one file may take to arrive."""
     verdict_wait_s: PositiveFloat = 30
     """How long an answer waits for its verdict, and closing a day for its seal."""
+    shutdown_grace_s: PositiveFloat = 10
+    """How long files in flight have to get their answers once a service is told to stop. It exits
+    within about 10 s more."""
     connections_per_sender: PositiveInt = 120
     """Open connections or uploads that one sender may have, in each process."""
+    buffered_bytes_per_sender: PositiveInt = 64 * 2**20
+    """How much of one sender's files may be in memory at once, in each process. One file is
+    always allowed."""
+    unidentified_connections: PositiveInt = 1024
+    """Connections to each port that have not yet shown a certificate or a token. It is lowered to
+    a sixth of the limit on open files."""
     files_per_minute: PositiveInt = 120
     """Submissions that one sender may make, in each process. Dry runs are counted apart."""
     delivery_attempts: PositiveInt = 3

@@ -1,20 +1,45 @@
 """Structured logs. They carry ids and codes, and never anything that a file says."""
 
+import io
 import logging
+import os
 import traceback
+from contextlib import suppress
 from pathlib import Path
-from typing import Any, TextIO
+from typing import IO, Any, TextIO, cast
 
 import structlog
+from prometheus_client import Counter
 from structlog.typing import EventDict
 
 from ventanilla.errors import VentanillaError
 
 log: structlog.stdlib.BoundLogger = structlog.get_logger()
 
+_LOST = Counter("ventanilla_log_lines_lost", "Log lines that could not be written")
 
-def configure_logs(service: str, level: str, stream: TextIO) -> None:
+
+class _Lenient(io.TextIOBase):
+    """Drops what it cannot write: a full disk must not fail the work that a line tells of."""
+
+    def __init__(self, stream: IO[Any]) -> None:
+        self._stream = stream
+        self._is_torn = False
+
+    def write(self, text: str) -> int:
+        line = b"\n" * self._is_torn + text.encode(errors="replace")
+        written = 0
+        with suppress(OSError, ValueError):
+            written = os.write(self._stream.fileno(), line)
+            self._is_torn = written < len(line)
+        if written < len(line):
+            _LOST.inc()
+        return len(text)
+
+
+def configure_logs(service: str, level: str, destination: IO[Any]) -> None:
     """JSON lines, for our own records and those of libraries."""
+    stream = cast(TextIO, _Lenient(destination))
 
     def add_service(_logger: Any, _method: str, record: EventDict) -> EventDict:
         return {"service": service, **record}

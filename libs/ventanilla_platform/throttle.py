@@ -2,7 +2,7 @@
 
 import time
 from collections import Counter, defaultdict, deque
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 from ventanilla.errors import Problem
@@ -22,12 +22,22 @@ TOO_MANY_CONNECTIONS = Problem(
     status=429,
     retry=True,
 )
+TOO_MANY_BYTES = Problem(
+    "too-many-bytes",
+    es="{sender} alcanzó el límite de {limit} bytes en envíos simultáneos y este no se guardó. "
+    "Envíelo de nuevo cuando terminen los otros.",
+    en="{sender} has reached the limit of {limit} bytes in files sent at once, and this one was "
+    "not stored. Send it again when the others are done.",
+    status=429,
+    retry=True,
+)
 
 
 class Throttle:
     def __init__(self, settings: Settings) -> None:
         self._settings = settings
         self._open: Counter[str] = Counter()
+        self._buffered: Counter[str] = Counter()
         self._recent: dict[tuple[str, bool], deque[float]] = defaultdict(deque)
 
     @contextmanager
@@ -39,6 +49,23 @@ class Throttle:
             yield
         finally:
             self._open[sender] -= 1
+
+    @contextmanager
+    def buffer(self, sender: str) -> Iterator[Callable[[int], None]]:
+        """Gives a function to call with the size of one file, whenever more of it has come."""
+        held = 0
+
+        def hold(size: int) -> None:
+            nonlocal held
+            others = self._buffered[sender] - held
+            if others and others + size > (limit := self._settings.buffered_bytes_per_sender):
+                raise TOO_MANY_BYTES(sender=sender, limit=limit)
+            self._buffered[sender], held = others + size, size
+
+        try:
+            yield hold
+        finally:
+            self._buffered[sender] -= held
 
     def count_file(self, sender: str, is_dry_run: bool = False) -> None:
         """Dry runs have their own count: rehearsing never uses up the right to file."""

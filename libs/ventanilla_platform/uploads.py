@@ -2,7 +2,7 @@
 
 import asyncio
 import time
-from collections.abc import AsyncIterator, Awaitable
+from collections.abc import AsyncIterator, Awaitable, Callable
 from typing import TypeVar
 
 from fastapi import Request
@@ -88,3 +88,12 @@ async def body_of(
         size += len(piece)
         yield piece
     raise too_large(limit=limit_bytes)
+
+
+async def metered(
+    pieces: AsyncIterator[bytes], on_size: Callable[[int], None]
+) -> AsyncIterator[bytes]:
+    size = 0
+    async for piece in pieces:
+        on_size(size := size + len(piece))
+        yield piece

@@ -29,6 +29,7 @@ sql = load_queries(__file__, "receiving")
 
 # Small enough that many uploads at once take little memory, and no write holds up an offer.
 _CHUNK_BYTES = 2**20
+BYTES_IN_MEMORY = 2 * _CHUNK_BYTES
 # Uploads share these of the pool's connections, and leave the rest to offers.
 _WRITERS = 2
 

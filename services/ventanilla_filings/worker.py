@@ -18,6 +18,7 @@ from ventanilla_filings.tasks import Outcome
 from ventanilla_platform import milestones, parking
 from ventanilla_platform.database import Connection, Row, Unavailable, all_of
 from ventanilla_platform.delivery import Subscription
+from ventanilla_platform.disk import DiskFull
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.telemetry import log
 
@@ -25,6 +26,7 @@ T = TypeVar("T")
 
 _HEARTBEAT_S = 2
 _LEASE = "20s"
+_FULL_DISK_PAUSE_S = 2
 
 
 async def make_ready(runtime: Runtime, event: FilingReceived) -> None:
@@ -41,9 +43,20 @@ async def work_forever(runtime: Runtime) -> None:
             return await all_of(sql.next_in_line(connection))
 
     while True:
-        first, *_ = await runtime.notifications.until("filings", waiting)
+        line = await runtime.notifications.until("filings", waiting)
         async with runtime.shutdown.postponed():
-            await work_on(runtime, first["id"])
+            await _work_on_first_that_fits(runtime, [row["id"] for row in line])
+
+
+async def _work_on_first_that_fits(runtime: Runtime, line: list[UUID]) -> None:
+    """A table too large for the room that is left holds up no other company."""
+    for filing_id in line:
+        try:
+            await work_on(runtime, filing_id)
+            return
+        except DiskFull:
+            log.warning("no room to check a filing", submission_id=str(filing_id))
+    await asyncio.sleep(_FULL_DISK_PAUSE_S)
 
 
 async def work_on(runtime: Runtime, filing_id: UUID) -> None:

@@ -2,6 +2,7 @@
 
 import asyncio
 import time
+from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -13,7 +14,9 @@ from ventanilla_intake import refusals
 from ventanilla_intake.counter import Counter, Handing
 from ventanilla_intake.framing import Frame, Framer
 from ventanilla_platform.access import Caller
+from ventanilla_platform.lobby import Visit
 from ventanilla_platform.shared import ledger, registry
+from ventanilla_platform.shutdown import STOPPING
 from ventanilla_platform.telemetry import log
 from ventanilla_platform.throttle import TOO_MANY_FILES
 from ventanilla_platform.uploads import INCOMPLETE, Patience
@@ -38,13 +41,13 @@ class Conversation:
         counter: Counter,
         reader: asyncio.StreamReader,
         writer: asyncio.StreamWriter,
-        address: str,
+        visit: Visit,
     ) -> None:
         self._counter = counter
         self._runtime = counter.runtime
         self._reader = reader
         self._writer = writer
-        self._address = address
+        self._visit = visit
         self._caller: Caller | None = None
         self._is_admitted = False
         self._has_filed = False
@@ -57,8 +60,10 @@ class Conversation:
             try:
                 await self._take_files()
             except VentanillaError as error:
+                self._visit.heard()
                 if not self._is_admitted:
                     await self._await_language()
+                self._framer.discard()
                 await self._refuse(error)
                 await self._linger()
             except Exception as error:
@@ -73,35 +78,56 @@ class Conversation:
             caller = self._caller = await registry.authenticate(connection, certificate=certificate)
         with self._counter.throttle.connection(caller.name):
             self._is_admitted = True
+            self._visit.admit(caller.name)
             while await self._awaits_another_file():
-                if not await self._take_file(caller):
-                    break
+                with self._counter.throttle.buffer(caller.name) as hold:
+                    if not await self._take_file(caller, hold):
+                        break
             await self._owed.join()
 
     async def _awaits_another_file(self) -> bool:
-        """Silence counts from the last answer: a sender may be waiting for it."""
+        if self._has_filed and self._runtime.shutdown.begun.is_set():
+            raise STOPPING()
         if not self._framer.is_between_files:
             return True
-        first_bytes = asyncio.create_task(self._read())
+        if self._has_filed:
+            data = await self._read_after_answers()
+        else:
+            data = await Patience(self._runtime.settings).wait_for(self._read())
+        self._framer.feed(data)
+        return bool(data)
+
+    async def _read_after_answers(self) -> bytes:
+        """Silence counts from the last answer: a sender may be waiting for it."""
+        first_bytes = asyncio.create_task(self._read_unless_stopping())
         answered = asyncio.create_task(self._owed.join())
         try:
             await asyncio.wait([first_bytes, answered], return_when=asyncio.FIRST_COMPLETED)
             data = await Patience(self._runtime.settings).wait_for(first_bytes)
         except VentanillaError:
-            if self._has_filed:
-                return False
-            raise
+            return b""
         finally:
             first_bytes.cancel()
             answered.cancel()
-        self._framer.feed(data)
-        return bool(data)
+        if data is None:
+            raise STOPPING()
+        return data
 
-    async def _take_file(self, caller: Caller) -> bool:
+    async def _read_unless_stopping(self) -> bytes | None:
+        reading = asyncio.create_task(self._read())
+        stopping = asyncio.create_task(self._runtime.shutdown.begun.wait())
+        try:
+            await asyncio.wait([reading, stopping], return_when=asyncio.FIRST_COMPLETED)
+            return reading.result() if reading.done() else None
+        finally:
+            reading.cancel()
+            stopping.cancel()
+
+    async def _take_file(self, caller: Caller, hold: Callable[[int], None]) -> bool:
         """Returns whether the connection may carry another."""
         profile = await self._counter.current_profile()
         self._framer.limit_bytes = profile.profile.limits.offer_bytes
-        frame = await self._read_frame()
+        frame = await self._read_frame(hold)
         if frame is None:
             return True
         self._has_filed = True
@@ -114,13 +140,14 @@ class Conversation:
             await self._refuse(error)
         return not frame.is_last
 
-    async def _read_frame(self) -> Frame | None:
+    async def _read_frame(self, hold: Callable[[int], None]) -> Frame | None:
         """None if all that came was the line end that some clients add after a file."""
         patience = Patience(self._runtime.settings)
         while not (frame := self._framer.next_frame()) and not self._framer.is_between_files:
             if not (data := await patience.wait_for(self._read())):
                 raise INCOMPLETE()
             self._framer.feed(data)
+            hold(self._framer.buffered_bytes)
         return frame
 
     async def _read(self) -> bytes:
@@ -138,7 +165,8 @@ class Conversation:
 
     async def _refuse(self, error: VentanillaError) -> None:
         sender = self._caller.name if self._caller else None
-        await refusals.record(self._runtime.database, error, self._address, sender)
+        if error.problem is not STOPPING:  # An idle connection has been refused nothing.
+            await refusals.record(self._runtime.database, error, self._visit.address, sender)
         await self._owe(error)
 
     async def _linger(self) -> None:

@@ -13,6 +13,7 @@ _COMMAND = re.compile(
     rb"SUBMIT +(?P<size>[0-9]{1,18})(?: +(?P<key>[!-~]{1,200}))??(?: +lang=(?P<lang>es|en))? *\r?"
 )
 _LONGEST_COMMAND = 256
+_LINE_ENDS = re.compile(rb"[\r\n]+")
 _TERMINATOR = re.compile(rb"(?:\A|\n)\[FIN\]\r?\n")
 _LONGEST_TERMINATOR = len(b"\n[FIN]\r\n")
 
@@ -37,14 +38,21 @@ class Framer:
     def is_between_files(self) -> bool:
         return not self._buffer
 
+    @property
+    def buffered_bytes(self) -> int:
+        return len(self._buffer)
+
     def feed(self, data: bytes) -> None:
         self._buffer += data
+
+    def discard(self) -> None:
+        self._buffer.clear()
 
     def next_frame(self) -> Frame | None:
         """The next whole file, or None until more is fed. Raises if there can be none."""
         if self._uses_commands:
-            while self._buffer.startswith((b"\r", b"\n")):
-                del self._buffer[0]
+            if blank := _LINE_ENDS.match(self._buffer):
+                del self._buffer[: blank.end()]
         elif self._buffer[: len(_VERB) + 1] in (_VERB + b" ", _VERB + b"\r", _VERB + b"\n"):
             self._uses_commands = True
         return self._counted() if self._uses_commands else self._terminated()

@@ -73,6 +73,14 @@ async def extend(runtime: Runtime, day: date, until: datetime, actor: str, reaso
         await registry.audit(connection, actor, "extend", day, reason, until=stamp(until))
 
 
+async def ages_of_unsealed(connection: Connection) -> list[timedelta]:
+    """Since the gate of each day with no seal, even one whose cut-off nobody has recorded."""
+    ages = [row["age"] async for row in gates_sql.ages_of_unsealed_cutoffs(connection)]
+    days = await _days_past_their_scheduled_gate(connection)
+    gates = [await intake.gate(connection, day) for day in days]
+    return ages + [gate.now - gate.at for gate in gates if not gate.is_open]
+
+
 async def _hold_gate(connection: Connection, day: date) -> Gate:
     """Waits for every stamp in progress to commit, and keeps new ones waiting until we do."""
     await sql.limit_waits(connection)

@@ -30,7 +30,7 @@ from ventanilla_platform.api import (
 )
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.shared import ledger
-from ventanilla_platform.uploads import FILE_BODY, Patience, body_of
+from ventanilla_platform.uploads import FILE_BODY, Patience, body_of, metered
 
 # Applies every rule to a file without filing it. Whoever mounts these routes supplies it.
 Rehearse = Callable[[Runtime, bytes, Arrival, Language], Awaitable[VerdictJson]]
@@ -74,10 +74,10 @@ async def file_offer(
     """File an offer. The body is the file."""
     api.require_known_parameters(request, "dry_run", "on_behalf_of", "reason", "lang")
     _require_entry_rules(caller, on_behalf_of, reason)
-    async with _admitted(counter, request, caller):
+    async with _admitted(counter, request, caller) as hold:
         profile = await counter.current_profile()
         limit, patience = profile.profile.limits.offer_bytes, Patience(counter.runtime.settings)
-        pieces = body_of(request, patience, limit, problems.TOO_LARGE)
+        pieces = metered(body_of(request, patience, limit, problems.TOO_LARGE), hold)
         content = b"".join([piece async for piece in pieces])
         handing = Handing(caller, content, None, idempotency_key, on_behalf_of, reason)
         if not dry_run:
@@ -140,10 +140,12 @@ def _require_withdrawal_rules(caller: Caller, reason: str | None) -> None:
 
 
 @asynccontextmanager
-async def _admitted(counter: Counter, request: Request, caller: Caller) -> AsyncIterator[None]:
+async def _admitted(
+    counter: Counter, request: Request, caller: Caller
+) -> AsyncIterator[Callable[[int], None]]:
     try:
-        with counter.throttle.connection(caller.name):
-            yield
+        with counter.throttle.connection(caller.name), counter.throttle.buffer(caller.name) as hold:
+            yield hold
     except VentanillaError as error:
         await refusals.record(counter.runtime.database, error, api.address_of(request), caller.name)
         raise

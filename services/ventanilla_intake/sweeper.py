@@ -9,7 +9,7 @@ from ventanilla.siget.document import split
 from ventanilla_intake.events import offer_received
 from ventanilla_intake.queries import sql
 from ventanilla_platform import outbox
-from ventanilla_platform.database import Connection, all_of
+from ventanilla_platform.database import Connection, Row, all_of
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.shared import registry
 from ventanilla_platform.telemetry import log
@@ -42,6 +42,12 @@ async def sweep(runtime: Runtime, since: datetime) -> datetime:
 async def ages_of_undecided(connection: Connection, within: timedelta) -> list[timedelta]:
     since = await sql.now(connection) - within
     return [row["age"] async for row in sql.undecided(connection, since=since)]
+
+
+async def backlog(connection: Connection, since: datetime) -> tuple[Row, datetime]:
+    """The `count` and `age` of what is undecided, and the `since` to give next time."""
+    row = await sql.backlog(connection, since=since)
+    return row, min(row["now"] - _COMMIT_MARGIN, row["first"] or row["now"])
 
 
 async def _announce(runtime: Runtime, submission_id: UUID) -> None:

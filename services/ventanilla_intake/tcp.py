@@ -3,15 +3,19 @@
 import asyncio
 import socket
 import ssl
+from contextlib import suppress
+from functools import partial
 
 from ventanilla_intake import refusals
 from ventanilla_intake.conversation import Conversation
 from ventanilla_intake.counter import Counter
 from ventanilla_intake.problems import HANDSHAKE_FAILED
 from ventanilla_platform.keys import KeyFolder
+from ventanilla_platform.lobby import Lobby, Visit
 from ventanilla_platform.telemetry import log
 
 _X509_V_FLAG_NO_CHECK_TIME = 0x200000
+_CLOSING_S = 5
 
 
 def tls_context(keys: KeyFolder) -> ssl.SSLContext:
@@ -28,49 +32,48 @@ def tls_context(keys: KeyFolder) -> ssl.SSLContext:
 
 
 async def serve_tcp(counter: Counter, listener: socket.socket) -> None:
-    """Accepts by hand, because asyncio's own server hides failed handshakes."""
-    context = tls_context(counter.runtime.keys)
-    loop = asyncio.get_running_loop()
-    async with asyncio.TaskGroup() as connections:
-        while True:
-            try:
-                peer, (address, *_) = await loop.sock_accept(listener)
-            except OSError as error:
-                log.warning("cannot accept a connection", exc_info=error)
-                await asyncio.sleep(0.1)
-            else:
-                connections.create_task(_serve_one(counter, context, peer, address))
+    """Returns once the process is stopping, and every connection has had its answers."""
+    runtime, context = counter.runtime, tls_context(counter.runtime.keys)
+    async with Lobby(runtime.settings).open(listener, partial(_serve_one, counter, context)):
+        await runtime.shutdown.begun.wait()
 
 
-async def _serve_one(
-    counter: Counter, context: ssl.SSLContext, peer: socket.socket, address: str
-) -> None:
+async def _serve_one(counter: Counter, context: ssl.SSLContext, visit: Visit) -> None:
     try:
-        if streams := await _handshake(counter, context, peer, address):
+        if streams := await _handshake(counter, context, visit):
             reader, writer = streams
             try:
-                await Conversation(counter, reader, writer, address).run()
+                visit.heard()
+                await Conversation(counter, reader, writer, visit).run()
             finally:
                 writer.close()
+            visit.wait(_CLOSING_S)
+            with suppress(OSError):
+                await writer.wait_closed()
     except Exception as error:
         log.error("a connection failed", exc_info=error)
+    finally:
+        visit.end()
 
 
 async def _handshake(
-    counter: Counter, context: ssl.SSLContext, peer: socket.socket, address: str
+    counter: Counter, context: ssl.SSLContext, visit: Visit
 ) -> tuple[asyncio.StreamReader, asyncio.StreamWriter] | None:
+    """Done by hand, because asyncio's own server hides failed handshakes."""
     loop, reader = asyncio.get_running_loop(), asyncio.StreamReader()
     try:
         transport, protocol = await loop.connect_accepted_socket(
             lambda: asyncio.StreamReaderProtocol(reader),
-            peer,
+            visit.peer,
             ssl=context,
             ssl_handshake_timeout=counter.runtime.settings.idle_timeout_s,
-            ssl_shutdown_timeout=5,
+            ssl_shutdown_timeout=_CLOSING_S,
         )
     except ssl.SSLError as error:
         cause = getattr(error, "verify_message", None) or error.reason
-        await refusals.record(counter.runtime.database, HANDSHAKE_FAILED(cause=cause), address)
+        await refusals.record(
+            counter.runtime.database, HANDSHAKE_FAILED(cause=cause), visit.address
+        )
         return None
     except OSError:
         return None  # A port probe, or a client that left without a word.

@@ -53,13 +53,17 @@ class Child:
             self.start()
         return self._process is not None
 
+    def ask_to_stop(self) -> None:
+        if self._process and self._is_wanted:
+            self._process.send_signal(self.program.stop_signal)
+        self._is_wanted = False
+
     def stop(self) -> None:
         """Ask it to stop, and kill it when time runs out or the user interrupts the wait."""
-        self._is_wanted = False
+        self.ask_to_stop()
         if self._process is None:
             return
         try:
-            self._process.send_signal(self.program.stop_signal)
             with suppress(subprocess.TimeoutExpired):
                 self._process.wait(self.program.stop_timeout_s)
         finally:

@@ -1,5 +1,8 @@
 """The file that collects a program's output."""
 
+import os
+import shutil
+from contextlib import suppress
 from pathlib import Path
 from typing import BinaryIO
 
@@ -11,14 +14,22 @@ TAIL_BYTES = 32 * 2**10
 TAIL_LINES = 8
 
 
+def rotate_if_large(log: Path) -> None:
+    """Copies and empties it, since its writer keeps it open. On a full disk it is only emptied."""
+    with suppress(OSError):
+        if log.stat().st_size > ROTATE_AT_BYTES:
+            with suppress(OSError):
+                shutil.copyfile(log, log.with_suffix(".log.1"))
+            os.truncate(log, 0)
+
+
 class LogFile:
     def __init__(self, path: Path) -> None:
         self.path = path
         self._run_starts_at = 0
 
     def open_for_new_run(self) -> BinaryIO:
-        if self.path.exists() and self.path.stat().st_size > ROTATE_AT_BYTES:
-            self.path.replace(self.path.with_suffix(".log.1"))
+        rotate_if_large(self.path)
         output = self.path.open("ab")
         self._run_starts_at = output.tell()
         return output

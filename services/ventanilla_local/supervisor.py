@@ -92,9 +92,12 @@ class Supervisor:
         """Restart the programs that died and return their names. It never waits."""
         return [name for name, child in self._children.items() if child.revive()]
 
-    def stop(self, name: str) -> None:
-        """Stop a program. It stays down until `resume` or `start`."""
-        self._children[name].stop()
+    def stop(self, *names: str) -> None:
+        """Stop programs, all at once. Each stays down until `resume` or `start`."""
+        for name in names[1:]:
+            self._children[name].ask_to_stop()
+        for name in names:
+            self._children[name].stop()
 
     def resume(self, name: str) -> None:
         self.start(self._children[name].program)

@@ -26,6 +26,8 @@ async def authenticate(request: Request, token: str | None) -> Caller:
     """Once for each request, however many of its parts ask."""
     if not hasattr(request.state, "caller"):
         request.state.caller = await (_by_token(request, token) if token else _by_cookie(request))
+        if visit := getattr(request.state, "visit", None):
+            visit.admit(request.state.caller.name)
     caller: Caller = request.state.caller
     return caller
 

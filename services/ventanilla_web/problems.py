@@ -6,6 +6,7 @@ from typing import Any
 from fastapi import FastAPI, Request, Response
 from fastapi.exceptions import RequestValidationError
 from fastapi.responses import JSONResponse
+from prometheus_client import Counter
 from pydantic import TypeAdapter
 from starlette.exceptions import HTTPException
 from typing_extensions import TypedDict
@@ -13,6 +14,7 @@ from typing_extensions import TypedDict
 from ventanilla.errors import INTERNAL, Problem, VentanillaError
 from ventanilla.language import Text
 from ventanilla_platform.api import BAD_REQUEST, Invalid, language_of
+from ventanilla_platform.database import UNAVAILABLE
 from ventanilla_web.console import errors
 
 MEDIA_TYPE = "application/problem+json"
@@ -29,6 +31,10 @@ WRONG_METHOD = Problem(
     en="That route does not take that method. The routes are at /docs.",
     status=405,
 )
+
+_FAILURES = Counter("ventanilla_http_failures", "Requests that failed on our side", ["code"])
+for _problem in (INTERNAL, UNAVAILABLE):  # So that the first one shows as an increase.
+    _FAILURES.labels(_problem.code)
 
 _JSON_OBJECT = Text(
     "envíe un objeto JSON, con Content-Type: application/json.",
@@ -77,6 +83,8 @@ def install(app: FastAPI) -> None:
 
 async def _respond(request: Request, exception: Exception) -> Response:
     error = _as_ours(exception)
+    if error.problem.status >= HTTPStatus.INTERNAL_SERVER_ERROR:
+        _FAILURES.labels(error.code).inc()
     if errors.is_for_a_person(request):
         return await errors.shown(request, error)
     problem = error.problem

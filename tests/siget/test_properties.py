@@ -105,9 +105,7 @@ def test_any_bytes_give_an_offer_or_findings_that_can_be_stored_and_shown(data):
         == report.findings
     )
     for language in ("es", "en"):
-        shown = "".join(
-            findings_text(report.to_json(language), "file", excerpts_of(data))
-        )
+        shown = "".join(findings_text(report.to_json(language), "file", excerpts_of(data)))
         assert "\x00" not in shown
 
 

@@ -10,6 +10,7 @@ from contextlib import ExitStack, contextmanager
 from itertools import islice
 from typing import IO, Self
 
+from ventanilla.files import means_disk_full
 from ventanilla.findings import Fault
 from ventanilla.osinergmin.catalogue import files as rules
 from ventanilla.osinergmin.facts import DEFAULT_LIMITS, Limits
@@ -183,4 +184,6 @@ def _unzipping() -> Iterator[None]:
     try:
         yield
     except _ZIP_TROUBLE as error:
+        if means_disk_full(error):
+            raise
         raise Fault(rules.BROKEN_ZIP.at()) from error

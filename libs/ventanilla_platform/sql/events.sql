@@ -36,3 +36,6 @@ RETURNING *;
 SELECT count(*) AS unsent, clock_timestamp() - min(time) AS age,
        (SELECT count(*) FROM platform.parked WHERE resolution IS NULL) AS parked
 FROM platform.outbox;
+
+-- name: unsent_by_topic()
+SELECT topic, count(*) FROM platform.outbox GROUP BY topic;

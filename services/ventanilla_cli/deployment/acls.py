@@ -17,7 +17,7 @@ from ventanilla_platform.settings import Settings
 _ANY = 1
 _TOPIC, _GROUP, _TRANSACTIONAL_ID = 2, 3, 5
 _LITERAL, _PREFIXED = 3, 4
-_READ, _WRITE = 3, 4
+_READ, _WRITE, _DESCRIBE = 3, 4, 8
 _ALLOW = 3
 
 _OURS = "User:CN=ventanilla-"
@@ -49,6 +49,7 @@ def wanted(subscribers: Mapping[str, str]) -> Iterator[Acl]:
         client = f"ventanilla-{subscription.consumer}"
         yield _allow(client, _READ, _TOPIC, subscription.topic.name)
         yield _allow(client, _READ, _GROUP, client)
+        yield _allow("ventanilla-relay", _DESCRIBE, _GROUP, client)  # It measures their lag.
     for name, client in subscribers.items():
         yield _allow(client, _READ, _TOPIC, OFFERS_IN_FORCE.name)
         yield _allow(client, _READ, _TOPIC, DAYS_CLOSED.name)

@@ -54,7 +54,7 @@ class Desk:
 
 def administer(home: Path | None, work: Callable[[Desk], Awaitable[T]], reason: str | None) -> T:
     """All of `work` happens, or none of it."""
-    settings = _settings_of(home)
+    settings = settings_of(home)
     configure_logs("admin", "error", sys.stderr)
 
     async def run() -> T:
@@ -62,12 +62,12 @@ def administer(home: Path | None, work: Callable[[Desk], Awaitable[T]], reason: 
             await setup.prepare(runtime)
             async with runtime.database.session() as connection, connection.transaction():
                 await connection.execute("SET LOCAL idle_in_transaction_session_timeout = 0")
-                return await work(Desk(runtime, Registrar(connection, _actor(), reason)))
+                return await work(Desk(runtime, Registrar(connection, actor(), reason)))
 
     return asyncio.run(run())
 
 
-def _settings_of(home: Path | None) -> Settings:
+def settings_of(home: Path | None) -> Settings:
     """Those of the `up` that runs in the home, or else the environment's."""
     settings = load_settings(home=home)
     path = setup.home_of(settings)
@@ -78,7 +78,7 @@ def _settings_of(home: Path | None) -> Settings:
     return settings
 
 
-def _actor() -> str:
+def actor() -> str:
     try:
         return f"admin:{getpass.getuser()}"
     except (KeyError, OSError):  # A container's user may have no name.

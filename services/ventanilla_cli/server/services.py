@@ -21,18 +21,26 @@ from ventanilla_ledger import sealing
 from ventanilla_platform import health, kafka
 from ventanilla_platform.delivery import Subscription
 from ventanilla_platform.kafka_security import client_options
+from ventanilla_platform.lag import consumer_lag
 from ventanilla_platform.listening import listen, serve_http
+from ventanilla_platform.lobby import allow_more_descriptors
 from ventanilla_platform.relay import hand_over, relay
 from ventanilla_platform.runtime import Runtime, forever
 from ventanilla_platform.settings import Settings, load_settings
 from ventanilla_platform.telemetry import configure_logs, log
+from ventanilla_registry import expiry
 from ventanilla_validator import handlers as validator
 from ventanilla_web.app import create_app
+from ventanilla_web.backlog import Backlog
 
 Task = Coroutine[Any, Any, None]
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 SUBSCRIPTIONS = (validator.SUBSCRIPTION, ledger.SUBSCRIPTION, worker.SUBSCRIPTION)
+
+_WITH_DOORS = ("web", "intake", "all")
+_LAST_ANSWERS_S = 2
+_LAST_EVENTS_S = 3
 
 NEEDS_KAFKA = Problem(
     "needs-kafka",
@@ -47,16 +55,24 @@ NO_LOCAL_KAFKA = Problem(
 )
 
 
-def _web(runtime: Runtime, counter: Counter) -> Iterator[Task]:
+def _doors(runtime: Runtime, counter: Counter, service: str) -> Iterator[Task]:
+    """Each of these ends by itself once the process is stopping."""
     settings = runtime.settings
-    listener = listen(settings.listen_address, settings.http_port)
-    identity = None if settings.is_loopback or settings.proxy else runtime.keys.server
-    proxy = str(settings.proxy) if settings.proxy else None
-    yield serve_http(create_app(runtime, counter), listener, identity, proxy)
+    if service in ("intake", "all"):
+        yield serve_tcp(counter, listen(settings.listen_address, settings.intake_port))
+    if service in ("web", "all"):
+        app = create_app(runtime, counter)
+        listener = listen(settings.listen_address, settings.http_port)
+        identity = None if settings.is_loopback or settings.proxy else runtime.keys.server
+        yield serve_http(app, listener, settings, runtime.shutdown.begun, identity)
 
 
-def _intake(runtime: Runtime, counter: Counter) -> Iterator[Task]:
-    yield serve_tcp(counter, listen(runtime.settings.listen_address, runtime.settings.intake_port))
+def _web(runtime: Runtime, _: Counter) -> Iterator[Task]:
+    runtime.probes.add("database", Backlog(runtime.database).measure)
+    yield from ()
+
+
+def _intake(runtime: Runtime, _: Counter) -> Iterator[Task]:
     yield forever("gates", lambda: gates.close_days_forever(runtime))
     yield forever("sweeper", lambda: sweeper.sweep_forever(runtime))
 
@@ -78,6 +94,7 @@ def _filings(runtime: Runtime, _: Counter) -> Iterator[Task]:
 
 
 def _relay(runtime: Runtime, _: Counter) -> Iterator[Task]:
+    runtime.probes.add("lag", lambda: consumer_lag(runtime, SUBSCRIPTIONS))
     if runtime.settings.kafka:
         yield forever("relay", lambda: relay(runtime, kafka.publisher(runtime.settings)))
     else:
@@ -116,26 +133,46 @@ async def serve(
     settings: Settings, service: str, alongside: Callable[[], Task] | None = None
 ) -> None:
     """Runs one service, or `all`, until cancelled. `alongside` starts once they listen."""
+    allow_more_descriptors()
     async with setup.runtime_of(settings) as runtime:
         await setup.prepare(runtime, signs=service not in ("validator", "relay"))
-        if settings.prepare and service in ("web", "intake", "all"):
+        if settings.prepare and service in _WITH_DOORS:
             await setup.certify(runtime)
+        expiry.note_certificates(runtime, listens=service in _WITH_DOORS)
         tasks = [asyncio.create_task(forever("notifications", runtime.notifications.listen))]
+        counter, doors = Counter(runtime), []
         try:
-            for task in _tasks(runtime, service):
+            for door in _doors(runtime, counter, service):
+                doors.append(asyncio.create_task(door))
+            for task in _tasks(runtime, counter, service):
                 tasks.append(asyncio.create_task(task))
             if alongside:
                 tasks.append(asyncio.create_task(alongside()))
             gc.freeze()  # Else each full collection walks every imported module, for 100 ms.
             log.info("serving")
-            done, _ = await asyncio.wait(tasks, return_when=asyncio.FIRST_COMPLETED)
+            done, _ = await asyncio.wait([*doors, *tasks], return_when=asyncio.FIRST_COMPLETED)
             done.pop().result()
+        except asyncio.CancelledError:
+            await _wind_down(runtime, doors)
+            raise
         finally:
-            await _end(tasks)
+            await _end([*doors, *tasks])
+            log.info("stopped")
 
 
-def _tasks(runtime: Runtime, service: str) -> Iterator[Task]:
-    counter = Counter(runtime)
+async def _wind_down(runtime: Runtime, doors: list[asyncio.Task[None]]) -> None:
+    """The loops go on while the doors empty, since senders are waiting for their verdicts."""
+    grace_s = runtime.settings.shutdown_grace_s
+    runtime.not_ready.add("shutdown")
+    runtime.shutdown.begun.set()
+    runtime.notifications.hurry(grace_s)
+    log.info("stopping")
+    if doors:
+        await asyncio.wait(doors, timeout=grace_s + _LAST_ANSWERS_S)
+    await runtime.shutdown.finish_work(_LAST_EVENTS_S if doors else grace_s)
+
+
+def _tasks(runtime: Runtime, counter: Counter, service: str) -> Iterator[Task]:
     for name, tasks_of in SERVICES.items():
         if service in (name, "all"):
             yield from tasks_of(runtime, counter)
@@ -143,7 +180,8 @@ def _tasks(runtime: Runtime, service: str) -> Iterator[Task]:
         app = FastAPI(openapi_url=None)
         app.state.runtime = runtime
         app.include_router(health.router)
-        yield serve_http(app, listen(runtime.settings.listen_address, port))
+        listener, never = listen(runtime.settings.listen_address, port), asyncio.Event()
+        yield serve_http(app, listener, runtime.settings, until=never)
 
 
 async def _end(tasks: list[asyncio.Task[None]]) -> None:
@@ -165,3 +203,5 @@ def until_signalled(work: Task) -> None:
             await task
 
     asyncio.run(run())
+    for number in STOP_SIGNALS:  # A second signal must not cut the rest of the stopping short.
+        signal.signal(number, signal.SIG_IGN)

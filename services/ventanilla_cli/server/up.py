@@ -1,7 +1,6 @@
 """`ventanilla up`: PostgreSQL, Kafka if asked, and every service, in the foreground."""
 
 import asyncio
-import io
 import json
 import shutil
 import signal
@@ -18,7 +17,7 @@ from ventanilla_cli.server import banner, demo, services, setup, topics
 from ventanilla_cli.terminal import warn
 from ventanilla_local.home import Home
 from ventanilla_local.kafka import launch_kafka, wait_for_kafka
-from ventanilla_local.logfile import LogFile
+from ventanilla_local.logfile import LogFile, rotate_if_large
 from ventanilla_local.postgres import start_postgres
 from ventanilla_local.supervisor import Program, Supervisor
 from ventanilla_platform.settings import Settings
@@ -27,6 +26,8 @@ from ventanilla_platform.telemetry import configure_logs
 ENDPOINTS = "endpoints.json"
 # While it exists, the topics lack what was decided without a broker.
 _RAN_EMBEDDED = "ran-embedded"
+# The doors wait for verdicts, and the relay for the others' last events. The servers go after.
+_STOPPING_ORDER = (("web", "intake"), ("validator", "ledger", "filings"), ("relay",))
 
 
 def run_everything(settings: Settings, with_demo: bool) -> None:
@@ -36,7 +37,7 @@ def run_everything(settings: Settings, with_demo: bool) -> None:
         try:
             _forget_endpoints(home)
             log = LogFile(home.folder("logs") / "ventanilla.log")
-            with io.TextIOWrapper(log.open_for_new_run(), encoding="utf-8") as logs:
+            with log.open_for_new_run() as logs:
                 configure_logs("ventanilla", settings.log_level, logs)
                 _run(_start_servers(settings, home, supervisor), home, supervisor, with_demo)
         finally:
@@ -53,11 +54,17 @@ def _run(settings: Settings, home: Home, supervisor: Supervisor, with_demo: bool
         while True:
             await asyncio.sleep(0.5)
             for name in supervisor.revive():
-                warn(f"{name} se detuvo y se reinició.", f"{name} stopped and was restarted.")
+                with suppress(OSError):  # Our own output may be on the disk that is full.
+                    warn(f"{name} se detuvo y se reinició.", f"{name} stopped and was restarted.")
+            for log in (home.path / "logs").glob("*.log"):
+                rotate_if_large(log)
 
     if settings.kafka:
         _start_service_processes(settings, home, supervisor)
         services.until_signalled(announce_and_watch())
+        _forget_endpoints(home)
+        for together in _STOPPING_ORDER:
+            supervisor.stop(*together)
     else:
         (home.path / _RAN_EMBEDDED).touch()
         services.until_signalled(services.serve(settings, "all", alongside=announce_and_watch))
@@ -98,7 +105,7 @@ def _start_service_processes(settings: Settings, home: Home, supervisor: Supervi
     for name, port in health_ports.items():
         env = _as_environment(settings.model_copy(update={"health_port": port}))
         command = [sys.executable, "-P", "-m", "ventanilla_cli", "serve", name]
-        supervisor.start(Program(name, command, env))
+        supervisor.start(Program(name, command, env, stop_timeout_s=settings.shutdown_grace_s + 15))
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address, address)
     with httpx.Client(trust_env=False) as client:
         for name, port in health_ports.items():

@@ -10,7 +10,7 @@ from ventanilla.errors import Problem
 from ventanilla.language import Language
 from ventanilla.osinergmin.answers import FilingAnswerJson
 from ventanilla_filings import judging, queries
-from ventanilla_filings.receiving import Receiver
+from ventanilla_filings.receiving import BYTES_IN_MEMORY, Receiver
 from ventanilla_filings.routes.parameters import (
     ChangedOn,
     FileName,
@@ -32,7 +32,7 @@ from ventanilla_platform.api import (
 )
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.throttle import Throttle
-from ventanilla_platform.uploads import FILE_BODY, Patience, body_of
+from ventanilla_platform.uploads import FILE_BODY, Patience, body_of, metered
 
 router = APIRouter(tags=["filings"])
 
@@ -87,9 +87,10 @@ async def file_form(
     )
     throttle: Throttle = request.app.state.counter.throttle
     receiver: Receiver = request.app.state.receiver
-    with throttle.connection(caller.name):
+    with throttle.connection(caller.name), throttle.buffer(caller.name) as hold:
         throttle.count_file(caller.name, is_dry_run=dry_run)
         pieces = pieces_of(request, runtime, statement)
+        pieces = metered(pieces, lambda size: hold(min(size, BYTES_IN_MEMORY)))
         if dry_run:
             answer = await _rehearse(runtime, caller.company or "", statement, pieces, language)
         else:

@@ -61,3 +61,7 @@ INSERT INTO filings.parts VALUES (:id, :first_line, :rows, :data);
 
 -- name: release()!
 SELECT pg_advisory_unlock_all(), pg_notify('ventanilla', 'filings');
+
+-- name: backlog()^
+SELECT count(*), clock_timestamp() - min(received_at) AS age
+FROM filings.jobs JOIN filings.submissions USING (id);

@@ -9,3 +9,8 @@ INSERT INTO intake.cutoffs (day, cutoff) VALUES (:day, :cutoff);
 
 -- name: add_extension(day, until)!
 INSERT INTO intake.extensions (day, until) VALUES (:day, :until);
+
+-- name: ages_of_unsealed_cutoffs()
+SELECT clock_timestamp() - cutoff AS age
+FROM intake.cutoffs, ledger.shared_day_state(day)
+WHERE NOT is_sealed;

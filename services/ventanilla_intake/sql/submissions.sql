@@ -53,3 +53,10 @@ ORDER BY number;
 
 -- name: stored(id)^
 SELECT receipt, content, profile_id, is_authorised FROM intake.submissions WHERE id = :id;
+
+-- name: backlog(since)^
+SELECT count(*), clock_timestamp() - min(received_at) AS age, min(received_at) AS first,
+       clock_timestamp() AS now
+FROM intake.submissions s
+WHERE received_at >= :since
+  AND NOT EXISTS (SELECT FROM ledger.shared_outcomes o WHERE o.id = s.id);

@@ -96,3 +96,8 @@ WHERE (:subject::text IS NULL OR upper(:subject) IN (upper(subject), upper(actor
   AND (:before::bigint IS NULL OR id < :before)
 ORDER BY id DESC
 LIMIT :limit;
+
+-- name: soonest_expiry()$
+-- An account that was renewed counts by its newest credentials, and a revoked one not at all.
+SELECT min(last) FROM (SELECT max(expires_at) AS last FROM registry.credentials
+                       WHERE revoked_at IS NULL GROUP BY account) AS accounts;
