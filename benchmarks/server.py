@@ -16,9 +16,9 @@ START_TIMEOUT_S = 600  # The first start may have to download PostgreSQL.
 
 
 @contextmanager
-def running_server(home: Path) -> Iterator[str]:
+def running_server(home: Path, *arguments: str) -> Iterator[str]:
     """Gives the HTTP address of a new installation."""
-    command = [VENTANILLA, "up", "--home", home, "--http-port=0", "--intake-port=0"]
+    command = [VENTANILLA, "up", "--home", home, "--http-port=0", "--intake-port=0", *arguments]
     endpoints, deadline = home / "endpoints.json", time.monotonic() + START_TIMEOUT_S
     with subprocess.Popen(command, stdout=subprocess.DEVNULL, env=without_settings()) as server:
         try:
@@ -29,6 +29,10 @@ def running_server(home: Path) -> Iterator[str]:
             yield json.loads(endpoints.read_text())["http"]
         finally:
             server.terminate()
+
+
+def database_url(home: Path) -> str:
+    return json.loads((home / "running.json").read_text())["database_url"]
 
 
 def register(home: Path, equipment: Mapping[str, Sequence[str]]) -> dict[str, Path]:

@@ -1,13 +1,17 @@
 """The topics, and the one mapping between our values and their protobuf messages."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import asdict, dataclass, fields
+from collections.abc import Iterable, Iterator, Mapping
+from copy import deepcopy
+from dataclasses import asdict, dataclass, fields, replace
 from datetime import date
 from decimal import Decimal
+from functools import lru_cache
+from itertools import repeat
 from typing import Any
 
 from google.protobuf.message import Message
 
+from ventanilla.decimals import money, plain
 from ventanilla.findings import Finding, Report
 from ventanilla.siget.as_json import OfferJson, to_json
 from ventanilla.siget.layouts import FLAGS, LAYOUTS, Layout
@@ -51,6 +55,9 @@ DIRECTIONS: dict[Direction, offer_pb2.Direction] = {
 }
 _DIRECTION_NAMES = {number: name for name, number in DIRECTIONS.items()}
 
+_remembered = lru_cache(maxsize=16384)
+_plain, _money, _number = _remembered(plain), _remembered(money), _remembered(Decimal)
+
 
 def shed_if_too_large(message: Message, field: str) -> bool:
     """Clears `field` if Kafka would refuse the message. Its reader then fetches that part by id."""
@@ -61,7 +68,20 @@ def shed_if_too_large(message: Message, field: str) -> bool:
 
 
 def offer_to_message(offer: Offer) -> offer_pb2.Offer:
-    return _message_from_json(to_json(offer))
+    """Rows that repeat one another share their tuple of blocks, which is then written once."""
+    message = _message_from_json(to_json(replace(offer, offers=())))
+    written: dict[tuple[int, int], bytes] = {}
+    for row in offer.offers:
+        if (same := (id(row.inflexible_mw), id(row.blocks))) not in written:
+            blocks = [
+                offer_pb2.Block(mw=_plain(mw), price=_money(price)) for mw, price in row.blocks
+            ]
+            inflexible_mw = _plain(row.inflexible_mw)
+            rest = offer_pb2.OpportunityOffer(inflexible_mw=inflexible_mw, blocks=blocks)
+            written[same] = rest.SerializeToString()
+        added = message.offers.add(equipment=row.equipment, start=row.start, end=row.end)
+        added.MergeFromString(written[same])
+    return message
 
 
 def offer_from_json(content: OfferJson) -> Offer:
@@ -76,15 +96,28 @@ def _message_from_json(content: Mapping[str, Any]) -> offer_pb2.Offer:
 
 def offer_from_message(message: offer_pb2.Offer, lines: Iterator[int] | None = None) -> Offer:
     """The offer in an `Offer` message. `lines` gives each row the line that it was read from."""
-    direction = _DIRECTION_NAMES[message.direction]
+    direction, copy = _DIRECTION_NAMES[message.direction], deepcopy(message)
     sections: dict[str, Any] = {
-        section: tuple(
-            _row_from_message(row, layout, next(lines) if lines else None)
-            for row in getattr(message, section)
-        )
+        section: tuple(_rows_from_messages(getattr(copy, section), layout, lines or repeat(None)))
         for section, layout in LAYOUTS[direction].items()
     }
     return Offer(direction, message.operator, date.fromisoformat(message.day), **sections)
+
+
+def _rows_from_messages(
+    messages: Iterable[Any], layout: Layout, lines: Iterator[int | None]
+) -> Iterator[Row]:
+    """Most rows repeat another but for their hours. To see which, it clears the messages' own."""
+    read: dict[bytes, Row] = {}
+    for message, line in zip(messages, lines, strict=False):
+        if not layout.has_blocks:
+            yield _row_from_message(message, layout, line)
+            continue
+        start, end = message.start, message.end
+        message.start = message.end = 0
+        if (rest := message.SerializeToString()) not in read:
+            read[rest] = _row_from_message(message, layout, line)
+        yield read[rest].during(start, end, line)
 
 
 def _row_from_message(message: Any, layout: Layout, line: int | None) -> Row:
@@ -94,7 +127,7 @@ def _row_from_message(message: Any, layout: Layout, line: int | None) -> Row:
         if value != "":
             found[column.field] = Decimal(value) if column.kind.is_amount else value
     if layout.has_blocks:
-        found["blocks"] = tuple([Block(Decimal(b.mw), Decimal(b.price)) for b in message.blocks])
+        found["blocks"] = tuple([Block(_number(b.mw), _number(b.price)) for b in message.blocks])
     return layout.row(**found, line=line)
 
 

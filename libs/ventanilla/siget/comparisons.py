@@ -42,8 +42,8 @@ def tenfold_changes(offer: Offer, earlier: Offer) -> Iterator[Finding]:
         seen: set[tuple[str, str | None]] = set()
         for (subject, hour), rows in _rows_by_hour(offer.rows(section)).items():
             # Bilaterals may overlap, and then no row has one earlier row to stand beside.
-            if len(rows) == len(then.get((subject, hour), ())) == 1:
-                for finding in _tenfold_cells(rows[0], then[subject, hour][0], layout, earlier):
+            if len(rows) == len(old := then.get((subject, hour), [])) == 1 and rows != old:
+                for finding in _tenfold_cells(rows[0], old[0], layout, earlier):
                     if (subject, finding.field) not in seen:
                         seen.add((subject, finding.field))
                         yield finding
@@ -58,11 +58,10 @@ def _rows_by_hour(rows: Iterable[Row]) -> dict[tuple[str, int], list[Row]]:
 
 
 def _tenfold_cells(row: Row, old_row: Row, layout: Layout, earlier: Offer) -> Iterator[Finding]:
-    if row == old_row:
-        return
     pairs = zip(layout.values(row), layout.values(old_row), strict=False)
     for cell, ((column, now), (_, then)) in enumerate(pairs):
-        if column.kind.is_amount and column.field != "losses_mw" and _is_tenfold(now, then):
+        is_amount = column.kind.is_amount and column.field != "losses_mw"
+        if is_amount and now != then and _is_tenfold(now, then):
             yield rules.TENFOLD_CHANGE.at(
                 row.line,
                 cell=cell,
@@ -75,8 +74,8 @@ def _tenfold_cells(row: Row, old_row: Row, layout: Layout, earlier: Offer) -> It
 
 
 def _is_tenfold(now: Decimal, then: Decimal) -> bool:
-    smaller, larger = sorted((abs(now), abs(then)))
-    return smaller > 0 and larger >= 10 * smaller
+    now, then = abs(now), abs(then)
+    return now >= 10 * then > 0 or then >= 10 * now > 0
 
 
 def quoted_day(finding: Finding) -> date | None:

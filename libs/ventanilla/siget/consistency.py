@@ -62,14 +62,21 @@ def missing_costs(offer: Offer, damaged: Set[Section]) -> Iterator[Finding]:
 
 
 def _overlaps(rows: Iterable[Row]) -> Iterator[Finding]:
-    first_row: dict[tuple[str, int], Row] = {}
+    first_rows: dict[str, dict[int, Row]] = defaultdict(dict)
     for row in rows:
-        subject = row.subject
-        owners = {hour: first_row.setdefault((subject, hour), row) for hour in row.hours}
-        if earlier := next((owner for owner in owners.values() if owner is not row), None):
-            hours = describe_hours(hour for hour, owner in owners.items() if owner is earlier)
+        owners, earlier = first_rows[row.subject], None
+        for hour in row.hours:
+            if (owner := owners.setdefault(hour, row)) is not row:
+                earlier = earlier or owner
+        if earlier:
+            hours = describe_hours(hour for hour in row.hours if owners[hour] is earlier)
             yield rules.OVERLAP.at(
-                row.line, cell=1, field="start", subject=subject, hours=hours, first=earlier.line
+                row.line,
+                cell=1,
+                field="start",
+                subject=row.subject,
+                hours=hours,
+                first=earlier.line,
             )
 
 
@@ -95,9 +102,14 @@ def _prices_out_of_order(offer: Offer) -> Iterator[Finding]:
     sells = offer.direction == "injection"
     rule = rules.PRICES_FALL if sells else rules.PRICES_RISE
     layout = LAYOUTS[offer.direction]["offers"]
+    sound: set[int] = set()  # Rows that repeat one another share their tuple of blocks.
     for row in offer.offers:
+        if id(row.blocks) in sound:
+            continue
+        sound.add(id(row.blocks))
         for index, ((_, earlier), (_, price)) in enumerate(pairwise(row.blocks), start=1):
             if price < earlier if sells else price > earlier:
+                sound.discard(id(row.blocks))
                 cell = layout.price_cell(index)
                 yield rule.at(
                     row.line, cell=cell, field="price", value=money(price), earlier=money(earlier)

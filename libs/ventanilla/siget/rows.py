@@ -63,8 +63,11 @@ class RowReader:
         return LAYOUTS[direction or "injection"][section]
 
     def _read_part(self, part: Part, layout: Layout) -> None:
-        is_first = True
+        is_first, repeats = True, _Repeats(layout)
         for line in part.rows:
+            if row := repeats.row_for(line):
+                self.rows[part.section].append(row)
+                continue
             if is_first and _is_column_names(line.text):
                 if not are_headings(line.text, layout):
                     self.findings.add(rules.COLUMN_NAMES.at(line.number))
@@ -74,6 +77,8 @@ class RowReader:
             try:
                 if row := self._read_row(line, layout, faults):
                     self.rows[part.section].append(row)
+                    if not faults:
+                        repeats.learn(line, row)
             except Fault as fault:
                 faults.append(fault.finding)
             for finding in faults:
@@ -149,6 +154,36 @@ class RowReader:
             return None
         price = self._read_cell(cells, cell + 1, BLOCK[1], faults)
         return None if mw is None or price is None else Block(mw, price)
+
+
+class _Repeats:
+    """Most lines repeat an earlier one but for their hours, and those of another line.
+
+    Such a line need not be read, if both were sound and a space keeps its parts from touching.
+    """
+
+    _START, _END = values.CELL_WIDTH, 3 * values.CELL_WIDTH
+
+    def __init__(self, layout: Layout) -> None:
+        self._has_hours = layout.columns[1].field == "start"
+        self._rows: dict[str, Row] = {}
+        self._hours: dict[str, range] = {}
+
+    def learn(self, line: Line, row: Row) -> None:
+        text, start, end = line.text, self._START, self._END
+        if (
+            self._has_hours
+            and not cutter.is_separated(text)
+            and text[start - 1] == text[end - 1] == " "
+        ):
+            self._rows[text[:start] + text[end:]] = row
+            self._hours[text[start:end]] = row.hours
+
+    def row_for(self, line: Line) -> Row | None:
+        text, start, end = line.text, self._START, self._END
+        hours = self._hours.get(text[start:end])
+        row = hours and self._rows.get(text[:start] + text[end:])
+        return row.during(hours.start, hours.stop, line.number) if hours and row else None
 
 
 def _first_decimal_comma(parts: list[tuple[Part, Layout]]) -> Finding | None:
