@@ -94,7 +94,7 @@ def print_table(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> Non
     print(_table_row(heading))
     print("|---|" + "--:|" * (len(heading) - 1))
     for row in rows:
-        print(_table_row(row))
+        print(_table_row(row), flush=True)
     print(flush=True)
 
 

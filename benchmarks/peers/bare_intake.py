@@ -13,7 +13,7 @@ import asyncpg
 
 TABLE = """
 CREATE TABLE IF NOT EXISTS public.bare (id bigint GENERATED ALWAYS AS IDENTITY, content bytea);
-ALTER TABLE public.bare ALTER content SET STORAGE EXTERNAL
+CALL platform.shared_store_quickly('public.bare', 'content')
 """
 
 

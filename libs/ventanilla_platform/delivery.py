@@ -1,8 +1,10 @@
-"""Hands one event to its handler. Both transports share this retry-and-park loop."""
+"""Hands events to their handlers. Both transports share this retry-and-park loop."""
 
 import asyncio
-from collections.abc import Awaitable, Callable
+from collections import defaultdict
+from collections.abc import Awaitable, Callable, Iterable
 from dataclasses import dataclass
+from itertools import chain
 from typing import Any
 
 from prometheus_client import Counter
@@ -14,6 +16,7 @@ from ventanilla_platform.outbox import Event
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.telemetry import log
 
+_KEYS_AT_ONCE = 3
 _RETRY_PAUSE_S = 0.05
 _OUTAGE_PAUSE_S = 0.5
 
@@ -27,6 +30,22 @@ class Subscription:
     consumer: str
     topic: Topic
     handle: Callable[[Runtime, Any], Awaitable[None]]
+
+
+async def deliver_all(runtime: Runtime, due: Iterable[tuple[Subscription, Event]]) -> None:
+    """Each key's events go in order. A few keys go at once, so that none idles on the database."""
+    by_key: dict[str, list[tuple[Subscription, Event]]] = defaultdict(list)
+    for subscription, event in due:
+        by_key[event.key].append((subscription, event))
+    waiting = iter(by_key.values())
+
+    async def work() -> None:
+        for subscription, event in chain.from_iterable(waiting):
+            await deliver(runtime, subscription, event)
+
+    async with asyncio.TaskGroup() as workers:
+        for _ in range(_KEYS_AT_ONCE):
+            workers.create_task(work())
 
 
 async def deliver(runtime: Runtime, subscription: Subscription, event: Event) -> None:

@@ -11,7 +11,7 @@ from aiokafka.errors import CommitFailedError, IllegalStateError, TopicAlreadyEx
 
 from ventanilla.events import TOPICS
 from ventanilla.language import printable
-from ventanilla_platform.delivery import Subscription, deliver
+from ventanilla_platform.delivery import Subscription, deliver_all
 from ventanilla_platform.kafka_security import client_options
 from ventanilla_platform.outbox import Event
 from ventanilla_platform.relay import Publish
@@ -103,9 +103,8 @@ async def consume(runtime: Runtime, subscription: Subscription) -> None:
             if not batches:
                 continue
             async with runtime.shutdown.postponed():
-                for records in batches.values():
-                    for record in records:
-                        await deliver(runtime, subscription, _event(record))
+                events = (_event(record) for records in batches.values() for record in records)
+                await deliver_all(runtime, [(subscription, event) for event in events])
                 await _commit(consumer, {at: found[-1].offset + 1 for at, found in batches.items()})
     finally:
         runtime.not_ready.add(subscription.consumer)

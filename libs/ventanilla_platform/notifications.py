@@ -27,17 +27,23 @@ class Notifications:
     def hurry(self, within_s: float) -> None:
         """Every wait that has a time limit ends by then, as if its time had run out."""
         self._last_call = asyncio.get_running_loop().time() + within_s
+        self._wake(*self._waiters)
 
     async def listen(self) -> None:
         """Runs until the connection fails."""
         async with self._database.session() as connection:
             await connection.add_listener(CHANNEL, lambda *notice: self._wake(notice[-1]))
+            self._wake(*self._waiters)  # Nobody was listening until now.
             while True:
                 await asyncio.sleep(2)
                 await connection.execute("SELECT")
 
     async def until(
-        self, subject: str, probe: Callable[[], Awaitable[T]], timeout_s: float | None = None
+        self,
+        subject: str,
+        probe: Callable[[], Awaitable[T]],
+        timeout_s: float | None = None,
+        poll_s: float = POLL_S,
     ) -> T:
         """What `probe` gives as soon as that is true, or what it gave last when time runs out."""
         clock = asyncio.get_running_loop().time
@@ -47,7 +53,7 @@ class Notifications:
         with self._watching(subject) as signal:
             while not (found := await probe()) and clock() < deadline:
                 with suppress(TimeoutError):
-                    async with asyncio.timeout(min(POLL_S, deadline - clock())):
+                    async with asyncio.timeout(min(poll_s, deadline - clock())):
                         await signal.wait()
                 signal.clear()
                 if timeout_s is not None:
@@ -65,6 +71,7 @@ class Notifications:
             if not self._waiters[subject]:
                 del self._waiters[subject]
 
-    def _wake(self, subject: str) -> None:
-        for signal in self._waiters.get(subject, ()):
-            signal.set()
+    def _wake(self, *subjects: str) -> None:
+        for subject in subjects:
+            for signal in self._waiters.get(subject, ()):
+                signal.set()

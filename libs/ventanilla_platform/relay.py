@@ -5,7 +5,7 @@ from contextlib import AbstractAsyncContextManager, asynccontextmanager
 from dataclasses import fields
 
 from ventanilla_platform.database import all_of
-from ventanilla_platform.delivery import Subscription, deliver
+from ventanilla_platform.delivery import Subscription, deliver_all
 from ventanilla_platform.outbox import Event, sql
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.telemetry import log
@@ -43,9 +43,7 @@ async def hand_over(
     """The embedded transport. An event that nothing here subscribes to goes no further."""
 
     async def publish(events: Sequence[Event]) -> None:
-        for event in events:
-            for subscription in subscriptions:
-                if subscription.topic.name == event.topic:
-                    await deliver(runtime, subscription, event)
+        due = [(s, event) for event in events for s in subscriptions if s.topic.name == event.topic]
+        await deliver_all(runtime, due)
 
     yield publish

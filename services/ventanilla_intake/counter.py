@@ -1,6 +1,5 @@
 """Stamps a submission, stores it and signs its receipt. TCP and HTTP both come through here."""
 
-import asyncio
 import json
 from dataclasses import dataclass
 from functools import cached_property
@@ -18,6 +17,7 @@ from ventanilla_intake.problems import UNKNOWN_PARTICIPANT
 from ventanilla_intake.queries import gate_lock, sql
 from ventanilla_platform import milestones, outbox
 from ventanilla_platform.access import Caller
+from ventanilla_platform.computing import compute, weight_of
 from ventanilla_platform.database import Connection
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.shared import intake, registry
@@ -102,7 +102,7 @@ class Counter:
 
 
 async def _split(handing: Handing, profile: LoadedProfile) -> Document:
-    return await asyncio.to_thread(split, handing.content, profile.profile)
+    return await compute(weight_of(handing.content), split, handing.content, profile.profile)
 
 
 async def _arrival(

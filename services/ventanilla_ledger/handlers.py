@@ -14,6 +14,7 @@ from ventanilla_ledger import judging
 from ventanilla_ledger.events import offer_in_force
 from ventanilla_ledger.storage import decisions_sql as sql
 from ventanilla_platform import milestones, outbox
+from ventanilla_platform.computing import compute, weight_of
 from ventanilla_platform.database import Connection
 from ventanilla_platform.delivery import Subscription
 from ventanilla_platform.notifications import notify
@@ -81,15 +82,16 @@ async def _decide_file(
         message = await asyncio.to_thread(
             lambda: reading_to_message(examine(content, arrival.profile))
         )
-    reading = await asyncio.to_thread(reading_from_message, message)
+    stored = message.draft.SerializeToString()
+    size_bytes = len(stored) + 100 * len(message.findings)
+    reading = await compute(size_bytes, reading_from_message, message)
     _require_same_submission(reading, event, submission)
-    report = await judging.judge(connection, reading, arrival)
+    report = await judging.judge(connection, reading, arrival, size_bytes)
     if judging.needs_the_file(report):
         content = await intake.content(connection, submission)
-        report = await asyncio.to_thread(judging.located, report, content, arrival)
+        report = await compute(weight_of(content), judging.located, report, content, arrival)
     await _record_verdict(connection, submission, report)
     if report.accepted and reading.draft:
-        stored = message.draft.SerializeToString()
         await _record_revision(connection, submission, stored, reading.draft.counterparties)
     return report
 

@@ -1,6 +1,5 @@
 """Gathers the facts as of a submission's receipt, and has the pure rules judge it."""
 
-import asyncio
 from dataclasses import replace
 from datetime import timedelta
 
@@ -13,6 +12,7 @@ from ventanilla.siget.offer import Offer
 from ventanilla.siget.reader import Reading, examine
 from ventanilla_ledger.storage import contracts_of, whole_offer
 from ventanilla_ledger.storage import decisions_sql as sql
+from ventanilla_platform.computing import compute, weight_of
 from ventanilla_platform.database import Connection, Row, all_of
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.shared.ledger import verdict_json, version_json, visible_days
@@ -25,11 +25,15 @@ async def in_force(connection: Connection, arrival: Arrival) -> Row | None:
     return last if last and last["offer"] else None
 
 
-async def judge(connection: Connection, reading: Reading, arrival: Arrival) -> Report:
+async def judge(
+    connection: Connection, reading: Reading, arrival: Arrival, size_bytes: int
+) -> Report:
+    """`size_bytes` is about how large the reading is."""
     market = Market()
     if reading.draft and arrival.key:
-        market = await _market(connection, reading.draft, arrival)
-    return await asyncio.to_thread(judge_file, reading, arrival, market)
+        market, compared_bytes = await _market(connection, reading.draft, arrival)
+        size_bytes = max(size_bytes, compared_bytes)
+    return await compute(size_bytes, judge_file, reading, arrival, market)
 
 
 def needs_the_file(report: Report) -> bool:
@@ -47,12 +51,13 @@ async def rehearse(
     runtime: Runtime, content: bytes, arrival: Arrival, language: Language
 ) -> VerdictJson:
     """The verdict that a file would get now."""
-    reading = await asyncio.to_thread(examine, content, arrival.profile)
+    weight = weight_of(content)
+    reading = await compute(weight, examine, content, arrival.profile)
     async with runtime.database.connection() as connection:
-        report = await judge(connection, reading, arrival)
+        report = await judge(connection, reading, arrival, weight)
         last = await in_force(connection, arrival)
     if needs_the_file(report):
-        report = await asyncio.to_thread(located, report, content, arrival)
+        report = await compute(weight, located, report, content, arrival)
     current = version_json(last["submission_id"], last["version"]) if last else None
     replaces = current if report.accepted else None
     return verdict_json(
@@ -60,7 +65,8 @@ async def rehearse(
     )
 
 
-async def _market(connection: Connection, offer: Offer, arrival: Arrival) -> Market:
+async def _market(connection: Connection, offer: Offer, arrival: Arrival) -> tuple[Market, int]:
+    """With the size of the offers in it."""
     key = {**offer.key._asdict(), "as_of": arrival.received_at}
     equipment = {row.equipment for row in (*offer.bilaterals, *offer.offers)}
     registry = await sql.registry_facts(
@@ -74,7 +80,9 @@ async def _market(connection: Connection, offer: Offer, arrival: Arrival) -> Mar
     last = await in_force(connection, arrival)
     previous_day = await _previous_day(connection, offer, arrival)
     counterparts = await all_of(sql.counterparts(connection, **key))
-    return await asyncio.to_thread(
+    size_bytes = len(previous_day or b"") + sum(len(r["offer"]) for r in (last, *counterparts) if r)
+    market = await compute(
+        size_bytes,
         lambda: Market(
             own_equipment=set(registry["own_equipment"]),
             all_equipment=set(registry["all_equipment"]),
@@ -82,8 +90,9 @@ async def _market(connection: Connection, offer: Offer, arrival: Arrival) -> Mar
             in_force=whole_offer(last["offer"]) if last else None,
             previous_day=whole_offer(previous_day) if previous_day else None,
             counterparts=[contracts_of(row["offer"]) for row in counterparts],
-        )
+        ),
     )
+    return market, size_bytes
 
 
 async def _previous_day(connection: Connection, offer: Offer, arrival: Arrival) -> bytes | None:

@@ -1,6 +1,5 @@
 """Reads each received file with the same code as `ventanilla check`, and passes on the result."""
 
-import asyncio
 from uuid import UUID
 
 from ventanilla.events import (
@@ -14,6 +13,7 @@ from ventanilla.siget.profile import Profile
 from ventanilla.siget.reader import examine
 from ventanilla.v1.pipeline_pb2 import OfferReceived, OfferValidated, Reading
 from ventanilla_platform import outbox
+from ventanilla_platform.computing import compute, weight_of
 from ventanilla_platform.delivery import Subscription
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.shared import intake
@@ -27,8 +27,7 @@ async def validate(runtime: Runtime, event: OfferReceived) -> None:
             content = await intake.content(connection, submission)
     validated = OfferValidated(submission_id=event.submission_id, sha256=submission.sha256)
     if not submission.withdraws:
-        # In a thread, because Kafka's heartbeats share this event loop.
-        reading = await asyncio.to_thread(_read, content, submission.arrival.profile)
+        reading = await compute(weight_of(content), _read, content, submission.arrival.profile)
         validated.reading.CopyFrom(reading)
         shed_if_too_large(validated, "reading")
     async with runtime.database.connection() as connection:

@@ -6,14 +6,17 @@ from datetime import date
 from decimal import Decimal
 from itertools import pairwise
 from pathlib import Path
+from unittest import mock
 
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tests.support.offers import OFFERS, Raw, offer_file, places
 from ventanilla import events, siget
 from ventanilla.errors import VentanillaError
 from ventanilla.findings import Report
+from ventanilla.siget import rows
 from ventanilla.siget.document import split
 from ventanilla.siget.reader import examine
 from ventanilla_cli.diagnostics import findings_text
@@ -127,3 +130,32 @@ def test_the_writer_refuses_what_it_would_have_to_change(change):
 
 def excerpts_of(data):
     return lambda _lines: Excerpts.of_offer(split(data, siget.Profile()))
+
+
+HOURS_CELLS = st.sampled_from(["00:00", "1:00", "02:00", "24:00", "00:59", "2:30", "01:00:00 a.m"])
+ENDINGS = st.sampled_from(["0", "0           5           9.5", "1,5", "x", " 0", "0\t1", "0;1", ""])
+REPEATING = st.tuples(
+    st.sampled_from(["U1", "U2", "TWELVE-CHARS"]), HOURS_CELLS, HOURS_CELLS, ENDINGS
+)
+
+
+@given(st.lists(REPEATING, max_size=25))
+@settings(max_examples=300)
+def test_a_line_that_repeats_others_reads_as_it_would_by_itself(cells):
+    lines = (Raw("".join(cell.ljust(12) for cell in line)) for line in cells)
+    data = offer_file(OFFERS, *lines)
+    reading = examine(data, siget.Profile())
+    with mock.patch.object(rows._Repeats, "learn"):
+        slow = examine(data, siget.Profile())
+    carried = events.reading_from_message(events.reading_to_message(reading))
+    for one in (reading, carried):
+        assert one.draft == slow.draft
+        assert [row.line for row in one.draft.offers] == [row.line for row in slow.draft.offers]
+    assert reading.report == slow.report
+
+
+def test_a_repeated_fault_in_the_order_of_prices_is_found_on_each_line():
+    lines = (f"U1 {hours} 0 1 50 1 40" for hours in ("00:00 12:00", "12:00 24:00"))
+    again = (f"U2 {hours} 0 1 50 1 40" for hours in ("00:00 12:00", "12:00 24:00"))
+    data = offer_file(OFFERS, *lines, *again)
+    assert places(data) == [("prices-fall", line, 85) for line in (8, 9, 10, 11)]

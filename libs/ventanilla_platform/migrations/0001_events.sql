@@ -9,7 +9,17 @@ CREATE TABLE platform.outbox (
     revision integer,
     time timestamptz NOT NULL DEFAULT clock_timestamp()
 );
-ALTER TABLE platform.outbox ALTER payload SET STORAGE EXTERNAL;
+
+-- LZ4 shrinks an offer about tenfold, in less time than writing it whole would take. The default
+-- compression would double that time, so a server that lacks LZ4 stores it as it is.
+CREATE PROCEDURE platform.shared_store_quickly(relation regclass, bulk name) LANGUAGE plpgsql AS $$
+BEGIN
+    EXECUTE format('ALTER TABLE %s ALTER %I SET COMPRESSION lz4', relation, bulk);
+EXCEPTION WHEN feature_not_supported THEN
+    EXECUTE format('ALTER TABLE %s ALTER %I SET STORAGE EXTERNAL', relation, bulk);
+END
+$$;
+CALL platform.shared_store_quickly('platform.outbox', 'payload');
 
 CREATE TABLE platform.parked (
     id uuid PRIMARY KEY DEFAULT gen_random_uuid(),

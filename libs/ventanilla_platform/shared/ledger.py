@@ -16,6 +16,9 @@ from ventanilla_platform.shared.intake import named_key
 
 sql = load_queries(__file__, "ledger")
 
+# At the gate hundreds wait at once, and their polling would slow the verdicts that they wait for.
+_POLL_S = 5
+
 
 @dataclass(frozen=True)
 class Sight:
@@ -57,7 +60,7 @@ async def await_verdict(
         except Unavailable:
             return None
 
-    sight = await runtime.notifications.until(f"verdict/{submission_id}", probe, timeout_s)
+    sight = await runtime.notifications.until(f"verdict/{submission_id}", probe, timeout_s, _POLL_S)
     return stored_verdict(sight, language) if sight else None
 
 

@@ -21,8 +21,7 @@ CREATE TABLE intake.submissions (
     CHECK (num_nulls(day, operator, direction, gate) IN (0, 4)),
     CHECK (day IS NOT NULL OR NOT is_authorised)
 );
--- Compressing a file would more than double the time of the transaction that stamps it.
-ALTER TABLE intake.submissions ALTER content SET STORAGE EXTERNAL;
+CALL platform.shared_store_quickly('intake.submissions', 'content');
 CREATE INDEX ON intake.submissions (day, operator, direction, number);
 CREATE INDEX ON intake.submissions (received_at);
 

@@ -24,6 +24,7 @@ CREATE TABLE ledger.revisions (
     PRIMARY KEY (day, operator, direction, revision),
     UNIQUE (operator, direction, day, version)
 );
+CALL platform.shared_store_quickly('ledger.revisions', 'offer');
 
 -- Validated submissions that came before an earlier one of their key had its verdict.
 CREATE TABLE ledger.waiting (

@@ -54,8 +54,12 @@ WHERE offer IS NOT NULL
 ORDER BY day DESC LIMIT 1;
 
 -- name: counterparts(day, operator, direction, as_of)
-SELECT offer FROM ledger.latest(:day, :as_of)
-WHERE direction <> :direction AND :operator = ANY(counterparties);
+SELECT offer FROM ledger.revisions r
+WHERE day = :day AND direction <> :direction AND :operator = ANY(counterparties)
+  AND revision = (SELECT max(revision) FROM ledger.revisions
+                  WHERE (day, operator, direction) = (r.day, r.operator, r.direction)
+                    AND received_at <= :as_of)
+ORDER BY operator;
 
 -- name: registry_facts(day, operator, as_of, equipment, participants)^
 WITH registered AS (
