@@ -1,7 +1,7 @@
 """The Kafka transport: topics, the relay's publisher and the consumers."""
 
 import asyncio
-from collections.abc import AsyncIterator, Sequence
+from collections.abc import AsyncIterator, Awaitable, Sequence
 from contextlib import asynccontextmanager, suppress
 from typing import Any
 
@@ -119,15 +119,19 @@ async def _commit(consumer: Any, offsets: dict[Any, int]) -> None:
 
 
 async def _stop(client: Any) -> None:
-    try:
-        async with asyncio.timeout(_STOP_PATIENCE_S):
-            await client.stop()
-    except Exception:
+    if not await _ends_well(client.stop()):
         # An interrupted stop leaves background tasks running, and no public call ends them.
         for name in ("_sender", "_fetcher", "client", "_client"):
-            with suppress(Exception):
-                async with asyncio.timeout(_STOP_PATIENCE_S):
-                    await getattr(client, name).close()
+            if part := getattr(client, name, None):
+                await _ends_well(part.close())
+
+
+async def _ends_well(closing: Awaitable[object]) -> bool:
+    """aiokafka lets the cancellation of its own tasks escape, which must not pass for ours."""
+    [outcome] = await asyncio.gather(
+        asyncio.wait_for(closing, _STOP_PATIENCE_S), return_exceptions=True
+    )
+    return not isinstance(outcome, BaseException)
 
 
 def _headers(event: Event) -> list[tuple[str, bytes]]:

@@ -70,10 +70,18 @@ async def forever(name: str, work: Callable[[], Awaitable[object]]) -> None:
         started = clock()
         try:
             await work()
-        except Exception as error:
+        except (Exception, asyncio.CancelledError) as error:
+            if isinstance(error, asyncio.CancelledError) and _is_cancelled():
+                raise
             log.warning("task failed and will start again", task=name, exc_info=error)
             pause_s = _FIRST_PAUSE_S if clock() - started > 30 else pause_s
             await asyncio.sleep(pause_s)
             pause_s = min(pause_s * 2, _LONGEST_PAUSE_S)
         else:
             pause_s = _FIRST_PAUSE_S
+
+
+def _is_cancelled() -> bool:
+    """A library that awaits a task it has cancelled raises the same error as a stop does."""
+    task = asyncio.current_task()
+    return task is None or task.cancelling() > 0

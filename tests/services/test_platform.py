@@ -2,6 +2,7 @@
 
 import asyncio
 from contextlib import asynccontextmanager
+from types import SimpleNamespace
 
 import pytest
 
@@ -9,8 +10,9 @@ from tests.support.rig import new_database
 from ventanilla.errors import VentanillaError
 from ventanilla.events import DAYS_CLOSED
 from ventanilla_cli.server import setup
-from ventanilla_platform import outbox, schema
+from ventanilla_platform import kafka, outbox, schema
 from ventanilla_platform.relay import relay
+from ventanilla_platform.runtime import forever
 from ventanilla_platform.settings import Settings, load_settings
 
 MIGRATIONS = schema.migrations_of(setup.PACKAGES)
@@ -116,3 +118,42 @@ def test_a_bad_setting_is_named(monkeypatch):
 def test_plain_http_stays_on_loopback(given, url, address):
     settings = Settings(**given)
     assert (settings.http_url, settings.listen_address) == (url, address)
+
+
+class TestALibrarysOwnCancellation:
+    """aiokafka raises one from `stop` if a fetch is backing off, as when every broker has gone."""
+
+    @staticmethod
+    async def await_a_cancelled_task():
+        task = asyncio.create_task(asyncio.sleep(60))
+        task.cancel()
+        await task
+
+    async def test_does_not_end_a_loop_which_a_real_one_does(self):
+        again, calls = asyncio.Event(), []
+
+        async def work():
+            calls.append(1)
+            if len(calls) == 1:
+                await self.await_a_cancelled_task()
+            again.set()
+            await asyncio.sleep(60)
+
+        loop = asyncio.create_task(forever("work", work))
+        await asyncio.wait_for(again.wait(), 30)
+        loop.cancel()
+        await asyncio.wait([loop], timeout=30)
+        assert (loop.cancelled(), len(calls)) == (True, 2)
+
+    async def test_does_not_leave_a_kafka_client_open(self):
+        closed = asyncio.Event()
+
+        async def close():
+            closed.set()
+
+        fetcher = SimpleNamespace(close=self.await_a_cancelled_task)
+        consumer = SimpleNamespace(
+            stop=fetcher.close, _fetcher=fetcher, _client=SimpleNamespace(close=close)
+        )
+        await kafka._stop(consumer)
+        assert closed.is_set()
