@@ -1,6 +1,6 @@
 """`ventanilla admin`: run on the server, straight against its database."""
 
-from ventanilla_cli.commands.admin import accounts, installation, loading, subscribers
+from ventanilla_cli.commands.admin import accounts, backups, installation, loading, subscribers
 from ventanilla_cli.commands.options import Group
 from ventanilla_cli.terminal import either
 
@@ -21,6 +21,8 @@ admin = Group(
         installation.audit,
         installation.log,
         installation.republish,
+        backups.backup,
+        backups.restore,
         subscribers.kafka_access,
     ],
     help=either(
