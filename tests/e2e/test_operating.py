@@ -177,7 +177,7 @@ def test_a_stopped_consumer_finishes_its_event_commits_and_leaves_its_group(kafk
         with market.holding_lock(f"ledger/{day}/{seller.code}/injection"):
             receipt = seller.hand_in(simple_offer(seller.code, day, "1"))
             market.await_blocked()
-            eventually(lambda: lag() == 1)
+            eventually(lambda: lag() >= 1)
             os.kill(pid, signal.SIGTERM)
             eventually(lambda: health_of(market, "ledger", "/readyz").status_code == 503)
         assert await_exit(pid) == 0

@@ -22,8 +22,14 @@ def health_of(market, service, path):
 
 
 def samples_of(market, service="web"):
-    families = text_string_to_metric_families(health_of(market, service, "/metrics").text)
-    return [sample for family in families for sample in family.samples]
+    """From a scrape in which every probe worked."""
+
+    def scrape():
+        families = text_string_to_metric_families(health_of(market, service, "/metrics").text)
+        samples = [sample for family in families for sample in family.samples]
+        return all(s.value for s in samples if s.name == "ventanilla_probe_success") and samples
+
+    return eventually(scrape)
 
 
 def metric(market, service, name, **labels):
