@@ -32,12 +32,15 @@ proto: $(READY) ## Regenerate libs/ventanilla/v1 from proto/
 docs: $(READY) ## Regenerate the reference pages under docs/ from the code
 	$(BIN)/python tools/reference.py
 
-bench: $(READY) ## Every benchmark. It takes about ten minutes, and 4 GB of temporary files
+bench: $(READY) ## Every benchmark. It takes about an hour, and 4 GB of temporary files
 	$(UV) pip install -q --compile-bytecode -r benchmarks/peers/requirements.txt
 	$(BIN)/python -m benchmarks.offers
 	$(BIN)/python -m benchmarks.tables
 	$(BIN)/python -m benchmarks.discrepancies
 	$(BIN)/python -m benchmarks.console
+	$(BIN)/python -m benchmarks.gate
+	$(BIN)/python -m benchmarks.history
+	$(BIN)/python -m benchmarks.soak
 
 lock: $(READY) ## Pin the dependencies again after editing pyproject.toml
 	$(UV) pip compile -q pyproject.toml --universal --python-version 3.11 --group dev \

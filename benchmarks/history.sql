@@ -21,6 +21,12 @@ SELECT day - back, operator, direction, revision, version, id, received_at - ago
        counterparties, offer
 FROM past JOIN ledger.revisions ON submission_id = model ORDER BY back DESC;
 
+-- The model day is renumbered after its copies, and the horizon is where a sweep would leave it.
+SELECT setval(pg_get_serial_sequence('intake.submissions', 'number'), 1000 * (:days + 2));
+UPDATE intake.submissions SET number = DEFAULT WHERE id IN (SELECT model FROM past);
+INSERT INTO intake.horizon (number) VALUES (1000 * (:days + 2))
+ON CONFLICT (is_only) DO UPDATE SET number = excluded.number;
+
 UPDATE registry.profiles SET loaded_at = loaded_at - :days * interval '1 day';
 
 WITH model AS (SELECT * FROM ledger.seals ORDER BY day DESC LIMIT 1)

@@ -2,7 +2,7 @@
 
 import asyncio
 import json
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 from uuid import UUID
 
 from ventanilla.siget.document import split
@@ -21,33 +21,25 @@ _COMMIT_MARGIN = timedelta(minutes=5)
 
 
 async def sweep_forever(runtime: Runtime) -> None:
-    since = datetime(2000, 1, 1, tzinfo=UTC)
     while True:
         await asyncio.sleep(runtime.settings.sweep_after_s)
-        since = await sweep(runtime, since)
+        await sweep(runtime)
 
 
-async def sweep(runtime: Runtime, since: datetime) -> datetime:
-    """Returns the instant before which everything has its verdict, where the next sweep starts."""
+async def sweep(runtime: Runtime) -> None:
     async with runtime.database.connection() as connection:
-        now: datetime = await sql.now(connection)
-        undecided = await all_of(sql.undecided(connection, since=since))
+        await sql.advance_horizon(connection, margin=_COMMIT_MARGIN)
+        undecided = await all_of(sql.undecided(connection))
     patience = timedelta(seconds=runtime.settings.sweep_after_s)
     lost = [row["id"] for row in undecided if row["age"] >= patience and not row["is_held"]]
     for submission_id in lost[:_MOST_PER_SWEEP]:
         await _announce(runtime, submission_id)
-    return min([now - _COMMIT_MARGIN, *(row["received_at"] for row in undecided)])
 
 
-async def ages_of_undecided(connection: Connection, within: timedelta) -> list[timedelta]:
-    since = await sql.now(connection) - within
-    return [row["age"] async for row in sql.undecided(connection, since=since)]
-
-
-async def backlog(connection: Connection, since: datetime) -> tuple[Row, datetime]:
-    """The `count` and `age` of what is undecided, and the `since` to give next time."""
-    row = await sql.backlog(connection, since=since)
-    return row, min(row["now"] - _COMMIT_MARGIN, row["first"] or row["now"])
+async def backlog(connection: Connection) -> Row:
+    """The `count` of what has no verdict, and the `age` of the oldest."""
+    row: Row = await sql.backlog(connection)
+    return row
 
 
 async def _announce(runtime: Runtime, submission_id: UUID) -> None:

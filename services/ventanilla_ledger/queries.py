@@ -101,9 +101,11 @@ async def submissions(
 ) -> list[Row]:
     """The cursor is an id, since a running number would tell how much others have filed."""
     start = (await submission(connection, caller, after))["number"] if after else 0
-    return await all_of(
-        sql.submissions(connection, **_sight(caller), **vars(wanted), after=start, limit=limit)
-    )
+    async with connection.transaction():
+        await sql.plan_for_the_values(connection)
+        return await all_of(
+            sql.submissions(connection, **_sight(caller), **vars(wanted), after=start, limit=limit)
+        )
 
 
 async def arrivals(

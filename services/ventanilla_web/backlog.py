@@ -1,6 +1,6 @@
 """What is waiting, as the database has it. It stays true while the service that is late is dead."""
 
-from datetime import UTC, datetime, timedelta
+from datetime import datetime, timedelta
 
 from prometheus_client import Metric
 
@@ -12,30 +12,22 @@ from ventanilla_platform.probes import gauge, gauges
 from ventanilla_registry import queries as registry
 
 
-class Backlog:
-    def __init__(self, database: Database) -> None:
-        self._database = database
-        self._decided_until = datetime(2000, 1, 1, tzinfo=UTC)
+async def measure(database: Database) -> list[Metric]:
+    async with database.connection() as connection:
+        parts = (_events, _undecided, _unsealed, _credentials)
+        return [metric for part in parts for metric in await part(connection)]
 
-    async def measure(self) -> list[Metric]:
-        async with self._database.connection() as connection:
-            return [
-                *await _events(connection),
-                *await self._undecided(connection),
-                *await _unsealed(connection),
-                *await _credentials(connection),
-            ]
 
-    async def _undecided(self, connection: Connection) -> list[Metric]:
-        offers, self._decided_until = await sweeper.backlog(connection, self._decided_until)
-        found = {"offer": offers, "filing": await judging.sql.backlog(connection)}
-        return [
-            gauges(name, meaning, "kind", {kind: row[column] or 0 for kind, row in found.items()})
-            for name, meaning, column in (
-                ("ventanilla_undecided_submissions", "Receipts with no verdict", "count"),
-                ("ventanilla_undecided_age_seconds", "The age of the oldest of them", "age"),
-            )
-        ]
+async def _undecided(connection: Connection) -> list[Metric]:
+    offers, filings = await sweeper.backlog(connection), await judging.sql.backlog(connection)
+    found = {"offer": offers, "filing": filings}
+    return [
+        gauges(name, meaning, "kind", {kind: row[column] or 0 for kind, row in found.items()})
+        for name, meaning, column in (
+            ("ventanilla_undecided_submissions", "Receipts with no verdict", "count"),
+            ("ventanilla_undecided_age_seconds", "The age of the oldest of them", "age"),
+        )
+    ]
 
 
 async def _events(connection: Connection) -> list[Metric]:

@@ -52,7 +52,7 @@ class ParkedJson(TypedDict):
 
 
 class PipelineJson(TypedDict):
-    """The week's offers with no verdict, and events not yet relayed. An age is the oldest's."""
+    """Offers with no verdict, and events not yet relayed. An age is the oldest's."""
 
     undecided: int
     undecided_age_s: int
@@ -101,11 +101,11 @@ async def publish(
 async def pipeline(_: Operator, runtime: Services) -> PipelineJson:
     """How far verdicts and events are behind."""
     async with runtime.database.connection() as connection:
-        ages = await sweeper.ages_of_undecided(connection, timedelta(days=7))
+        undecided = await sweeper.backlog(connection)
         backlog = await outbox.sql.backlog(connection)
     return {
-        "undecided": len(ages),
-        "undecided_age_s": int(max(ages, default=timedelta()).total_seconds()),
+        "undecided": undecided["count"],
+        "undecided_age_s": int((undecided["age"] or timedelta()).total_seconds()),
         "unsent": backlog["unsent"],
         "unsent_age_s": int((backlog["age"] or timedelta()).total_seconds()),
         "parked": backlog["parked"],

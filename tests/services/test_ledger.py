@@ -8,7 +8,7 @@ import pytest
 
 from tests.support.offers import codes, contract_file, simple_offer
 from ventanilla.siget.gate import end_of
-from ventanilla_intake import gates
+from ventanilla_intake import gates, sweeper
 from ventanilla_ledger import days, queries, sealing
 from ventanilla_platform.shared import ledger
 from ventanilla_registry.installation import load_profile
@@ -109,3 +109,20 @@ async def test_a_rival_may_see_a_sealed_day_once_it_has_ended(rig, monkeypatch):
         assert await ledger.visible_days(connection, "G05", "G01", sealed_and_not) == []
         monkeypatch.setattr(ledger, "end_of", lambda day: end_of(day - timedelta(days=30)))
         assert await ledger.visible_days(connection, "G05", "G01", sealed_and_not) == [rig.day]
+
+
+async def test_the_horizon_passes_what_is_decided_and_stops_at_what_is_not(rig, monkeypatch):
+    monkeypatch.setattr(sweeper, "_COMMIT_MARGIN", timedelta())
+    first, second = await rig.participant("G01"), await rig.participant("G02")
+    await rig.hand_in(first, simple_offer("G01", rig.day))
+    await rig.settle()
+    lost = await rig.hand_in(second, simple_offer("G02", rig.day))
+    await rig.take_events()
+    await rig.hand_in(first, simple_offer("G01", rig.day, "2"))
+    await rig.settle()
+
+    for horizon in (1, 3):
+        await sweeper.sweep(rig.runtime)
+        assert [row["number"] for row in await rig.sql("TABLE intake.horizon")] == [horizon]
+        await rig.settle()
+        assert (await rig.verdict(lost))["version"] == 1

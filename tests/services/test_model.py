@@ -8,7 +8,7 @@ import asyncio
 import itertools
 from contextlib import AsyncExitStack
 from dataclasses import dataclass, field
-from datetime import UTC, datetime, timedelta
+from datetime import timedelta
 
 from hypothesis import settings
 from hypothesis import strategies as st
@@ -145,7 +145,7 @@ class MarketDay(RuleBasedStateMachine):
 
     def teardown(self):
         """With the sweeper's help every receipt gets its verdict, and the topic agrees."""
-        self.run(sweeper.sweep(self.rig.runtime, datetime(2000, 1, 1, tzinfo=UTC)))
+        self.run(sweeper.sweep(self.rig.runtime))
         self.collect()
         while self.in_flight:
             self.deliver_some([0])

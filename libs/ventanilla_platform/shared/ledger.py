@@ -32,6 +32,8 @@ async def visible_days(
     connection: Connection, reader: str, operator: str, days: list[date]
 ) -> list[date]:
     """Those of the days on which an account may see a participant's offers."""
+    if reader == operator:
+        return days
     return [
         row["day"]
         async for row in sql.sight(connection, reader=reader, operator=operator, days=days)

@@ -30,8 +30,8 @@ from ventanilla_platform.settings import Settings, load_settings
 from ventanilla_platform.telemetry import configure_logs, log
 from ventanilla_registry import expiry
 from ventanilla_validator import handlers as validator
+from ventanilla_web import backlog
 from ventanilla_web.app import create_app
-from ventanilla_web.backlog import Backlog
 
 Task = Coroutine[Any, Any, None]
 
@@ -68,7 +68,7 @@ def _doors(runtime: Runtime, counter: Counter, service: str) -> Iterator[Task]:
 
 
 def _web(runtime: Runtime, _: Counter) -> Iterator[Task]:
-    runtime.probes.add("database", Backlog(runtime.database).measure)
+    runtime.probes.add("database", lambda: backlog.measure(runtime.database))
     yield from ()
 
 

@@ -42,21 +42,22 @@ INSERT INTO intake.submissions (
     :profile_id, :credentials_expire_at, :receipt, :sha256, :content
 );
 
--- name: undecided(since)
-SELECT id, received_at, clock_timestamp() - received_at AS age,
+-- name: undecided()
+SELECT id, age,
        EXISTS (SELECT FROM platform.shared_held_events WHERE subject = s.id::text)
        OR EXISTS (SELECT FROM ledger.shared_waiting w WHERE w.id = s.id) AS is_held
-FROM intake.submissions s
-WHERE received_at >= :since
-  AND NOT EXISTS (SELECT FROM ledger.shared_outcomes o WHERE o.id = s.id)
+FROM ledger.shared_undecided s
 ORDER BY number;
+
+-- name: advance_horizon(margin)!
+INSERT INTO intake.horizon AS h (number)
+SELECT least(settled.number, (SELECT min(number) - 1 FROM ledger.shared_undecided))
+FROM (SELECT number FROM intake.submissions WHERE received_at < now() - :margin::interval
+      ORDER BY received_at DESC LIMIT 1) AS settled
+ON CONFLICT (is_only) DO UPDATE SET number = excluded.number WHERE excluded.number > h.number;
 
 -- name: stored(id)^
 SELECT receipt, content, profile_id, is_authorised FROM intake.submissions WHERE id = :id;
 
--- name: backlog(since)^
-SELECT count(*), clock_timestamp() - min(received_at) AS age, min(received_at) AS first,
-       clock_timestamp() AS now
-FROM intake.submissions s
-WHERE received_at >= :since
-  AND NOT EXISTS (SELECT FROM ledger.shared_outcomes o WHERE o.id = s.id);
+-- name: backlog()^
+SELECT count(*), max(age) AS age FROM ledger.shared_undecided;

@@ -1,16 +1,35 @@
+-- name: plan_for_the_values#
+SET LOCAL plan_cache_mode = force_custom_plan;
+
 -- name: submissions(viewer, accepted_only, day, operator, verdict, after, limit)
 -- Here and below, `viewer` is a participant's code, or null for someone who sees everything.
-SELECT s.receipt, v.*
-FROM intake.shared_submissions s LEFT JOIN ledger.shared_verdicts v USING (id)
-WHERE ledger.may_see(:viewer, s) AND (NOT :accepted_only OR v.accepted)
-  AND (:day::date IS NULL OR s.day = :day)
-  AND (:operator::text IS NULL OR s.operator = :operator
-       OR NOT s.is_authorised AND s.sender = :operator)
-  AND (:verdict::text IS NULL OR :verdict = CASE v.accepted
-       WHEN true THEN 'accepted' WHEN false THEN 'rejected' ELSE 'pending' END)
-  AND s.number > :after
-ORDER BY s.number
-LIMIT :limit;
+-- Each filter is written so that an index can serve it, once those that are null have dropped out.
+WITH wanted AS NOT MATERIALIZED (
+    SELECT id, number, receipt FROM intake.shared_submissions s
+    WHERE (:viewer::text IS NULL OR sender = :viewer
+           OR operator = ANY(registry.shared_principals(:viewer)))
+      AND ledger.may_see(:viewer, s)
+      AND (:day::date IS NULL OR day = :day)
+      AND (:operator::text IS NULL OR operator = :operator
+           OR NOT is_authorised AND sender = :operator)
+      AND number > :after
+), page AS (
+    (SELECT * FROM wanted WHERE :verdict::text IS NULL AND NOT :accepted_only
+     ORDER BY number LIMIT :limit)
+    UNION ALL
+    (SELECT wanted.* FROM wanted JOIN ledger.verdicts ON submission_id = id
+     WHERE (:verdict::text IS NOT NULL OR :accepted_only) AND (accepted OR NOT :accepted_only)
+       AND CASE coalesce(:verdict, 'accepted') WHEN 'accepted' THEN accepted
+                                               WHEN 'rejected' THEN NOT accepted ELSE false END
+     ORDER BY number LIMIT :limit)
+    UNION ALL
+    (SELECT wanted.* FROM wanted JOIN ledger.shared_undecided USING (id, number)
+     WHERE :verdict = 'pending' AND NOT :accepted_only
+     ORDER BY number LIMIT :limit)
+)
+SELECT receipt, v.*
+FROM page LEFT JOIN LATERAL (SELECT * FROM ledger.shared_verdicts WHERE id = page.id LIMIT 1) v ON true
+ORDER BY number;
 
 -- name: visible_submission(viewer, accepted_only, id)^
 SELECT s.number, s.receipt, v.*
