@@ -10,7 +10,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ventanilla.language import Language, Text, checks_in_words
 from ventanilla_web import authentication
-from ventanilla_web.console import assets, formats, words
+from ventanilla_web.console import advice, assets, formats, words
 
 LANGUAGE_COOKIE = "lang"
 
@@ -18,6 +18,8 @@ LANGUAGE_COOKIE = "lang"
 def chosen_language(request: Request) -> Language:
     """Spanish, whatever the browser's own language, until the user asks for English."""
     chosen = request.query_params.get("lang") or request.cookies.get(LANGUAGE_COOKIE)
+    if "hx-request" in request.headers:  # A page keeps its own, whatever another tab has chosen.
+        chosen = request.headers.get("accept-language", chosen)
     return "en" if chosen == "en" else "es"
 
 
@@ -66,6 +68,7 @@ def _environment(language: Language) -> Environment:
 
     environment.filters |= formats.filters(language)
     environment.filters["word"] = partial(words.word, language=language)
+    environment.filters["reworded"] = partial(advice.reworded, language=language)
     environment.filters["checks"] = partial(checks_in_words, language=language)
     environment.globals |= {"t": t, "url": url, "language": language, "static": assets.ADDRESS}
     environment.globals["ui"] = environment.get_template("ui.html").module

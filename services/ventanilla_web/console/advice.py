@@ -1,0 +1,66 @@
+"""Messages that send their reader to a command, reworded for someone who has only a browser."""
+
+from ventanilla.language import Language, Text
+
+_NOTHING = Text("", "")
+_TICK_NIL = Text(
+    "la casilla «No hay nada que informar» al presentar",
+    "the box 'There is nothing to report' when you file",
+)
+
+# Each phrase of a message, and what the console says in its place.
+REWORDINGS = {
+    Text("«ventanilla submit --nil»", "'ventanilla submit --nil'"): _TICK_NIL,
+    Text(
+        "Indíquelo con --form, o con «form» en la API.",
+        "Give it with --form, or 'form' in the API.",
+    ): Text("Elíjalo en «Formulario» al presentar.", "Choose it under 'Form' when you file."),
+    Text(
+        "Indíquelo con --period, o con «period» en la API.",
+        "Give it with --period, or 'period' in the API.",
+    ): Text("Indíquelo en «Periodo» al presentar.", "Give it under 'Period' when you file."),
+    Text(
+        " con --refers-to, o «refers_to» en la API",
+        " with --refers-to, or 'refers_to' in the API",
+    ): _NOTHING,
+    Text("antes, con --form ", "first, with --form "): Text("antes, como ", "first, as "),
+    Text("como en «ventanilla forms ", "as in 'ventanilla forms "): Text(
+        "como en la plantilla «", "as in the template '"
+    ),
+    Text("«ventanilla forms» los muestra todos.", "'ventanilla forms' lists them all."): Text(
+        "Están todos en «Formularios».", "They are all under 'Forms'."
+    ),
+    Text(
+        " «ventanilla convert --to txt» lo deja en el formato oficial.",
+        " 'ventanilla convert --to txt' gives the official format.",
+    ): _NOTHING,
+    Text("use «ventanilla withdraw»", "use 'ventanilla withdraw'"): Text(
+        "vaya a sus versiones", "go to its versions"
+    ),
+    Text(" con «ventanilla status».", " with 'ventanilla status'."): Text(".", "."),
+    Text(
+        " «ventanilla png table» las muestra todas.", " 'ventanilla png table' lists them all."
+    ): _NOTHING,
+    Text(
+        "Elija la tensión con --kv, o con «kv» en la API y en el mapa de barras.",
+        "Choose the voltage with --kv, or with 'kv' in the API and the bar map.",
+    ): Text("Indique la tensión en kV.", "Give the voltage in kV."),
+    Text("use «ventanilla admin renew»", "use 'ventanilla admin renew'"): Text(
+        "ábralo en «Registro»", "open it under 'Registry'"
+    ),
+    Text("«ventanilla admin list»", "'ventanilla admin list'"): Text("«Registro»", "'Registry'"),
+    Text(
+        "que no está entre las que usted dio. Si hubo cambio de clave, «ventanilla status» "
+        "actualiza receipts.pub.",
+        "which is not among those you gave. If the key was changed, 'ventanilla status' updates "
+        "receipts.pub.",
+    ): Text("que no es de esta instalación.", "which is not this installation's."),
+    Text(" Use el «submission_id» del recibo.", " Use the receipt's 'submission_id'."): _NOTHING,
+}
+
+
+def reworded(message: str | Text, language: Language) -> str:
+    said = message.of(language) if isinstance(message, Text) else message
+    for phrase, instead in REWORDINGS.items():
+        said = said.replace(phrase.of(language), instead.of(language))
+    return said
