@@ -15,7 +15,8 @@ from ventanilla_registry import sessions
 
 FORGED = Problem(
     "stale-page",
-    es="No se hizo nada: la página es de otra sesión o de otro sitio. Recárguela y repita.",
+    es="No se hizo nada: la página es de otra sesión o de otro sitio. Recárguela y vuelva a "
+    "intentarlo.",
     en="Nothing was done: the page is from another session or another site. Reload it, and try "
     "again.",
     status=403,

@@ -15,7 +15,7 @@ from ventanilla.errors import INTERNAL, Problem, VentanillaError
 from ventanilla.language import Text
 from ventanilla_platform.api import BAD_REQUEST, Invalid, language_of
 from ventanilla_platform.database import UNAVAILABLE
-from ventanilla_web.console import errors
+from ventanilla_web.console import advice, errors
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -87,12 +87,13 @@ async def _respond(request: Request, exception: Exception) -> Response:
         _FAILURES.labels(error.code).inc()
     if errors.is_for_a_person(request):
         return await errors.shown(request, error)
-    problem = error.problem
+    problem, language = error.problem, language_of(request)
+    detail = error.message(language)
     body: ProblemJson = {
         "type": "about:blank",
         "title": HTTPStatus(problem.status).phrase,
         "status": problem.status,
-        "detail": error.message(language_of(request)),
+        "detail": advice.reworded(detail, language) if "hx-request" in request.headers else detail,
         "code": problem.code,
         "retry": problem.retry,
     }

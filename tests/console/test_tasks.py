@@ -190,6 +190,35 @@ class TestAParticipant:
         says(page, "Accepted")
         assert seller.items("/v1/submissions")[0]["receipt"]["sha256"] == receipts.sha256(sound)
 
+    def test_keeps_the_work_through_a_change_of_language_and_a_lost_session(self, market, visit):
+        seller, day = market.participant(), market.new_day()
+        participant = visit(seller, "es")
+        (page := participant.page).goto("/offers/new")
+        choose(page, "offer.txt", file := simple_offer(seller.code, day).decode().encode("utf-16"))
+        says(page, "Lista para enviar")
+        follow(page, "English")
+        says(page, "Ready to send")
+        assert page.evaluate("history.state") is None
+
+        seller.password = market.admin("password", seller.code).split()[-1]
+        press(page, "Send")
+        with page.expect_popup() as opened:
+            follow(page, "Sign in in another tab")
+        expect(page.locator("textarea")).to_have_value(re.compile(seller.code))
+        token = page.locator("[name=csrf]").input_value()
+        participant.page = opened.value
+        participant.sign_in(seller.code, seller.password)
+        follow(opened.value, "Español")
+        expect(opened.value.get_by_role("button", name="Salir")).to_be_visible()
+        expect(page.locator("[name=csrf]")).not_to_have_value(token)
+        with page.expect_response(re.compile("dry_run")) as checked:
+            press(page, "Check again")
+        assert "Ready to send" in checked.value.text()
+        page.locator("#send").dblclick()
+        says(page, "Aceptado")
+        [answer] = seller.items("/v1/submissions")
+        assert answer["receipt"]["sha256"] == receipts.sha256(file)
+
     def test_starts_from_yesterday_amends_compares_and_withdraws(self, market, visit):
         seller, yesterday, day = market.participant(), market.new_day(), market.new_day()
         rows = ("U1 00:00 24:00 0 20 70.80", "U2 00:00 24:00 0 5 90.00")
@@ -280,6 +309,16 @@ class TestAFiler:
         says(page, "Accepted")
         assert [a["receipt"]["action"] for a in person.items("/v1/filings")] == ["nil", "file"]
 
+    def test_is_sent_to_the_pages_own_fields_and_not_to_a_command(self, market, visit):
+        (page := visit(market.user("filer")).page).goto("/filings/new")
+        choose(page, "notes.txt", b"no table")
+        press(page, "Only check")
+        says(page, "Choose it under 'Form'")
+        page.locator("[name=form]").select_option("png-contract")
+        expect(page.get_by_text("LDS_EEPS_20110825")).to_be_visible()
+        press(page, "Only check")
+        says(page, "Say what the document refers to: Contract")
+
 
 class TestTheRegulator:
     def test_goes_from_who_owes_what_to_a_balance_and_its_rows(self, market, visit):
@@ -290,6 +329,9 @@ class TestTheRegulator:
         page.get_by_text("Set what a company owes").click()
         for name, value in (("company", "DSUR"), ("forms", "png-1"), ("since", "2026-01")):
             page.locator(f"[name={name}]").fill(value)
+        page.get_by_label("Reason").fill(" ")
+        press(page, "Save")
+        says(page, "The value of 'Reason' is not valid")
         page.get_by_label("Reason").fill("a new concession")
         press(page, "Save")
         expect(page.get_by_role("row").filter(has_text="DSUR")).to_contain_text("missing")

@@ -1,5 +1,6 @@
 """Whatever the console says, it says in Spanish and in English."""
 
+import ast
 import html
 import re
 from string import Formatter
@@ -13,7 +14,7 @@ from ventanilla.discrepancies.kinds import Kind
 from ventanilla.osinergmin import forms
 from ventanilla.siget.offer import Section
 from ventanilla_platform.access import Role
-from ventanilla_web.console import words
+from ventanilla_web.console import advice, words
 
 CONSOLE = ROOT / "services/ventanilla_web/console"
 TEMPLATES = sorted((CONSOLE / "templates").rglob("*.html"))
@@ -74,6 +75,14 @@ def test_scripts_have_no_messages_of_their_own():
     for script in (CONSOLE / "static").glob("*.js"):
         code = re.sub(r"//.*|/\*.*\*/", "", script.read_text("utf-8"))
         assert re.findall(r'["`][A-Z][a-z]+ [a-z].*?["`]', code) == [], script.name
+
+
+def test_each_reworded_phrase_is_still_part_of_a_message():
+    sources = [path for part in ("libs", "services") for path in (ROOT / part).rglob("*.py")]
+    trees = (ast.parse(path.read_text("utf-8")) for path in sources if CONSOLE not in path.parents)
+    texts = (node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Constant))
+    said = "\n".join(str(text.value) for text in texts)
+    assert [p for p in advice.REWORDINGS if p.es not in said or p.en not in said] == []
 
 
 def test_every_name_that_is_shown_has_its_words():

@@ -1,6 +1,7 @@
 // What every page does: its forms' failures, its live part and its countdown.
 
-import { HEADERS, causeIn, showFailure } from "./requests.js";
+import "./language.js";
+import { HEADERS, showFailure } from "./requests.js";
 import "./uploads.js";
 
 const NEAR_S = 15 * 60;
@@ -14,18 +15,18 @@ htmx.on("htmx:beforeRequest", (event) => {
 
 htmx.on("htmx:beforeOnLoad", ({ target, detail: { xhr } }) => {
   if (target.id === "live" && xhr.status === 401) location.reload();
-  else settle(target, xhr.status < 400 ? "" : causeIn(xhr.responseText));
+  else settle(target, xhr.status < 400 ? null : xhr.responseText);
 });
 
 for (const name of ["htmx:sendError", "htmx:timeout"]) {
-  htmx.on(name, ({ target }) => settle(target, document.body.dataset.offline));
+  htmx.on(name, ({ target }) => settle(target, ""));
 }
 
 /** A live page that has lost the server must not look current, nor an old answer a new one's. */
 function settle(element, failure) {
   showFailure(element, failure);
-  if (element.id === "live") element.classList.toggle("is-stale", Boolean(failure));
-  else if (failure && element.matches("form[method=get]")) element.querySelector(".outcome").replaceChildren();
+  if (element.id === "live") element.classList.toggle("is-stale", failure !== null);
+  else if (failure !== null && element.matches("form[method=get]")) element.querySelector(".outcome").replaceChildren();
 }
 
 /** By the server's clock: the gate does not care what this computer's says. */

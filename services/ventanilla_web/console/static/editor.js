@@ -1,6 +1,7 @@
 // Opens a file, checks it as it is edited, and sends exactly what was checked.
 
-import { post, save, showAnswer, showFailure } from "./requests.js";
+import { carried } from "./language.js";
+import { attempt, post, save, sendOnce, showAnswer } from "./requests.js";
 import { draw } from "./sheet.js";
 
 const PAUSE_MS = 800; // Long enough to stay under the limit on checks a minute.
@@ -8,8 +9,9 @@ const PAUSE_MS = 800; // Long enough to stay under the limit on checks a minute.
 const form = document.getElementById("editor");
 const [text, picker, outcome] = ["textarea", "[type=file]", ".outcome"].map((s) => form.querySelector(s));
 
-let opened = null; // A file goes as its own bytes until it is edited, so that its receipt names it.
-let saved = text.value;
+// A file goes as its own bytes until it is edited, so that its receipt names it.
+let { opened } = carried;
+let saved = opened?.text ?? text.defaultValue;
 let edits = 0;
 let timer;
 
@@ -17,14 +19,14 @@ const isAsOpened = () => opened?.text === text.value;
 const content = () => (isAsOpened() ? opened.bytes : `${text.value}\n`);
 
 picker.addEventListener("change", () =>
-  attempt(async () => {
+  attempt(form, async () => {
     if (!picker.files[0]) return;
     forget();
     const bytes = await picker.files[0].arrayBuffer();
     text.value = JSON.parse((await post("/offers/text", [], bytes)).responseText);
-    opened = { bytes, text: (saved = text.value) };
+    opened = carried.opened = { bytes, text: (saved = text.value) };
     forget();
-    await check();
+    await checkAndShow();
   }),
 );
 
@@ -34,19 +36,21 @@ picker.addEventListener("click", () => (picker.value = ""));
 form.addEventListener("input", ({ target }) => {
   if (target === picker || outcome.contains(target)) return;
   forget();
-  timer = setTimeout(() => attempt(check), PAUSE_MS);
+  timer = setTimeout(() => attempt(form, check), PAUSE_MS);
 });
 
 form.addEventListener("submit", (event) => {
   event.preventDefault();
-  attempt(event.submitter?.id === "send" ? () => send(event.submitter) : check);
+  if (event.submitter?.id === "send") sendOnce(form, send);
+  else attempt(form, checkAndShow);
 });
 
 document.getElementById("save").addEventListener("click", ({ target }) => {
   save(new Blob([`${(saved = text.value)}\n`]), target.dataset.name);
 });
 
-addEventListener("beforeunload", (event) => text.value !== saved && event.preventDefault());
+// The history has a state only while the language is changing, and then the text is in it.
+addEventListener("beforeunload", (event) => text.value !== saved && !history.state && event.preventDefault());
 
 /** What was said of the text before it changed no longer holds, and its Send button goes too. */
 function forget() {
@@ -67,24 +71,21 @@ async function check() {
   if (checked === edits) showAnswer(form, answer);
 }
 
-async function send(button) {
-  button.disabled = text.readOnly = true;
+/** A long offer would leave its verdict below the screen. */
+async function checkAndShow() {
+  await check();
+  outcome.querySelector(".notice")?.scrollIntoView({ block: "nearest" });
+}
+
+async function send() {
+  text.readOnly = true;
   try {
     const answer = await post("/offers", new FormData(form), content());
     saved = text.value;
-    showAnswer(form, answer);
+    return showAnswer(form, answer);
   } finally {
-    button.disabled = text.readOnly = false;
+    text.readOnly = false;
   }
 }
 
-async function attempt(work) {
-  showFailure(form, "");
-  try {
-    await work();
-  } catch (error) {
-    showFailure(form, error.message);
-  }
-}
-
-attempt(check);
+attempt(form, check);

@@ -9,6 +9,8 @@ function arrange() {
   }
   const file = document.getElementById("file");
   file.hidden = file.disabled = kind === "table" && form.elements.nil.checked;
+  form.elements.period.required = file.hidden;
+  for (const hint of form.querySelectorAll("[data-of]")) hint.hidden = hint.dataset.of !== form.elements.form.value;
 }
 
 form.addEventListener("change", arrange);

@@ -6,9 +6,17 @@ export const HEADERS = {
   "HX-Request": "true",
 };
 
-export class Refusal extends Error {}
+// Signing in changes the token. Other tabs take the new one, unless they are another account's.
+const tabs = new BroadcastChannel("token");
+const { account } = document.body.dataset;
+if (account) tabs.postMessage({ account, token: HEADERS["X-CSRF-Token"] });
+tabs.onmessage = ({ data }) => {
+  if (account && account !== data.account) return;
+  HEADERS["X-CSRF-Token"] = data.token;
+  for (const field of document.getElementsByName("csrf")) field.value = data.token;
+};
 
-/** Posts `body` as it is, and resolves to the answer. Unlike `fetch`, it can tell its progress. */
+/** Posts `body` as it is. It resolves to the answer, or fails with its text. Unlike `fetch`, it can tell its progress. */
 export function post(address, fields, body, { onProgress, type = "text" } = {}) {
   const url = new URL(address, location.href);
   for (const [name, value] of fields) if (value) url.searchParams.set(name, value);
@@ -21,33 +29,58 @@ export function post(address, fields, body, { onProgress, type = "text" } = {}) 
   return new Promise((resolve, reject) => {
     request.onloadend = async () => {
       if (request.status >= 200 && request.status < 300) resolve(request);
-      else reject(new Refusal(causeIn(await new Response(request.response).text())));
+      else reject(new Error(await new Response(request.response).text()));
     };
     request.send(body);
   });
 }
 
-/** The `detail` of problem details. Anything else means that the server was not reached. */
-export function causeIn(text) {
+/** Shows a failed answer at the end of the element's form, or else at the top. Null clears it. */
+export function showFailure(element, answer) {
+  const form = element.closest("form");
+  const place = form?.querySelector(".failure") ?? document.getElementById("failure");
+  if (answer === null) return place.replaceChildren();
+  place.replaceChildren(causeIn(answer, form));
+  if (form) place.scrollIntoView({ block: "nearest" });
+}
+
+/** Anything but problem details means that the server was not reached. */
+function causeIn(answer, form) {
   try {
-    return JSON.parse(text).detail ?? document.body.dataset.offline;
+    const { code, detail } = JSON.parse(answer);
+    if (code === "signed-out") return document.getElementById(code).content.cloneNode(true);
+    const labelOf = (name) => form?.elements[name]?.labels?.[0]?.querySelector("span")?.textContent ?? name;
+    return code === "bad-request" ? detail.replace(/(?<=[«'])\w+/, labelOf) : detail.trim();
   } catch {
     return document.body.dataset.offline;
   }
 }
 
-/** Shows a failure at the end of the element's form, or else at the top of the page. */
-export function showFailure(element, cause) {
-  const form = element.closest("form");
-  (form?.querySelector(".failure") ?? document.getElementById("failure")).textContent = cause;
-  if (cause) form?.querySelector(".failure").scrollIntoView({ block: "nearest" });
-}
-
-/** An answer is another page to go to, or HTML that the server has escaped. */
+/** An answer is HTML that the server has escaped, or another page: then it returns true. */
 export function showAnswer(form, answer) {
   const address = answer.getResponseHeader("HX-Redirect");
   if (address) location.assign(address);
   else htmx.swap(form.querySelector(".outcome"), answer.responseText, { swapStyle: "innerHTML" });
+  return Boolean(address);
+}
+
+/** One sending at a time, and no more once the page is leaving: a double click files once. */
+export async function sendOnce(form, send) {
+  if (form.ariaBusy) return;
+  form.ariaBusy = "true";
+  let isLeaving = false;
+  await attempt(form, async () => (isLeaving = await send()));
+  if (isLeaving) addEventListener("pageshow", () => (form.ariaBusy = null), { once: true });
+  else form.ariaBusy = null;
+}
+
+export async function attempt(form, work) {
+  showFailure(form, null);
+  try {
+    await work();
+  } catch (error) {
+    showFailure(form, error.message);
+  }
 }
 
 export function save(blob, name) {

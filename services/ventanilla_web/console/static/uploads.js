@@ -1,21 +1,12 @@
 // Files: dropping them on a page, and the forms that send them.
 
-import { Refusal, post, save, showAnswer, showFailure } from "./requests.js";
+import { post, save, sendOnce, showAnswer } from "./requests.js";
 
-document.addEventListener("submit", async (event) => {
+document.addEventListener("submit", (event) => {
   const form = event.target;
   if (!form.dataset.send) return;
   event.preventDefault();
-  if (form.ariaBusy) return;
-  showFailure(form, "");
-  showProgress(form, 0);
-  try {
-    await send(form, event.submitter);
-  } catch (error) {
-    showFailure(form, error instanceof Refusal ? error.message : document.body.dataset.offline);
-  } finally {
-    showProgress(form, null);
-  }
+  sendOnce(form, () => send(form, event.submitter).finally(() => showProgress(form, null)));
 });
 
 // What was said of one file must not stand under another.
@@ -24,6 +15,7 @@ document.addEventListener("change", ({ target }) => {
 });
 
 async function send(form, button) {
+  showProgress(form, 0);
   const fields = new FormData(form, button);
   const [input, text] = ["input", "textarea"].map((tag) => form.querySelector(`${tag}[data-body]:enabled`));
   const file = input?.files[0];
@@ -35,13 +27,11 @@ async function send(form, button) {
   if (!download) form.querySelector(".outcome").replaceChildren();
   const options = { type: download ? "blob" : "text", onProgress: (part) => showProgress(form, part) };
   const answer = await post(address, fields, file ?? text?.value ?? "", options);
-  if (download) save(answer.response, download);
-  else showAnswer(form, answer);
+  return download ? save(answer.response, download) : showAnswer(form, answer);
 }
 
 function showProgress(form, part) {
   const line = form.querySelector(".progress");
-  form.ariaBusy = part === null ? null : "true";
   line.hidden = part === null;
   line.querySelector("[data-sending]").hidden = part === 1;
   line.querySelector("[data-sent]").hidden = part !== 1;
