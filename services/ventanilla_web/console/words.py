@@ -32,6 +32,7 @@ ACTS = {
     "delegate": Text("Delegación", "Delegation"),
     "end-delegation": Text("Fin de delegación", "Delegation ended"),
     "issue-credentials": Text("Credenciales emitidas", "Credentials issued"),
+    "issue-kafka-access": Text("Acceso a Kafka emitido", "Kafka access issued"),
     "revoke-credentials": Text("Credenciales revocadas", "Credentials revoked"),
     "set-password": Text("Contraseña nueva", "New password"),
     "rotate-key": Text("Cambio de la clave de firma", "Signing key changed"),
