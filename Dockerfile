@@ -9,11 +9,7 @@ COPY services services
 RUN uv pip install --no-cache --compile-bytecode --constraints requirements.lock .
 
 FROM python:3.13-slim
-# For `admin backup` and `admin restore`.
-RUN apt-get update \
-    && apt-get install --yes --no-install-recommends postgresql-client \
-    && rm -rf /var/lib/apt/lists/* \
-    && useradd --uid 10001 --user-group --create-home --home-dir /var/lib/ventanilla ventanilla \
+RUN useradd --uid 10001 --user-group --create-home --home-dir /var/lib/ventanilla ventanilla \
     && chmod 755 /var/lib/ventanilla
 COPY --from=build /opt/ventanilla /opt/ventanilla
 ENV PATH=/opt/ventanilla/bin:$PATH

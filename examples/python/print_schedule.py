@@ -1,15 +1,21 @@
 """Prints a closed day's final offers and scheduled bilaterals, waiting for it to close.
 
+For TLS, name PEM files in KAFKA_CA and KAFKA_CERTIFICATE, or set KAFKA_TLS to trust the system's
+authorities. For SASL, set KAFKA_SASL (the mechanism), KAFKA_USER and KAFKA_PASSWORD.
+
 Exit status: 0 printed, 1 no schedule came, 2 wrong call, 3 printed without the bilaterals.
 """
 
 import argparse
 import asyncio
+import os
+import ssl
 import sys
 from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date
 from decimal import Decimal
+from typing import Any
 
 from aiokafka import AIOKafkaConsumer
 from aiokafka.errors import KafkaError
@@ -34,6 +40,23 @@ class Run:
     mw: Decimal
 
 
+def security() -> dict[str, Any]:
+    given, options = os.environ.get, {"security_protocol": "PLAINTEXT"}
+    if given("KAFKA_TLS") or given("KAFKA_CA") or given("KAFKA_CERTIFICATE"):
+        context = ssl.create_default_context(cafile=given("KAFKA_CA"))
+        if certificate := given("KAFKA_CERTIFICATE"):
+            context.load_cert_chain(certificate)
+        options = {"security_protocol": "SSL", "ssl_context": context}
+    if given("KAFKA_SASL"):
+        options |= {
+            "security_protocol": f"SASL_{options['security_protocol']}",
+            "sasl_mechanism": given("KAFKA_SASL"),
+            "sasl_plain_username": given("KAFKA_USER"),
+            "sasl_plain_password": given("KAFKA_PASSWORD"),
+        }
+    return options
+
+
 async def closure_of(bootstrap: str, day: date) -> DayClosed:
     """A day closes once. Later records with its key are copies, so the first one is enough."""
     # With no group there are no offsets to keep: every run reads the topic from its start.
@@ -42,6 +65,7 @@ async def closure_of(bootstrap: str, day: date) -> DayClosed:
         bootstrap_servers=bootstrap,
         auto_offset_reset="earliest",
         isolation_level="read_committed",
+        **security(),
     )
     try:
         await consumer.start()
@@ -94,7 +118,7 @@ def main() -> int:
     except TimeoutError:
         print(f"No schedule for {given.day} came within {given.wait} s.", file=sys.stderr)
         return NO_SCHEDULE
-    except KafkaError as error:
+    except (KafkaError, OSError, ValueError) as error:
         print(f"Cannot read {TOPIC} at {given.bootstrap}: {error}", file=sys.stderr)
         return NO_SCHEDULE
     show(closed)

@@ -45,6 +45,12 @@ class Visit:
             self._lobby.waiting.setdefault(self.address, {})[self] = None
             self._timer = asyncio.get_running_loop().call_later(patience_s, self._time_out)
 
+    def comes_from(self, address: str) -> None:
+        """Behind a proxy, so that one client's crowd does not count as everyone's."""
+        self._step_out()
+        self.address = address
+        self.wait(self._lobby.settings.idle_timeout_s)
+
     def heard(self) -> None:
         """It has finished a handshake or a request's head, and now has longer."""
         self.has_spoken = True

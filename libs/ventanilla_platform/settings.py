@@ -78,8 +78,8 @@ class Settings(BaseSettings):
     bind: str | None = None
     """The address to listen on. By default `host` if that is loopback, else every address."""
     proxy: IPvAnyNetwork | None = None
-    """The address or network of a proxy that ends TLS. `web` then speaks plain HTTP, and believes
-    `X-Forwarded-For` and `X-Forwarded-Proto` only from there."""
+    """The address or network of a [proxy](deployment.md#the-proxy). `web` then speaks plain HTTP,
+    and believes `X-Forwarded-*` only from there. The intake expects the PROXY protocol from it."""
     http_port: Port = 8000
     """The HTTP API."""
     intake_port: Port = 7443

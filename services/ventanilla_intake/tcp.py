@@ -10,6 +10,7 @@ from ventanilla_intake import refusals
 from ventanilla_intake.conversation import Conversation
 from ventanilla_intake.counter import Counter
 from ventanilla_intake.problems import HANDSHAKE_FAILED
+from ventanilla_intake.proxied import note_client
 from ventanilla_platform.keys import KeyFolder
 from ventanilla_platform.lobby import Lobby, Visit
 from ventanilla_platform.telemetry import log
@@ -62,6 +63,7 @@ async def _handshake(
     """Done by hand, because asyncio's own server hides failed handshakes."""
     loop, reader = asyncio.get_running_loop(), asyncio.StreamReader()
     try:
+        await note_client(counter.runtime.settings, visit)
         transport, protocol = await loop.connect_accepted_socket(
             lambda: asyncio.StreamReaderProtocol(reader),
             visit.peer,

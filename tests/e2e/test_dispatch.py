@@ -1,8 +1,6 @@
 """What a dispatch system reads from a real broker, and the two example consumers."""
 
 import asyncio
-import shutil
-import sys
 from concurrent.futures import ThreadPoolExecutor
 from datetime import UTC, datetime
 from subprocess import run
@@ -13,17 +11,17 @@ from aiokafka.admin import AIOKafkaAdminClient
 from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
 from jsonschema import Draft7Validator
 
-from tests.support.command import ROOT, eventually
-from tests.support.kafka import give_up, require_kafka
+from tests.support.command import eventually
+from tests.support.consumers import PYTHON_EXAMPLE, build_java_example
+from tests.support.kafka import require_kafka
 from tests.support.market import Market
 from tests.support.offers import OFFERS, contract_file, offer_file, simple_offer
 from tests.test_asyncapi import CHANNELS, operations
 from ventanilla import siget
-from ventanilla.errors import VentanillaError
 from ventanilla.events import DAYS_CLOSED, DIRECTIONS, OFFERS_IN_FORCE, TOPICS
 from ventanilla.receipts import canonical, sha256
 from ventanilla.v1.dispatch_pb2 import DayClosed, FinalOffer, OfferInForce
-from ventanilla_local.java import JAVA_ENV, java, maven
+from ventanilla_local.java import JAVA_ENV
 from ventanilla_registry.installation import load_profile
 
 IN_FORCE, CLOSED = OFFERS_IN_FORCE.name, DAYS_CLOSED.name
@@ -41,29 +39,13 @@ def own_market(tmp_path_factory):
 
 @pytest.fixture(scope="module")
 def java_example(tmp_path_factory):
-    require_kafka()
-    copy = tmp_path_factory.mktemp("java")
-    for folder in ("proto", "examples/java"):
-        shutil.copytree(ROOT / folder, copy / folder, ignore=shutil.ignore_patterns("target"))
-    if not java().with_name("javac").exists():
-        give_up(f"THE JAVA EXAMPLE WAS NOT TESTED: {java()} has no compiler")
-    try:
-        maven(["--update-snapshots", "package"], cwd=copy / "examples/java")
-    except VentanillaError as error:
-        # Only a failed download excuses the test. Code that does not compile fails it.
-        if "Could not transfer" not in error.message("en"):
-            raise
-        give_up(f"THE JAVA EXAMPLE WAS NOT TESTED: {error.message('en')}")
-    return [java(), "-jar", copy / "examples/java/target/print-schedule.jar"]
+    return build_java_example(tmp_path_factory.mktemp("java"))
 
 
 @pytest.fixture(params=["python", "java"])
 def example(request):
     """Runs an example against a market, and gives the finished process."""
-    if request.param == "java":
-        command = request.getfixturevalue("java_example")
-    else:
-        command = [sys.executable, ROOT / "examples/python/print_schedule.py"]
+    command = request.getfixturevalue("java_example") if request.param == "java" else PYTHON_EXAMPLE
 
     def call(market, day, wait_s=120):
         arguments = [*command, market.endpoints["kafka"], str(day), str(wait_s)]

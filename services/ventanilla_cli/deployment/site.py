@@ -83,11 +83,15 @@ class _Site:
     def certify(self, name: str | Path, new: Identity, hosts: Sequence[str] = ()) -> None:
         """A certificate that someone else issued is never replaced."""
         old = x509.load_pem_x509_certificate(self.keep(name, lambda: _pem(new)).encode())
-        if old.issuer == new.certificate.issuer:
-            ours, until = Identity(new.key, old), self.now + _RENEW_WITHIN
-            serves = all(authority.serves(ours, host, until) for host in hosts)
-            if not serves or old.not_valid_after_utc < until:
-                self.write(name, _pem(new))
+        if old.issuer != new.certificate.issuer:
+            return
+        until = self.now + _RENEW_WITHIN
+        if (
+            old.not_valid_after_utc < until
+            or _signer(old) != _signer(new.certificate)  # The keys were restored from a backup.
+            or not all(authority.serves(Identity(new.key, old), host, until) for host in hosts)
+        ):
+            self.write(name, _pem(new))
 
 
 def _passwords(site: _Site) -> None:
@@ -105,6 +109,8 @@ def _public_certificates(site: _Site, hosts: list[str]) -> None:
     root = site.authority(keys.authority, "Ventanilla CA")
     site.write(keys.authority_certificate, root.certificate_pem)
     (site.path / keys.signing).mkdir(mode=0o700, exist_ok=True)
+    for key in (site.path / keys.path).glob("signing-*.pem"):  # Those of a home that `up` made.
+        key.rename(site.path / keys.signing / key.name)
     for name in (keys.server, "secrets/proxy/https.pem"):
         site.certify(name, authority.new_server(root, hosts, site.now), hosts)
 
@@ -147,3 +153,7 @@ def _pgpass(password: str) -> str:
 
 def _pem(identity: Identity) -> str:
     return identity.key_pem + identity.certificate_pem
+
+
+def _signer(certificate: x509.Certificate) -> x509.AuthorityKeyIdentifier:
+    return certificate.extensions.get_extension_for_class(x509.AuthorityKeyIdentifier).value

@@ -1,7 +1,10 @@
 package example;
 
 import com.google.protobuf.InvalidProtocolBufferException;
+import java.io.IOException;
 import java.math.BigDecimal;
+import java.nio.file.Files;
+import java.nio.file.Path;
 import java.time.Duration;
 import java.time.Instant;
 import java.time.LocalDate;
@@ -11,6 +14,7 @@ import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
+import java.util.Properties;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.common.KafkaException;
@@ -24,6 +28,8 @@ import ventanilla.v1.ScheduledBilateral;
 
 /**
  * Prints a closed day's final offers and scheduled bilaterals, waiting for it to close.
+ *
+ * <p>For TLS or SASL, name a file of Kafka's own client properties in KAFKA_PROPERTIES.
  *
  * <p>Exit status: 0 printed, 1 no schedule came, 2 wrong call, 3 printed without the bilaterals.
  */
@@ -93,16 +99,30 @@ public final class PrintSchedule {
     return closed.get().getBilateralsOmitted() ? INCOMPLETE : PRINTED;
   }
 
+  private static Properties security() {
+    var properties = new Properties();
+    String file = System.getenv("KAFKA_PROPERTIES");
+    if (file != null) {
+      try (var reader = Files.newBufferedReader(Path.of(file))) {
+        properties.load(reader);
+      } catch (IOException error) {
+        throw new KafkaException("cannot read " + file, error);
+      }
+    }
+    return properties;
+  }
+
   /** A day closes once. Later records with its key are copies, so the first one is enough. */
   private static Optional<DayClosed> closureOf(String bootstrap, LocalDate day, Instant deadline)
       throws InvalidProtocolBufferException {
     // With no group there are no offsets to keep: every run reads the topic from its start.
-    Map<String, Object> settings =
+    var settings = security();
+    settings.putAll(
         Map.of(
             ConsumerConfig.BOOTSTRAP_SERVERS_CONFIG, bootstrap,
             ConsumerConfig.AUTO_OFFSET_RESET_CONFIG, "earliest",
             ConsumerConfig.ISOLATION_LEVEL_CONFIG, "read_committed",
-            ConsumerConfig.ALLOW_AUTO_CREATE_TOPICS_CONFIG, false);
+            ConsumerConfig.ALLOW_AUTO_CREATE_TOPICS_CONFIG, false));
     try (var consumer =
         new KafkaConsumer<>(settings, new StringDeserializer(), new ByteArrayDeserializer())) {
       var partitions = consumer.partitionsFor(TOPIC, CONNECT_TIMEOUT);

@@ -1,0 +1,157 @@
+"""Connecting as one does to a provider: PostgreSQL over TLS, and Kafka with SASL."""
+
+import asyncio
+import os
+import subprocess
+from contextlib import suppress
+from datetime import UTC, datetime
+
+import pytest
+from aiokafka.errors import KafkaError
+
+from tests.support.command import eventually, succeeds, ventanilla
+from tests.support.consumers import PYTHON_EXAMPLE
+from tests.support.kafka import require_kafka
+from ventanilla.errors import VentanillaError
+from ventanilla.events import DAYS_CLOSED
+from ventanilla.files import write_privately
+from ventanilla.v1.dispatch_pb2 import DayClosed
+from ventanilla_local.home import Home
+from ventanilla_local.java import JAVA_ENV, java
+from ventanilla_local.kafka import JVM_OPTIONS, fetch_kafka
+from ventanilla_local.kafka_install import kafka_file
+from ventanilla_local.postgres import start_postgres
+from ventanilla_local.supervisor import Program, Supervisor
+from ventanilla_platform import kafka
+from ventanilla_platform.kafka_security import client_options
+from ventanilla_platform.outbox import new_event
+from ventanilla_platform.settings import Settings
+from ventanilla_registry import authority
+
+MECHANISMS = ("PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512")
+SASL = """
+listeners=CLIENT://{client},CONTROLLER://{controller},PUBLIC://{public}
+listener.security.protocol.map=CLIENT:PLAINTEXT,CONTROLLER:PLAINTEXT,PUBLIC:SASL_SSL
+ssl.keystore.type=PEM
+ssl.keystore.location={provider}/server.pem
+sasl.enabled.mechanisms=PLAIN,SCRAM-SHA-256,SCRAM-SHA-512
+listener.name.public.plain.sasl.jaas.config={login}.plain.PlainLoginModule required user_ut="word";
+listener.name.public.scram-sha-256.sasl.jaas.config={login}.scram.ScramLoginModule required;
+listener.name.public.scram-sha-512.sasl.jaas.config={login}.scram.ScramLoginModule required;
+"""
+
+
+@pytest.fixture(scope="module")
+def provider(tmp_path_factory):
+    folder, now = tmp_path_factory.mktemp("provider"), datetime.now(UTC)
+    root = authority.new_authority(now, "Provider")
+    server = authority.new_server(root, ["127.0.0.1"], now)
+    (folder / "ca.pem").write_text(root.certificate_pem)
+    (folder / "other-ca.pem").write_text(authority.new_authority(now).certificate_pem)
+    (folder / "server.pem").write_text(server.key_pem + server.certificate_pem)
+    return folder
+
+
+@pytest.fixture(scope="module")
+def broker(tmp_path_factory, provider):
+    require_kafka()
+    home = Home(tmp_path_factory.mktemp("broker"))
+    with home.claim(), Supervisor(home) as supervisor:
+        at = {name: f"127.0.0.1:{home.port(name)}" for name in ("client", "controller", "public")}
+        properties = (kafka_file("server.properties") + SASL).format(
+            **at, provider=provider, login="org.apache.kafka.common.security"
+        )
+        (home.path / "server.properties").write_text(properties)
+        (home.path / "log4j2.properties").write_text(kafka_file("log4j2.properties"))
+        jvm = [java(), *JVM_OPTIONS, "-cp", fetch_kafka() / "*"]
+        users = (f"--add-scram={name}=[name=ut,password=word]" for name in MECHANISMS[1:])
+        formatting = ["format", "--config=server.properties", f"--cluster-id={'B' * 21}A", *users]
+        command = [*jvm, "kafka.tools.StorageTool", *formatting]
+        supervisor.run(Program("format", command, JAVA_ENV, cwd=home.path), 180)
+        command = [*jvm, "kafka.Kafka", "server.properties"]
+        supervisor.start(Program("kafka", command, JAVA_ENV, cwd=home.path))
+        given = {"kafka": at["public"], "kafka_ca": str(provider / "ca.pem")}
+        given |= {"kafka_sasl": "PLAIN", "kafka_user": "ut", "kafka_password": "word"}
+        succeeds("deploy", "topics", "--wait=100", env=as_environment(given))
+        yield given
+
+
+def as_environment(settings, prefix="VENTANILLA_"):
+    return {f"{prefix}{name.upper()}": value for name, value in settings.items()}
+
+
+async def announce(settings, day):
+    async with kafka.publisher(settings) as publish:
+        await publish([new_event(DAYS_CLOSED, day, day, DayClosed(day=day))])
+
+
+class TestKafka:
+    @pytest.mark.parametrize("number", range(3), ids=MECHANISMS)
+    def test_an_event_is_published_and_an_example_reads_it(self, broker, number):
+        given, day = broker | {"kafka_sasl": MECHANISMS[number]}, f"2026-03-1{number}"
+
+        def is_announced():  # The relay tries again too, while a new broker settles.
+            with suppress(TimeoutError, KafkaError):
+                asyncio.run(announce(Settings(**given), day))
+                return True
+
+        eventually(is_announced)
+        command = [*PYTHON_EXAMPLE, given["kafka"], day, "120"]
+        printed = subprocess.check_output(command, env=os.environ | as_environment(given, ""))
+        assert f"Schedule for {day}" in printed.decode()
+
+    @pytest.mark.parametrize("wrong", ["kafka_password", "kafka_ca"])
+    def test_a_wrong_password_or_an_unknown_authority_is_refused(self, broker, provider, wrong):
+        env = as_environment(broker | {wrong: str(provider / "other-ca.pem")})
+        done = ventanilla("deploy", "topics", "--wait=0", env=env)
+        assert done.returncode == 2 and "Could not create the topics" in done.stderr
+
+    @pytest.mark.parametrize(
+        ("given", "code"),
+        [
+            ({"kafka_sasl": "SCRAM-SHA-256", "kafka_user": "ut"}, "kafka-login-incomplete"),
+            ({"kafka_user": "ut", "kafka_password": "word"}, "kafka-login-incomplete"),
+            (
+                {"kafka_sasl": "PLAIN", "kafka_user": "ut", "kafka_password": "word"},
+                "kafka-password-exposed",
+            ),
+            ({"kafka_certificate": __file__}, "kafka-pem-unreadable"),
+        ],
+    )
+    def test_settings_that_cannot_work_are_named(self, given, code):
+        with pytest.raises(VentanillaError) as refusal:
+            client_options(Settings(**given))
+        assert refusal.value.problem.code == code
+
+
+@pytest.fixture(scope="module")
+def database(tmp_path_factory, provider):
+    """It takes nothing but TLS."""
+    home = Home(tmp_path_factory.mktemp("database"))
+    with home.claim():
+        with Supervisor(home) as supervisor:
+            start_postgres(home, supervisor)
+        data = home.path / "postgres"
+        write_privately(data / "server.pem", (provider / "server.pem").read_text())
+        os.chown(data / "server.pem", data.stat().st_uid, data.stat().st_gid)
+        (data / "pg_hba.conf").write_text("hostssl all all 127.0.0.1/32 scram-sha-256\n")
+        with (data / "postgresql.conf").open("a") as settings:
+            settings.write("ssl = on\nssl_cert_file = 'server.pem'\nssl_key_file = 'server.pem'\n")
+        with Supervisor(home) as supervisor:
+            yield start_postgres(home, supervisor).partition("?")[0], str(home.path)
+
+
+@pytest.mark.parametrize(
+    ("query", "complaint"),
+    [
+        ("sslmode=require", None),
+        ("sslmode=verify-full&sslrootcert={provider}/ca.pem", None),
+        ("sslmode=verify-full&sslrootcert={provider}/other-ca.pem", "certificate verify failed"),
+    ],
+)
+def test_postgresql_is_reached_as_its_url_says(database, provider, query, complaint):
+    url, home = database
+    given = {"database_url": f"{url}?{query.format(provider=provider)}", "home": home}
+    done = ventanilla("deploy", "migrate", env=as_environment(given) | {"COLUMNS": "300"})
+    assert (done.returncode == 0) == (complaint is None), done.stderr
+    assert (complaint or "") in done.stderr
