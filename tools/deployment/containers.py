@@ -51,12 +51,17 @@ class Container:
     def health_check(self) -> list[str]:
         return [*map(self.translate, self.service.get("healthcheck", {}).get("test", [])[1:])]
 
+    @property
+    def stop_signal(self) -> signal.Signals:
+        return signal.Signals[self.service.get("stop_signal", "SIGTERM")]
+
     def program(self) -> Program:
         return Program(
             self.name,
             self.command,
             dict.fromkeys(os.environ) | self.env,
-            stop_signal=signal.Signals[self.service.get("stop_signal", "SIGTERM")],
+            # For when we die. A broker that has lost its peers would take minutes to stop.
+            stop_signal=self.stop_signal if self.name == "postgres" else signal.SIGKILL,
             cwd=self.path(self.service.get("working_dir", "/")),
         )
 

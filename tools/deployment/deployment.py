@@ -126,7 +126,7 @@ class Deployment:
     def stop(self, name: str) -> None:
         if self.is_running(name):
             process = self._processes[name]
-            process.send_signal(self._containers[name].program().stop_signal)
+            process.send_signal(self._containers[name].stop_signal)
             with suppress(subprocess.TimeoutExpired):
                 process.wait(_STOP_PATIENCE_S)
             self.kill(name)
