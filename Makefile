@@ -4,7 +4,7 @@ READY := .venv/.ready
 UV := UV_SYSTEM_CERTS=1 VIRTUAL_ENV=.venv $(BIN)/uv
 PROTOS := $(wildcard proto/ventanilla/v1/*.proto)
 
-.PHONY: run run-kafka test lint format proto docs lock bench
+.PHONY: run run-kafka test lint format proto docs lock bench chaos
 
 run: $(READY) ## A demo market in one process, with a private PostgreSQL
 	@$(BIN)/ventanilla up --demo --home .demo $(ARGS)
@@ -41,6 +41,9 @@ bench: $(READY) ## Every benchmark. It takes about an hour, and 4 GB of temporar
 	$(BIN)/python -m benchmarks.gate
 	$(BIN)/python -m benchmarks.history
 	$(BIN)/python -m benchmarks.soak
+
+chaos: $(READY) ## Break a three-node cluster while files arrive, and check every promise
+	$(BIN)/python -m tools.chaos $(ARGS)
 
 lock: $(READY) ## Pin the dependencies again after editing pyproject.toml
 	$(UV) pip compile -q pyproject.toml --universal --python-version 3.11 --group dev \

@@ -1,0 +1,205 @@
+"""What a run records. Instants are seconds since the epoch, on the clock that PostgreSQL reads."""
+
+from dataclasses import dataclass, field
+from datetime import datetime
+from functools import cached_property
+from pathlib import Path
+from typing import Any, Literal
+
+from pydantic import TypeAdapter
+
+from ventanilla.receipts import sha256
+
+Json = dict[str, Any]
+Cut = Literal["mid-file", "unread"]
+
+
+@dataclass(frozen=True)
+class Paper:
+    """Something to hand in, and what its author means by it.
+
+    `key` is DAY/OPERATOR/DIRECTION, or COMPANY/FORM/PERIOD for a table. No other paper has its
+    `figure`, which is an offer's price or a table's volume. `flaw` is the error that it must get.
+    """
+
+    kind: Literal["offer", "withdrawal", "table"]
+    sender: str
+    key: str
+    text: str = ""
+    encoding: str = "utf-8"
+    figure: str | None = None
+    contract_mw: str | None = None
+    flaw: str | None = None
+
+    @property
+    def content(self) -> bytes:
+        return self.text.encode(self.encoding)
+
+    @cached_property
+    def identity(self) -> str:
+        """What a receipt for it would show."""
+        what = self.key if self.kind == "withdrawal" else sha256(self.content)
+        return f"{self.sender} {what}"
+
+    @property
+    def is_in_own_name(self) -> bool:
+        return self.kind == "table" or self.key.split("/")[1] == self.sender
+
+
+@dataclass(frozen=True)
+class Verdict:
+    accepted: bool
+    errors: list[str]
+    version: int | None = None
+    replaces: str | None = None
+
+    @classmethod
+    def of(cls, told: Json | None) -> "Verdict | None":
+        if told is None:
+            return None
+        errors = sorted({f["code"] for f in told["findings"] if f["severity"] == "error"})
+        replaces = told["replaces"] and told["replaces"]["submission_id"]
+        return cls(told["verdict"] == "accepted", errors, told["version"], replaces)
+
+
+@dataclass
+class Attempt:
+    """One try at handing in a paper. `quoted` has every price in what the server said."""
+
+    paper: Paper
+    route: str
+    began: float
+    idempotency_key: str | None = None
+    cut: Cut | None = None
+    receipt: Json | None = None
+    receipted: float | None = None
+    verdict: Verdict | None = None
+    error: str | None = None
+    may_retry: bool = True
+    quoted: list[str] = field(default_factory=list)
+
+
+@dataclass(frozen=True)
+class Lookup:
+    """A sender asks for its submission right after its answer, in which it was `told` a verdict."""
+
+    submission_id: str
+    told: Verdict | None
+    is_found: bool
+    shown: Verdict | None
+
+
+@dataclass(frozen=True)
+class Peek:
+    """A participant asks for what may not be its own, and should get the `expected` status."""
+
+    asker: str
+    path: str
+    expected: int
+    status: int
+    quoted: list[str]
+
+
+@dataclass
+class Closing:
+    """A day's cut-off must lie between these instants. `seal` is the first that was seen."""
+
+    day: str
+    earliest: float
+    latest: float | None = None
+    seal: Json | None = None
+
+
+@dataclass(frozen=True)
+class Fault:
+    kind: str
+    target: str
+    began: float
+    ended: float
+
+
+@dataclass(frozen=True)
+class Record:
+    """A Kafka record. `value` is its message as JSON, or None for a tombstone."""
+
+    topic: str
+    key: str
+    event_id: str
+    subject: str
+    revision: int | None
+    value: Json | None
+
+
+@dataclass(frozen=True)
+class Topics:
+    """What the brokers held before a wipe, or at the end. They were last empty at `since`."""
+
+    since: float
+    records: list[Record]
+
+
+@dataclass(frozen=True)
+class Entry:
+    """A submission as the API shows it at the end. `file_sha256` is of the bytes that it gave."""
+
+    receipt: Json
+    verdict: Verdict | None
+    file_sha256: str | None
+    constancia: Json | None = None
+
+    @property
+    def id(self) -> str:
+        return self.receipt["submission_id"]
+
+    @cached_property
+    def stamp(self) -> float:
+        return instant(self.receipt["received_at"])
+
+    @property
+    def identity(self) -> str:
+        receipt = self.receipt
+        key = "/".join(str(receipt.get(part)) for part in ("day", "operator", "direction"))
+        what = key if receipt["action"] == "withdraw" else receipt["sha256"]
+        return f"{receipt['sender']} {what}"
+
+
+@dataclass(frozen=True)
+class Day:
+    gate: float
+    seal: Json | None
+    offers: list[Json]
+
+
+@dataclass
+class History:
+    """What the clients saw, and then what the installation held once it was quiet."""
+
+    attempts: list[Attempt] = field(default_factory=list)
+    lookups: list[Lookup] = field(default_factory=list)
+    peeks: list[Peek] = field(default_factory=list)
+    closings: list[Closing] = field(default_factory=list)
+    faults: list[Fault] = field(default_factory=list)
+    bad_events: dict[str, float] = field(default_factory=dict)
+    exits: list[str] = field(default_factory=list)
+    wiped_at: float = 0
+
+    public_keys: str = ""
+    entries: list[Entry] = field(default_factory=list)
+    days: dict[str, Day] = field(default_factory=dict)
+    versions: dict[str, list[str]] = field(default_factory=dict)
+    volumes: dict[str, list[str]] = field(default_factory=dict)
+    topics: list[Topics] = field(default_factory=list)
+    parked: list[Json] = field(default_factory=list)
+    unsent: int = 0
+    quoted_in_logs: dict[str, list[str]] = field(default_factory=dict)
+
+    def save(self, path: Path) -> None:
+        path.write_bytes(TypeAdapter(History).dump_json(self))
+
+    @staticmethod
+    def load(path: Path) -> "History":
+        return TypeAdapter(History).validate_json(path.read_bytes())
+
+
+def instant(stamp: str) -> float:
+    return datetime.fromisoformat(stamp).timestamp()
