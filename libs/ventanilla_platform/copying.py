@@ -14,6 +14,8 @@ sql = load_queries(__file__, "catalogue")
 # With no timeout of its own, a call gets the connection's.
 _NO_HURRY_S = 7 * 86400
 _PIECE_BYTES = 2**20
+# A binary COPY holds 1,000 rows in memory whatever their size, unless its condition is volatile.
+_ROW_BY_ROW = "random() >= 0"
 
 
 class Table(NamedTuple):
@@ -85,6 +87,7 @@ async def copy_in(connection: Connection, table: Table, source: IO[bytes]) -> in
         schema_name=table.schema,
         columns=table.columns,
         source=pieces(),
+        where=_ROW_BY_ROW,
         format="binary",
         timeout=_NO_HURRY_S,
     )
