@@ -45,6 +45,7 @@ ACTS = {
     "replay-parked": Text("Evento reintentado", "Event replayed"),
     "reject-parked": Text("Evento rechazado", "Event rejected"),
     "republish": Text("Tópicos reconstruidos", "Topics rebuilt"),
+    "backup": Text("Copia de seguridad hecha", "Backup taken"),
     "restore": Text("Copia de seguridad restaurada", "Backup restored"),
     "load-codes": Text("Cuadro de códigos cargado", "Code list loaded"),
     "set-duties": Text("Obligaciones fijadas", "Duties set"),
