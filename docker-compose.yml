@@ -1,7 +1,7 @@
 # A whole installation on one machine. docs/deployment.md says how to use it.
 #
 #   ventanilla deploy secrets site --host NAME && ln -s site/compose.env .env
-#   docker compose up --detach --build --wait
+#   docker compose up --detach --build
 name: ventanilla
 
 x-container: &container

@@ -3,10 +3,11 @@
 import asyncio
 import json
 import os
+import shutil
 import socket
 import ssl
 import subprocess
-from contextlib import suppress
+from contextlib import ExitStack, suppress
 from datetime import timedelta
 
 import asyncpg
@@ -23,6 +24,7 @@ from tests.support.offers import simple_offer
 from tests.support.tables import readings, table
 from tools.deployment import Deployment, obstacle
 from ventanilla.events import DAYS_CLOSED, OFFERS_IN_FORCE, TOPICS
+from ventanilla_cli.deployment.site import prepare_site
 from ventanilla_cli.server.services import SUBSCRIPTIONS
 from ventanilla_intake.problems import HANDSHAKE_FAILED
 from ventanilla_local.java import JAVA_ENV
@@ -208,6 +210,22 @@ def test_the_jobs_can_run_again_and_the_audit_passes(site, closed_day):
     site.start("topics")
     assert "Closed days: " in site.admin("republish")
     assert "Alterations: 0" in site.admin("audit")
+
+
+def test_a_backup_is_restored_into_a_new_site(site, closed_day, tmp_path):
+    site.admin("backup", tmp_path / "backup.zip")
+    new = Site(tmp_path, {"VENTANILLA_LANG": "en"})
+    new.create()
+    with ExitStack() as stack:
+        stack.push(new)
+        new.start("postgres")
+        new.wait_until_ready("postgres")
+        new.admin("restore", tmp_path / "backup.zip", VENTANILLA_HOME=str(tmp_path / "restored"))
+        shutil.rmtree(new.site / "keys")
+        (tmp_path / "restored/keys").rename(new.site / "keys")
+        prepare_site(new.site, new.host, [])
+        new.start("migrate")
+        assert "Alterations: 0" in new.admin("audit")
 
 
 class TestKafka:

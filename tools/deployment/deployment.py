@@ -44,8 +44,7 @@ class Deployment:
         self._processes: dict[str, subprocess.Popen[bytes]] = {}
 
     def __enter__(self) -> Self:
-        self.logs.mkdir(parents=True, exist_ok=True)
-        self._create()
+        self.create()
         try:
             self._start_everything()
         except BaseException:
@@ -103,10 +102,12 @@ class Deployment:
         files = {"kafka_ca": folder / "kafka-ca.pem", "kafka_certificate": folder / "kafka.pem"}
         return client_options(Settings(kafka=self.kafka, **files))
 
-    def admin(self, *arguments: object) -> str:
+    def admin(self, *arguments: object, **env: str) -> str:
         """Runs `ventanilla admin`, in `site/out`, and returns what it printed."""
         admin = self._containers["admin"]
-        return programs.run([*admin.command, *arguments], env=admin.env, cwd=admin.program().cwd)
+        return programs.run(
+            [*admin.command, *arguments], env=admin.env | env, cwd=admin.program().cwd
+        )
 
     def data_of(self, name: str) -> Path:
         return self.site / "data" / name
@@ -116,6 +117,26 @@ class Deployment:
 
     def is_running(self, name: str) -> bool:
         return name in self._processes and self._processes[name].poll() is None
+
+    def create(self) -> None:
+        """Prepares the site, and starts nothing."""
+        self.logs.mkdir(parents=True, exist_ok=True)
+        network = _free_network()
+        self.host = f"{network}.2"
+        certified = {name: f"{network}.{n}" for n, name in enumerate(BROKERS + _INTAKES, start=3)}
+        names = (f"--alias={address}" for address in certified.values())
+        secrets = [programs.BIN / "ventanilla", "deploy", "secrets", self.site]
+        programs.run([*secrets, f"--host={self.host}", *names])
+        services = programs.compose_services(self.site, KAFKA_JAVA_OPTIONS=_SMALL_JAVA)
+        others = {name: f"{network}.{n}" for n, name in enumerate(services, start=10)}
+        self.addresses = {**others, **certified, "proxy": self.host}
+        cache = {k: v for k, v in os.environ.items() if k == "VENTANILLA_CACHE"}
+        for name, service in services.items():
+            root = self.folder / "containers" / name
+            self._containers[name] = Container(
+                name, service, root, self.addresses, cache | self._env
+            )
+        self._containers["admin"].mount()
 
     def start(self, name: str) -> None:
         """Returns at once for a service, and once it has succeeded for a job."""
@@ -149,24 +170,6 @@ class Deployment:
         """By each one's own health check. The proxy is ready once it reaches `web`."""
         for name in names:
             self._wait(name, lambda name=name: self._is_ready(name))
-
-    def _create(self) -> None:
-        network = _free_network()
-        self.host = f"{network}.2"
-        certified = {name: f"{network}.{n}" for n, name in enumerate(BROKERS + _INTAKES, start=3)}
-        names = (f"--alias={address}" for address in certified.values())
-        secrets = [programs.BIN / "ventanilla", "deploy", "secrets", self.site]
-        programs.run([*secrets, f"--host={self.host}", *names])
-        services = programs.compose_services(self.site, KAFKA_JAVA_OPTIONS=_SMALL_JAVA)
-        others = {name: f"{network}.{n}" for n, name in enumerate(services, start=10)}
-        self.addresses = {**others, **certified, "proxy": self.host}
-        cache = {k: v for k, v in os.environ.items() if k == "VENTANILLA_CACHE"}
-        for name, service in services.items():
-            root = self.folder / "containers" / name
-            self._containers[name] = Container(
-                name, service, root, self.addresses, cache | self._env
-            )
-        self._containers["admin"].mount()
 
     def _start_everything(self) -> None:
         waiting = [name for name in self._containers if name not in _ON_REQUEST]
