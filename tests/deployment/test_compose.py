@@ -220,10 +220,13 @@ def test_a_backup_is_restored_into_a_new_site(site, closed_day, tmp_path):
         stack.push(new)
         new.start("postgres")
         new.wait_until_ready("postgres")
-        new.admin("restore", tmp_path / "backup.zip", VENTANILLA_HOME=str(tmp_path / "restored"))
+        new.admin("restore", tmp_path / "backup.zip", "--home", tmp_path / "restored")
         shutil.rmtree(new.site / "keys")
         (tmp_path / "restored/keys").rename(new.site / "keys")
+        shutil.copy(tmp_path / "restored/kafka-authority.pem", new.site / "secrets")
         prepare_site(new.site, new.host, [])
+        for name in ("keys/ca.pem", "secrets/kafka-1/kafka-ca.pem"):
+            assert (new.site / name).read_text() == (site.site / name).read_text()
         new.start("migrate")
         assert "Alterations: 0" in new.admin("audit")
 

@@ -102,11 +102,11 @@ class Deployment:
         files = {"kafka_ca": folder / "kafka-ca.pem", "kafka_certificate": folder / "kafka.pem"}
         return client_options(Settings(kafka=self.kafka, **files))
 
-    def admin(self, *arguments: object, **env: str) -> str:
+    def admin(self, *arguments: object) -> str:
         """Runs `ventanilla admin`, in `site/out`, and returns what it printed."""
         admin = self._containers["admin"]
         return programs.run(
-            [*admin.command, *arguments], env=admin.env | env, cwd=admin.program().cwd
+            [*admin.command, *arguments], env=admin.env, cwd=admin.program().cwd
         )
 
     def data_of(self, name: str) -> Path:

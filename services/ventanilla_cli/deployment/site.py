@@ -127,7 +127,10 @@ def _kafka_certificates(site: _Site, names: list[str]) -> None:
         client = authority.new_client(root, f"ventanilla-{service}", site.now, until)
         site.certify(f"secrets/{service}/kafka.pem", client)
     for holder in (*BROKERS, *_KAFKA_CLIENTS):
-        site.keep(f"secrets/{holder}/kafka-ca.pem", lambda: root.certificate_pem)
+        name = f"secrets/{holder}/kafka-ca.pem"
+        trusted = site.keep(name, lambda: root.certificate_pem).encode()
+        if x509.load_pem_x509_certificate(trusted).subject == root.certificate.subject:
+            site.write(name, root.certificate_pem)  # Ours, and not a provider's.
 
 
 def _variables(site: _Site, host: str, user: str) -> None:
