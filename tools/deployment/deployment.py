@@ -105,9 +105,7 @@ class Deployment:
     def admin(self, *arguments: object) -> str:
         """Runs `ventanilla admin`, in `site/out`, and returns what it printed."""
         admin = self._containers["admin"]
-        return programs.run(
-            [*admin.command, *arguments], env=admin.env, cwd=admin.program().cwd
-        )
+        return programs.run([*admin.command, *arguments], env=admin.env, cwd=admin.program().cwd)
 
     def data_of(self, name: str) -> Path:
         return self.site / "data" / name
