@@ -108,7 +108,10 @@ def _day(text: object) -> date:
     with suppress(ValueError):
         if re.fullmatch(r"20[0-9]{2}-[0-9]{2}-[0-9]{2}", str(text)):
             return date.fromisoformat(str(text))
-    raise Invalid("escriba una fecha como 2026-03-15.", "write a date such as 2026-03-15.")
+    raise Invalid(
+        "escriba una fecha de 2000 a 2099, como 2026-03-15.",
+        "write a date from 2000 to 2099, such as 2026-03-15.",
+    )
 
 
 def _instant(text: object) -> datetime:

@@ -11,23 +11,13 @@ from ventanilla.language import Language
 from ventanilla.osinergmin.answers import FilingAnswerJson
 from ventanilla_filings import judging, queries
 from ventanilla_filings.receiving import BYTES_IN_MEMORY, Receiver
-from ventanilla_filings.routes.parameters import (
-    ChangedOn,
-    FileName,
-    Filer,
-    FormId,
-    Nil,
-    RefersTo,
-    Retire,
-    Wait,
-)
+from ventanilla_filings.routes.parameters import STATED, Filer, Stated, Wait
 from ventanilla_filings.statement import NIL_NEEDS, Statement
 from ventanilla_platform import api
 from ventanilla_platform.api import (
     DryRun,
     IdempotencyKey,
     InLanguage,
-    Period,
     Services,
 )
 from ventanilla_platform.runtime import Runtime
@@ -45,8 +35,6 @@ TOO_LARGE = Problem(
     status=413,
 )
 
-STATED = ("form", "period", "name", "nil", "retire", "changed_on", "refers_to")
-
 
 @router.post(
     "/filings",
@@ -63,28 +51,13 @@ async def file_form(
     response: Response,
     runtime: Services,
     language: InLanguage,
-    form: FormId,
-    period: Period,
-    name: FileName = None,
-    nil: Nil = False,
-    retire: Retire = False,
-    changed_on: ChangedOn = None,
-    refers_to: RefersTo = None,
+    statement: Stated,
     dry_run: DryRun = False,
     wait: Wait = None,
     idempotency_key: IdempotencyKey = None,
 ) -> FilingAnswerJson:
     """File a table or a document. The body is the file."""
     api.require_known_parameters(request, *STATED, "dry_run", "wait", "lang")
-    statement = Statement.checked(
-        form_id=form,
-        period=period and str(period),
-        name=name,
-        nil=nil,
-        retire=retire,
-        changed_on=changed_on,
-        refers_to=refers_to,
-    )
     throttle: Throttle = request.app.state.counter.throttle
     receiver: Receiver = request.app.state.receiver
     with throttle.connection(caller.name), throttle.buffer(caller.name) as hold:

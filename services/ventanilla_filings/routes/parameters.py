@@ -6,8 +6,9 @@ from fastapi import Depends, Query
 from pydantic import AfterValidator, Field
 
 from ventanilla.osinergmin import forms
+from ventanilla_filings.statement import Statement
 from ventanilla_platform.access import Caller
-from ventanilla_platform.api import Day, allow, one_line
+from ventanilla_platform.api import Day, Period, allow, one_line
 
 
 async def _form(
@@ -20,11 +21,30 @@ _Line = Annotated[str, Field(max_length=200), AfterValidator(one_line)]
 
 Filer = Annotated[Caller, allow("filer")]
 FormId = Annotated[str | None, Depends(_form)]
-FileName = Annotated[_Line | None, Query(description="The file's name.")]
-Nil = Annotated[bool, Query(description="There is nothing to report. Send no body.")]
-Retire = Annotated[bool, Query(description="Take these rows out of a register.")]
-ChangedOn = Annotated[Day | None, Query(description="When a register changed.")]
-RefersTo = Annotated[_Line | None, Query(description="What a document is about.")]
+
+
+async def _statement(
+    form: FormId,
+    period: Period,
+    name: Annotated[_Line | None, Query(description="The file's name.")] = None,
+    nil: Annotated[bool, Query(description="There is nothing to report. Send no body.")] = False,
+    retire: Annotated[bool, Query(description="Take these rows out of a register.")] = False,
+    changed_on: Annotated[Day | None, Query(description="When a register changed.")] = None,
+    refers_to: Annotated[_Line | None, Query(description="What a document is about.")] = None,
+) -> Statement:
+    return Statement.checked(
+        form_id=form,
+        period=period and str(period),
+        name=name,
+        nil=nil,
+        retire=retire,
+        changed_on=changed_on,
+        refers_to=refers_to,
+    )
+
+
+STATED = ("form", "period", "name", "nil", "retire", "changed_on", "refers_to")
+Stated = Annotated[Statement, Depends(_statement)]
 Wait = Annotated[
     float | None, Query(ge=0, allow_inf_nan=False, description="Seconds to wait for the verdict.")
 ]

@@ -13,23 +13,13 @@ from ventanilla.osinergmin import forms
 from ventanilla.siget.offer import FORM, Direction
 from ventanilla_filings import code_lists, judging, queries, receiving, tasks
 from ventanilla_filings.routes import filing
-from ventanilla_filings.routes.parameters import (
-    ChangedOn,
-    FileName,
-    Filer,
-    FormId,
-    Nil,
-    RefersTo,
-    Retire,
-)
-from ventanilla_filings.statement import Statement
+from ventanilla_filings.routes.parameters import STATED, Filer, Stated
 from ventanilla_platform import api
 from ventanilla_platform.api import (
     Code,
     Day,
     FilerOrRegulator,
     InLanguage,
-    Period,
     Services,
     SignedIn,
     as_uuid,
@@ -101,31 +91,16 @@ async def rehearsed_faults(
     request: Request,
     runtime: Services,
     language: InLanguage,
-    form: FormId,
-    period: Period,
-    name: FileName = None,
-    nil: Nil = False,
-    retire: Retire = False,
-    changed_on: ChangedOn = None,
-    refers_to: RefersTo = None,
+    statement: Stated,
 ) -> Response:
     """The same workbook for the file in the body, from a dry run. It files nothing."""
-    api.require_known_parameters(request, *filing.STATED, "lang")
-    statement = Statement.checked(
-        form_id=form,
-        period=period and str(period),
-        name=name,
-        nil=nil,
-        retire=retire,
-        changed_on=changed_on,
-        refers_to=refers_to,
-    )
+    api.require_known_parameters(request, *STATED, "lang")
     throttle: Throttle = request.app.state.counter.throttle
     with throttle.connection(caller.name), runtime.scratch() as folder:
         throttle.count_file(caller.name, is_dry_run=True)
         await judging.save(filing.pieces_of(request, runtime, statement), folder)
         decision = await judging.rehearse(runtime, caller.company or "", statement, folder)
-        book = await _faults(runtime, decision.report, folder, name, language)
+        book = await _faults(runtime, decision.report, folder, statement.name, language)
     return _download(book, "faults")
 
 

@@ -56,30 +56,21 @@ async def extend(
     return go_to(request, f"/days/{day}", done="extend")
 
 
-@router.post("/days/{day}/acts/close")
-async def close(
+@router.post("/days/{day}/acts/{act}")
+async def close_or_publish(
     request: Request,
     caller: Operator,
     day: Day,
-    act: Reasoned,
+    act: Literal["close", "publish"],
+    reasoned: Reasoned,
     runtime: Services,
     language: InLanguage,
 ) -> Response:
-    await operations.close(caller, day, act, runtime, language, Response())
-    return go_to(request, f"/days/{day}", done="close")
-
-
-@router.post("/days/{day}/acts/publish")
-async def publish(
-    request: Request,
-    caller: Operator,
-    day: Day,
-    act: Reasoned,
-    runtime: Services,
-    language: InLanguage,
-) -> Response:
-    await operations.publish(caller, day, act, runtime, language)
-    return go_to(request, f"/days/{day}", done="publish")
+    if act == "close":
+        await operations.close(caller, day, reasoned, runtime, language, Response())
+    else:
+        await operations.publish(caller, day, reasoned, runtime, language)
+    return go_to(request, f"/days/{day}", done=act)
 
 
 @router.get("/pipeline")
