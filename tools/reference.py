@@ -12,7 +12,7 @@ from ventanilla.osinergmin import catalogue as tables
 from ventanilla.osinergmin.code_lists import CodeList, printed_lists
 from ventanilla.osinergmin.descriptions import FormJson, described
 from ventanilla.siget.catalogue import cells, content, market, structure
-from ventanilla_cli.form_views import kind_of, meaning_of
+from ventanilla_cli.display.forms import kind_of, meaning_of
 from ventanilla_platform.settings import Settings
 
 ROOT = Path(__file__).parents[1]

@@ -16,10 +16,12 @@ from ventanilla.osinergmin.months import Month
 from ventanilla.osinergmin.recognition import Recognised
 from ventanilla.osinergmin.spool import Spool
 from ventanilla.siget.document import split
-from ventanilla_cli import diagnostics, inputs
-from ventanilla_cli.excerpts import Excerpts
-from ventanilla_cli.progress import progress_through
-from ventanilla_cli.terminal import Exit, name_of
+from ventanilla_cli import inputs
+from ventanilla_cli.display import diagnostics
+from ventanilla_cli.display.excerpts import Excerpts
+from ventanilla_cli.display.progress import progress_through
+from ventanilla_cli.paths import name_of
+from ventanilla_cli.terminal import Exit
 
 
 @dataclass(frozen=True)

@@ -17,7 +17,8 @@ from ventanilla.osinergmin.peak_hours import PeakHours
 from ventanilla.osinergmin.recognition import Recognised
 from ventanilla.osinergmin.spool import Spool
 from ventanilla_cli import checking, inputs
-from ventanilla_cli.terminal import name_of, warn
+from ventanilla_cli.paths import name_of
+from ventanilla_cli.terminal import warn
 
 TWO_FILES = Problem(
     "two-files-for-a-period",

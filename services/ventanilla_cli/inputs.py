@@ -17,7 +17,7 @@ from ventanilla.osinergmin.recognition import Recognised
 from ventanilla.osinergmin.source import Source, is_clutter
 from ventanilla.siget.document import is_known_flag, split
 from ventanilla.siget.offer import FORM
-from ventanilla_cli.terminal import reading
+from ventanilla_cli.paths import reading
 
 EMPTY_FOLDER = Problem(
     "empty-folder",

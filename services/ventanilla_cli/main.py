@@ -24,7 +24,8 @@ def main() -> None:
     # Help texts are chosen as the commands are defined, so the language had to come first.
     from ventanilla.errors import VentanillaError
     from ventanilla_cli.commands import app
-    from ventanilla_cli.terminal import SYSTEM_FAILED, cause_of, complain, exit_code
+    from ventanilla_cli.paths import SYSTEM_FAILED, cause_of
+    from ventanilla_cli.terminal import complain, exit_code
 
     try:
         app(arguments, prog_name="ventanilla")

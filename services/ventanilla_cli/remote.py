@@ -16,7 +16,7 @@ from ventanilla.language import preferred_language
 from ventanilla.siget.gate import MARKET_ZONE
 from ventanilla.siget.offer import Direction, Offer
 from ventanilla.siget.profile import DEFAULT_PROFILE, Profile
-from ventanilla_cli.commands.options import profile_at
+from ventanilla_cli.paths import profile_at
 
 NOTHING_IN_FORCE = Problem(
     "nothing-in-force",

@@ -1,45 +1,18 @@
-"""Writing to the user, and reading the files that they name."""
+"""Writing to the user, in their language, and the exit code that they get."""
 
 import json
-import shutil
-import sys
-import tempfile
-from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Sequence
 from datetime import datetime
 from enum import IntEnum
-from pathlib import Path
-from typing import IO
 
 import click
 
 from ventanilla import language
-from ventanilla.errors import Problem, ServerError, VentanillaError
-from ventanilla.language import preferred_language, printable
-
-CANNOT_READ = Problem(
-    "cannot-read",
-    es="No se pudo leer {path}: {cause}. Revise la ruta.",
-    en="Could not read {path}: {cause}. Check the path.",
-)
-CANNOT_WRITE = Problem(
-    "cannot-write",
-    es="No se pudo escribir {path}: {cause}. Revise la ruta.",
-    en="Could not write {path}: {cause}. Check the path.",
-)
-SYSTEM_FAILED = Problem(
-    "system-failed",
-    es="El sistema no dejó leer o escribir: {cause}.",
-    en="The system did not allow a read or a write: {cause}.",
-)
+from ventanilla.errors import ServerError, VentanillaError
+from ventanilla.language import preferred_language
 
 # The statuses with which the server says that the call is wrong, or is not this role's to make.
 _WRONG_CALLS = (400, 403, 404, 405, 415)
-_CAUSES = {
-    FileNotFoundError: ("no existe", "it does not exist"),
-    IsADirectoryError: ("es una carpeta", "it is a folder"),
-    PermissionError: ("falta permiso", "permission is lacking"),
-}
 _COLOURS = {
     **dict.fromkeys(("accepted", "matched", "open", "on-time"), "green"),
     **dict.fromkeys(("error", "rejected", "refused"), "red"),
@@ -117,47 +90,3 @@ def print_table(headings: str, rows: Iterable[Sequence[object]]) -> None:
             p + c if n[:1] == ">" else c + p for n, c, p in zip(names, line, pads, strict=True)
         )
         click.secho("  " + "  ".join(cells).rstrip(), dim=number == 0 or None)
-
-
-def name_of(path: Path) -> str:
-    return printable(str(path), longest=4096)
-
-
-@contextmanager
-def reading(path: Path) -> Iterator[None]:
-    try:
-        yield
-    except OSError as error:
-        raise CANNOT_READ(path=path, cause=cause_of(error)) from None
-
-
-def read_path(path: Path, limit_bytes: int = 2**28) -> bytes:
-    """Reads at most one byte beyond the limit, which is enough to show that it was passed."""
-    with reading(path), path.open("rb") as file:
-        return file.read(limit_bytes + 1)
-
-
-@contextmanager
-def writing(path: Path | None) -> Iterator[IO[bytes]]:
-    """With no path, to standard output. A failure leaves an existing file as it was."""
-    if path is None or str(path) == "-":
-        yield sys.stdout.buffer
-        sys.stdout.buffer.flush()
-        return
-    try:
-        with tempfile.TemporaryFile() as draft:
-            yield draft
-            draft.seek(0)
-            with path.open("wb") as file:
-                shutil.copyfileobj(draft, file)
-    except OSError as error:
-        raise CANNOT_WRITE(path=path, cause=cause_of(error)) from None
-
-
-def write_path(path: Path | None, content: bytes) -> None:
-    with writing(path) as file:
-        file.write(content)
-
-
-def cause_of(error: OSError) -> str:
-    return either(*_CAUSES[type(error)]) if type(error) in _CAUSES else str(error.strerror or error)

@@ -19,8 +19,8 @@ from ventanilla.findings import Report
 from ventanilla.siget import rows
 from ventanilla.siget.document import split
 from ventanilla.siget.reader import examine
-from ventanilla_cli.diagnostics import findings_text
-from ventanilla_cli.excerpts import Excerpts
+from ventanilla_cli.display.diagnostics import findings_text
+from ventanilla_cli.display.excerpts import Excerpts
 
 codes = st.from_regex(r"[-_.#/]{0,2}[A-Z0-9][A-Z0-9_.#/-]{0,9}", fullmatch=True)
 powers = st.builds(lambda n, e: Decimal(n).scaleb(e), st.integers(0, 9999), st.integers(-9, 7))

@@ -6,7 +6,17 @@ and the participant's commands must work on Windows.
 
 import click
 
-from ventanilla_cli.commands import files, filing, forms, operating, prices, running, watching
+from ventanilla_cli.commands import (
+    analyses,
+    files,
+    filing,
+    forms,
+    operating,
+    prices,
+    running,
+    verifying,
+    watching,
+)
 from ventanilla_cli.commands.admin import admin
 from ventanilla_cli.commands.deploying import deploy
 from ventanilla_cli.commands.options import Group, option
@@ -23,12 +33,12 @@ from ventanilla_cli.terminal import either
         watching.diff,
         filing.copy,
         filing.withdraw,
-        files.verify,
+        verifying.verify,
         forms.forms,
         forms.template,
         forms.obligations,
         prices.png,
-        prices.discrepancies,
+        analyses.discrepancies,
         operating.day,
         operating.parked,
         running.up,

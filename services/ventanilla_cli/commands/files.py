@@ -1,14 +1,12 @@
-"""Commands that need no server: check, convert and verify."""
+"""Commands that read a file with no server: check and convert."""
 
-import hashlib
 import json
-import re
 import tempfile
 import textwrap
 from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
-from typing import IO, Any
+from typing import IO
 
 import click
 
@@ -20,12 +18,11 @@ from ventanilla.osinergmin.recognition import Recognised
 from ventanilla.osinergmin.spool import Spool
 from ventanilla.osinergmin.tables import NOT_A_TABLE
 from ventanilla.siget import sheets
-from ventanilla.workbook import is_workbook
-from ventanilla_cli import checking, diagnostics, inputs, terminal
+from ventanilla_cli import checking, inputs, terminal
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.options import PATH, argument, option
-from ventanilla_cli.outgoing import Outgoing
-from ventanilla_cli.terminal import Exit, either, name_of, read_path, say, when
+from ventanilla_cli.paths import profile_at, write_path, writing
+from ventanilla_cli.terminal import Exit, either, say
 
 OVER_ITSELF = Problem(
     "output-is-input",
@@ -73,7 +70,7 @@ def check(
     faults: Path | None,
     as_json: bool,
 ) -> None:
-    profile, results = options.profile_at(profile_file), Counter[Exit]()
+    profile, results = profile_at(profile_file), Counter[Exit]()
     skipped: dict[str, None] = {}
     paths = inputs.files_in(files)
     if faults and paths[1:]:
@@ -111,7 +108,7 @@ def _write_faults(output: Path, report: Report, found: Recognised | None) -> Non
 
     if found is None:
         raise ONE_TABLE()
-    terminal.write_path(output, faults_workbook(report, found.source, preferred_language()))
+    write_path(output, faults_workbook(report, found.source, preferred_language()))
 
 
 def _require_another(output: Path | None, original: Path) -> None:
@@ -163,8 +160,8 @@ def convert(
         if found := inputs.identify(opened, file, form, period):
             _convert_table(file, opened, found, to, output)
             return
-        offer = checking.read_offer(file, opened, options.profile_at(profile_file))
-    with terminal.writing(output) as out:
+        offer = checking.read_offer(file, opened, profile_at(profile_file))
+    with writing(output) as out:
         _OFFER_WRITERS[to](offer, out)
 
 
@@ -179,85 +176,5 @@ def _convert_table(
         spool = Spool(rows)
         checked = checking.check_form(path, file, found, spool)
         checked.require_accepted()
-        with terminal.writing(output) as out:
+        with writing(output) as out:
             WRITERS[to](Content(found.form, checked.period, spool, preferred_language()), out)
-
-
-@click.command(
-    help=either(
-        "Comprueba sin conexión un recibo, una constancia o un sello, y que corresponde a FILE.",
-        "Verify a receipt, a constancia or a seal offline, and that it belongs to FILE.",
-    )
-)
-@argument("receipt", "El JSON guardado.", "The saved JSON.", type=PATH)
-@argument("file", "El archivo enviado.", "The file that was sent.", type=PATH, required=False)
-@option(
-    "--key",
-    "La clave pública: receipts.pub.",
-    "The public key: receipts.pub.",
-    type=PATH,
-    required=True,
-)
-@option(
-    "--previous",
-    "El sello anterior, para seguir la cadena.",
-    "The seal before, to follow the chain.",
-    type=PATH,
-)
-def verify(receipt: Path, file: Path | None, key: Path, previous: Path | None) -> None:
-    from ventanilla import receipts
-
-    saved, keys = read_path(receipt), read_path(key)
-    digests, earlier = file and _digests(file), read_path(previous) if previous else None
-    try:
-        documents = receipts.read_documents(saved)
-        for document in documents:
-            receipts.verify(document, keys)
-        if digests:
-            receipts.require_names(documents[-1], *digests)
-        if earlier is not None:
-            receipts.verify_chain(receipts.read_document(earlier), documents[0])
-    except VentanillaError as error:
-        terminal.complain(error)
-        raise SystemExit(Exit.REJECTED) from None
-    for document in documents:
-        _describe(document)
-    if file:
-        say(f"Corresponde a {name_of(file)}.", f"It belongs to {name_of(file)}.")
-    if previous:
-        say(f"Sigue al sello {name_of(previous)}.", f"It follows the seal {name_of(previous)}.")
-
-
-def _digests(path: Path) -> list[str]:
-    """An offer's workbook was sent as its clean text, and a file's own [FIN] may have ended it."""
-    with inputs.opened(path) as file:
-        file.seek(0)
-        own = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[call-overload]
-        head = inputs.offer_bytes(file, siget.Profile())
-    sent = [Outgoing.of("", head, siget.Profile()).data] if is_workbook(head) else []
-    sent += re.split(rb"\n\[FIN]\r?$", head, maxsplit=1, flags=re.MULTILINE)[:-1]
-    return [own, *(hashlib.sha256(data).hexdigest() for data in sent)]
-
-
-def _describe(document: dict[str, Any]) -> None:
-    if document["type"] == "seal":
-        day, count, closed = document["day"], len(document["offers"]), when(document["closed_at"])
-        say(
-            f"Firma válida. Sello del {day}, cerrado el {closed}. Ofertas vigentes: {count}.",
-            f"Good signature. Seal of {day}, closed at {closed}. Offers in force: {count}.",
-        )
-    elif document["type"] == "constancia":
-        about = diagnostics.table_text(
-            document["form"], document["period"], document["rows"] or None
-        )
-        what, issuer = f"{document['company']}, {about}, v{document['version']}", document["issuer"]
-        say(
-            f"Firma válida. Constancia de {issuer}: {what}.",
-            f"Good signature. Constancia from {issuer}: {what}.",
-        )
-    else:
-        number, sender, at = document["submission_id"], document["sender"], document["received_at"]
-        say(
-            f"Firma válida. Recibo {number}, de {sender}, recibido el {when(at)}.",
-            f"Good signature. Receipt {number}, from {sender}, received at {when(at)}.",
-        )

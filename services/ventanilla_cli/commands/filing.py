@@ -15,8 +15,9 @@ from ventanilla.siget.offer import Direction
 from ventanilla_cli import inputs
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.options import DAY, DIRECTION, FOLDER, PATH, argument, option
-from ventanilla_cli.outgoing import Outgoing
-from ventanilla_cli.terminal import either, name_of
+from ventanilla_cli.paths import name_of
+from ventanilla_cli.sending.outgoing import Outgoing
+from ventanilla_cli.terminal import either
 
 ENTRY_NEEDS_BOTH = Problem(
     "entry-needs-both",
@@ -110,10 +111,10 @@ def submit(
     as_json: bool,
     **statement: Any,
 ) -> None:
-    from ventanilla_cli.keeping import Keeper
     from ventanilla_cli.remote import Remote
-    from ventanilla_cli.sending import Sender
-    from ventanilla_cli.uploading import Upload, Uploader
+    from ventanilla_cli.sending.keeping import Keeper
+    from ventanilla_cli.sending.offers import Sender
+    from ventanilla_cli.sending.tables import Upload, Uploader
 
     if nil == bool(files) or (nil and not (form and period)):
         raise FILES_OR_NIL()
@@ -175,9 +176,9 @@ def withdraw(
     receipts: Path | None,
     as_json: bool,
 ) -> None:
-    from ventanilla_cli.keeping import Keeper
     from ventanilla_cli.remote import Remote
-    from ventanilla_cli.sending import Sender
+    from ventanilla_cli.sending.keeping import Keeper
+    from ventanilla_cli.sending.offers import Sender
 
     remote = Remote(credentials)
     operator = remote.operator(principal)
@@ -222,9 +223,9 @@ def copy(
     receipts: Path | None,
     as_json: bool,
 ) -> None:
-    from ventanilla_cli.keeping import Keeper
     from ventanilla_cli.remote import Remote
-    from ventanilla_cli.sending import Sender
+    from ventanilla_cli.sending.keeping import Keeper
+    from ventanilla_cli.sending.offers import Sender
 
     days = sorted({target for text in targets for target in options.read_days(text)})
     remote, batch = Remote(credentials), []

@@ -9,10 +9,11 @@ import click
 from ventanilla.errors import Problem
 from ventanilla.language import preferred_language
 from ventanilla.siget.offer import FORM, Direction
-from ventanilla_cli import form_views
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.options import DAY, DIRECTION, FOLDER, PATH, argument, option
-from ventanilla_cli.terminal import either, print_each, print_json, write_path
+from ventanilla_cli.display.forms import show_form, show_forms, show_obligations
+from ventanilla_cli.paths import write_path
+from ventanilla_cli.terminal import either, print_each, print_json
 
 FOR_OFFERS = Problem(
     "only-for-offers",
@@ -36,9 +37,9 @@ def forms(form: str | None, as_json: bool) -> None:
     if as_json:
         print_json(found)
     elif form:
-        form_views.show_form(found[0])
+        show_form(found[0])
     else:
-        form_views.show_forms(found)
+        show_forms(found)
 
 
 @click.command(
@@ -113,4 +114,4 @@ def obligations(
     if as_json:
         print_each(found)
     else:
-        form_views.show_obligations(found)
+        show_obligations(found)

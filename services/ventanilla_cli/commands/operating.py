@@ -7,9 +7,11 @@ from urllib.parse import quote
 import click
 
 from ventanilla.siget.layouts import FLAGS
-from ventanilla_cli import terminal, views
+from ventanilla_cli import terminal
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.options import Group, argument, option
+from ventanilla_cli.display.days import show_gate
+from ventanilla_cli.paths import write_path
 from ventanilla_cli.terminal import Exit, either, say, when
 
 day = Group(
@@ -68,7 +70,7 @@ def publish(day: date, reason: str, credentials: Path) -> None:
 @options.output
 def seal(day: date, credentials: Path, output: Path | None) -> None:
     response = options.api_of(credentials).call("GET", f"/v1/days/{day}/seal")
-    terminal.write_path(output, response.content + b"\n")
+    write_path(output, response.content + b"\n")
 
 
 @day.command(
@@ -92,7 +94,7 @@ def export(day: date, credentials: Path, output: Path | None, table: str) -> Non
     is_workbook = output is not None and output.suffix.lower() == ".xlsx"
     params = {"format": "xlsx" if is_workbook else "csv", "table": table}
     response = options.api_of(credentials).call("GET", f"/v1/days/{day}/export", params=params)
-    terminal.write_path(output, response.content)
+    write_path(output, response.content)
 
 
 @parked.command("list", help=either("Muestra los eventos apartados.", "Show the parked events."))
@@ -136,7 +138,7 @@ def reject(parked_id: str, reason: str, credentials: Path) -> None:
 
 def _act(credentials: Path, day: date, act: str, **body: str) -> None:
     response = options.api_of(credentials).call("POST", f"/v1/days/{day}/{act}", json=body)
-    views.show_gate(response.json())
+    show_gate(response.json())
     if response.status_code == 202:
         say(
             "Aún faltan veredictos. Vea «ventanilla status» y «ventanilla parked list».",

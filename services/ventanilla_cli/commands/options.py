@@ -14,8 +14,7 @@ from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.months import Month
 from ventanilla.siget.gate import MARKET_ZONE
 from ventanilla.siget.offer import FORM, Direction
-from ventanilla.siget.profile import DEFAULT_PROFILE, Profile, profile_source, read_profile
-from ventanilla_cli.terminal import either, read_path
+from ventanilla_cli.terminal import either
 
 if TYPE_CHECKING:
     from ventanilla.client.api import Api
@@ -95,13 +94,6 @@ def api_of(credentials: Path) -> "Api":
     from ventanilla_cli.remote import Remote
 
     return Remote(credentials).api
-
-
-def profile_at(path: Path | None) -> Profile:
-    """From a profile file, or from the one that a credentials folder carries."""
-    if path is None:
-        return DEFAULT_PROFILE
-    return read_profile(profile_source(read_path(path / "profile.toml" if path.is_dir() else path)))
 
 
 # Whether a path can be read is found out by reading it, with a message of our own.

@@ -1,4 +1,4 @@
-"""`ventanilla png` and `ventanilla discrepancies`: prices, and what follows from the tables."""
+"""`ventanilla png`: prices by substation, and the factor that adjusts them."""
 
 import json
 from collections.abc import Iterable
@@ -6,33 +6,16 @@ from datetime import date
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import click
-
 from ventanilla.errors import Problem
-from ventanilla.language import preferred_language
-from ventanilla.osinergmin.months import Month
-from ventanilla_cli import terminal
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.options import DAY, PATH, Decorator, Group, argument, option
-from ventanilla_cli.terminal import Exit, either, print_each, print_json, read_path, warn
+from ventanilla_cli.paths import read_path, write_path
+from ventanilla_cli.terminal import either, print_each, print_json
 
 if TYPE_CHECKING:
-    from ventanilla.client.api import Api
-    from ventanilla.discrepancies.kinds import DiscrepancyJson
-    from ventanilla.png.balances import BalanceJson
     from ventanilla.png.calls import PriceJson
     from ventanilla.png.tariffs import Tariffs
 
-FILES_OR_SERVER = Problem(
-    "files-or-server",
-    es="Indique una carpeta de tablas, o --credentials para usar las presentadas.",
-    en="Name a folder of tables, or give --credentials to use those that were filed.",
-)
-ONLY_OFFLINE = Problem(
-    "only-offline",
-    es="{flag} es para una carpeta de tablas. Con las presentadas rige lo que tiene el servidor.",
-    en="{flag} is for a folder of tables. With those that were filed, the server's own holds.",
-)
 RECORD_NEEDS = Problem(
     "record-needs",
     es="--record necesita --month y las credenciales del regulador, y no admite --last-fa.",
@@ -42,11 +25,6 @@ NEEDS_RECORD = Problem(
     "needs-record",
     es="--reason es el motivo de un registro. Añada --record, o quítelo.",
     en="--reason is the reason for a record. Add --record, or leave it out.",
-)
-WHOLE_REVIEW = Problem(
-    "whole-review",
-    es="--review suma varios meses, y no admite --period ni --working.",
-    en="--review sums several months, and takes neither --period nor --working.",
 )
 TABLE_FORMAT = Problem(
     "table-format",
@@ -68,24 +46,18 @@ _date = option(
 _fa = option(
     "--fa", "El factor de actualización vigente.", "The adjustment factor in force.", metavar="X"
 )
-_quarters = option(
+quarters_option = option(
     "--quarter quarters",
     "Otro trimestre (TOML).",
     "A further quarter (TOML).",
     type=PATH,
     multiple=True,
 )
-_indices = option(
+indices_option = option(
     "--indices",
     "Una tabla de mes, PPM, PEMP, PEMF, PPL, PELP y PELF, de la que sale el FA.",
     "A table of month, PPM, PEMP, PEMF, PPL, PELP and PELF, which gives FA.",
     type=PATH,
-)
-_tables = argument(
-    "files", "Carpetas o tablas.", "Folders or tables.", type=PATH, nargs=-1, metavar="[FOLDER...]"
-)
-_company = option(
-    "--company", "Solo esta empresa.", "Only this company.", type=str.upper, metavar="CODE"
 )
 
 
@@ -130,8 +102,8 @@ def _index(name: str, es: str, en: str) -> Decorator[Any]:
     "The part of each price that is balance, which FA leaves alone.",
     metavar="PPN,PENP,PENF",
 )
-@_quarters
-@_indices
+@quarters_option
+@indices_option
 @options.credentials(required=False)
 @options.as_json
 def price(
@@ -144,12 +116,12 @@ def price(
     **given: Any,
 ) -> None:
     from ventanilla.png import calls
-    from ventanilla_cli import price_views
+    from ventanilla_cli.display.prices import show_price
 
     parts = calls.read_balance(balance) if balance else None
-    tariffs = _tariffs(credentials, quarters, indices)
+    tariffs = tariffs_from(credentials, quarters, indices)
     found = calls.price(" ".join(substation), **given, balance=parts, tariffs=tariffs)
-    print_json(found) if as_json else price_views.show_price(found)
+    print_json(found) if as_json else show_price(found)
 
 
 @png.command(
@@ -180,7 +152,7 @@ def price(
     is_flag=True,
 )
 @options.reason()
-@_quarters
+@quarters_option
 @options.credentials(required=False)
 @options.as_json
 def adjust(
@@ -193,12 +165,12 @@ def adjust(
     **given: Any,
 ) -> None:
     from ventanilla.png import calls
-    from ventanilla_cli import price_views
+    from ventanilla_cli.display.prices import show_adjustment
 
     if reason and not record:
         raise NEEDS_RECORD()
     if not record:
-        found = calls.adjust(**given, last_fa=last_fa, tariffs=_tariffs(credentials, quarters))
+        found = calls.adjust(**given, last_fa=last_fa, tariffs=tariffs_from(credentials, quarters))
     elif credentials and given["month"] and not (last_fa or quarters):
         found = (
             options.api_of(credentials)
@@ -207,7 +179,7 @@ def adjust(
         )
     else:
         raise RECORD_NEEDS()
-    print_json(found) if as_json else price_views.show_adjustment(found, record)
+    print_json(found) if as_json else show_adjustment(found, record)
 
 
 @png.command(
@@ -219,8 +191,8 @@ def adjust(
 @_date
 @_fa
 @options.output
-@_quarters
-@_indices
+@quarters_option
+@indices_option
 @options.credentials(required=False)
 @options.as_json
 def table(
@@ -233,107 +205,13 @@ def table(
     as_json: bool,
 ) -> None:
     from ventanilla.png import calls
-    from ventanilla_cli import price_views
+    from ventanilla_cli.display.prices import show_price_table
 
-    prices = calls.price_table(_tariffs(credentials, quarters, indices), day, fa)
+    prices = calls.price_table(tariffs_from(credentials, quarters, indices), day, fa)
     if output:
-        terminal.write_path(output, _as_file(prices, output.suffix.lower(), as_json))
+        write_path(output, _as_file(prices, output.suffix.lower(), as_json))
     else:
-        print_each(prices) if as_json else price_views.show_price_table(prices)
-
-
-@png.command(
-    help=either(
-        "Calcula los saldos, de una carpeta o de lo presentado.",
-        "Work out balances, from a folder or from what was filed.",
-    )
-)
-@_tables
-@option("--bars", "El mapa de barras.", "The bar map.", type=PATH)
-@_quarters
-@_indices
-@options.credentials(required=False)
-@_company
-@options.period
-@option(
-    "--review",
-    "Da el saldo por compensación de esa revisión.",
-    "Give the compensation balance for that review.",
-    type=Month.parse,
-    metavar="YYYYMM",
-)
-@option("--working", "Muestra el cálculo de cada fila.", "Show each row's working.", is_flag=True)
-@options.as_json
-def balance(
-    files: tuple[Path, ...],
-    bars: Path | None,
-    quarters: tuple[Path, ...],
-    indices: Path | None,
-    credentials: Path | None,
-    company: str | None,
-    period: str | None,
-    review: Month | None,
-    working: bool,
-    as_json: bool,
-) -> None:
-    from ventanilla.png import balances
-    from ventanilla_cli import price_views
-
-    if review and (period or working):
-        raise WHOLE_REVIEW()
-    if files:
-        found = _balances_in(files, credentials, quarters, indices, bars)
-    else:
-        server = _server(credentials, bars=bars, quarter=quarters, indices=indices)
-        found = list(server.items("/v1/png/balances", company=company))
-    found = [b for b in found if company in (None, b["company"])]
-    if review:
-        saldo = balances.compensation(found, review)
-        print_json(saldo) if as_json else price_views.show_compensation(saldo)
-        return
-    found = [b for b in found if period in (None, b["period"])]
-    print_each(found) if as_json else price_views.show_balances(found, working)
-
-
-@click.command(
-    help=either(
-        "Busca dónde discrepan las tablas. Sale con 1 si halla algo.",
-        "Find where tables disagree. Exits with 1 if it finds anything.",
-    )
-)
-@_tables
-@options.credentials(required=False)
-@_company
-@options.period
-@option("--energy-tolerance", "En %; si se omite, 0.5.", "In %; by default 0.5.", metavar="X")
-@option("--demand-tolerance", "En %; si se omite, 0.5.", "In %; by default 0.5.", metavar="X")
-@option(
-    "--money-tolerance", "En soles; si se omite, 0.01.", "In soles; by default 0.01.", metavar="X"
-)
-@option("--no-sunday-peak", "Los domingos no tienen punta.", "Sundays have no peak.", is_flag=True)
-@option("--holidays", "Días sin punta.", "Days with no peak.", metavar="DAY,DAY")
-@options.as_json
-def discrepancies(
-    files: tuple[Path, ...],
-    credentials: Path | None,
-    company: str | None,
-    period: str | None,
-    as_json: bool,
-    **rules: Any,
-) -> None:
-    from ventanilla_cli import price_views
-
-    if files:
-        found = _discrepancies_in(files, **rules)
-    else:
-        found = list(
-            _server(credentials, **rules).items("/v1/discrepancies", company=company, period=period)
-        )
-    found = [
-        d for d in found if company in (None, *d["companies"]) and period in (None, d["period"])
-    ]
-    print_each(found) if as_json else price_views.show_discrepancies(found)
-    raise SystemExit(Exit.REJECTED if found else Exit.OK)
+        print_each(prices) if as_json else show_price_table(prices)
 
 
 def _as_file(prices: list["PriceJson"], suffix: str, as_json: bool) -> bytes:
@@ -348,57 +226,7 @@ def _as_file(prices: list["PriceJson"], suffix: str, as_json: bool) -> bytes:
     raise TABLE_FORMAT(suffix=suffix)
 
 
-def _balances_in(
-    files: Iterable[Path],
-    credentials: Path | None,
-    quarters: Iterable[Path],
-    indices: Path | None,
-    bars: Path | None,
-) -> list["BalanceJson"]:
-    from ventanilla.osinergmin.peak_hours import PeakHours
-    from ventanilla.png import balances
-    from ventanilla_cli.folders import read_tables
-
-    tariffs = _tariffs(credentials, quarters, indices, bars)
-    others = filter(None, (bars, indices, *quarters))
-    filings = read_tables(files, balances.FORMS, PeakHours(), but=others)
-    if not (credentials or indices):
-        warn(
-            "Se usa FA 1. Si hubo reajustes, indique --indices o --credentials.",
-            "FA is taken to be 1. If there were adjustments, give --indices or --credentials.",
-        )
-    return balances.balances(filings, tariffs, preferred_language())
-
-
-def _discrepancies_in(
-    files: Iterable[Path], no_sunday_peak: bool, holidays: str | None, **tolerances: str | None
-) -> list["DiscrepancyJson"]:
-    from ventanilla.discrepancies import search
-    from ventanilla.discrepancies.kinds import Tolerances
-    from ventanilla.osinergmin.peak_hours import PeakHours, read_holidays
-    from ventanilla.png.figures import figure
-    from ventanilla_cli.folders import read_tables
-
-    allowed = Tolerances(
-        **{
-            name.removesuffix("_tolerance"): figure(_flag(name), text, "not negative")
-            for name, text in tolerances.items()
-            if text is not None
-        }
-    )
-    filings = read_tables(
-        files, search.FORMS, PeakHours(not no_sunday_peak, read_holidays(holidays or ""))
-    )
-    for filed, others in search.uncompared(filings):
-        name, wanted = terminal.name_of(Path(filed.file or "")), " / ".join(others)
-        warn(
-            f"{name} no se comparó con {wanted}: falta el de {filed.period}.",
-            f"{name} was not compared with {wanted}: there is none for {filed.period}.",
-        )
-    return [found.to_json(preferred_language()) for found in search.discrepancies(filings, allowed)]
-
-
-def _tariffs(
+def tariffs_from(
     credentials: Path | None,
     quarters: Iterable[Path],
     indices: Path | None = None,
@@ -421,15 +249,3 @@ def _tariffs(
             {"valid_from": None, "bars": read_bars(read_path(bars), Tariffs(loaded))}
         ]
     return Tariffs(loaded)
-
-
-def _server(credentials: Path | None, **offline: object) -> "Api":
-    for name in (name for name, value in offline.items() if value):
-        raise ONLY_OFFLINE(flag=_flag(name))
-    if credentials is None:
-        raise FILES_OR_SERVER()
-    return options.api_of(credentials)
-
-
-def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")

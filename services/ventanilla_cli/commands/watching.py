@@ -8,10 +8,17 @@ import click
 from ventanilla.errors import Problem
 from ventanilla.siget.changes import changes
 from ventanilla.siget.offer import Direction, Offer
-from ventanilla_cli import checking, inputs, views
+from ventanilla_cli import checking, inputs
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.forms import obligations
 from ventanilla_cli.commands.options import argument, option
+from ventanilla_cli.display.days import (
+    show_comparison,
+    show_contracts,
+    show_gate,
+    show_participants,
+)
+from ventanilla_cli.paths import profile_at
 from ventanilla_cli.terminal import either, print_json
 
 DIFF_USAGE = Problem(
@@ -54,9 +61,9 @@ def status(day: date | None, credentials: Path, as_json: bool) -> None:
     if as_json:
         print_json({**found, "bilaterals": matches})
         return
-    views.show_gate(found)
-    views.show_participants(found["participants"])
-    views.show_contracts(matches)
+    show_gate(found)
+    show_participants(found["participants"])
+    show_contracts(matches)
 
 
 @click.command(
@@ -104,9 +111,9 @@ def diff(
     if as_json:
         print_json(comparison)
     else:
-        views.show_comparison(comparison)
+        show_comparison(comparison)
 
 
 def _offer_in(path: Path, credentials: Path | None) -> Offer:
     with inputs.opened(path) as file:
-        return checking.read_offer(path, file, options.profile_at(credentials))
+        return checking.read_offer(path, file, profile_at(credentials))

@@ -9,8 +9,8 @@ from asyncpg import InsufficientPrivilegeError
 from ventanilla.errors import Problem, VentanillaError
 from ventanilla_cli.deployment import acls, roles
 from ventanilla_cli.deployment.subscribers import Subscribers
+from ventanilla_cli.paths import read_path
 from ventanilla_cli.server import setup, topics
-from ventanilla_cli.terminal import read_path
 from ventanilla_platform.settings import Settings
 
 MAY_NOT_GRANT = Problem(

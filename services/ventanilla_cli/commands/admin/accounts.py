@@ -11,7 +11,8 @@ from ventanilla_cli import terminal
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.admin.desk import Desk, at_desk
 from ventanilla_cli.commands.options import DAY, FOLDER, argument, option
-from ventanilla_cli.terminal import either, name_of, say, warn
+from ventanilla_cli.paths import name_of
+from ventanilla_cli.terminal import either, say, warn
 
 if TYPE_CHECKING:
     from ventanilla_platform.access import Role

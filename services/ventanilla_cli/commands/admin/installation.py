@@ -9,7 +9,8 @@ from ventanilla_cli import terminal
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.admin.desk import Desk, at_desk
 from ventanilla_cli.commands.options import PATH, argument, option
-from ventanilla_cli.terminal import Exit, either, read_path, say, when
+from ventanilla_cli.paths import read_path
+from ventanilla_cli.terminal import Exit, either, say, when
 
 
 @click.command(

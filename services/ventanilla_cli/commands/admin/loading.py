@@ -8,7 +8,8 @@ from ventanilla.siget.profile import profile_source
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.admin.desk import Desk, at_desk
 from ventanilla_cli.commands.options import DAY, FOLDER, PATH, Group, argument, option
-from ventanilla_cli.terminal import either, read_path, say, warn
+from ventanilla_cli.paths import read_path
+from ventanilla_cli.terminal import either, say, warn
 
 load = Group(
     "load",

@@ -1,37 +1,23 @@
-"""Sends a batch of files: guards first, then every receipt, then every verdict."""
+"""Sends a batch of offers."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import click
 
 from ventanilla.answers import VerdictJson
 from ventanilla.client import Answer, Client, Pending
-from ventanilla.errors import Problem, ServerError
-from ventanilla.findings import FindingJson, Rule
-from ventanilla.osinergmin.answers import FilingVerdict
+from ventanilla.errors import ServerError
 from ventanilla.siget.catalogue.market import DROPPED_EQUIPMENT, NOT_YOUR_OPERATOR
-from ventanilla_cli import diagnostics, terminal
-from ventanilla_cli.excerpts import Excerpts
-from ventanilla_cli.keeping import Keeper
-from ventanilla_cli.outgoing import Outgoing
+from ventanilla_cli import terminal
+from ventanilla_cli.display import diagnostics
+from ventanilla_cli.display.excerpts import Excerpts
 from ventanilla_cli.remote import Remote
-from ventanilla_cli.terminal import Exit, either, say, term, warn
-
-SAME_KEY = Problem(
-    "same-key",
-    es="{first} y {second} son el mismo envío ({key}), y uno reemplazaría al otro. "
-    "No se envió nada: júntelos en un archivo o envíe solo uno.",
-    en="{first} and {second} are the same filing ({key}), and one would replace the other. "
-    "Nothing was sent: join them in one file, or send only one.",
-)
-WOULD_DROP = Problem(
-    "would-drop",
-    es="No se envió nada: {name} quitaría equipos o suministros de la versión vigente. "
-    "Inclúyalos o, si es lo que quiere, repita con --allow-drop.",
-    en="Nothing was sent: {name} would drop equipment or supplies from the version in force. "
-    "Include them or, if that is what you want, repeat with --allow-drop.",
-)
+from ventanilla_cli.sending.guards import require_distinct, require_no_drop
+from ventanilla_cli.sending.keeping import Keeper
+from ventanilla_cli.sending.outcomes import exit_for, refused, what_stands
+from ventanilla_cli.sending.outgoing import Outgoing
+from ventanilla_cli.terminal import Exit, say, term, warn
 
 # Near the gate, a slow look at the offer in force must not cost the filing itself.
 _GUARD_TIMEOUT_S = 5
@@ -76,7 +62,7 @@ class Sender:
         else:
             _show_verdict(file, verdict, is_dry_run=receipt is None)
             self.keeper.show(receipt)
-        return Exit.NO_ANSWER if verdict is None else Exit.OK if answer.accepted else Exit.REJECTED
+        return exit_for(verdict)
 
     def _hand_in(self, file: Outgoing) -> Pending:
         if self.on_behalf_of and self.reason:
@@ -112,26 +98,6 @@ class Sender:
             require_no_drop(file.name, verdict["findings"], DROPPED_EQUIPMENT)
 
 
-def require_no_drop(name: str, findings: Iterable[FindingJson], rule: Rule) -> None:
-    if drops := [finding for finding in findings if finding["code"] == rule.code]:
-        for finding in drops:
-            warn(finding["message"], finding["message"])
-        raise WOULD_DROP(name=name)
-
-
-def require_distinct(names_and_keys: Iterable[tuple[str, object]]) -> None:
-    first_with: dict[object, str] = {}
-    for name, key in names_and_keys:
-        if key and key in first_with:
-            raise SAME_KEY(first=first_with[key], second=name, key=key)
-        first_with[key] = name
-
-
-def refused(name: str, error: ServerError) -> Exit:
-    click.echo(f"{terminal.status_word('error')}: {name}: {error}", err=True)
-    return Exit.REJECTED if error.code.endswith("-too-large") else terminal.exit_code(error)
-
-
 def _show_verdict(file: Outgoing, verdict: VerdictJson | None, is_dry_run: bool) -> None:
     if verdict is None:
         say(
@@ -148,31 +114,3 @@ def _show_verdict(file: Outgoing, verdict: VerdictJson | None, is_dry_run: bool)
     if verdict["direction"] and is_own:
         offer = f"{verdict['operator']}, {term(verdict['direction'])}, {verdict['day']}"
         click.echo(f"  {offer}: {what_stands(verdict, is_dry_run)}.")
-
-
-def what_stands(
-    verdict: VerdictJson | FilingVerdict, is_dry_run: bool, amends: bool = False
-) -> str:
-    in_force, replaces, own = verdict["in_force"], verdict["replaces"], verdict["version"]
-    if is_dry_run and verdict["verdict"] == "accepted":
-        if in_force is None or amends:
-            return either("quedaría vigente", "it would be in force")
-        now = in_force["version"]
-        return either(f"reemplazaría la versión {now}", f"it would replace version {now}")
-    if in_force is None:
-        return either("no hay nada vigente", "nothing is in force")
-    if amends and own:
-        return either(
-            f"aplicado al registro como cambio {own}", f"applied to the register as change {own}"
-        )
-    now = in_force["version"]
-    if own is None:
-        return either(f"sigue vigente la versión {now}", f"version {now} still stands")
-    if own != now:
-        return either(
-            f"versión {own}; ya rige la {now}", f"version {own}; {now} is in force by now"
-        )
-    instead = replaces and either(
-        f", en lugar de la {replaces['version']}", f", in place of {replaces['version']}"
-    )
-    return either(f"vigente la versión {now}", f"version {now} is in force") + (instead or "")

@@ -8,7 +8,8 @@ from uuid import UUID
 
 from ventanilla.files import write_privately
 from ventanilla.receipts import canonical
-from ventanilla_cli.terminal import name_of, say, warn, when
+from ventanilla_cli.paths import name_of
+from ventanilla_cli.terminal import say, warn, when
 
 
 @dataclass(frozen=True)

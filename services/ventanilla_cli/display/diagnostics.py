@@ -9,7 +9,7 @@ import click
 
 from ventanilla.findings import FindingJson, ReportJson
 from ventanilla.siget.offer import FORM
-from ventanilla_cli.excerpts import Excerpts
+from ventanilla_cli.display.excerpts import Excerpts
 from ventanilla_cli.terminal import coloured, either, status_word, term
 
 _SHOWN_PER_RULE = 10

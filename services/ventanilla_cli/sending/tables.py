@@ -1,4 +1,4 @@
-"""Files a batch of tables and documents: guards first, then every receipt, then every verdict."""
+"""Sends a batch of tables and documents."""
 
 from collections.abc import Sequence
 from contextlib import suppress
@@ -22,12 +22,16 @@ from ventanilla.osinergmin.dialect import dialect_of
 from ventanilla.osinergmin.months import Month
 from ventanilla.osinergmin.recognition import Recognised
 from ventanilla.osinergmin.source import Source
-from ventanilla_cli import diagnostics, sending, terminal
-from ventanilla_cli.excerpts import Excerpts
-from ventanilla_cli.keeping import Keeper
-from ventanilla_cli.progress import progress_through
+from ventanilla_cli import terminal
+from ventanilla_cli.display import diagnostics
+from ventanilla_cli.display.excerpts import Excerpts
+from ventanilla_cli.display.progress import progress_through
+from ventanilla_cli.paths import name_of
 from ventanilla_cli.remote import Remote
-from ventanilla_cli.terminal import Exit, name_of, say, warn
+from ventanilla_cli.sending.guards import require_distinct, require_no_drop
+from ventanilla_cli.sending.keeping import Keeper
+from ventanilla_cli.sending.outcomes import exit_for, refused, what_stands
+from ventanilla_cli.terminal import Exit, say, warn
 
 
 @dataclass(frozen=True)
@@ -94,7 +98,7 @@ class Uploader:
             try:
                 receipt = self._upload(upload, dry_run=False).receipt
             except ServerError as error:
-                worst = max(worst, sending.refused(upload.name, error))
+                worst = max(worst, refused(upload.name, error))
             else:
                 assert receipt, "only a dry run has no receipt"
                 self.keeper.keep(receipt)
@@ -123,7 +127,7 @@ class Uploader:
             subject = self.statement.get("refers_to") if form.kind == "document" else upload.period
             return f"{form.id} {subject}" if subject else None
 
-        sending.require_distinct((upload.name, key(upload)) for upload in batch)
+        require_distinct((upload.name, key(upload)) for upload in batch)
 
     def _require_no_drop(self, upload: Upload) -> None:
         """Only a correction is sent twice: first as a dry run."""
@@ -133,9 +137,7 @@ class Uploader:
         with suppress(ServerError):  # Sending it will fail too, and say why.
             if self.remote.api.get("/v1/filings", **wanted, in_force=True, limit=1)["items"]:
                 verdict = self._upload(upload, dry_run=True).verdict
-                sending.require_no_drop(
-                    upload.name, verdict["findings"] if verdict else [], DROPPED
-                )
+                require_no_drop(upload.name, verdict["findings"] if verdict else [], DROPPED)
 
     def _show(self, upload: Upload, answer: FilingAnswer) -> Exit:
         verdict: FilingVerdict | None = answer.verdict and {**answer.verdict, "file": upload.name}
@@ -147,7 +149,7 @@ class Uploader:
             self.keeper.show(answer.receipt)
             if page:
                 click.echo(f"  Constancia: {name_of(page)}")
-        return Exit.NO_ANSWER if verdict is None else Exit.OK if answer.accepted else Exit.REJECTED
+        return exit_for(verdict)
 
     def _keep_constancia(self, answer: FilingAnswer) -> Path | None:
         if not answer.constancia:
@@ -192,9 +194,7 @@ def _show_verdict(
     about = diagnostics.table_text(
         verdict["form"], verdict["period"] or (receipt and receipt["refers_to"]), rows
     )
-    stands = sending.what_stands(
-        verdict, receipt is None, amends=upload.found.form.kind == "register"
-    )
+    stands = what_stands(verdict, receipt is None, amends=upload.found.form.kind == "register")
     click.echo(f"  {verdict['company']}, {about}: {stands}.")
     if verdict["late"]:
         due = verdict["due"]

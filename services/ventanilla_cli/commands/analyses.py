@@ -1,0 +1,200 @@
+"""What follows from the tables, filed or in a folder: `png balance` and `discrepancies`."""
+
+from collections.abc import Iterable
+from pathlib import Path
+from typing import TYPE_CHECKING, Any
+
+import click
+
+from ventanilla.errors import Problem
+from ventanilla.language import preferred_language
+from ventanilla.osinergmin.months import Month
+from ventanilla_cli.commands import options
+from ventanilla_cli.commands.options import PATH, argument, option
+from ventanilla_cli.commands.prices import indices_option, png, quarters_option, tariffs_from
+from ventanilla_cli.paths import name_of
+from ventanilla_cli.terminal import Exit, either, print_each, print_json, warn
+
+if TYPE_CHECKING:
+    from ventanilla.client.api import Api
+    from ventanilla.discrepancies.kinds import DiscrepancyJson
+    from ventanilla.png.balances import BalanceJson
+
+FILES_OR_SERVER = Problem(
+    "files-or-server",
+    es="Indique una carpeta de tablas, o --credentials para usar las presentadas.",
+    en="Name a folder of tables, or give --credentials to use those that were filed.",
+)
+ONLY_OFFLINE = Problem(
+    "only-offline",
+    es="{flag} es para una carpeta de tablas. Con las presentadas rige lo que tiene el servidor.",
+    en="{flag} is for a folder of tables. With those that were filed, the server's own holds.",
+)
+WHOLE_REVIEW = Problem(
+    "whole-review",
+    es="--review suma varios meses, y no admite --period ni --working.",
+    en="--review sums several months, and takes neither --period nor --working.",
+)
+
+_tables = argument(
+    "files", "Carpetas o tablas.", "Folders or tables.", type=PATH, nargs=-1, metavar="[FOLDER...]"
+)
+_company = option(
+    "--company", "Solo esta empresa.", "Only this company.", type=str.upper, metavar="CODE"
+)
+
+
+@png.command(
+    help=either(
+        "Calcula los saldos, de una carpeta o de lo presentado.",
+        "Work out balances, from a folder or from what was filed.",
+    )
+)
+@_tables
+@option("--bars", "El mapa de barras.", "The bar map.", type=PATH)
+@quarters_option
+@indices_option
+@options.credentials(required=False)
+@_company
+@options.period
+@option(
+    "--review",
+    "Da el saldo por compensación de esa revisión.",
+    "Give the compensation balance for that review.",
+    type=Month.parse,
+    metavar="YYYYMM",
+)
+@option("--working", "Muestra el cálculo de cada fila.", "Show each row's working.", is_flag=True)
+@options.as_json
+def balance(
+    files: tuple[Path, ...],
+    bars: Path | None,
+    quarters: tuple[Path, ...],
+    indices: Path | None,
+    credentials: Path | None,
+    company: str | None,
+    period: str | None,
+    review: Month | None,
+    working: bool,
+    as_json: bool,
+) -> None:
+    from ventanilla.png import balances
+    from ventanilla_cli.display.prices import show_balances, show_compensation
+
+    if review and (period or working):
+        raise WHOLE_REVIEW()
+    if files:
+        found = _balances_in(files, credentials, quarters, indices, bars)
+    else:
+        server = _server(credentials, bars=bars, quarter=quarters, indices=indices)
+        found = list(server.items("/v1/png/balances", company=company))
+    found = [b for b in found if company in (None, b["company"])]
+    if review:
+        saldo = balances.compensation(found, review)
+        print_json(saldo) if as_json else show_compensation(saldo)
+        return
+    found = [b for b in found if period in (None, b["period"])]
+    print_each(found) if as_json else show_balances(found, working)
+
+
+@click.command(
+    help=either(
+        "Busca dónde discrepan las tablas. Sale con 1 si halla algo.",
+        "Find where tables disagree. Exits with 1 if it finds anything.",
+    )
+)
+@_tables
+@options.credentials(required=False)
+@_company
+@options.period
+@option("--energy-tolerance", "En %; si se omite, 0.5.", "In %; by default 0.5.", metavar="X")
+@option("--demand-tolerance", "En %; si se omite, 0.5.", "In %; by default 0.5.", metavar="X")
+@option(
+    "--money-tolerance", "En soles; si se omite, 0.01.", "In soles; by default 0.01.", metavar="X"
+)
+@option("--no-sunday-peak", "Los domingos no tienen punta.", "Sundays have no peak.", is_flag=True)
+@option("--holidays", "Días sin punta.", "Days with no peak.", metavar="DAY,DAY")
+@options.as_json
+def discrepancies(
+    files: tuple[Path, ...],
+    credentials: Path | None,
+    company: str | None,
+    period: str | None,
+    as_json: bool,
+    **rules: Any,
+) -> None:
+    from ventanilla_cli.display.prices import show_discrepancies
+
+    if files:
+        found = _discrepancies_in(files, **rules)
+    else:
+        found = list(
+            _server(credentials, **rules).items("/v1/discrepancies", company=company, period=period)
+        )
+    found = [
+        d for d in found if company in (None, *d["companies"]) and period in (None, d["period"])
+    ]
+    print_each(found) if as_json else show_discrepancies(found)
+    raise SystemExit(Exit.REJECTED if found else Exit.OK)
+
+
+def _balances_in(
+    files: Iterable[Path],
+    credentials: Path | None,
+    quarters: Iterable[Path],
+    indices: Path | None,
+    bars: Path | None,
+) -> list["BalanceJson"]:
+    from ventanilla.osinergmin.peak_hours import PeakHours
+    from ventanilla.png import balances
+    from ventanilla_cli.folders import read_tables
+
+    tariffs = tariffs_from(credentials, quarters, indices, bars)
+    others = filter(None, (bars, indices, *quarters))
+    filings = read_tables(files, balances.FORMS, PeakHours(), but=others)
+    if not (credentials or indices):
+        warn(
+            "Se usa FA 1. Si hubo reajustes, indique --indices o --credentials.",
+            "FA is taken to be 1. If there were adjustments, give --indices or --credentials.",
+        )
+    return balances.balances(filings, tariffs, preferred_language())
+
+
+def _discrepancies_in(
+    files: Iterable[Path], no_sunday_peak: bool, holidays: str | None, **tolerances: str | None
+) -> list["DiscrepancyJson"]:
+    from ventanilla.discrepancies import search
+    from ventanilla.discrepancies.kinds import Tolerances
+    from ventanilla.osinergmin.peak_hours import PeakHours, read_holidays
+    from ventanilla.png.figures import figure
+    from ventanilla_cli.folders import read_tables
+
+    allowed = Tolerances(
+        **{
+            name.removesuffix("_tolerance"): figure(_flag(name), text, "not negative")
+            for name, text in tolerances.items()
+            if text is not None
+        }
+    )
+    filings = read_tables(
+        files, search.FORMS, PeakHours(not no_sunday_peak, read_holidays(holidays or ""))
+    )
+    for filed, others in search.uncompared(filings):
+        name, wanted = name_of(Path(filed.file or "")), " / ".join(others)
+        warn(
+            f"{name} no se comparó con {wanted}: falta el de {filed.period}.",
+            f"{name} was not compared with {wanted}: there is none for {filed.period}.",
+        )
+    return [found.to_json(preferred_language()) for found in search.discrepancies(filings, allowed)]
+
+
+def _server(credentials: Path | None, **offline: object) -> "Api":
+    for name in (name for name, value in offline.items() if value):
+        raise ONLY_OFFLINE(flag=_flag(name))
+    if credentials is None:
+        raise FILES_OR_SERVER()
+    return options.api_of(credentials)
+
+
+def _flag(name: str) -> str:
+    return "--" + name.replace("_", "-")

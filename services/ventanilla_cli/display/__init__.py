@@ -1,0 +1,1 @@
+"""How findings, days, forms and prices look on a terminal."""
