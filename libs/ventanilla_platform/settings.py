@@ -24,7 +24,7 @@ from ventanilla.errors import Problem
 from ventanilla.language import Language
 from ventanilla.osinergmin.deadlines import Calendar
 from ventanilla.osinergmin.facts import Limits
-from ventanilla.osinergmin.peak_hours import PeakHours, read_holidays
+from ventanilla.osinergmin.rows.peak_hours import PeakHours, read_holidays
 
 BAD_SETTING = Problem(
     "bad-setting",

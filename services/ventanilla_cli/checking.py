@@ -14,7 +14,7 @@ from ventanilla.language import preferred_language
 from ventanilla.osinergmin.documents import check_document
 from ventanilla.osinergmin.months import Month
 from ventanilla.osinergmin.recognition import Recognised
-from ventanilla.osinergmin.spool import Spool
+from ventanilla.osinergmin.rows.spool import Spool
 from ventanilla.siget.document import split
 from ventanilla_cli import inputs
 from ventanilla_cli.display import diagnostics

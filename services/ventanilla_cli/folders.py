@@ -10,12 +10,12 @@ from typing import IO
 from ventanilla.errors import Problem, VentanillaError
 from ventanilla.osinergmin import forms, recognition
 from ventanilla.osinergmin.definitions import Form
-from ventanilla.osinergmin.digests import digest
-from ventanilla.osinergmin.filed import Filed, Row, grouped
 from ventanilla.osinergmin.months import Month
-from ventanilla.osinergmin.peak_hours import PeakHours
 from ventanilla.osinergmin.recognition import Recognised
-from ventanilla.osinergmin.spool import Spool
+from ventanilla.osinergmin.rows.digests import digest
+from ventanilla.osinergmin.rows.filed import Filed, Row, grouped
+from ventanilla.osinergmin.rows.peak_hours import PeakHours
+from ventanilla.osinergmin.rows.spool import Spool
 from ventanilla_cli import checking, inputs
 from ventanilla_cli.paths import name_of
 from ventanilla_cli.terminal import warn

@@ -13,8 +13,8 @@ from ventanilla.errors import Problem, VentanillaError
 from ventanilla.findings import Fault
 from ventanilla.osinergmin import recognition
 from ventanilla.osinergmin.catalogue.files import NOT_ONE_FILE
+from ventanilla.osinergmin.lines.source import Source, is_clutter
 from ventanilla.osinergmin.recognition import Recognised
-from ventanilla.osinergmin.source import Source, is_clutter
 from ventanilla.siget.document import is_known_flag, split
 from ventanilla.siget.offer import FORM
 from ventanilla_cli.paths import reading

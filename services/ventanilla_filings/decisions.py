@@ -11,7 +11,7 @@ from ventanilla.language import Language
 from ventanilla.osinergmin import documents, forms
 from ventanilla.osinergmin.answers import FilingVerdict
 from ventanilla.osinergmin.catalogue import records
-from ventanilla.osinergmin.codes import identity
+from ventanilla.osinergmin.cells.codes import identity
 from ventanilla.osinergmin.deadlines import Calendar
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.months import Month, lima_date

@@ -7,13 +7,14 @@ from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Any, Self
 
 from ventanilla.language import Text
-from ventanilla.osinergmin import forms, times
+from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.catalogue.values import BadValue
-from ventanilla.osinergmin.cells import CellReader, Value
-from ventanilla.osinergmin.codes import identity
+from ventanilla.osinergmin.cells import times
+from ventanilla.osinergmin.cells.codes import identity
+from ventanilla.osinergmin.cells.reader import CellReader, Value
 from ventanilla.osinergmin.definitions import Field, Form
 from ventanilla.osinergmin.months import Month, midnight
-from ventanilla.osinergmin.spool import LINE, Amendment, Part
+from ventanilla.osinergmin.rows.spool import LINE, Amendment, Part
 from ventanilla_platform.api import BAD_REQUEST
 
 if TYPE_CHECKING:
@@ -50,7 +51,7 @@ class Selection:
     def picked(self, rows: "pl.DataFrame", limit: int) -> list[RowJson]:
         import polars as pl
 
-        from ventanilla.osinergmin.frames import as_text, identities
+        from ventanilla.osinergmin.rows.frames import as_text, identities
 
         form = forms.form(self.form_id)
         wanted = (value and identity(value, form[name]) for name, value in self.equal.items())
@@ -68,7 +69,7 @@ def rows_in(part: Part, selection: Selection, after_line: int, limit: int) -> li
 
 def register_rows(amendments: Sequence[Amendment], selection: Selection) -> list[RowJson]:
     """Those that are not retired, in the key's order."""
-    from ventanilla.osinergmin.registers import register_of
+    from ventanilla.osinergmin.rows.registers import register_of
 
     rows = register_of(forms.form(selection.form_id), amendments)
     standing = rows.filter(rows["retired_on"].is_null()).drop("retired_on")

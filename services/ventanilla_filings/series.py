@@ -11,10 +11,10 @@ from typing_extensions import TypedDict
 
 from ventanilla.errors import Problem
 from ventanilla.osinergmin import forms
-from ventanilla.osinergmin.codes import identity
+from ventanilla.osinergmin.cells.codes import identity
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.months import Month
-from ventanilla.osinergmin.spool import Index, Spool
+from ventanilla.osinergmin.rows.spool import Index, Spool
 
 if TYPE_CHECKING:
     import polars as pl
@@ -92,7 +92,7 @@ class Gridded:
     def curve(self, number: int) -> CurveJson:
         import polars as pl
 
-        from ventanilla.osinergmin.frames import as_text
+        from ventanilla.osinergmin.rows.frames import as_text
 
         form, (time, step), listed = self._form, self._grid, self.series()
         if not 1 <= number <= len(listed):
@@ -125,7 +125,7 @@ class Gridded:
     def _frames(self) -> Iterator["pl.DataFrame"]:
         import polars as pl
 
-        from ventanilla.osinergmin.frames import identities
+        from ventanilla.osinergmin.rows.frames import identities
 
         # A form may have a single series, and a struct needs a member.
         key = pl.struct(*identities(self._form, self._form.series), _=pl.lit(0))

@@ -7,7 +7,7 @@ from typing import Self
 from ventanilla.errors import Problem
 from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.answers import Action, FilingReceipt
-from ventanilla.osinergmin.cells import as_written
+from ventanilla.osinergmin.cells.reader import as_written
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.documents import document_named, read_subject, subject_in
 from ventanilla.osinergmin.months import Month

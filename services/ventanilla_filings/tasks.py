@@ -12,9 +12,9 @@ from ventanilla.osinergmin import documents, forms, recognition
 from ventanilla.osinergmin.answers import Constancia
 from ventanilla.osinergmin.catalogue import records
 from ventanilla.osinergmin.facts import Facts, Limits
+from ventanilla.osinergmin.lines.source import Source
 from ventanilla.osinergmin.months import Month
-from ventanilla.osinergmin.source import Source
-from ventanilla.osinergmin.spool import Amendment, Index, Spool
+from ventanilla.osinergmin.rows.spool import Amendment, Index, Spool
 from ventanilla_filings.statement import Statement
 
 
@@ -60,7 +60,7 @@ def form_of(file: Path, statement: Statement, limits: Limits) -> str | Report:
 
 
 def judge(case: Case) -> Outcome:
-    from ventanilla.osinergmin.registers import register_of
+    from ventanilla.osinergmin.rows.registers import register_of
 
     stated = case.statement
     registers = {
@@ -81,7 +81,8 @@ def judge(case: Case) -> Outcome:
 
 
 def _judge_table(case: Case, found: recognition.Recognised, facts: Facts, spool: Spool) -> Outcome:
-    from ventanilla.osinergmin import engine, frames, registers
+    from ventanilla.osinergmin import engine
+    from ventanilla.osinergmin.rows import frames, registers
 
     retires = case.statement.action == "retire"
     form = registers.for_retiring(found.form) if retires else found.form
@@ -105,7 +106,7 @@ def export(
     form_id: str, period: str | None, spool: Path, index: Index, to: str, language: Language
 ) -> Path:
     """Writes the rows beside their spool."""
-    from ventanilla.osinergmin.writers import WRITERS, Content
+    from ventanilla.osinergmin.rows.writers import WRITERS, Content
 
     month = Month.parse(period) if period else None
     with spool.open("rb") as parts, (path := spool.with_suffix(f".{to}")).open("wb") as out:

@@ -11,7 +11,7 @@ from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.answers import FilingReceipt
 from ventanilla.osinergmin.catalogue import records
 from ventanilla.osinergmin.months import Month, lima_stamp
-from ventanilla.osinergmin.spool import Part
+from ventanilla.osinergmin.rows.spool import Part
 from ventanilla_filings import judging, receiving
 from ventanilla_filings.decisions import Arrival, Decision, subject_of
 from ventanilla_filings.events import filing_decided

@@ -8,7 +8,7 @@ from uuid import UUID
 
 from ventanilla.events import FILINGS_RECEIVED
 from ventanilla.osinergmin.answers import FilingReceipt
-from ventanilla.osinergmin.spool import Spool
+from ventanilla.osinergmin.rows.spool import Spool
 from ventanilla.v1.filings_pb2 import FilingReceived
 from ventanilla_filings import judging, queries, verdicts
 from ventanilla_filings.events import filing_received

@@ -7,8 +7,8 @@ from uuid import UUID
 from ventanilla.discrepancies import search
 from ventanilla.discrepancies.kinds import DiscrepancyJson
 from ventanilla.language import Language
-from ventanilla.osinergmin.filed import Filed
 from ventanilla.osinergmin.months import Month
+from ventanilla.osinergmin.rows.filed import Filed
 from ventanilla.png import balances
 from ventanilla.png.balances import BalanceJson
 from ventanilla_platform.database import Row

@@ -9,15 +9,15 @@ from ventanilla.discrepancies.kinds import DiscrepancyJson, Tolerances
 from ventanilla.discrepancies.search import REGISTERS, discrepancies
 from ventanilla.language import Language
 from ventanilla.osinergmin import forms
-from ventanilla.osinergmin.filed import Filed
-from ventanilla.osinergmin.peak_hours import PeakHours
-from ventanilla.osinergmin.spool import Amendment, Index, Spool
+from ventanilla.osinergmin.rows.filed import Filed
+from ventanilla.osinergmin.rows.peak_hours import PeakHours
+from ventanilla.osinergmin.rows.spool import Amendment, Index, Spool
 from ventanilla.png.balances import BalanceJson, balances
 from ventanilla.png.tariffs import Tariffs
 
 
 def digest_table(filed: Filed, spool: Path, index: Index, peak: PeakHours) -> bytes:
-    from ventanilla.osinergmin.digests import digest
+    from ventanilla.osinergmin.rows.digests import digest
 
     with spool.open("rb") as file:
         rows = digest(forms.form(filed.form), Spool(file, index), peak)
@@ -25,7 +25,7 @@ def digest_table(filed: Filed, spool: Path, index: Index, peak: PeakHours) -> by
 
 
 def digest_register(filed: Filed, amendments: Sequence[Amendment]) -> bytes:
-    from ventanilla.osinergmin.registers import register_of
+    from ventanilla.osinergmin.rows.registers import register_of
 
     rows = register_of(forms.form(filed.form), amendments).to_dicts()
     return pickle.dumps(replace(filed, rows=rows))

@@ -72,7 +72,7 @@ def test_a_zipped_workbook_is_not_called_damaged_for_want_of_room(monkeypatch):
 
     with zipfile.ZipFile(zipped := io.BytesIO(), "w") as archive:
         archive.writestr("table.xlsx", workbook([row("sein-hlag").split("|")]))
-    monkeypatch.setattr("ventanilla.osinergmin.source.shutil.copyfileobj", no_room)
+    monkeypatch.setattr("ventanilla.osinergmin.lines.source.shutil.copyfileobj", no_room)
     with pytest.raises(OSError, match="No space"):
         examine(zipped.getvalue(), "sein-hlag")
 

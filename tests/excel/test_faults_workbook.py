@@ -9,7 +9,7 @@ from tests.support.workbooks import filled_table, opened, saved
 from ventanilla import siget
 from ventanilla.osinergmin.facts import Limits
 from ventanilla.osinergmin.faults import faults_workbook
-from ventanilla.osinergmin.source import Source
+from ventanilla.osinergmin.lines.source import Source
 from ventanilla.templates import template
 
 ROWS = [cells("png-3"), cells("png-3", direction="X", amount="12O"), cells("png-3")]

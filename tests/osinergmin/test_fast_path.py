@@ -7,14 +7,16 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.support.tables import cells, examine
-from ventanilla.osinergmin import forms, numbers, source
-from ventanilla.osinergmin.cells import CellReader
-from ventanilla.osinergmin.codes import identity
-from ventanilla.osinergmin.dialect import dialect_of
-from ventanilla.osinergmin.frames import whole_frame
+from ventanilla.osinergmin import forms
+from ventanilla.osinergmin.cells import numbers
+from ventanilla.osinergmin.cells.codes import identity
+from ventanilla.osinergmin.cells.reader import CellReader
+from ventanilla.osinergmin.lines import source
+from ventanilla.osinergmin.lines.dialect import dialect_of
+from ventanilla.osinergmin.lines.preamble import read_preamble
 from ventanilla.osinergmin.months import Month
-from ventanilla.osinergmin.preamble import read_preamble
-from ventanilla.osinergmin.spool import Spool
+from ventanilla.osinergmin.rows.frames import whole_frame
+from ventanilla.osinergmin.rows.spool import Spool
 from ventanilla.text import decode_lines
 
 TABLES = [form for form in forms.forms() if form.kind != "document"]
@@ -116,7 +118,7 @@ def test_the_engine_agrees_with_reading_line_by_line(file, block_bytes, period):
     # Rows that span lines are joined before either reading, so they are left out here.
     with (
         patch.object(source, "BLOCK_BYTES", block_bytes),
-        patch("ventanilla.osinergmin.wrapped._join"),
+        patch("ventanilla.osinergmin.lines.wrapped._join"),
     ):
         reading = examine(data, form.id, period, spool=spool)
     findings, rows = line_by_line(form, data, reading.period)

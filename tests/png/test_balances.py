@@ -32,7 +32,7 @@ from tests.support.command import succeeds, ventanilla
 from tests.support.png import BAR_MAP, EARLIER, indices, market, purchase, tariffs
 from tests.support.tables import table
 from ventanilla.osinergmin.months import Month
-from ventanilla.osinergmin.peak_hours import PeakHours
+from ventanilla.osinergmin.rows.peak_hours import PeakHours
 from ventanilla.png.balances import FORMS, balances, compensation
 from ventanilla_cli.folders import read_tables
 

@@ -12,8 +12,8 @@ from tests.support.png import transfer
 from tests.support.tables import readings, row, table
 from ventanilla.discrepancies import search
 from ventanilla.discrepancies.kinds import KINDS, Kind, Tolerances
-from ventanilla.osinergmin import source
-from ventanilla.osinergmin.peak_hours import PeakHours
+from ventanilla.osinergmin.lines import source
+from ventanilla.osinergmin.rows.peak_hours import PeakHours
 from ventanilla_cli.folders import read_tables
 
 # Every reading is 200.25 kWh. February has 28 x 20 at peak, and 28 x 76 off peak.

@@ -9,7 +9,7 @@ from tests.support.tables import converted, examine, row, table
 from ventanilla import siget
 from ventanilla.osinergmin.code_lists import printed_list
 from ventanilla.osinergmin.faults import faults_workbook
-from ventanilla.osinergmin.source import Source
+from ventanilla.osinergmin.lines.source import Source
 from ventanilla.png import price_sheets
 from ventanilla.siget import sheets
 from ventanilla.templates import template

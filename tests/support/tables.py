@@ -4,10 +4,11 @@ import io
 from datetime import timedelta
 
 from ventanilla import osinergmin
-from ventanilla.osinergmin import engine, forms, recognition, writers
+from ventanilla.osinergmin import engine, forms, recognition
 from ventanilla.osinergmin.facts import DEFAULT_LIMITS
 from ventanilla.osinergmin.months import Month
-from ventanilla.osinergmin.spool import Spool
+from ventanilla.osinergmin.rows import writers
+from ventanilla.osinergmin.rows.spool import Spool
 
 PDF = b"%PDF-1.4\n1 0 obj <<>> endobj\n%%EOF\n"
 FEBRUARY = Month(2026, 2)

@@ -9,8 +9,8 @@ from typing_extensions import TypedDict
 
 from ventanilla.decimals import money, plain
 from ventanilla.language import Language, Text
-from ventanilla.osinergmin.filed import SourceJson
 from ventanilla.osinergmin.months import Month
+from ventanilla.osinergmin.rows.filed import SourceJson
 
 Kind = Literal[
     "transfer",

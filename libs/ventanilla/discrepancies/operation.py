@@ -7,8 +7,8 @@ from fractions import Fraction
 from itertools import pairwise
 
 from ventanilla.discrepancies.kinds import Discrepancy, Side, Tolerances, differ
-from ventanilla.osinergmin.filed import Filed, Row, grouped
 from ventanilla.osinergmin.months import Month
+from ventanilla.osinergmin.rows.filed import Filed, Row, grouped
 from ventanilla.png.figures import rounded
 
 _QUARTER = timedelta(minutes=15)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ventanilla.discrepancies.kinds import Discrepancy, Side, Tolerances, differ
 from ventanilla.osinergmin import forms
-from ventanilla.osinergmin.filed import Filed, Row, grouped
+from ventanilla.osinergmin.rows.filed import Filed, Row, grouped
 
 
 class Billing(NamedTuple):

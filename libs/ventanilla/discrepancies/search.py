@@ -9,7 +9,7 @@ from ventanilla.discrepancies import operation
 from ventanilla.discrepancies.kinds import Discrepancy, Side, Tolerances
 from ventanilla.discrepancies.readings import PURCHASES, SALES, against_readings
 from ventanilla.osinergmin import forms
-from ventanilla.osinergmin.filed import Filed, Row, grouped
+from ventanilla.osinergmin.rows.filed import Filed, Row, grouped
 
 Check = Callable[[Filed, Filed, Tolerances], Iterator[Discrepancy]]
 

@@ -10,7 +10,7 @@ from ventanilla.findings import Findings, Report
 from ventanilla.language import Text
 from ventanilla.osinergmin import forms, references
 from ventanilla.osinergmin.catalogue import files, records
-from ventanilla.osinergmin.cells import CellReader, Value, as_written, finding_in
+from ventanilla.osinergmin.cells.reader import CellReader, Value, as_written, finding_in
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.facts import DEFAULT_LIMITS, Facts, Limits
 

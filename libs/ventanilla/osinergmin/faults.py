@@ -11,9 +11,9 @@ from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.catalogue.files import TOO_FEW_FIELDS, TOO_MANY_FIELDS
 from ventanilla.osinergmin.catalogue.rows import REPEATED_KEY
 from ventanilla.osinergmin.definitions import Form
-from ventanilla.osinergmin.dialect import dialect_of
-from ventanilla.osinergmin.source import Source, lines_at
-from ventanilla.osinergmin.wrapped import with_rows_joined
+from ventanilla.osinergmin.lines.dialect import dialect_of
+from ventanilla.osinergmin.lines.source import Source, lines_at
+from ventanilla.osinergmin.lines.wrapped import with_rows_joined
 
 _Cells = list[str]
 

@@ -13,7 +13,7 @@ from ventanilla.errors import Problem
 from ventanilla.findings import Fault
 from ventanilla.language import Text, printable
 from ventanilla.osinergmin import forms
-from ventanilla.osinergmin.cells import BLANKS, CellReader
+from ventanilla.osinergmin.cells.reader import BLANKS, CellReader
 from ventanilla.osinergmin.definitions import Field, Form
 from ventanilla.spelling import folded
 from ventanilla.text import decode_lines

@@ -10,14 +10,14 @@ from ventanilla.findings import Fault
 from ventanilla.language import Text
 from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.catalogue import values as rules
-from ventanilla.osinergmin.cells import Cell, CellReader
+from ventanilla.osinergmin.cells.numbers import Marks, marks_shown
+from ventanilla.osinergmin.cells.reader import Cell, CellReader
 from ventanilla.osinergmin.definitions import Form
-from ventanilla.osinergmin.dialect import Dialect, dialect_of
 from ventanilla.osinergmin.documents import document_named
 from ventanilla.osinergmin.facts import DEFAULT_LIMITS, Limits
+from ventanilla.osinergmin.lines.dialect import Dialect, dialect_of
+from ventanilla.osinergmin.lines.source import Source
 from ventanilla.osinergmin.months import Month
-from ventanilla.osinergmin.numbers import Marks, marks_shown
-from ventanilla.osinergmin.source import Source
 
 WHICH_FORM = Problem(
     "which-form",

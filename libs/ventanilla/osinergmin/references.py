@@ -5,8 +5,8 @@ from dataclasses import replace
 
 from ventanilla.findings import Finding
 from ventanilla.osinergmin.catalogue import records
-from ventanilla.osinergmin.cells import CellReader
-from ventanilla.osinergmin.codes import identity
+from ventanilla.osinergmin.cells.codes import identity
+from ventanilla.osinergmin.cells.reader import CellReader
 
 # Each combination of some fields' values in the filing, with the first line that has it.
 Distinct = Callable[[Sequence[str]], Mapping[tuple[object, ...], int | None]]

@@ -50,8 +50,8 @@ def check(file: File, form: str | None = None, period: str | None = None) -> Rep
 def read(file: File, form: str | None = None, period: str | None = None) -> Table:
     """The whole table, in memory. Raises `Rejected`, which carries the report, if it has errors."""
     from ventanilla.osinergmin.engine import Task, examine
-    from ventanilla.osinergmin.frames import whole_frame
-    from ventanilla.osinergmin.spool import Spool
+    from ventanilla.osinergmin.rows.frames import whole_frame
+    from ventanilla.osinergmin.rows.spool import Spool
 
     spool = Spool(io.BytesIO())
     with _opened(file) as (opened, name):

@@ -12,8 +12,8 @@ from typing_extensions import TypedDict
 
 from ventanilla.decimals import money
 from ventanilla.language import Language
-from ventanilla.osinergmin.filed import Filed, Row, SourceJson, grouped
 from ventanilla.osinergmin.months import Month
+from ventanilla.osinergmin.rows.filed import Filed, Row, SourceJson, grouped
 from ventanilla.png.purchases import (
     CONTRACT_PRICES,
     ContractJson,

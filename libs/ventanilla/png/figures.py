@@ -10,8 +10,8 @@ from ventanilla.decimals import money, plain
 from ventanilla.errors import Problem
 from ventanilla.language import Text
 from ventanilla.osinergmin.catalogue.values import BadValue
+from ventanilla.osinergmin.cells.numbers import read_number
 from ventanilla.osinergmin.definitions import Field
-from ventanilla.osinergmin.numbers import read_number
 
 BAD_FIGURE = Problem(
     "bad-figure",

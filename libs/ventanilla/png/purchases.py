@@ -9,7 +9,7 @@ from typing_extensions import TypedDict
 from ventanilla.decimals import money, plain
 from ventanilla.errors import VentanillaError
 from ventanilla.language import Language
-from ventanilla.osinergmin.filed import Filed, Row, SourceJson, grouped
+from ventanilla.osinergmin.rows.filed import Filed, Row, SourceJson, grouped
 from ventanilla.png.figures import PricesJson, Step, rounded, step
 from ventanilla.png.tariffs import DEFINITIONS, BarPrices
 

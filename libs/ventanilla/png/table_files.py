@@ -11,9 +11,9 @@ from ventanilla.language import Text
 from ventanilla.osinergmin.catalogue.files import EMPTY
 from ventanilla.osinergmin.facts import Limits
 from ventanilla.osinergmin.forms import form_in
+from ventanilla.osinergmin.lines.source import Source
 from ventanilla.osinergmin.list_files import FAULTS_SHOWN, faults_text
-from ventanilla.osinergmin.source import Source
-from ventanilla.osinergmin.spool import Spool
+from ventanilla.osinergmin.rows.spool import Spool
 
 LIMIT_BYTES = 4 * 2**20
 
@@ -26,7 +26,7 @@ T = TypeVar("T")
 def read_rows(definition: str, data: bytes, read: Callable[..., T], refusal: Problem) -> list[T]:
     """`read` takes a row's values. What it raises is listed, by line, in the `refusal`."""
     from ventanilla.osinergmin.engine import Task, examine
-    from ventanilla.osinergmin.frames import whole_frame
+    from ventanilla.osinergmin.rows.frames import whole_frame
 
     form = form_in(Path(__file__).with_name("data") / f"{definition}.toml")
     spool = Spool(io.BytesIO())

@@ -13,7 +13,7 @@ from typing import NamedTuple
 from typing_extensions import TypedDict
 
 from ventanilla.errors import Problem, VentanillaError
-from ventanilla.osinergmin.codes import bar_number
+from ventanilla.osinergmin.cells.codes import bar_number
 from ventanilla.osinergmin.months import Month
 from ventanilla.png import formulas, substations
 from ventanilla.png.figures import Prices, Step, rounded, step

@@ -5,7 +5,7 @@ from datetime import date
 from pathlib import Path
 from uuid import UUID
 
-from ventanilla.osinergmin.spool import Amendment, Index, Part, Spool
+from ventanilla.osinergmin.rows.spool import Amendment, Index, Part, Spool
 from ventanilla_platform.database import Connection, Database, Row, all_of, load_queries
 
 sql = load_queries(__file__, "filings")

@@ -15,7 +15,7 @@ from ventanilla.errors import Problem, VentanillaError
 from ventanilla.findings import Report
 from ventanilla.language import checks_in_words, preferred_language
 from ventanilla.osinergmin.recognition import Recognised
-from ventanilla.osinergmin.spool import Spool
+from ventanilla.osinergmin.rows.spool import Spool
 from ventanilla.osinergmin.tables import NOT_A_TABLE
 from ventanilla.siget import sheets
 from ventanilla_cli import checking, inputs, terminal
@@ -168,7 +168,7 @@ def convert(
 def _convert_table(
     path: Path, file: IO[bytes], found: Recognised, to: str, output: Path | None
 ) -> None:
-    from ventanilla.osinergmin.writers import WRITERS, Content
+    from ventanilla.osinergmin.rows.writers import WRITERS, Content
 
     if found.form.kind == "document":
         raise NOT_A_TABLE(form=found.form.id)

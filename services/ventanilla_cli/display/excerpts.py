@@ -7,7 +7,7 @@ from itertools import accumulate
 from typing import Self
 
 from ventanilla.findings import FindingJson
-from ventanilla.osinergmin.dialect import Dialect, dialect_of
+from ventanilla.osinergmin.lines.dialect import Dialect, dialect_of
 from ventanilla.osinergmin.recognition import Recognised
 from ventanilla.siget.cells import is_separated, separated_parts, span
 from ventanilla.siget.document import Document

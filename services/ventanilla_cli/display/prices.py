@@ -7,8 +7,8 @@ import click
 
 from ventanilla.discrepancies.kinds import DiscrepancyJson
 from ventanilla.language import printable
-from ventanilla.osinergmin.filed import SourceJson
 from ventanilla.osinergmin.months import Month
+from ventanilla.osinergmin.rows.filed import SourceJson
 from ventanilla.png.balances import BalanceJson, CompensationJson, ShareJson
 from ventanilla.png.calls import AdjustmentJson, PriceJson, QuarterJson
 from ventanilla.png.figures import Step

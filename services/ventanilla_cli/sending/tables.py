@@ -18,10 +18,10 @@ from ventanilla.language import checks_in_words, preferred_language, printable
 from ventanilla.osinergmin import forms, recognition
 from ventanilla.osinergmin.answers import FilingReceipt, FilingVerdict
 from ventanilla.osinergmin.catalogue.records import DROPPED
-from ventanilla.osinergmin.dialect import dialect_of
+from ventanilla.osinergmin.lines.dialect import dialect_of
+from ventanilla.osinergmin.lines.source import Source
 from ventanilla.osinergmin.months import Month
 from ventanilla.osinergmin.recognition import Recognised
-from ventanilla.osinergmin.source import Source
 from ventanilla_cli import terminal
 from ventanilla_cli.display import diagnostics
 from ventanilla_cli.display.excerpts import Excerpts

@@ -15,7 +15,7 @@ from ventanilla.errors import Problem
 from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.answers import Constancia, FilingAnswerJson
 from ventanilla.osinergmin.definitions import Form
-from ventanilla.osinergmin.spool import LINE
+from ventanilla.osinergmin.rows.spool import LINE
 from ventanilla.osinergmin.tables import NOT_A_TABLE
 from ventanilla_filings import queries, selections, tasks
 from ventanilla_filings.routes.parameters import FormId, Wait

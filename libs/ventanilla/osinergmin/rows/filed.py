@@ -7,7 +7,7 @@ from typing import Any
 
 from typing_extensions import TypedDict
 
-from ventanilla.osinergmin.codes import bar_number
+from ventanilla.osinergmin.cells.codes import bar_number
 from ventanilla.osinergmin.months import Month
 
 Row = Mapping[str, Any]

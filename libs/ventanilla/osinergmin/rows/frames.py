@@ -5,10 +5,10 @@ from collections.abc import Iterable
 
 import polars as pl
 
-from ventanilla.osinergmin.codes import BAR_NUMBER
+from ventanilla.osinergmin.cells.codes import BAR_NUMBER
+from ventanilla.osinergmin.cells.times import ISO_FORMATS
 from ventanilla.osinergmin.definitions import TIME_TYPES, Field, Form
-from ventanilla.osinergmin.spool import LINE, Part
-from ventanilla.osinergmin.times import ISO_FORMATS
+from ventanilla.osinergmin.rows.spool import LINE, Part
 
 
 def type_of(field: Field) -> pl.DataType:

@@ -10,10 +10,10 @@ from typing import Any, NamedTuple
 from ventanilla.decimals import plain
 from ventanilla.findings import Finding, Rule
 from ventanilla.language import Text
-from ventanilla.osinergmin import codes, numbers, times
 from ventanilla.osinergmin.catalogue import records
 from ventanilla.osinergmin.catalogue import values as rules
 from ventanilla.osinergmin.catalogue.values import BadValue
+from ventanilla.osinergmin.cells import codes, numbers, times
 from ventanilla.osinergmin.code_lists import CodeList, list_in_force
 from ventanilla.osinergmin.definitions import TIME_TYPES, Field, Form
 from ventanilla.osinergmin.facts import Facts

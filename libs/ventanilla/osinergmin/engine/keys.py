@@ -8,15 +8,15 @@ import numpy as np
 import polars as pl
 
 from ventanilla.findings import Fault, Finding
-from ventanilla.osinergmin.blocks import Block, Breach
 from ventanilla.osinergmin.catalogue import files, rows
-from ventanilla.osinergmin.codes import identity
-from ventanilla.osinergmin.columns import Indices
+from ventanilla.osinergmin.cells.codes import identity
 from ventanilla.osinergmin.definitions import Form
+from ventanilla.osinergmin.engine.blocks import Block, Breach
+from ventanilla.osinergmin.engine.columns import Indices
 from ventanilla.osinergmin.facts import Limits
-from ventanilla.osinergmin.frames import identities
 from ventanilla.osinergmin.months import Month
-from ventanilla.osinergmin.spool import LINE
+from ventanilla.osinergmin.rows.frames import identities
+from ventanilla.osinergmin.rows.spool import LINE
 
 _DENSE = 2**22
 

@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import polars as pl
 
-from ventanilla.osinergmin.cells import BLANKS
-from ventanilla.osinergmin.dialect import Dialect
-from ventanilla.osinergmin.spool import LINE
+from ventanilla.osinergmin.cells.reader import BLANKS
+from ventanilla.osinergmin.lines.dialect import Dialect
+from ventanilla.osinergmin.rows.spool import LINE
 
 # Polars takes bytes that begin like these for gzip, zlib or zstd, or drops them as a mark.
 _COMPRESSED = (b"\x1f", b"x\x01", b"x^", b"(\xb5", b"\xef")

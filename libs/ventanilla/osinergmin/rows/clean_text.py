@@ -7,9 +7,9 @@ from io import BytesIO
 
 import polars as pl
 
+from ventanilla.osinergmin.cells.times import written_format
 from ventanilla.osinergmin.definitions import TIME_TYPES, Field, Form
-from ventanilla.osinergmin.frames import column_as_text
-from ventanilla.osinergmin.times import written_format
+from ventanilla.osinergmin.rows.frames import column_as_text
 
 
 def written(values: pl.Series, field: Field, form: Form) -> pl.Series:

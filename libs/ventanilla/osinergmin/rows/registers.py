@@ -8,10 +8,10 @@ import polars as pl
 
 from ventanilla.findings import Finding
 from ventanilla.osinergmin.catalogue import records
-from ventanilla.osinergmin.cells import as_written
+from ventanilla.osinergmin.cells.reader import as_written
 from ventanilla.osinergmin.definitions import Form
-from ventanilla.osinergmin.frames import identities, whole_frame
-from ventanilla.osinergmin.spool import LINE, Amendment
+from ventanilla.osinergmin.rows.frames import identities, whole_frame
+from ventanilla.osinergmin.rows.spool import LINE, Amendment
 
 
 def register_of(form: Form, amendments: Sequence[Amendment]) -> pl.DataFrame:

@@ -11,7 +11,7 @@ from ventanilla.findings import Finding, Rule, Severity
 from ventanilla.language import Text
 from ventanilla.osinergmin.catalogue import records
 from ventanilla.osinergmin.catalogue import rows as rules
-from ventanilla.osinergmin.cells import CellReader, as_written, finding_in
+from ventanilla.osinergmin.cells.reader import CellReader, as_written, finding_in
 from ventanilla.osinergmin.definitions import Field, Form, RowRule
 
 # Wide enough that no sum or product of the forms' values is rounded.

@@ -2,8 +2,8 @@
 
 from collections.abc import Iterable, Iterator
 
-from ventanilla.osinergmin.dialect import Dialect
-from ventanilla.osinergmin.source import lines_of
+from ventanilla.osinergmin.lines.dialect import Dialect
+from ventanilla.osinergmin.lines.source import lines_of
 
 _MOST_LINES = 50
 

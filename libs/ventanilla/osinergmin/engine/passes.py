@@ -1,4 +1,4 @@
-"""Checks a table of any form and size, block by block. The command and the server both use it."""
+"""One pass over a table, block by block, and another if the first overturns a guess."""
 
 import hashlib
 import re
@@ -9,22 +9,23 @@ from itertools import islice
 from typing import Any, NamedTuple
 
 from ventanilla.findings import Fault, Finding, Findings, Report
-from ventanilla.osinergmin import clean_text, recognition, references
-from ventanilla.osinergmin.blocks import Block, BlockReader, Breach, place
+from ventanilla.osinergmin import recognition, references
 from ventanilla.osinergmin.catalogue import files, values
-from ventanilla.osinergmin.cells import CellReader
+from ventanilla.osinergmin.cells.reader import CellReader
 from ventanilla.osinergmin.definitions import Form
-from ventanilla.osinergmin.dialect import Dialect, dialect_of
+from ventanilla.osinergmin.engine.blocks import Block, BlockReader, Breach, place
+from ventanilla.osinergmin.engine.gaps import gaps
+from ventanilla.osinergmin.engine.keys import GridKeys, PlainKeys
 from ventanilla.osinergmin.facts import Facts
-from ventanilla.osinergmin.frames import encode
-from ventanilla.osinergmin.gaps import gaps
-from ventanilla.osinergmin.keys import GridKeys, PlainKeys
+from ventanilla.osinergmin.lines.dialect import Dialect, dialect_of
+from ventanilla.osinergmin.lines.preamble import Preamble, read_preamble
+from ventanilla.osinergmin.lines.source import Source
+from ventanilla.osinergmin.lines.wrapped import with_rows_joined
 from ventanilla.osinergmin.months import Month
-from ventanilla.osinergmin.preamble import Preamble, read_preamble
 from ventanilla.osinergmin.recognition import Guess
-from ventanilla.osinergmin.source import Source
-from ventanilla.osinergmin.spool import Part, Spool
-from ventanilla.osinergmin.wrapped import with_rows_joined
+from ventanilla.osinergmin.rows import clean_text
+from ventanilla.osinergmin.rows.frames import encode
+from ventanilla.osinergmin.rows.spool import Part, Spool
 from ventanilla.threads import in_order
 from ventanilla.workbook import require_column_a
 

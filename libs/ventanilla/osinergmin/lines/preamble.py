@@ -10,8 +10,8 @@ from typing import NamedTuple
 from ventanilla.findings import Finding
 from ventanilla.osinergmin.catalogue import files as rules
 from ventanilla.osinergmin.code_lists import printed_list
-from ventanilla.osinergmin.dialect import Dialect
-from ventanilla.osinergmin.headings import are_labels, moved_columns
+from ventanilla.osinergmin.lines.dialect import Dialect
+from ventanilla.osinergmin.lines.headings import are_labels, moved_columns
 
 _MOST_LINES = 12
 _FIGURE = re.compile(r"[0-9]{3}|[0-9][.,:/][0-9]")

@@ -13,12 +13,12 @@ import polars as pl
 from ventanilla import spreadsheets
 from ventanilla.decimals import plain
 from ventanilla.language import Language
-from ventanilla.osinergmin import clean_text
-from ventanilla.osinergmin.cells import as_written
+from ventanilla.osinergmin.cells.reader import as_written
 from ventanilla.osinergmin.definitions import TIME_TYPES, Field, Form
-from ventanilla.osinergmin.frames import as_text, whole_frame
 from ventanilla.osinergmin.months import Month
-from ventanilla.osinergmin.spool import Part
+from ventanilla.osinergmin.rows import clean_text
+from ventanilla.osinergmin.rows.frames import as_text, whole_frame
+from ventanilla.osinergmin.rows.spool import Part
 from ventanilla.sheet_marks import Mark, write_mark
 from ventanilla.threads import in_order
 

@@ -9,7 +9,7 @@ from typing import NamedTuple
 from ventanilla.findings import Finding
 from ventanilla.language import Text
 from ventanilla.osinergmin.catalogue import files as rules
-from ventanilla.osinergmin.cells import BLANKS
+from ventanilla.osinergmin.cells.reader import BLANKS
 from ventanilla.osinergmin.definitions import Form
 
 SEPARATORS = {

@@ -11,10 +11,10 @@ from functools import partial
 import polars as pl
 
 from ventanilla.osinergmin.definitions import Form
-from ventanilla.osinergmin.filed import Row
-from ventanilla.osinergmin.frames import whole_frame
-from ventanilla.osinergmin.peak_hours import PeakHours
-from ventanilla.osinergmin.spool import LINE, Part
+from ventanilla.osinergmin.rows.filed import Row
+from ventanilla.osinergmin.rows.frames import whole_frame
+from ventanilla.osinergmin.rows.peak_hours import PeakHours
+from ventanilla.osinergmin.rows.spool import LINE, Part
 from ventanilla.threads import in_order
 
 _QUARTER = timedelta(minutes=15)

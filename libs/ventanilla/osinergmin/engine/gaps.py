@@ -8,10 +8,10 @@ import numpy as np
 
 from ventanilla.findings import Finding
 from ventanilla.osinergmin.catalogue import records, rows
-from ventanilla.osinergmin.cells import CellReader, as_written
-from ventanilla.osinergmin.columns import Indices, Mask
+from ventanilla.osinergmin.cells.reader import CellReader, as_written
 from ventanilla.osinergmin.definitions import Form
-from ventanilla.osinergmin.keys import GridKeys, Series, joined_on
+from ventanilla.osinergmin.engine.columns import Indices, Mask
+from ventanilla.osinergmin.engine.keys import GridKeys, Series, joined_on
 from ventanilla.osinergmin.months import Month
 
 

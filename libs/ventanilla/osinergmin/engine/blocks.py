@@ -10,15 +10,15 @@ import numpy as np
 import polars as pl
 
 from ventanilla.findings import Finding, Severity
-from ventanilla.osinergmin import row_rules
 from ventanilla.osinergmin.catalogue import values as rules
-from ventanilla.osinergmin.cells import CellReader
-from ventanilla.osinergmin.columns import Column, ColumnReader, Indices, Mask
-from ventanilla.osinergmin.dialect import Dialect
+from ventanilla.osinergmin.cells.numbers import Marks
+from ventanilla.osinergmin.cells.reader import CellReader
+from ventanilla.osinergmin.engine import row_rules
+from ventanilla.osinergmin.engine.columns import Column, ColumnReader, Indices, Mask
+from ventanilla.osinergmin.engine.splitting import Split, split
+from ventanilla.osinergmin.lines.dialect import Dialect
 from ventanilla.osinergmin.months import Month
-from ventanilla.osinergmin.numbers import Marks
-from ventanilla.osinergmin.splitting import Split, split
-from ventanilla.osinergmin.spool import LINE
+from ventanilla.osinergmin.rows.spool import LINE
 
 
 class Breach(NamedTuple):

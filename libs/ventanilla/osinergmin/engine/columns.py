@@ -14,11 +14,12 @@ import numpy.typing as npt
 import polars as pl
 
 from ventanilla.findings import Rule
-from ventanilla.osinergmin import clean_text, numbers
-from ventanilla.osinergmin.cells import BLANKS, Cell, CellReader
+from ventanilla.osinergmin.cells import numbers
+from ventanilla.osinergmin.cells.reader import BLANKS, Cell, CellReader
 from ventanilla.osinergmin.definitions import Field, Form
-from ventanilla.osinergmin.frames import type_of
 from ventanilla.osinergmin.months import Month
+from ventanilla.osinergmin.rows import clean_text
+from ventanilla.osinergmin.rows.frames import type_of
 
 Indices: TypeAlias = npt.NDArray[np.integer]
 Mask: TypeAlias = npt.NDArray[np.bool_]

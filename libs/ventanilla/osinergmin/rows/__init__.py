@@ -1,0 +1,5 @@
+"""A table's typed rows, once they are accepted.
+
+They are kept in a `spool` and loaded as `frames`. `writers` and `clean_text` export them,
+`registers` applies amendments, and `digests` boils them down to the `filed` tables of the analyses.
+"""
