@@ -145,8 +145,7 @@ def _balances_in(
     indices: Path | None,
     bars: Path | None,
 ) -> list["BalanceJson"]:
-    from ventanilla.osinergmin.peak_hours import PeakHours
-
+    from ventanilla.osinergmin.rows.peak_hours import PeakHours
     from ventanilla.png import balances
     from ventanilla_cli.folders import read_tables
 
@@ -164,10 +163,9 @@ def _balances_in(
 def _discrepancies_in(
     files: Iterable[Path], no_sunday_peak: bool, holidays: str | None, **tolerances: str | None
 ) -> list["DiscrepancyJson"]:
-    from ventanilla.osinergmin.peak_hours import PeakHours, read_holidays
-
     from ventanilla.discrepancies import search
     from ventanilla.discrepancies.kinds import Tolerances
+    from ventanilla.osinergmin.rows.peak_hours import PeakHours, read_holidays
     from ventanilla.png.figures import figure
     from ventanilla_cli.folders import read_tables
 
