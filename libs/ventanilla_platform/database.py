@@ -30,15 +30,28 @@ _CONNECT_TIMEOUT_S = 10
 _SESSION = {
     "application_name": "ventanilla",
     "default_transaction_isolation": "read committed",
+    "timezone": "UTC",
+    "datestyle": "ISO",
+    # Waiting for a lock gives up first, since that is an outage and a slow statement is a fault.
+    "lock_timeout": "55s",
     "statement_timeout": "60s",
     "idle_in_transaction_session_timeout": "60s",
+    # Or the session of a machine that has vanished keeps its locks for over two hours.
+    "tcp_keepalives_idle": "15",
+    "tcp_keepalives_interval": "5",
+    "tcp_keepalives_count": "3",
 }
+# A server may be set to confirm a commit before it is on disk. A stricter setting is kept.
+_COMMIT_DURABLY = """
+SELECT set_config('synchronous_commit', 'on', false)
+WHERE current_setting('synchronous_commit') = 'off'
+"""
 _PASSING_TROUBLE = (
     TimeoutError,
     pg.PostgresConnectionError,
+    pg.PostgresIOError,
     pg.InsufficientResourcesError,
     pg.TransactionRollbackError,
-    pg.ReadOnlySQLTransactionError,
     pg.LockNotAvailableError,
 )
 
@@ -59,7 +72,7 @@ class Database:
     @asynccontextmanager
     async def open(cls, url: str, size: int) -> AsyncIterator["Database"]:
         pool = await asyncpg.create_pool(
-            url, min_size=0, max_size=size, init=_use_json, reset=_keep, **_connect_options()
+            url, min_size=0, max_size=size, init=_set_up, reset=_keep, **_connect_options()
         )
         try:
             yield cls(url, pool)
@@ -96,7 +109,7 @@ class Database:
             raise Unavailable(error) from error
         try:
             async with _watching(connection):
-                await _use_json(connection)
+                await _set_up(connection)
                 yield connection
         finally:
             connection.terminate()
@@ -119,6 +132,10 @@ async def _watching(connection: Connection) -> AsyncIterator[None]:
         yield
     except VentanillaError:
         raise
+    except pg.ReadOnlySQLTransactionError as error:
+        # After a failover it leads to the old primary, where a new connection would not.
+        connection.terminate()
+        raise Unavailable(error) from error
     except Exception as error:
         if isinstance(error, _PASSING_TROUBLE) or _is_broken(connection, error):
             raise Unavailable(error) from error
@@ -140,10 +157,11 @@ def _connect_options() -> dict[str, Any]:
     return {"timeout": _CONNECT_TIMEOUT_S, "command_timeout": 70, "server_settings": _SESSION}
 
 
-async def _use_json(connection: Connection) -> None:
+async def _set_up(connection: Connection) -> None:
     await connection.set_type_codec(
         "jsonb", schema="pg_catalog", encoder=json.dumps, decoder=json.loads
     )
+    await connection.execute(_COMMIT_DURABLY)
 
 
 async def _keep(connection: Connection) -> None:

@@ -26,6 +26,13 @@ TOO_OLD = Problem(
     es="El servidor es PostgreSQL {version}. Se necesita la versión 15 o posterior.",
     en="The server is PostgreSQL {version}. Version 15 or newer is needed.",
 )
+NOT_UTF8 = Problem(
+    "database-encoding",
+    es="La base de datos usa la codificación {encoding}, en la que no cabe cualquier texto. "
+    "Créela con ENCODING 'UTF8'.",
+    en="The database's encoding is {encoding}, which cannot hold every text. Create it with "
+    "ENCODING 'UTF8'.",
+)
 BEHIND = Problem(
     "older-database",
     es="A la base de datos le falta la migración {name}. Ejecute «ventanilla deploy migrate».",
@@ -58,6 +65,8 @@ async def migrate(database: Database, migrations: list[Migration]) -> None:
     async with database.transaction() as connection:
         if (version := connection.get_server_version().major) < 15:
             raise TOO_OLD(version=version)
+        if (encoding := connection.get_settings().server_encoding) != "UTF8":
+            raise NOT_UTF8(encoding=encoding)
         await sql.lock_and_prepare(connection)
         for migration in await _missing(connection, migrations):
             await connection.execute(migration.script)

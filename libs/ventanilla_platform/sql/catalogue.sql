@@ -1,6 +1,8 @@
 -- name: take_all_the_time#
-SET statement_timeout = 0;
-SET idle_in_transaction_session_timeout = 0;
+-- The last of these exists from PostgreSQL 17.
+SELECT set_config(name, '0', false) FROM pg_settings
+WHERE name IN ('lock_timeout', 'statement_timeout', 'idle_in_transaction_session_timeout',
+               'transaction_timeout');
 
 -- name: existing_schemas(schemas)$
 SELECT array_agg(nspname) FROM pg_namespace WHERE nspname = ANY(:schemas);
