@@ -1,6 +1,8 @@
 """The private certificate authority, which signs the server's and participants' certificates."""
 
 import ipaddress
+import re
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from typing import Self
@@ -11,10 +13,23 @@ from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.hazmat.primitives.asymmetric.types import PrivateKeyTypes
 from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
+from ventanilla.errors import Problem
+
+BAD_HOST = Problem(
+    "uncertifiable-host",
+    es="«{host}» no puede ir en un certificado. Indique solo el nombre o la dirección IP, sin "
+    "https:// ni puerto, como mercado.example.org.",
+    en="'{host}' cannot go in a certificate. Give only the name or the IP address, with no "
+    "https:// or port, such as market.example.org.",
+)
+
+_DNS_NAME = re.compile(r"[\w-]+(\.[\w-]+)*")
+
 AUTHORITY_LIFE = timedelta(days=20 * 365)
-SERVER_LIFE = timedelta(days=825)
 # A client whose clock runs slow must not see a new certificate as not yet valid.
 _BACKDATING = timedelta(days=1)
+# Apple's systems refuse a certificate that is valid for over 825 days, both ends included.
+SERVER_LIFE = timedelta(days=825, seconds=-1) - _BACKDATING
 
 
 @dataclass(frozen=True)
@@ -53,16 +68,14 @@ def new_authority(now: datetime, name: str = "Ventanilla CA") -> Identity:
 
 
 def new_server(authority: Identity, hosts: list[str], now: datetime) -> Identity:
-    names = x509.SubjectAlternativeName([_general_name(host) for host in dict.fromkeys(hosts)])
     usage = x509.ExtendedKeyUsage([ExtendedKeyUsageOID.SERVER_AUTH])
-    return _issue(authority, "Ventanilla server", now, now + SERVER_LIFE, names, usage)
+    return _issue(authority, "Ventanilla server", now, now + SERVER_LIFE, _names(hosts), usage)
 
 
 def new_peer(authority: Identity, name: str, hosts: list[str], now: datetime) -> Identity:
     """For a server that is also a client of its like, as a broker is."""
-    names = x509.SubjectAlternativeName([_general_name(host) for host in dict.fromkeys(hosts)])
-    both = [ExtendedKeyUsageOID.SERVER_AUTH, ExtendedKeyUsageOID.CLIENT_AUTH]
-    return _issue(authority, name, now, now + SERVER_LIFE, names, x509.ExtendedKeyUsage(both))
+    both = x509.ExtendedKeyUsage([ExtendedKeyUsageOID.SERVER_AUTH, ExtendedKeyUsageOID.CLIENT_AUTH])
+    return _issue(authority, name, now, now + SERVER_LIFE, _names(hosts), both)
 
 
 def serves(server: Identity, host: str, until: datetime) -> bool:
@@ -75,11 +88,17 @@ def new_client(authority: Identity, name: str, now: datetime, until: datetime) -
     return _issue(authority, name, now, until, usage)
 
 
+def _names(hosts: list[str]) -> x509.SubjectAlternativeName:
+    return x509.SubjectAlternativeName([_general_name(host) for host in dict.fromkeys(hosts)])
+
+
 def _general_name(host: str) -> x509.GeneralName:
-    try:
+    with suppress(ValueError):
         return x509.IPAddress(ipaddress.ip_address(host))
-    except ValueError:
-        return x509.DNSName(host.encode("idna").decode())
+    with suppress(UnicodeError):
+        if _DNS_NAME.fullmatch(name := host.encode("idna").decode()):
+            return x509.DNSName(name)
+    raise BAD_HOST(host=host)
 
 
 def _issue(

@@ -129,7 +129,7 @@ def test_expiry_is_that_of_the_certificates_and_the_first_account_to_run_out(emb
         return round((end - time.time()) / DAY_S)
 
     ready(embedded).participant()
-    assert days_left("certificate", certificate="server") == 825
+    assert days_left("certificate", certificate="server") == 824
     assert days_left("certificate", certificate="authority") == 7300
     soon = embedded.participant(life=timedelta(days=9))
     eventually(lambda: days_left("credentials") == 9)

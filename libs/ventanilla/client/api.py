@@ -7,7 +7,8 @@ from urllib.parse import quote
 import httpx
 
 from ventanilla.client.credentials import Credentials
-from ventanilla.client.failures import refusal, unreachable
+from ventanilla.client.failures import BAD_PROXY, refusal, unreachable
+from ventanilla.errors import ServerError
 from ventanilla.language import Language
 
 _TIMEOUT_S = 45
@@ -40,17 +41,15 @@ class Api:
             if value is not None:
                 headers[name] = str(value)
         try:
-            response = httpx.request(
-                method,
-                address + path,
-                params={name: v for name, v in (params or {}).items() if v is not None},
-                headers=headers,
-                verify=self._credentials.http_context(),
-                # Plain HTTP is for loopback alone, and must never be handed to a proxy.
-                trust_env=address.startswith("https:"),
-                timeout=timeout_s,
-                **body,
-            )
+            with self._client() as client:
+                response = client.request(
+                    method,
+                    address + path,
+                    params={name: v for name, v in (params or {}).items() if v is not None},
+                    headers=headers,
+                    timeout=timeout_s,
+                    **body,
+                )
         except (httpx.HTTPError, httpx.InvalidURL) as error:
             raise unreachable(address, error) from error
         if response.headers.get("content-type") == "application/problem+json":
@@ -72,6 +71,15 @@ class Api:
         while page["next"]:
             page = self.get(path, **params, cursor=page["next"])
             yield from page["items"]
+
+    def _client(self) -> httpx.Client:
+        trusted = self._credentials.http_context()
+        # Plain HTTP is for loopback alone, and must never be handed to a proxy.
+        may_use_proxy = self._credentials.http.startswith("https:")
+        try:
+            return httpx.Client(verify=trusted, trust_env=may_use_proxy)
+        except (ImportError, ValueError, httpx.InvalidURL) as error:  # SOCKS needs another package.
+            raise ServerError(BAD_PROXY, cause=error) from error
 
 
 def offer_path(day: object, operator: str, direction: str) -> str:

@@ -26,6 +26,24 @@ UNTRUSTED = Problem(
     "Check that the folder is for that server.",
     status=503,
 )
+OUT_OF_DATE = Problem(
+    "certificate-out-of-date",
+    es="El certificado de {address} no vale en la fecha de este equipo, {today}. Si esa fecha está "
+    "mal, corríjala; si no, avise al operador para que renueve el certificado.",
+    en="The certificate of {address} is not valid on this computer's date, {today}. If that date "
+    "is wrong, set it right; if not, tell the operator to renew the certificate.",
+    status=503,
+)
+BAD_PROXY = Problem(
+    "bad-proxy",
+    es="No se puede usar el proxy de este equipo ({cause}). Ponga uno http:// en HTTPS_PROXY y "
+    "ALL_PROXY, o borre esas variables.",
+    en="This computer's proxy cannot be used ({cause}). Put an http:// one in HTTPS_PROXY and "
+    "ALL_PROXY, or unset those variables.",
+    status=503,
+)
+
+_NOT_YET_VALID, _EXPIRED = 9, 10  # OpenSSL's numbers.
 
 
 def refusal(code: str, message: str, retry: bool, status: int = 503) -> ServerError:
@@ -37,6 +55,8 @@ def unreachable(address: str, error: BaseException) -> ServerError:
     cause: BaseException | None = error
     while cause:
         if isinstance(cause, ssl.SSLCertVerificationError):
+            if cause.verify_code in (_NOT_YET_VALID, _EXPIRED):
+                return ServerError(OUT_OF_DATE, address=address, today=time.strftime("%Y-%m-%d"))
             return ServerError(UNTRUSTED, address=address, cause=cause.verify_message)
         cause = cause.__cause__ or cause.__context__
     return ServerError(UNREACHABLE, address=address, cause=str(error) or type(error).__name__)
