@@ -44,6 +44,7 @@ def security() -> dict[str, Any]:
     given, options = os.environ.get, {"security_protocol": "PLAINTEXT"}
     if given("KAFKA_TLS") or given("KAFKA_CA") or given("KAFKA_CERTIFICATE"):
         context = ssl.create_default_context(cafile=given("KAFKA_CA"))
+        context.verify_flags &= ~ssl.VERIFY_X509_STRICT  # As before Python 3.13, and as in Java.
         if certificate := given("KAFKA_CERTIFICATE"):
             context.load_cert_chain(certificate)
         options = {"security_protocol": "SSL", "ssl_context": context}

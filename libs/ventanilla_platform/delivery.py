@@ -31,6 +31,11 @@ class Subscription:
     topic: Topic
     handle: Callable[[Runtime, Any], Awaitable[None]]
 
+    @property
+    def group(self) -> str:
+        """Its consumer group, on Kafka."""
+        return f"ventanilla-{self.consumer}"
+
 
 async def deliver_all(runtime: Runtime, due: Iterable[tuple[Subscription, Event]]) -> None:
     """Each key's events go in order. A few keys go at once, so that none idles on the database."""

@@ -6,13 +6,13 @@ from contextlib import asynccontextmanager, suppress
 from typing import Any
 
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer
-from aiokafka.admin import AIOKafkaAdminClient, NewTopic
-from aiokafka.errors import CommitFailedError, IllegalStateError, TopicAlreadyExistsError, for_code
+from aiokafka.admin import AIOKafkaAdminClient
+from aiokafka.errors import CommitFailedError, IllegalStateError
 
-from ventanilla.events import TOPICS
 from ventanilla.language import printable
 from ventanilla_platform.delivery import Subscription, deliver_all
 from ventanilla_platform.kafka_security import client_options
+from ventanilla_platform.kafka_topics import provide_topics
 from ventanilla_platform.outbox import Event
 from ventanilla_platform.relay import Publish
 from ventanilla_platform.runtime import Runtime
@@ -21,33 +21,18 @@ from ventanilla_platform.settings import Settings
 # Without a broker, aiokafka's sends, commits and stops wait for ever.
 _PATIENCE_S = 15
 _STOP_PATIENCE_S = 2
-# A consumer that was stopped for longer than tombstones are kept never learns of a withdrawal.
-_COMPACTED = {"cleanup.policy": "compact", "delete.retention.ms": str(30 * 24 * 3600 * 1000)}
 
 
 async def create_topics(settings: Settings) -> None:
-    """Creates the topics that are missing, on up to three replicas."""
-    admin = AIOKafkaAdminClient(**client_options(settings))
+    """Safe to repeat. Those that are missing get up to three replicas."""
+    # Starting is limited by this alone, so that a silent broker is passed over for the next.
+    admin = AIOKafkaAdminClient(**client_options(settings), request_timeout_ms=_PATIENCE_S * 1000)
     try:
+        await admin.start()
         async with asyncio.timeout(_PATIENCE_S):
-            await admin.start()
-            replicas = min(3, len((await admin.describe_cluster())["brokers"]))
-            response = await admin.create_topics(
-                [
-                    NewTopic(
-                        topic.name,
-                        settings.kafka_partitions,
-                        settings.kafka_replicas or replicas,
-                        topic_configs=_COMPACTED if topic.compacted else {},
-                    )
-                    for topic in TOPICS.values()
-                ]
-            )
+            await provide_topics(admin, settings)
     finally:
         await admin.close()
-    for name, code, *_ in response.topic_errors:
-        if code not in (0, TopicAlreadyExistsError.errno):
-            raise for_code(code)(name)
 
 
 @asynccontextmanager
@@ -59,7 +44,7 @@ async def publisher(settings: Settings) -> AsyncIterator[Publish]:
         **client_options(settings),
         client_id="ventanilla-relay",
         transactional_id="ventanilla-relay",
-        max_batch_size=512 * 1024,
+        max_batch_size=512 * 1024,  # A larger event goes in a batch of its own.
         retry_backoff_ms=20,
     )
 
@@ -87,8 +72,8 @@ async def consume(runtime: Runtime, subscription: Subscription) -> None:
     consumer = AIOKafkaConsumer(
         subscription.topic.name,
         **client_options(runtime.settings),
-        client_id=f"ventanilla-{subscription.consumer}",
-        group_id=f"ventanilla-{subscription.consumer}",
+        client_id=subscription.group,
+        group_id=subscription.group,
         enable_auto_commit=False,
         auto_offset_reset="earliest",
         isolation_level="read_committed",

@@ -56,6 +56,9 @@ def _login(settings: Settings) -> dict[str, Any]:
 def _tls_context(settings: Settings) -> ssl.SSLContext:
     try:
         context = ssl.create_default_context(cafile=settings.kafka_ca)
+        # Python 3.13 refuses an authority with no key usage, as `openssl req -x509` makes them.
+        # Kafka's own clients take it.
+        context.verify_flags &= ~ssl.VERIFY_X509_STRICT
         if settings.kafka_certificate:
             # With no password at all, OpenSSL would ask the terminal for an encrypted key's.
             context.load_cert_chain(settings.kafka_certificate, password="")

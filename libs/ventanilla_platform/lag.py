@@ -44,8 +44,7 @@ async def _lag_of(subscription: Subscription, admin: Any, reader: Any) -> int:
     partitions = [TopicPartition(topic["topic"], each["partition"]) for each in topic["partitions"]]
     if not partitions:
         raise LookupError(subscription.topic.name)
-    group = f"ventanilla-{subscription.consumer}"
-    committed = await admin.list_consumer_group_offsets(group, partitions=partitions)
+    committed = await admin.list_consumer_group_offsets(subscription.group, partitions=partitions)
     first, end = await reader.beginning_offsets(partitions), await reader.end_offsets(partitions)
     # A partition's last offset is its last transaction's marker, which no consumer commits.
     return sum(max(0, end[at] - 1 - max(first[at], committed[at].offset)) for at in partitions)

@@ -4,6 +4,7 @@ from typing import Literal
 from uuid import UUID
 
 from ventanilla.errors import Problem
+from ventanilla.events import MAX_EVENT_BYTES
 from ventanilla.language import printable
 from ventanilla_platform import outbox
 from ventanilla_platform.database import Connection, Row, all_of
@@ -14,6 +15,14 @@ NOT_PARKED = Problem(
     es="No hay ningún evento apartado con ese id. Puede que ya se haya resuelto.",
     en="No parked event has that id. It may have been resolved already.",
     status=404,
+)
+TOO_LARGE = Problem(
+    "event-too-large",
+    es="Ese evento pasa de {most} bytes, así que no es de Ventanilla y no se puede repetir. "
+    "Recházelo.",
+    en="That event is over {most} bytes, so it is not Ventanilla's and cannot be replayed. "
+    "Reject it.",
+    status=409,
 )
 
 
@@ -36,6 +45,8 @@ async def list_parked(connection: Connection, after: UUID | None, limit: int) ->
 
 async def replay(connection: Connection, parked_id: UUID | None) -> Event:
     event = await resolve(connection, parked_id, "replayed")
+    if len(event.payload or b"") > MAX_EVENT_BYTES:  # Kafka might refuse it, and block the relay.
+        raise TOO_LARGE(most=MAX_EVENT_BYTES)
     await outbox.add(connection, event)
     return event
 

@@ -2,23 +2,27 @@
 
 import asyncio
 import os
+import socket
 import subprocess
-from contextlib import suppress
+from contextlib import asynccontextmanager, suppress
 from datetime import UTC, datetime
 
 import pytest
+from aiokafka import AIOKafkaConsumer
+from aiokafka.admin import AIOKafkaAdminClient
+from aiokafka.admin.config_resource import ConfigResource
 from aiokafka.errors import KafkaError
 
 from tests.support.command import eventually, succeeds, ventanilla
 from tests.support.consumers import PYTHON_EXAMPLE
 from tests.support.kafka import require_kafka
 from ventanilla.errors import VentanillaError
-from ventanilla.events import DAYS_CLOSED
+from ventanilla.events import DAYS_CLOSED, MAX_EVENT_BYTES, OFFERS_IN_FORCE
 from ventanilla.files import write_privately
-from ventanilla.v1.dispatch_pb2 import DayClosed
+from ventanilla.v1.dispatch_pb2 import DayClosed, OfferInForce
 from ventanilla_local.home import Home
 from ventanilla_local.java import JAVA_ENV, java
-from ventanilla_local.kafka import JVM_OPTIONS, fetch_kafka
+from ventanilla_local.kafka import JVM_OPTIONS, fetch_kafka, wait_for_kafka
 from ventanilla_local.kafka_install import kafka_file
 from ventanilla_local.postgres import start_postgres
 from ventanilla_local.supervisor import Program, Supervisor
@@ -39,12 +43,22 @@ listener.name.public.plain.sasl.jaas.config={login}.plain.PlainLoginModule requi
 listener.name.public.scram-sha-256.sasl.jaas.config={login}.scram.ScramLoginModule required;
 listener.name.public.scram-sha-512.sasl.jaas.config={login}.scram.ScramLoginModule required;
 """
+AWKWARD_DEFAULTS = """
+auto.create.topics.enable=true
+compression.type=lz4
+message.max.bytes=100000
+"""
+# It has no key usage, which Python 3.13 asks for unless it is told not to.
+HOME_MADE_AUTHORITY = (
+    "openssl req -x509 -newkey ec -pkeyopt ec_paramgen_curve:P-256 -nodes -subj /CN=Provider "
+    "-keyout /dev/stdout"
+)
 
 
 @pytest.fixture(scope="module")
 def provider(tmp_path_factory):
     folder, now = tmp_path_factory.mktemp("provider"), datetime.now(UTC)
-    root = authority.new_authority(now, "Provider")
+    root = authority.Identity.from_pem(subprocess.check_output(HOME_MADE_AUTHORITY.split()))
     server = authority.new_server(root, ["127.0.0.1"], now)
     (folder / "ca.pem").write_text(root.certificate_pem)
     (folder / "other-ca.pem").write_text(authority.new_authority(now).certificate_pem)
@@ -58,7 +72,7 @@ def broker(tmp_path_factory, provider):
     home = Home(tmp_path_factory.mktemp("broker"))
     with home.claim(), Supervisor(home) as supervisor:
         at = {name: f"127.0.0.1:{home.port(name)}" for name in ("client", "controller", "public")}
-        properties = (kafka_file("server.properties") + SASL).format(
+        properties = (kafka_file("server.properties") + SASL + AWKWARD_DEFAULTS).format(
             **at, provider=provider, login="org.apache.kafka.common.security"
         )
         (home.path / "server.properties").write_text(properties)
@@ -70,6 +84,8 @@ def broker(tmp_path_factory, provider):
         supervisor.run(Program("format", command, JAVA_ENV, cwd=home.path), 180)
         command = [*jvm, "kafka.Kafka", "server.properties"]
         supervisor.start(Program("kafka", command, JAVA_ENV, cwd=home.path))
+        wait_for_kafka(supervisor, at["client"])
+        asyncio.run(subscribe_too_early(at["client"]))
         given = {"kafka": at["public"], "kafka_ca": str(provider / "ca.pem")}
         given |= {"kafka_sasl": "PLAIN", "kafka_user": "ut", "kafka_password": "word"}
         succeeds("deploy", "topics", "--wait=100", env=as_environment(given))
@@ -78,6 +94,27 @@ def broker(tmp_path_factory, provider):
 
 def as_environment(settings, prefix="VENTANILLA_"):
     return {f"{prefix}{name.upper()}": value for name, value in settings.items()}
+
+
+async def subscribe_too_early(address):
+    """The broker then creates the topic, with none of its settings."""
+    async with AIOKafkaConsumer(DAYS_CLOSED.name, bootstrap_servers=address):
+        pass
+
+
+@asynccontextmanager
+async def admin_of(broker):
+    admin = AIOKafkaAdminClient(**client_options(Settings(**broker)))
+    await admin.start()
+    try:
+        yield admin
+    finally:
+        await admin.close()
+
+
+async def settings_of(admin, topic):
+    [described] = await admin.describe_configs([ConfigResource("topic", topic.name)])
+    return {name: value for name, value, *_ in described.resources[0][-1]}
 
 
 async def announce(settings, day):
@@ -99,6 +136,39 @@ class TestKafka:
         command = [*PYTHON_EXAMPLE, given["kafka"], day, "120"]
         printed = subprocess.check_output(command, env=os.environ | as_environment(given, ""))
         assert f"Schedule for {day}" in printed.decode()
+
+    async def test_the_largest_events_pass_whatever_the_brokers_defaults(self, broker):
+        settings, message = Settings(**broker), OfferInForce(sha256="0" * (MAX_EVENT_BYTES - 4))
+        events = [new_event(OFFERS_IN_FORCE, "key", subject, message) for subject in "abc"]
+        async with kafka.publisher(settings) as publish:
+            await publish(events)
+        async with AIOKafkaConsumer(
+            OFFERS_IN_FORCE.name, **client_options(settings), auto_offset_reset="earliest"
+        ) as consumer:
+            assert [len((await consumer.getone()).value) for _ in events] == [MAX_EVENT_BYTES] * 3
+
+    async def test_a_topic_gets_the_settings_that_it_lacks_and_keeps_its_own(self, broker):
+        own = {"delete.retention.ms": "7", "segment.ms": "86400000"}
+        async with admin_of(broker) as admin:
+
+            async def has(expected):
+                while not expected.items() <= (await settings_of(admin, DAYS_CLOSED)).items():
+                    await asyncio.sleep(0.05)
+
+            await asyncio.wait_for(has({"cleanup.policy": "compact"}), 30)
+            await admin.alter_configs([ConfigResource("topic", DAYS_CLOSED.name, own)])
+            await asyncio.wait_for(has({"cleanup.policy": "delete"}), 30)
+            await kafka.create_topics(Settings(**broker))
+            await asyncio.wait_for(has({"cleanup.policy": "compact", **own}), 30)
+
+    async def test_a_silent_broker_is_passed_over_for_the_next(self, broker, monkeypatch):
+        monkeypatch.setattr(kafka, "_PATIENCE_S", 3)
+        monkeypatch.setattr("random.shuffle", lambda hosts: None)
+        with socket.create_server(("127.0.0.1", 0)) as silent:
+            both = f"127.0.0.1:{silent.getsockname()[1]},{broker['kafka']}"
+            await kafka.create_topics(Settings(**broker | {"kafka": both}))
+            silent.setblocking(False)
+            assert silent.accept(), "it was asked first"
 
     @pytest.mark.parametrize("wrong", ["kafka_password", "kafka_ca"])
     def test_a_wrong_password_or_an_unknown_authority_is_refused(self, broker, provider, wrong):

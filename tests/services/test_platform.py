@@ -10,7 +10,7 @@ from tests.support.rig import new_database
 from ventanilla.errors import VentanillaError
 from ventanilla.events import DAYS_CLOSED
 from ventanilla_cli.server import setup
-from ventanilla_platform import kafka, outbox, schema
+from ventanilla_platform import kafka, outbox, parking, schema
 from ventanilla_platform.relay import relay
 from ventanilla_platform.runtime import forever
 from ventanilla_platform.settings import Settings, load_settings
@@ -98,6 +98,15 @@ class TestTheRelay:
             tasks[leader].cancel()
             await self.add(rig, "d")
             assert await published.get() == (1 - leader, "d")
+
+
+async def test_a_foreign_event_that_kafka_might_refuse_is_not_replayed(rig):
+    foreign = outbox.Event("id", DAYS_CLOSED.name, "key", "subject", bytes(1_048_500))
+    async with rig.runtime.database.connection() as connection:
+        await parking.park(connection, "ledger", foreign, ValueError())
+        [parked] = await parking.list_parked(connection, None, 10)
+        assert await code_of(parking.replay(connection, parked["id"])) == "event-too-large"
+    assert await rig.take_events() == []
 
 
 def test_a_bad_setting_is_named(monkeypatch):
