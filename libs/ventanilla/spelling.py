@@ -1,6 +1,29 @@
-"""Flags, labels and headings match whatever their case, accents and spacing."""
+"""What people type is read as they see it, whatever its case, accents, spacing and typography."""
 
 import unicodedata
+
+# Characters that take no room and leave the order of the others alone.
+_INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u202a\u202c\u202d\u2060\ufeff"))
+_LOOKALIKES = {
+    " ": "\u00a0\u2002\u2003\u2007\u2009\u200a\u202f",
+    "-": "\u2010\u2011\u2012\u2013\u2014\u2212",
+    '"': "\u201c\u201d",
+    "'": "\u2018\u2019",
+}
+_ON_A_KEYBOARD = _INVISIBLE | {
+    ord(char): key for key, chars in _LOOKALIKES.items() for char in chars
+}
+_TOTALS = {"TOTAL", "TOTALES", "TOTALS", "SUBTOTAL", "SUMA", "SUM", "TOTAL GENERAL", "GRAND TOTAL"}
+
+
+def visible(text: str) -> str:
+    """Without the zero-width characters that come along with pasted text."""
+    return text if text.isascii() else text.translate(_INVISIBLE)
+
+
+def retyped(text: str) -> str:
+    """With a keyboard's spaces, hyphens and quotes for a word processor's. Not for prose."""
+    return text if text.isascii() else text.translate(_ON_A_KEYBOARD)
 
 
 def unaccented(text: str) -> str:
@@ -10,7 +33,12 @@ def unaccented(text: str) -> str:
 
 
 def folded(text: str) -> str:
-    return "".join(unaccented(text).upper().split())
+    return "".join(unaccented(visible(text)).upper().split())
+
+
+def is_total_label(text: str) -> bool:
+    """Whether it is what a spreadsheet's row of sums begins with."""
+    return text.rstrip(":").upper() in _TOTALS
 
 
 def bare(text: str) -> str:

@@ -1,9 +1,11 @@
 """From bytes to lines, however the file was saved. The one place where text is decoded."""
 
 import codecs
+import io
 import re
 import sys
 from collections.abc import Iterable, Iterator
+from contextlib import suppress
 from itertools import chain
 
 from ventanilla.findings import Fault, Rule
@@ -46,19 +48,25 @@ _OTHER_FORMATS = (
     (b"\xff\xd8\xff", "JPEG"),
 )
 _NO_BREAK_SPACES = "\u00a0\u2007\u202f"
-_LONE_RETURN = re.compile(rb"\r(?=[^\n])")  # A last CR may be half of a CRLF.
-_END_OF_FILE = re.compile(rb"\x1a+(?= *\r?$)", re.MULTILINE)
+_LONE_RETURN = re.compile(rb"\r[^\n]")
+_END_OF_FILE = re.compile(rb"\x1a(?<!\x1a\x1a)\x1a*+(?= *+\r?$)", re.MULTILINE)
 _UTF8_SEQUENCE = re.compile(rb"[\xc2-\xf4][\x80-\xbf]")
+# Excel's "MS-DOS" text has é í ó ú ñ Ñ where Windows-1252 has signs that stand inside no word.
+_DOS_LETTER = re.compile(rb"[\x82\xa1-\xa5](?<=[A-Za-z].)[A-Za-z]")
+_DECODE_DOS, _DECODE_WINDOWS = codecs.getdecoder("cp850"), codecs.getdecoder("cp1252")
 
 
 class LineTooLong(Exception):
     """The line after the last one that was given is over the limit."""
 
 
+def decode(data: bytes) -> str:
+    """The text that an editor would show, with LF between lines. Raises `Fault` if it is none."""
+    return b"".join(utf8_blocks([data])).decode().replace("\r\n", "\n").rstrip("\n ")
+
+
 def decode_lines(data: bytes) -> list[str]:
-    """The lines that an editor would show, without their ends. Raises `Fault` if there are none."""
-    text = b"".join(utf8_blocks([data])).decode()
-    return text.replace("\r\n", "\n").rstrip("\n ").split("\n")
+    return decode(data).split("\n")
 
 
 def utf8_blocks(pieces: Iterable[bytes], line_bytes: int = sys.maxsize // 2) -> Iterator[bytes]:
@@ -70,7 +78,7 @@ def utf8_blocks(pieces: Iterable[bytes], line_bytes: int = sys.maxsize // 2) -> 
     for piece in _narrowed(iter(pieces)):
         data = rest + piece
         if b"\r" in data:
-            data = _LONE_RETURN.sub(b"\n", data)
+            data = _without_lone_returns(data)
         end = 0
         while (found := data.rfind(b"\n", end, end + line_bytes + 1)) >= 0:
             end = found + 1
@@ -86,6 +94,14 @@ def plain_spaces(text: str) -> str:
     for space in _NO_BREAK_SPACES:
         text = text.replace(space, " ")
     return text
+
+
+def _without_lone_returns(data: bytes) -> bytes:
+    """A last CR stays, since it may be half of a CRLF."""
+    if not _LONE_RETURN.search(data):
+        return data
+    data = data.replace(b"\r\n", b"\n")
+    return data[:-1].replace(b"\r", b"\n") + data[-1:]
 
 
 def _narrowed(pieces: Iterator[bytes]) -> Iterator[bytes]:
@@ -120,13 +136,22 @@ def _as_utf8(block: bytes) -> bytes:
 
 
 def _decoded(lines: bytes) -> str:
-    """A line is UTF-8 if it can be, and else Windows-1252: a file may be pasted from both."""
-    try:
+    """Each line has its own encoding, since a file may be pasted together from several."""
+    with suppress(UnicodeDecodeError):
         return lines.decode()
+    if not (_UTF8_SEQUENCE.search(lines) or _DOS_LETTER.search(lines)):
+        return _DECODE_WINDOWS(lines, "replace")[0]
+    text = io.StringIO()
+    text.writelines(map(_decoded_line, io.BytesIO(lines)))
+    return text.getvalue()
+
+
+def _decoded_line(line: bytes) -> str:
+    """UTF-8 if it can be, and else Windows-1252, unless it has a word that only MS-DOS spells."""
+    try:
+        return line.decode()
     except UnicodeDecodeError:
-        if b"\n" in lines and _UTF8_SEQUENCE.search(lines):
-            return "\n".join(map(_decoded, lines.split(b"\n")))
-        return lines.decode("cp1252", errors="replace")
+        return (_DECODE_DOS if _DOS_LETTER.search(line) else _DECODE_WINDOWS)(line, "replace")[0]
 
 
 def _wide_encoding(data: bytes) -> str | None:

@@ -140,7 +140,7 @@ def _sum_up(results: Counter[Exit], skipped: list[str]) -> None:
     "--to",
     "El formato de salida.",
     "The format to write.",
-    type=click.Choice(list(_OFFER_WRITERS)),
+    type=click.Choice(list(_OFFER_WRITERS), case_sensitive=False),
     required=True,
 )
 @options.output

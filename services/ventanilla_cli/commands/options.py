@@ -1,40 +1,29 @@
-"""Options that several commands share, and how the days and instants in them are read."""
+"""Options that several commands share."""
 
-import re
 from collections.abc import Callable
-from contextlib import suppress
 from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, get_args
 
 import click
 
+from ventanilla import dates
 from ventanilla.errors import Problem
 from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.months import Month
 from ventanilla.siget.gate import MARKET_ZONE
 from ventanilla.siget.offer import FORM, Direction
+from ventanilla.spelling import retyped
 from ventanilla_cli.terminal import either
 
 if TYPE_CHECKING:
     from ventanilla.client.api import Api
 
-BAD_DAY = Problem(
-    "bad-day",
-    es="«{text}» no es un día. Escriba año-mes-día, como 2026-03-15.",
-    en="'{text}' is not a day. Write year-month-day, such as 2026-03-15.",
-)
 BAD_RANGE = Problem(
     "bad-day-range",
     es="«{text}» debe ir de un día a otro posterior, con un año como máximo entre ambos.",
     en="'{text}' must run from one day to a later one, at most a year apart.",
 )
-BAD_INSTANT = Problem(
-    "bad-instant",
-    es="«{text}» no es un instante. Escríbalo como «2026-03-14 11:30», en hora del mercado.",
-    en="'{text}' is not an instant. Write it as '2026-03-14 11:30', in the market's time.",
-)
-
 
 Command = TypeVar("Command", bound=Callable[..., Any])
 Decorator = Callable[[Command], Command]
@@ -57,29 +46,18 @@ def argument(name: str, es: str, en: str, **settings: Any) -> Decorator[Any]:
     return click.argument(name, help=either(es, en), **settings)
 
 
-def read_day(text: str) -> date:
-    with suppress(ValueError):
-        if re.fullmatch("20[0-9]{2}-[0-9]{2}-[0-9]{2}", text.strip()):
-            return date.fromisoformat(text.strip())
-    raise BAD_DAY(text=text)
-
-
 def read_days(text: str) -> list[date]:
     """A day, or `FIRST..LAST` with both included."""
     first, dots, last = text.partition("..")
-    start = read_day(first)
-    length = (read_day(last) - start).days if dots else 0
+    start = dates.read_day(first)
+    length = (dates.read_day(last) - start).days if dots else 0
     if not 0 <= length <= 366:
         raise BAD_RANGE(text=text)
     return [start + timedelta(days=n) for n in range(length + 1)]
 
 
 def read_instant(text: str) -> datetime:
-    with suppress(ValueError):
-        if ":" in text:
-            instant = datetime.fromisoformat(text.strip())
-            return instant if instant.tzinfo else instant.replace(tzinfo=MARKET_ZONE)
-    raise BAD_INSTANT(text=text)
+    return dates.read_instant(text, MARKET_ZONE)
 
 
 def read_form(text: str) -> str:
@@ -87,7 +65,7 @@ def read_form(text: str) -> str:
 
 
 def _period(text: str) -> str:
-    return str(Month.parse(text))
+    return str(Month.parse(retyped(text)))
 
 
 def api_of(credentials: Path) -> "Api":
@@ -99,8 +77,9 @@ def api_of(credentials: Path) -> "Api":
 # Whether a path can be read is found out by reading it, with a message of our own.
 PATH = click.Path(path_type=Path, readable=False)
 FOLDER: dict[str, Any] = {"type": PATH, "metavar": "DIR"}
-DAY: dict[str, Any] = {"type": read_day, "metavar": "DAY"}
-DIRECTION = click.Choice(get_args(Direction))
+DAY: dict[str, Any] = {"type": dates.read_day, "metavar": "DAY"}
+FIGURE: dict[str, Any] = {"type": retyped, "metavar": "X"}
+DIRECTION = click.Choice(get_args(Direction), case_sensitive=False)
 
 
 def credentials(required: bool = True) -> Decorator[Any]:

@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING, Any
 
 from ventanilla.errors import Problem
 from ventanilla_cli.commands import options
-from ventanilla_cli.commands.options import DAY, PATH, Decorator, Group, argument, option
+from ventanilla_cli.commands.options import DAY, FIGURE, PATH, Decorator, Group, argument, option
 from ventanilla_cli.paths import read_path, write_path
 from ventanilla_cli.terminal import either, print_each, print_json
 
@@ -44,7 +44,7 @@ _date = option(
     "--date day", "Si se omite, el último trimestre.", "By default, the newest quarter.", **DAY
 )
 _fa = option(
-    "--fa", "El factor de actualización vigente.", "The adjustment factor in force.", metavar="X"
+    "--fa", "El factor de actualización vigente.", "The adjustment factor in force.", **FIGURE
 )
 quarters_option = option(
     "--quarter quarters",
@@ -62,7 +62,7 @@ indices_option = option(
 
 
 def _index(name: str, es: str, en: str) -> Decorator[Any]:
-    return option(name, es, en, required=True, metavar="X")
+    return option(name, es, en, required=True, **FIGURE)
 
 
 @png.command(
@@ -86,14 +86,14 @@ def _index(name: str, es: str, en: str) -> Decorator[Any]:
     "El factor nodal de energía de la barra.",
     "The bar's nodal energy factor.",
     default="1",
-    metavar="X",
+    **FIGURE,
 )
 @option(
     "--fpp",
     "Su factor de pérdidas de potencia.",
     "Its power loss factor.",
     default="1",
-    metavar="X",
+    **FIGURE,
 )
 @_fa
 @option(
@@ -142,7 +142,7 @@ def price(
     "--last-fa",
     "El último aplicado; al principio, 1.",
     "The last one applied; 1 at first.",
-    metavar="X",
+    **FIGURE,
 )
 @option("--month", "El mes del ajuste.", "The adjustment's month.", metavar="YYYYMM")
 @option(

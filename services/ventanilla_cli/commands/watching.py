@@ -5,6 +5,7 @@ from pathlib import Path
 
 import click
 
+from ventanilla.dates import read_day
 from ventanilla.errors import Problem
 from ventanilla.siget.changes import changes
 from ventanilla.siget.offer import Direction, Offer
@@ -38,7 +39,7 @@ DIFF_USAGE = Problem(
     "day",
     "El día de entrega; si se omite, el próximo abierto.",
     "The delivery day; by default the next open one.",
-    type=options.read_day,
+    type=read_day,
     metavar="[DAY]",
     required=False,
 )
@@ -104,7 +105,7 @@ def diff(
         from ventanilla_cli.remote import Remote
 
         remote = Remote(credentials)
-        day, operator = options.read_day(what[0]), remote.operator(principal)
+        day, operator = read_day(what[0]), remote.operator(principal)
         comparison = remote.changes(day, operator, direction, old, new)
     else:
         raise DIFF_USAGE()
