@@ -205,6 +205,16 @@ class Findings:
         self._by_code[finding.code] += 1
         self.listed.append(replace(finding, severity=severity))
 
+    def only_counts(self, code: str) -> bool:
+        """Whether a finding of this rule would not be listed. If so it is counted, unmade."""
+        severity = self.severities.get(code) or RULES[code].severity
+        if severity == "off":
+            return True
+        if self._by_code[code] < self.per_rule:
+            return False
+        self.count(code, severity, 1)
+        return True
+
     def count(self, code: str, severity: Severity, unlisted: int) -> None:
         """Counts findings that need not be made, because their rule's list is full."""
         self._by_severity[severity] += unlisted

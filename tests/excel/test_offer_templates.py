@@ -92,8 +92,8 @@ def test_moved_off_column_a_by_a_program_that_drops_marks_it_is_still_an_offer(t
     assert "error[column-a-empty]" in ventanilla("check", tmp_path / "o.xlsx").stdout
 
 
-def test_headings_that_were_swapped_are_warned_of():
+def test_headings_that_were_swapped_are_refused():
     book = opened(offer_in_template(INJECTION))
     y = first_row(sheet := book.active, offers.OFFERS) - 1
     sheet[f"E{y}"], sheet[f"F{y}"] = sheet[f"F{y}"].value, sheet[f"E{y}"].value
-    assert ("column-names-ignored", y, None) in faults(saved(book))
+    assert ("columns-swapped", y, "mw") in faults(saved(book))

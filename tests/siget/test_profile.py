@@ -10,12 +10,23 @@ from ventanilla import siget
 from ventanilla.errors import VentanillaError
 from ventanilla.siget import Profile, read_profile
 from ventanilla.siget.gate import LoadedProfile, scheduled_gate
+from ventanilla.siget.profile import profile_source
 
 
 def test_a_profile_sets_what_it_names_with_exact_prices():
     profile = read_profile('gate_time = "9:30"\nprice_cap = 250.10\none_sided = "stands"')
     assert profile == Profile(
         gate_time=time(9, 30), price_cap=Decimal("250.10"), one_sided="stands"
+    )
+
+
+@pytest.mark.parametrize("encoding", ["utf-8-sig", "utf-16", "cp1252"])
+def test_a_profile_may_be_pasted_from_a_word_processor(encoding):
+    typed = (
+        "gate_time =\u00a0\u201c2:30 p.m.\u201d\r\nprice_floor = \u201310\r\none_sided = 'Stands'"
+    )
+    assert read_profile(profile_source(typed.encode(encoding))) == Profile(
+        gate_time=time(14, 30), price_floor=Decimal(-10), one_sided="stands"
     )
 
 
@@ -40,6 +51,10 @@ def test_an_assumption_can_be_made_an_error_or_turned_off(setting, counts):
         ('[severity]\ndropped-equipment = "off"', '"error" or "warning"'),
         ("[limits]\noffer_bytes = 0", "from 1 to"),
         ("price_cap = 45,10", "line 1"),
+        ("price_cap = 1.500", "no thousands separator"),
+        ('days_ahead = "5"', "with no quotes"),
+        ("[limits]\nprice_cap = 5", "above the first line in brackets"),
+        ('prices-fall = "off"', "under [severity]"),
     ],
 )
 def test_a_bad_profile_says_what_to_write(source, says):

@@ -29,7 +29,7 @@ def test_a_code_is_upper_cased(code):
 @pytest.mark.parametrize(
     ("code", "expected"),
     [
-        *[(code, "bad-code") for code in ("---", "CAÑA", "straße", "U\x001", "=1+1", "U\u200b1")],
+        *[(code, "bad-code") for code in ("---", "CAÑA", "straße", "U\x001", "=1+1", "U\u202e1")],
         ("CERRONGRAN-U1", "code-too-long"),
         ("U 1", "two-values"),
     ],

@@ -3,15 +3,10 @@
 import re
 from typing import NamedTuple
 
-from ventanilla.findings import Fault
-from ventanilla.siget.catalogue import cells as rules
-from ventanilla.siget.layouts import CODE, Column, Layout
-from ventanilla.siget.values import CELL_WIDTH, is_excel_date, is_one_value
+from ventanilla.siget.values import CELL_WIDTH
 from ventanilla.spelling import unquoted
 
-_COMMA_SEPARATED = re.compile(r" *[^ ,]{1,14}+ *,(?:[^ ,]*+| [^ ,]*+),")
-_WORD = re.compile("[^ ]+")
-_REST_OF_NUMBER = re.compile("[0-9]*[.,]")
+_COMMA_SEPARATED = re.compile(r""" *+[^ ,]{1,14}+ *+,(?: ?[^ ,]*+,| ?"?[0-9]{1,2}:[0-9]{2})""")
 
 
 class Line(NamedTuple):
@@ -34,7 +29,9 @@ def cut(text: str) -> list[str]:
     """Each cell's value, without the spaces around it."""
     if not is_separated(text):
         return [text[at : at + CELL_WIDTH].strip(" ") for at in range(0, len(text), CELL_WIDTH)]
-    cells = [unquoted(cell.strip(" ")) for cell in separated_parts(text)]
+    cells = [cell.strip(" ") for cell in separated_parts(text)]
+    if '"' in text:
+        cells = list(map(unquoted, cells))
     while cells and not cells[-1]:
         cells.pop()
     return cells
@@ -55,74 +52,3 @@ def span(text: str, cell: int) -> tuple[int, int]:
 
 def is_comma_separated(text: str) -> bool:
     return "," in text and not is_separated(text) and bool(_COMMA_SEPARATED.match(text))
-
-
-def require_known_separators(text: str) -> None:
-    if is_comma_separated(text):
-        raise Fault(rules.COMMA_SEPARATED.at(column=text.index(",") + 1))
-    if text.count("|") > 1 and not is_separated(text):
-        raise Fault(rules.PIPE_SEPARATED.at(column=text.index("|") + 1))
-
-
-def require_alignment(text: str, cells: list[str], layout: Layout) -> None:
-    """Raises `Fault` at the first value that crosses into the next cell or shares its own.
-
-    Whatever follows such a value is probably shifted too, so the row is not read further.
-    """
-    fixed = not is_separated(text)
-    may_cross = fixed and text[CELL_WIDTH - 1 :: CELL_WIDTH].strip(" ")
-    if not may_cross and " " not in "".join(cells):
-        return
-    for index, value in enumerate(cells):
-        column = layout.column(index)
-        if column is None:
-            return
-        boundary = (index + 1) * CELL_WIDTH
-        if fixed and boundary < len(text) and " " not in text[boundary - 1 : boundary + 1]:
-            _require_fair_crossing(text, boundary, column, layout.column(index + 1))
-        if " " in value and not is_one_value(value):
-            raise Fault(rules.TWO_VALUES.at(cell=index, field=column.field, value=value))
-
-
-def _require_fair_crossing(text: str, boundary: int, left: Column, right: Column | None) -> None:
-    """Neighbours may touch if the left one fills its cell, or the right one is a code."""
-    before, after = text[boundary - CELL_WIDTH : boundary], text[boundary : boundary + CELL_WIDTH]
-    word = next(word for word in _WORD.finditer(text) if word.end() > boundary)
-    rule = rules.MISALIGNED
-    if is_excel_date(word[0]):
-        rule = rules.EXCEL_TIME
-    elif left.kind is CODE and " " not in before:
-        if right and (":" in after.split(" ")[0] or _is_readable(after.strip(" "), right)):
-            return
-        rule = rules.CODE_TOO_LONG
-    elif right and (_starts_code(before, after, right) or _is_whole_time(before, left)):
-        return
-    raise Fault(
-        rule.at(
-            column=word.start() + 1,
-            width=len(word[0]),
-            field=left.field,
-            value=word[0],
-            boundary=boundary + 1,
-        )
-    )
-
-
-def _starts_code(before: str, after: str, column: Column) -> bool:
-    """A code has a letter, and does not begin with what could be the rest of the number."""
-    word = after.split(" ")[0]
-    number_goes_on = _REST_OF_NUMBER.match(word) or (before[-1] in ".," and word[0].isdigit())
-    return column.kind is CODE and any(char.isalpha() for char in word) and not number_goes_on
-
-
-def _is_whole_time(text: str, column: Column) -> bool:
-    """A time that fills its cell plainly ends there, whereas a number may just go on."""
-    return not column.kind.is_amount and _is_readable(text, column)
-
-
-def _is_readable(value: str, column: Column) -> bool:
-    try:
-        column.kind.read(value)
-    except Fault:
-        return False
-    return True

@@ -1,17 +1,18 @@
 """What differs between two offers, hour by hour, however their rows are cut or ordered."""
 
-from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
+from functools import cache
+from itertools import groupby
 from typing import Literal
 
 from typing_extensions import TypedDict
 
-from ventanilla.siget.layouts import LAYOUTS, Layout
-from ventanilla.siget.offer import HOURS, Offer, Row, Section, spans
+from ventanilla.siget.layouts import FLAGS, LAYOUTS, Layout
+from ventanilla.siget.offer import HOURS, Offer, Row, Section, by_subject
 
 _IDENTIFYING = ("equipment", "seller", "buyer", "participant", "start", "end")
 
-_Values = tuple[tuple[str, str], ...]
+_Values = dict[str, str]
 
 
 class ChangeJson(TypedDict):
@@ -27,42 +28,42 @@ class ChangeJson(TypedDict):
 
 
 def changes(old: Offer, new: Offer) -> Iterator[ChangeJson]:
-    for section in LAYOUTS["injection"]:
-        before, after = _by_hour(old, section), _by_hour(new, section)
+    for section in FLAGS:
+        before, after = by_subject(old.rows(section)), by_subject(new.rows(section))
         for subject in sorted(before.keys() | after.keys()):
-            yield from _changes_of(section, subject, before[subject], after[subject])
+            was, now = before.get(subject, []), after.get(subject, [])
+            if was != now:
+                hourly = zip(_by_hour(was, old, section), _by_hour(now, new, section), strict=True)
+                yield from _changes_of(section, subject, hourly)
 
 
 def _changes_of(
-    section: Section, subject: str, before: list[list[_Values]], after: list[list[_Values]]
-) -> list[ChangeJson]:
-    hours_of: dict[tuple[tuple[_Values, ...], tuple[_Values, ...]], list[int]] = defaultdict(list)
-    for hour in HOURS:
-        hours_of[tuple(sorted(before[hour])), tuple(sorted(after[hour]))].append(hour)
-    found: list[ChangeJson] = [
-        {
-            "section": section,
-            "subject": subject,
-            "start": start,
-            "end": end,
-            "change": "changed" if was and now else "added" if now else "removed",
-            "before": [dict(row) for row in was],
-            "after": [dict(row) for row in now],
-        }
-        for (was, now), hours in hours_of.items()
-        if was != now
-        for start, end in spans(hours)
-    ]
-    return sorted(found, key=lambda change: change["start"])
+    section: Section, subject: str, hourly: Iterable[tuple[list[_Values], list[_Values]]]
+) -> Iterator[ChangeJson]:
+    start = 0
+    for (was, now), hours in groupby(hourly):
+        end = start + len(list(hours))
+        if was != now:
+            yield {
+                "section": section,
+                "subject": subject,
+                "start": start,
+                "end": end,
+                "change": "changed" if was and now else "added" if now else "removed",
+                "before": was,
+                "after": now,
+            }
+        start = end
 
 
-def _by_hour(offer: Offer, section: Section) -> dict[str, list[list[_Values]]]:
-    rows: dict[str, list[list[_Values]]] = defaultdict(lambda: [[] for _ in HOURS])
-    for row in offer.rows(section):
-        values = tuple(_named_values(row, LAYOUTS[offer.direction][section]))
+def _by_hour(rows: list[Row], offer: Offer, section: Section) -> list[list[_Values]]:
+    """Each hour's rows, in the order of their values."""
+    hourly: list[list[_Values]] = [[] for _ in HOURS]
+    named = ((dict(_named_values(row, LAYOUTS[offer.direction][section])), row) for row in rows)
+    for values, row in sorted(named, key=lambda pair: tuple(pair[0].items())):
         for hour in row.hours:
-            rows[row.subject][hour].append(values)
-    return rows
+            hourly[hour].append(values)
+    return hourly
 
 
 def _named_values(row: Row, layout: Layout) -> Iterator[tuple[str, str]]:
@@ -70,4 +71,9 @@ def _named_values(row: Row, layout: Layout) -> Iterator[tuple[str, str]]:
     for cell, (column, value) in enumerate(layout.values(row)):
         block = (cell - len(layout.columns)) // 2 + 1
         if value is not None and column.field not in _IDENTIFYING:
-            yield f"{column.field}_{block}" if block > 0 else column.field, column.kind.write(value)
+            yield _name(column.field, block), column.kind.write(value)
+
+
+@cache
+def _name(field: str, block: int) -> str:
+    return f"{field}_{block}" if block > 0 else field

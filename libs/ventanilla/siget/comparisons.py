@@ -10,8 +10,8 @@ from ventanilla.decimals import plain
 from ventanilla.findings import Finding, Report
 from ventanilla.siget.catalogue import market as rules
 from ventanilla.siget.layouts import FLAGS, LAYOUTS, Layout
-from ventanilla.siget.matching import Match, match_contracts
-from ventanilla.siget.offer import Offer, Row, Section, describe_hours
+from ventanilla.siget.matching import mw_by_hour, settle
+from ventanilla.siget.offer import HOURS, Contract, Offer, Row, Section, by_subject, describe_hours
 from ventanilla.siget.profile import Profile
 
 _WITH_EQUIPMENT: tuple[Section, ...] = ("bilaterals", "offers", "confirmations")
@@ -37,40 +37,48 @@ def _subjects(offer: Offer, section: Section) -> set[str]:
 def tenfold_changes(offer: Offer, earlier: Offer) -> Iterator[Finding]:
     """Sets each value beside the same cell and hour. One warning per subject and field."""
     for section in _WITH_VOLUMES:
-        layout = LAYOUTS[offer.direction][section]
-        then = _rows_by_hour(earlier.rows(section))
-        seen: set[tuple[str, str | None]] = set()
-        for (subject, hour), rows in _rows_by_hour(offer.rows(section)).items():
-            # Bilaterals may overlap, and then no row has one earlier row to stand beside.
-            if len(rows) == len(old := then.get((subject, hour), [])) == 1 and rows != old:
-                for finding in _tenfold_cells(rows[0], old[0], layout, earlier):
-                    if (subject, finding.field) not in seen:
-                        seen.add((subject, finding.field))
-                        yield finding
+        layout, then = LAYOUTS[offer.direction][section], by_subject(earlier.rows(section))
+        for subject, rows in by_subject(offer.rows(section)).items():
+            if subject in then and then[subject] != rows:
+                pairs = _side_by_side(rows, then[subject])
+                yield from _tenfold_fields(pairs, layout, earlier.day)
 
 
-def _rows_by_hour(rows: Iterable[Row]) -> dict[tuple[str, int], list[Row]]:
-    found: dict[tuple[str, int], list[Row]] = defaultdict(list)
+def _side_by_side(rows: list[Row], old_rows: list[Row]) -> Iterable[tuple[Row, Row]]:
+    """Each row with every earlier one that shares an hour with it."""
+    now, then = _only_rows(rows), _only_rows(old_rows)
+    pairs = ((row, old) for hour, row in now.items() if row and (old := then.get(hour)))
+    return {(id(row), id(old)): (row, old) for row, old in pairs}.values()
+
+
+def _only_rows(rows: list[Row]) -> dict[int, Row | None]:
+    """By hour. Bilaterals may overlap, and then no one row stands for that hour."""
+    found: dict[int, Row | None] = {}
     for row in rows:
         for hour in row.hours:
-            found[row.subject, hour].append(row)
+            found[hour] = None if hour in found else row
     return found
 
 
-def _tenfold_cells(row: Row, old_row: Row, layout: Layout, earlier: Offer) -> Iterator[Finding]:
-    pairs = zip(layout.values(row), layout.values(old_row), strict=False)
-    for cell, ((column, now), (_, then)) in enumerate(pairs):
-        is_amount = column.kind.is_amount and column.field != "losses_mw"
-        if is_amount and now != then and _is_tenfold(now, then):
-            yield rules.TENFOLD_CHANGE.at(
-                row.line,
-                cell=cell,
-                field=column.field,
-                subject=row.subject,
-                value=column.kind.write(now),
-                earlier=column.kind.write(then),
-                day=earlier.day,
-            )
+def _tenfold_fields(
+    pairs: Iterable[tuple[Row, Row]], layout: Layout, day: date
+) -> Iterator[Finding]:
+    settled = {"losses_mw"}
+    for row, old_row in pairs:
+        cells = zip(layout.values(row), layout.values(old_row), strict=False)
+        for cell, ((column, now), (_, then)) in enumerate(cells):
+            is_open = column.kind.is_amount and column.field not in settled
+            if is_open and now != then and _is_tenfold(now, then):
+                settled.add(column.field)
+                yield rules.TENFOLD_CHANGE.at(
+                    row.line,
+                    cell=cell,
+                    field=column.field,
+                    subject=row.subject,
+                    value=column.kind.write(now),
+                    earlier=column.kind.write(then),
+                    day=day,
+                )
 
 
 def _is_tenfold(now: Decimal, then: Decimal) -> bool:
@@ -97,26 +105,39 @@ def quoting_only(report: Report, days: Container[date]) -> Report:
 
 def unmatched(offer: Offer, counterparts: Iterable[Offer], profile: Profile) -> Iterator[Finding]:
     """One warning for each counterpart and pair of figures that do not match."""
-    hours_of: dict[Match, list[int]] = defaultdict(list)
-    for match in match_contracts([offer, *counterparts], profile):
-        is_own = match.party(offer.direction) == offer.operator
-        if is_own and match.status != "matched" and (match.seller_mw or match.buyer_mw):
-            hours_of[match._replace(hour=0)].append(match.hour)
-    line_of = {(offer.counterparty(c), hour): c.line for c in offer.contracts for hour in c.hours}
-    for match, hours in hours_of.items():
-        other, yours, theirs = match.buyer, match.seller_mw, match.buyer_mw
-        if offer.direction == "withdrawal":
-            other, yours, theirs = match.seller, theirs, yours
+    yours = by_subject(offer.contracts)
+    theirs = by_subject(
+        contract
+        for other in counterparts
+        if other.direction != offer.direction
+        for contract in other.contracts
+        if other.counterparty(contract) == offer.operator
+    )
+    for pair in sorted(yours.keys() | theirs.keys()):
+        yield from _unmatched_pair(offer, yours.get(pair, []), theirs.get(pair, []), profile)
+
+
+def _unmatched_pair(
+    offer: Offer, own_rows: list[Contract], their_rows: list[Contract], profile: Profile
+) -> Iterator[Finding]:
+    own, other = mw_by_hour(own_rows), mw_by_hour(their_rows)
+    hours_of: dict[tuple[Decimal | None, Decimal | None], list[int]] = defaultdict(list)
+    for hour in HOURS:
+        hours_of[own.get(hour), other.get(hour)].append(hour)
+    for (yours, theirs), hours in hours_of.items():
+        scheduled, status = settle(yours, theirs, profile)
+        if status == "matched" or not (yours or theirs):
+            continue
         rule = rules.CONTRACT_DIFFERS
-        if match.status == "one-sided":
+        if status == "one-sided":
             rule = rules.CONTRACT_UNCONFIRMED if theirs is None else rules.CONTRACT_UNDECLARED
         yield rule.at(
-            line_of.get((other, hours[0])),
+            next((row.line for row in own_rows if hours[0] in row.hours), None),
             cell=LAYOUTS[offer.direction]["contracts"].cell("mw"),
             field="mw",
             hours=describe_hours(hours),
-            other=other,
+            other=offer.counterparty((own_rows or their_rows)[0]),
             yours=plain(yours or Decimal(0)),
             theirs=plain(theirs or Decimal(0)),
-            scheduled=plain(match.scheduled_mw),
+            scheduled=plain(scheduled),
         )

@@ -1,27 +1,40 @@
-"""The rules that compare one file's rows with each other. Each is a pure function."""
+"""The rules that compare one file's rows with each other."""
 
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Set
 from decimal import Decimal
-from itertools import pairwise
+from itertools import chain, pairwise
+from typing import Any
 
 from ventanilla.decimals import money, plain
-from ventanilla.findings import Finding
+from ventanilla.findings import Finding, Findings, Rule
 from ventanilla.siget.catalogue import content as rules
 from ventanilla.siget.layouts import FLAGS, LAYOUTS
-from ventanilla.siget.offer import HOURS, Bilateral, Contract, Offer, Row, Section, describe_hours
+from ventanilla.siget.offer import (
+    HOURS,
+    Bilateral,
+    Contract,
+    Offer,
+    OpportunityOffer,
+    Row,
+    Section,
+    by_subject,
+    describe_hours,
+)
 from ventanilla.siget.profile import Profile
 
 _ONE_ROW_AN_HOUR: tuple[Section, ...] = ("contracts", "offers", "unit_costs", "confirmations")
 _COSTS: tuple[Section, ...] = ("unit_costs", "participant_costs")
 
+# A rule, the row and block that break it, and the price that they are set against.
+_PriceFault = tuple[Rule, OpportunityOffer, int, dict[str, Decimal]]
 
-def inconsistencies(offer: Offer, damaged: Set[Section], profile: Profile) -> Iterator[Finding]:
+
+def inconsistencies(offer: Offer, damaged: Set[Section]) -> Iterator[Finding]:
     """Rules about what is absent or about sums leave `damaged` sections alone."""
     for section in _ONE_ROW_AN_HOUR:
-        yield from _overlaps(offer.rows(section))
-    yield from _prices_out_of_bounds(offer, profile)
-    yield from _prices_out_of_order(offer)
+        for rows in by_subject(offer.rows(section)).values():
+            yield from _overlaps(rows)
     yield from _repeated_costs(offer)
     if "offers" not in damaged:
         yield from _uncovered_hours(offer)
@@ -29,6 +42,17 @@ def inconsistencies(offer: Offer, damaged: Set[Section], profile: Profile) -> It
         yield from _repeated_bilaterals(offer)
     if not damaged & {"bilaterals", "contracts"}:
         yield from _totals_that_disagree(offer)
+
+
+def check_prices(offer: Offer, profile: Profile, findings: Findings) -> None:
+    """A file may have a million faulty prices, so only those that are listed get a finding."""
+    layout = LAYOUTS[offer.direction]["offers"]
+    faults = chain(_prices_out_of_bounds(offer, profile), _prices_out_of_order(offer))
+    for rule, row, index, others in faults:
+        if not findings.only_counts(rule.code):
+            prices = {"value": row.blocks[index].price, **others}
+            quoted: dict[str, Any] = {name: money(price) for name, price in prices.items()}
+            findings.add(rule.at(row.line, cell=layout.price_cell(index), field="price", **quoted))
 
 
 def strangers(offer: Offer) -> Iterator[Finding]:
@@ -61,15 +85,16 @@ def missing_costs(offer: Offer, damaged: Set[Section]) -> Iterator[Finding]:
         yield rules.COSTS_MISSING.at(flags=", ".join(absent))
 
 
-def _overlaps(rows: Iterable[Row]) -> Iterator[Finding]:
-    first_rows: dict[str, dict[int, Row]] = defaultdict(dict)
+def _overlaps(rows: list[Row]) -> Iterator[Finding]:
+    """Among the rows of one subject."""
+    owners: dict[int, Row] = {}
     for row in rows:
-        owners, earlier = first_rows[row.subject], None
+        earlier = None
         for hour in row.hours:
             if (owner := owners.setdefault(hour, row)) is not row:
                 earlier = earlier or owner
         if earlier:
-            hours = describe_hours(hour for hour in row.hours if owners[hour] is earlier)
+            hours = describe_hours([hour for hour in row.hours if owners[hour] is earlier])
             yield rules.OVERLAP.at(
                 row.line,
                 cell=1,
@@ -80,28 +105,21 @@ def _overlaps(rows: Iterable[Row]) -> Iterator[Finding]:
             )
 
 
-def _prices_out_of_bounds(offer: Offer, profile: Profile) -> Iterator[Finding]:
+def _prices_out_of_bounds(offer: Offer, profile: Profile) -> Iterator[_PriceFault]:
     floor, cap = profile.price_floor, profile.price_cap
     if floor is None and cap is None:
         return
-    layout = LAYOUTS[offer.direction]["offers"]
     for row in offer.offers:
         for index, (_, price) in enumerate(row.blocks):
-            cell = layout.price_cell(index)
             if floor is not None and price < floor:
-                yield rules.PRICE_BELOW_FLOOR.at(
-                    row.line, cell=cell, field="price", value=money(price), floor=money(floor)
-                )
+                yield rules.PRICE_BELOW_FLOOR, row, index, {"floor": floor}
             elif cap is not None and price > cap:
-                yield rules.PRICE_ABOVE_CAP.at(
-                    row.line, cell=cell, field="price", value=money(price), cap=money(cap)
-                )
+                yield rules.PRICE_ABOVE_CAP, row, index, {"cap": cap}
 
 
-def _prices_out_of_order(offer: Offer) -> Iterator[Finding]:
+def _prices_out_of_order(offer: Offer) -> Iterator[_PriceFault]:
     sells = offer.direction == "injection"
     rule = rules.PRICES_FALL if sells else rules.PRICES_RISE
-    layout = LAYOUTS[offer.direction]["offers"]
     sound: set[int] = set()  # Rows that repeat one another share their tuple of blocks.
     for row in offer.offers:
         if id(row.blocks) in sound:
@@ -110,22 +128,14 @@ def _prices_out_of_order(offer: Offer) -> Iterator[Finding]:
         for index, ((_, earlier), (_, price)) in enumerate(pairwise(row.blocks), start=1):
             if price < earlier if sells else price > earlier:
                 sound.discard(id(row.blocks))
-                cell = layout.price_cell(index)
-                yield rule.at(
-                    row.line, cell=cell, field="price", value=money(price), earlier=money(earlier)
-                )
+                yield rule, row, index, {"earlier": earlier}
 
 
 def _uncovered_hours(offer: Offer) -> Iterator[Finding]:
-    covered: dict[str, set[int]] = defaultdict(set)
-    first_line: dict[str, int | None] = {}
-    for row in offer.offers:
-        covered[row.equipment].update(row.hours)
-        first_line.setdefault(row.equipment, row.line)
-    for equipment, hours in covered.items():
-        if gaps := describe_hours(set(HOURS) - hours):
+    for equipment, rows in by_subject(offer.offers).items():
+        if gaps := describe_hours(set(HOURS).difference(*(row.hours for row in rows))):
             yield rules.HOURS_UNCOVERED.at(
-                first_line[equipment], cell=0, field="equipment", equipment=equipment, hours=gaps
+                rows[0].line, cell=0, field="equipment", equipment=equipment, hours=gaps
             )
 
 

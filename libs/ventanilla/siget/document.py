@@ -3,44 +3,24 @@
 import re
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
-from difflib import get_close_matches
+from itertools import islice
 from typing import Any, NamedTuple
 
 from ventanilla import workbook
 from ventanilla.findings import Fault, Finding, Findings, Rule
+from ventanilla.siget import flags
 from ventanilla.siget.catalogue import structure as rules
 from ventanilla.siget.cells import Line, span
 from ventanilla.siget.header import Header, read_header
-from ventanilla.siget.layouts import (
-    ABOLISHED_FLAGS,
-    DIRECTION_WORDS,
-    END_FLAG,
-    FLAGS,
-    HEADER_FLAG,
-    LAYOUTS,
-)
+from ventanilla.siget.layouts import END_FLAG, HEADER_FLAG, LAYOUTS
 from ventanilla.siget.offer import Direction, Section
 from ventanilla.siget.profile import Limits, Profile
-from ventanilla.spelling import bare, folded
-from ventanilla.text import decode_lines
+from ventanilla.spelling import bare, folded, retyped
+from ventanilla.text import decode
 
-
-def _known_flags() -> Iterator[tuple[str, tuple[Section, Direction | None]]]:
-    for section, flag in FLAGS.items():
-        yield folded(flag), (section, None)
-    # 3.5 gives the confirmation a title but no flag, so we accept the title's variants.
-    stem = FLAGS["confirmations"].removesuffix("]")
-    for informer in ("", "INFORMADA POR EL DISTRIBUIDOR"):
-        yield folded(f"{stem} {informer}]"), ("confirmations", None)
-        for direction, word in DIRECTION_WORDS.items():
-            yield folded(f"{stem} DE {word} {informer}]"), ("confirmations", direction)
-
-
-_SECTION_OF = dict(_known_flags())
-_ABOLISHED = {folded(flag) for flag in ABOLISHED_FLAGS}
-_SUGGESTIONS = {folded(flag): flag for flag in (HEADER_FLAG, *FLAGS.values())}
-_WITHOUT_BRACKETS = {name.strip("[]") for name in (*_SECTION_OF, *_ABOLISHED, HEADER_FLAG)}
-_TWO_TIMES = re.compile(r"[0-9]:[0-9]{2}[\s;]+[0-9]{1,2}:[0-9]{2}[\s;]+[0-9]")
+_BLANKS = ' \t;,"'
+_TIME_AND_GAP = r'[0-9]{1,2}(?::[0-9]{2}){1,2}(?: ?[AaPp]\.? ?[Mm]\.?)?[\s;,|"]++'
+_HOURS_AND_AMOUNT = re.compile(f"(?:{_TIME_AND_GAP}){{2}}[0-9]")
 
 
 class Part(NamedTuple):
@@ -99,19 +79,25 @@ def split(data: bytes, profile: Profile, findings: Findings | None = None) -> Do
 def _sheet_and_lines(data: bytes, limits: Limits) -> tuple[str | None, list[str]]:
     if len(data) > limits.offer_bytes:
         raise Fault(rules.FILE_TOO_LARGE.at(limit=limits.offer_bytes))
-    if not workbook.is_workbook(data):
-        return None, decode_lines(data)
+    sheet, text = _offer_sheet(data, limits) if workbook.is_workbook(data) else (None, decode(data))
+    lines = retyped(text).split("\n")
+    if any(islice((line for line in lines if line.strip(_BLANKS)), limits.written_lines, None)):
+        raise Fault(rules.TOO_MANY_LINES.at(limit=limits.written_lines))
+    return sheet, lines
+
+
+def _offer_sheet(data: bytes, limits: Limits) -> tuple[str, str]:
     sheets = workbook.read_sheets(data, limits.workbook_bytes)
     flagged = [name for name, lines in sheets.items() if any(map(is_known_flag, lines))]
     if len(flagged) > 1:
         raise Fault(rules.SEVERAL_SHEETS.at(sheets=", ".join(flagged)))
     sheet = next(iter(flagged or sheets), "")
     workbook.require_column_a(lines := sheets.get(sheet, []))
-    return sheet, lines
+    return sheet, "\n".join(lines)
 
 
 def is_known_flag(text: str) -> bool:
-    return folded(bare(text)) in (HEADER_FLAG, *_SECTION_OF)
+    return "[" in text and flags.name_of(retyped(text)) in (HEADER_FLAG, *flags.SECTION_OF)
 
 
 class _Splitter:
@@ -143,10 +129,9 @@ class _Splitter:
         longest = self.profile.limits.line_characters
         has_ended = False
         for number, raw in enumerate(self.document.lines, start=1):
-            text = raw.rstrip(" \t;")
-            if not text.strip(' \t;,"'):
+            if not raw.strip(_BLANKS):
                 continue
-            line = Line(number, text)
+            line = Line(number, text := raw.rstrip(" \t;"))
             if len(text) > longest:
                 self._lose(rules.LINE_TOO_LONG.at(number, limit=longest))
             elif "[" in text and _name(line) == END_FLAG:
@@ -163,34 +148,40 @@ class _Splitter:
         groups: list[tuple[Line, list[Line]]] = []
         rows = title
         for line in lines:
-            if line.text.lstrip(' \t;"').startswith("[") or _lacks_brackets(line):
+            if flags.is_meant_as_flag(line.text):
                 rows = []
                 groups.append((line, rows))
             else:
                 rows.append(line)
         # "Ofertas de oportunidad" above the header is a title, not a flag that lacks brackets.
-        if len(groups) > 1 and _name(groups[1][0]) == HEADER_FLAG and _lacks_brackets(groups[0][0]):
+        is_above_header = len(groups) > 1 and _name(groups[1][0]) == HEADER_FLAG
+        if is_above_header and not flags.opens_bracket(groups[0][0].text):
             flag, rows = groups.pop(0)
             title += [flag, *rows]
         return title, groups
 
     def _check_title(self, title: list[Line]) -> None:
-        if row := next((line for line in title if _TWO_TIMES.search(line.text)), None):
+        if row := next((line for line in title if _HOURS_AND_AMOUNT.search(line.text)), None):
             self._lose(rules.OUTSIDE_SECTION.at(row.number))
         elif title:
             self.findings.add(rules.TITLE.at(title[0].number))
 
     def _add_part(self, flag: Line, rows: list[Line]) -> None:
         name = _name(flag)
-        if name in _ABOLISHED:
+        if name in flags.ABOLISHED:
             self._lose(_on_flag(flag, rules.ABOLISHED_SECTION))
-        elif name in _SECTION_OF:
-            self._add_known_part(*_SECTION_OF[name], flag, rows)
+        elif name in flags.SECTION_OF:
+            self._add_known_part(*flags.SECTION_OF[name], flag, rows)
         elif name not in map(folded, self.profile.unread_flags):
-            is_listed = self.findings.room_for(rules.UNKNOWN_FLAG.code) > 0
-            nearest = _nearest_flag(name, self.document.header) if is_listed else ""
+            self._refuse_unknown(flag, name)
+
+    def _refuse_unknown(self, flag: Line, name: str) -> None:
+        rule = rules.FLAG_CUT_SHORT if flags.is_cut_short(name) else rules.UNKNOWN_FLAG
+        self.document.has_lost_rows = True
+        if not self.findings.only_counts(rule.code):
+            nearest = flags.nearest(name, may_be_header=not self.document.header.entries)
             self.is_header_misspelt |= nearest == HEADER_FLAG
-            self._lose(_on_flag(flag, rules.UNKNOWN_FLAG, nearest=nearest))
+            self.findings.add(_on_flag(flag, rule, nearest=nearest))
 
     def _add_known_part(
         self, section: Section, only_for: Direction | None, flag: Line, rows: list[Line]
@@ -210,16 +201,7 @@ class _Splitter:
 
 
 def _name(flag: Line) -> str:
-    return folded(bare(flag.text))
-
-
-def _lacks_brackets(line: Line) -> bool:
-    return ":" not in line.text and _name(line).rstrip("]") in _WITHOUT_BRACKETS
-
-
-def _nearest_flag(name: str, header: Header) -> str:
-    candidates = [flag for flag in _SUGGESTIONS if not (header.entries and flag == HEADER_FLAG)]
-    return _SUGGESTIONS[get_close_matches(name[:60], candidates, n=1, cutoff=0)[0]]
+    return flags.name_of(flag.text)
 
 
 def _on_flag(flag: Line, rule: Rule, **params: Any) -> Finding:

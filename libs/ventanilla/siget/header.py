@@ -23,7 +23,7 @@ LABELS = {
     "month": "FECHA - MES",
     "year": "FECHA - AÑO",
 }
-_DATE = r"(?:FECHA *[-\u2013\u2014_]? *)?"
+_DATE = r"(?:FECHA *[-_]? *)?"
 _LABEL = re.compile(
     rf'\s*"?(?:(?P<direction>TIPO(?: *DE *OFERTA)?)|(?P<operator>OPERADOR)|(?P<day>{_DATE}DIA)'
     rf'|(?P<month>{_DATE}MES)|(?P<year>{_DATE}ANI?O))(?:[\s:=;,"]+|$)',

@@ -1,13 +1,26 @@
-"""The headings that a template puts under each flag. They are read with no warning."""
+"""Lines under a flag that are not rows: column names above them, and a total below."""
 
+import re
+from collections.abc import Iterator
 from typing import get_args
 
+from ventanilla.findings import Finding
 from ventanilla.language import Language, term
-from ventanilla.siget.cells import cut
+from ventanilla.siget.catalogue import cells as rules
+from ventanilla.siget.cells import Line, cut, is_separated
 from ventanilla.siget.layouts import LOSSES, POWER, Layout
+from ventanilla.siget.values import CELL_WIDTH
+from ventanilla.spelling import is_total_label
+
+_BETWEEN_WORDS = re.compile("[ \t;,|]+")
+_TIME_OR_DECIMAL = re.compile(r"[0-9][:.,][0-9]|\b[0-9]++[ ,|]++[0-9]++\b")
+_ORDINAL = r"(?:er|ro|do|to|o|º|°|st|nd|rd|th)\.? "
+_CELL_OF_FIGURES = re.compile(rf"""(?:  |[\t;,|])["'(]?[-+$. ]{{0,14}}[0-9](?!{_ORDINAL})""")
+_PRICE = re.compile("precio|price", re.IGNORECASE)
 
 
 def heading(layout: Layout, cell: int, language: Language) -> str | None:
+    """What a template calls a column."""
     if (column := layout.column(cell)) is None:
         return None
     words = term(column.field, language)
@@ -16,8 +29,46 @@ def heading(layout: Layout, cell: int, language: Language) -> str | None:
     return words[0].upper() + words[1:] + f" {block}" * (block > 0) + unit
 
 
-def are_headings(text: str, layout: Layout) -> bool:
+def is_column_names(text: str) -> bool:
+    """Words only. A row that lost its numbers still begins with a code, and is no heading."""
+    words = _BETWEEN_WORDS.split(text.strip(), maxsplit=1)
+    return (
+        len(words) > 1
+        and not any(char.isdigit() for char in words[0])
+        and not _TIME_OR_DECIMAL.search(text)
+        and not _CELL_OF_FIGURES.search(text)
+    )
+
+
+def findings_on(names: Line, layout: Layout) -> Iterator[Finding]:
+    """Cells are read by their place, so names that give another order must not be passed over."""
+    cells = cut(names.text)
+    for cell, name in enumerate(cells):
+        column = layout.column(cell) if _PRICE.match(name) else None
+        if column and column.kind is POWER:
+            if not _is_in_place(names, cell):
+                break
+            yield rules.COLUMNS_SWAPPED.at(names.number, cell=cell, field=column.field, value=name)
+            return
+    if not _are_the_templates(cells, layout):
+        yield rules.COLUMN_NAMES.at(names.number)
+
+
+def is_total(cells: list[str], operator: str | None) -> bool:
+    """TOTAL may be a code, but then it is the operator's, or its hours follow."""
+    if not cells or not is_total_label(cells[0]) or cells[0].upper() == operator:
+        return False
+    return ":" not in "".join(cells[1:2])
+
+
+def _is_in_place(names: Line, cell: int) -> bool:
+    """Long names run past their 12 characters, and then stand over other columns."""
+    ends = names.text[CELL_WIDTH - 1 : cell * CELL_WIDTH : CELL_WIDTH]
+    return is_separated(names.text) or not ends.strip()
+
+
+def _are_the_templates(cells: list[str], layout: Layout) -> bool:
     return any(
-        all(typed == heading(layout, cell, language) for cell, typed in enumerate(cut(text)))
+        all(name == heading(layout, cell, language) for cell, name in enumerate(cells))
         for language in get_args(Language)
     )

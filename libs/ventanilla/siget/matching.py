@@ -38,10 +38,6 @@ class Match(NamedTuple):
     scheduled_mw: Decimal
     status: Status
 
-    def party(self, direction: Direction) -> str:
-        """Who declares this contract in a file of that direction."""
-        return self.seller if direction == "injection" else self.buyer
-
     def to_json(self) -> MatchJson:
         return {
             "seller": self.seller,
@@ -70,7 +66,7 @@ class Pairing(NamedTuple):
         """One for each hour that either side declares."""
         hours = sorted(self.sold.keys() | self.bought.keys())
         sides = ((hour, self.sold.get(hour), self.bought.get(hour)) for hour in hours)
-        return [Match(self.seller, self.buyer, *at, *_settle(*at[1:], profile)) for at in sides]
+        return [Match(self.seller, self.buyer, *at, *settle(*at[1:], profile)) for at in sides]
 
 
 def match_contracts(offers: Iterable[Offer], profile: Profile) -> list[Match]:
@@ -81,20 +77,26 @@ def match_contracts(offers: Iterable[Offer], profile: Profile) -> list[Match]:
 
 def pairings(declared: Iterable[tuple[Direction, Iterable[Declared]]]) -> list[Pairing]:
     """By seller and buyer."""
-    sides: dict[tuple[str, str], tuple[dict[int, Decimal], dict[int, Decimal]]]
-    sides = defaultdict(lambda: ({}, {}))
+    sides: dict[tuple[str, str], tuple[list[Declared], list[Declared]]]
+    sides = defaultdict(lambda: ([], []))
     for direction, contracts in declared:
         for contract in contracts:
-            own = sides[contract.seller, contract.buyer][direction == "withdrawal"]
-            mw = Decimal(contract.mw)
-            for hour in range(contract.start, contract.end):
-                own[hour] = mw
-    return [Pairing(*pair, *sides[pair]) for pair in sorted(sides)]
+            sides[contract.seller, contract.buyer][direction == "withdrawal"].append(contract)
+    return [Pairing(*pair, *map(mw_by_hour, sides[pair])) for pair in sorted(sides)]
 
 
-def _settle(
+def mw_by_hour(contracts: Iterable[Declared]) -> dict[int, Decimal]:
+    """What one side declares for one pair."""
+    found: dict[int, Decimal] = {}
+    for contract in contracts:
+        found |= dict.fromkeys(range(contract.start, contract.end), Decimal(contract.mw))
+    return found
+
+
+def settle(
     sold: Decimal | None, bought: Decimal | None, profile: Profile
 ) -> tuple[Decimal, Status]:
+    """What is scheduled in an hour. Neither side counts for more than the other."""
     if sold is not None and bought is not None:
         return min(sold, bought), "matched" if sold == bought else "differs"
     alone = sold or bought or Decimal(0)

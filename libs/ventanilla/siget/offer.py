@@ -4,7 +4,7 @@ from collections.abc import Iterable
 from dataclasses import dataclass, field
 from datetime import date
 from decimal import Decimal
-from typing import Literal, NamedTuple, Self
+from typing import Literal, NamedTuple, Self, TypeVar
 
 FORM = "siget-offer"
 HOURS = range(24)
@@ -153,6 +153,17 @@ class Offer:
 
     def counterparty(self, contract: Contract) -> str:
         return contract.buyer if self.direction == "injection" else contract.seller
+
+
+AnyRow = TypeVar("AnyRow", bound=Row)
+
+
+def by_subject(rows: Iterable[AnyRow]) -> dict[str, list[AnyRow]]:
+    """Rules go through one subject at a time, so as never to hold 24 hours of them all."""
+    found: dict[str, list[AnyRow]] = {}
+    for row in rows:
+        found.setdefault(row.subject, []).append(row)
+    return found
 
 
 def spans(hours: Iterable[int]) -> list[tuple[int, int]]:

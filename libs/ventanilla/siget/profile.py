@@ -1,8 +1,8 @@
 """The market profile: everything that the regulation leaves to the operator, as a TOML file."""
 
-import re
 import tomllib
 from collections.abc import Callable, Mapping
+from contextlib import suppress
 from dataclasses import dataclass, field, fields
 from datetime import time
 from decimal import Decimal
@@ -10,16 +10,31 @@ from difflib import get_close_matches
 from functools import lru_cache
 from typing import Any, Literal
 
+from ventanilla.dates import read_clock
 from ventanilla.errors import Problem
 from ventanilla.findings import RULES, Fault, Findings, Setting
 from ventanilla.language import Text
-from ventanilla.siget.values import read_price
-from ventanilla.text import decode_lines
+from ventanilla.siget.catalogue.structure import EMPTY_FILE
+from ventanilla.siget.values import is_one_group, read_price
+from ventanilla.spelling import retyped
+from ventanilla.text import decode
 
+UNREADABLE = Problem(
+    "profile-unreadable",
+    es="No se pudo leer el perfil. {cause}",
+    en="The profile could not be read. {cause}",
+)
 NOT_TOML = Problem(
     "profile-not-toml",
-    es="El perfil no es un archivo TOML válido: {cause}",
-    en="The profile is not a valid TOML file: {cause}",
+    es="El perfil no es TOML válido ({cause}). Escriba un ajuste por línea y una sola vez, los "
+    'textos entre comillas y los números con punto decimal: one_sided = "zero", price_cap = 250.50',
+    en="The profile is not valid TOML ({cause}). Write each setting once and on its own line, text "
+    'in quotes and numbers with a decimal point: one_sided = "zero", price_cap = 250.50',
+)
+MISPLACED_SETTING = Problem(
+    "profile-misplaced-setting",
+    es="En el perfil, «{name}» está fuera de su sitio. Póngalo {place}.",
+    en="In the profile, '{name}' is out of its place. Put it {place}.",
 )
 UNKNOWN_SETTING = Problem(
     "profile-unknown-setting",
@@ -37,6 +52,7 @@ BAD_SETTING = Problem(
 class Limits:
     offer_bytes: int = 4 * 2**20
     workbook_bytes: int = 16 * 2**20
+    written_lines: int = 120_000  # More than `offer_bytes` can hold in the regulation's layout.
     line_characters: int = 64 * 2**10
     blocks_per_line: int = 100
     findings_per_rule: int = 1000
@@ -64,12 +80,12 @@ DEFAULT_PROFILE = Profile()
 def profile_source(data: bytes) -> str:
     """A profile file's text, however it was saved."""
     try:
-        source = "\n".join(decode_lines(data)) + "\n"
+        source = retyped(decode(data))
     except Fault as fault:
-        raise NOT_TOML(cause=fault.finding.text) from None
+        raise UNREADABLE(cause=fault.finding.text) from None
     if not source.strip():  # Loaded by mistake, it would put every setting back to its default.
-        raise NOT_TOML(cause=Text("el archivo está vacío", "the file is empty"))
-    return source
+        raise UNREADABLE(cause=EMPTY_FILE.at().text)
+    return f"{source}\n"
 
 
 @lru_cache(maxsize=64)
@@ -77,7 +93,7 @@ def read_profile(source: str) -> Profile:
     """The profile in a TOML text. What it leaves out keeps its default."""
     try:
         table = tomllib.loads(source, parse_float=Decimal)
-    except (tomllib.TOMLDecodeError, ArithmeticError) as error:
+    except (ValueError, ArithmeticError, RecursionError) as error:
         raise NOT_TOML(cause=error) from None
     profile = Profile(**_read_table(table, _SETTINGS))
     floor, cap = profile.price_floor, profile.price_cap
@@ -101,6 +117,8 @@ def _read_table(table: Any, readers: Mapping[str, _Reader]) -> dict[str, Any]:
     found = {}
     for name, value in table.items():
         if name not in readers:
+            if place := _place_of(name):
+                raise MISPLACED_SETTING(name=name, place=place)
             raise UNKNOWN_SETTING(name=name, nearest=get_close_matches(name, readers, 1, 0)[0])
         try:
             found[name] = readers[name](value)
@@ -109,12 +127,19 @@ def _read_table(table: Any, readers: Mapping[str, _Reader]) -> dict[str, Any]:
     return found
 
 
+def _place_of(name: str) -> Text | None:
+    """In TOML, whatever follows a `[table]` belongs to it, which is easy to overlook."""
+    if name in _SETTINGS:
+        return Text("antes de la primera línea entre corchetes", "above the first line in brackets")
+    table = "[limits]" if name in _LIMITS else "[severity]" if name in RULES else None
+    return Text(f"bajo {table}", f"under {table}") if table else None
+
+
 def _time(value: Any) -> time:
     if isinstance(value, time):
         return value
-    if isinstance(value, str) and re.fullmatch("([01]?[0-9]|2[0-3])(:[0-5][0-9]){1,2}", value):
-        hour, minute, *second = map(int, value.split(":"))
-        return time(hour, minute, sum(second))
+    if isinstance(value, str) and (clock := read_clock(value.strip())) and clock.hour < 24:
+        return time(*clock)
     raise _Expected('una hora entre comillas, como "10:00"', 'a time in quotes, such as "10:00"')
 
 
@@ -122,7 +147,8 @@ def _whole(lowest: int, highest: int) -> _Reader:
     def read(value: Any) -> int:
         if type(value) is not int or not lowest <= value <= highest:
             raise _Expected(
-                f"un entero de {lowest} a {highest}", f"a whole number from {lowest} to {highest}"
+                f"un entero de {lowest} a {highest}, sin comillas",
+                f"a whole number from {lowest} to {highest}, with no quotes",
             )
         return value
 
@@ -130,18 +156,21 @@ def _whole(lowest: int, highest: int) -> _Reader:
 
 
 def _price(value: Any) -> Decimal:
-    try:
-        return read_price(str(value))
-    except Fault:
-        raise _Expected("un precio como 250.50", "a price such as 250.50") from None
+    if not is_one_group(str(value), "."):  # A cap of 1.500 is likelier to mean 1500 than 1.50.
+        with suppress(Fault):
+            return read_price(str(value).strip())
+    raise _Expected(
+        "un precio como 1250.50, con dos decimales como máximo y sin separador de miles",
+        "a price such as 1250.50, with at most two decimals and no thousands separator",
+    )
 
 
 def _one_of(*choices: str) -> _Reader:
     def read(value: Any) -> object:
-        if value not in choices:
-            quoted = [f'"{choice}"' for choice in choices]
+        if (choice := str(value).strip().lower()) not in choices:
+            quoted = [f'"{one}"' for one in choices]
             raise _Expected(" o ".join(quoted), " or ".join(quoted))
-        return value
+        return choice
 
     return read
 
@@ -158,9 +187,10 @@ def _severities(table: Any) -> dict[str, Setting]:
 
 
 def _limits(table: Any) -> Limits:
-    return Limits(**_read_table(table, {limit.name: _whole(1, 2**28) for limit in fields(Limits)}))
+    return Limits(**_read_table(table, _LIMITS))
 
 
+_LIMITS = {limit.name: _whole(1, 2**28) for limit in fields(Limits)}
 _SETTINGS: dict[str, _Reader] = {
     "gate_time": _time,
     "gate_days_before": _whole(0, 30),

@@ -62,7 +62,8 @@ def _read_sections(document: Document, profile: Profile, findings: Findings) -> 
     )
     damaged = set(FLAGS) if document.has_lost_rows else reader.damaged
     if header.direction:
-        findings.extend(consistency.inconsistencies(draft, damaged, profile))
+        findings.extend(consistency.inconsistencies(draft, damaged))
+        consistency.check_prices(draft, profile, findings)
         findings.extend(consistency.missing_costs(draft, damaged))
     if header.direction and header.operator:
         findings.extend(consistency.strangers(draft))

@@ -1,8 +1,9 @@
 """An offer for spreadsheets and data frames."""
 
+import codecs
 import csv
-import io
 from collections.abc import Iterator
+from itertools import islice
 from typing import IO
 
 from ventanilla.siget.cells import cut
@@ -12,6 +13,7 @@ from ventanilla.siget.writer import write
 from ventanilla.spreadsheets import guarded, write_text
 
 _COLUMNS = {c.field: c for layout in LAYOUTS["injection"].values() for c in layout.every_column}
+_BATCH_ROWS = 10_000
 _HEADINGS = ("day", "operator", "direction", "section", "block", *_COLUMNS)
 
 
@@ -28,9 +30,11 @@ def write_xlsx(offer: Offer, out: IO[bytes]) -> None:
 
 
 def write_csv(offer: Offer, out: IO[bytes]) -> None:
-    text = io.StringIO()
-    csv.writer(text).writerows([_HEADINGS, *(map(guarded, row) for row in _rows(offer))])
-    out.write(text.getvalue().encode())
+    writer = csv.writer(codecs.getwriter("utf-8")(out))
+    writer.writerow(_HEADINGS)
+    writer.writerows(
+        [None if value is None else guarded(value) for value in row] for row in _rows(offer)
+    )
 
 
 def write_parquet(offer: Offer, out: IO[bytes]) -> None:
@@ -41,7 +45,10 @@ def write_parquet(offer: Offer, out: IO[bytes]) -> None:
     }
     types = {"day": pl.Date(), **dict.fromkeys(("block", "start", "end"), pl.Int32()), **numbers}
     schema = {name: types.get(name, pl.String()) for name in _HEADINGS}
-    pl.DataFrame(list(_rows(offer)), schema, orient="row").write_parquet(out)
+    rows, frames = _rows(offer), [pl.DataFrame(schema=schema)]
+    while batch := list(islice(rows, _BATCH_ROWS)):
+        frames.append(pl.DataFrame(batch, schema, orient="row"))
+    pl.concat(frames).write_parquet(out)
 
 
 def _rows(offer: Offer) -> Iterator[list[object]]:

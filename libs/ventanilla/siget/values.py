@@ -6,25 +6,25 @@ Real files repeat a few values thousands of times, so the readers remember their
 import re
 from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import lru_cache
+from typing import NoReturn
 
+from ventanilla.dates import Clock, is_clock, read_clock
 from ventanilla.decimals import money, plain
 from ventanilla.findings import Fault
 from ventanilla.siget.catalogue import cells as rules
 
 CELL_WIDTH = 12
 
-_CODE = re.compile(r"[-_.#/]*[A-Za-z0-9][A-Za-z0-9_.#/-]*")
-_TIME = re.compile(
-    r"(?P<hour>[0-9]{1,2}):(?P<minute>[0-5][0-9])(?::(?P<second>[0-5][0-9]))?"
-    r"(?: ?(?P<half>[AaPp])\.? ?[Mm]\.?)?"
-)
+_CODE = re.compile(r"[-_.#/]*+[A-Za-z0-9][A-Za-z0-9_.#/-]*+")
+# A failed look-up leaves one of these in its cell, and they are spelt like codes.
+_NOT_AVAILABLE = ("#N/A", "#N/D")
 _EXCEL_DAY_ONE = re.compile(r"0?1[/-]0?1[/-](?:19)?00\b|1900-01-01")
 
 # `Decimal()` alone would take NaN, 1e3, 1_0 and the digits of other scripts.
-_SIGNED = re.compile(r"(?:([-+\u2212]?)(?:\$ {0,12})?|\$ {0,12}([-+\u2212]))([0-9.,]{1,40})")
+_SIGNED = re.compile(r"(?:([-+]?)(?:\$ {0,12})?|\$ {0,12}([-+]))([0-9.,]{1,40})")
 _WITH_POINT = re.compile(r"[0-9]+\.?[0-9]*|\.[0-9]+|[1-9][0-9]{0,2}(?:,[0-9]{3})+(?:\.[0-9]*)?")
 _WITH_COMMA = re.compile(r"[0-9]*,[0-9]+|[0-9]+,|[1-9][0-9]{0,2}(?:\.[0-9]{3})+,[0-9]*")
-_ONE_GROUP = re.compile(r"[-+\u2212$ ]*[1-9][0-9]{0,2}([.,])[0-9]{3}")
+_ONE_GROUP = re.compile(r"[-+$ ]*[1-9][0-9]{0,2}([.,])[0-9]{3}")
 
 _FOUR_FIGURES = Context(prec=4, rounding=ROUND_HALF_UP)
 _WIDE = Context(prec=50, rounding=ROUND_HALF_UP)
@@ -36,6 +36,8 @@ _remembered = lru_cache(maxsize=16384)
 def read_code(text: str) -> str:
     if not _CODE.fullmatch(text):
         raise Fault(rules.BAD_CODE.at(value=text))
+    if text.upper() in _NOT_AVAILABLE:
+        raise Fault(rules.FAILED_FORMULA.at(value=text))
     if len(text) > CELL_WIDTH:
         raise Fault(rules.CODE_TOO_LONG.at(value=text))
     return text.upper()
@@ -55,21 +57,15 @@ def read_end(text: str) -> int:
     return hour + 1 if minute == 59 and second in (0, 59) else read_start(text)
 
 
-def _read_clock(text: str) -> tuple[int, int, int]:
-    match = _TIME.fullmatch(text)
-    if not match:
-        raise Fault((rules.EXCEL_TIME if is_excel_date(text) else rules.BAD_TIME).at(value=text))
-    hour, minute, second = (int(match[part] or 0) for part in ("hour", "minute", "second"))
-    if (hour, minute, second) > (24, 0, 0) or (match["half"] and hour > 12):
-        raise Fault(rules.BAD_TIME.at(value=text))
-    if match["half"]:
-        hour = hour % 12 + (12 if match["half"] in "Pp" else 0)
-    return hour, minute, second
+def _read_clock(text: str) -> Clock:
+    if clock := read_clock(text):
+        return clock
+    raise Fault((rules.EXCEL_TIME if is_excel_date(text) else rules.BAD_TIME).at(value=text))
 
 
 def is_one_value(text: str) -> bool:
     """Whether a text with spaces is a single value all the same, like `1:00 p.m.` or `$ 45`."""
-    return bool(_TIME.fullmatch(text) or _SIGNED.fullmatch(text)) or is_excel_date(text)
+    return is_clock(text) or bool(_SIGNED.fullmatch(text)) or is_excel_date(text)
 
 
 def is_excel_date(text: str) -> bool:
@@ -115,8 +111,8 @@ def read_number(text: str) -> Decimal:
     if not match:
         raise Fault(rules.BAD_NUMBER.at(value=text))
     if is_one_group(text, ","):
-        raise ambiguity(text)
-    sign, digits = "-" if (match[1] or match[2]) in ("-", "\u2212") else "", match[3]
+        refuse_ambiguous(text)
+    sign, digits = match[1] or match[2] or "", match[3]
     if _WITH_POINT.fullmatch(digits):
         return Decimal(sign + digits.replace(",", ""))
     if _WITH_COMMA.fullmatch(digits):
@@ -139,7 +135,7 @@ def is_one_group(text: str, mark: str) -> bool:
     return bool(match and match[1] == mark)
 
 
-def ambiguity(text: str) -> Fault:
-    digits = text.lstrip("-+\u2212$ ").replace(",", ".")
+def refuse_ambiguous(text: str) -> NoReturn:
+    digits = text.lstrip("-+$ ").replace(",", ".")
     small, large = plain(Decimal(digits)), digits.replace(".", "")
-    return Fault(rules.AMBIGUOUS_NUMBER.at(value=text, small=small, large=large))
+    raise Fault(rules.AMBIGUOUS_NUMBER.at(value=text, small=small, large=large))

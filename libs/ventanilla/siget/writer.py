@@ -18,7 +18,11 @@ NOT_WRITABLE = Problem(
 )
 
 # A market's limits are its own affair: the writer answers for the format alone.
-_NO_LIMITS = Profile(limits=Limits(offer_bytes=2**40, line_characters=2**30, blocks_per_line=2**20))
+_NO_LIMITS = Profile(
+    limits=Limits(
+        offer_bytes=2**40, written_lines=2**30, line_characters=2**30, blocks_per_line=2**20
+    )
+)
 
 
 def write(offer: Offer) -> bytes:

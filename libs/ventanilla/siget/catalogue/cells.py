@@ -60,6 +60,31 @@ COLUMN_NAMES = Rule(
     en="This line was taken as column names and not read. You can delete it.",
     settings=ANY_SEVERITY,
 )
+COLUMNS_SWAPPED = Rule(
+    "columns-swapped",
+    "error",
+    LAYOUTS,
+    es="La columna «{value}» está donde van los MW: las celdas se leen por su posición, no por su "
+    "nombre. Ponga en cada bloque primero la potencia y luego el precio.",
+    en="The column '{value}' stands where MW belong: cells are read by their place, not by their "
+    "name. In each block put the power first and then the price.",
+)
+TOTAL_ROW = Rule(
+    "row-of-totals",
+    "error",
+    LAYOUTS,
+    es="«{value}» parece una fila de totales, y el archivo no las lleva. Bórrela.",
+    en="'{value}' looks like a row of totals, and the file takes none. Delete it.",
+)
+SHIFTED_ROW = Rule(
+    "shifted-row",
+    "error",
+    LAYOUTS,
+    es="La celda {position} está vacía y desplaza los valores que le siguen. Quítela: la fila "
+    "empieza en la primera celda, y entre dos valores va un solo tabulador o punto y coma.",
+    en="Cell {position} is empty, and shifts the values after it. Take it out: a row starts in "
+    "the first cell, and a single tab or semicolon goes between two values.",
+)
 WRAPPED_LINE = Rule(
     "wrapped-line",
     "error",
@@ -114,6 +139,13 @@ BAD_CODE = Rule(
     "con al menos una letra o un dígito.",
     en="'{value}' is not a valid code. Use unaccented letters, digits and - _ . # /, "
     "with at least one letter or digit.",
+)
+FAILED_FORMULA = Rule(
+    "failed-formula",
+    "error",
+    _OUR_READING,
+    es="«{value}» es el error de una fórmula que no encontró su valor. Escriba el código.",
+    en="'{value}' is the error of a formula that did not find its value. Write the code.",
 )
 CODE_TOO_LONG = Rule(
     "code-too-long",

@@ -15,6 +15,15 @@ FILE_TOO_LARGE = Rule(
     en="The file is over the limit of {limit} bytes for an offer. "
     "Join consecutive hours that have the same values into one row.",
 )
+TOO_MANY_LINES = Rule(
+    "too-many-lines",
+    "error",
+    LIMITS,
+    es="El archivo supera el límite de {limit} líneas escritas por oferta. "
+    "Una en una sola fila las horas seguidas que tengan los mismos valores.",
+    en="The file is over the limit of {limit} written lines for an offer. "
+    "Join consecutive hours that have the same values into one row.",
+)
 LINE_TOO_LONG = Rule(
     "line-too-long",
     "error",
@@ -132,6 +141,15 @@ UNKNOWN_FLAG = Rule(
     "¿Quiso escribir {nearest}, sola en su línea?",
     en="'{value}' is not a known flag, and its rows were not read. "
     "Did you mean {nearest}, alone on its line?",
+)
+FLAG_CUT_SHORT = Rule(
+    "flag-cut-short",
+    "error",
+    _SECTIONS,
+    es="La bandera «{value}» está cortada, y sus filas no se leyeron. Complétela. Si la cortó "
+    "LibreOffice al guardar con ancho fijo, guarde la hoja como .xlsx o con tabuladores.",
+    en="The flag '{value}' is cut short, and its rows were not read. Complete it. If LibreOffice "
+    "cut it when saving with fixed widths, save the sheet as .xlsx or with tabs.",
 )
 ABOLISHED_SECTION = Rule(
     "abolished-section",
