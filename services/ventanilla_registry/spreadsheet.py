@@ -2,17 +2,19 @@
 
 import csv
 import re
+import unicodedata
 from collections.abc import Iterator
-from contextlib import suppress
 from datetime import date
+from functools import partial
 from itertools import zip_longest
-from typing import NamedTuple
+from typing import NamedTuple, Self
 
 from ventanilla import workbook
+from ventanilla.dates import read_day
 from ventanilla.errors import Problem, VentanillaError
 from ventanilla.findings import Fault
 from ventanilla.language import Text
-from ventanilla.spelling import folded
+from ventanilla.spelling import folded, is_total_label, retyped, unaccented, visible
 from ventanilla.text import decode_lines
 from ventanilla_registry.accounts import ALWAYS, code_of, one_line
 
@@ -20,7 +22,7 @@ HEADINGS = {
     "participant": ("PARTICIPANTE", "PARTICIPANT", "CODIGO", "CODE", "PM", "OPERADOR", "OPERATOR"),
     "name": ("NOMBRE", "NAME", "EMPRESA", "COMPANY"),
     "equipment": ("EQUIPO", "EQUIPOS", "EQUIPMENT", "UNIDAD", "UNIDADES", "UNIT", "UNITS"),
-    "from": ("DESDE", "FROM"),
+    "from": ("DESDE", "FECHADESDE", "VIGENTEDESDE", "FROM", "SINCE", "VALIDFROM"),
 }
 
 UNREADABLE = Problem("registry-unreadable", es="{cause}", en="{cause}")
@@ -46,10 +48,27 @@ STRAY_CELL = Problem(
     es="«{text}» no está bajo ningún encabezado. Si es otro equipo, dele su propia fila.",
     en="'{text}' is under no heading. If it is more equipment, give it a row of its own.",
 )
+DOUBTFUL_HEADING = Problem(
+    "registry-doubtful-heading",
+    es="La columna «{heading}» parece traer equipos o fechas, y no se leería. Solo se leen "
+    "«participante», «nombre», «equipo» y «desde»: cámbiele el encabezado, o bórrela.",
+    en="The column '{heading}' seems to hold equipment or dates, and would not be read. Only "
+    "'participant', 'name', 'equipment' and 'from' are: change its heading, or delete it.",
+)
+OPEN_QUOTE = Problem(
+    "registry-open-quote",
+    es="En la fila {row} se abren comillas que no se cierran. Ciérrelas o bórrelas.",
+    en="Row {row} opens a quote that it does not close. Close it or delete it.",
+)
+TOTAL_ROW = Problem(
+    "registry-total-row",
+    es="«{text}» parece una fila de totales. Bórrela.",
+    en="'{text}' looks like a row of totals. Delete it.",
+)
 BAD_DATE = Problem(
     "registry-bad-date",
-    es="«{text}» no es una fecha inequívoca. Escriba año-mes-día, como 2026-03-15.",
-    en="'{text}' is not an unambiguous date. Write year-month-day, such as 2026-03-15.",
+    es="{cause} Si Excel cambia las fechas al guardar un CSV, guárdelo como .xlsx.",
+    en="{cause} If Excel rewrites dates when it saves a CSV file, save it as .xlsx.",
 )
 TWO_NAMES = Problem(
     "registry-two-names",
@@ -60,8 +79,21 @@ TWO_NAMES = Problem(
 _LIMIT_BYTES = 16 * 2**20
 _FAULTS_SHOWN = 30
 _FIELD_OF = {heading: field for field, headings in HEADINGS.items() for heading in headings}
+_DOUBTFUL = re.compile(
+    r"^(equipos?|equipment|unidad(es)?|units?)\W*[0-9]"
+    r"|\b(desde|hasta|fecha|inicio|alta|baja|vigencia|from|since|until|date|start|end)\b",
+    re.IGNORECASE,
+)
 
-_Row = tuple[int, list[str]]
+
+class _Row(NamedTuple):
+    number: int
+    cells: list[str]
+    has_open_quote: bool = False
+
+    @classmethod
+    def of(cls, number: int, cells: list[str]) -> Self:
+        return cls(number, [visible(cell).strip() for cell in cells])
 
 
 class Entry(NamedTuple):
@@ -76,13 +108,15 @@ def read_registry(data: bytes) -> list[Entry]:
     tables = [table for rows in _candidates(data) if (table := _below_headings(rows))]
     if len(tables) != 1:
         raise NO_HEADINGS()
-    (_, headings), *rows = tables[0]
+    headings = tables[0][0].cells
+    rows = [row for row in tables[0] if row.cells != headings]
+    if unclosed := next((row for row in rows if row.has_open_quote), None):
+        raise OPEN_QUOTE(row=unclosed.number)
+    _require_nothing_unread(headings, rows)
     entries: list[Entry] = []
     faults: list[tuple[int, VentanillaError]] = []
     names: dict[str, str] = {}
-    for number, cells in rows:
-        if cells == headings:
-            continue
+    for number, cells, _ in rows:
         try:
             entry = _entry(headings, cells)
             if entry.name and names.setdefault(entry.participant, entry.name) != entry.name:
@@ -100,28 +134,50 @@ def _candidates(data: bytes) -> Iterator[list[_Row]]:
     try:
         if workbook.is_workbook(data):
             for lines in workbook.read_sheets(data, _LIMIT_BYTES).values():
-                yield list(enumerate((line.split("\t") for line in lines), start=1))
-            return
-        lines = [f"{line}\n" for line in decode_lines(data)]
-        for separator in "\t;,|":
-            reader = csv.reader(lines, delimiter=separator, skipinitialspace=True)
-            yield [(reader.line_num, cells) for cells in reader]
+                yield [_Row.of(n, line.split("\t")) for n, line in enumerate(lines, start=1)]
+        else:
+            lines = [f"{line}\n" for line in decode_lines(data)]
+            yield from (list(_rows_in(lines, separator)) for separator in "\t;,|")
     except Fault as fault:
         raise UNREADABLE(cause=fault.finding.text) from None
     except csv.Error as error:
         raise UNREADABLE(cause=error) from None
 
 
+def _rows_in(lines: list[str], separator: str) -> Iterator[_Row]:
+    cut = partial(csv.reader, delimiter=separator, skipinitialspace=True)
+    reader, first = cut(lines), 0
+    for cells in reader:
+        row, own_lines = _Row.of(first + 1, cells), lines[first : reader.line_num]
+        if any("\n" in cell for cell in cells):
+            try:
+                list(cut(own_lines, strict=True))
+            except csv.Error:
+                row = row._replace(has_open_quote=True)
+        yield row
+        first = reader.line_num
+
+
 def _below_headings(rows: list[_Row]) -> list[_Row] | None:
     """The row of headings and the written rows under it. A title above it is left out."""
-    written = [
-        (number, [c.strip() for c in cells]) for number, cells in rows if "".join(cells).strip()
-    ]
-    for index, (_, cells) in enumerate(written[:-1]):
-        fields = [field for cell in cells if (field := _FIELD_OF.get(folded(cell)))]
+    written = [row for row in rows if any(row.cells)]
+    for index, row in enumerate(written[:-1]):
+        fields = [field for cell in row.cells if (field := _field_of(cell))]
         if {"participant", "equipment"} <= set(fields):
             return written[index:] if len(fields) == len(set(fields)) else None
     return None
+
+
+def _field_of(heading: str) -> str | None:
+    return _FIELD_OF.get(folded(heading).strip(":*"))
+
+
+def _require_nothing_unread(headings: list[str], rows: list[_Row]) -> None:
+    """A column of notes may be passed over, but not `Equipo 2`, `Fecha de alta` or `Hasta`."""
+    for column, heading in enumerate(headings):
+        is_filled = any(row.cells[column : column + 1] not in ([], [""]) for row in rows)
+        if is_filled and not _field_of(heading) and _DOUBTFUL.search(unaccented(heading)):
+            raise DOUBTFUL_HEADING(heading=heading)
 
 
 def _entry(headings: list[str], cells: list[str]) -> Entry:
@@ -129,36 +185,28 @@ def _entry(headings: list[str], cells: list[str]) -> Entry:
     for heading, text in zip_longest(headings, cells, fillvalue=""):
         if text and not heading:
             raise STRAY_CELL(text=text)
-        found[_FIELD_OF.get(folded(heading), heading)] = text
+        if field := _field_of(heading):
+            found[field] = text
     if not found["participant"]:
         raise NO_PARTICIPANT()
+    equipment = [code for code in re.split("[,;\n]", retyped(found["equipment"])) if code.strip()]
+    # TOTAL may be a company's code, but then it has a name or some equipment.
+    has_words = any(map(str.isalpha, found["name"] + found["equipment"]))
+    if is_total_label(found["participant"]) and not has_words:
+        raise TOTAL_ROW(text=found["participant"])
     return Entry(
-        code_of(found["participant"]),
-        one_line(" ".join(found["name"].split())),
-        [code_of(code) for code in re.split("[,;\n]", found["equipment"]) if code.strip()],
+        code_of(retyped(found["participant"])),
+        one_line(unicodedata.normalize("NFC", " ".join(found["name"].split()))),
+        list(map(code_of, equipment)),
         _day(found["from"]) if found["from"] else ALWAYS,
     )
 
 
 def _day(text: str) -> date:
-    """Year first, or an order that only one reading allows: 01/02/2026 is refused."""
-    parts = re.fullmatch(
-        r"([0-9]{1,4})[-/.]([0-9]{1,2})[-/.]([0-9]{1,4})(?:[ T]0?0:00(?::00)?)?", text
-    )
-    readings = set()
-    if parts:
-        first, second, third = map(int, parts.groups())
-        for year, month, day in (
-            (first, second, third),
-            (third, second, first),
-            (third, first, second),
-        ):
-            with suppress(ValueError):
-                if 2000 <= year < 2100:
-                    readings.add(date(year, month, day))
-    if len(readings) != 1:
-        raise BAD_DATE(text=text)
-    return readings.pop()
+    try:
+        return read_day(text)
+    except VentanillaError as error:
+        raise BAD_DATE(cause=error.text) from None
 
 
 def _listed(faults: list[tuple[int, VentanillaError]]) -> Text:

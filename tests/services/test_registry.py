@@ -35,8 +35,12 @@ ENTRIES = [
                 ["D01"],
             ],
         ),
+        CSV.encode("cp850"),
+        CSV.replace("í", "i\u0301").replace(",U1", ",\u200bU1").replace("desde", "Desde:").encode(),
+        CSV.replace("desde", "Fecha desde").replace("2030-03-15", "15-mar-30").encode(),
+        CSV.replace("u2, U3", "u2\nU3").encode(),
     ],
-    ids=["csv", "windows", "title", "excel-in-spanish", "xlsx"],
+    ids=["csv", "windows", "title", "excel-in-spanish", "xlsx", "dos", "pasted", "month", "lines"],
 )
 def test_a_spreadsheet_reads_the_same_however_it_was_saved(data):
     assert read_registry(data) == ENTRIES
@@ -50,7 +54,7 @@ def test_every_faulty_row_is_named():
     assert [fault.split(":")[0].strip() for fault in faults] == [
         f"row {n}" for n in (2, 3, 4, 5, 7)
     ]
-    assert "unambiguous date" in faults[0]
+    assert "could be 2030-01-02 or 2030-02-01" in faults[0]
 
 
 @pytest.mark.parametrize(
@@ -59,6 +63,24 @@ def test_every_faulty_row_is_named():
 def test_a_spreadsheet_needs_its_headings_and_a_row(data):
     with pytest.raises(VentanillaError, match="headings"):
         read_registry(data)
+
+
+@pytest.mark.parametrize(
+    ("text", "says"),
+    [
+        ("participante;equipo;Fecha de alta\nG01;U1;2030-03-15", "'Fecha de alta' seems to hold"),
+        ("participant,equipment,until\nG01,U1,2030-03-15", "'until' seems to hold"),
+        ("participante;equipo;Equipo 2\nG01;U1;U2", "'Equipo 2' seems to hold"),
+        ('participant,equipment\nG01,"U1\nG02,U2', "Row 2 opens a quote"),
+        ('participant,equipment,name\nG01,U1,"Río\nG02,U2,"Sol"', "Row 2 opens a quote"),
+        ("participant,equipment\nG01,U1\nTotal,1", "row 3: 'Total' looks like a row of totals"),
+        ("participant,equipment\nG01,#N/A", "error of a formula"),
+    ],
+)
+def test_what_would_be_loaded_wrongly_or_left_out_is_refused(text, says):
+    with pytest.raises(VentanillaError) as raised:
+        read_registry(text.encode())
+    assert says in raised.value.message("en")
 
 
 async def test_loading_only_adds_and_can_be_repeated(rig):
