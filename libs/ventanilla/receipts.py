@@ -8,7 +8,8 @@ import base64
 import hashlib
 import json
 import re
-from collections.abc import Mapping
+from collections.abc import Iterator, Mapping
+from contextlib import suppress
 from typing import Any
 
 from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
@@ -16,6 +17,9 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey,
 from cryptography.hazmat.primitives.serialization import load_pem_public_key
 
 from ventanilla.errors import Problem
+from ventanilla.findings import Fault
+from ventanilla.spelling import retyped
+from ventanilla.text import decode
 
 NOT_A_KEY = Problem(
     "not-a-public-key",
@@ -31,6 +35,11 @@ NOT_SIGNED = Problem(
     en="This is no receipt, seal or constancia: a JSON object with 'signature' and 'key_id' was "
     "expected.",
 )
+SEVERAL_DOCUMENTS = Problem(
+    "several-signed-documents",
+    es="Aquí hay más de un recibo o sello. Guarde cada uno en su archivo y compruébelos uno a uno.",
+    en="There is more than one receipt or seal here. Save each in its own file, and verify each.",
+)
 UNKNOWN_KEY = Problem(
     "unknown-signing-key",
     es="Lo firmó la clave {key_id}, que no está entre las que usted dio. Si hubo cambio de "
@@ -45,8 +54,10 @@ BAD_SIGNATURE = Problem(
 )
 OTHER_FILE = Problem(
     "other-file",
-    es="La firma es válida, pero el documento no es de este archivo (SHA-256 {sha256}).",
-    en="The signature is good, but the document is not for this file (SHA-256 {sha256}).",
+    es="La firma es válida, pero el documento no es de este archivo (SHA-256 {sha256}). Use el "
+    "archivo tal como se envió: guardarlo de nuevo puede cambiar sus bytes.",
+    en="The signature is good, but the document is not for this file (SHA-256 {sha256}). Use the "
+    "file just as it was sent: saving it again may change its bytes.",
 )
 NOT_CHAINED = Problem(
     "not-chained",
@@ -54,7 +65,9 @@ NOT_CHAINED = Problem(
     en="The signature is good, but the seal does not follow the one you gave as its predecessor.",
 )
 
-_PEM = re.compile(rb"-----BEGIN PUBLIC KEY-----.+?-----END PUBLIC KEY-----", re.DOTALL)
+_PEM = re.compile("(-----BEGIN PUBLIC KEY-----)([^-]+)(-----END PUBLIC KEY-----)")
+_OBJECTS_IN_AN_ANSWER = 2  # Over TCP, the receipt and then the verdict.
+_OBJECT_START = re.compile(r"(?:^|(?<=[}\r]))[ \t\xa0\u200b\ufeff]*+(?={)", re.MULTILINE)
 
 
 def canonical(document: object) -> bytes:
@@ -107,7 +120,12 @@ def verify_chain(earlier: Mapping[str, Any], seal: Mapping[str, Any]) -> None:
 
 
 def pem_blocks(pem: bytes) -> list[bytes]:
-    return _PEM.findall(pem.replace(b"\r", b""))
+    """Each public key in its usual layout, however it was saved or pasted."""
+    try:
+        found = _PEM.findall(retyped(decode(pem)))
+    except Fault:
+        return []
+    return ["\n".join([begin, *body.split(), end]).encode() for begin, body, end in found]
 
 
 def read_public_keys(pem: bytes) -> dict[str, Ed25519PublicKey]:
@@ -126,16 +144,37 @@ def read_document(saved: bytes) -> dict[str, Any]:
 
 def read_documents(saved: bytes) -> list[dict[str, Any]]:
     """The signed document in a file, or those in the answer that the file holds."""
+    objects = _saved_objects(saved)
+    signed = [documents for found in objects if (documents := _signed_in(found))]
+    if not signed:
+        raise NOT_SIGNED()
+    if len(signed) > 1 or len(objects) > _OBJECTS_IN_AN_ANSWER:
+        raise SEVERAL_DOCUMENTS()  # To verify only the first would seem to vouch for them all.
+    return signed[0]
+
+
+def _signed_in(found: dict[str, Any]) -> list[dict[str, Any]]:
+    members = [found] if "signature" in found else [found.get("receipt"), found.get("constancia")]
+    return [member for member in members if isinstance(member, dict)]
+
+
+def _saved_objects(saved: bytes) -> list[dict[str, Any]]:
+    """Exactly as saved if that can be read, since a no-break space may have been signed."""
+    with suppress(ValueError, RecursionError):
+        return list(_objects_in(saved.decode(json.detect_encoding(saved))))
     try:
-        text = saved.decode(json.detect_encoding(saved)).lstrip()
-        found, _ = json.JSONDecoder(object_pairs_hook=_without_repeats).raw_decode(text)
-    except (ValueError, RecursionError):
+        return list(_objects_in(decode(saved)))
+    except (Fault, ValueError, RecursionError):
         raise NOT_SIGNED() from None
-    is_answer = isinstance(found, dict) and "signature" not in found
-    members = [found.get("receipt"), found.get("constancia")] if is_answer else [found]
-    if documents := [member for member in members if isinstance(member, dict)]:
-        return documents
-    raise NOT_SIGNED()
+
+
+def _objects_in(text: str) -> Iterator[dict[str, Any]]:
+    """Those that begin a line or follow another. The words of a message may stand around them."""
+    decoder, end = json.JSONDecoder(object_pairs_hook=_without_repeats), 0
+    for _ in range(_OBJECTS_IN_AN_ANSWER + 1):
+        if start := _OBJECT_START.search(text, end):
+            found, end = decoder.raw_decode(text, start.end())
+            yield found
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

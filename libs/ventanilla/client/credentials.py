@@ -7,12 +7,16 @@ from pathlib import Path
 from typing import Self
 
 from ventanilla.errors import Problem
+from ventanilla.findings import Fault
+from ventanilla.spelling import retyped
+from ventanilla.text import decode
 
 UNREADABLE = Problem(
     "bad-credentials-folder",
     es="No se pudo leer {file} en {folder}. Indique la carpeta de credenciales completa, tal como "
-    "se la entregaron.",
-    en="Could not read {file} in {folder}. Name the whole credentials folder, as you got it.",
+    "se la entregaron. Si guardó el archivo con un editor, que sea en UTF-8 y sin añadirle .txt.",
+    en="Could not read {file} in {folder}. Name the whole credentials folder, as you got it. "
+    "If you saved the file from an editor, do so as UTF-8 and with no .txt added.",
 )
 NOT_A_PARTICIPANT = Problem(
     "not-participant-credentials",
@@ -21,6 +25,8 @@ NOT_A_PARTICIPANT = Problem(
     en="The credentials of {name} have the role {role}. Use a participant's; "
     "an operator files another's with 'submit --on-behalf-of'.",
 )
+
+_SERVER_MEMBERS = ("name", "role", "http", "intake")
 
 
 @dataclass(frozen=True)
@@ -34,16 +40,16 @@ class Credentials:
 
     @classmethod
     def load(cls, folder: Path) -> Self:
-        token = read_file(folder, "token").decode("utf-8-sig", errors="replace").strip()
+        token = _read_text(folder, "token")
         if not (token.isascii() and token.isalnum()):
             raise UNREADABLE(file="token", folder=folder)
         try:
-            server = json.loads(read_file(folder, "server.json"))
-            name, role, http, intake = (str(server[k]) for k in ("name", "role", "http", "intake"))
+            server = json.loads(_read_text(folder, "server.json"))
+            name, role, http, intake = (str(server[member]).strip() for member in _SERVER_MEMBERS)
             int(intake.rpartition(":")[2])
         except (ValueError, KeyError, TypeError):
             raise UNREADABLE(file="server.json", folder=folder) from None
-        return cls(folder, name, role, http, intake, token)
+        return cls(folder, name, role, http.rstrip("/"), intake, token)
 
     def intake_context(self) -> ssl.SSLContext:
         """Trusts the installation's own authority and no other."""
@@ -64,10 +70,17 @@ class Credentials:
 
     def _trusting(self, context: ssl.SSLContext) -> ssl.SSLContext:
         try:
-            context.load_verify_locations(self.folder / "ca.pem")
-        except OSError:
+            context.load_verify_locations(cadata=_read_text(self.folder, "ca.pem"))
+        except (OSError, TypeError, ValueError):
             raise UNREADABLE(file="ca.pem", folder=self.folder) from None
         return context
+
+
+def _read_text(folder: Path, name: str) -> str:
+    try:
+        return retyped(decode(read_file(folder, name))).strip()
+    except Fault:
+        raise UNREADABLE(file=name, folder=folder) from None
 
 
 def read_file(folder: Path, name: str) -> bytes:
