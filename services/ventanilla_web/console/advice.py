@@ -2,14 +2,13 @@
 
 from ventanilla.language import Language, Text
 
-_NOTHING = Text("", "")
 _TICK_NIL = Text(
     "la casilla «No hay nada que informar» al presentar",
     "the box 'There is nothing to report' when you file",
 )
 
-# Each phrase of a message, and what the console says in its place.
-REWORDINGS = {
+# Each phrase of a message, and what the console says in its place, if anything.
+REWORDINGS: dict[Text, Text | None] = {
     Text("«ventanilla submit --nil»", "'ventanilla submit --nil'"): _TICK_NIL,
     Text(
         "Indíquelo con --form, o con «form» en la API.",
@@ -22,7 +21,7 @@ REWORDINGS = {
     Text(
         " con --refers-to, o «refers_to» en la API",
         " with --refers-to, or 'refers_to' in the API",
-    ): _NOTHING,
+    ): None,
     Text("antes, con --form ", "first, with --form "): Text("antes, como ", "first, as "),
     Text("como en «ventanilla forms ", "as in 'ventanilla forms "): Text(
         "como en la plantilla «", "as in the template '"
@@ -33,14 +32,14 @@ REWORDINGS = {
     Text(
         " «ventanilla convert --to txt» lo deja en el formato oficial.",
         " 'ventanilla convert --to txt' gives the official format.",
-    ): _NOTHING,
+    ): None,
     Text("use «ventanilla withdraw»", "use 'ventanilla withdraw'"): Text(
         "vaya a sus versiones", "go to its versions"
     ),
     Text(" con «ventanilla status».", " with 'ventanilla status'."): Text(".", "."),
     Text(
         " «ventanilla png table» las muestra todas.", " 'ventanilla png table' lists them all."
-    ): _NOTHING,
+    ): None,
     Text(
         "Elija la tensión con --kv, o con «kv» en la API y en el mapa de barras.",
         "Choose the voltage with --kv, or with 'kv' in the API and the bar map.",
@@ -55,12 +54,12 @@ REWORDINGS = {
         "which is not among those you gave. If the key was changed, 'ventanilla status' updates "
         "receipts.pub.",
     ): Text("que no es de esta instalación.", "which is not this installation's."),
-    Text(" Use el «submission_id» del recibo.", " Use the receipt's 'submission_id'."): _NOTHING,
+    Text(" Use el «submission_id» del recibo.", " Use the receipt's 'submission_id'."): None,
 }
 
 
 def reworded(message: str | Text, language: Language) -> str:
     said = message.of(language) if isinstance(message, Text) else message
     for phrase, instead in REWORDINGS.items():
-        said = said.replace(phrase.of(language), instead.of(language))
+        said = said.replace(phrase.of(language), instead.of(language) if instead else "")
     return said

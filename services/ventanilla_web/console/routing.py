@@ -12,6 +12,7 @@ from fastapi.routing import APIRoute
 from pydantic import AfterValidator, BaseModel, ValidationError
 
 from ventanilla.errors import Problem, VentanillaError
+from ventanilla.spelling import visible
 from ventanilla_platform.api import one_line
 from ventanilla_platform.uploads import Patience, body_of
 from ventanilla_registry import sessions
@@ -27,7 +28,7 @@ TOO_LARGE = Problem(
     status=413,
 )
 
-Typed = Annotated[str, AfterValidator(str.strip), AfterValidator(one_line)]
+Typed = Annotated[str, AfterValidator(one_line)]
 
 _FORM_BYTES = 2**16
 _A_YEAR_S = 365 * 86400
@@ -55,12 +56,18 @@ def new_router(prefix: str = "") -> APIRouter:
     return APIRouter(prefix=prefix, route_class=_ConsoleRoute)
 
 
-def posted(model: type[BaseModel]) -> Any:
-    """A dependency that gives a form's fields. One left blank was not given."""
+def posted(model: type[BaseModel], verbatim: bool = False) -> Any:
+    """A dependency that gives a form's fields. One left blank was not given.
+
+    A form with a password is `verbatim`: spaces around its values are kept.
+    """
 
     async def read(request: Request) -> BaseModel:
+        fields = await _form_of(request)
+        if not verbatim:
+            fields = {name: tidy for name, value in fields.items() if (tidy := _tidied(value))}
         try:
-            return model.model_validate(await _form_of(request))
+            return model.model_validate(fields)
         except ValidationError as error:
             raise RequestValidationError(error.errors()) from None
 
@@ -102,10 +109,14 @@ def receipt_file(receipt: Any) -> Response:
 
 
 def _without_blanks(request: Request) -> Request:
-    """A form sends its blank fields too."""
-    query = urlencode([(name, v) for name, v in request.query_params.multi_items() if v.strip()])
-    request.scope["query_string"] = query.encode()
+    """A form sends its blank fields too, and whatever was pasted around a value."""
+    fields = [(name, _tidied(value)) for name, value in request.query_params.multi_items()]
+    request.scope["query_string"] = urlencode([field for field in fields if field[1]]).encode()
     return Request(request.scope, request.receive)
+
+
+def _tidied(value: str) -> str:
+    return visible(value).strip()
 
 
 async def _form_of(request: Request) -> dict[str, str]:

@@ -63,7 +63,9 @@ async def sign_in_form(request: Request, next: str = "") -> Response:
 
 @router.post("/sign-in")
 async def sign_in(
-    request: Request, runtime: Services, given: Annotated[SigningIn, posted(SigningIn)]
+    request: Request,
+    runtime: Services,
+    given: Annotated[SigningIn, posted(SigningIn, verbatim=True)],
 ) -> Response:
     address = address_of(request)
     try:
@@ -97,7 +99,7 @@ async def change_password(
     request: Request,
     caller: SignedIn,
     runtime: Services,
-    change: Annotated[PasswordChange, posted(PasswordChange)],
+    change: Annotated[PasswordChange, posted(PasswordChange, verbatim=True)],
 ) -> Response:
     if change.new != change.again:
         raise PASSWORDS_DIFFER()
