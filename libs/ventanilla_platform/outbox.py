@@ -1,13 +1,14 @@
 """A service writes its change and the event that announces it in one transaction."""
 
 import uuid
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import datetime
+from typing import Self
 
 from google.protobuf.message import Message
 
 from ventanilla.events import DAYS_CLOSED, MAX_EVENT_BYTES, Topic
-from ventanilla_platform.database import Connection, load_queries
+from ventanilla_platform.database import Connection, Row, load_queries
 
 sql = load_queries(__file__, "events")
 
@@ -23,6 +24,10 @@ class Event:
     payload: bytes | None
     revision: int | None = None
     time: datetime | None = None
+
+    @classmethod
+    def from_row(cls, row: Row) -> Self:
+        return cls(*(row[field.name] for field in fields(cls)))
 
     @property
     def trace(self) -> dict[str, str]:

@@ -2,7 +2,6 @@
 
 from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
 from contextlib import AbstractAsyncContextManager, asynccontextmanager
-from dataclasses import fields
 
 from ventanilla_platform.database import all_of
 from ventanilla_platform.delivery import Subscription, deliver_all
@@ -28,7 +27,7 @@ async def relay(runtime: Runtime, publisher: AbstractAsyncContextManager[Publish
                 rows = await runtime.notifications.until(
                     "outbox", lambda: all_of(sql.oldest(connection, limit=_BATCH))
                 )
-                events = [Event(*(row[field.name] for field in fields(Event))) for row in rows]
+                events = [Event.from_row(row) for row in rows]
                 async with runtime.shutdown.postponed():
                     for event in events:
                         log.info("relaying event", **event.trace)

@@ -45,6 +45,11 @@ class Identity:
         return cls(key, x509.load_pem_x509_certificate(pem))
 
     @property
+    def pem(self) -> str:
+        """The key and the certificate, as one file holds them."""
+        return self.key_pem + self.certificate_pem
+
+    @property
     def key_pem(self) -> str:
         return private_pem(self.key)
 

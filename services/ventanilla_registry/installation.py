@@ -31,7 +31,7 @@ async def install(connection: Connection, keys: KeyFolder) -> None:
     if not keys.authority.exists():
         root = authority.new_authority(await sql.now(connection))
         write_privately(keys.authority_certificate, root.certificate_pem)
-        write_privately(keys.authority, root.key_pem + root.certificate_pem)
+        write_privately(keys.authority, root.pem)
     await _add_signing_key(connection, keys)
     await sql.add_profile(connection, source=_FIRST_PROFILE)
 
@@ -51,7 +51,7 @@ async def certify_server(connection: Connection, keys: KeyFolder, host: str) -> 
     server = authority.new_server(
         load_authority(keys), [host, "localhost", "127.0.0.1", "::1"], now
     )
-    write_privately(keys.server, server.key_pem + server.certificate_pem)
+    write_privately(keys.server, server.pem)
 
 
 async def rotate_signing_key(registrar: Registrar, keys: KeyFolder) -> str:

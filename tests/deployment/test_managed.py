@@ -22,8 +22,9 @@ from ventanilla.files import write_privately
 from ventanilla.v1.dispatch_pb2 import DayClosed, OfferInForce
 from ventanilla_local.home import Home
 from ventanilla_local.java import JAVA_ENV, java
-from ventanilla_local.kafka import JVM_OPTIONS, fetch_kafka, wait_for_kafka
-from ventanilla_local.kafka_install import kafka_file
+from ventanilla_local.kafka import fetch_kafka, wait_for_kafka
+from ventanilla_local.kafka.broker import JVM_OPTIONS
+from ventanilla_local.kafka.install import kafka_file
 from ventanilla_local.postgres import start_postgres
 from ventanilla_local.supervisor import Program, Supervisor
 from ventanilla_platform import kafka
@@ -62,7 +63,7 @@ def provider(tmp_path_factory):
     server = authority.new_server(root, ["127.0.0.1"], now)
     (folder / "ca.pem").write_text(root.certificate_pem)
     (folder / "other-ca.pem").write_text(authority.new_authority(now).certificate_pem)
-    (folder / "server.pem").write_text(server.key_pem + server.certificate_pem)
+    (folder / "server.pem").write_text(server.pem)
     return folder
 
 

@@ -14,7 +14,7 @@ from tests.support.kafka import give_up
 from ventanilla.errors import VentanillaError
 from ventanilla_local.home import Home
 from ventanilla_local.postgres import start_postgres
-from ventanilla_local.postgres_install import postgres_programs
+from ventanilla_local.postgres.install import postgres_programs
 from ventanilla_local.processes import is_alive
 from ventanilla_local.supervisor import Supervisor
 

@@ -61,7 +61,7 @@ class TestTheClient:
     @contextmanager
     def port_of(identity, folder):
         """A server that shakes hands once, and hangs up."""
-        (folder / "server.pem").write_text(identity.key_pem + identity.certificate_pem)
+        (folder / "server.pem").write_text(identity.pem)
         context = ssl.SSLContext(ssl.PROTOCOL_TLS_SERVER)
         context.load_cert_chain(folder / "server.pem")
 

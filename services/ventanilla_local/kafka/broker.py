@@ -1,4 +1,4 @@
-"""A private Kafka on loopback: one KRaft node, with its data in the home."""
+"""Configuring the broker, starting it, and telling when it is ready."""
 
 import base64
 import socket
@@ -9,11 +9,10 @@ from pathlib import Path
 from ventanilla.files import write_privately
 from ventanilla_local.home import Home
 from ventanilla_local.java import JAVA_ENV, java
-from ventanilla_local.kafka_install import fetch_kafka, kafka_file
+from ventanilla_local.kafka.install import fetch_kafka, kafka_file
 from ventanilla_local.ports import LOOPBACK
-from ventanilla_local.supervisor import Program, Supervisor
-
-__all__ = ["fetch_kafka", "launch_kafka", "start_kafka", "wait_for_kafka"]
+from ventanilla_local.program import Program
+from ventanilla_local.supervisor import Supervisor
 
 NAME = "kafka"
 START_TIMEOUT_S = 180

@@ -1,4 +1,4 @@
-"""A private PostgreSQL on loopback, with its data in the home."""
+"""Creating the server's data, starting it, and telling when it is ready."""
 
 import os
 import re
@@ -15,9 +15,9 @@ from ventanilla.errors import Problem
 from ventanilla.files import write_privately
 from ventanilla_local.home import Home
 from ventanilla_local.ports import LOOPBACK
-from ventanilla_local.postgres_account import account_for, hand_over, path_for
-from ventanilla_local.postgres_crash import clear_crash_remains, cluster_name
-from ventanilla_local.postgres_install import postgres_programs
+from ventanilla_local.postgres.account import account_for, hand_over, path_for
+from ventanilla_local.postgres.crash import clear_crash_remains, cluster_name
+from ventanilla_local.postgres.install import postgres_programs
 from ventanilla_local.processes import wait_for_end
 from ventanilla_local.program import Account, Program
 from ventanilla_local.supervisor import Supervisor

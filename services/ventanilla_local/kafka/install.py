@@ -27,7 +27,7 @@ def fetch_kafka() -> Path:
 
 
 def kafka_file(name: str) -> str:
-    return (files("ventanilla_local") / "kafka_files" / name).read_text(encoding="utf-8")
+    return (files("ventanilla_local.kafka") / "files" / name).read_text(encoding="utf-8")
 
 
 def _download(jars: Path) -> None:
