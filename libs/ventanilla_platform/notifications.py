@@ -10,12 +10,12 @@ from ventanilla_platform.database import Connection, Database
 
 T = TypeVar("T")
 
-_CHANNEL = "ventanilla"
-_POLL_S = 1.0
+CHANNEL = "ventanilla"
+POLL_S = 1.0
 
 
 async def notify(connection: Connection, subject: str) -> None:
-    await connection.execute("SELECT pg_notify($1, $2)", _CHANNEL, subject)
+    await connection.execute("SELECT pg_notify($1, $2)", CHANNEL, subject)
 
 
 class Notifications:
@@ -32,7 +32,7 @@ class Notifications:
     async def listen(self) -> None:
         """Runs until the connection fails."""
         async with self._database.session() as connection:
-            await connection.add_listener(_CHANNEL, lambda *notice: self._wake(notice[-1]))
+            await connection.add_listener(CHANNEL, lambda *notice: self._wake(notice[-1]))
             self._wake(*self._waiters)  # Nobody was listening until now.
             while True:
                 await asyncio.sleep(2)
@@ -43,6 +43,7 @@ class Notifications:
         subject: str,
         probe: Callable[[], Awaitable[T]],
         timeout_s: float | None = None,
+        poll_s: float = POLL_S,
     ) -> T:
         """What `probe` gives as soon as that is true, or what it gave last when time runs out."""
         clock = asyncio.get_running_loop().time
@@ -52,7 +53,7 @@ class Notifications:
         with self._watching(subject) as signal:
             while not (found := await probe()) and clock() < deadline:
                 with suppress(TimeoutError):
-                    async with asyncio.timeout(min(_POLL_S, deadline - clock())):
+                    async with asyncio.timeout(min(poll_s, deadline - clock())):
                         await signal.wait()
                 signal.clear()
                 if timeout_s is not None:
