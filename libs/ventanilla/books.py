@@ -8,8 +8,8 @@ from typing import Any
 import xlsxwriter
 
 from ventanilla.language import Language, Text
-from ventanilla.sheet_marks import Mark, Purpose, write_mark
 from ventanilla.spreadsheets import write_text
+from ventanilla.workbook.marks import Mark, Purpose, write_mark
 
 Style = Mapping[str, object]
 

@@ -10,13 +10,15 @@ from contextlib import ExitStack, contextmanager
 from itertools import islice
 from typing import IO, Self
 
+from ventanilla.archives import open_zip
 from ventanilla.files import means_disk_full
 from ventanilla.findings import Fault
 from ventanilla.osinergmin.catalogue import files as rules
 from ventanilla.osinergmin.facts import DEFAULT_LIMITS, Limits
-from ventanilla.sheet_marks import Mark
 from ventanilla.text import LineTooLong, utf8_blocks
 from ventanilla.workbook import Workbook, is_workbook
+from ventanilla.workbook.marks import Mark
+from ventanilla.workbook.rules import TOO_LARGE as WORKBOOK_TOO_LARGE
 
 BLOCK_BYTES = 4 * 2**20
 
@@ -39,6 +41,7 @@ class Source:
         self.sheet: str | None = None
         self.marks: dict[str, Mark] = {}
         self._file, self._form = file, ""
+        self._book: Workbook | None = None
         self._size = file.seek(0, io.SEEK_END)
 
     def for_form(self, form_id: str) -> Self:
@@ -58,7 +61,7 @@ class Source:
         """Whole lines in UTF-8. A fault's line is the one after the last that was given."""
         with ExitStack() as opened:
             try:
-                pieces = self._pieces(self._file, size or BLOCK_BYTES, opened)
+                pieces = self._pieces(size or BLOCK_BYTES, opened)
                 yield from utf8_blocks(pieces, self.limits.line_bytes)
             except LineTooLong:
                 raise Fault(rules.LONG_LINE.at(1, limit=self.limits.line_bytes)) from None
@@ -82,7 +85,8 @@ class Source:
     def lines_at(self, numbers: set[int]) -> dict[int, str]:
         return lines_at(self.blocks(), numbers)
 
-    def _pieces(self, file: IO[bytes], size: int, opened: ExitStack) -> Iterator[bytes]:
+    def _pieces(self, size: int, opened: ExitStack) -> Iterator[bytes]:
+        file = self._file
         if self._size > self.limits.table_bytes:
             raise Fault(rules.TOO_LARGE.at(limit=self.limits.table_bytes))
         file.seek(0)
@@ -92,15 +96,24 @@ class Source:
             yield from _pieces_of(file, size)
             return
         with _unzipping():
-            archive = opened.enter_context(zipfile.ZipFile(file))
-            if _WORKBOOK_PART not in archive.namelist():
-                member = opened.enter_context(archive.open(self._only_member(archive)))
-                if not is_workbook(member.peek(4)):  # type: ignore[attr-defined]
-                    yield from _pieces_of(member, size)
+            archive = opened.enter_context(open_zip(file))
+            if _WORKBOOK_PART in archive.namelist():
+                book = self._book = self._book or Workbook(file, self.limits.workbook_bytes)
+            else:
+                member = self._only_member(archive)
+                inner = opened.enter_context(archive.open(member))
+                if not is_workbook(inner.peek(4)):  # type: ignore[attr-defined]
+                    yield from _pieces_of(inner, size)
                     return
-                file = opened.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
-                shutil.copyfileobj(member, file)
-        yield from self._sheet_pieces(Workbook(file, self.limits.workbook_bytes), size)
+                book = self._unpacked(inner, member.file_size, opened)
+        yield from self._sheet_pieces(book, size)
+
+    def _unpacked(self, member: IO[bytes], size: int, opened: ExitStack) -> Workbook:
+        if size > self.limits.workbook_bytes:
+            raise Fault(WORKBOOK_TOO_LARGE.at(limit=self.limits.workbook_bytes))
+        file = opened.enter_context(tempfile.TemporaryFile())  # noqa: SIM115
+        shutil.copyfileobj(member, file)
+        return Workbook(file, self.limits.workbook_bytes)
 
     def _only_member(self, archive: zipfile.ZipFile) -> zipfile.ZipInfo:
         members = [
@@ -111,7 +124,7 @@ class Source:
         if len(members) != 1:
             names = ", ".join(member.filename for member in members) or "-"
             raise Fault(rules.NOT_ONE_FILE.at(count=len(members), names=names))
-        if members[0].file_size > self.limits.table_bytes:  # zipfile gives no more than this says.
+        if members[0].file_size > self.limits.table_bytes:
             raise Fault(rules.TOO_LARGE.at(limit=self.limits.table_bytes))
         self.names[1:] = [members[0].filename]
         return members[0]
@@ -138,7 +151,7 @@ class Source:
 
     def _written(self, book: Workbook) -> list[str]:
         """Many forms have the same columns, so another's template might well be accepted."""
-        written = [name for name in book.visible if any(map(str.strip, book.lines(name)))]
+        written = [name for name in book.visible if book.is_written(name)]
         if len(written) == 1 and (mark := book.marks.get(written[0])):
             raise Fault(rules.OTHER_TEMPLATE.at(sheet=written[0], other=mark.form, form=self._form))
         return written

@@ -19,8 +19,8 @@ from ventanilla.osinergmin.months import Month
 from ventanilla.osinergmin.rows import clean_text
 from ventanilla.osinergmin.rows.frames import as_text, whole_frame
 from ventanilla.osinergmin.rows.spool import Part
-from ventanilla.sheet_marks import Mark, write_mark
 from ventanilla.threads import in_order
+from ventanilla.workbook.marks import Mark, write_mark
 
 _EXCEL_FORMATS = {"date": "dd/mm/yyyy", "time": "dd/mm/yyyy hh:mm"}
 

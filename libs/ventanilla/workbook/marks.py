@@ -22,8 +22,7 @@ def write_mark(book: Any, sheet: Any, mark: Mark) -> None:
     book.define_name(f"'{sheet.name}'!{_NAME}", f'="{mark.purpose} {mark.form}"')
 
 
-def read_mark(sheet: Any) -> Mark | None:
-    """From a sheet of openpyxl's."""
-    defined = sheet.defined_names.get(_NAME)
-    found = defined and _MARK.fullmatch(defined.value or "")
+def read_mark(name: str, formula: str) -> Mark | None:
+    """From a name that is defined on a sheet."""
+    found = _MARK.fullmatch(formula) if name == _NAME else None
     return Mark(cast(Purpose, found[1]), found[2]) if found else None

@@ -1,0 +1,124 @@
+"""Reads a sheet's rows, and the texts that its cells share. This runs for every cell."""
+
+import re
+from collections.abc import Iterator, Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import lru_cache, reduce
+from string import digits
+
+from ventanilla.findings import Fault
+from ventanilla.language import printable
+from ventanilla.spreadsheets import SHEET_ROWS, column_letters
+from ventanilla.workbook import cells, rules
+from ventanilla.workbook.parts import Attributes, LocalNames, Parts
+
+# A row's number, from 1, and the values that it has, by their column, from 1.
+Row = tuple[int, dict[int, str]]
+
+_SHEET_COLUMNS = 2**14
+_DEEPEST = 100
+
+
+@dataclass(frozen=True)
+class Shared:
+    """What a workbook's cells refer to. `typings` has the styles whose format matters.
+
+    A workbook `is_uncalculated` if the program that wrote it leaves its formulas to Excel.
+    """
+
+    texts: Sequence[str] = ()
+    typings: Mapping[str, cells.Typing] = field(default_factory=dict)
+    is_uncalculated: bool = False
+
+
+class SheetParser:
+    """Gives each row as it ends. In the part of shared texts, a text is a row of one cell."""
+
+    def __init__(self, name: str, shared: Shared) -> None:
+        self._name, self._shared, self._typings = name, shared, shared.typings
+        self._local, self._characters, self._ready = LocalNames(), list[str](), list[Row]()
+        self._values: dict[int, str] = {}
+        self._cell: Attributes = {}
+        self._row = self._column = self._depth = 0
+        self._stored: str | None = None
+        self._is_formula = self._is_phonetic = False
+
+    def rows(self, parts: Parts, part: str) -> Iterator[Row]:
+        return parts.parsed(part, self._start, self._end, self._characters, self._ready)
+
+    def _start(self, name: str, attributes: Attributes) -> None:
+        self._characters.clear()
+        self._depth += 1
+        if (name := self._local[name]) == "c":
+            self._cell, self._stored, self._is_formula = attributes, None, False
+        elif name == "row":
+            row = int(float(attributes.get("r", self._row + 1)))
+            if not self._row < row <= SHEET_ROWS:
+                raise ValueError(row)
+            self._row, self._column, self._values = row, 0, {}
+        elif name == "rPh":
+            self._is_phonetic = True
+        elif name == "si":
+            self._stored = None
+        if self._depth > _DEEPEST:
+            raise ValueError(name)
+
+    def _end(self, name: str) -> None:
+        self._depth -= 1
+        if (name := self._local[name]) == "v":
+            self._stored = "".join(self._characters)
+        elif name == "c":
+            self._end_cell()
+        elif name == "t":
+            if not self._is_phonetic:
+                self._stored = (self._stored or "") + "".join(self._characters)
+        elif name == "row":
+            self._ready.append((self._row, self._values))
+        elif name == "si":
+            self._ready.append((0, {1: cells.text(self._stored or "")}))
+        elif name == "f":
+            self._is_formula = True
+        elif name == "rPh":
+            self._is_phonetic = False
+        elif self._depth <= 2:  # What follows the rows, such as merged cells, may be long.
+            self._ready.append((0, {}))
+
+    def _end_cell(self) -> None:
+        cell, stored = self._cell, self._stored
+        reference, kind = cell.get("r"), cell.get("t", "n")
+        column = _column_number(reference.rstrip(digits)) if reference else self._column + 1
+        if column in self._values or column > _SHEET_COLUMNS:
+            raise ValueError(reference)
+        self._column = column
+        if self._is_formula and not self._has_result(kind):
+            raise self._not_calculated()
+        if not stored:
+            return
+        if kind == "n":
+            value = self._typings.get(cell.get("s", "0"), cells.number)(stored)
+        elif kind == "s":
+            value = self._shared.texts[int(stored)]
+        elif kind == "b":
+            value = "FALSE" if stored in ("0", "false") else "TRUE"
+        else:
+            value = cells.iso_date(stored) if kind == "d" else cells.text(stored)
+        if value:
+            self._values[column] = value
+
+    def _has_result(self, kind: str) -> bool:
+        """XlsxWriter, and so pandas and Polars, store a zero until Excel calculates."""
+        if self._stored == "0" and kind == "n":
+            return not self._shared.is_uncalculated
+        return bool(self._stored) or kind == "str"
+
+    def _not_calculated(self) -> Fault:
+        reference = f"{column_letters(self._column)}{self._row}"
+        finding = rules.NOT_CALCULATED.at(reference=reference, sheet=self._name)
+        return Fault(replace(finding, sheet=printable(self._name), reference=reference))
+
+
+@lru_cache(maxsize=_SHEET_COLUMNS)
+def _column_number(letters: str) -> int:
+    if not re.fullmatch("[A-Z]{1,3}", letters):
+        raise ValueError(letters)
+    return reduce(lambda number, letter: number * 26 + ord(letter) - ord("A") + 1, letters, 0)
