@@ -25,13 +25,13 @@ NOT_OF_ONE_LINE = {
     *("series-has-gaps", "series-incomplete", "code-not-in-printed-list", "empty-table"),
     *("end-before-start", "outside-programme", "event-outside-period", "field-due"),
     *("terms-incomplete", "value-expected", "value-unexpected", "sum-differs", "amount-differs"),
-    "contract-parties-differ",
+    *("contract-parties-differ", "day-and-month-swapped", "point-may-be-thousands"),
 }
 
 SPELT_NUMBERS = st.from_regex(
-    r"[-+]?0{0,2}[0-9]{1,4}([., ][0-9]{3})?([.,][0-9]{0,5}0{0,3})?", fullmatch=True
+    r"[-+\u2013]?0{0,2}[0-9]{1,4}([., ][0-9]{3})?([.,][0-9]{0,5}0{0,3})?", fullmatch=True
 )
-NOISE = st.text('0159.,-+ \t"|;:/Eaxñ#\x00', max_size=7)
+NOISE = st.text("0159.,-+ \t\"|;:/Eaxñ#\x00'=\u2013", max_size=7)
 
 
 @st.composite
@@ -51,7 +51,7 @@ def cell_of(draw, field, example, is_dirty):
     text = draw(
         st.one_of(*kinds, *[NOISE, st.just("")] * (is_dirty and draw(st.integers(0, 5)) == 0))
     )
-    return draw(st.sampled_from([text] * 12 + [f" {text} ", f'"{text}"', text.lower()]))
+    return draw(st.sampled_from([text] * 12 + [f" {text} ", f'"{text}"', f"'{text}", text.lower()]))
 
 
 @st.composite

@@ -20,9 +20,9 @@ HEADER = "Empresa|Suministro|Barra|Fecha (AAAAMMDDHHMM)|Energía activa kWh|kVAr
 SHEET = [["EGAS", "CL0153", "BARR164", 202602010015 + 15 * n, 200.25, 31.5] for n in range(3)]
 
 
-def zipped(**members):
+def zipped(method=zipfile.ZIP_DEFLATED, **members):
     file = io.BytesIO()
-    with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED) as archive:
+    with zipfile.ZipFile(file, "w", method) as archive:
         for name, data in members.items():
             archive.writestr(name, data)
     return file.getvalue()
@@ -43,6 +43,14 @@ SAVED = {
     "padded": each_line(lambda line: " " + line.replace("|", " \u00a0| ") + "\t"),
     "lower-case": TEXT.lower(),
     "spare-separators": each_line(lambda line: line + "||"),
+    "lines-that-excel-held-in-one-cell": each_line(lambda line: f'"{line}"').replace(".", ","),
+    "single-quotes": each_line(lambda line: "'" + line.replace("|", "'|'") + "'"),
+    "curly-quotes": each_line(
+        lambda line: "\u201c" + line.replace("|", "\u201d|\u201c") + "\u201d"
+    ),
+    "kept-from-excel": each_line(lambda line: '="' + line.replace("|", '";="') + '"'),
+    "characters-of-no-width": "\u200b\n" + TEXT.replace("|", "\u200b|\u202a"),
+    "remarks": "# Exportado: 2026-03-02\nPeriodo: 02/2026\n" + HEADER + "---|---|-|-|-|-\n" + TEXT,
     "old-mac": TEXT.replace("\n", "\r"),
     "no-last-line-feed": TEXT.rstrip(),
     "ctrl-z": TEXT + "\x1a",
@@ -81,7 +89,7 @@ def test_what_is_left_unread_is_warned_of_and_lines_keep_their_numbers():
     assert [(code, line) for code, line, _ in found(data, "sicli-4")][:3] == [
         ("table-title-ignored", 1),
         ("table-header-ignored", 3),
-        ("field-too-long", 8),
+        ("row-of-totals", 8),
     ]
 
 
@@ -106,7 +114,7 @@ def test_a_faulty_first_row_is_never_taken_for_a_header_or_a_title(first):
     ("form_id", "first"),
     [
         ("sicli-1", "EGAS|PENDIENTE|Minera Sur|Av. Lima|sin teléfono|Ana|Gerente|no tiene|ninguno"),
-        ("sein-obse", "PROD|mar-26|Sin datos"),
+        ("sein-obse", "PROD|mar/26|Sin datos"),
         ("sein-cita", "marzo|EGAS|ELP|mucho"),
         ("sein-cost", "ayer|S/ 50"),
     ],
@@ -163,6 +171,9 @@ def test_a_header_that_shows_the_columns_swapped_is_an_error():
         (zipped(a=CLEAN, b=CLEAN), "zip-not-one-file"),
         (zipped(a=CLEAN)[:-30], "unreadable-zip"),
         (zipped(a=zipped(b=CLEAN)), "unreadable-workbook"),
+        (zipped(**{"mimetype": "", "META-INF/manifest.xml": ""}), "not-text"),
+        (zipped(zipfile.ZIP_BZIP2, a=CLEAN), "zip-method"),
+        (table("Empresa|Suministro|Barra|Fecha|Activa|active_kwh", *LINES), "columns-out-of-order"),
         (workbook(SHEET, SHEET), "which-sheet"),
         (workbook([[None, *r] for r in SHEET]), "column-a-empty"),
         (workbook([[*SHEET[0][:5], "=1+1"]]), "formula-not-calculated"),

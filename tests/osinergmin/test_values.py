@@ -36,6 +36,9 @@ class TestNumbers:
             ("5.", "5"),
             ("-0.00", "0"),
             ("-,5", "-0.5"),
+            ("\u22121 250,5", "-1250.5"),
+            ("\u20133.5", "-3.5"),
+            ("'3.5", "3.5"),
             ("0" * 50 + "1.5" + "0" * 50, "1.5"),
             ("1234567890.12345678901234567891", "1234567890.12345678901234567891"),
         ],
@@ -88,6 +91,11 @@ class TestTimes:
             "2026-03-02 00:00:00.000",
             "202603020000",
             "202603012400",
+            "2026.03.02 00:00",
+            "2026-03-02T00:00:00-05:00",
+            "2-mar-2026 0:00",
+            "2 de marzo de 2026, 0:00",
+            "Mar 2, 2026 12:00 AM",
         ],
     )
     def test_every_spelling_of_one_midnight(self, text):
@@ -105,10 +113,12 @@ class TestTimes:
             ("30/02/2026 00:15", "date-does-not-exist"),
             ("01/03/2026 24:15", "date-does-not-exist"),
             ("2.02603E+11", "digits-lost"),
-            *(
-                (text, "not-a-date")
-                for text in ("1/3/26 0:15", "01/03/2026", "20260301015", "46082.25")
-            ),
+            ("1/3/26 0:15", "two-digit-year"),
+            ("1-mar-26 0:15", "two-digit-year"),
+            ("46082.25", "date-as-number"),
+            ("Total general", "row-of-totals"),
+            ("01/03/2026", "not-a-date"),
+            ("20260301015", "not-a-date"),
             ("2026-03-01T00:15Z", "not-a-date"),
         ],
     )
@@ -118,9 +128,15 @@ class TestTimes:
     def test_in_an_event_any_minute_is_real(self):
         assert reads_as("sein-ieve", "end", "30/09/2004 23:59") == "2004-09-30T23:59"
 
-    @pytest.mark.parametrize("text", ["202603", "2026-03", "3/2026"])
+    @pytest.mark.parametrize(
+        "text", ["202603", "2026-3", "3/2026", "01/03/2026", "mar-26", "Mar.-26", "marzo de 2026"]
+    )
     def test_a_month(self, text):
         assert reads_as("sein-hlag", "month", text) == "2026-03"
+
+    @pytest.mark.parametrize("text", ["3/1/2026", "mar 26", "20263"])
+    def test_what_may_be_another_month_is_refused(self, text):
+        assert fault("sein-hlag", "month", text) == ["not-a-date"]
 
 
 class TestCodes:
@@ -138,6 +154,7 @@ class TestCodes:
             ("sicli-4", "company", "\uff25GAS", "EGAS"),
             ("png-1", "contract", "lds_eeps_20110825_1_00", "LDS_EEPS_20110825_1_00"),
             ("sicli-1", "name", "n\u0303" * 100, "ñ" * 100),
+            ("sicli-1", "name", "'SÃO' d\u2019Onofrio", "'SÃO' d\u2019Onofrio"),
             ("sicli-3", "peak_power_price", "1,05*PB+2", "1,05*PB+2"),
         ],
     )
@@ -158,6 +175,9 @@ class TestCodes:
             ("sicli-1", "ruc", "2050457214", "not-a-ruc"),
             ("sicli-1", "ruc", "2,05046E+10", "digits-lost"),
             ("sicli-1", "name", "Compa\ufffd\ufffda", "damaged-text"),
+            ("sicli-1", "name", "Compañía".encode().decode("cp1252"), "garbled-accents"),
+            ("sicli-1", "name", "Compañía".encode("mac-roman").decode("cp1252"), "garbled-accents"),
+            ("png-3", "company", '"LDS', "stray-quote"),
             ("sicli-1", "phone", "", "field-blank"),
             ("sicli-1", "phone", "5.1988E+11", "digits-lost"),
             ("sicli-1", "name", "#REF!", "spreadsheet-error"),

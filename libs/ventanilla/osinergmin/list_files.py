@@ -3,22 +3,26 @@
 import csv
 import io
 import re
+import unicodedata
 from collections import Counter
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import replace
+from functools import partial
+from itertools import islice
 from typing import Any
 
-from ventanilla import workbook
 from ventanilla.errors import Problem
 from ventanilla.findings import Fault
 from ventanilla.language import Text, printable
 from ventanilla.osinergmin import forms
-from ventanilla.osinergmin.cells.reader import BLANKS, CellReader
+from ventanilla.osinergmin.cells.reader import TOTAL, CellReader
 from ventanilla.osinergmin.definitions import Field, Form
+from ventanilla.osinergmin.facts import Limits
+from ventanilla.osinergmin.lines.source import Source, lines_of
 from ventanilla.spelling import folded
-from ventanilla.text import decode_lines
 
 LIMIT_BYTES = 16 * 2**20
+MOST_CODES = 200_000
 FAULTS_SHOWN = 10
 
 BAD_LIST = Problem(
@@ -33,12 +37,19 @@ LIST_TOO_LARGE = Problem(
     status=413,
 )
 
+_Row = tuple[int, list[str]]
+
 _NO_CODES = Text(
     "Hace falta una sola hoja o un texto, con una fila por código: el código y su descripción.",
     "It takes one sheet or a text, with a row for each code: the code, and its description.",
 )
 _NO_CODE = Text("«{text}» no es un código.", "'{text}' is not a code.")
-_HEADINGS = ("COD", "CODIGO", "CODIGOS", "CODE", "CODES")
+_TOO_MANY = Text(
+    "El cuadro supera el límite de {limit} filas. Compruebe que es el archivo correcto.",
+    "The list is over the limit of {limit} rows. Check that it is the right file.",
+)
+_LIMITS = Limits(table_bytes=LIMIT_BYTES, workbook_bytes=LIMIT_BYTES)
+_HEADINGS = ("COD", "CODIGO", "CODIGOS", "CODE", "CODES", "SIGLA", "SIGLAS", "CLAVE", "ABREVIATURA")
 _DESCRIPTIONS = ("NOMBRE", "DESCRIPCION", "DENOMINACION", "RAZON", "DETALLE", "NAME", "DESCRIPTION")
 _AS_A_CODE: dict[str, Any] = {
     "number": 1,
@@ -57,19 +68,25 @@ def read_codes(list_id: str, data: bytes) -> dict[str, str]:
     reader, field = CellReader(form), replace(field, **_AS_A_CODE)
     codes: dict[str, str] = {}
     faults: list[tuple[int | None, Text]] = []
-    for line, (text, *rest) in _below_heading(list(_rows(data)), citing):
+    for line, (text, *rest) in _below_heading(_rows(list_id, data), citing):
+        if len(faults) > FAULTS_SHOWN:
+            break
         cell = reader.read(field, text)
-        if cell.flaw:
+        if cell.flaw and cell.has_error:
             faults.append((line, reader.finding(field, text, cell.flaw).text))
         elif not any(map(str.isalnum, text)):
             faults.append((line, _NO_CODE.filled(text=printable(text))))
         else:
-            codes.setdefault(str(cell.value), printable(" ".join(" ".join(rest).split()), 200))
+            codes.setdefault(str(cell.value), _description(rest))
     if faults:
         raise BAD_LIST(cause=faults_text(faults))
     if not codes:
         raise BAD_LIST(cause=_NO_CODES)
     return codes
+
+
+def _description(cells: list[str]) -> str:
+    return printable(unicodedata.normalize("NFC", " ".join(" ".join(cells).split())), 200)
 
 
 def faults_text(faults: Sequence[tuple[int | None, Text]]) -> Text:
@@ -82,21 +99,25 @@ def faults_text(faults: Sequence[tuple[int | None, Text]]) -> Text:
     return Text(es + more, en + more)
 
 
-def _below_heading(
-    rows: list[tuple[int, list[str]]], citing: list[tuple[Form, Field]]
-) -> list[tuple[int, list[str]]]:
-    """A heading says that its column has codes, or what they are codes of, or names beside them."""
-    written = [(line, cells) for line, cells in rows if "".join(cells).strip(BLANKS)]
+def _below_heading(rows: list[_Row], citing: list[tuple[Form, Field]]) -> list[_Row]:
+    """A heading says that its column has codes, or what they are codes of, or names beside them.
+
+    A title may say the same, so one with a single column comes last.
+    """
     labels = (label for _, field in citing for label in (field.label.es, field.label.en))
-    subjects = {*_HEADINGS, *map(_first_word, labels)}
-    for index, (_, cells) in enumerate(written[:10]):
+    subjects = {*_HEADINGS, *(_first_word(label) + end for label in labels for end in ("", "S"))}
+    headings = []
+    for index, (_, cells) in enumerate(rows[:10]):
         first, second, *_ = *map(_first_word, cells), ""
         column = _code_column(cells, first in subjects)
         is_heading = first in subjects or second in _DESCRIPTIONS or column is not None
         if is_heading and not any(map(str.isdigit, cells[0])):
-            below = (row for row in written[index + 1 :] if row[1] != cells)
-            return [(line, _code_first(row, cells, column or 0)) for line, row in below]
-    return written
+            headings.append((index, cells, column or 0))
+    if not headings:
+        return rows
+    index, heading, column = next((h for h in headings if any(h[1][1:])), headings[0])
+    below = (row for row in rows[index + 1 :] if row[1] != heading)
+    return [(line, _code_first(row, heading, column)) for line, row in below]
 
 
 def _code_column(heading: list[str], first_will_do: bool) -> int | None:
@@ -126,22 +147,29 @@ def _first_word(text: str) -> str:
     return folded(re.split("[ ._]", text.strip())[0])
 
 
-def _rows(data: bytes) -> Iterator[tuple[int, list[str]]]:
+def _rows(list_id: str, data: bytes) -> list[_Row]:
+    """The rows that have anything in them, but for Excel's `sep=;` and a row of totals."""
+    source = Source(io.BytesIO(data), "", _LIMITS).for_form(list_id)
     try:
-        if workbook.is_workbook(data):
-            visible = workbook.Workbook(io.BytesIO(data), LIMIT_BYTES).visible
-            read = workbook.read_sheets(data, LIMIT_BYTES)
-            sheets = [read[name] for name in visible if any(read[name])]
-            lines = sheets[0] if len(sheets) == 1 else []
-            yield from enumerate((line.split("\t") for line in lines), start=1)
-            return
-        lines = decode_lines(data)
-        # A code is short and plain, so the separator is whichever comes first on most lines.
-        firsts = Counter(found[0] for line in lines if (found := re.search("[\t|;,]", line)))
-        separator = max(firsts, key=firsts.__getitem__, default="\t")
-        for number, line in enumerate(lines, start=1):
-            yield number, next(csv.reader([line], delimiter=separator, skipinitialspace=True), [])
+        every = (line for block in source.blocks() for line in lines_of(block))
+        written = (found for found in enumerate(every, start=1) if found[1].strip(" \t|;,"))
+        lines = list(islice(written, MOST_CODES + 1))
     except Fault as fault:
         raise BAD_LIST(cause=fault.finding.text) from None
-    except csv.Error:
-        raise BAD_LIST(cause=_NO_CODES) from None
+    if len(lines) > MOST_CODES:
+        raise BAD_LIST(cause=_TOO_MANY.filled(limit=MOST_CODES))
+    if source.is_workbook and any("\t" in line for _, line in lines):
+        rows = [(number, line.split("\t")) for number, line in lines]
+    else:
+        # A code is short and plain, so the separator is whichever comes first on most lines.
+        firsts = Counter(found[0] for _, line in lines if (found := re.search("[\t|;,]", line)))
+        separator = max(firsts, key=firsts.__getitem__, default="\t")
+        cut = partial(csv.reader, delimiter=separator, skipinitialspace=True)
+        rows = [(number, next(cut([line]))) for number, line in lines]
+    return [(n, cells) for n, cells in rows if "".join(cells).strip() and not _is_aside(cells)]
+
+
+def _is_aside(cells: list[str]) -> bool:
+    first, *others = filter(None, map(str.strip, cells))
+    is_total = TOTAL.fullmatch(first) and not any(map(str.isalpha, "".join(others)))
+    return bool(is_total or re.fullmatch("sep=.?", first, re.IGNORECASE))

@@ -114,9 +114,9 @@ COLUMNS_MOVED = Rule(
     "error",
     THE_FORM,
     es="La columna {column_number} se titula «{text}», pero ese es el campo {number}. Los campos "
-    "se leen por su posición: ordénelos como en «ventanilla forms {form}».",
+    "se leen por su posición: muévala al lugar {number}. Las filas no se revisaron.",
     en="Column {column_number} is headed '{text}', but that is field {number}. Fields are read "
-    "by position: order them as in 'ventanilla forms {form}'.",
+    "by position: move it to place {number}. The rows were not checked.",
 )
 TOO_FEW_FIELDS = Rule(
     "too-few-fields",

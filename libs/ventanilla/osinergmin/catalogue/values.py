@@ -41,6 +41,29 @@ DAMAGED = Rule(
     en="{label}: '{text}' has control or unreadable characters. Type it again, and save the file "
     "as UTF-8.",
 )
+GARBLED = Rule(
+    "garbled-accents",
+    "warning",
+    THE_FORM,
+    es="{label}: en «{text}» las tildes o las eñes parecen dañadas, como cuando un archivo se abre "
+    "con otra codificación. Corríjalas, o importe el original como UTF-8.",
+    en="{label}: the accents in '{text}' look damaged, as when a file is opened in another "
+    "encoding. Correct them, or import the original as UTF-8.",
+)
+STRAY_QUOTE = Rule(
+    "stray-quote",
+    "error",
+    THE_FORM,
+    es="{label}: «{text}» lleva una comilla suelta. Bórrela.",
+    en="{label}: '{text}' has a stray quote. Delete it.",
+)
+TOTAL = Rule(
+    "row-of-totals",
+    "error",
+    THE_FORM,
+    es="{label}: «{text}» indica una fila de totales, y el formato no las lleva. Borre la fila.",
+    en="{label}: '{text}' marks a row of totals, and the format has none. Delete the row.",
+)
 EXCEL_ERROR = Rule(
     "spreadsheet-error",
     "error",
@@ -83,6 +106,15 @@ AMBIGUOUS = Rule(
     en="{label}: in '{text}' the mark may set off decimals or thousands, and the rest of the "
     "file does not settle it. Use a decimal point and no thousands separator in the whole "
     "file.",
+)
+MAY_BE_THOUSANDS = Rule(
+    "point-may-be-thousands",
+    "error",
+    THE_FORM,
+    es="{label}: en «{text}» el punto parece separar miles, pero se lee como decimal. Quite los "
+    "separadores de miles de toda la columna o, si son decimales, sus ceros finales.",
+    en="{label}: in '{text}' the point seems to set off thousands, but is read as decimal. Remove "
+    "thousands separators from the whole column or, if they are decimals, their last zeros.",
 )
 NEGATIVE = Rule(
     "negative-quantity",
@@ -131,6 +163,33 @@ MONTH_FIRST = Rule(
     "en todo el archivo.",
     en="{label}: '{text}' would have month {month}. Write the day before the month, like "
     "{example}, in the whole file.",
+)
+SWAPPED = Rule(
+    "day-and-month-swapped",
+    "error",
+    THE_FORM,
+    es="{label}: «{text}» se lee como {read}, pero el archivo parece llevar el mes antes del día, "
+    "y sería {other}. Escriba todas las fechas con el año primero: AAAAMMDD, o AAAAMMDDhhmm.",
+    en="{label}: '{text}' is read as {read}, but the file seems to have the month before the day, "
+    "which makes it {other}. Write every date with the year first: YYYYMMDD, or YYYYMMDDhhmm.",
+)
+SHORT_YEAR = Rule(
+    "two-digit-year",
+    "error",
+    THE_FORM,
+    es="{label}: «{text}» tiene un año de dos cifras, y admite varias lecturas. Escríbalo con "
+    "cuatro, como {example}; en Excel, cambie el formato de la columna antes de guardar.",
+    en="{label}: '{text}' has a year of two digits, and can be read in several ways. Write all "
+    "four, like {example}; in Excel, change the column's format before you save.",
+)
+SERIAL = Rule(
+    "date-as-number",
+    "error",
+    THE_FORM,
+    es="{label}: «{text}» parece el número con que Excel guarda una fecha. Dé formato de fecha a "
+    "la columna, o escríbalo como {example}.",
+    en="{label}: '{text}' looks like the number that Excel keeps for a date. Format the column as "
+    "a date, or write it like {example}.",
 )
 SECONDS = Rule(
     "time-with-seconds",

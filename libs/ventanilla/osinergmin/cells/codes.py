@@ -8,6 +8,7 @@ from datetime import date
 
 from ventanilla.osinergmin.catalogue import values as rules
 from ventanilla.osinergmin.catalogue.values import BadValue
+from ventanilla.osinergmin.cells.quotes import QUOTES
 from ventanilla.osinergmin.definitions import Field
 
 BAR_NUMBER = "^(?:B|BARR)?0*([0-9]+)$"
@@ -29,7 +30,10 @@ def _text(text: str, field: Field) -> str:
 def _code(text: str, field: Field) -> str:
     if not text.isprintable():
         raise BadValue(rules.DAMAGED)
-    return _text(unicodedata.normalize("NFKC", text).upper().strip(), field)
+    code = unicodedata.normalize("NFKC", text).upper().strip()
+    if code != code.strip(QUOTES):
+        raise BadValue(rules.STRAY_QUOTE)
+    return _text(code, field)
 
 
 def _contract(text: str, field: Field) -> str:

@@ -14,6 +14,7 @@ from ventanilla.osinergmin.catalogue import records
 from ventanilla.osinergmin.catalogue import values as rules
 from ventanilla.osinergmin.catalogue.values import BadValue
 from ventanilla.osinergmin.cells import codes, numbers, times
+from ventanilla.osinergmin.cells.quotes import unquoted
 from ventanilla.osinergmin.code_lists import CodeList, list_in_force
 from ventanilla.osinergmin.definitions import TIME_TYPES, Field, Form
 from ventanilla.osinergmin.facts import Facts
@@ -22,9 +23,15 @@ from ventanilla.osinergmin.months import Month
 Value = str | Decimal | date | datetime | None
 
 BLANKS = " \t"
+TOTAL = re.compile(r"(?:sub ?|grand? |suma )?total(?:es|s)?\b.*|suma?:?|promedio:?", re.IGNORECASE)
 
 _EXPONENT = re.compile(r"[0-9](?:[.,][0-9]+)?E\+[0-9]+", re.IGNORECASE)
 _EXCEL_ERROR = re.compile(r"##+|#N/[AD]|#[¡¿]?[A-Z/0]+[!?]")
+# UTF-8 that was taken for Windows-1252, and the á é ó ú ñ of Excel's "Macintosh" text.
+_GARBLED = re.compile(
+    "[\xc2\xc3][\xa1-\xbf\u0161\u2018\u201c\u2030]"
+    "|[a-z](?:[\u2021\u017d\u0153][a-z]|\u2013[\u2019ao]\\b|\u2013\u2019|\u2014n\\b)"
+)
 _MOST_CHOICES_SHOWN = 12
 
 
@@ -59,7 +66,8 @@ class CellReader:
         try:
             return self._read(field, text)
         except BadValue as flaw:
-            return Cell(None, flaw.with_traceback(None))
+            is_total = field.type != "text" and TOTAL.fullmatch(text)
+            return Cell(None, BadValue(rules.TOTAL) if is_total else flaw.with_traceback(None))
 
     def finding(self, field: Field, text: str, flaw: BadValue) -> Finding:
         return finding_in(self.form, field, flaw.rule, text=text.strip(BLANKS), **flaw.params)
@@ -77,6 +85,7 @@ class CellReader:
             raise BadValue(rules.EXCEL_ERROR)
         if field.type == "number":
             return Cell(numbers.read_number(text, field, self.marks))
+        text = text if field.type == "text" else unquoted(text)
         if _EXPONENT.fullmatch(text):
             raise BadValue(rules.EXPONENT)
         if field.type in TIME_TYPES:
@@ -118,7 +127,7 @@ class CellReader:
         lists = [self.lists[name] for name in field.lists]
         if lists and all(found.codes and not _is_listed(code, field, found) for found in lists):
             return _unlisted(code, lists)
-        return Cell(code)
+        return Cell(code, BadValue(rules.GARBLED) if _GARBLED.search(text) else None)
 
 
 def as_written(value: object, field: Field) -> str:

@@ -2,6 +2,8 @@
 
 import re
 from datetime import date, datetime, timedelta
+from functools import lru_cache
+from typing import NamedTuple
 
 from ventanilla.language import Text
 from ventanilla.osinergmin.catalogue import values as rules
@@ -9,21 +11,41 @@ from ventanilla.osinergmin.catalogue.values import BadValue
 from ventanilla.osinergmin.definitions import Field
 from ventanilla.osinergmin.months import Month, midnight
 
+_MONTH_NAMES = (
+    "enero january", "febrero february", "marzo march", "abril april", "mayo may", "junio june",
+    "julio july", "agosto august", "setiembre septiembre september sept", "octubre october",
+    "noviembre november", "diciembre december",
+)  # fmt: skip
+_MONTHS = {
+    spelling: number
+    for number, names in enumerate(_MONTH_NAMES, start=1)
+    for name in names.split()
+    for spelling in (name, name[:3])
+}
+_NAME, _GAP = rf"(?P<month>{'|'.join(_MONTHS)})\.?", "(?:[-/ ]| del? )"
+_YEAR_FIRST = r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)"
+_YEAR_LAST = r"(?P<day>\d\d?)[-/.](?P<month>\d\d?)[-/.](?P<year>\d{4})"
 _DATES = (
     r"(?P<year>\d{4})(?P<month>\d\d)(?P<day>\d\d)",
-    r"(?P<year>\d{4})[-/](?P<month>\d\d?)[-/](?P<day>\d\d?)",
-    r"(?P<day>\d\d?)[-/.](?P<month>\d\d?)[-/.](?P<year>\d{4})",
+    _YEAR_FIRST,
+    _YEAR_LAST,
+    rf"(?P<day>\d\d?){_GAP}{_NAME}{_GAP}(?P<year>\d{{4}})",
+    rf"{_NAME} (?P<day>\d\d?), (?P<year>\d{{4}})",
 )
 _CLOCK = (
-    r"(?: +|T)(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:\.\d+)?))?"
-    r"(?: ?(?P<half>[AP])\.? ?M\.?)?"
+    r"(?:,? +|T)(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
+    r"(?: ?(?P<half>[AP])\.? ?M\.?|-05:00)?"
 )
-_MIDNIGHT = r"(?:(?: +|T)0?0:00(?::00)?)?"
+_MIDNIGHT = r"(?:(?: +|T)(?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?A\.? ?M\.?))?"
 _SPELLINGS = {
     "month": (
-        r"(?P<year>\d{4})[-/]?(?P<month>\d\d)",
+        r"(?P<year>\d{4})(?P<month>\d\d)",
+        r"(?P<year>\d{4})[-/](?P<month>\d\d?)",
         r"(?P<month>\d\d?)[-/](?P<year>\d{4})",
-        r"(?P<year>\d{4})-(?P<month>\d\d)-01" + _MIDNIGHT,  # As a workbook holds a month.
+        # Excel turns a month into its first day, and shows that as `mar-26`.
+        r"(?P<year>\d{4})-(?P<month>\d\d)-01" + _MIDNIGHT,
+        r"0?1[-/](?P<month>\d\d?)[-/](?P<year>\d{4})" + _MIDNIGHT,
+        rf"{_NAME}(?:{_GAP}(?=\d{{4}})|-(?=[0-6]\d$))(?P<year>\d\d(?:\d\d)?)",
     ),
     "date": tuple(day + _MIDNIGHT for day in _DATES),
     "time": (
@@ -31,6 +53,12 @@ _SPELLINGS = {
         *(day + _CLOCK for day in _DATES),
     ),
 }
+# What is no date, but has a cause that can be named.
+_MISHAPS = {
+    re.compile(r"\d\d?[-/.](?:\d\d?|[A-Za-z]{3,4}\.?)[-/.]\d\d(?: .*)?"): rules.SHORT_YEAR,
+    re.compile(r"[3-5]\d{4}(?:[.,]\d+)?"): rules.SERIAL,
+}
+_SWAPPABLE = {False: re.compile(_YEAR_LAST), True: re.compile(_YEAR_FIRST)}
 _PATTERNS = {
     kind: [re.compile(spelling, re.ASCII | re.IGNORECASE) for spelling in spellings]
     for kind, spellings in _SPELLINGS.items()
@@ -42,6 +70,22 @@ _A_MINUTE = timedelta(minutes=1)
 ISO_FORMATS = {"month": "%Y-%m", "date": "%Y-%m-%d", "time": "%Y-%m-%dT%H:%M"}
 
 
+class Day(NamedTuple):
+    """A date in figures with marks between them, as it is read."""
+
+    year: int
+    month: int
+    day: int
+    is_year_first: bool
+
+
+def swappable_day(text: str) -> Day | None:
+    for is_year_first, pattern in _SWAPPABLE.items():
+        if found := pattern.match(text):
+            return Day(int(found["year"]), int(found["month"]), int(found["day"]), is_year_first)
+    return None
+
+
 def written_format(field: Field) -> str:
     """The regulation's way to write the field, for `strftime`."""
     return re.sub("|".join(_DIRECTIVES), lambda part: _DIRECTIVES[part[0]], field.written)
@@ -51,9 +95,11 @@ def read_time(text: str, field: Field) -> date | datetime:
     """A month is given as its first day."""
     found = next(filter(None, (p.fullmatch(text) for p in _PATTERNS[field.type])), None)
     if not found:
-        raise BadValue(rules.NOT_A_DATE, **_hints(field))
+        causes = (rule for pattern, rule in _MISHAPS.items() if pattern.fullmatch(text))
+        raise BadValue(next(causes, rules.NOT_A_DATE), **_hints(field))
     parts = found.groupdict()
-    year, month, day = int(parts["year"]), int(parts["month"]), int(parts.get("day", 1))
+    year, day = int(f"20{parts['year']}"[-4:]), int(parts.get("day", 1))
+    month = _MONTHS.get(parts["month"].lower()) or int(parts["month"])
     if month > 12 >= day and "day" in parts and found.start("day") == 0:
         raise BadValue(rules.MONTH_FIRST, month=month, **_hints(field))
     try:
@@ -73,11 +119,12 @@ def _clock(parts: dict[str, str]) -> timedelta:
         hour = hour % 12 + 12 * (half.upper() == "P")
     if minute > 59 or (hour, minute) > (24, 0):
         raise ValueError(hour, minute)
-    if (parts["second"] or "").strip("0."):
+    if (parts["second"] or "").strip("0.,"):
         raise BadValue(rules.SECONDS)
     return timedelta(hours=hour, minutes=minute)
 
 
+@lru_cache(maxsize=64)
 def _hints(field: Field) -> dict[str, object]:
     written = Text(field.written.replace("Y", "A"), field.written)
     return {"written": written, "example": _EXAMPLE.strftime(written_format(field))}

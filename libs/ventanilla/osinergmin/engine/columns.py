@@ -14,7 +14,8 @@ import numpy.typing as npt
 import polars as pl
 
 from ventanilla.findings import Rule
-from ventanilla.osinergmin.cells import numbers
+from ventanilla.osinergmin.cells import numbers, times
+from ventanilla.osinergmin.cells.quotes import QUOTES
 from ventanilla.osinergmin.cells.reader import BLANKS, Cell, CellReader
 from ventanilla.osinergmin.definitions import Field, Form
 from ventanilla.osinergmin.months import Month
@@ -56,6 +57,12 @@ class Vocabulary:
         numbers: dict[Month | None, int] = {}
         which = [numbers.setdefault(cell.month, len(numbers)) for cell in self.cells]
         return list(numbers), np.array(which, np.intp)
+
+    @cached_property
+    def days(self) -> dict[int, times.Day]:
+        """The cells whose day and month could have changed places."""
+        dates = ((n, text) for n, text in enumerate(self.texts) if self.cells[n].month)
+        return {n: day for n, text in dates if (day := times.swappable_day(text.strip(BLANKS)))}
 
     @cached_property
     def slots(self) -> Indices:
@@ -121,7 +128,7 @@ class Column:
             return usual
         text, mark = pl.col("text"), pl.col("mark")
         odd = {"text": self.texts, "mark": pl.Series(self.odd_marks).gather(self.which)}
-        noise = dict.fromkeys(f"+{BLANKS}", "")
+        noise = dict.fromkeys(f"+={QUOTES}{BLANKS}", "") | dict.fromkeys(numbers.MINUSES, "-")
         with_point = (
             pl.when(mark == ".")
             .then(text.str.replace_many(noise | {",": ""}))

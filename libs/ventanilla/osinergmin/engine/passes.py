@@ -14,6 +14,7 @@ from ventanilla.osinergmin.catalogue import files, values
 from ventanilla.osinergmin.cells.reader import CellReader
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.engine.blocks import Block, BlockReader, Breach, place
+from ventanilla.osinergmin.engine.doubts import DateOrder, Thousands
 from ventanilla.osinergmin.engine.gaps import gaps
 from ventanilla.osinergmin.engine.keys import GridKeys, PlainKeys
 from ventanilla.osinergmin.facts import Facts
@@ -92,6 +93,10 @@ class _Pass:
         self._reader = CellReader(form, guess.period, guess.marks, task.facts)
         self._blocks = BlockReader(self._reader, dialect)
         self._keys = GridKeys(form, limits) if form.grid else PlainKeys(form, limits)
+        self._doubts = (
+            DateOrder(self._reader, dialect.is_sheet, task.infers_period),
+            Thousands(self._reader),
+        )
         self._findings = Findings({}, limits.findings_per_rule)
         self._months: Counter[Month] = Counter()
         self._unlisted: set[tuple[str | None, object]] = set()
@@ -104,6 +109,8 @@ class _Pass:
             task.spool.clear()
         for finding in self._preamble.findings:
             self._findings.add(place(finding, self._preamble.header or "", self._dialect))
+        if self._findings.errors:  # The columns are out of order, so every row would be faulty.
+            return self._finish(is_whole=False)
         try:
             for read in in_order(self._read, self._rows_only()):
                 if read.block.marks - self._guess.marks:
@@ -152,6 +159,8 @@ class _Pass:
         block.first_line = self._next_line
         self._report_in(block, breaches)
         self._report(self._keys.add(block, keys))
+        for doubt in self._doubts:
+            doubt.add(block)
         self._clean.update(clean)
         self._months += block.months
         self._next_line += block.size
@@ -203,6 +212,7 @@ class _Pass:
             )
         elif is_whole:
             self._report(keys.finish())
+            findings.extend(found for doubt in self._doubts for found in doubt.findings())
             findings.extend(references.unregistered(self._reader, keys.distinct))
             if form.tracks and self._task.facts:
                 found = keys.distinct(form.tracks)

@@ -65,6 +65,8 @@ class Dialect:
         if self.is_sheet or '"' not in line:
             return literal
         quoted = list(self._parts(line, self._quoted))
+        if len(quoted) == 1 and (inside := self._parts_inside(quoted[0])):
+            return inside
         if len(quoted) < self.size <= len(literal) and not any(
             p.text for p in literal[self.size :]
         ):
@@ -75,6 +77,12 @@ class Dialect:
         rule = rules.TOO_FEW_FIELDS if found < self.size else rules.TOO_MANY_FIELDS
         separator = SEPARATORS[self.separator]
         return rule.at(found=found, expected=self.size, form=self.form.id, separator=separator)
+
+    def _parts_inside(self, whole: Part) -> list[Part]:
+        """A line that Excel held in one cell comes back in quotes if it has a comma."""
+        inside = list(self._parts(whole.text, self._quoted))
+        is_row = len(inside) >= self.size and not any(part.text for part in inside[self.size :])
+        return [part._replace(start=whole.start + 1 + part.start) for part in inside if is_row]
 
     def _parts(self, line: str, pattern: re.Pattern[str]) -> Iterator[Part]:
         position = 0

@@ -33,7 +33,7 @@ def moved_columns(headings: list[str], line: int, form: Form) -> Iterator[Findin
         if column != number:
             text = headings[column - 1]
             yield rules.COLUMNS_MOVED.at(
-                line, cell=column - 1, column_number=column, text=text, number=number, form=form.id
+                line, cell=column - 1, column_number=column, text=text, number=number
             )
 
 

@@ -18,9 +18,11 @@ _FIGURE = re.compile(r"[0-9]{3}|[0-9][.,:/][0-9]")
 _LIKE_A_VALUE = re.compile(
     r"(?:S/\.?|US\$|\$)?[ (+-]*[.,]?[0-9](?![0-9]?[.)]? *[^\W\d]{3}).*"  # But not "1. Empresa".
     r"|\S*[0-9]{3}\S*|\S+@\S+|[A-Z]{3,4}\.?[-/ ][0-9]{2,4}"  # A code, an address, "mar-26".
-    r"|#.+|N[/.]?[AD]\.?|S/[DN]|NULL|NULO|NAN|NONE|ERROR",
+    r"|#\S.*|N[/.]?[AD]\.?|S/[DN]|NULL|NULO|NAN|NONE|ERROR",
     re.IGNORECASE,
 )
+_RULE = re.compile(r"[-=_*`+ ]+|```\w+")
+_REMARK = re.compile(r"(?:# |[^\d|;,\t]+: )[^|;\t]*")
 
 
 class Preamble(NamedTuple):
@@ -71,9 +73,11 @@ def _values_by_column(rows: list[list[str]], dialect: Dialect) -> list[set[str]]
 
 
 def _is_title(filled: list[str], has_value: bool) -> bool:
-    """A label with its value, or words with too few figures to be a row of another separator."""
+    """A rule, a label with its value, or words with too few figures to be any kind of row."""
     text = " ".join(filled)
     if re.fullmatch("sep=.?", text, re.IGNORECASE) or re.fullmatch(r"[^\d]+:", filled[0]):
+        return True
+    if _RULE.fullmatch(text) or (len(filled) == 1 and _REMARK.fullmatch(text)):
         return True
     tokens = re.split(r"[\s|;,]+", text)
     figures = sum(bool(_FIGURE.search(token)) for token in tokens)

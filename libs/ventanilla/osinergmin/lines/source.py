@@ -1,6 +1,7 @@
 """A file that holds a table: text, a workbook, or a .zip with one of them."""
 
 import io
+import re
 import shutil
 import tempfile
 import zipfile
@@ -25,6 +26,7 @@ BLOCK_BYTES = 4 * 2**20
 _BLOCK_LINES = 250_000
 _SAMPLE_BYTES, _SAMPLE_LINES, _SAMPLE_WIDTH = 2**16, 5000, 4096
 _WORKBOOK_PART = "[Content_Types].xml"
+_NO_WIDTH = re.compile("[\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
 _ZIP_TROUBLE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError)
 
 
@@ -62,7 +64,7 @@ class Source:
         with ExitStack() as opened:
             try:
                 pieces = self._pieces(size or BLOCK_BYTES, opened)
-                yield from utf8_blocks(pieces, self.limits.line_bytes)
+                yield from map(_visible, utf8_blocks(pieces, self.limits.line_bytes))
             except LineTooLong:
                 raise Fault(rules.LONG_LINE.at(1, limit=self.limits.line_bytes)) from None
 
@@ -165,6 +167,11 @@ def _pieces_of(file: IO[bytes], size: int) -> Iterator[bytes]:
         parts = 1 + 61 * piece[::61].count(b"\n") // _BLOCK_LINES
         step = -(-len(piece) // parts)
         yield from (piece[start : start + step] for start in range(0, len(piece), step))
+
+
+def _visible(block: bytes) -> bytes:
+    """Without the characters of no width that come with text pasted from a web page or a mail."""
+    return block if block.isascii() else _NO_WIDTH.sub("", block.decode()).encode()
 
 
 def is_clutter(name: str) -> bool:

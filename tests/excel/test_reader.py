@@ -1,0 +1,129 @@
+"""Workbooks as other programs write them, and small ones that stand for vast ones."""
+
+import io
+import zipfile
+from datetime import datetime, time, timedelta
+
+import pytest
+import xlsxwriter
+
+from ventanilla.findings import Fault
+from ventanilla.workbook import read_sheets
+
+MIB = 2**20
+SHEET, TEXTS = "xl/worksheets/sheet1.xml", "xl/sharedStrings.xml"
+
+
+def written(value, number_format="General", **options):
+    file = io.BytesIO()
+    with xlsxwriter.Workbook(file, options) as book:
+        book.add_worksheet().write(0, 0, value, book.add_format({"num_format": number_format}))
+    return file.getvalue()
+
+
+def with_parts(parts):
+    file = io.BytesIO()
+    with (
+        zipfile.ZipFile(io.BytesIO(written("uno"))) as old,
+        zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as new,
+    ):
+        for name, data in ({name: old.read(name) for name in old.namelist()} | parts).items():
+            new.writestr(name, data)
+    return file.getvalue()
+
+
+def sheet(rows):
+    return {SHEET: f"<worksheet><sheetData>{rows}</sheetData></worksheet>"}
+
+
+def lines(data):
+    return read_sheets(data, 32 * MIB)["Sheet1"]
+
+
+@pytest.mark.parametrize(
+    ("value", "number_format", "typed"),
+    [
+        (0.1 + 0.2, "General", "0.3"),
+        (1.5e-7, "0.00E+00", "0.00000015"),
+        (202603010015, "General", "202603010015"),
+        (-1250.5, '"S/" #,##0.00;[Red]\\-#,##0.00', "-1250.5"),
+        (1250.5, '0.0" kWh"', "1250.5"),
+        (153, "000000", "000153"),
+        (datetime(2026, 3, 1, 0, 14, 59, 999_000), "d/m/yy h:mm", "2026-03-01 00:15:00"),  # noqa: DTZ001
+        (46082, 14, "2026-03-01 00:00:00"),
+        (46082, "[$-280A]mmm\\-yy", "2026-03-01 00:00:00"),
+        (202603, "dd/mm/yyyy", "202603"),
+        (time(6, 30), "h:mm", "06:30"),
+        (timedelta(days=1), "[h]:mm", "24:00"),
+        (True, "General", "TRUE"),
+        (" dos\r\nlíneas\u00a0_x0041_ ", "@", "dos líneas _x0041_"),
+    ],
+)
+def test_a_cell_reads_as_it_would_be_typed(value, number_format, typed):
+    assert lines(written(value, number_format)) == [typed]
+
+
+def test_the_calendar_of_1904_gives_the_same_day():
+    data = written(datetime(2026, 3, 1), "d/m/yyyy", date_1904=True)  # noqa: DTZ001
+    assert lines(data) == ["2026-03-01 00:00:00"]
+
+
+def test_prefixes_runs_and_cells_with_no_reference():
+    xml = """<x:worksheet xmlns:x="x"><x:sheetData>
+      <x:row r="2">
+        <x:c r="B2" t="s"> <x:v>0</x:v> </x:c>
+        <x:c t="inlineStr"><x:is>
+          <x:r><x:t>A &amp;</x:t></x:r> <x:r><x:t> B</x:t></x:r> <x:rPh><x:t>no</x:t></x:rPh>
+        </x:is></x:c>
+        <x:c t="d"><x:v>2026-03-01T00:15:00</x:v></x:c>
+      </x:row>
+      <x:row><x:c t="e"><x:f>1/0</x:f><x:v>#DIV/0!</x:v></x:c>
+        <x:c t="str"><x:f/><x:v/></x:c></x:row>
+    </x:sheetData></x:worksheet>"""
+    assert lines(with_parts({SHEET: xml})) == ["", "\tuno\tA & B\t2026-03-01 00:15:00", "#DIV/0!"]
+
+
+def test_empty_rows_and_cells_that_only_have_a_format_cost_nothing():
+    rows = '<row r="1"><c r="A1"><v>1</v></c><c r="XFD1" s="0"/></row><row r="1048576"/>'
+    assert lines(with_parts(sheet(rows))) == ["1"]
+
+
+ONE, TEXT = "<c><v>1</v></c>", '<c t="s"><v>0</v></c>'
+REFUSED = {
+    "rows-out-of-order": (
+        sheet(f'<row r="2">{ONE}</row><row r="1">{ONE}</row>'),
+        "unreadable-workbook",
+    ),
+    "a-cell-twice": (
+        sheet("<row>" + '<c r="A1"><v>1</v></c>' * 2 + "</row>"),
+        "unreadable-workbook",
+    ),
+    "cut-short": ({SHEET: f"<worksheet><sheetData><row>{ONE}</row>"}, "unreadable-workbook"),
+    "entities": ({SHEET: '<!DOCTYPE a [<!ENTITY b "c">]><worksheet/>'}, "unreadable-workbook"),
+    "nested": (sheet("<a>" * 200 + "</a>" * 200), "unreadable-workbook"),
+    "wide-rows": (sheet('<row><c r="XFD1"><v>1</v></c></row>' * 2100), "workbook-too-large"),
+    "a-vast-cell": (sheet(f"<row><c><v>{'1' * 5 * MIB}</v></c></row>"), "workbook-row-too-long"),
+    "one-text-many-times": (
+        sheet(f"<row>{TEXT * 5}</row>") | {TEXTS: f"<sst><si><t>{'a' * MIB}</t></si></sst>"},
+        "workbook-row-too-long",
+    ),
+    "vast-texts": ({TEXTS: " " * 17 * MIB}, "workbook-part-too-large"),
+    "many-members": (dict.fromkeys((f"{n:01000}" for n in range(1100)), ""), "zip-index-too-large"),
+}
+
+
+@pytest.mark.parametrize("name", REFUSED)
+def test_it_is_refused_with_the_cause(name):
+    parts, code = REFUSED[name]
+    with pytest.raises(Fault) as fault:
+        lines(with_parts(parts))
+    assert fault.value.finding.code == code
+
+
+def test_the_zero_that_stands_for_a_formulas_result_is_not_read():
+    with pytest.raises(Fault) as fault:
+        lines(written("=1+1"))
+    assert (fault.value.finding.code, fault.value.finding.reference) == (
+        "formula-not-calculated",
+        "A1",
+    )
