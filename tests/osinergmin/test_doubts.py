@@ -10,7 +10,7 @@ from tests.support.workbooks import workbook
 
 def doubts(data, form_id, period=None):
     findings = examine(data, form_id, period).report.findings
-    codes = ("day-and-month-swapped", "point-may-be-thousands")
+    codes = ("day-and-month-swapped", "point-may-be-thousands", "points-mixed")
     return [(f.code, f.severity, f.line) for f in findings if f.code in codes]
 
 
@@ -65,6 +65,12 @@ class TestPointsForThousands:
     def test_twelve_thousand_soles_are_not_read_as_twelve(self):
         data = table(row("png-3", amount="12.000"))
         assert doubts(data, "png-3") == [("point-may-be-thousands", "error", 1)]
+
+    def test_decimals_that_a_spanish_excel_made_millions_of_are_refused(self):
+        assert doubts(self.flows("31.5", "673.505.643"), "sein-caud") == [
+            ("points-mixed", "error", 2)
+        ]
+        assert doubts(self.flows("31,5", "673.505.643"), "sein-caud") == []
 
     def test_where_three_decimals_fit_it_is_a_warning(self):
         data = self.flows("980", "1.234", "1.250")

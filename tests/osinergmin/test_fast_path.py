@@ -26,6 +26,7 @@ NOT_OF_ONE_LINE = {
     *("end-before-start", "outside-programme", "event-outside-period", "field-due"),
     *("terms-incomplete", "value-expected", "value-unexpected", "sum-differs", "amount-differs"),
     *("contract-parties-differ", "day-and-month-swapped", "point-may-be-thousands"),
+    "points-mixed",
 }
 
 SPELT_NUMBERS = st.from_regex(

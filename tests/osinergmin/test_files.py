@@ -223,6 +223,11 @@ class TestQuotes:
         assert content(data, "sicli-1")[0][2:4] == ('"Minera', 'tubo de 5"')
 
 
+def test_a_semicolon_in_the_text_of_a_file_with_commas_is_no_separator():
+    data = table('COMP,200409,"uno; dos"', "CMAR,200409,tres; cuatro")
+    assert [remarks for *_, remarks in content(data, "sein-obse")] == ["uno; dos", "tres; cuatro"]
+
+
 def test_each_line_has_its_own_encoding():
     data = "COMP|200409|año\n".encode() + "CMAR|200409|año\n".encode("cp1252")
     assert [remarks for *_, remarks in content(data, "sein-obse")] == ["año", "año"]

@@ -116,6 +116,15 @@ MAY_BE_THOUSANDS = Rule(
     en="{label}: in '{text}' the point seems to set off thousands, but is read as decimal. Remove "
     "thousands separators from the whole column or, if they are decimals, their last zeros.",
 )
+POINTS_MIXED = Rule(
+    "points-mixed",
+    "error",
+    THE_FORM,
+    es="{label}: en «{text}» los puntos separan miles, y en otros números del archivo, decimales. "
+    "Un Excel en español altera así los números: vuelva al original, e impórtelo como texto.",
+    en="{label}: in '{text}' points set off thousands, and in other numbers of the file, decimals. "
+    "A Spanish Excel changes numbers in this way: go back to the original, and import it as text.",
+)
 NEGATIVE = Rule(
     "negative-quantity",
     "error",

@@ -18,10 +18,10 @@ from ventanilla.osinergmin.months import Month
 
 _MOST_DATES = 400
 _REGULATION_DATE = re.compile("[0-9]{2}/[0-9]{2}/[0-9]{4}")
-_ROUND, _SHORT, _LONG = (
-    f"^ *-?(?:{digits}) *$"
-    for digits in (r"[1-9][0-9]{0,2}\.[0-9]{2}0", "[1-9][0-9]{0,2}", "[0-9]{4,}")
-)
+_ROUND = r"^ *-?[1-9][0-9]{0,2}\.[0-9]{2}0 *$"
+_SHORT = "^ *-?[1-9][0-9]{0,2} *$"
+_LONG = "^ *-?[0-9]{4,} *$"
+_MILLIONS = r"^ *-?[0-9]{1,3}(?:\.[0-9]{3}){2,} *$"
 
 
 class _Date(NamedTuple):
@@ -132,6 +132,25 @@ class Thousands:
                     yield seen.first_round
                 elif seen.has_short:
                     yield replace(seen.first_round, severity="warning")
+
+
+@dataclass
+class MixedPoints:
+    """Spanish settings take `67350.5643` for 673.505.643, and leave `31.5` as it is."""
+
+    reader: CellReader
+    is_sheet: bool
+    _first: Finding | None = None
+
+    def add(self, block: Block) -> None:
+        if len(self.reader.marks) < 2 or self.is_sheet:
+            return
+        for column in (c for c in block.columns.values() if c.known.field.type == "number"):
+            if not self._first and len(rows := column.texts.str.contains(_MILLIONS).arg_true()):
+                self._first = _at(block, column, rows[0], rules.POINTS_MIXED)
+
+    def findings(self) -> Iterator[Finding]:
+        yield from filter(None, [self._first])
 
 
 def _at(block: Block, column: Column, row: int, rule: Rule, **params: object) -> Finding:

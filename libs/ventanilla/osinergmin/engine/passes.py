@@ -14,7 +14,7 @@ from ventanilla.osinergmin.catalogue import files, values
 from ventanilla.osinergmin.cells.reader import CellReader
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.engine.blocks import Block, BlockReader, Breach, place
-from ventanilla.osinergmin.engine.doubts import DateOrder, Thousands
+from ventanilla.osinergmin.engine.doubts import DateOrder, MixedPoints, Thousands
 from ventanilla.osinergmin.engine.gaps import gaps
 from ventanilla.osinergmin.engine.keys import GridKeys, PlainKeys
 from ventanilla.osinergmin.facts import Facts
@@ -96,6 +96,7 @@ class _Pass:
         self._doubts = (
             DateOrder(self._reader, dialect.is_sheet, task.infers_period),
             Thousands(self._reader),
+            MixedPoints(self._reader, dialect.is_sheet),
         )
         self._findings = Findings({}, limits.findings_per_rule)
         self._months: Counter[Month] = Counter()

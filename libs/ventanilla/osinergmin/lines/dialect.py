@@ -121,5 +121,13 @@ def dialect_of(form: Form, sample: Sequence[str], is_workbook: bool) -> Dialect:
 
     *usual, comma = (Dialect(form, separator) for separator in SEPARATORS)
     best = max(usual, key=merit)
-    # Decimal commas can give any row the right count, so a comma must be the only candidate.
-    return comma if merit(best)[1] < len(sample) / 2 and merit(comma) > merit(best) else best
+    # Decimal commas can give any row the right count, so no other separator may be in use.
+    is_alone = merit(best)[1] < len(sample) / 2 or _others_are_in_text(comma, sample)
+    return comma if is_alone and merit(comma) > merit(best) else best
+
+
+def _others_are_in_text(comma: Dialect, sample: Sequence[str]) -> bool:
+    """Whether, of the rows that commas give the form's shape, only free text has a `;` or a `|`."""
+    rows = [cells for cells in map(comma.cells, sample) if len(cells) == comma.size]
+    coded = [field.number - 1 for field in comma.form.fields if field.type != "text"]
+    return bool(rows) and not any(re.search("[|\t;]", row[n]) for row in rows for n in coded)
