@@ -89,7 +89,7 @@ def test_what_is_left_unread_is_warned_of_and_lines_keep_their_numbers():
     assert [(code, line) for code, line, _ in found(data, "sicli-4")][:3] == [
         ("table-title-ignored", 1),
         ("table-header-ignored", 3),
-        ("row-of-totals", 8),
+        ("table-totals", 8),
     ]
 
 

@@ -116,7 +116,7 @@ class TestTimes:
             ("1/3/26 0:15", "two-digit-year"),
             ("1-mar-26 0:15", "two-digit-year"),
             ("46082.25", "date-as-number"),
-            ("Total general", "row-of-totals"),
+            ("Total general", "table-totals"),
             ("01/03/2026", "not-a-date"),
             ("20260301015", "not-a-date"),
             ("2026-03-01T00:15Z", "not-a-date"),

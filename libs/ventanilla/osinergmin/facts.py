@@ -11,13 +11,13 @@ from ventanilla.osinergmin.months import Month
 
 @dataclass(frozen=True)
 class Limits:
-    """`rows` is for tables with no time grid, whose keys are all held in memory."""
+    """`rows` is for tables with no time grid, whose keys are all hashed and held in memory."""
 
     table_bytes: int = 4 * 2**30
     workbook_bytes: int = 512 * 2**20
     document_bytes: int = 50 * 2**20
     line_bytes: int = 64 * 2**10
-    series: int = 20_000
+    series: int = 15_000
     rows: int = 2_000_000
     findings_per_rule: int = 1000
 

@@ -15,11 +15,11 @@ from ventanilla.errors import Problem
 from ventanilla.findings import Fault
 from ventanilla.language import Text, printable
 from ventanilla.osinergmin import forms
-from ventanilla.osinergmin.cells.reader import TOTAL, CellReader
+from ventanilla.osinergmin.cells.reader import CellReader
 from ventanilla.osinergmin.definitions import Field, Form
 from ventanilla.osinergmin.facts import Limits
 from ventanilla.osinergmin.lines.source import Source, lines_of
-from ventanilla.spelling import folded
+from ventanilla.spelling import folded, is_total_label
 
 LIMIT_BYTES = 16 * 2**20
 MOST_CODES = 200_000
@@ -171,5 +171,5 @@ def _rows(list_id: str, data: bytes) -> list[_Row]:
 
 def _is_aside(cells: list[str]) -> bool:
     first, *others = filter(None, map(str.strip, cells))
-    is_total = TOTAL.fullmatch(first) and not any(map(str.isalpha, "".join(others)))
+    is_total = is_total_label(first) and not any(map(str.isalpha, "".join(others)))
     return bool(is_total or re.fullmatch("sep=.?", first, re.IGNORECASE))

@@ -16,7 +16,7 @@ from ventanilla.workbook.parts import ROW_BYTES, Attributes, Parts
 from ventanilla.workbook.sheets import Row, Shared, SheetParser
 
 _LEAST_TEXT_BYTES = 16 * 2**20
-_LINE_BYTES = 8  # What even an empty line costs whoever keeps it.
+_PLACE_BYTES = 8  # What even an empty line or cell costs whoever keeps it.
 _TRUE = ("1", "true")
 
 
@@ -46,6 +46,7 @@ class Workbook:
 
     def __init__(self, file: IO[bytes], limit_bytes: int) -> None:
         self._limit_bytes, self._given_bytes = limit_bytes, Counter[str]()
+        self._is_written: dict[str, bool] = {}
         self._options: Attributes = {}
         self.marks: dict[str, Mark] = {}
         with _reading():
@@ -75,7 +76,9 @@ class Workbook:
             raise Fault(rules.ONLY_FAULTS.at())
 
     def is_written(self, sheet: str) -> bool:
-        return any(self._rows(sheet))
+        if sheet not in self._is_written:
+            self._is_written[sheet] = any(self._rows(sheet))
+        return self._is_written[sheet]
 
     def lines(self, sheet: str) -> Iterator[str]:
         """Each ends at its last value. They count toward the limit: a little XML can make many."""
@@ -83,9 +86,9 @@ class Workbook:
         room = self._limit_bytes - self._given_bytes.total()
         for number, values in self._rows(sheet):
             width = max(values)
-            if (size := sum(map(len, values.values())) + width) > ROW_BYTES:
+            if (size := sum(map(len, values.values())) + _PLACE_BYTES * width) > ROW_BYTES:
                 raise Fault(rules.LONG_ROW.at(limit=ROW_BYTES))
-            self._given_bytes[sheet] += size + _LINE_BYTES * (number - last)
+            self._given_bytes[sheet] += size + _PLACE_BYTES * (number - last)
             if self._given_bytes[sheet] > room:
                 raise Fault(rules.TOO_LARGE.at(limit=self._limit_bytes))
             line = [""] * width
@@ -124,7 +127,7 @@ class Workbook:
             self._parts.require_within(part, limit)
             for _, values in SheetParser("", Shared()).rows(self._parts, part):
                 texts += values.values()
-                if (room := room - sys.getsizeof(values.get(1)) - _LINE_BYTES) < 0:
+                if (room := room - sys.getsizeof(values.get(1)) - _PLACE_BYTES) < 0:
                     raise Fault(rules.TOO_MUCH_TEXT.at(part=part, limit=limit))
         return texts
 

@@ -58,7 +58,7 @@ STRAY_QUOTE = Rule(
     en="{label}: '{text}' has a stray quote. Delete it.",
 )
 TOTAL = Rule(
-    "row-of-totals",
+    "table-totals",
     "error",
     THE_FORM,
     es="{label}: «{text}» indica una fila de totales, y el formato no las lleva. Borre la fila.",

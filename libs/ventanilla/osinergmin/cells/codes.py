@@ -8,7 +8,6 @@ from datetime import date
 
 from ventanilla.osinergmin.catalogue import values as rules
 from ventanilla.osinergmin.catalogue.values import BadValue
-from ventanilla.osinergmin.cells.quotes import QUOTES
 from ventanilla.osinergmin.definitions import Field
 
 BAR_NUMBER = "^(?:B|BARR)?0*([0-9]+)$"
@@ -31,7 +30,7 @@ def _code(text: str, field: Field) -> str:
     if not text.isprintable():
         raise BadValue(rules.DAMAGED)
     code = unicodedata.normalize("NFKC", text).upper().strip()
-    if code != code.strip(QUOTES):
+    if code != code.strip("\"'"):
         raise BadValue(rules.STRAY_QUOTE)
     return _text(code, field)
 

@@ -10,15 +10,12 @@ from decimal import Decimal
 
 from ventanilla.osinergmin.catalogue import values as rules
 from ventanilla.osinergmin.catalogue.values import BadValue
-from ventanilla.osinergmin.cells.quotes import unquoted
+from ventanilla.osinergmin.cells.pasted import as_typed
 from ventanilla.osinergmin.definitions import Field
 
 # The decimal marks that a file shows beyond doubt.
 Marks = frozenset[str]
 
-MINUSES = "\u2010\u2011\u2012\u2013\u2212"  # As word processors and web pages set it.
-
-_PLAIN_MINUS = str.maketrans(dict.fromkeys(MINUSES, "-"))
 _OTHER = {".": ",", ",": "."}
 _AMBIGUOUS = re.compile(r"[+-]?[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _WHOLE = re.compile(r"[+-]?(?:[0-9]+|[1-9][0-9]{0,2}(?: [0-9]{3})+)")
@@ -33,11 +30,7 @@ _EXPONENT = re.compile(r"[+-]?[0-9]+(?:[.,][0-9]+)?[eE][+-]?[0-9]+")
 
 
 def marks_shown(texts: Iterable[str]) -> Marks:
-    return frozenset(mark for text in texts if (mark := _certain_mark(_bare(text))))
-
-
-def _bare(text: str) -> str:
-    return unquoted(text).translate(_PLAIN_MINUS)
+    return frozenset(mark for text in texts if (mark := _certain_mark(as_typed(text))))
 
 
 def _certain_mark(text: str) -> str | None:
@@ -48,7 +41,7 @@ def _certain_mark(text: str) -> str | None:
 
 def decimal_mark(text: str, marks: Marks) -> str:
     """Which of point and comma sets off this number's decimals. The other sets off thousands."""
-    if mark := _certain_mark(text := _bare(text)):
+    if mark := _certain_mark(text := as_typed(text)):
         return mark
     if _WHOLE.fullmatch(text):
         return "."
@@ -63,7 +56,7 @@ def decimal_mark(text: str, marks: Marks) -> str:
 
 
 def read_number(text: str, field: Field, marks: Marks) -> Decimal:
-    mark, text = decimal_mark(text, marks), _bare(text)
+    mark, text = decimal_mark(text, marks), as_typed(text)
     whole, _, fraction = text.partition(mark)
     whole, fraction = re.sub("[^0-9]", "", whole).lstrip("0"), fraction.rstrip("0")
     is_negative = text.startswith("-") and bool(whole or fraction)

@@ -14,16 +14,16 @@ from ventanilla.osinergmin.catalogue import records
 from ventanilla.osinergmin.catalogue import values as rules
 from ventanilla.osinergmin.catalogue.values import BadValue
 from ventanilla.osinergmin.cells import codes, numbers, times
-from ventanilla.osinergmin.cells.quotes import unquoted
+from ventanilla.osinergmin.cells.pasted import as_typed
 from ventanilla.osinergmin.code_lists import CodeList, list_in_force
 from ventanilla.osinergmin.definitions import TIME_TYPES, Field, Form
 from ventanilla.osinergmin.facts import Facts
 from ventanilla.osinergmin.months import Month
+from ventanilla.spelling import is_total_label
 
 Value = str | Decimal | date | datetime | None
 
 BLANKS = " \t"
-TOTAL = re.compile(r"(?:sub ?|grand? |suma )?total(?:es|s)?\b.*|suma?:?|promedio:?", re.IGNORECASE)
 
 _EXPONENT = re.compile(r"[0-9](?:[.,][0-9]+)?E\+[0-9]+", re.IGNORECASE)
 _EXCEL_ERROR = re.compile(r"##+|#N/[AD]|#[¡¿]?[A-Z/0]+[!?]")
@@ -66,7 +66,7 @@ class CellReader:
         try:
             return self._read(field, text)
         except BadValue as flaw:
-            is_total = field.type != "text" and TOTAL.fullmatch(text)
+            is_total = field.type != "text" and is_total_label(text)
             return Cell(None, BadValue(rules.TOTAL) if is_total else flaw.with_traceback(None))
 
     def finding(self, field: Field, text: str, flaw: BadValue) -> Finding:
@@ -85,7 +85,7 @@ class CellReader:
             raise BadValue(rules.EXCEL_ERROR)
         if field.type == "number":
             return Cell(numbers.read_number(text, field, self.marks))
-        text = text if field.type == "text" else unquoted(text)
+        text = text if field.type == "text" else as_typed(text)
         if _EXPONENT.fullmatch(text):
             raise BadValue(rules.EXPONENT)
         if field.type in TIME_TYPES:

@@ -15,17 +15,17 @@ import polars as pl
 
 from ventanilla.findings import Rule
 from ventanilla.osinergmin.cells import numbers, times
-from ventanilla.osinergmin.cells.quotes import QUOTES
 from ventanilla.osinergmin.cells.reader import BLANKS, Cell, CellReader
 from ventanilla.osinergmin.definitions import Field, Form
 from ventanilla.osinergmin.months import Month
 from ventanilla.osinergmin.rows import clean_text
 from ventanilla.osinergmin.rows.frames import type_of
+from ventanilla.spelling import retyped
 
 Indices: TypeAlias = npt.NDArray[np.integer]
 Mask: TypeAlias = npt.NDArray[np.bool_]
 
-_MOST_REMEMBERED = 50_000
+_MOST_REMEMBERED, _LONGEST_REMEMBERED = 50_000, 40
 _USUAL_NUMBER = Cell("")
 
 
@@ -128,7 +128,7 @@ class Column:
             return usual
         text, mark = pl.col("text"), pl.col("mark")
         odd = {"text": self.texts, "mark": pl.Series(self.odd_marks).gather(self.which)}
-        noise = dict.fromkeys(f"+={QUOTES}{BLANKS}", "") | dict.fromkeys(numbers.MINUSES, "-")
+        noise = {sign: "-" * (retyped(sign) == "-") for sign in self._signs()}
         with_point = (
             pl.when(mark == ".")
             .then(text.str.replace_many(noise | {",": ""}))
@@ -138,6 +138,12 @@ class Column:
         chosen = pl.when(mark == "usual").then(usual).otherwise(with_point)
         return pl.DataFrame(odd).select(chosen).to_series()
 
+    def _signs(self) -> set[str]:
+        """What the sound numbers have besides digits and marks: signs, spaces and quotes."""
+        shapes = zip(self.known.texts, self.known.cells, strict=True)
+        sound = "".join(shape for shape, cell in shapes if cell.value is not None)
+        return {*sound, *BLANKS} - set("01.,")
+
 
 class ColumnReader:
     """One for each field and file. It remembers what it was told, for the next block."""
@@ -145,6 +151,7 @@ class ColumnReader:
     def __init__(self, reader: CellReader, field: Field) -> None:
         self._reader, self._field = reader, field
         self._cells: dict[str, Cell] = {}
+        self._errors: dict[object, Cell] = {}
         self._vocabulary = partial(Vocabulary, reader.form, field)
         self._last = self._vocabulary([], [])
 
@@ -189,7 +196,17 @@ class ColumnReader:
         return known, which.to_physical().to_numpy()
 
     def _read(self, texts: list[str]) -> list[Cell]:
-        if len(self._cells) > _MOST_REMEMBERED:
-            self._cells = {}
-        cells, read = self._cells, self._reader.read
-        return [cells.get(t) or cells.setdefault(t, read(self._field, t)) for t in texts]
+        if len(self._cells) + len(self._errors) > _MOST_REMEMBERED:
+            self._cells, self._errors = {}, {}
+        cells = self._cells
+        return [cells.get(text) or self._read_new(text) for text in texts]
+
+    def _read_new(self, text: str) -> Cell:
+        """A column of garbage has a few errors many times over, and each is kept once."""
+        cell = self._reader.read(self._field, text)
+        if cell.flaw and cell.value is None:
+            same = (cell.flaw.rule.code, cell.month, *cell.flaw.params.values())
+            cell = self._errors.setdefault(same, cell)
+        if len(text) <= _LONGEST_REMEMBERED:
+            self._cells[text] = cell
+        return cell

@@ -103,35 +103,61 @@ class GridKeys:
         return found
 
 
+class Hashes(NamedTuple):
+    """A block's rows with a sound key: their lines and the halves of each key's 128-bit hash.
+
+    `cited` has the first row with each combination of the fields that are asked about later.
+    """
+
+    keys: pl.DataFrame
+    cited: pl.DataFrame
+
+
 class PlainKeys:
-    """Holds every row's key, and whatever else is asked about once the file has ended."""
+    """Holds 20 bytes for every row, however long its key is."""
 
     def __init__(self, form: Form, limits: Limits) -> None:
         self._form, self._limit = form, limits.rows
         cited = (name for rule in form.rules if rule.kind == "refers" for name in rule.fields)
-        self._names = list(dict.fromkeys([*form.key, *cited]))
-        self._frames: list[pl.DataFrame] = []
+        self._cited_names = list(dict.fromkeys([*form.tracks, *cited]))
+        self._keys: list[pl.DataFrame] = []
+        self._cited: list[pl.DataFrame] = []
+        self._rows = 0
 
-    def prepare(self, block: Block) -> pl.DataFrame:
-        texts = [name for name in self._names if self._form[name].type == "text"]
-        return block.frame(self._names, block.sound_in(self._form.key)).with_columns(
-            pl.col(texts).hash()
+    def prepare(self, block: Block) -> Hashes:
+        form, names = self._form, self._cited_names
+        rows = block.frame(dict.fromkeys([*form.key, *names]), block.sound_in(form.key))
+        parts = (part.cast(pl.String).fill_null("") for part in identities(form, form.key))
+        key = pl.concat_str(parts, separator="\n")
+        cited = rows.select(LINE, *names)
+        return Hashes(
+            rows.select(LINE, high=key.hash(1), low=key.hash(2)),
+            cited.unique(names, keep="first") if names else cited.clear(),
         )
 
-    def add(self, block: Block, keys: pl.DataFrame) -> Iterator[Breach]:
-        self._frames.append(keys.with_columns(pl.col(LINE) + block.first_line))
-        if sum(map(len, self._frames)) > self._limit:
+    def add(self, block: Block, hashes: Hashes) -> Iterator[Breach]:
+        self._rows += hashes.keys.height
+        if self._rows > self._limit:
             raise Fault(files.TOO_MANY_ROWS.at(limit=self._limit))
+        line = pl.col(LINE) + block.first_line
+        self._keys.append(hashes.keys.with_columns(line))
+        self._cited.append(hashes.cited.with_columns(line))
         yield from ()
 
     def finish(self) -> Iterator[Breach]:
-        line, key = pl.col(LINE), identities(self._form, self._form.key)
-        keys = pl.concat(self._frames).select(line, earlier=line.first().over(key))
-        if (repeats := keys.filter(line != pl.col("earlier"))).height:
-            yield _repeated(self._form, repeats[LINE].to_numpy(), repeats["earlier"].to_numpy())
+        lines, high, low = (column.to_numpy() for column in pl.concat(self._keys))
+        self._keys.clear()
+        order = np.lexsort((low, high))  # It is stable, so each key's first line comes first.
+        lines, high, low = lines[order], high[order], low[order]
+        is_first = np.ones(len(lines), np.bool_)
+        is_first[1:] = (high[1:] != high[:-1]) | (low[1:] != low[:-1])
+        if not is_first.all():
+            repeats, earlier = lines[~is_first], lines[is_first][is_first.cumsum()[~is_first] - 1]
+            order = repeats.argsort()
+            yield _repeated(self._form, repeats[order], earlier[order])
 
     def distinct(self, names: Sequence[str]) -> dict[tuple[object, ...], int]:
-        rows = pl.concat(self._frames).drop_nulls(names).group_by(names).agg(pl.col(LINE).min())
+        rows = pl.concat(self._cited).drop_nulls(names).group_by(names).agg(pl.col(LINE).min())
         return {row[:-1]: row[-1] for row in rows.iter_rows()}
 
 

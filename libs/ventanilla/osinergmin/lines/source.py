@@ -1,7 +1,6 @@
 """A file that holds a table: text, a workbook, or a .zip with one of them."""
 
 import io
-import re
 import shutil
 import tempfile
 import zipfile
@@ -16,6 +15,7 @@ from ventanilla.files import means_disk_full
 from ventanilla.findings import Fault
 from ventanilla.osinergmin.catalogue import files as rules
 from ventanilla.osinergmin.facts import DEFAULT_LIMITS, Limits
+from ventanilla.spelling import visible
 from ventanilla.text import LineTooLong, utf8_blocks
 from ventanilla.workbook import Workbook, is_workbook
 from ventanilla.workbook.marks import Mark
@@ -23,10 +23,9 @@ from ventanilla.workbook.rules import TOO_LARGE as WORKBOOK_TOO_LARGE
 
 BLOCK_BYTES = 4 * 2**20
 
-_BLOCK_LINES = 250_000
+_BLOCK_LINES = 100_000
 _SAMPLE_BYTES, _SAMPLE_LINES, _SAMPLE_WIDTH = 2**16, 5000, 4096
 _WORKBOOK_PART = "[Content_Types].xml"
-_NO_WIDTH = re.compile("[\u200b\u200e\u200f\u202a-\u202e\u2060\u2066-\u2069\ufeff]")
 _ZIP_TROUBLE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError)
 
 
@@ -171,7 +170,8 @@ def _pieces_of(file: IO[bytes], size: int) -> Iterator[bytes]:
 
 def _visible(block: bytes) -> bytes:
     """Without the characters of no width that come with text pasted from a web page or a mail."""
-    return block if block.isascii() else _NO_WIDTH.sub("", block.decode()).encode()
+    may_have_any = b"\xe2" in block or b"\xef" in block  # Their first bytes; no accent has them.
+    return visible(block.decode()).encode() if may_have_any else block
 
 
 def is_clutter(name: str) -> bool:
