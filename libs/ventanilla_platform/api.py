@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Sequence
 from contextlib import suppress
-from dataclasses import astuple, dataclass
+from dataclasses import astuple, dataclass, replace
 from datetime import date, datetime
 from typing import Annotated, Any, Generic, TypeVar
 from uuid import UUID
@@ -19,10 +19,15 @@ from ventanilla.language import Language, Text
 from ventanilla.osinergmin.months import Month
 from ventanilla.siget.values import read_code
 from ventanilla_platform.access import EVERY_ROLE, Caller, Role
+from ventanilla_platform.database import Row
 from ventanilla_platform.runtime import Runtime
 
 T = TypeVar("T")
 
+# A page of answers ends early once they list this many, or it could take gigabytes.
+FINDINGS_PER_PAGE = 20_000
+
+BYTES = "application/octet-stream"
 MEDIA_TYPES = {
     "csv": "text/csv",
     "txt": "text/plain",
@@ -200,6 +205,11 @@ class Paging:
         shown = list(items[: self.limit])
         return {"items": shown, "next": str(cursor_of(shown[-1])) if items[self.limit :] else None}
 
+    def cut_to(self, rows: Sequence[Row]) -> "Paging":
+        """For a query that stops at `FINDINGS_PER_PAGE`, and says how many rows it had `found`."""
+        is_cut = rows and len(rows) < rows[0]["found"]
+        return replace(self, limit=len(rows) - 1) if is_cut else self
+
     def slice_of(self, whole: Sequence[T]) -> Page[T]:
         """For a list that is worked out whole at each call."""
         start = self.after(row_number) or 0
@@ -217,6 +227,7 @@ def paged(default: int = 100) -> Any:
 
 
 Paged = Annotated[Paging, paged()]
+PAGING = ("cursor", "limit")
 UNPAGED = Paging(None, 2**31)
 
 
@@ -237,6 +248,19 @@ def gives(*media_types: str) -> dict[str, Any]:
 def attachment(name: str, size: int) -> dict[str, str]:
     """The name is never a user's."""
     return {"Content-Disposition": f'attachment; filename="{name}"', "Content-Length": str(size)}
+
+
+def download(name: str, content: bytes, media_type: str) -> Response:
+    return Response(content, 200, attachment(name, len(content)), media_type)
+
+
+def verdict_statuses(answer: type) -> dict[int | str, dict[str, Any]]:
+    """For OpenAPI: what `status_of` gives."""
+    return {
+        200: {"description": "Accepted"},
+        202: {"model": answer, "description": "Stored, with no verdict yet"},
+        422: {"model": answer, "description": "Rejected"},
+    }
 
 
 def status_of(verdict: ReportJson | None) -> int:

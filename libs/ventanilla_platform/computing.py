@@ -1,7 +1,8 @@
-"""Where pure Python runs: on the event loop if it is short, and else in a thread.
+"""Where pure Python runs, by the weight of its input: on the event loop, in a thread or a sidecar.
 
 While a thread computes, the loop waits up to 5 ms for the interpreter at every read or write. So a
-thread is worth it only for work that would hold the loop up for longer, as a large file would.
+thread is worth it only for work that would hold the loop up for longer, and work that may take
+seconds, or much memory, leaves the process.
 """
 
 import asyncio
@@ -9,21 +10,36 @@ from collections.abc import Callable
 from typing import ParamSpec, TypeVar
 
 from ventanilla.workbook import is_workbook
+from ventanilla_platform.sidecars import Sidecars
 
 P = ParamSpec("P")
 T = TypeVar("T")
 
-_SHORT_BYTES = 256 * 1024
+_LIGHT = 256 * 2**10
+_HEAVY = 2**20
+_WORKBOOK = 16 * 2**20
+_MARKS = {b"\n": 100, b"\r": 100, b"[": 1000, b";": 8, b"\t": 8}
 
 
-async def compute(size_bytes: int, work: Callable[P, T], *args: P.args, **kwargs: P.kwargs) -> T:
-    if size_bytes > _SHORT_BYTES:
+async def compute(
+    sidecars: Sidecars, weight: int, work: Callable[P, T], *args: P.args, **kwargs: P.kwargs
+) -> T:
+    """`weight` is in bytes of an ordinary offer. The work and its result must pickle."""
+    if is_heavy(weight):
+        return await sidecars.call(work, *args, **kwargs)
+    if weight > _LIGHT:
         return await asyncio.to_thread(work, *args, **kwargs)
     return work(*args, **kwargs)
 
 
+def is_heavy(weight: int) -> bool:
+    return weight > _HEAVY
+
+
 def weight_of(file: bytes) -> int:
-    """For `compute`. A workbook may unpack to any size, and lines and flags cost by number."""
-    if is_workbook(file) or len(file) > _SHORT_BYTES:
-        return _SHORT_BYTES + 1
-    return len(file) + 100 * (file.count(b"\n") + file.count(b"\r")) + 1000 * file.count(b"[")
+    """A workbook may unpack to any size, and lines, flags and cells cost by their number."""
+    if is_workbook(file):
+        return _WORKBOOK
+    return len(file) + sum(
+        weight * file.count(mark) for mark, weight in _MARKS.items() if mark in file
+    )

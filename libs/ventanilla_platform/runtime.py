@@ -5,10 +5,12 @@ import tempfile
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from contextlib import asynccontextmanager, contextmanager
 from dataclasses import dataclass, field
+from functools import cached_property
 from pathlib import Path
 
 from ventanilla_platform.database import Database
 from ventanilla_platform.disk import minding_the_disk
+from ventanilla_platform.errands import Errands
 from ventanilla_platform.keys import KeyFolder
 from ventanilla_platform.notifications import Notifications
 from ventanilla_platform.probes import Probes
@@ -16,6 +18,7 @@ from ventanilla_platform.settings import Settings
 from ventanilla_platform.shutdown import Shutdown
 from ventanilla_platform.sidecars import Sidecars
 from ventanilla_platform.telemetry import log
+from ventanilla_platform.throttle import Throttle
 
 _FIRST_PAUSE_S = 0.1
 _LONGEST_PAUSE_S = 2.0
@@ -25,8 +28,8 @@ _LONGEST_PAUSE_S = 2.0
 class Runtime:
     """`not_ready` names the parts of this process that cannot work yet.
 
-    `sidecars` do heavy work for requests. `checkers` are the filing workers' own, so that neither
-    waits for the other.
+    `sidecars` do heavy work for requests. `checkers` are the filing workers' own, and `readers`
+    those of offers that are being filed, so that none waits for another.
     """
 
     settings: Settings
@@ -35,9 +38,15 @@ class Runtime:
     keys: KeyFolder
     sidecars: Sidecars
     checkers: Sidecars
+    readers: Sidecars
+    errands: Errands
     not_ready: set[str] = field(default_factory=set)
     probes: Probes = field(default_factory=Probes)
     shutdown: Shutdown = field(default_factory=Shutdown)
+
+    @cached_property
+    def throttle(self) -> Throttle:
+        return Throttle(self.settings)
 
     @contextmanager
     def scratch(self) -> Iterator[Path]:
@@ -51,14 +60,16 @@ class Runtime:
 
 @asynccontextmanager
 async def open_runtime(settings: Settings, url: str, home: Path) -> AsyncIterator[Runtime]:
-    pools = Sidecars(settings.filing_workers + 1), Sidecars(settings.filing_workers)
+    tables, offers = settings.filing_workers, settings.offer_workers
+    # Errands take only half of the readers, so that no stamp waits for a verdict.
+    pools = Sidecars(tables + 1), Sidecars(tables), Sidecars(2 * offers), Errands(offers)
     try:
         async with Database.open(url, settings.database_connections) as database:
             yield Runtime(
                 settings, database, Notifications(database), KeyFolder(home / "keys"), *pools
             )
     finally:
-        for pool in pools:
+        for pool in reversed(pools):
             await pool.close()
 
 

@@ -104,11 +104,15 @@ class Settings(BaseSettings):
     buffered_bytes_per_sender: PositiveInt = 64 * 2**20
     """How much of one sender's files may be in memory at once, in each process. One file is
     always allowed."""
+    json_bytes: PositiveInt = 64 * 2**10
+    """The size of a request's body, where that is JSON."""
     unidentified_connections: PositiveInt = 1024
     """Connections to each port that have not yet shown a certificate or a token. It is lowered to
     a sixth of the limit on open files."""
     files_per_minute: PositiveInt = 120
     """Submissions that one sender may make, in each process. Dry runs are counted apart."""
+    offer_workers: PositiveInt = 2
+    """How many [large offers](architecture.md#large-offers) each `ledger` judges at once."""
     delivery_attempts: PositiveInt = 3
     """How often an event is tried before it is parked."""
     sweep_after_s: PositiveFloat = 30

@@ -1,5 +1,6 @@
 """Caps on one sender, so that it cannot crowd out the others. Each process counts for itself."""
 
+import asyncio
 import time
 from collections import Counter, defaultdict, deque
 from collections.abc import Callable, Iterator
@@ -39,6 +40,7 @@ class Throttle:
         self._open: Counter[str] = Counter()
         self._buffered: Counter[str] = Counter()
         self._recent: dict[tuple[str, bool], deque[float]] = defaultdict(deque)
+        self._turns: dict[tuple[str, bool], asyncio.Lock] = defaultdict(asyncio.Lock)
 
     @contextmanager
     def connection(self, sender: str) -> Iterator[None]:
@@ -66,6 +68,16 @@ class Throttle:
             yield hold
         finally:
             self._buffered[sender] -= held
+
+    @contextmanager
+    def upload(self, sender: str) -> Iterator[Callable[[int], None]]:
+        """A connection that carries one file, as a request does."""
+        with self.connection(sender), self.buffer(sender) as hold:
+            yield hold
+
+    def turn(self, sender: str, is_dry_run: bool = False) -> asyncio.Lock:
+        """Held while a file is read, so that one sender keeps no more than one sidecar busy."""
+        return self._turns[sender, is_dry_run]
 
     def count_file(self, sender: str, is_dry_run: bool = False) -> None:
         """Dry runs have their own count: rehearsing never uses up the right to file."""

@@ -1,12 +1,14 @@
-"""Takes a sender's bytes, within the limits of size and time."""
+"""Takes a request's body or a sender's bytes, within the limits of size and time."""
 
 import asyncio
 import time
-from collections.abc import AsyncIterator, Awaitable, Callable
-from typing import TypeVar
+from collections.abc import AsyncIterator, Awaitable, Callable, Coroutine
+from typing import Any, TypeVar
 
-from fastapi import Request
+from fastapi import Request, Response
+from fastapi.routing import APIRoute
 from starlette.requests import ClientDisconnect
+from starlette.types import Message
 
 from ventanilla.errors import Problem
 from ventanilla_platform.settings import Settings
@@ -43,6 +45,14 @@ FORM_UPLOAD = Problem(
     en="The body must be the file itself, not a form. With curl use --data-binary @FILE.",
     status=415,
 )
+JSON_TOO_LARGE = Problem(
+    "json-too-large",
+    es="El cuerpo supera el límite de {limit} bytes para JSON y no se hizo nada. "
+    "Envíe solo los campos que indica /docs.",
+    en="The body is over the limit of {limit} bytes for JSON, and nothing was done. "
+    "Send only the members that /docs lists.",
+    status=413,
+)
 
 # For OpenAPI: the body of a request that is a file.
 FILE_BODY = {
@@ -71,10 +81,18 @@ class Patience:
             raise IDLE(seconds=f"{idle_s:g}") from None
 
 
+def _ignore(size: int) -> None:
+    pass
+
+
 async def body_of(
-    request: Request, patience: Patience, limit_bytes: int, too_large: Problem
+    request: Request,
+    patience: Patience,
+    limit_bytes: int,
+    too_large: Problem,
+    on_size: Callable[[int], None] = _ignore,
 ) -> AsyncIterator[bytes]:
-    """Ends only if the whole body came."""
+    """Ends only if the whole body came. `on_size` is told how much has, as it grows."""
     if request.headers.get("content-type", "").lower().startswith("multipart/"):
         raise FORM_UPLOAD()
     size, announced, pieces = 0, int(request.headers.get("content-length", 0)), request.stream()
@@ -85,15 +103,32 @@ async def body_of(
             raise INCOMPLETE() from None
         if piece is None:
             return
-        size += len(piece)
+        on_size(size := size + len(piece))
         yield piece
     raise too_large(limit=limit_bytes)
 
 
-async def metered(
-    pieces: AsyncIterator[bytes], on_size: Callable[[int], None]
-) -> AsyncIterator[bytes]:
-    size = 0
-    async for piece in pieces:
-        on_size(size := size + len(piece))
-        yield piece
+async def whole_body(
+    request: Request, limit_bytes: int, too_large: Problem, on_size: Callable[[int], None] = _ignore
+) -> bytes:
+    patience = Patience(request.app.state.runtime.settings)
+    pieces = body_of(request, patience, limit_bytes, too_large, on_size)
+    return b"".join([piece async for piece in pieces])
+
+
+class BoundedRoute(APIRoute):
+    """For a route that takes JSON. FastAPI would read any amount, before asking who sent it."""
+
+    def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
+        handle = super().get_route_handler()
+
+        async def handle_bounded(request: Request) -> Response:
+            limit_bytes = request.app.state.runtime.settings.json_bytes
+            body = await whole_body(request, limit_bytes, JSON_TOO_LARGE)
+
+            async def receive() -> Message:
+                return {"type": "http.request", "body": body}
+
+            return await handle(Request(request.scope, receive))
+
+        return handle_bounded if self.body_field else handle

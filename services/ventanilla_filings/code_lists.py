@@ -9,10 +9,10 @@ from ventanilla import receipts
 from ventanilla.osinergmin.code_lists import CodeList, list_in_force, printed_list
 from ventanilla.osinergmin.list_files import read_codes
 from ventanilla.osinergmin.months import lima_date
-from ventanilla_filings import receiving
-from ventanilla_filings.queries import sql
+from ventanilla_filings.storage import reads_sql as sql
 from ventanilla_platform.database import Connection
 from ventanilla_platform.runtime import Runtime
+from ventanilla_platform.shared import clock
 from ventanilla_platform.shared.registry import audit
 
 
@@ -33,7 +33,7 @@ async def load(connection: Connection, edition: CodeList, actor: str, reason: st
 async def in_force(runtime: Runtime, ids: list[str], day: date | None = None) -> list[CodeList]:
     """The edition of each list on a day; by default, today."""
     async with runtime.database.connection() as connection:
-        day = day or lima_date(await receiving.sql.now(connection))
+        day = day or lima_date(await clock.now(connection))
         loaded = await editions(connection, ids)
     return [list_in_force(list_id, loaded, day) for list_id in ids]
 

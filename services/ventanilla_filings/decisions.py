@@ -27,7 +27,7 @@ class Arrival(NamedTuple):
     received_at: datetime
 
 
-class Standing(NamedTuple):
+class InForce(NamedTuple):
     """The version in force, and the supplies that it has."""
 
     version: VersionJson
@@ -74,11 +74,11 @@ def subject_of(statement: Statement, outcome: Outcome) -> str | None:
 
 
 def decide(
-    arrival: Arrival, outcome: Outcome, standing: Standing | None, calendar: Calendar
+    arrival: Arrival, outcome: Outcome, in_force: InForce | None, calendar: Calendar
 ) -> Decision:
-    in_force = standing.version if standing else None
+    version = in_force.version if in_force else None
     period = str(outcome.period) if outcome.period else None
-    found = Decision(arrival.company, outcome.report, period, outcome.rows, in_force=in_force)
+    found = Decision(arrival.company, outcome.report, period, outcome.rows, in_force=version)
     if not outcome.report.form:
         return found
     form = forms.form(outcome.report.form)
@@ -92,14 +92,14 @@ def decide(
         return found
     findings = Findings({}, per_rule=1)
     findings.include(outcome.report)
-    findings.extend(_against(form, standing, outcome))
-    findings.extend(_odd_dates(form, outcome.period, changed_on, standing, arrival))
+    findings.extend(_against(form, in_force, outcome))
+    findings.extend(_odd_dates(form, outcome.period, changed_on, in_force, arrival))
     skipped = ("deadline",) if form.due == "after-change" and not changed_on else ()
     return replace(
         found,
         report=findings.report(form.id, (*outcome.report.skipped, *skipped)),
-        version=in_force["version"] + 1 if in_force else 1,
-        replaces=in_force,
+        version=version["version"] + 1 if version else 1,
+        replaces=version,
     )
 
 
@@ -110,12 +110,12 @@ def _changed_on(form: Form, statement: Statement) -> date | None:
     return date.fromisoformat(statement.changed_on) if statement.changed_on else None
 
 
-def _against(form: Form, standing: Standing | None, outcome: Outcome) -> Iterator[Finding]:
-    if outcome.is_revision and not standing:
+def _against(form: Form, in_force: InForce | None, outcome: Outcome) -> Iterator[Finding]:
+    if outcome.is_revision and not in_force:
         yield records.NOTHING_TO_REVISE.at(period=outcome.period)
-    if standing and (dropped := _dropped(form, standing.tracked, outcome.tracked)):
+    if in_force and (dropped := _dropped(form, in_force.tracked, outcome.tracked)):
         codes = ", ".join(dropped[:_CODES_NAMED]) + "…" * (len(dropped) > _CODES_NAMED)
-        version = standing.version["version"]
+        version = in_force.version["version"]
         yield records.DROPPED.at(version=version, count=len(dropped), codes=codes)
 
 
@@ -134,7 +134,7 @@ def _odd_dates(
     form: Form,
     period: Month | None,
     changed_on: date | None,
-    standing: Standing | None,
+    in_force: InForce | None,
     arrival: Arrival,
 ) -> Iterator[Finding]:
     today = lima_date(arrival.received_at)
@@ -144,5 +144,5 @@ def _odd_dates(
     if form.kind == "register" and changed_on:
         if changed_on > today:
             yield records.IN_FUTURE.at(when=changed_on)
-        if standing and standing.changed_on and changed_on < standing.changed_on:
-            yield records.BACKDATED.at(day=changed_on, last=standing.changed_on)
+        if in_force and in_force.changed_on and changed_on < in_force.changed_on:
+            yield records.BACKDATED.at(day=changed_on, last=in_force.changed_on)

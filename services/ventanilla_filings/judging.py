@@ -3,6 +3,7 @@
 import asyncio
 import hashlib
 from collections.abc import AsyncIterator
+from contextlib import asynccontextmanager
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
@@ -13,16 +14,16 @@ from ventanilla.osinergmin import documents, forms
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.facts import Facts
 from ventanilla.osinergmin.months import lima_date
-from ventanilla_filings import code_lists, decisions, queries, receiving, tasks
-from ventanilla_filings.decisions import Arrival, Decision, Standing
+from ventanilla_filings import code_lists, decisions, tasks
+from ventanilla_filings.decisions import Arrival, Decision, InForce
 from ventanilla_filings.statement import Statement
+from ventanilla_filings.storage import jobs_sql, reads_sql
 from ventanilla_filings.tasks import Case, Outcome
-from ventanilla_platform.database import Connection, load_queries
+from ventanilla_platform.access import Caller
+from ventanilla_platform.database import Connection
 from ventanilla_platform.runtime import Runtime
-from ventanilla_platform.shared import filings
+from ventanilla_platform.shared import clock, filings
 from ventanilla_platform.sidecars import Sidecars
-
-sql = load_queries(__file__, "jobs")
 
 FILE, SPOOL = "file", "spool"
 
@@ -71,20 +72,27 @@ async def decide(
 ) -> Decision:
     subject = decisions.subject_of(arrival.statement, outcome)
     key = {"company": arrival.company, "form": outcome.report.form, "subject": subject}
-    standing = None
-    if row := await sql.in_force(connection, **key):
+    in_force = None
+    if row := await jobs_sql.in_force(connection, **key):
         version: VersionJson = {"submission_id": str(row["id"]), "version": row["version"]}
-        standing = Standing(version, frozenset(row["tracked"]), row["changed_on"])
-    return decisions.decide(arrival, outcome, standing, runtime.settings.calendar)
+        in_force = InForce(version, frozenset(row["tracked"]), row["changed_on"])
+    return decisions.decide(arrival, outcome, in_force, runtime.settings.calendar)
 
 
-async def rehearse(runtime: Runtime, company: str, statement: Statement, folder: Path) -> Decision:
-    """What the folder's file would get now."""
-    async with runtime.database.connection() as connection:
-        arrival = Arrival(company, statement, await receiving.sql.now(connection))
-    outcome = await judge(runtime, runtime.sidecars, arrival, folder)
-    async with runtime.database.connection() as connection:
-        return await decide(runtime, connection, arrival, outcome)
+@asynccontextmanager
+async def rehearsal(
+    runtime: Runtime, caller: Caller, statement: Statement, pieces: AsyncIterator[bytes]
+) -> AsyncIterator[tuple[Decision, Path]]:
+    """What a file would get now, and the folder that holds it for as long as the block lasts."""
+    with runtime.scratch() as folder:
+        await save(pieces, folder)
+        async with runtime.throttle.turn(caller.name, is_dry_run=True):
+            async with runtime.database.connection() as connection:
+                arrival = Arrival(caller.company or "", statement, await clock.now(connection))
+            outcome = await judge(runtime, runtime.sidecars, arrival, folder)
+            async with runtime.database.connection() as connection:
+                decision = await decide(runtime, connection, arrival, outcome)
+            yield replace(decision, version=None), folder
 
 
 def _cited(form: Form) -> list[Form]:
@@ -100,7 +108,7 @@ async def _facts(connection: Connection, form: Form, arrival: Arrival) -> Facts:
     on_file = {
         cited.id: [
             documents.read_subject(cited, row["subject"])
-            async for row in queries.sql.subjects(connection, company=company, form=cited.id)
+            async for row in reads_sql.subjects(connection, company=company, form=cited.id)
         ]
         for cited in _cited(form)
         if cited.kind == "document"

@@ -10,9 +10,9 @@ from ventanilla.osinergmin.answers import ObligationJson
 from ventanilla.osinergmin.deadlines import Calendar
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.months import Month, lima_date, lima_stamp
-from ventanilla_filings import receiving
-from ventanilla_filings.queries import sql
+from ventanilla_filings.storage import reads_sql as sql
 from ventanilla_platform.database import Connection, Database, Row, all_of
+from ventanilla_platform.shared import clock
 from ventanilla_platform.shared.registry import audit
 
 NOT_MONTHLY = Problem(
@@ -44,14 +44,14 @@ async def set_duties(
 
 async def today(database: Database) -> date:
     async with database.connection() as connection:
-        return lima_date(await receiving.sql.now(connection))
+        return lima_date(await clock.now(connection))
 
 
 async def obligations(
     connection: Connection, calendar: Calendar, company: str | None, period: Month | None
 ) -> list[ObligationJson]:
     """In order of period, company and form. Changes to registers and documents come first."""
-    today = lima_date(await receiving.sql.now(connection))
+    today = lima_date(await clock.now(connection))
     met = await all_of(sql.met(connection, company=company))
     duties = _duties(met, await all_of(sql.duties(connection, company=company)))
     filed = {(row["company"], row["form"], row["period"]) for row in met}

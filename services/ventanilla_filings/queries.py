@@ -13,19 +13,12 @@ from ventanilla.findings import Report
 from ventanilla.language import Language
 from ventanilla.osinergmin.answers import FilingAnswerJson
 from ventanilla_filings.decisions import Decision
+from ventanilla_filings.storage import reads_sql as sql
 from ventanilla_platform.access import Caller
-from ventanilla_platform.database import (
-    Connection,
-    Database,
-    Row,
-    Unavailable,
-    all_of,
-    load_queries,
-)
+from ventanilla_platform.api import FINDINGS_PER_PAGE
+from ventanilla_platform.database import Connection, Database, Row, Unavailable, all_of
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.shared.ledger import version_json
-
-sql = load_queries(__file__, "reads")
 
 NO_SUCH_FILING = Problem(
     "no-such-filing",
@@ -68,8 +61,8 @@ async def filings(
     connection: Connection, caller: Caller, wanted: Wanted, after: UUID | None, limit: int
 ) -> list[Row]:
     number = (await filing(connection, caller, after))["number"] if after else None
-    rows = sql.answers(connection, only=caller.company, **vars(wanted), after=number, limit=limit)
-    return await all_of(rows)
+    page = {"after": number, "limit": limit, "most_findings": FINDINGS_PER_PAGE}
+    return await all_of(sql.answers(connection, only=caller.company, **vars(wanted), **page))
 
 
 async def await_verdict(

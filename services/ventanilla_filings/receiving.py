@@ -18,14 +18,14 @@ from ventanilla.osinergmin.answers import FilingReceipt
 from ventanilla.osinergmin.months import lima_stamp
 from ventanilla_filings.events import filing_received
 from ventanilla_filings.statement import Statement
+from ventanilla_filings.storage import as_receipt
+from ventanilla_filings.storage import receiving_sql as sql
 from ventanilla_platform import milestones, outbox
 from ventanilla_platform.access import Caller
-from ventanilla_platform.database import Connection, Database, Unavailable, all_of, load_queries
+from ventanilla_platform.database import Connection, Database, Unavailable, all_of
 from ventanilla_platform.runtime import Runtime
-from ventanilla_platform.shared import registry
+from ventanilla_platform.shared import clock, registry
 from ventanilla_platform.uploads import INCOMPLETE
-
-sql = load_queries(__file__, "receiving")
 
 # Small enough that many uploads at once take little memory, and no write holds up an offer.
 _CHUNK_BYTES = 2**20
@@ -117,7 +117,7 @@ class Receiver:
     ) -> FilingReceipt:
         if await sql.stored_bytes(connection, id=upload.id) != upload.size:
             raise INCOMPLETE()
-        now = await sql.now(connection)
+        now = await clock.now(connection)
         content |= {"type": "receipt", "submission_id": str(upload.id), "size": upload.size}
         content |= {"received_at": lima_stamp(now)}
         receipt: FilingReceipt = await registry.sign(connection, self._runtime.keys, content)
@@ -126,11 +126,6 @@ class Receiver:
         await sql.add(connection, id=upload.id, received_at=now, receipt=signed, **stated)
         await outbox.add(connection, filing_received(receipt))
         return receipt
-
-
-def as_receipt(stored: str) -> FilingReceipt:
-    receipt: FilingReceipt = json.loads(stored)
-    return receipt
 
 
 async def sweep_forever(runtime: Runtime) -> None:

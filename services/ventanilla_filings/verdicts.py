@@ -12,17 +12,18 @@ from ventanilla.osinergmin.answers import FilingReceipt
 from ventanilla.osinergmin.catalogue import records
 from ventanilla.osinergmin.months import Month, lima_stamp
 from ventanilla.osinergmin.rows.spool import Part
-from ventanilla_filings import judging, receiving
+from ventanilla_filings import judging
 from ventanilla_filings.decisions import Arrival, Decision, subject_of
 from ventanilla_filings.events import filing_decided
-from ventanilla_filings.judging import sql
 from ventanilla_filings.statement import Statement
+from ventanilla_filings.storage import as_receipt
+from ventanilla_filings.storage import jobs_sql as sql
 from ventanilla_filings.tasks import Outcome
 from ventanilla_platform import outbox
 from ventanilla_platform.database import Connection
 from ventanilla_platform.notifications import notify
 from ventanilla_platform.runtime import Runtime
-from ventanilla_platform.shared import registry
+from ventanilla_platform.shared import clock, registry
 
 
 def arrival_of(receipt: FilingReceipt) -> Arrival:
@@ -72,7 +73,7 @@ async def set_aside(
 ) -> None:
     """Rejects a parked filing, if the id is one's."""
     if stored := await sql.waiting_receipt(connection, id=filing_id):
-        receipt = receiving.as_receipt(stored)
+        receipt = as_receipt(stored)
         report = Report(receipt["form"] or "", (records.SET_ASIDE.at(reason=reason),), errors=1)
         period = Month.parse(receipt["period"]) if receipt["period"] else None
         await record(runtime, connection, receipt, Outcome(report, period))
@@ -89,7 +90,7 @@ async def _constancia(
         "type": "constancia",
         "issuer": settings.installation_name or f"Ventanilla ({settings.public_host})",
         "issuer_url": settings.http_url,
-        "issued_at": lima_stamp(await receiving.sql.now(connection)),
+        "issued_at": lima_stamp(await clock.now(connection)),
         "form": form.id,
         "title": form.title.es,
         "clause": form.source,

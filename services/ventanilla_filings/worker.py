@@ -12,8 +12,8 @@ from ventanilla.osinergmin.rows.spool import Spool
 from ventanilla.v1.filings_pb2 import FilingReceived
 from ventanilla_filings import judging, queries, verdicts
 from ventanilla_filings.events import filing_received
-from ventanilla_filings.judging import sql
-from ventanilla_filings.receiving import as_receipt
+from ventanilla_filings.storage import as_receipt
+from ventanilla_filings.storage import jobs_sql as sql
 from ventanilla_filings.tasks import Outcome
 from ventanilla_platform import milestones, parking
 from ventanilla_platform.database import Connection, Row, Unavailable, all_of

@@ -76,11 +76,11 @@ class Conversation:
         certificate = self._writer.get_extra_info("ssl_object").getpeercert(binary_form=True)
         async with self._runtime.database.connection() as connection:
             caller = self._caller = await registry.authenticate(connection, certificate=certificate)
-        with self._counter.throttle.connection(caller.name):
+        with self._runtime.throttle.connection(caller.name):
             self._is_admitted = True
             self._visit.admit(caller.name)
             while await self._awaits_another_file():
-                with self._counter.throttle.buffer(caller.name) as hold:
+                with self._runtime.throttle.buffer(caller.name) as hold:
                     if not await self._take_file(caller, hold):
                         break
             await self._owed.join()

@@ -8,20 +8,18 @@ from uuid import UUID, uuid4
 
 from ventanilla import receipts
 from ventanilla.answers import Receipt
-from ventanilla.siget.document import Document, split
 from ventanilla.siget.gate import LoadedProfile, stamp
 from ventanilla.siget.judgement import Arrival
 from ventanilla.siget.offer import Key
 from ventanilla_intake.events import offer_received
+from ventanilla_intake.outlines import Outline, outline_of
 from ventanilla_intake.problems import UNKNOWN_PARTICIPANT
-from ventanilla_intake.queries import gate_lock, sql
+from ventanilla_intake.storage import gate_lock, sql
 from ventanilla_platform import milestones, outbox
 from ventanilla_platform.access import Caller
-from ventanilla_platform.computing import compute, weight_of
 from ventanilla_platform.database import Connection
 from ventanilla_platform.runtime import Runtime
-from ventanilla_platform.shared import intake, registry
-from ventanilla_platform.throttle import Throttle
+from ventanilla_platform.shared import clock, intake, registry
 
 
 @dataclass(frozen=True)
@@ -47,7 +45,6 @@ class Handing:
 class Counter:
     def __init__(self, runtime: Runtime) -> None:
         self.runtime = runtime
-        self.throttle = Throttle(runtime.settings)
 
     async def current_profile(self) -> LoadedProfile:
         async with self.runtime.database.connection() as connection:
@@ -55,29 +52,30 @@ class Counter:
 
     async def receive(self, handing: Handing, profile: LoadedProfile) -> Receipt:
         """Returns only after the commit, so a receipt means that the submission is stored."""
-        self.throttle.count_file(handing.caller.name)
-        document = await _split(handing, profile)
+        self.runtime.throttle.count_file(handing.caller.name)
+        async with self.runtime.throttle.turn(handing.caller.name):
+            outline = await outline_of(self.runtime.readers, handing.content, profile.profile)
         async with self.runtime.database.transaction() as connection:
             await sql.limit_waits(connection)
             receipt = await _first_receipt(connection, handing)
             if receipt is None:
-                receipt = await self._stamp(connection, handing, document, profile)
+                receipt = await self._stamp(connection, handing, outline, profile)
                 await _remember(connection, handing, receipt)
         milestones.receipt_given("offer", receipt["submission_id"])
         return receipt
 
     async def rehearse(self, handing: Handing, profile: LoadedProfile) -> Arrival:
         """What would be stamped now. Nothing is stored."""
-        self.throttle.count_file(handing.caller.name, is_dry_run=True)
-        named = (await _split(handing, profile)).header.key
+        self.runtime.throttle.count_file(handing.caller.name, is_dry_run=True)
+        named = (await outline_of(self.runtime.sidecars, handing.content, profile.profile)).key
         async with self.runtime.database.connection() as connection:
             return await _arrival(connection, handing, named, profile)
 
     async def _stamp(
-        self, connection: Connection, handing: Handing, document: Document, profile: LoadedProfile
+        self, connection: Connection, handing: Handing, outline: Outline, profile: LoadedProfile
     ) -> Receipt:
         """The clock is read under the locks: closing waits for us, and a key has one order."""
-        named = handing.withdraws or document.header.key
+        named = handing.withdraws or outline.key
         if named:
             await sql.share_lock(connection, name=gate_lock(named.day))
             await sql.lock(connection, name=f"intake/{named}")
@@ -87,7 +85,7 @@ class Counter:
         content = _receipt_content(handing, arrival)
         receipt: Receipt = await registry.sign(connection, self.runtime.keys, content)
         await _store(connection, handing, arrival, receipt, profile)
-        event = offer_received(receipt, arrival.is_authorised, handing.content, document)
+        event = offer_received(receipt, arrival.is_authorised, handing.content, outline)
         await outbox.add(connection, event)
         if handing.on_behalf_of:
             await registry.audit(
@@ -101,10 +99,6 @@ class Counter:
         return receipt
 
 
-async def _split(handing: Handing, profile: LoadedProfile) -> Document:
-    return await compute(weight_of(handing.content), split, handing.content, profile.profile)
-
-
 async def _arrival(
     connection: Connection, handing: Handing, named: Key | None, profile: LoadedProfile
 ) -> Arrival:
@@ -114,7 +108,7 @@ async def _arrival(
     gate = await intake.gate(connection, named.day) if named else None
     return Arrival(
         sender=caller.name,
-        received_at=gate.now if gate else await sql.now(connection),
+        received_at=gate.now if gate else await clock.now(connection),
         named=named,
         is_authorised=is_authorised,
         gate=gate.at if gate else None,

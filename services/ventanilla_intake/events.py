@@ -4,15 +4,13 @@ from datetime import datetime
 
 from ventanilla.answers import Receipt
 from ventanilla.events import DIRECTIONS, OFFERS_RECEIVED, shed_if_too_large
-from ventanilla.siget.document import Document
-from ventanilla.v1.pipeline_pb2 import OfferReceived, SectionOutline
+from ventanilla.v1.pipeline_pb2 import OfferReceived
+from ventanilla_intake.outlines import Outline
 from ventanilla_platform.outbox import Event, new_event
-
-_MOST_SECTIONS = 100
 
 
 def offer_received(
-    receipt: Receipt, is_authorised: bool, content: bytes, document: Document
+    receipt: Receipt, is_authorised: bool, content: bytes, outline: Outline
 ) -> Event:
     submission_id, direction = receipt["submission_id"], receipt["direction"]
     message = OfferReceived(
@@ -24,10 +22,7 @@ def offer_received(
         day=receipt["day"],
         operator=receipt["operator"],
         direction=DIRECTIONS[direction] if direction else None,
-        sections=[
-            SectionOutline(name=part.section, first_line=part.flag.number, rows=len(part.rows))
-            for part in document.parts[:_MOST_SECTIONS]
-        ],
+        sections=outline.sections,
         content=content,
     )
     shed_if_too_large(message, "content")

@@ -5,11 +5,11 @@ from datetime import date, datetime, timedelta
 
 from ventanilla.errors import Problem
 from ventanilla.siget.gate import end_of, market_date, scheduled_gate, stamp, wall_clock
-from ventanilla_intake.queries import gate_lock, gates_sql, sql
+from ventanilla_intake.storage import gate_lock, gates_sql, sql
 from ventanilla_platform.database import Connection
 from ventanilla_platform.notifications import notify
 from ventanilla_platform.runtime import Runtime
-from ventanilla_platform.shared import intake, registry
+from ventanilla_platform.shared import clock, intake, registry
 from ventanilla_platform.shared.intake import Gate
 from ventanilla_platform.telemetry import log
 
@@ -98,7 +98,7 @@ async def _record_cutoff(
 
 
 async def _days_past_their_scheduled_gate(connection: Connection) -> list[date]:
-    history, now = await registry.profiles(connection), await sql.now(connection)
+    history, now = await registry.profiles(connection), await clock.now(connection)
     installed_at = history[0].loaded_at
     furthest = max(loaded.profile.gate_days_before for loaded in history)
     first, last = market_date(installed_at), market_date(now) + timedelta(days=furthest)

@@ -11,7 +11,7 @@ from typing_extensions import TypedDict
 from ventanilla.errors import INTERNAL, VentanillaError
 from ventanilla.language import Language
 from ventanilla.siget.gate import stamp
-from ventanilla_intake.queries import refusals_sql as sql
+from ventanilla_intake.storage import refusals_sql as sql
 from ventanilla_platform.database import UNAVAILABLE, Connection, Database, Unavailable
 from ventanilla_platform.telemetry import log
 

@@ -3,7 +3,7 @@
 from collections.abc import AsyncIterator, Awaitable, Callable
 from contextlib import asynccontextmanager
 from operator import itemgetter
-from typing import Annotated, Any
+from typing import Annotated
 
 from fastapi import APIRouter, Depends, Query, Request, Response
 
@@ -30,7 +30,7 @@ from ventanilla_platform.api import (
 )
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.shared import ledger
-from ventanilla_platform.uploads import FILE_BODY, Patience, body_of, metered
+from ventanilla_platform.uploads import FILE_BODY, whole_body
 
 # Applies every rule to a file without filing it. Whoever mounts these routes supplies it.
 Rehearse = Callable[[Runtime, bytes, Arrival, Language], Awaitable[VerdictJson]]
@@ -47,19 +47,10 @@ AtCounter = Annotated[Counter, Depends(_counter)]
 Sender = Annotated[Caller, api.allow("participant", "operator")]
 OperatorsReason = Annotated[Reason | None, Query(description="Why the operator acts for another.")]
 
-_ANSWERS: dict[int | str, dict[str, Any]] = {
-    200: {"description": "Accepted"},
-    202: {"model": AnswerJson, "description": "Stored, with no verdict yet"},
-    422: {"model": AnswerJson, "description": "Rejected"},
-}
+_ANSWERS = api.verdict_statuses(AnswerJson)
 
 
-@router.post(
-    "/offers",
-    tags=["offers"],
-    responses=_ANSWERS,
-    openapi_extra=FILE_BODY,
-)
+@router.post("/offers", tags=["offers"], responses=_ANSWERS, openapi_extra=FILE_BODY)
 async def file_offer(
     caller: Sender,
     request: Request,
@@ -76,16 +67,16 @@ async def file_offer(
     _require_entry_rules(caller, on_behalf_of, reason)
     async with _admitted(counter, request, caller) as hold:
         profile = await counter.current_profile()
-        limit, patience = profile.profile.limits.offer_bytes, Patience(counter.runtime.settings)
-        pieces = metered(body_of(request, patience, limit, problems.TOO_LARGE), hold)
-        content = b"".join([piece async for piece in pieces])
+        limit_bytes = profile.profile.limits.offer_bytes
+        content = await whole_body(request, limit_bytes, problems.TOO_LARGE, hold)
         handing = Handing(caller, content, None, idempotency_key, on_behalf_of, reason)
         if not dry_run:
             receipt = await counter.receive(handing, profile)
             return await _answer(counter.runtime, receipt, language, response)
         rehearse: Rehearse = request.app.state.rehearse
-        arrival = await counter.rehearse(handing, profile)
-        verdict = await rehearse(counter.runtime, content, arrival, language)
+        async with counter.runtime.throttle.turn(caller.name, is_dry_run=True):
+            arrival = await counter.rehearse(handing, profile)
+            verdict = await rehearse(counter.runtime, content, arrival, language)
     response.status_code = api.status_of(verdict)
     return {"receipt": None, "verdict": verdict}
 
@@ -144,7 +135,7 @@ async def _admitted(
     counter: Counter, request: Request, caller: Caller
 ) -> AsyncIterator[Callable[[int], None]]:
     try:
-        with counter.throttle.connection(caller.name), counter.throttle.buffer(caller.name) as hold:
+        with counter.runtime.throttle.upload(caller.name) as hold:
             yield hold
     except VentanillaError as error:
         await refusals.record(counter.runtime.database, error, api.address_of(request), caller.name)

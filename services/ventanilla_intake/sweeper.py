@@ -5,9 +5,9 @@ import json
 from datetime import timedelta
 from uuid import UUID
 
-from ventanilla.siget.document import split
 from ventanilla_intake.events import offer_received
-from ventanilla_intake.queries import sql
+from ventanilla_intake.outlines import outline_of
+from ventanilla_intake.storage import sql
 from ventanilla_platform import outbox
 from ventanilla_platform.database import Connection, Row, all_of
 from ventanilla_platform.runtime import Runtime
@@ -46,8 +46,9 @@ async def _announce(runtime: Runtime, submission_id: UUID) -> None:
     async with runtime.database.connection() as connection:
         stored = await sql.stored(connection, id=submission_id)
         profile = await registry.profile(connection, stored["profile_id"])
-        document = await asyncio.to_thread(split, stored["content"], profile)
-        receipt = json.loads(stored["receipt"])
-        event = offer_received(receipt, stored["is_authorised"], stored["content"], document)
+    outline = await outline_of(runtime.readers, stored["content"], profile)
+    receipt = json.loads(stored["receipt"])
+    event = offer_received(receipt, stored["is_authorised"], stored["content"], outline)
+    async with runtime.database.connection() as connection:
         await outbox.add(connection, event)
     log.warning("submission announced again", submission_id=str(submission_id))

@@ -17,7 +17,7 @@ from ventanilla.siget.offer import Offer
 from ventanilla.siget.reader import examine
 from ventanilla.v1 import offer_pb2
 from ventanilla_ledger import queries
-from ventanilla_ledger.seal import final_set, summary
+from ventanilla_ledger.seal import final_set, schedule_sha256, summary
 from ventanilla_ledger.sealing import await_seal
 from ventanilla_ledger.storage import seals_sql as sql
 from ventanilla_platform.database import Connection, Row, all_of
@@ -135,8 +135,11 @@ class _Auditor:
         if seal is None:
             return
         gate = await intake.gate(self.connection, day)
-        matches = match_contracts(self._offers.values(), gate.profile)
-        for member, value in {**summary(submissions, matches), "closed_at": stamp(gate.at)}.items():
+        schedule = schedule_sha256(match_contracts(self._offers.values(), gate.profile))
+        for member, value in {
+            **summary(submissions, schedule),
+            "closed_at": stamp(gate.at),
+        }.items():
             if seal[member] != value:
                 yield SEAL_DIFFERS(day=day, member=member)
         in_force = await queries.in_force(self.connection, None, day)

@@ -4,7 +4,13 @@ from collections.abc import Iterable
 from datetime import datetime
 
 from ventanilla.decimals import plain
-from ventanilla.events import DAYS_CLOSED, DIRECTIONS, OFFERS_IN_FORCE, shed_if_too_large
+from ventanilla.events import (
+    DAYS_CLOSED,
+    DIRECTIONS,
+    MAX_EVENT_BYTES,
+    OFFERS_IN_FORCE,
+    shed_if_too_large,
+)
 from ventanilla.receipts import canonical, sha256
 from ventanilla.siget.matching import Match
 from ventanilla.siget.offer import Key
@@ -25,12 +31,13 @@ def offer_in_force(revision: Row, offer: bytes | None) -> Event:
             received_at=revision["received_at"],
             sha256=revision["sha256"],
         )
-        message.offer.ParseFromString(offer)
-        shed_if_too_large(message, "offer")
+        if len(offer) <= MAX_EVENT_BYTES:
+            message.offer.ParseFromString(offer)
+            shed_if_too_large(message, "offer")
     return new_event(OFFERS_IN_FORCE, str(key), subject, message, revision["revision"])
 
 
-def day_closed(seal: Seal, matches: Iterable[Match]) -> Event:
+def day_closed(seal: Seal, scheduled: Iterable[Match]) -> Event:
     message = DayClosed(
         day=seal["day"],
         closed_at=datetime.fromisoformat(seal["closed_at"]),
@@ -48,8 +55,7 @@ def day_closed(seal: Seal, matches: Iterable[Match]) -> Event:
             ScheduledBilateral(
                 seller=m.seller, buyer=m.buyer, hour=m.hour, scheduled_mw=plain(m.scheduled_mw)
             )
-            for m in matches
-            if m.scheduled_mw
+            for m in scheduled
         ],
         seal_sha256=sha256(canonical(seal)),
     )

@@ -2,7 +2,8 @@
 
 import csv
 import io
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass
 from decimal import Decimal
 from itertools import chain
 from typing import Literal, get_args
@@ -13,6 +14,8 @@ from ventanilla.siget.layouts import LAYOUTS
 from ventanilla.siget.matching import Match
 from ventanilla.siget.offer import Offer, Section
 from ventanilla.spreadsheets import SHEET_ROWS, TOO_MANY_ROWS, guarded, write_text
+from ventanilla_ledger.contracts import Contracts
+from ventanilla_ledger.storage import whole_offer
 
 Table = Literal[Section, "schedule"]
 
@@ -20,13 +23,33 @@ _Cell = str | int | Decimal | None
 _KEY = ("day", "operator", "direction")
 
 
-def as_csv(offers: Sequence[Offer], matches: Sequence[Match], table: Table) -> bytes:
-    text = io.StringIO()
-    csv.writer(text).writerows(map(guarded, row) for row in _rows(offers, matches, table))
-    return text.getvalue().encode()
+@dataclass(frozen=True)
+class _Stored:
+    """Offers that are read one at a time, as often as they are gone through."""
+
+    offers: Sequence[bytes]
+
+    def __iter__(self) -> Iterator[Offer]:
+        return map(whole_offer, self.offers)
 
 
-def as_workbook(offers: Sequence[Offer], matches: Sequence[Match]) -> bytes:
+def day_as_csv(stored: Sequence[bytes], contracts: Contracts, table: Table) -> bytes:
+    return as_csv(_Stored(stored), contracts.matches(), table)
+
+
+def day_as_workbook(stored: Sequence[bytes], contracts: Contracts) -> bytes:
+    return as_workbook(_Stored(stored), contracts.matches())
+
+
+def as_csv(offers: Iterable[Offer], matches: Iterable[Match], table: Table) -> bytes:
+    file = io.BytesIO()
+    with io.TextIOWrapper(file, "utf-8", newline="") as text:
+        csv.writer(text).writerows(map(guarded, row) for row in _rows(offers, matches, table))
+        text.flush()
+        return file.getvalue()
+
+
+def as_workbook(offers: Iterable[Offer], matches: Iterable[Match]) -> bytes:
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
         bold = book.add_format({"bold": True})
@@ -46,14 +69,14 @@ def as_workbook(offers: Sequence[Offer], matches: Sequence[Match]) -> bytes:
 
 
 def _rows(
-    offers: Sequence[Offer], matches: Sequence[Match], table: Table
+    offers: Iterable[Offer], matches: Iterable[Match], table: Table
 ) -> Iterator[Sequence[_Cell]]:
     if table == "schedule":
         return chain([Match._fields], matches)
     return _block_rows(offers) if table == "offers" else _section_rows(offers, table)
 
 
-def _section_rows(offers: Sequence[Offer], section: Section) -> Iterator[Sequence[_Cell]]:
+def _section_rows(offers: Iterable[Offer], section: Section) -> Iterator[Sequence[_Cell]]:
     fields = [column.field for column in LAYOUTS["injection"][section].columns]
     yield (*_KEY, *fields)
     for offer in offers:
@@ -61,7 +84,7 @@ def _section_rows(offers: Sequence[Offer], section: Section) -> Iterator[Sequenc
             yield (*map(str, offer.key), *(getattr(row, field) for field in fields))
 
 
-def _block_rows(offers: Sequence[Offer]) -> Iterator[Sequence[_Cell]]:
+def _block_rows(offers: Iterable[Offer]) -> Iterator[Sequence[_Cell]]:
     """A row per block. Block 0 is the inflexible MW, which has no price."""
     yield (*_KEY, "equipment", "start", "end", "block", "mw", "price")
     for offer in offers:

@@ -1,22 +1,23 @@
 """Gives each submission its one verdict, in the order of receipt within its key."""
 
-import asyncio
+from dataclasses import replace
+from functools import partial
 from uuid import UUID
 
-from ventanilla.events import OFFERS_VALIDATED, reading_from_message, reading_to_message
+from ventanilla.events import OFFERS_VALIDATED
 from ventanilla.findings import Report
 from ventanilla.siget.catalogue.market import SET_ASIDE
 from ventanilla.siget.judgement import judge_withdrawal
 from ventanilla.siget.offer import FORM
-from ventanilla.siget.reader import Reading, examine
 from ventanilla.v1.pipeline_pb2 import OfferValidated
 from ventanilla_ledger import judging
+from ventanilla_ledger.cases import Case, Judgement
 from ventanilla_ledger.events import offer_in_force
 from ventanilla_ledger.storage import decisions_sql as sql
 from ventanilla_platform import milestones, outbox
-from ventanilla_platform.computing import compute, weight_of
+from ventanilla_platform.computing import compute, is_heavy
 from ventanilla_platform.database import Connection
-from ventanilla_platform.delivery import Subscription
+from ventanilla_platform.delivery import Subscription, deliver
 from ventanilla_platform.notifications import notify
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.shared import intake
@@ -30,11 +31,32 @@ async def decide(runtime: Runtime, event: OfferValidated) -> None:
         if not await _claim(connection, submission) or await _defer(connection, submission, event):
             return
         if submission.withdraws:
-            report = await _decide_withdrawal(connection, submission)
+            has_offer = await judging.in_force(connection, submission.arrival) is not None
+            judgement = Judgement(judge_withdrawal(submission.arrival, has_offer))
         else:
-            report = await _decide_file(connection, submission, event)
-    received_at = submission.arrival.received_at
-    milestones.verdict_given("offer", event.submission_id, report.verdict, received_at)
+            case = await _case(connection, submission, event)
+            if is_heavy(weight := case.weight):
+                _leave_for_an_errand(runtime, submission)
+                return
+            judgement = await compute(runtime.readers, weight, case.judgement)
+        await _record(connection, submission, judgement)
+    _count(submission, judgement)
+
+
+async def _decide_apart(runtime: Runtime, event: OfferValidated) -> None:
+    """A heavy file could outlast a transaction, so it is judged outside one.
+
+    Its facts hold meanwhile, because the later submissions of its key wait for its verdict.
+    """
+    async with runtime.database.connection() as connection:
+        submission = await intake.submission(connection, UUID(event.submission_id))
+        case = await _case(connection, submission, event)
+    judgement = await runtime.readers.call(case.judgement)
+    async with runtime.database.transaction() as connection:
+        if not await _claim(connection, submission):
+            return
+        await _record(connection, submission, judgement)
+    _count(submission, judgement)
 
 
 async def set_aside(connection: Connection, submission: Submission, reason: str) -> None:
@@ -64,45 +86,32 @@ async def _defer(connection: Connection, submission: Submission, event: OfferVal
     return True
 
 
-async def _decide_withdrawal(connection: Connection, submission: Submission) -> Report:
-    has_offer = await judging.in_force(connection, submission.arrival) is not None
-    report = judge_withdrawal(submission.arrival, has_offer)
-    await _record_verdict(connection, submission, report)
-    if report.accepted:
-        await _record_revision(connection, submission, offer=None, counterparties=[])
-    return report
-
-
-async def _decide_file(
-    connection: Connection, submission: Submission, event: OfferValidated
-) -> Report:
-    arrival, message = submission.arrival, event.reading
-    if not event.HasField("reading"):  # It was too large to travel with the event.
-        content = await intake.content(connection, submission)
-        message = await asyncio.to_thread(
-            lambda: reading_to_message(examine(content, arrival.profile))
-        )
-    stored = message.draft.SerializeToString()
-    size_bytes = len(stored) + 100 * len(message.findings)
-    reading = await compute(size_bytes, reading_from_message, message)
-    _require_same_submission(reading, event, submission)
-    report = await judging.judge(connection, reading, arrival, size_bytes)
-    if judging.needs_the_file(report):
-        content = await intake.content(connection, submission)
-        report = await compute(weight_of(content), judging.located, report, content, arrival)
-    await _record_verdict(connection, submission, report)
-    if report.accepted and reading.draft:
-        await _record_revision(connection, submission, stored, reading.draft.counterparties)
-    return report
-
-
-def _require_same_submission(
-    reading: Reading, event: OfferValidated, submission: Submission
-) -> None:
-    key = reading.draft.key if reading.draft else None
-    is_empty = reading.report.accepted and key is None
-    if is_empty or (key, event.sha256) != (submission.arrival.named, submission.sha256):
+async def _case(connection: Connection, submission: Submission, event: OfferValidated) -> Case:
+    if event.sha256 != submission.sha256:
         raise ValueError("the event does not describe the submission that it names")
+    file = await intake.content(connection, submission)
+    reading = event.reading if event.HasField("reading") else None
+    return await judging.with_facts(connection, Case(file, submission.arrival, reading))
+
+
+def _leave_for_an_errand(runtime: Runtime, submission: Submission) -> None:
+    """It is delivered once more, to be retried and parked like any other event."""
+    subject = str(submission.id)
+    message = OfferValidated(submission_id=subject, sha256=submission.sha256)
+    event = outbox.new_event(OFFERS_VALIDATED, submission.event_key, subject, message)
+    work = partial(deliver, runtime, replace(SUBSCRIPTION, handle=_decide_apart), event)
+    runtime.errands.start(subject, submission.arrival.sender, work)
+
+
+def _count(submission: Submission, judgement: Judgement) -> None:
+    verdict, received_at = judgement.report.verdict, submission.arrival.received_at
+    milestones.verdict_given("offer", str(submission.id), verdict, received_at)
+
+
+async def _record(connection: Connection, submission: Submission, judgement: Judgement) -> None:
+    await _record_verdict(connection, submission, judgement.report)
+    if judgement.report.accepted:
+        await _record_revision(connection, submission, judgement)
 
 
 async def _record_verdict(
@@ -121,15 +130,14 @@ async def _record_verdict(
 
 async def _release_next(connection: Connection, submission: Submission) -> None:
     """The key's next deferred event goes round again, so that its own failures are its own."""
-    await sql.stop_waiting(connection, id=submission.id)
-    if row := await sql.take_next_waiting(connection, key=submission.event_key):
+    if row := await sql.take_next_waiting(connection, key=submission.event_key, id=submission.id):
         message, subject = OfferValidated.FromString(row["event"]), str(row["submission_id"])
         event = outbox.new_event(OFFERS_VALIDATED, submission.event_key, subject, message)
         await outbox.add(connection, event)
 
 
 async def _record_revision(
-    connection: Connection, submission: Submission, offer: bytes | None, counterparties: list[str]
+    connection: Connection, submission: Submission, judgement: Judgement
 ) -> None:
     arrival = submission.arrival
     assert arrival.key, "nothing is accepted without a key"
@@ -139,10 +147,10 @@ async def _record_revision(
         id=submission.id,
         received_at=arrival.received_at,
         sha256=submission.sha256,
-        counterparties=counterparties,
-        offer=offer,
+        counterparties=judgement.counterparties,
+        offer=judgement.offer,
     )
-    await outbox.add(connection, offer_in_force(revision, offer))
+    await outbox.add(connection, offer_in_force(revision, judgement.offer))
 
 
 SUBSCRIPTION = Subscription("ledger", OFFERS_VALIDATED, decide)

@@ -1,19 +1,17 @@
-"""Gathers the facts as of a submission's receipt, and has the pure rules judge it."""
+"""Gathers the facts as of a submission's receipt. A dry run and a real file both come here."""
 
 from dataclasses import replace
 from datetime import timedelta
+from typing import Any
 
 from ventanilla.answers import VerdictJson
-from ventanilla.findings import Report, in_file_order
 from ventanilla.language import Language
-from ventanilla.siget.document import split
-from ventanilla.siget.judgement import Arrival, Market, judge_file
-from ventanilla.siget.offer import Offer
-from ventanilla.siget.reader import Reading, examine
-from ventanilla_ledger.storage import contracts_of, whole_offer
+from ventanilla.siget.judgement import Arrival
+from ventanilla.siget.offer import Key
+from ventanilla_ledger.cases import Case, Facts
 from ventanilla_ledger.storage import decisions_sql as sql
-from ventanilla_platform.computing import compute, weight_of
-from ventanilla_platform.database import Connection, Row, all_of
+from ventanilla_platform.computing import compute
+from ventanilla_platform.database import Connection, Row
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.shared.ledger import verdict_json, version_json, visible_days
 
@@ -25,39 +23,30 @@ async def in_force(connection: Connection, arrival: Arrival) -> Row | None:
     return last if last and last["offer"] else None
 
 
-async def judge(
-    connection: Connection, reading: Reading, arrival: Arrival, size_bytes: int
-) -> Report:
-    """`size_bytes` is about how large the reading is."""
-    market = Market()
-    if reading.draft and arrival.key:
-        market, compared_bytes = await _market(connection, reading.draft, arrival)
-        size_bytes = max(size_bytes, compared_bytes)
-    return await compute(size_bytes, judge_file, reading, arrival, market)
-
-
-def needs_the_file(report: Report) -> bool:
-    """The server's findings name a cell or a header value. Only the file gives their column."""
-    return any(finding.field and finding.column is None for finding in report.findings)
-
-
-def located(report: Report, content: bytes, arrival: Arrival) -> Report:
-    document = split(content, arrival.profile)
-    findings = (f if f.column else document.locate(f) for f in report.findings)
-    return replace(report, findings=in_file_order(findings))
+async def with_facts(connection: Connection, case: Case) -> Case:
+    arrival = case.arrival
+    if not (key := arrival.key):
+        return case
+    registry = await _registry(connection, case, key)
+    last = await in_force(connection, arrival)
+    counterparts = sql.counterparts(connection, **key._asdict(), as_of=arrival.received_at)
+    facts = Facts(
+        **registry,
+        in_force=last["offer"] if last else None,
+        previous_day=await _previous_day(connection, key, arrival),
+        counterparts=[row["offer"] async for row in counterparts],
+    )
+    return replace(case, facts=facts)
 
 
 async def rehearse(
     runtime: Runtime, content: bytes, arrival: Arrival, language: Language
 ) -> VerdictJson:
     """The verdict that a file would get now."""
-    weight = weight_of(content)
-    reading = await compute(weight, examine, content, arrival.profile)
     async with runtime.database.connection() as connection:
-        report = await judge(connection, reading, arrival, weight)
+        case = await with_facts(connection, Case(content, arrival))
         last = await in_force(connection, arrival)
-    if needs_the_file(report):
-        report = await compute(weight, located, report, content, arrival)
+    report = await compute(runtime.sidecars, case.weight, case.report)
     current = version_json(last["submission_id"], last["version"]) if last else None
     replaces = current if report.accepted else None
     return verdict_json(
@@ -65,44 +54,28 @@ async def rehearse(
     )
 
 
-async def _market(connection: Connection, offer: Offer, arrival: Arrival) -> tuple[Market, int]:
-    """With the size of the offers in it."""
-    key = {**offer.key._asdict(), "as_of": arrival.received_at}
-    equipment = {row.equipment for row in (*offer.bilaterals, *offer.offers)}
-    registry = await sql.registry_facts(
-        connection,
-        day=offer.day,
-        operator=offer.operator,
-        as_of=arrival.received_at,
-        equipment=[*equipment, *{row.counterpart for row in offer.bilaterals}],
-        participants=offer.counterparties,
+async def _registry(connection: Connection, case: Case, key: Key) -> Any:
+    """Only what the offer names, if it has been read."""
+    whose = {"day": key.day, "operator": key.operator, "as_of": case.arrival.received_at}
+    if not case.reading:
+        return await sql.whole_registry(connection, **whose)
+    offer = case.reading.draft
+    equipment = {row.equipment for row in offer.offers}
+    equipment |= {code for row in offer.bilaterals for code in (row.equipment, row.counterpart)}
+    parties = {code for row in offer.contracts for code in (row.seller, row.buyer)}
+    return await sql.named_in_registry(
+        connection, **whose, equipment=list(equipment), participants=list(parties)
     )
-    last = await in_force(connection, arrival)
-    previous_day = await _previous_day(connection, offer, arrival)
-    counterparts = await all_of(sql.counterparts(connection, **key))
-    size_bytes = len(previous_day or b"") + sum(len(r["offer"]) for r in (last, *counterparts) if r)
-    market = await compute(
-        size_bytes,
-        lambda: Market(
-            own_equipment=set(registry["own_equipment"]),
-            all_equipment=set(registry["all_equipment"]),
-            participants=set(registry["participants"]),
-            in_force=whole_offer(last["offer"]) if last else None,
-            previous_day=whole_offer(previous_day) if previous_day else None,
-            counterparts=[contracts_of(row["offer"]) for row in counterparts],
-        ),
-    )
-    return market, size_bytes
 
 
-async def _previous_day(connection: Connection, offer: Offer, arrival: Arrival) -> bytes | None:
+async def _previous_day(connection: Connection, key: Key, arrival: Arrival) -> bytes | None:
     """The last that the sender may see: even whether a warning comes would tell of another."""
-    recent = [offer.day - timedelta(days=back) for back in range(1, _DAYS_BACK + 1)]
+    recent = [key.day - timedelta(days=back) for back in range(1, _DAYS_BACK + 1)]
     stored: bytes | None = await sql.previous_day(
         connection,
-        days=await visible_days(connection, arrival.sender, offer.operator, recent),
-        operator=offer.operator,
-        direction=offer.direction,
+        days=await visible_days(connection, arrival.sender, key.operator, recent),
+        operator=key.operator,
+        direction=key.direction,
         as_of=arrival.received_at,
     )
     return stored

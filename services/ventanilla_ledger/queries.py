@@ -12,14 +12,14 @@ from typing_extensions import TypedDict
 from ventanilla.answers import AnswerJson, Standing
 from ventanilla.errors import Problem
 from ventanilla.language import Language
-from ventanilla.siget.as_json import OfferJson, to_json
+from ventanilla.siget.as_json import OfferJson
 from ventanilla.siget.gate import stamp
-from ventanilla.siget.matching import Match, Pairing, pairings
+from ventanilla.siget.matching import Pairing
 from ventanilla.siget.offer import Direction, Key
-from ventanilla.v1 import offer_pb2
+from ventanilla_ledger.contracts import Contracts
 from ventanilla_ledger.storage import reads_sql as sql
-from ventanilla_ledger.storage import whole_offer
 from ventanilla_platform.access import Caller
+from ventanilla_platform.api import FINDINGS_PER_PAGE
 from ventanilla_platform.database import Connection, Row, all_of
 from ventanilla_platform.shared import intake
 from ventanilla_platform.shared.ledger import Sight, sight_of, stored_verdict
@@ -103,9 +103,8 @@ async def submissions(
     start = (await submission(connection, caller, after))["number"] if after else 0
     async with connection.transaction():
         await sql.plan_for_the_values(connection)
-        return await all_of(
-            sql.submissions(connection, **_sight(caller), **vars(wanted), after=start, limit=limit)
-        )
+        page = {"after": start, "limit": limit, "most_findings": FINDINGS_PER_PAGE}
+        return await all_of(sql.submissions(connection, **_sight(caller), **vars(wanted), **page))
 
 
 async def arrivals(
@@ -226,26 +225,15 @@ async def versions_to_compare(
     return before, await sql.revision_of(connection, id=UUID(ids[new]))
 
 
-async def contracts(connection: Connection, viewer: Viewer, day: date) -> list[Pairing]:
+async def declared(connection: Connection, viewer: Viewer, day: date) -> Contracts:
     """A side sees the other's MW for their pair, and nothing else, once it has filed itself."""
     rows = await all_of(sql.with_contracts(connection, viewer=viewer, day=day))
-    own = {(row["operator"], row["direction"]) for row in rows if row["is_own"]}
-    declared = (
-        (row["direction"], offer_pb2.Offer.FromString(row["offer"]).contracts)
-        for row in rows
-        if row["offer"]
-    )
-    return [
-        pairing
-        for pairing in await asyncio.to_thread(pairings, declared)
-        if (pairing.seller, "injection") in own or (pairing.buyer, "withdrawal") in own
-    ]
-
-
-async def matches(connection: Connection, viewer: Viewer, day: date) -> list[Match]:
-    paired = await contracts(connection, viewer, day)
     profile = (await intake.gate(connection, day)).profile
-    return await asyncio.to_thread(lambda: [m for one in paired for m in one.matches(profile)])
+    return await asyncio.to_thread(Contracts.of, rows, profile)
+
+
+async def contracts(connection: Connection, viewer: Viewer, day: date) -> list[Pairing]:
+    return await asyncio.to_thread(list, (await declared(connection, viewer, day)).pairings())
 
 
 async def answers(
@@ -272,7 +260,3 @@ def revision_json(row: Row) -> RevisionJson:
         "received_at": stamp(row["received_at"]),
         "sha256": row["sha256"],
     }
-
-
-def offer_json(row: Row) -> StoredOfferJson:
-    return {**revision_json(row), **to_json(whole_offer(row["offer"]))}

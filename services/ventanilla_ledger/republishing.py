@@ -24,6 +24,6 @@ async def republish(database: Database) -> tuple[int, int]:
             await outbox.add(connection, offer_in_force(last, last["offer"]))
     for row in seals:
         async with database.connection() as connection:
-            matches = await queries.matches(connection, None, row["day"])
-            await outbox.add(connection, day_closed(json.loads(row["seal"]), matches))
+            schedule = (await queries.declared(connection, None, row["day"])).schedule()
+            await outbox.add(connection, day_closed(json.loads(row["seal"]), schedule.scheduled))
     return len(keys), len(seals)

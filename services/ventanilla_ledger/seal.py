@@ -1,7 +1,9 @@
 """What a seal says. Sealing and auditing both work it out here, from a day's submissions."""
 
+import hashlib
 from collections import Counter
 from collections.abc import Iterable, Sequence
+from itertools import islice
 from typing import Literal
 
 from typing_extensions import TypedDict
@@ -69,9 +71,19 @@ def final_set(submissions: Iterable[Row]) -> list[SealedOffer]:
     return [in_force[key] for key in sorted(in_force)]
 
 
-def summary(submissions: Sequence[Row], matches: Iterable[Match]) -> Summary:
+def schedule_sha256(matches: Iterable[Match]) -> str:
+    """Of one canonical list, which is never held whole."""
+    digest, separator = hashlib.sha256(b"["), b""
+    items = ([m.seller, m.buyer, m.hour, plain(m.scheduled_mw)] for m in matches)
+    while some := list(islice(items, 1000)):
+        digest.update(separator + canonical(some)[1:-1])
+        separator = b","
+    digest.update(b"]")
+    return digest.hexdigest()
+
+
+def summary(submissions: Sequence[Row], bilaterals_sha256: str) -> Summary:
     verdicts = [[str(row["id"]), row["sha256"], row["accepted"]] for row in submissions]
-    schedule = [[m.seller, m.buyer, m.hour, plain(m.scheduled_mw)] for m in matches]
     return {
         "offers": final_set(submissions),
         "set_aside": [
@@ -81,7 +93,7 @@ def summary(submissions: Sequence[Row], matches: Iterable[Match]) -> Summary:
         ],
         "submissions": len(submissions),
         "submissions_sha256": sha256(canonical(verdicts)),
-        "bilaterals_sha256": sha256(canonical(schedule)),
+        "bilaterals_sha256": bilaterals_sha256,
     }
 
 

@@ -11,6 +11,7 @@ from ventanilla_ledger.seal import Seal, summary
 from ventanilla_ledger.storage import decisions_sql
 from ventanilla_ledger.storage import seals_sql as sql
 from ventanilla_platform import outbox
+from ventanilla_platform.computing import compute
 from ventanilla_platform.database import Row, all_of
 from ventanilla_platform.notifications import notify
 from ventanilla_platform.runtime import Runtime
@@ -65,12 +66,15 @@ async def _sealable_days(runtime: Runtime) -> list[Row]:
 
 
 async def _seal(runtime: Runtime, day: date) -> None:
+    """The day can no longer change, so its contracts are matched before the transaction."""
+    async with runtime.database.connection() as connection:
+        contracts = await queries.declared(connection, None, day)
+    schedule = await compute(runtime.readers, contracts.weight, contracts.schedule)
     async with runtime.database.transaction() as connection:
         await decisions_sql.lock(connection, name="seals")
         if await sql.seal(connection, day=day):
             return
         gate, last = await intake.gate(connection, day), await sql.last_seal(connection)
-        matches = await queries.matches(connection, None, day)
         content = {
             "type": "seal",
             "day": day.isoformat(),
@@ -78,12 +82,12 @@ async def _seal(runtime: Runtime, day: date) -> None:
             "previous": sha256(last["seal"].encode()) if last else None,
             "closed_at": stamp(gate.at),
             "sealed_at": stamp(gate.now),
-            **summary(await all_of(sql.submissions_in_time(connection, day=day)), matches),
+            **summary(await all_of(sql.submissions_in_time(connection, day=day)), schedule.sha256),
         }
         seal: Seal = await registry.sign(connection, runtime.keys, content)
         await sql.add_seal(
             connection, day=day, number=seal["number"], seal=canonical(seal).decode()
         )
-        await outbox.add(connection, day_closed(seal, matches))
+        await outbox.add(connection, day_closed(seal, schedule.scheduled))
         await notify(connection, f"seal/{day}")
     log.info("day sealed", day=str(day))

@@ -6,6 +6,7 @@ from datetime import date
 from typing import Any
 
 from ventanilla import receipts
+from ventanilla.osinergmin.months import Month
 from ventanilla.png import calls
 from ventanilla.png.calls import AdjustmentJson, QuarterJson
 from ventanilla.png.quarters import quarter_source, read_quarter
@@ -36,6 +37,7 @@ class Loader:
 
     async def indices(self, month: str, given: Mapping[str, Any]) -> AdjustmentJson:
         """They are kept even if their factor does not apply: an earlier month may be corrected."""
+        month = str(Month.parse(month))  # A blank one would be taken as none given.
         found = calls.adjust(**given, month=month, tariffs=await tariffs(self.connection))
         await sql.add_indices(self.connection, content={"month": found["month"], **found["inputs"]})
         await self._audit("adjust-prices", month, fa=found["fa"], **found["inputs"])

@@ -13,7 +13,7 @@ from ventanilla.siget.profile import Profile
 from ventanilla.siget.reader import examine
 from ventanilla.v1.pipeline_pb2 import OfferReceived, OfferValidated, Reading
 from ventanilla_platform import outbox
-from ventanilla_platform.computing import compute, weight_of
+from ventanilla_platform.computing import compute, is_heavy, weight_of
 from ventanilla_platform.delivery import Subscription
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.shared import intake
@@ -26,8 +26,9 @@ async def validate(runtime: Runtime, event: OfferReceived) -> None:
         if sha256(content) != submission.sha256:  # It was too large to travel with the event.
             content = await intake.content(connection, submission)
     validated = OfferValidated(submission_id=event.submission_id, sha256=submission.sha256)
-    if not submission.withdraws:
-        reading = await compute(weight_of(content), _read, content, submission.arrival.profile)
+    # The reading of a heavy file would be too large to travel, so the ledger makes its own.
+    if not (submission.withdraws or is_heavy(weight := weight_of(content))):
+        reading = await compute(runtime.readers, weight, _read, content, submission.arrival.profile)
         validated.reading.CopyFrom(reading)
         shed_if_too_large(validated, "reading")
     async with runtime.database.connection() as connection:

@@ -4,7 +4,7 @@ from datetime import datetime, timedelta
 
 from prometheus_client import Metric
 
-from ventanilla_filings import judging
+from ventanilla_filings.storage import jobs_sql
 from ventanilla_intake import gates, sweeper
 from ventanilla_platform import outbox
 from ventanilla_platform.database import Connection, Database
@@ -19,7 +19,7 @@ async def measure(database: Database) -> list[Metric]:
 
 
 async def _undecided(connection: Connection) -> list[Metric]:
-    offers, filings = await sweeper.backlog(connection), await judging.sql.backlog(connection)
+    offers, filings = await sweeper.backlog(connection), await jobs_sql.backlog(connection)
     found = {"offer": offers, "filing": filings}
     return [
         gauges(name, meaning, "kind", {kind: row[column] or 0 for kind, row in found.items()})

@@ -31,8 +31,9 @@ from ventanilla_platform.api import (
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.shared import intake
 from ventanilla_platform.shared.registry import audit
+from ventanilla_platform.uploads import BoundedRoute
 
-router = APIRouter(prefix="/v1", tags=["operator"])
+router = APIRouter(prefix="/v1", tags=["operator"], route_class=BoundedRoute)
 
 
 class Extension(Act):

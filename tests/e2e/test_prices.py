@@ -80,6 +80,7 @@ def test_a_faulty_load_changes_nothing(peru):
         ("quarters", {"content": b"pb0 = 1"}),
         ("bar-maps", {"content": b"1|Lmia||1|1"}),
         ("adjustments", {"json": {"month": "2020-01", **indices("1")}}),
+        ("adjustments", {"json": {"month": "", **indices("1")}}),
         ("adjustments", {"json": {"month": "2019-03", **indices("1") | {"ppm": 0}}}),
     ):
         assert peru.regulator.http.post(f"/v1/png/{path}", **body).status_code in (400, 404)

@@ -1,5 +1,6 @@
 """What the ledger decides does not hang on when it gets to it."""
 
+import asyncio
 from dataclasses import replace
 from datetime import timedelta
 
@@ -47,8 +48,10 @@ async def test_a_closed_day_keeps_the_one_sided_rule_that_it_closed_under(rig):
     await gates.close(rig.runtime, rig.day, "test", "a test")
     async with rig.registrar() as registrar:
         await load_profile(registrar, 'one_sided = "stands"')
-        found = [await queries.matches(registrar.connection, None, day) for day in (rig.day, later)]
-    assert [match.scheduled_mw for [match] in found] == [0, 5]
+        found = [
+            await queries.declared(registrar.connection, None, day) for day in (rig.day, later)
+        ]
+    assert [match.scheduled_mw for contracts in found for match in contracts.matches()] == [0, 5]
 
 
 async def test_an_event_about_another_file_is_parked_and_decides_nothing(rig):
@@ -61,6 +64,21 @@ async def test_an_event_about_another_file_is_parked_and_decides_nothing(rig):
 
     assert await rig.verdict(receipt) is None
     assert [row["consumer"] for row in await rig.sql("TABLE platform.parked")] == ["ledger"]
+
+
+async def test_a_large_offer_outlives_the_errand_that_was_judging_it(rig):
+    seller = await rig.participant("G01")
+    receipt = await rig.hand_in(seller, simple_offer("G01", rig.day).ljust(2 * 2**20))
+    rig.runtime.errands.start("another", "G01", asyncio.Event().wait)
+    await rig.settle()
+    await rig.runtime.errands.close()
+    assert await rig.verdict(receipt) is None
+
+    await sweeper.sweep(rig.runtime)
+    await rig.settle()
+
+    verdict = await ledger.await_verdict(rig.runtime, receipt["submission_id"], "en", 120)
+    assert verdict["version"] == 1
 
 
 async def test_a_sealed_day_is_published_when_it_has_ended(rig, monkeypatch):

@@ -13,6 +13,7 @@ from ventanilla_cli.server import setup
 from ventanilla_cli.server.services import SUBSCRIPTIONS
 from ventanilla_intake.counter import Counter, Handing
 from ventanilla_ledger import queries
+from ventanilla_ledger.routes.offers import offer_text
 from ventanilla_platform.delivery import deliver
 from ventanilla_platform.outbox import Event
 from ventanilla_platform.settings import Settings
@@ -85,9 +86,8 @@ class Rig:
 
     async def in_force(self, day):
         async with self.runtime.database.connection() as connection:
-            return [
-                queries.offer_json(row) for row in await queries.in_force(connection, None, day)
-            ]
+            rows = await queries.in_force(connection, None, day)
+        return [json.loads(await offer_text(self.runtime, row)) for row in rows]
 
     async def seal(self, day):
         rows = await self.sql("SELECT seal FROM ledger.seals WHERE day = $1", day)

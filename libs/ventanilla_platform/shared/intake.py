@@ -10,7 +10,7 @@ from ventanilla.siget.judgement import Arrival
 from ventanilla.siget.offer import Key
 from ventanilla.siget.profile import Profile
 from ventanilla_platform.database import Connection, Row, load_queries
-from ventanilla_platform.shared import registry
+from ventanilla_platform.shared import clock, registry
 
 sql = load_queries(__file__, "intake")
 
@@ -52,7 +52,7 @@ async def gate(connection: Connection, day: date) -> Gate:
 
 
 async def next_open_day(connection: Connection, for_at_least: timedelta = timedelta()) -> date:
-    day = market_date(await sql.now(connection))
+    day = market_date(await clock.now(connection))
     while (found := await gate(connection, day)).at <= found.now + for_at_least:
         day += timedelta(days=1)
     return day

@@ -47,9 +47,6 @@ WHICH_REGISTER = Problem(
     en="The registers are sicli-1, sicli-2 and sicli-3, and the regulator also gives 'company'.",
 )
 
-_BYTES = "application/octet-stream"
-_PAGING = ("cursor", "limit", "lang")
-
 Rows = Annotated[Paging, api.paged(1000)]
 Bound = Annotated[str | None, Query(description="A month, a day or a time, which is included.")]
 
@@ -73,7 +70,9 @@ async def list_filings(
         after = paging.after(UUID)
         rows = await queries.filings(connection, caller, wanted, after, paging.limit + 1)
     answers = await asyncio.to_thread(lambda: [queries.answer_json(row, language) for row in rows])
-    return paging.page(answers, lambda a: a["receipt"] and a["receipt"]["submission_id"])
+    return paging.cut_to(rows).page(
+        answers, lambda a: a["receipt"] and a["receipt"]["submission_id"]
+    )
 
 
 @router.get("/filings/{id}")
@@ -88,13 +87,13 @@ async def filing(
     return queries.answer_json(row, language)
 
 
-@router.get("/filings/{id}/file", **api.gives(_BYTES))
+@router.get("/filings/{id}/file", **api.gives(api.BYTES))
 async def filed_bytes(caller: FilerOrRegulator, id: str, runtime: Services) -> Response:
     """The bytes as they were received."""
     async with runtime.database.connection() as connection:
         row = await queries.filing(connection, caller, as_uuid(id))
     headers = api.attachment(str(row["id"]), json.loads(row["receipt"])["size"])
-    return StreamingResponse(queries.chunks(runtime.database, row["id"]), 200, headers, _BYTES)
+    return StreamingResponse(queries.chunks(runtime.database, row["id"]), 200, headers, api.BYTES)
 
 
 @router.get("/filings/{id}/rows")
@@ -110,7 +109,7 @@ async def filed_rows(
     """An accepted filing's rows, each with its `line`. Any field filters: `?supply=CL0153`."""
     _, form = await _table(runtime, caller, id)
     bounds = ("from", "until") if form.period else ()
-    api.require_known_parameters(request, *form.names, *bounds, *_PAGING)
+    api.require_known_parameters(request, *form.names, *bounds, *api.PAGING, "lang")
     return await rows_of(runtime, caller, id, paging, request.query_params)
 
 
@@ -181,8 +180,7 @@ async def constancia_pdf(caller: FilerOrRegulator, id: str, runtime: Services) -
     """The constancia as one page in Spanish."""
     signed = await constancia(caller, id, runtime)
     page = await runtime.sidecars.call(tasks.constancia_pdf, signed)
-    headers = api.attachment(f"constancia-{signed['submission_id']}.pdf", len(page))
-    return Response(page, 200, headers, "application/pdf")
+    return api.download(f"constancia-{signed['submission_id']}.pdf", page, "application/pdf")
 
 
 @router.get("/registers/{form}")
@@ -199,7 +197,7 @@ async def register(
     found, company = forms.form(form), caller.company or company
     if found.kind != "register" or company is None:
         raise WHICH_REGISTER()
-    api.require_known_parameters(request, *found.names, "on", *_PAGING)
+    api.require_known_parameters(request, *found.names, "on", *api.PAGING, "lang")
     async with runtime.database.connection() as connection:
         amendments = await filings.amendments(connection, company, found.id, on or date.max)
     selection = Selection.read(found, request.query_params)

@@ -30,9 +30,9 @@ from ventanilla_platform.api import (
     Services,
     SignedIn,
 )
-from ventanilla_platform.uploads import FILE_BODY, Patience, body_of
+from ventanilla_platform.uploads import FILE_BODY, BoundedRoute, whole_body
 
-router = APIRouter(tags=["forms"])
+router = APIRouter(tags=["forms"], route_class=BoundedRoute)
 
 On = Annotated[Day | None, Query(description="The edition in force that day; by default, today.")]
 
@@ -101,9 +101,8 @@ async def load_code_list(
 ) -> CodeListJson:
     """Load a whole new edition. The body has a row for each code, then its description."""
     api.require_known_parameters(request, "valid_from", "reason", "lang")
-    limit, patience = list_files.LIMIT_BYTES, Patience(runtime.settings)
-    pieces = body_of(request, patience, limit, list_files.LIST_TOO_LARGE)
-    edition = await code_lists.read_edition(list, valid_from, b"".join([p async for p in pieces]))
+    data = await whole_body(request, list_files.LIMIT_BYTES, list_files.LIST_TOO_LARGE)
+    edition = await code_lists.read_edition(list, valid_from, data)
     async with runtime.database.transaction() as connection:
         await code_lists.load(connection, edition, caller.name, reason)
     return _json(edition, language)

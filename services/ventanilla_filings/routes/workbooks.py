@@ -11,9 +11,10 @@ from ventanilla.findings import Report
 from ventanilla.language import Language
 from ventanilla.osinergmin import forms
 from ventanilla.siget.offer import FORM, Direction
-from ventanilla_filings import code_lists, judging, queries, receiving, tasks
+from ventanilla_filings import code_lists, judging, queries, tasks
 from ventanilla_filings.routes import filing
 from ventanilla_filings.routes.parameters import STATED, Filer, Stated
+from ventanilla_filings.storage import as_receipt
 from ventanilla_platform import api
 from ventanilla_platform.api import (
     Code,
@@ -25,7 +26,6 @@ from ventanilla_platform.api import (
     as_uuid,
 )
 from ventanilla_platform.runtime import Runtime
-from ventanilla_platform.throttle import Throttle
 from ventanilla_platform.uploads import FILE_BODY
 
 router = APIRouter()
@@ -78,7 +78,7 @@ async def filed_faults(
         row = await queries.filing(connection, caller, as_uuid(id))
     if row["report"] is None:
         raise NO_VERDICT_YET()
-    report, name = Report.from_stored(row["report"]), receiving.as_receipt(row["receipt"])["name"]
+    report, name = Report.from_stored(row["report"]), as_receipt(row["receipt"])["name"]
     with runtime.scratch() as folder:
         await judging.save(queries.chunks(runtime.database, row["id"]), folder)
         book = await _faults(runtime, report, folder, name, language)
@@ -95,12 +95,9 @@ async def rehearsed_faults(
 ) -> Response:
     """The same workbook for the file in the body, from a dry run. It files nothing."""
     api.require_known_parameters(request, *STATED, "lang")
-    throttle: Throttle = request.app.state.counter.throttle
-    with throttle.connection(caller.name), runtime.scratch() as folder:
-        throttle.count_file(caller.name, is_dry_run=True)
-        await judging.save(filing.pieces_of(request, runtime, statement), folder)
-        decision = await judging.rehearse(runtime, caller.company or "", statement, folder)
-        book = await _faults(runtime, decision.report, folder, statement.name, language)
+    with filing.admitted(request, runtime, caller, statement, is_dry_run=True) as pieces:
+        async with judging.rehearsal(runtime, caller, statement, pieces) as (decision, folder):
+            book = await _faults(runtime, decision.report, folder, statement.name, language)
     return _download(book, "faults")
 
 
@@ -112,4 +109,4 @@ async def _faults(
 
 
 def _download(book: bytes, stem: str) -> Response:
-    return Response(book, 200, api.attachment(f"{stem}.xlsx", len(book)), _XLSX)
+    return api.download(f"{stem}.xlsx", book, _XLSX)

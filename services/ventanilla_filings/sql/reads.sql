@@ -1,15 +1,25 @@
 -- name: answer(id, only)^
 SELECT * FROM filings.answers WHERE id = :id AND coalesce(company = :only, true);
 
--- name: answers(only, company, form, period, verdict, in_force, newest_first, after, limit)
-SELECT * FROM filings.answers
-WHERE coalesce(company = :only, true) AND coalesce(company = :company, true)
-  AND (:form::text IS NULL OR form = :form) AND (:period::text IS NULL OR period = :period)
-  AND coalesce(:verdict = CASE WHEN report IS NULL THEN 'pending'
-                               WHEN version IS NULL THEN 'rejected' ELSE 'accepted' END, true)
-  AND (NOT :in_force OR in_force_id = id)
-  AND coalesce(CASE WHEN :newest_first THEN number < :after ELSE number > :after END, true)
-ORDER BY CASE WHEN :newest_first THEN -number ELSE number END LIMIT :limit;
+-- name: answers(only, company, form, period, verdict, in_force, newest_first, after, limit, most_findings)
+WITH answers AS (
+    SELECT *, CASE WHEN :newest_first THEN -number ELSE number END AS place
+    FROM filings.answers
+    WHERE coalesce(company = :only, true) AND coalesce(company = :company, true)
+      AND (:form::text IS NULL OR form = :form) AND (:period::text IS NULL OR period = :period)
+      AND coalesce(:verdict = CASE WHEN report IS NULL THEN 'pending'
+                                   WHEN version IS NULL THEN 'rejected' ELSE 'accepted' END, true)
+      AND (NOT :in_force OR in_force_id = id)
+      AND coalesce(CASE WHEN :newest_first THEN number < :after ELSE number > :after END, true)
+    ORDER BY place LIMIT :limit
+), counted AS (
+    SELECT *, count(*) OVER () AS found,
+           sum(jsonb_array_length(report -> 'findings')) OVER (
+               ORDER BY place ROWS BETWEEN UNBOUNDED PRECEDING AND 2 PRECEDING) AS findings
+    FROM answers
+)
+-- One row more than is shown, as with the limit.
+SELECT * FROM counted WHERE coalesce(findings, 0) < :most_findings ORDER BY place;
 
 -- name: chunk(id, number)$
 SELECT data FROM filings.chunks WHERE upload_id = :id AND number = :number;

@@ -22,9 +22,6 @@ WHERE started_at < clock_timestamp() - :age::interval
 SELECT set_config('idle_in_transaction_session_timeout', '5s', true),
        pg_advisory_xact_lock(hashtextextended('filings/' || :company, 0));
 
--- name: now()$
-SELECT clock_timestamp();
-
 -- name: receipt_for_key(sender, key)$
 SELECT receipt
 FROM filings.idempotency_keys k JOIN filings.submissions s ON s.id = k.submission_id

@@ -10,9 +10,6 @@ SELECT pg_advisory_xact_lock_shared(hashtextextended(:name, 0));
 -- name: lock(name)!
 SELECT pg_advisory_xact_lock(hashtextextended(:name, 0));
 
--- name: now()$
-SELECT clock_timestamp();
-
 -- name: is_participant(code)$
 SELECT EXISTS (SELECT FROM registry.shared_participants WHERE code = :code);
 

@@ -1,6 +1,7 @@
 """A day as a whole: who has filed, contracts, the merit order, the seal and downloads."""
 
 import asyncio
+from functools import partial
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Response
@@ -9,16 +10,16 @@ from ventanilla.answers import DayJson
 from ventanilla.siget.matching import MatchJson
 from ventanilla.siget.merit_order import MeritOrderJson, merit_order
 from ventanilla_ledger import days, exports, queries
+from ventanilla_ledger.contracts import START, Place
 from ventanilla_ledger.seal import Seal
-from ventanilla_ledger.storage import hour_of, whole_offer
+from ventanilla_ledger.storage import hour_of
+from ventanilla_platform import api
 from ventanilla_platform.api import Code, Day, InLanguage, Page, Paging, Services, SignedIn, paged
+from ventanilla_platform.computing import compute
 
 router = APIRouter(prefix="/days/{day}", tags=["days"])
 
-_MEDIA_TYPES = {
-    "csv": "text/csv",
-    "xlsx": "application/vnd.openxmlformats-officedocument.spreadsheetml.sheet",
-}
+_WRITING_WEIGHS = 8
 
 
 @router.get("")
@@ -39,10 +40,10 @@ async def bilaterals(
     """Each contract and hour that a side declares, beside the other side's figure."""
     async with runtime.database.connection() as connection:
         viewer = (await days.market_day(connection, day)).viewer(caller)
-        matches = await queries.matches(connection, viewer, day)
-    after = paging.after(_from_cursor) or ("", "", 0)
-    wanted = [m for m in matches if m[:3] > after and operator in (None, m.seller, m.buyer)]
-    return paging.page([match.to_json() for match in wanted[: paging.limit + 1]], _to_cursor)
+        contracts = await queries.declared(connection, viewer, day)
+    wanted = (paging.after(_from_cursor) or START, operator, paging.limit + 1)
+    matches = await compute(runtime.sidecars, contracts.weight, contracts.page, *wanted)
+    return paging.page([match.to_json() for match in matches], _to_cursor)
 
 
 @router.get("/merit-order")
@@ -65,11 +66,7 @@ async def seal(caller: SignedIn, day: Day, runtime: Services) -> Seal:
         return await days.seal(connection, caller, day)
 
 
-@router.get(
-    "/export",
-    response_class=Response,
-    responses={200: {"content": {media_type: {} for media_type in _MEDIA_TYPES.values()}}},
-)
+@router.get("/export", **api.gives(api.MEDIA_TYPES["csv"], api.MEDIA_TYPES["xlsx"]))
 async def export(
     caller: SignedIn,
     day: Day,
@@ -81,23 +78,21 @@ async def export(
     async with runtime.database.connection() as connection:
         viewer = (await days.market_day(connection, day)).viewer(caller)
         rows = await queries.in_force(connection, viewer, day)
-        matches = await queries.matches(connection, viewer, day)
-    offers = await asyncio.to_thread(lambda: [whole_offer(row["offer"]) for row in rows])
+        contracts = await queries.declared(connection, viewer, day)
+    stored = [row["offer"] for row in rows]
+    weight = contracts.weight + sum(map(len, stored))
     if format == "csv":
-        name, content = (
-            f"{day}-{table}",
-            await asyncio.to_thread(exports.as_csv, offers, matches, table),
-        )
+        name, job = f"{day}-{table}.csv", partial(exports.day_as_csv, stored, contracts, table)
     else:
-        name, content = str(day), await asyncio.to_thread(exports.as_workbook, offers, matches)
-    disposition = {"Content-Disposition": f'attachment; filename="{name}.{format}"'}
-    return Response(content, media_type=_MEDIA_TYPES[format], headers=disposition)
+        name, job = f"{day}.xlsx", partial(exports.day_as_workbook, stored, contracts)
+    content = await compute(runtime.sidecars, _WRITING_WEIGHS * weight, job)
+    return api.download(name, content, api.MEDIA_TYPES[format])
 
 
 def _to_cursor(match: MatchJson) -> str:
     return f"{match['seller']} {match['buyer']} {match['hour']}".encode().hex()
 
 
-def _from_cursor(cursor: str) -> tuple[str, str, int]:
+def _from_cursor(cursor: str) -> Place:
     seller, buyer, hour = bytes.fromhex(cursor).decode().split()
     return seller, buyer, int(hour)

@@ -1,20 +1,25 @@
 """A day's offers: those in force, each one's versions, and what changed between two."""
 
 import asyncio
+import json
+from collections.abc import AsyncIterator
 from operator import itemgetter
 from typing import Annotated
 
-from fastapi import APIRouter, Query
+from fastapi import APIRouter, Query, Response
+from fastapi.responses import StreamingResponse
 from typing_extensions import TypedDict
 
-from ventanilla.siget.changes import ChangeJson, changes
+from ventanilla.siget.changes import ChangeJson
 from ventanilla.siget.offer import Direction, Key
-from ventanilla_ledger import queries
+from ventanilla_ledger import queries, rendering
 from ventanilla_ledger.days import market_day
 from ventanilla_ledger.queries import RevisionJson, StoredOfferJson
-from ventanilla_ledger.storage import whole_offer
 from ventanilla_platform import api
 from ventanilla_platform.api import Code, Day, Instant, Page, Paged, Services, SignedIn
+from ventanilla_platform.computing import compute
+from ventanilla_platform.database import Row
+from ventanilla_platform.runtime import Runtime
 
 router = APIRouter(prefix="/days/{day}/offers", tags=["offers"])
 
@@ -25,7 +30,7 @@ class ComparisonJson(TypedDict):
     changes: list[ChangeJson]
 
 
-@router.get("")
+@router.get("", response_model=Page[StoredOfferJson])
 async def offers_in_force(
     caller: SignedIn,
     day: Day,
@@ -33,7 +38,7 @@ async def offers_in_force(
     paging: Paged,
     operator: Code | None = None,
     as_of: Annotated[Instant | None, Query(description="Count only what came by then.")] = None,
-) -> Page[StoredOfferJson]:
+) -> Response:
     """Until the day is published, a participant sees only its own."""
     async with runtime.database.connection() as connection:
         rows = await queries.in_force(
@@ -45,8 +50,16 @@ async def offers_in_force(
             after=paging.after(_from_cursor) or "",
             limit=paging.limit + 1,
         )
-    offers = await asyncio.to_thread(lambda: [queries.offer_json(row) for row in rows])
-    return paging.page(offers, lambda o: f"{o['operator']} {o['direction']}".encode().hex())
+    page = paging.page(rows, lambda row: f"{row['operator']} {row['direction']}".encode().hex())
+
+    async def one_at_a_time() -> AsyncIterator[bytes]:
+        yield b'{"items":['
+        for index, row in enumerate(page["items"]):
+            yield b"," * (index > 0) + await offer_text(runtime, row)
+            await asyncio.sleep(0)
+        yield b'],"next":%s}' % json.dumps(page["next"]).encode()
+
+    return StreamingResponse(one_at_a_time(), media_type="application/json")
 
 
 @router.get("/{operator:path}/{direction}/versions")
@@ -66,7 +79,7 @@ async def versions(
     return paging.page(found, itemgetter("revision"))
 
 
-@router.get("/{operator:path}/{direction}/changes")
+@router.get("/{operator:path}/{direction}/changes", response_model=ComparisonJson)
 async def changes_between_versions(
     caller: SignedIn,
     day: Day,
@@ -75,19 +88,22 @@ async def changes_between_versions(
     runtime: Services,
     old: Annotated[int | None, Query(ge=1, description="By default, the one before `new`.")] = None,
     new: Annotated[int | None, Query(ge=1, description="By default, the last version.")] = None,
-) -> ComparisonJson:
+) -> Response:
     """What changed from one version to another, hour by hour."""
     async with runtime.database.connection() as connection:
         viewer = (await market_day(connection, day)).viewer(caller)
         key = Key(day, operator, direction)
         before, after = await queries.versions_to_compare(connection, viewer, key, old, new)
-    return {
-        "old": queries.revision_json(before),
-        "new": queries.revision_json(after),
-        "changes": await asyncio.to_thread(
-            lambda: list(changes(whole_offer(before["offer"]), whole_offer(after["offer"])))
-        ),
-    }
+    members = {"old": queries.revision_json(before), "new": queries.revision_json(after)}
+    stored = before["offer"], after["offer"]
+    weight = sum(map(len, stored))
+    text = await compute(runtime.sidecars, weight, rendering.changes_text, members, *stored)
+    return Response(text, media_type="application/json")
+
+
+async def offer_text(runtime: Runtime, revision: Row) -> bytes:
+    members, stored = queries.revision_json(revision), revision["offer"]
+    return await compute(runtime.sidecars, len(stored), rendering.offer_text, members, stored)
 
 
 def _from_cursor(cursor: str) -> str:

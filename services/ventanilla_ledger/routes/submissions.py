@@ -1,6 +1,5 @@
 """Submissions: their receipts, verdicts and original bytes."""
 
-import asyncio
 from typing import Annotated, Literal
 from uuid import UUID
 
@@ -9,6 +8,8 @@ from fastapi import APIRouter, Response
 from ventanilla.answers import AnswerJson
 from ventanilla_ledger import queries
 from ventanilla_ledger.queries import StoredOfferJson
+from ventanilla_ledger.routes.offers import offer_text
+from ventanilla_platform import api
 from ventanilla_platform.access import Caller
 from ventanilla_platform.api import Code, Day, InLanguage, Page, Paged, Services, allow, as_uuid
 
@@ -33,7 +34,9 @@ async def list_submissions(
         after = paging.after(UUID)
         rows = await queries.submissions(connection, caller, wanted, after, paging.limit + 1)
         answers = await queries.answers(connection, caller, rows, language)
-    return paging.page(answers, lambda a: a["receipt"] and a["receipt"]["submission_id"])
+    return paging.cut_to(rows).page(
+        answers, lambda a: a["receipt"] and a["receipt"]["submission_id"]
+    )
 
 
 @router.get("/{id}")
@@ -47,22 +50,17 @@ async def submission(
     return answer
 
 
-@router.get(
-    "/{id}/file",
-    response_class=Response,
-    responses={200: {"content": {"application/octet-stream": {}}}},
-)
+@router.get("/{id}/file", **api.gives(api.BYTES))
 async def original_file(caller: Reader, id: str, runtime: Services) -> Response:
     """The bytes as they were received."""
     async with runtime.database.connection() as connection:
         content = await queries.file(connection, caller, as_uuid(id))
-    disposition = {"Content-Disposition": f'attachment; filename="{as_uuid(id)}"'}
-    return Response(content, media_type="application/octet-stream", headers=disposition)
+    return api.download(str(as_uuid(id)), content, api.BYTES)
 
 
-@router.get("/{id}/offer")
-async def accepted_offer(caller: Reader, id: str, runtime: Services) -> StoredOfferJson:
+@router.get("/{id}/offer", response_model=StoredOfferJson)
+async def accepted_offer(caller: Reader, id: str, runtime: Services) -> Response:
     """The content of an accepted file, whether or not it is still in force."""
     async with runtime.database.connection() as connection:
         row = await queries.offer(connection, caller, as_uuid(id))
-    return await asyncio.to_thread(queries.offer_json, row)
+    return Response(await offer_text(runtime, row), media_type="application/json")

@@ -14,13 +14,12 @@ SELECT EXISTS (
 -- name: wait(id, key, number, event)!
 INSERT INTO ledger.waiting VALUES (:id, :key, :number, :event) ON CONFLICT DO NOTHING;
 
--- name: stop_waiting(id)!
-DELETE FROM ledger.waiting WHERE submission_id = :id;
-
--- name: take_next_waiting(key)^
+-- name: take_next_waiting(key, id)^
+-- `id` has just been decided. It too was waiting, if the operator has set it aside.
+WITH decided AS (DELETE FROM ledger.waiting WHERE submission_id = :id)
 DELETE FROM ledger.waiting
-WHERE submission_id = (SELECT submission_id FROM ledger.waiting WHERE key = :key
-                       ORDER BY number LIMIT 1)
+WHERE submission_id = (SELECT submission_id FROM ledger.waiting
+                       WHERE key = :key AND submission_id <> :id ORDER BY number LIMIT 1)
 RETURNING submission_id, event;
 
 -- name: add_verdict(id, accepted, report, set_aside_reason)!
@@ -61,7 +60,14 @@ WHERE day = :day AND direction <> :direction AND :operator = ANY(counterparties)
                     AND received_at <= :as_of)
 ORDER BY operator;
 
--- name: registry_facts(day, operator, as_of, equipment, participants)^
+-- name: whole_registry(day, operator, as_of)^
+WITH registered AS (SELECT * FROM registry.shared_equipment(:day, :as_of))
+SELECT ARRAY(SELECT equipment FROM registered WHERE participant = :operator) AS own_equipment,
+       ARRAY(SELECT equipment FROM registered) AS all_equipment,
+       ARRAY(SELECT code FROM registry.shared_participants
+             WHERE created_at <= :as_of) AS participants;
+
+-- name: named_in_registry(day, operator, as_of, equipment, participants)^
 WITH registered AS (
     SELECT * FROM registry.shared_equipment(:day, :as_of) WHERE equipment = ANY(:equipment))
 SELECT ARRAY(SELECT equipment FROM registered WHERE participant = :operator) AS own_equipment,

@@ -1,7 +1,7 @@
 -- name: plan_for_the_values#
 SET LOCAL plan_cache_mode = force_custom_plan;
 
--- name: submissions(viewer, accepted_only, day, operator, verdict, after, limit)
+-- name: submissions(viewer, accepted_only, day, operator, verdict, after, limit, most_findings)
 -- Here and below, `viewer` is a participant's code, or null for someone who sees everything.
 -- Each filter is written so that an index can serve it, once those that are null have dropped out.
 WITH wanted AS NOT MATERIALIZED (
@@ -26,10 +26,18 @@ WITH wanted AS NOT MATERIALIZED (
     (SELECT wanted.* FROM wanted JOIN ledger.shared_undecided USING (id, number)
      WHERE :verdict = 'pending' AND NOT :accepted_only
      ORDER BY number LIMIT :limit)
+), answers AS (
+    SELECT number, receipt, v.*
+    FROM page
+    LEFT JOIN LATERAL (SELECT * FROM ledger.shared_verdicts WHERE id = page.id LIMIT 1) v ON true
+), counted AS (
+    SELECT *, count(*) OVER () AS found,
+           sum(jsonb_array_length(report -> 'findings')) OVER (
+               ORDER BY number ROWS BETWEEN UNBOUNDED PRECEDING AND 2 PRECEDING) AS findings
+    FROM answers
 )
-SELECT receipt, v.*
-FROM page LEFT JOIN LATERAL (SELECT * FROM ledger.shared_verdicts WHERE id = page.id LIMIT 1) v ON true
-ORDER BY number;
+-- One row more than is shown, as with the limit.
+SELECT * FROM counted WHERE coalesce(findings, 0) < :most_findings ORDER BY number;
 
 -- name: visible_submission(viewer, accepted_only, id)^
 SELECT s.number, s.receipt, v.*

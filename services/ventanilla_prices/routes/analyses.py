@@ -10,7 +10,7 @@ from ventanilla.png.balances import BalanceJson, CompensationJson, compensation
 from ventanilla_platform import api
 from ventanilla_platform.api import Code, FilerOrRegulator, InLanguage, Page, Paged, Paging, Period
 from ventanilla_prices.analyst import Analyst
-from ventanilla_prices.routes.parameters import PAGING, only
+from ventanilla_prices.routes.parameters import only
 
 router = APIRouter(tags=["balances and discrepancies"])
 
@@ -23,7 +23,7 @@ async def _analyst(request: Request) -> Analyst:
 AtAnalyst = Annotated[Analyst, Depends(_analyst)]
 
 
-@router.get("/png/balances", dependencies=only("company", "period", *PAGING))
+@router.get("/png/balances", dependencies=only("company", "period", *api.PAGING))
 async def list_balances(
     caller: FilerOrRegulator,
     analyst: AtAnalyst,
@@ -55,7 +55,7 @@ async def compensation_balance(
     return compensation(await analyst.balances(caller.company, language), month)
 
 
-@router.get("/discrepancies", dependencies=only("company", "period", "kind", *PAGING))
+@router.get("/discrepancies", dependencies=only("company", "period", "kind", *api.PAGING))
 async def list_discrepancies(
     caller: FilerOrRegulator,
     analyst: AtAnalyst,

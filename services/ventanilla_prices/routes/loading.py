@@ -11,13 +11,12 @@ from ventanilla.png.calls import AdjustmentJson, QuarterJson
 from ventanilla.png.tariffs import BarMapJson
 from ventanilla_platform import api
 from ventanilla_platform.api import Day, Reason, Regulator, Services
-from ventanilla_platform.runtime import Runtime
-from ventanilla_platform.uploads import FILE_BODY, Patience, body_of
+from ventanilla_platform.uploads import FILE_BODY, BoundedRoute, whole_body
 from ventanilla_prices import queries
 from ventanilla_prices.queries import Loader
 from ventanilla_prices.routes.parameters import only
 
-router = APIRouter(prefix="/png", tags=["prices"])
+router = APIRouter(prefix="/png", tags=["prices"], route_class=BoundedRoute)
 
 TOO_LARGE = Problem(
     "tariff-file-too-large",
@@ -46,7 +45,7 @@ async def load_quarter(
 ) -> QuarterJson:
     """The body is the quarter's TOML file. Loading a resolution again corrects it."""
     api.require_known_parameters(request, "reason", "lang")
-    data = await _body(request, runtime)
+    data = await whole_body(request, table_files.LIMIT_BYTES, TOO_LARGE)
     async with runtime.database.transaction() as connection:
         return await Loader(connection, caller.name, reason).quarter(data)
 
@@ -71,14 +70,9 @@ async def load_bar_map(
 ) -> BarMapJson:
     """A whole edition. The body is a table of bar, substation, kV, FNE and FPP."""
     api.require_known_parameters(request, "valid_from", "reason", "lang")
-    data = await _body(request, runtime)
+    data = await whole_body(request, table_files.LIMIT_BYTES, TOO_LARGE)
     async with runtime.database.connection() as connection:
         tariffs = await queries.tariffs(connection)
     bars = await runtime.sidecars.call(bar_maps.read_bars, data, tariffs)
     async with runtime.database.transaction() as connection:
         return await Loader(connection, caller.name, reason).bar_map(bars, valid_from)
-
-
-async def _body(request: Request, runtime: Runtime) -> bytes:
-    pieces = body_of(request, Patience(runtime.settings), table_files.LIMIT_BYTES, TOO_LARGE)
-    return b"".join([piece async for piece in pieces])

@@ -5,8 +5,6 @@ from fastapi import Depends, Request
 from ventanilla_platform import api
 from ventanilla_platform.api import SignedIn
 
-PAGING = ("cursor", "limit")
-
 
 def only(*known: str) -> list[Any]:
     """A misspelt `date` or `period` must not answer with another day's figures."""

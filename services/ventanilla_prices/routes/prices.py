@@ -12,7 +12,7 @@ from ventanilla.png.tariffs import Tariffs, TariffsJson
 from ventanilla_platform import api
 from ventanilla_platform.api import Day, Page, Paged, Services, SignedIn
 from ventanilla_prices import queries
-from ventanilla_prices.routes.parameters import PAGING, only
+from ventanilla_prices.routes.parameters import only
 
 router = APIRouter(prefix="/png", tags=["prices"])
 
@@ -51,7 +51,7 @@ async def price(
     )
 
 
-@router.get("/prices", dependencies=only("date", "fa", *PAGING))
+@router.get("/prices", dependencies=only("date", "fa", *api.PAGING))
 async def price_table(
     tariffs: Loaded, paging: Paged, date: OnDay = None, fa: Factor = None
 ) -> Page[PriceJson]:
@@ -70,7 +70,7 @@ async def export_prices(
     """Every base substation, as one file."""
     write = price_sheets.as_csv if format == "csv" else price_sheets.as_workbook
     data = await asyncio.to_thread(lambda: write(calls.price_table(tariffs, date, fa)))
-    return Response(data, 200, api.attachment(f"png.{format}", len(data)), api.MEDIA_TYPES[format])
+    return api.download(f"png.{format}", data, api.MEDIA_TYPES[format])
 
 
 @router.get("/adjust")
@@ -95,13 +95,13 @@ async def adjust(
     return calls.adjust(**bar, **tenders, last_fa=last_fa, month=month, tariffs=tariffs)
 
 
-@router.get("/adjustments", dependencies=only(*PAGING))
+@router.get("/adjustments", dependencies=only(*api.PAGING))
 async def adjustments(tariffs: Loaded, paging: Paged) -> Page[AdjustmentJson]:
     """Each month's factor on record, and whether it applied."""
     return paging.slice_of(list(map(calls.adjustment_json, tariffs.adjustments)))
 
 
-@router.get("/quarters", dependencies=only(*PAGING))
+@router.get("/quarters", dependencies=only(*api.PAGING))
 async def quarters(tariffs: Loaded, paging: Paged) -> Page[QuarterJson]:
     """The resolutions for which there are prices."""
     return paging.slice_of(list(map(calls.quarter_json, tariffs.quarters)))

@@ -8,6 +8,3 @@ SELECT * FROM intake.shared_submissions WHERE id = :id;
 
 -- name: content(id)$
 SELECT content FROM intake.shared_files WHERE id = :id;
-
--- name: now()$
-SELECT clock_timestamp();

@@ -1,0 +1,168 @@
+"""Each limit is a setting that the server names, and input at a limit holds up nobody else."""
+
+import io
+import zipfile
+
+import psutil
+import pytest
+
+from tests.support.market import Market
+from tests.support.offers import CONTRACTS, OFFERS, Raw, codes, offer_file, simple_offer
+from tests.support.tables import PDF, readings, row, table
+from ventanilla.osinergmin.list_files import LIMIT_BYTES
+from ventanilla.receipts import canonical, sha256
+from ventanilla_registry.installation import load_profile
+
+LIMITS = {
+    "table_bytes": 50_000,
+    "table_workbook_bytes": 60_000,
+    "table_line_bytes": 500,
+    "table_series": 2,
+    "table_rows": 3,
+    "table_findings_per_rule": 4,
+    "document_bytes": 1000,
+    "json_bytes": 2000,
+}
+
+
+def zipped(name, data):
+    with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as archive:
+        archive.writestr(name, data)
+    return file.getvalue()
+
+
+@pytest.fixture(scope="module")
+def small(tmp_path_factory):
+    env = {f"VENTANILLA_{name.upper()}": str(value) for name, value in LIMITS.items()}
+    with Market(tmp_path_factory.mktemp("small"), env=env) as market:
+        market.filer, market.regulator = market.user("filer", "EGAS"), market.user("regulator")
+        yield market
+
+
+@pytest.mark.parametrize("is_announced", [True, False])
+def test_no_route_takes_a_body_beyond_its_limit(small, is_announced):
+    people = [small.participant(), small.operator, small.filer, small.regulator]
+    names = {"day": small.new_day(), "id": "1", "company": "EGAS", "list": "png-bars"}
+    too_large, refused = b" " * (LIMIT_BYTES + 1), {}
+    for path, methods in small.operator.get("/openapi.json")["paths"].items():
+        for method in (method for method in methods if "requestBody" in methods[method]):
+            query = {"valid_from": "2026-01-01"} if "code-lists" in path else {}
+            for person in people:
+                body = too_large if is_announced else iter([too_large])
+                answer = person.http.request(
+                    method, path.format(**names), content=body, params=query
+                )
+                if answer.status_code != 403:
+                    break
+            assert (path, answer.status_code) == (path, 413)
+            refused[answer.json()["code"]] = answer.json()["detail"]
+    assert "limit of 2000 bytes" in refused["json-too-large"]
+    assert "limit of 50000 bytes" in refused["filing-too-large"]
+
+
+@pytest.mark.parametrize("is_announced", [True, False])
+def test_a_document_has_its_own_limit(small, is_announced):
+    data, query = PDF.ljust(1001), {"name": "EGAS_GSUR_20200115.pdf"}
+    answer = small.filer.http.post(
+        "/v1/filings", content=data if is_announced else iter([data]), params=query
+    )
+    assert (answer.status_code, "limit of 1000 bytes" in answer.text) == (413, True)
+
+
+@pytest.mark.parametrize("dry_run", [True, False])
+@pytest.mark.parametrize(
+    ("limit", "form", "data"),
+    [
+        ("table_bytes", "sicli-4", zipped("carga.txt", table(*readings()))),
+        ("table_line_bytes", "sicli-4", table(*readings(slots=[0]), "x" * 501)),
+        ("table_series", "sicli-4", table(*(readings(f"CL{n}", [0])[0] for n in range(3)))),
+        ("table_rows", "sicli-1", table(*[row("sicli-1", company="EGAS")] * 4)),
+    ],
+    ids=lambda value: value if isinstance(value, str) else "",
+)
+def test_a_table_beyond_a_limit_is_rejected_with_its_figure(small, limit, form, data, dry_run):
+    verdict = small.filer.file(data, form, dry_run=dry_run)["verdict"]
+    assert verdict["verdict"] == "rejected"
+    assert any(f" {LIMITS[limit]} " in finding["message"] for finding in verdict["findings"])
+
+
+def test_a_workbook_is_measured_unpacked(small):
+    with zipfile.ZipFile(
+        io.BytesIO(small.filer.http.get("/v1/forms/png-3/template").content)
+    ) as book:
+        parts = {name: book.read(name) for name in book.namelist()}
+    with zipfile.ZipFile(file := io.BytesIO(), "w", zipfile.ZIP_DEFLATED) as padded:
+        for name, part in parts.items():
+            padded.writestr(name, part + b" " * 60_000)
+    findings = small.filer.file(file.getvalue(), "png-3")["verdict"]["findings"]
+    assert " 60000 " in findings[0]["message"]
+
+
+def test_findings_beyond_the_limit_are_counted(small):
+    faulty = [line.replace("200.25", "x") for line in readings(slots=range(10))]
+    verdict = small.filer.file(table(*faulty), "sicli-4")["verdict"]
+    assert (codes(verdict).count("not-a-number"), verdict["unlisted"]["not-a-number"]) == (4, 6)
+
+
+def test_a_page_of_long_answers_ends_early_and_loses_none(small):
+    small.administer(lambda desk: load_profile(desk.registrar, "limits.findings_per_rule = 20000"))
+    seller, day = small.participant(), small.new_day()
+    faulty = [Raw("U1;0:00;1:00;0;" + "x;" * 200)] * 100
+    files = [offer_file(OFFERS, *faulty, operator=seller.code, day=day)]
+    files += [simple_offer(seller.code, day, price) for price in "12"]
+    sent = [seller.post(data).json()["receipt"] for data in files]
+
+    first = seller.get("/v1/submissions")
+    pages = first, seller.get("/v1/submissions", cursor=first["next"])
+
+    assert [[answer["receipt"] for answer in p["items"]] for p in pages] == [sent[:1], sent[1:]]
+
+
+def large_offer(seller, day, mw):
+    """Few enough rows to be quick, padded to weigh as much as many."""
+    rows = [f"{seller.code} 00:00 24:00 {mw} B{number}" for number in range(50)]
+    offer = offer_file(
+        CONTRACTS, *rows, OFFERS, "U1 00:00 24:00 0 20 5", operator=seller.code, day=day
+    )
+    return offer.ljust(2 * 2**20)
+
+
+def sidecars_of(market):
+    children = psutil.Process(market.process.pid).children(recursive=True)
+    running = (child for child in children if child.status() != psutil.STATUS_ZOMBIE)
+    return [child for child in running if "ventanilla_platform.sidecars" in child.cmdline()]
+
+
+def test_a_large_offer_holds_up_only_its_own_key(market):
+    large, other, day = market.participant(), market.participant(), market.new_day()
+    assert large.send(large_offer(large, day, 1))[1]["version"] == 1
+    frozen = sidecars_of(market)
+    for sidecar in frozen:
+        sidecar.suspend()
+    try:
+        second = large.hand_in(large_offer(large, day, 2))
+        third = large.hand_in(simple_offer(large.code, day))
+
+        assert other.send(simple_offer(other.code, day))[1]["verdict"] == "accepted"
+
+        assert len(large.items("/v1/submissions", verdict="pending")) == 2
+    finally:
+        for sidecar in frozen:
+            sidecar.kill()
+    verdicts = [large.verdict_of(receipt) for receipt in (second, third)]
+    assert [verdict["version"] for verdict in verdicts] == [2, 3]
+    assert {f["column"] for f in verdicts[0]["findings"] if f["code"] == "unknown-counterpart"} == {
+        49
+    }
+    assert large.post(large_offer(large, day, 2), dry_run=True).status_code == 200
+
+
+def test_a_seal_hashes_every_page_of_a_long_schedule(embedded_market):
+    market, day = embedded_market, embedded_market.new_day()
+    seller = market.participant()
+    seller.send(large_offer(seller, day, 1))
+    market.act(day, "close")
+    matches = market.operator.items(f"/v1/days/{day}/bilaterals", limit=500)
+    schedule = [[m["seller"], m["buyer"], m["hour"], m["scheduled_mw"]] for m in matches]
+    seal = market.operator.get(f"/v1/days/{day}/seal")
+    assert (len(matches), seal["bilaterals_sha256"]) == (1200, sha256(canonical(schedule)))
