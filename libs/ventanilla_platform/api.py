@@ -1,7 +1,7 @@
 """What every service's routes share: the caller, the language, paging and common parameters."""
 
 import re
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
 from dataclasses import astuple, dataclass, replace
 from datetime import date, datetime
@@ -9,6 +9,8 @@ from typing import Annotated, Any, Generic, TypeVar
 from uuid import UUID
 
 from fastapi import Depends, Header, Query, Request, Response
+from fastapi.dependencies.models import Dependant
+from fastapi.routing import APIRoute
 from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 from pydantic import AfterValidator, BaseModel, BeforeValidator, StringConstraints
 from typing_extensions import TypedDict
@@ -26,6 +28,8 @@ T = TypeVar("T")
 
 # A page of answers ends early once they list this many, or it could take gigabytes.
 FINDINGS_PER_PAGE = 20_000
+# For OpenAPI. Such a route calls `require_known_parameters` itself, once it knows the fields.
+FILTERED_BY_FIELDS = {"x-filtered-by-fields": True}
 
 BYTES = "application/octet-stream"
 MEDIA_TYPES = {
@@ -95,7 +99,7 @@ _BEARER = HTTPBearer(auto_error=False, description="The file `token` in a creden
 
 
 def allow(*roles: Role) -> Any:
-    """A dependency that gives the caller, if it has one of these roles."""
+    """A dependency that gives the caller, if it has one of these roles and its call makes sense."""
 
     async def caller(
         request: Request, bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(_BEARER)]
@@ -104,6 +108,13 @@ def allow(*roles: Role) -> Any:
         found: Caller = await request.app.state.authenticate(request, token)
         if found.role not in roles:
             raise WRONG_ROLE(role=found.role, allowed=", ".join(roles))
+        route: APIRoute = request.scope["route"]
+        if (
+            request.query_params
+            and request.scope["path"].startswith("/v1/")
+            and route.openapi_extra != FILTERED_BY_FIELDS
+        ):
+            require_known_parameters(request)
         return found
 
     return Depends(caller)
@@ -182,6 +193,10 @@ class Act(BaseModel):
     reason: Reason
 
 
+class ActJson(Act, extra="forbid"):
+    """An act cannot be undone, so one that was meant otherwise is refused."""
+
+
 class Page(TypedDict, Generic[T]):
     items: list[T]
     next: str | None
@@ -227,16 +242,23 @@ def paged(default: int = 100) -> Any:
 
 
 Paged = Annotated[Paging, paged()]
-PAGING = ("cursor", "limit")
 UNPAGED = Paging(None, 2**31)
 
 
-def require_known_parameters(request: Request, *known: str) -> None:
+def require_known_parameters(request: Request, *fields: str) -> None:
     """A misspelt `dry_run` must not file for real, nor a misspelt filter give every row."""
-    for name in request.query_params.keys() - known:
-        names = ", ".join(known)
-        cause = Text(f"aquí solo se admiten {names}.", f"only {names} are taken here.")
-        raise BAD_REQUEST(name=name, cause=cause)
+    known = dict.fromkeys((*_declared(request.scope["route"].dependant), *fields, "lang"))
+    for name in request.query_params:
+        if name not in known:
+            names = ", ".join(known)
+            cause = Text(f"aquí solo se admiten {names}.", f"only {names} are taken here.")
+            raise BAD_REQUEST(name=name, cause=cause)
+
+
+def _declared(dependant: Dependant) -> Iterator[str]:
+    yield from (parameter.alias for parameter in dependant.query_params)
+    for dependency in dependant.dependencies:
+        yield from _declared(dependency)
 
 
 def gives(*media_types: str) -> dict[str, Any]:

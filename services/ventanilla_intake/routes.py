@@ -63,7 +63,6 @@ async def file_offer(
     idempotency_key: IdempotencyKey = None,
 ) -> AnswerJson:
     """File an offer. The body is the file."""
-    api.require_known_parameters(request, "dry_run", "on_behalf_of", "reason", "lang")
     _require_entry_rules(caller, on_behalf_of, reason)
     async with _admitted(counter, request, caller) as hold:
         profile = await counter.current_profile()
@@ -97,7 +96,6 @@ async def withdraw_offer(
     idempotency_key: IdempotencyKey = None,
 ) -> AnswerJson:
     """Take an offer back, before the gate. It gets a receipt and a verdict, like a file."""
-    api.require_known_parameters(request, "reason", "lang")
     _require_withdrawal_rules(caller, reason)
     on_behalf_of = operator if reason else None
     key = Key(day, operator, direction)

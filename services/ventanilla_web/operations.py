@@ -3,9 +3,10 @@
 from contextlib import suppress
 from datetime import date, timedelta
 from operator import itemgetter
+from typing import Annotated
 from uuid import UUID
 
-from fastapi import APIRouter, Response
+from fastapi import APIRouter, Depends, Response
 from typing_extensions import TypedDict
 
 from ventanilla.answers import DayJson
@@ -19,6 +20,7 @@ from ventanilla_platform import outbox, parking
 from ventanilla_platform.access import Caller
 from ventanilla_platform.api import (
     Act,
+    ActJson,
     Day,
     InLanguage,
     Instant,
@@ -36,8 +38,16 @@ from ventanilla_platform.uploads import BoundedRoute
 router = APIRouter(prefix="/v1", tags=["operator"], route_class=BoundedRoute)
 
 
-class Extension(Act):
+class Extension(ActJson):
     until: Instant
+
+
+async def _from_json(act: ActJson) -> Act:
+    return act
+
+
+# The console calls these routes too, with the act in a form.
+Reasoned = Annotated[Act, Depends(_from_json)]
 
 
 class ParkedJson(TypedDict):
@@ -77,7 +87,7 @@ async def extend(
 async def close(
     caller: Operator,
     day: Day,
-    act: Act,
+    act: Reasoned,
     runtime: Services,
     language: InLanguage,
     response: Response,
@@ -91,7 +101,7 @@ async def close(
 
 @router.post("/days/{day}/publish")
 async def publish(
-    caller: Operator, day: Day, act: Act, runtime: Services, language: InLanguage
+    caller: Operator, day: Day, act: Reasoned, runtime: Services, language: InLanguage
 ) -> DayJson:
     """Open a sealed day to everyone who is signed in, before it has ended."""
     await sealing.publish(runtime, day, caller.name, act.reason)
@@ -134,7 +144,7 @@ async def parked_events(_: Operator, runtime: Services, paging: Paged) -> Page[P
 
 
 @router.post("/parked/{id}/replay", status_code=204)
-async def replay(caller: Operator, id: str, act: Act, runtime: Services) -> None:
+async def replay(caller: Operator, id: str, act: Reasoned, runtime: Services) -> None:
     """Send a parked event round again. If it still fails, it is parked anew."""
     async with runtime.database.transaction() as connection:
         event = await parking.replay(connection, as_uuid(id))
@@ -142,7 +152,7 @@ async def replay(caller: Operator, id: str, act: Act, runtime: Services) -> None
 
 
 @router.post("/parked/{id}/reject", status_code=204)
-async def reject(caller: Operator, id: str, act: Act, runtime: Services) -> None:
+async def reject(caller: Operator, id: str, act: Reasoned, runtime: Services) -> None:
     """Drop a parked event. Its submission is rejected, and the day's seal gives the reason."""
     async with runtime.database.transaction() as connection:
         event = await parking.resolve(connection, as_uuid(id), "rejected")

@@ -51,8 +51,10 @@ _CAUSES = {
     "string_too_long": Text(
         "use hasta {max_length} caracteres.", "use up to {max_length} characters."
     ),
+    "extra_forbidden": Text(
+        "esta ruta no lo admite. Quítelo.", "this route does not take it. Leave it out."
+    ),
     "json_invalid": _JSON_OBJECT,
-    "model_attributes_type": _JSON_OBJECT,
 }
 _OTHER_CAUSE = Text("su formato está en /docs.", "its format is at /docs.")
 
@@ -127,7 +129,8 @@ def _bad_request(fault: dict[str, Any]) -> VentanillaError:
     name = next(part for part in reversed(fault["loc"]) if isinstance(part, str))
     if isinstance(context.get("error"), Invalid):
         return BAD_REQUEST(name=name, cause=context["error"].text)
-    cause = _CAUSES.get(fault["type"], _OTHER_CAUSE)
+    is_whole_body = tuple(fault["loc"]) == ("body",)
+    cause = _JSON_OBJECT if is_whole_body else _CAUSES.get(fault["type"], _OTHER_CAUSE)
     filled = Text(
         cause.render("es", **context).replace("' or '", "' o '"), cause.render("en", **context)
     )

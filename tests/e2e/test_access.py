@@ -150,7 +150,8 @@ def call(scene, role, route):
     elif route == "POST /v1/offers":
         request = {"content": simple_offer(scene.owner.code, scene.day)}
     elif method == "POST":
-        request = {"json": {"reason": "a test", "until": f"{scene.day}T00:00:00-06:00"}}
+        until = {"until": f"{scene.day}T00:00:00-06:00"} if "extend" in route else {}
+        request = {"json": {"reason": "a test", **until}}
     else:
         request = {"params": {"hour": 0} if "merit" in route else {}}
     return scene.clients[role].request(method, path, **request)

@@ -10,7 +10,7 @@ from ventanilla.errors import Problem
 from ventanilla.osinergmin.answers import FilingAnswerJson
 from ventanilla_filings import judging, queries
 from ventanilla_filings.receiving import BYTES_IN_MEMORY, Receiver
-from ventanilla_filings.routes.parameters import STATED, Filer, Stated, Wait
+from ventanilla_filings.routes.parameters import Filer, Stated, Wait
 from ventanilla_filings.statement import NIL_NEEDS, Statement
 from ventanilla_platform import api
 from ventanilla_platform.access import Caller
@@ -43,7 +43,6 @@ async def file_form(
     idempotency_key: IdempotencyKey = None,
 ) -> FilingAnswerJson:
     """File a table or a document. The body is the file."""
-    api.require_known_parameters(request, *STATED, "dry_run", "wait", "lang")
     answer: FilingAnswerJson = {"receipt": None, "verdict": None, "constancia": None}
     with admitted(request, runtime, caller, statement, dry_run) as pieces:
         if dry_run:

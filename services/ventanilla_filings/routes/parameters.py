@@ -5,15 +5,24 @@ from typing import Annotated
 from fastapi import Depends, Query
 from pydantic import AfterValidator, Field
 
+from ventanilla.language import Text
 from ventanilla.osinergmin import forms
+from ventanilla.siget.offer import FORM
 from ventanilla_filings.statement import Statement
 from ventanilla_platform.access import Caller
-from ventanilla_platform.api import Day, Period, allow, one_line
+from ventanilla_platform.api import BAD_REQUEST, Day, Period, allow, one_line
+
+_IS_AN_OFFER = Text(
+    "las ofertas se envían a /v1/offers y se consultan en /v1/submissions.",
+    "offers are sent to /v1/offers, and listed at /v1/submissions.",
+)
 
 
 async def _form(
     form: Annotated[str | None, Query(description="An id from /v1/forms.")] = None,
 ) -> str | None:
+    if form and form.strip().lower() == FORM:
+        raise BAD_REQUEST(name="form", cause=_IS_AN_OFFER)
     return forms.form(form).id if form else None
 
 
@@ -43,7 +52,6 @@ async def _statement(
     )
 
 
-STATED = ("form", "period", "name", "nil", "retire", "changed_on", "refers_to")
 Stated = Annotated[Statement, Depends(_statement)]
 Wait = Annotated[
     float | None, Query(ge=0, allow_inf_nan=False, description="Seconds to wait for the verdict.")

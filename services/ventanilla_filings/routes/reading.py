@@ -12,6 +12,7 @@ from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import StreamingResponse
 
 from ventanilla.errors import Problem
+from ventanilla.language import Text
 from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.answers import Constancia, FilingAnswerJson
 from ventanilla.osinergmin.definitions import Form
@@ -45,6 +46,10 @@ WHICH_REGISTER = Problem(
     "which-register",
     es="Los registros son sicli-1, sicli-2 y sicli-3, y el regulador indica además «company».",
     en="The registers are sicli-1, sicli-2 and sicli-3, and the regulator also gives 'company'.",
+)
+
+_HAS_NO_TIME = Text(
+    "este formulario no tiene fechas. Quítelo.", "this form has no dates. Leave it out."
 )
 
 Rows = Annotated[Paging, api.paged(1000)]
@@ -96,7 +101,7 @@ async def filed_bytes(caller: FilerOrRegulator, id: str, runtime: Services) -> R
     return StreamingResponse(queries.chunks(runtime.database, row["id"]), 200, headers, api.BYTES)
 
 
-@router.get("/filings/{id}/rows")
+@router.get("/filings/{id}/rows", openapi_extra=api.FILTERED_BY_FIELDS)
 async def filed_rows(
     caller: FilerOrRegulator,
     id: str,
@@ -108,8 +113,9 @@ async def filed_rows(
 ) -> Page[RowJson]:
     """An accepted filing's rows, each with its `line`. Any field filters: `?supply=CL0153`."""
     _, form = await _table(runtime, caller, id)
-    bounds = ("from", "until") if form.period else ()
-    api.require_known_parameters(request, *form.names, *bounds, *api.PAGING, "lang")
+    api.require_known_parameters(request, *form.names)
+    if not form.period and (first or until):
+        raise api.BAD_REQUEST(name="from" if first else "until", cause=_HAS_NO_TIME)
     return await rows_of(runtime, caller, id, paging, request.query_params)
 
 
@@ -149,13 +155,11 @@ async def filed_curve(
 async def export_rows(
     caller: FilerOrRegulator,
     id: str,
-    request: Request,
     runtime: Services,
     language: InLanguage,
     format: Literal["csv", "txt", "json", "xlsx", "parquet"] = "csv",
 ) -> Response:
     """An accepted filing's rows as one file. `txt` is the clean text that the constancia names."""
-    api.require_known_parameters(request, "format", "lang")
     row, form = await _table(runtime, caller, id)
     with runtime.scratch() as folder:
         index = await filings.spool_to(folder / "rows", runtime.database, row["id"])
@@ -183,7 +187,7 @@ async def constancia_pdf(caller: FilerOrRegulator, id: str, runtime: Services) -
     return api.download(f"constancia-{signed['submission_id']}.pdf", page, "application/pdf")
 
 
-@router.get("/registers/{form}")
+@router.get("/registers/{form}", openapi_extra=api.FILTERED_BY_FIELDS)
 async def register(
     caller: FilerOrRegulator,
     form: str,
@@ -197,7 +201,7 @@ async def register(
     found, company = forms.form(form), caller.company or company
     if found.kind != "register" or company is None:
         raise WHICH_REGISTER()
-    api.require_known_parameters(request, *found.names, "on", *api.PAGING, "lang")
+    api.require_known_parameters(request, *found.names)
     async with runtime.database.connection() as connection:
         amendments = await filings.amendments(connection, company, found.id, on or date.max)
     selection = Selection.read(found, request.query_params)

@@ -16,7 +16,7 @@ from ventanilla_filings import code_lists, obligations
 from ventanilla_filings.routes.parameters import FormId
 from ventanilla_platform import api
 from ventanilla_platform.api import (
-    Act,
+    ActJson,
     Code,
     Day,
     FilerOrRegulator,
@@ -48,7 +48,7 @@ class CodeListJson(TypedDict):
     codes: dict[str, str]
 
 
-class Duties(Act):
+class Duties(ActJson):
     forms: list[Annotated[str, Field(max_length=40)]] = Field(description="Ids, or families.")
     since: str = Field(description="The first period, such as 2026-03.")
 
@@ -100,7 +100,6 @@ async def load_code_list(
     reason: Reason | None = None,
 ) -> CodeListJson:
     """Load a whole new edition. The body has a row for each code, then its description."""
-    api.require_known_parameters(request, "valid_from", "reason", "lang")
     data = await whole_body(request, list_files.LIMIT_BYTES, list_files.LIST_TOO_LARGE)
     edition = await code_lists.read_edition(list, valid_from, data)
     async with runtime.database.transaction() as connection:

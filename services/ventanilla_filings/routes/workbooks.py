@@ -13,7 +13,7 @@ from ventanilla.osinergmin import forms
 from ventanilla.siget.offer import FORM, Direction
 from ventanilla_filings import code_lists, judging, queries, tasks
 from ventanilla_filings.routes import filing
-from ventanilla_filings.routes.parameters import STATED, Filer, Stated
+from ventanilla_filings.routes.parameters import Filer, Stated
 from ventanilla_filings.storage import as_receipt
 from ventanilla_platform import api
 from ventanilla_platform.api import (
@@ -45,7 +45,6 @@ _XLSX = api.MEDIA_TYPES["xlsx"]
 async def form_template(
     _: SignedIn,
     form: str,
-    request: Request,
     runtime: Services,
     language: InLanguage,
     direction: Annotated[Direction, Query(description="An offer's type.")] = "injection",
@@ -53,7 +52,6 @@ async def form_template(
     day: Annotated[Day | None, Query(description="For an offer's header.")] = None,
 ) -> Response:
     """A workbook to fill in. Its drop-downs have the code lists that are in force today."""
-    api.require_known_parameters(request, "direction", "operator", "day", "lang")
     table = None if form.strip().lower() == FORM else forms.form(form)
     cited = {name for field in table.fields for name in field.lists} if table else set()
     lists = await code_lists.in_force(runtime, sorted(cited))
@@ -94,7 +92,6 @@ async def rehearsed_faults(
     statement: Stated,
 ) -> Response:
     """The same workbook for the file in the body, from a dry run. It files nothing."""
-    api.require_known_parameters(request, *STATED, "lang")
     with filing.admitted(request, runtime, caller, statement, is_dry_run=True) as pieces:
         async with judging.rehearsal(runtime, caller, statement, pieces) as (decision, folder):
             book = await _faults(runtime, decision.report, folder, statement.name, language)

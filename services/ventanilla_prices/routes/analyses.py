@@ -10,7 +10,6 @@ from ventanilla.png.balances import BalanceJson, CompensationJson, compensation
 from ventanilla_platform import api
 from ventanilla_platform.api import Code, FilerOrRegulator, InLanguage, Page, Paged, Paging, Period
 from ventanilla_prices.analyst import Analyst
-from ventanilla_prices.routes.parameters import only
 
 router = APIRouter(tags=["balances and discrepancies"])
 
@@ -23,7 +22,7 @@ async def _analyst(request: Request) -> Analyst:
 AtAnalyst = Annotated[Analyst, Depends(_analyst)]
 
 
-@router.get("/png/balances", dependencies=only("company", "period", *api.PAGING))
+@router.get("/png/balances")
 async def list_balances(
     caller: FilerOrRegulator,
     analyst: AtAnalyst,
@@ -43,7 +42,7 @@ async def list_balances(
     )
 
 
-@router.get("/png/compensation", dependencies=only("review"))
+@router.get("/png/compensation")
 async def compensation_balance(
     caller: FilerOrRegulator,
     analyst: AtAnalyst,
@@ -55,7 +54,7 @@ async def compensation_balance(
     return compensation(await analyst.balances(caller.company, language), month)
 
 
-@router.get("/discrepancies", dependencies=only("company", "period", "kind", *api.PAGING))
+@router.get("/discrepancies")
 async def list_discrepancies(
     caller: FilerOrRegulator,
     analyst: AtAnalyst,

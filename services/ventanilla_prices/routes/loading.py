@@ -9,12 +9,10 @@ from ventanilla.errors import Problem
 from ventanilla.png import bar_maps, table_files
 from ventanilla.png.calls import AdjustmentJson, QuarterJson
 from ventanilla.png.tariffs import BarMapJson
-from ventanilla_platform import api
 from ventanilla_platform.api import Day, Reason, Regulator, Services
 from ventanilla_platform.uploads import FILE_BODY, BoundedRoute, whole_body
 from ventanilla_prices import queries
 from ventanilla_prices.queries import Loader
-from ventanilla_prices.routes.parameters import only
 
 router = APIRouter(prefix="/png", tags=["prices"], route_class=BoundedRoute)
 
@@ -44,13 +42,12 @@ async def load_quarter(
     caller: Regulator, request: Request, runtime: Services, reason: Reason | None = None
 ) -> QuarterJson:
     """The body is the quarter's TOML file. Loading a resolution again corrects it."""
-    api.require_known_parameters(request, "reason", "lang")
     data = await whole_body(request, table_files.LIMIT_BYTES, TOO_LARGE)
     async with runtime.database.transaction() as connection:
         return await Loader(connection, caller.name, reason).quarter(data)
 
 
-@router.post("/adjustments", dependencies=only())
+@router.post("/adjustments")
 async def record_indices(
     caller: Regulator, given: MonthsIndices, runtime: Services
 ) -> AdjustmentJson:
@@ -69,7 +66,6 @@ async def load_bar_map(
     reason: Reason | None = None,
 ) -> BarMapJson:
     """A whole edition. The body is a table of bar, substation, kV, FNE and FPP."""
-    api.require_known_parameters(request, "valid_from", "reason", "lang")
     data = await whole_body(request, table_files.LIMIT_BYTES, TOO_LARGE)
     async with runtime.database.connection() as connection:
         tariffs = await queries.tariffs(connection)

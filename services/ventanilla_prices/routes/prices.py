@@ -3,16 +3,14 @@
 import asyncio
 from typing import Annotated, Literal
 
-from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi import APIRouter, Depends, Query, Response
 
 from ventanilla.png import calls, price_sheets
 from ventanilla.png.calls import AdjustmentJson, PriceJson, QuarterJson
-from ventanilla.png.formulas import Indices
 from ventanilla.png.tariffs import Tariffs, TariffsJson
 from ventanilla_platform import api
 from ventanilla_platform.api import Day, Page, Paged, Services, SignedIn
 from ventanilla_prices import queries
-from ventanilla_prices.routes.parameters import only
 
 router = APIRouter(prefix="/png", tags=["prices"])
 
@@ -30,7 +28,6 @@ Factor = Annotated[str | None, Query(description="By default, the one on record.
 @router.get("/price")
 async def price(
     tariffs: Loaded,
-    request: Request,
     substation: str,
     kv: str | None = None,
     date: OnDay = None,
@@ -42,16 +39,13 @@ async def price(
     ] = None,
 ) -> PriceJson:
     """One substation's prices, or with `fne` and `fpp` those of a bar near it, and the working."""
-    api.require_known_parameters(
-        request, "substation", "kv", "date", "fa", "fne", "fpp", "balance", "lang"
-    )
     parts = calls.read_balance(balance) if balance else None
     return calls.price(
         substation, kv, day=date, fa=fa, fne=fne, fpp=fpp, balance=parts, tariffs=tariffs
     )
 
 
-@router.get("/prices", dependencies=only("date", "fa", *api.PAGING))
+@router.get("/prices")
 async def price_table(
     tariffs: Loaded, paging: Paged, date: OnDay = None, fa: Factor = None
 ) -> Page[PriceJson]:
@@ -61,7 +55,6 @@ async def price_table(
 
 @router.get(
     "/prices/export",
-    dependencies=only("date", "fa", "format"),
     **api.gives(api.MEDIA_TYPES["csv"], api.MEDIA_TYPES["xlsx"]),
 )
 async def export_prices(
@@ -76,7 +69,6 @@ async def export_prices(
 @router.get("/adjust")
 async def adjust(
     tariffs: Loaded,
-    request: Request,
     ppm: str,
     pemp: str,
     pemf: str,
@@ -87,7 +79,6 @@ async def adjust(
     month: Annotated[str | None, Query(description="Such as 2019-03.")] = None,
 ) -> AdjustmentJson:
     """Works FA out, and says whether it would apply. Nothing is recorded."""
-    api.require_known_parameters(request, *Indices._fields, "last_fa", "month", "lang")
     bar, tenders = (
         {"ppm": ppm, "pemp": pemp, "pemf": pemf},
         {"ppl": ppl, "pelp": pelp, "pelf": pelf},
@@ -95,19 +86,19 @@ async def adjust(
     return calls.adjust(**bar, **tenders, last_fa=last_fa, month=month, tariffs=tariffs)
 
 
-@router.get("/adjustments", dependencies=only(*api.PAGING))
+@router.get("/adjustments")
 async def adjustments(tariffs: Loaded, paging: Paged) -> Page[AdjustmentJson]:
     """Each month's factor on record, and whether it applied."""
     return paging.slice_of(list(map(calls.adjustment_json, tariffs.adjustments)))
 
 
-@router.get("/quarters", dependencies=only(*api.PAGING))
+@router.get("/quarters")
 async def quarters(tariffs: Loaded, paging: Paged) -> Page[QuarterJson]:
     """The resolutions for which there are prices."""
     return paging.slice_of(list(map(calls.quarter_json, tariffs.quarters)))
 
 
-@router.get("/tariffs", dependencies=only())
+@router.get("/tariffs")
 async def everything_loaded(tariffs: Loaded) -> TariffsJson:
     """All that the regulator has loaded, bar maps included, to compute with offline."""
     return tariffs.loaded
