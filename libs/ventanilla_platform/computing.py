@@ -17,7 +17,7 @@ T = TypeVar("T")
 
 _LIGHT = 256 * 2**10
 _HEAVY = 2**20
-_WORKBOOK = 16 * 2**20
+_WORKBOOK = 8 * 2**20
 _MARKS = {b"\n": 100, b"\r": 100, b"[": 1000, b";": 8, b"\t": 8}
 
 

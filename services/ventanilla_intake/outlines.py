@@ -10,7 +10,7 @@ from ventanilla_platform.computing import compute, weight_of
 from ventanilla_platform.sidecars import Sidecars
 
 _MOST_SECTIONS = 100
-# Splitting reads no row, so an ordinary file of any size is stamped without waiting for a sidecar.
+# Splitting reads no row, so no ordinary file or workbook waits for a sidecar to be stamped.
 _LIGHTER_THAN_READING = 12
 
 
