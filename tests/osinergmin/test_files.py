@@ -7,11 +7,12 @@ from datetime import datetime
 import openpyxl
 import pytest
 
-from tests.support.tables import PDF, content, examine, found, readings, row, table
+from tests.support.tables import FEBRUARY, PDF, content, examine, found, readings, row, table
 from tests.support.workbooks import workbook
 from ventanilla import osinergmin
 from ventanilla.osinergmin import documents, forms, recognition
 from ventanilla.osinergmin.facts import Limits
+from ventanilla.osinergmin.lines import source
 
 LINES = readings(slots=range(3))
 TEXT = "\n".join(LINES) + "\n"
@@ -178,6 +179,8 @@ def test_a_header_that_shows_the_columns_swapped_is_an_error():
         (workbook([[None, *r] for r in SHEET]), "column-a-empty"),
         (workbook([[*SHEET[0][:5], "=1+1"]]), "formula-not-calculated"),
         (table("x^" + LINES[0]), "field-too-long"),
+        (table("x\u0680" + LINES[0]), "field-too-long"),
+        (zipped(aaaa=CLEAN).replace(b"aaaa", b"\0aaa"), "zip-not-one-file"),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
 )
@@ -273,6 +276,12 @@ class TestLimits:
     )
     def test_each_is_named(self, data, limits, code, line):
         assert found(data, "sicli-4", limits=limits) == [(code, line, None)]
+
+    def test_a_limit_that_depends_on_the_period_does_not_make_it_read_for_ever(self, monkeypatch):
+        monkeypatch.setattr(source, "BLOCK_BYTES", 2000)
+        march = [readings(f"S{n}", [0], month=FEBRUARY.plus(1))[0] for n in range(400)]
+        data = table(*readings(slots=range(200)), *march)
+        assert ("too-many-series", None, None) in found(data, "sicli-4", limits=Limits(series=2))
 
     def test_rows_are_limited_where_there_is_no_grid(self):
         data = table(row("sein-hlag"), row("sein-hlag", lake="2"))

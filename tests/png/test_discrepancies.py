@@ -210,6 +210,11 @@ class TestOperation:
         days = ["20260202|1|2|3", "20260201|1|1|2", "20260203|1|4|4", "20260209|1|9|9"]
         assert brief(find(VRES2602=days)) == [("reservoir-jump", ("3", [1]), ("4", [3]))]
 
+    def test_a_difference_keeps_all_thirty_digits(self, find):
+        volume = "1234567890.12345678901234567891"
+        [found] = find(VRES2602=[f"20260201|1|1|{volume}", "20260202|1|0|0"])
+        assert found["difference"] == volume
+
 
 def test_the_command_says_which_tables_had_nothing_to_be_compared_with(tmp_path):
     (tmp_path / "sales").write_bytes(table(sale()))

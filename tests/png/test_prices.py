@@ -195,7 +195,7 @@ class TestQuarters:
             ("2019-04-30", '"30/04/2019"', "are dates with no quotes"),
             ("2019-04-30", "2018-04-30", "in that order"),
             ('"Talara"', '"zorritos"', "zorritos 220 kV is listed twice"),
-            ("20.16, 15.93", "20.16", "Check the shape of 'Zorritos'"),
+            ("20.16, 15.93", "20,16, 15,93", "The row of 'Zorritos' must have"),
             ("20.16, 15.93", "20.165, 15.93", "more than two decimals"),
             ("Cusco =", "Cuzco =", "'Cuzco' is not a known name"),
             ("Cusco =", "Puno =", "Puno has several voltages"),
@@ -206,6 +206,10 @@ class TestQuarters:
     def test_a_slip_in_its_file_is_named(self, old, new, says):
         code, message = refusal(quarter_source, SHIPPED.replace(old, new, 1).encode())
         assert (code, says in message) == ("bad-quarter", True)
+
+    def test_a_word_processors_quotes_are_read(self):
+        pasted = SHIPPED.replace('"Talara"', "\u201cTalara\u201d\u200b")
+        assert quarter_source(pasted.encode("utf-16")) == SHIPPED
 
     def test_a_note_may_name_one_voltage_of_a_substation(self):
         known = tariffs(quarters=[SHIPPED.replace("Cusco =", '"Puno 220" =')])

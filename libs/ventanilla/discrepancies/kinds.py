@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 from datetime import datetime
-from decimal import Decimal
+from decimal import Context, Decimal
 from typing import Literal, NamedTuple
 
 from typing_extensions import TypedDict
@@ -90,6 +90,7 @@ KINDS: dict[str, Text] = {
     ),
 }
 
+_WIDE = Context(prec=40)  # SEIN's values have 30 digits, and Python rounds to 28 by default.
 _FIRST_AT = Text(
     " Ocurre primero en el intervalo que termina el {time}.",
     " It first happens in the interval that ends at {time}.",
@@ -154,7 +155,6 @@ class Discrepancy(NamedTuple):
         )
         if self.first_at:
             message += _FIRST_AT.render(language, time=f"{self.first_at:%Y-%m-%d %H:%M}")
-        has_both = first.value is not None and second.value is not None
         return {
             "kind": self.kind,
             "period": str(self.period) if self.period else None,
@@ -162,14 +162,17 @@ class Discrepancy(NamedTuple):
             "subject": self.subject,
             "message": message,
             "unit": self.unit,
-            "difference": self._shown((first.value or 0) - (second.value or Decimal()))
-            if has_both
-            else None,
+            "difference": self._shown(self._difference),
             "first_at": f"{self.first_at:%Y-%m-%dT%H:%M}" if self.first_at else None,
             "sides": [
                 {**side.source, "value": self._shown(side.value)} for side in (first, second)
             ],
         }
+
+    @property
+    def _difference(self) -> Decimal | None:
+        first, second = self.first.value, self.second.value
+        return None if first is None or second is None else _WIDE.subtract(first, second)
 
     def _in_words(self, value: Decimal | None) -> str:
         figure = self._shown(value or Decimal(0))

@@ -187,7 +187,10 @@ def _estimate(filed: Filed, rows: list[Row], actual: BalanceJson) -> EstimateJso
     """An amount that the filer left blank is worked out from the row's own prices and factors."""
     mre = mpg = Decimal(0)
     for row in rows:
-        png = [row[price] * (row[factor] or 1) for price, factor in _PNG_PRICES.items()]
+        png = [
+            row[price] * (1 if row[factor] is None else row[factor])
+            for price, factor in _PNG_PRICES.items()
+        ]
         own = [row[price] for price in CONTRACT_PRICES]
         mre += amount("MRE", row, own, "v)")[0] if row["mre"] is None else row["mre"]
         mpg += amount("MPG", row, png, "w)")[0] if row["mpg"] is None else row["mpg"]

@@ -15,8 +15,8 @@ from ventanilla.errors import Problem, VentanillaError
 from ventanilla.findings import Fault
 from ventanilla.language import Text, printable
 from ventanilla.png.figures import NO_PRICES, Prices, figure
-from ventanilla.spelling import folded
-from ventanilla.text import decode_lines
+from ventanilla.spelling import folded, retyped
+from ventanilla.text import decode
 
 BAD_QUARTER = Problem(
     "bad-quarter",
@@ -24,7 +24,14 @@ BAD_QUARTER = Problem(
     en="The quarter's file is not valid. {cause} See docs/analysts.md.",
 )
 
-_NOT_TOML = Text("No es TOML: {detail}.", "It is not TOML: {detail}.")
+_NOT_TOML = Text(
+    "No es TOML: {detail}. Use punto decimal, fechas como 2019-02-04 y nombres entre comillas.",
+    "It is not TOML: {detail}. Use a decimal point, dates like 2019-02-04 and names in quotes.",
+)
+_ROW = Text(
+    "La fila de «{detail}» debe traer el nombre, los kV y tres precios, con punto decimal.",
+    "The row of '{detail}' must have the name, the kV and three prices, with a decimal point.",
+)
 _MISSING = Text("Falta «{detail}».", "'{detail}' is missing.")
 _UNKNOWN = Text("«{detail}» no es un nombre conocido.", "'{detail}' is not a known name.")
 _SHAPE = Text("Revise la forma de «{detail}».", "Check the shape of '{detail}'.")
@@ -101,7 +108,7 @@ def shipped_sources() -> tuple[str, ...]:
 def quarter_source(data: bytes) -> str:
     """A quarter file's text, however it was saved. Raises if it is not a sound one."""
     try:
-        source = "\n".join(decode_lines(data)) + "\n"
+        source = retyped(decode(data)) + "\n"
     except Fault as fault:
         raise BAD_QUARTER(cause=fault.finding.text) from None
     read_quarter(source)
@@ -163,7 +170,7 @@ def _require_sound_frame(table: Mapping[str, Any]) -> None:
 
 def _substation(row: object) -> Substation:
     if not (isinstance(row, list) and len(row) == 5 and _is_name(row[0])):
-        raise _bad(_SHAPE, row[0] if isinstance(row, list) and row else "substations")
+        raise _bad(_ROW, row[0] if isinstance(row, list) and row else "substations")
     kv, *prices = (_figure(row[0], number) for number in row[1:])
     found = Substation(row[0].strip(), kv, Prices(*prices))
     if any(price != round(price, 2) for price in prices):

@@ -122,7 +122,8 @@ class _Pass:
             self._findings.add(replace(fault.finding, line=line))
             is_whole = False
         period = recognition.commonest(self._months)
-        if task.infers_period and period != self._guess.period:
+        # Where reading stops may depend on the period, so only a whole file can overturn it.
+        if is_whole and task.infers_period and period != self._guess.period:
             return self._guess._replace(period=period)
         return self._finish(is_whole)
 

@@ -8,8 +8,8 @@ from ventanilla.osinergmin.cells.reader import BLANKS
 from ventanilla.osinergmin.lines.dialect import Dialect
 from ventanilla.osinergmin.rows.spool import LINE
 
-# Polars takes bytes that begin like these for gzip, zlib or zstd, or drops them as a mark.
-_COMPRESSED = (b"\x1f", b"x\x01", b"x^", b"(\xb5", b"\xef")
+# Polars takes UTF-8 that begins like these for gzip or zlib, or drops its first bytes as a mark.
+_COMPRESSED = (b"\x1f", b"x\x01", b"x^", b"x\xda", b"\xef")
 
 
 class Split(NamedTuple):

@@ -117,11 +117,8 @@ class Source:
         return Workbook(file, self.limits.workbook_bytes)
 
     def _only_member(self, archive: zipfile.ZipFile) -> zipfile.ZipInfo:
-        members = [
-            member
-            for member in archive.infolist()
-            if not member.is_dir() and not is_clutter(member.filename.rpartition("/")[2])
-        ]
+        named = ((member, member.filename.rpartition("/")[2]) for member in archive.infolist())
+        members = [member for member, name in named if name and not is_clutter(name)]
         if len(members) != 1:
             names = ", ".join(member.filename for member in members) or "-"
             raise Fault(rules.NOT_ONE_FILE.at(count=len(members), names=names))
