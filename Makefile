@@ -4,7 +4,7 @@ READY := .venv/.ready
 UV := UV_SYSTEM_CERTS=1 VIRTUAL_ENV=.venv $(BIN)/uv
 PROTOS := $(wildcard proto/ventanilla/v1/*.proto)
 
-.PHONY: run run-kafka test lint format proto docs lock bench chaos
+.PHONY: run run-kafka test lint format proto docs lock bench chaos fuzz
 
 run: $(READY) ## A demo market in one process, with a private PostgreSQL
 	@$(BIN)/ventanilla up --demo --home .demo $(ARGS)
@@ -44,6 +44,10 @@ bench: $(READY) ## Every benchmark. It takes about an hour, and 4 GB of temporar
 
 chaos: $(READY) ## Break a three-node cluster while files arrive, and check every promise
 	$(BIN)/python -m tools.chaos $(ARGS)
+
+fuzz: $(READY) ## Fuzz each of our parsers with atheris, for ten minutes
+	$(UV) pip install -q 'atheris>=3,<4'
+	for target in offers tables framing; do $(BIN)/python -m tests.fuzz $$target $(ARGS) || exit; done
 
 lock: $(READY) ## Pin the dependencies again after editing pyproject.toml
 	$(UV) pip compile -q pyproject.toml --universal --python-version 3.11 --group dev \
