@@ -129,7 +129,7 @@ def test_status_diff_and_withdraw_follow_a_days_offer(desk):
     )
     assert "power: 50 → 55" in desk.run("diff", desk.day).stdout
     assert "nothing is in force" in desk.run("withdraw", desk.day).stdout
-    assert "has no offer in force" in desk.run("withdraw", "2030-01-01").stderr
+    assert "No offer of" in desk.run("withdraw", "2030-01-01").stderr
     assert "power: 55 → 50" in desk.run("diff", desk.day, "--old=2", "--new=1").stdout
     assert json.loads(desk.run("status", "--json").stdout)["state"] == "open"
 
