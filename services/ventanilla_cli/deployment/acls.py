@@ -48,8 +48,8 @@ def wanted(subscribers: Mapping[str, str]) -> Iterator[Acl]:
     for subscription in SUBSCRIPTIONS:
         client = f"ventanilla-{subscription.consumer}"
         yield _allow(client, _READ, _TOPIC, subscription.topic.name)
-        yield _allow(client, _READ, _GROUP, client)
-        yield _allow("ventanilla-relay", _DESCRIBE, _GROUP, client)  # It measures their lag.
+        yield _allow(client, _READ, _GROUP, subscription.group)
+        yield _allow("ventanilla-relay", _DESCRIBE, _GROUP, subscription.group)  # For their lag.
     for name, client in subscribers.items():
         yield _allow(client, _READ, _TOPIC, OFFERS_IN_FORCE.name)
         yield _allow(client, _READ, _TOPIC, DAYS_CLOSED.name)

@@ -77,12 +77,12 @@ class _Site:
         return self.keep(name, lambda: secrets.token_hex(24)).strip()
 
     def authority(self, name: str | Path, title: str) -> Identity:
-        pem = self.keep(name, lambda: _pem(authority.new_authority(self.now, title)))
+        pem = self.keep(name, lambda: authority.new_authority(self.now, title).pem)
         return Identity.from_pem(pem.encode())
 
     def certify(self, name: str | Path, new: Identity, hosts: Sequence[str] = ()) -> None:
         """A certificate that someone else issued is never replaced."""
-        old = x509.load_pem_x509_certificate(self.keep(name, lambda: _pem(new)).encode())
+        old = x509.load_pem_x509_certificate(self.keep(name, lambda: new.pem).encode())
         if old.issuer != new.certificate.issuer:
             return
         until = self.now + _RENEW_WITHIN
@@ -91,7 +91,7 @@ class _Site:
             or _signer(old) != _signer(new.certificate)  # The keys were restored from a backup.
             or not all(authority.serves(Identity(new.key, old), host, until) for host in hosts)
         ):
-            self.write(name, _pem(new))
+            self.write(name, new.pem)
 
 
 def _passwords(site: _Site) -> None:
@@ -152,10 +152,6 @@ def _hand_over(path: Path) -> None:
 def _pgpass(password: str) -> str:
     escaped = password.replace("\\", "\\\\").replace(":", "\\:")
     return f"*:*:*:*:{escaped}\n"
-
-
-def _pem(identity: Identity) -> str:
-    return identity.key_pem + identity.certificate_pem
 
 
 def _signer(certificate: x509.Certificate) -> x509.AuthorityKeyIdentifier:

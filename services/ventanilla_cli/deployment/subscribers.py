@@ -48,7 +48,7 @@ class Subscribers:
         client = authority.new_client(root, unique, now, now + life)
         try:
             folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            write_privately(folder / "kafka.pem", client.key_pem + client.certificate_pem)
+            write_privately(folder / "kafka.pem", client.pem)
             write_privately(folder / "kafka-ca.pem", root.certificate_pem)
         except OSError as error:
             raise CANNOT_WRITE(folder=folder, cause=error.strerror) from None
