@@ -17,6 +17,7 @@ from ventanilla_cli.server import demo_tables
 from ventanilla_filings import worker
 from ventanilla_filings.queries import Wanted, filings
 from ventanilla_filings.receiving import Receiver
+from ventanilla_intake import gates
 from ventanilla_platform.access import Role
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.shared import intake, registry
@@ -64,7 +65,10 @@ async def create(runtime: Runtime, folder: Path) -> Example:
         for name in (*PARTICIPANTS, *USERS, *FILERS):
             await issuer.issue(name, folder / "credentials" / name)
         day = await intake.next_open_day(connection, _TIME_TO_TRY)
+        closing_soon = await intake.next_open_day(connection)
         password = await _shared_password(registrar, folder / "password")
+    if closing_soon < day:  # Else `status` and the console would show a day with no examples.
+        await gates.close(runtime, closing_soon, "demo", "too near its gate to try")
     for template in (files(__package__) / "demo_files").iterdir():
         text = template.read_text(encoding="utf-8").format(day=day)
         (folder / template.name).write_text(text, encoding="utf-8")
