@@ -9,6 +9,7 @@ import xlsxwriter
 
 from ventanilla.findings import Fault
 from ventanilla.workbook import read_sheets
+from ventanilla.workbook.sheets import SheetParser
 
 MIB = 2**20
 SHEET, TEXTS = "xl/worksheets/sheet1.xml", "xl/sharedStrings.xml"
@@ -81,6 +82,26 @@ def test_prefixes_runs_and_cells_with_no_reference():
         <x:c t="str"><x:f/><x:v/></x:c></x:row>
     </x:sheetData></x:worksheet>"""
     assert lines(with_parts({SHEET: xml})) == ["", "\tuno\tA & B\t2026-03-01 00:15:00", "#DIV/0!"]
+
+
+@pytest.mark.parametrize("options", [{}, {"constant_memory": True}])
+def test_plain_rows_read_as_they_do_through_the_parser(options, monkeypatch):
+    file, values = io.BytesIO(), ["LDS", 1.5e-7, None, True, " a", "b & ñ", -3, "_x0041_"]
+    with xlsxwriter.Workbook(file, options) as book:
+        tab, day = book.add_worksheet(), book.add_format({"num_format": 14})
+        for y in range(0, 1200, 2):
+            tab.write(y, 0, 46082 + y / 96, day)
+            tab.write_row(y, 1, values[: y % 9])
+    quickly = lines(file.getvalue())
+    monkeypatch.setattr(SheetParser, "_took_plain", lambda *_: False)
+
+    assert quickly == lines(file.getvalue())
+    assert quickly[4] == "2026-03-01 01:00:00\tLDS\t0.00000015\t\tTRUE"
+
+
+def test_a_row_inside_a_comment_is_not_read():
+    one, two = (f'<row r="{n}"><c r="A{n}"><v>{n}</v></c></row>' for n in (1, 2))
+    assert lines(with_parts(sheet(f"{one}<!-- </row>{two} -->"))) == ["1"]
 
 
 def test_empty_rows_and_cells_that_only_have_a_format_cost_nothing():

@@ -11,6 +11,7 @@ from ventanilla.workbook import rules
 
 T = TypeVar("T")
 Attributes = dict[str, str]
+Parse = Callable[[bytes], object]
 
 ROW_BYTES = 4 * 2**20
 
@@ -51,8 +52,12 @@ class Parts:
         end: Callable[[str], None],
         characters: list[str],
         ready: list[T],
+        feed: Callable[[bytes, Parse], object] = lambda piece, parse: parse(piece),
     ) -> Iterator[T]:
-        """Gives what `start` and `end` put in `ready`. They take text from `characters`."""
+        """Gives what `start` and `end` put in `ready`. They take text from `characters`.
+
+        Each piece goes to the parser through `feed`, which may keep some of it for itself.
+        """
         names: dict[str, str] = {}
         parser, waiting_bytes = expat.ParserCreate(intern=names), 0
         parser.buffer_text = True
@@ -61,7 +66,7 @@ class Parts:
         parser.StartDoctypeDeclHandler = _refuse  # Its entities could stand for text of any size.
         with self._archive.open(self._members[part]) as member:
             while piece := member.read(_PIECE_BYTES):
-                parser.Parse(piece)
+                feed(piece, parser.Parse)
                 waiting_bytes = 0 if ready else waiting_bytes + len(piece)
                 if waiting_bytes > ROW_BYTES:
                     raise Fault(rules.LONG_ROW.at(limit=ROW_BYTES))

@@ -10,13 +10,21 @@ from ventanilla.findings import Fault
 from ventanilla.language import printable
 from ventanilla.spreadsheets import SHEET_ROWS, column_letters
 from ventanilla.workbook import cells, rules
-from ventanilla.workbook.parts import Attributes, LocalNames, Parts
+from ventanilla.workbook.parts import Attributes, LocalNames, Parse, Parts
 
 # A row's number, from 1, and the values that it has, by their column, from 1.
 Row = tuple[int, dict[int, str]]
 
 _SHEET_COLUMNS = 2**14
 _DEEPEST = 100
+# Rows as Excel and LibreOffice write most of them. A cell's last group takes whatever is not plain.
+_ROW_END = b"</row>"
+_PLAIN_ROW = re.compile(r'<row r="([0-9]+)"(?: [\w:]+="[\w:.]*")*>', re.ASCII)
+_PLAIN_CELL = re.compile(
+    r'<c r="([A-Z]{1,3})[0-9]+"(?: s="([0-9]+)")?(?: t="([a-zA-Z]+)")?'
+    r"(?:/>|><v>([-+.0-9Ee]+)</v></c>|><is><t>([-+.,:/\w ]+)</t></is></c>)|(.+)",
+    re.ASCII | re.DOTALL,
+)
 
 
 @dataclass(frozen=True)
@@ -44,7 +52,31 @@ class SheetParser:
         self._is_formula = self._is_phonetic = False
 
     def rows(self, parts: Parts, part: str) -> Iterator[Row]:
-        return parts.parsed(part, self._start, self._end, self._characters, self._ready)
+        return parts.parsed(part, self._start, self._end, self._characters, self._ready, self._feed)
+
+    def _feed(self, piece: bytes, parse: Parse) -> None:
+        """A plain row is read without the parser, if that has just seen the end of another."""
+        *rows, rest = piece.split(_ROW_END)
+        is_between_rows = False
+        for row in rows:
+            if not (is_between_rows and self._took_plain(row.decode("latin-1"))):
+                parse(row)
+                before = len(self._ready)
+                parse(_ROW_END)
+                is_between_rows = len(self._ready) > before
+        parse(rest)
+
+    def _took_plain(self, row: str) -> bool:
+        if not (start := _PLAIN_ROW.match(row)):
+            return False
+        found = _PLAIN_CELL.findall(row, start.end())
+        if found and found[-1][-1]:
+            return False
+        self._start_row(int(start[1]))
+        for letters, style, kind, stored, inline, _ in found:
+            self._put(_column_number(letters), kind, style, stored or inline)
+        self._ready.append((self._row, self._values))
+        return True
 
     def _start(self, name: str, attributes: Attributes) -> None:
         self._characters.clear()
@@ -52,10 +84,7 @@ class SheetParser:
         if (name := self._local[name]) == "c":
             self._cell, self._stored, self._is_formula = attributes, None, False
         elif name == "row":
-            row = int(float(attributes.get("r", self._row + 1)))
-            if not self._row < row <= SHEET_ROWS:
-                raise ValueError(row)
-            self._row, self._column, self._values = row, 0, {}
+            self._start_row(int(float(attributes.get("r", self._row + 1))))
         elif name == "rPh":
             self._is_phonetic = True
         elif name == "si":
@@ -83,21 +112,27 @@ class SheetParser:
         elif self._depth <= 2:  # What follows the rows, such as merged cells, may be long.
             self._ready.append((0, {}))
 
+    def _start_row(self, row: int) -> None:
+        if not self._row < row <= SHEET_ROWS:
+            raise ValueError(row)
+        self._row, self._column, self._values = row, 0, {}
+
     def _end_cell(self) -> None:
-        cell, stored = self._cell, self._stored
-        reference, kind = cell.get("r"), cell.get("t", "n")
-        column = _column_number(reference.rstrip(digits)) if reference else self._column + 1
-        if column in self._values or column > _SHEET_COLUMNS:
-            raise ValueError(reference)
-        self._column = column
+        reference, kind = self._cell.get("r"), self._cell.get("t", "n")
+        self._column = _column_number(reference.rstrip(digits)) if reference else self._column + 1
         if self._is_formula and not self._has_result(kind):
             raise self._not_calculated()
+        self._put(self._column, kind, self._cell.get("s"), self._stored)
+
+    def _put(self, column: int, kind: str, style: str | None, stored: str | None) -> None:
+        if column in self._values or column > _SHEET_COLUMNS:
+            raise ValueError(column)
         if not stored:
             return
-        if kind == "n":
-            value = self._typings.get(cell.get("s", "0"), cells.number)(stored)
-        elif kind == "s":
+        if kind == "s":
             value = self._shared.texts[int(stored)]
+        elif kind in ("", "n"):
+            value = self._typings.get(style or "0", cells.number)(stored)
         elif kind == "b":
             value = "FALSE" if stored in ("0", "false") else "TRUE"
         else:
