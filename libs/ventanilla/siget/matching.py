@@ -18,6 +18,8 @@ if TYPE_CHECKING:
 Declared: TypeAlias = "Contract | offer_pb2.Contract"
 Status = Literal["matched", "differs", "one-sided"]
 
+_NOTHING = Decimal(0)
+
 
 class MatchJson(TypedDict):
     seller: str
@@ -99,5 +101,5 @@ def settle(
     """What is scheduled in an hour. Neither side counts for more than the other."""
     if sold is not None and bought is not None:
         return min(sold, bought), "matched" if sold == bought else "differs"
-    alone = sold or bought or Decimal(0)
-    return alone if profile.one_sided == "stands" else Decimal(0), "one-sided"
+    alone = sold or bought or _NOTHING
+    return alone if profile.one_sided == "stands" else _NOTHING, "one-sided"

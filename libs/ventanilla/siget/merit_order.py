@@ -3,8 +3,9 @@
 The crossing ignores the network, so it is only indicative: dispatch is not our job.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
+from functools import cache
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -76,17 +77,19 @@ def curve(offers: Iterable[Offer], direction: Direction, hour: int) -> list[Step
         for block, (mw, price) in enumerate([(row.inflexible_mw, None), *row.blocks])
         if mw
     ]
-    sign = 1 if direction == "injection" else -1
-    return sorted(steps, key=lambda s: (s.price is not None, sign * (s.price or 0), s[:3]))
+    steps.sort(key=lambda step: step[:3])  # Equal prices keep this order.
+    priced = [step for step in steps if step.price is not None]
+    priced.sort(key=lambda step: step.price or 0, reverse=direction == "withdrawal")
+    return [step for step in steps if step.price is None] + priced
 
 
-def cumulative_mw(steps: Iterable[Step]) -> list[Decimal]:
-    return list(accumulate(step.mw for step in steps))
+def cumulative_mw(steps: Iterable[Step]) -> Iterator[Decimal]:
+    return accumulate(step.mw for step in steps)
 
 
 def crossing(supply: list[Step], demand: list[Step]) -> Crossing | None:
     """The largest volume at which demand's price is not below supply's, at supply's price there."""
-    supplied, demanded = cumulative_mw(supply), cumulative_mw(demand)
+    supplied, demanded = list(cumulative_mw(supply)), list(cumulative_mw(demand))
     found = None
     s = d = 0
     while s < len(supply) and d < len(demand):
@@ -99,13 +102,14 @@ def crossing(supply: list[Step], demand: list[Step]) -> Crossing | None:
 
 
 def _curve_json(steps: list[Step]) -> list[StepJson]:
+    mw_json, price_json = cache(plain), cache(_price_json)  # Steps share a few figures.
     return [
         {
             "operator": step.operator,
             "equipment": step.equipment,
             "block": step.block,
-            "mw": plain(step.mw),
-            "price": _price_json(step.price),
+            "mw": mw_json(step.mw),
+            "price": price_json(step.price),
             "cumulative_mw": plain(total),
         }
         for step, total in zip(steps, cumulative_mw(steps), strict=True)
