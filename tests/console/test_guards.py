@@ -121,6 +121,17 @@ class TestSigningIn:
         assert ventanilla("admin", "password", "nobody", "--home", market.home).returncode == 2
 
 
+def test_a_value_is_read_without_what_was_pasted_around_it(market):
+    seller, browser = market.participant(), signed_in(market.operator)
+    change = {"csrf": browser.csrf, "reason": "a test", "add": "\u200bNEW-U1 "}
+    answer = browser.post(
+        "/registry/participant/equipment",
+        params={"code": f"\u00a0{seller.code.lower()}\u200b"},
+        data=change | {"from_day": " 2030-03-15\t"},
+    )
+    assert (answer.status_code, "NEW-U1" in answer.text) == (200, True)
+
+
 def test_the_cookie_alone_changes_nothing(market):
     seller, day = market.participant(), market.new_day()
     browser, offer = signed_in(seller), simple_offer(seller.code, day)
