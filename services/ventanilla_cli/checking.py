@@ -56,9 +56,11 @@ class Checked:
 
 
 def check_offer(path: Path, data: bytes, profile: siget.Profile) -> Checked:
-    return Checked(
-        path, siget.check(data, profile), lambda _: Excerpts.of_offer(split(data, profile))
-    )
+    return _checked_offer(path, data, profile, siget.check(data, profile))
+
+
+def _checked_offer(path: Path, data: bytes, profile: siget.Profile, report: Report) -> Checked:
+    return Checked(path, report, lambda numbers: Excerpts.of_offer(split(data, profile), numbers))
 
 
 def check_form(
@@ -78,6 +80,6 @@ def read_offer(path: Path, file: IO[bytes], profile: siget.Profile) -> siget.Off
     data = inputs.offer_bytes(file, profile)
     try:
         return siget.read(data, profile)
-    except Rejected:
-        check_offer(path, data, profile).require_accepted()
+    except Rejected as rejection:
+        _checked_offer(path, data, profile, rejection.report).require_accepted()
         raise

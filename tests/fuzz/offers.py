@@ -1,6 +1,7 @@
 """Any bytes give an offer that survives being written, or findings that can be stored and shown."""
 
 import json
+from functools import partial
 from pathlib import Path
 
 from tests.fuzz.words import SPELLINGS
@@ -34,6 +35,6 @@ def probe(data):
     assert Report.from_stored(json.loads(stored)) == report
     carried = events.reading_from_message(events.reading_to_message(reading))
     assert carried.report.findings == report.findings
-    excerpts = Excerpts.of_offer(split(data, siget.Profile()))
+    excerpts = partial(Excerpts.of_offer, split(data, siget.Profile()))
     for language in ("es", "en"):
-        assert "\0" not in "".join(findings_text(report.to_json(language), "f", lambda _: excerpts))
+        assert "\0" not in "".join(findings_text(report.to_json(language), "f", excerpts))

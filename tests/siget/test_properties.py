@@ -1,11 +1,10 @@
-"""What is written reads back equal, and any bytes give an offer or findings."""
+"""What is written reads back equal, and a repeated line reads as it would by itself."""
 
 import json
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
 from itertools import pairwise
-from pathlib import Path
 from unittest import mock
 
 import pytest
@@ -15,12 +14,8 @@ from hypothesis import strategies as st
 from tests.support.offers import OFFERS, Raw, offer_file, places
 from ventanilla import events, siget
 from ventanilla.errors import VentanillaError
-from ventanilla.findings import Report
 from ventanilla.siget import rows
-from ventanilla.siget.document import split
 from ventanilla.siget.reader import examine
-from ventanilla_cli.display.diagnostics import findings_text
-from ventanilla_cli.display.excerpts import Excerpts
 
 codes = st.from_regex(r"[-_.#/]{0,2}[A-Z0-9][A-Z0-9_.#/-]{0,9}", fullmatch=True)
 powers = st.builds(lambda n, e: Decimal(n).scaleb(e), st.integers(0, 9999), st.integers(-9, 7))
@@ -58,26 +53,6 @@ def offers(draw):
     )
 
 
-SAMPLES = [path.read_bytes() for path in sorted(Path(__file__).with_name("cases").glob("*.txt"))]
-PIECES = [
-    *(bytes([byte]) for byte in b' \t;,\n\r[]":.-09$\x00\xff'),
-    b"[FIN]",
-    b"MES ",
-    b"\xcc\x81",
-]
-
-
-@st.composite
-def damaged_files(draw):
-    data = bytearray(draw(st.sampled_from(SAMPLES)))
-    for _ in range(draw(st.integers(1, 6))):
-        at = draw(st.integers(0, len(data)))
-        data[at : at + draw(st.integers(0, 14))] = draw(
-            st.sampled_from(PIECES) | st.binary(max_size=6)
-        )
-    return bytes(data)
-
-
 @given(offers())
 @settings(max_examples=150)
 def test_what_is_written_reads_back_equal(offer):
@@ -91,25 +66,6 @@ def test_what_is_written_reads_back_equal(offer):
 def test_an_offer_crosses_json_and_protobuf_unchanged(offer):
     assert events.offer_from_message(events.offer_to_message(offer)) == offer
     assert events.offer_from_json(json.loads(json.dumps(siget.to_json(offer)))) == offer
-
-
-@given(damaged_files() | st.binary(max_size=200))
-@settings(max_examples=1500)
-def test_any_bytes_give_an_offer_or_findings_that_can_be_stored_and_shown(data):
-    reading = examine(data, siget.Profile())
-    report = reading.report
-    if report.accepted:
-        assert siget.read(siget.write(reading.draft)) == reading.draft
-    else:
-        assert any(finding.severity == "error" for finding in report.findings)
-    assert Report.from_stored(json.loads(json.dumps(report.to_stored()))) == report
-    assert (
-        events.reading_from_message(events.reading_to_message(reading)).report.findings
-        == report.findings
-    )
-    for language in ("es", "en"):
-        shown = "".join(findings_text(report.to_json(language), "file", excerpts_of(data)))
-        assert "\x00" not in shown
 
 
 @pytest.mark.parametrize(
@@ -126,10 +82,6 @@ def test_the_writer_refuses_what_it_would_have_to_change(change):
     row = replace(siget.OpportunityOffer("U1", 0, 24, Decimal(0)), **change)
     with pytest.raises(VentanillaError):
         siget.write(siget.Offer("injection", "G01", date(2026, 3, 15), offers=(row,)))
-
-
-def excerpts_of(data):
-    return lambda _lines: Excerpts.of_offer(split(data, siget.Profile()))
 
 
 HOURS_CELLS = st.sampled_from(["00:00", "1:00", "02:00", "24:00", "00:59", "2:30", "01:00:00 a.m"])

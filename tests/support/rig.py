@@ -3,7 +3,6 @@
 import json
 import uuid
 from contextlib import asynccontextmanager
-from dataclasses import fields
 from datetime import timedelta
 
 import asyncpg
@@ -69,7 +68,7 @@ class Rig:
     async def take_events(self):
         rows = await self.sql("DELETE FROM platform.outbox RETURNING *")
         rows.sort(key=lambda row: row["position"])
-        return [Event(*(row[field.name] for field in fields(Event))) for row in rows]
+        return [Event.from_row(row) for row in rows]
 
     async def deliver(self, event):
         for subscription in SUBSCRIPTIONS:

@@ -24,8 +24,9 @@ class Excerpts:
     dialect: Dialect | None = None
 
     @classmethod
-    def of_offer(cls, document: Document) -> Self:
-        return cls(dict(enumerate(document.lines, start=1)), document.is_workbook)
+    def of_offer(cls, document: Document, numbers: set[int]) -> Self:
+        lines = {n: document.lines[n - 1] for n in numbers if n <= len(document.lines)}
+        return cls(lines, document.is_workbook)
 
     @classmethod
     def of_table(cls, found: Recognised, numbers: set[int]) -> Self:

@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from functools import partial
 
 import click
 
@@ -105,9 +106,8 @@ def _show_verdict(file: Outgoing, verdict: VerdictJson | None, is_dry_run: bool)
             f"{file.name}: stored, with no verdict yet. Look for it with 'ventanilla status'.",
         )
         return
-    for paragraph in diagnostics.findings_text(
-        verdict, file.name, lambda _: Excerpts.of_offer(file.document)
-    ):
+    excerpts = partial(Excerpts.of_offer, file.document)
+    for paragraph in diagnostics.findings_text(verdict, file.name, excerpts):
         click.echo(paragraph)
     click.echo(diagnostics.summary_text(verdict, file.name))
     is_own = all(finding["code"] != NOT_YOUR_OPERATOR.code for finding in verdict["findings"])
