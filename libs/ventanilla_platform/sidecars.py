@@ -37,7 +37,7 @@ class Sidecars:
             process = await self._take()
             assert process.stdin and process.stdout
             try:
-                process.stdin.write(_framed((function, args, kwargs)))
+                process.stdin.writelines(_framed((function, args, kwargs)))
                 await process.stdin.drain()
                 (size,) = _LENGTH.unpack(await process.stdout.readexactly(_LENGTH.size))
                 result, error = pickle.loads(await process.stdout.readexactly(size))
@@ -71,9 +71,9 @@ async def _end(process: asyncio.subprocess.Process) -> None:
     await process.wait()
 
 
-def _framed(content: object) -> bytes:
+def _framed(content: object) -> tuple[bytes, bytes]:
     data = pickle.dumps(content)
-    return _LENGTH.pack(len(data)) + data
+    return _LENGTH.pack(len(data)), data
 
 
 def _serve() -> None:
@@ -85,9 +85,9 @@ def _serve() -> None:
     while header := calls.read(_LENGTH.size):
         function, args, kwargs = pickle.loads(calls.read(*_LENGTH.unpack(header)))
         try:
-            answers.write(_framed((function(*args, **kwargs), None)))
+            answers.writelines(_framed((function(*args, **kwargs), None)))
         except Exception as error:
-            answers.write(_framed((None, error)))
+            answers.writelines(_framed((None, error)))
         answers.flush()
 
 

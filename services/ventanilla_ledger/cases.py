@@ -4,13 +4,13 @@ from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from typing import NamedTuple
 
-from ventanilla.events import offer_to_message, reading_from_message
+from ventanilla.events import reading_from_message
 from ventanilla.findings import Report, in_file_order
 from ventanilla.siget.document import split
 from ventanilla.siget.judgement import Arrival, Market, judge_file
 from ventanilla.siget.reader import Reading, examine
 from ventanilla.v1 import pipeline_pb2
-from ventanilla_ledger.storage import contracts_of, whole_offer
+from ventanilla_ledger.storage import contracts_of, to_stored, whole_offer
 from ventanilla_platform.computing import weight_of
 
 
@@ -64,8 +64,10 @@ class Case:
         reading = self._read()
         if not ((report := self._report(reading)).accepted and reading.draft):
             return Judgement(report)
-        offer = self.reading.draft if self.reading else offer_to_message(reading.draft)
-        return Judgement(report, offer.SerializeToString(), reading.draft.counterparties)
+        stored = (
+            self.reading.draft.SerializeToString() if self.reading else to_stored(reading.draft)
+        )
+        return Judgement(report, stored, reading.draft.counterparties)
 
     def _read(self) -> Reading:
         if not self.reading:

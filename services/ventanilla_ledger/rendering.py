@@ -1,5 +1,6 @@
 """Stored offers as JSON text, written a row at a time so that a large one takes little memory."""
 
+import io
 import json
 from collections.abc import Iterable, Mapping
 from dataclasses import replace
@@ -24,9 +25,13 @@ def changes_text(members: Mapping[str, object], old: bytes, new: bytes) -> bytes
 
 def _object(members: Mapping[str, object], name: str, items: Iterable[object]) -> bytes:
     """The members, with the items as the list of that name."""
-    texts = {member: _text(value) for member, value in members.items()}
-    texts[name] = b"[%s]" % b",".join(map(_text, items))
-    return b"{%s}" % b",".join(b"%s:%s" % (_text(member), text) for member, text in texts.items())
+    text = io.BytesIO()
+    others = {member: value for member, value in members.items() if member != name}
+    text.write(_text({**others, name: []}).removesuffix(b"]}"))
+    for index, item in enumerate(items):
+        text.write(b"," * (index > 0) + _text(item))
+    text.write(b"]}")
+    return text.getvalue()
 
 
 def _text(value: object) -> bytes:

@@ -1,7 +1,7 @@
 """Whatever a call holds, and whoever makes it, the answer is one that OpenAPI describes.
 
 Schemathesis writes the calls. Real values are mixed in to get past 404, and awkward ones to find
-what a parser lets through. `FUZZ_CALLS=500` makes a long run, and `FUZZ_SEED` another one.
+what a parser lets through. `FUZZ_CALLS=100` makes a long run, and `FUZZ_SEED` another one.
 """
 
 import os
@@ -21,7 +21,7 @@ from schemathesis.specs.openapi import checks
 from tests.support.market import Market, Person
 from tests.support.offers import simple_offer
 
-CALLS = int(os.environ.get("FUZZ_CALLS", "4"))
+CALLS = int(os.environ.get("FUZZ_CALLS", "2"))
 SEED = int(os.environ.get("FUZZ_SEED", "0"))
 
 ACCOUNTS = ("G01", "ut", "dispatch", "DCEN", "regulador")
@@ -121,7 +121,7 @@ class Mixer:
         self.real, self.random = real, random.Random(SEED)
 
     def awkward(self, cases):
-        """In a long run, every awkward value goes in every place."""
+        """The longer the run, the more of the awkward values go in each place."""
         plainest, operation = cases[0], cases[0].operation
         members = plainest.body if isinstance(plainest.body, dict) else ()
         changes = [

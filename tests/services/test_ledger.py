@@ -7,10 +7,13 @@ from datetime import timedelta
 import asyncpg
 import pytest
 
-from tests.support.offers import codes, contract_file, simple_offer
+from tests.support.offers import CONTRACTS, OFFERS, codes, contract_file, offer_file, simple_offer
+from ventanilla import siget
+from ventanilla.events import offer_to_message
 from ventanilla.siget.gate import end_of
+from ventanilla.v1 import offer_pb2
 from ventanilla_intake import gates, sweeper
-from ventanilla_ledger import days, queries, sealing
+from ventanilla_ledger import days, queries, sealing, storage
 from ventanilla_platform.shared import ledger
 from ventanilla_registry.installation import load_profile
 
@@ -79,6 +82,14 @@ async def test_a_large_offer_outlives_the_errand_that_was_judging_it(rig):
 
     verdict = await ledger.await_verdict(rig.runtime, receipt["submission_id"], "en", 120)
     assert verdict["version"] == 1
+
+
+def test_an_offer_of_many_rows_is_stored_whole_and_in_order():
+    rows = (f"U{n} 00:00 24:00 0 20 {n}" for n in range(2500))
+    offer = siget.read(offer_file(OFFERS, *rows, CONTRACTS, "G01 00:00 24:00 5 D01"))
+    stored = storage.to_stored(offer)
+    assert storage.whole_offer(stored) == offer
+    assert offer_pb2.Offer.FromString(stored) == offer_to_message(offer)
 
 
 async def test_a_sealed_day_is_published_when_it_has_ended(rig, monkeypatch):
