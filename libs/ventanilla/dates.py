@@ -38,7 +38,7 @@ _MONTH_NAMES = (
     "noviembre november",
     "diciembre december",
 )
-_MONTHS = {
+MONTH_NUMBERS = {
     spelling: number
     for number, names in enumerate(_MONTH_NAMES, start=1)
     for name in names.split()
@@ -125,12 +125,12 @@ def _orders(typed: str) -> list[tuple[str, str, str]]:
     if re.fullmatch("20[0-9]{6}", typed):
         return [(typed[:4], typed[4:6], typed[6:])]
     match _BETWEEN_PARTS.split(typed):
-        case [year, name, day] if name in _MONTHS and len(year) == 4:
-            return [(year, str(_MONTHS[name]), day)]
-        case [day, name, year] if name in _MONTHS:
-            return [(year, str(_MONTHS[name]), day)]
-        case [name, day, year] if name in _MONTHS:
-            return [(year, str(_MONTHS[name]), day)]
+        case [year, name, day] if name in MONTH_NUMBERS and len(year) == 4:
+            return [(year, str(MONTH_NUMBERS[name]), day)]
+        case [day, name, year] if name in MONTH_NUMBERS:
+            return [(year, str(MONTH_NUMBERS[name]), day)]
+        case [name, day, year] if name in MONTH_NUMBERS:
+            return [(year, str(MONTH_NUMBERS[name]), day)]
         case [first, second, third] if re.fullmatch("[0-9]+", first + second + third):
             return [(first, second, third), (third, second, first), (third, first, second)]
     return []

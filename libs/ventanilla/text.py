@@ -37,10 +37,14 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "UTF-16LE"),
     (codecs.BOM_UTF16_BE, "UTF-16BE"),
 )
-_OTHER_FORMATS = (
+_OLD_OR_LOCKED = Text(
+    "de Office 97-2003 (.xls, .doc) o un libro con contraseña",
+    "Office 97-2003 (.xls, .doc) or a workbook with a password",
+)
+_OTHER_FORMATS: tuple[tuple[bytes, Text | str], ...] = (
     (b"%PDF-", "PDF"),
     (b"{\\rtf", "RTF"),
-    (b"\xd0\xcf\x11\xe0", "Office 97-2003 (.xls, .doc)"),
+    (b"\xd0\xcf\x11\xe0", _OLD_OR_LOCKED),
     (b"\x1f\x8b", "gzip"),
     (b"Rar!\x1a", "RAR"),
     (b"7z\xbc\xaf", "7-Zip"),

@@ -19,7 +19,7 @@ BAD_FIGURE = Problem(
     en="{name}: '{text}' will not do. Write a number {wanted}, with a decimal point.",
 )
 
-_ANY_FIGURE = Field(0, "", Text("", ""), "number", size=9, decimals=12, signed=True)
+_ANY_FIGURE = Field(0, "", Text("cifra", "figure"), "number", size=9, decimals=12, signed=True)
 _WANTED = {
     "positive": Text("mayor que cero", "above zero"),
     "factor": Text("mayor que 0 y menor que 10", "above 0 and below 10"),

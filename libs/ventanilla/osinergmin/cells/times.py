@@ -5,24 +5,14 @@ from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
+from ventanilla.dates import MONTH_NUMBERS
 from ventanilla.language import Text
 from ventanilla.osinergmin.catalogue import values as rules
 from ventanilla.osinergmin.catalogue.values import BadValue
 from ventanilla.osinergmin.definitions import Field
 from ventanilla.osinergmin.months import Month, midnight
 
-_MONTH_NAMES = (
-    "enero january", "febrero february", "marzo march", "abril april", "mayo may", "junio june",
-    "julio july", "agosto august", "setiembre septiembre september sept", "octubre october",
-    "noviembre november", "diciembre december",
-)  # fmt: skip
-_MONTHS = {
-    spelling: number
-    for number, names in enumerate(_MONTH_NAMES, start=1)
-    for name in names.split()
-    for spelling in (name, name[:3])
-}
-_NAME, _GAP = rf"(?P<month>{'|'.join(_MONTHS)})\.?", "(?:[-/ ]| del? )"
+_NAME, _GAP = rf"(?P<month>{'|'.join(MONTH_NUMBERS)})\.?", "(?:[-/ ]| del? )"
 _YEAR_FIRST = r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)"
 _YEAR_LAST = r"(?P<day>\d\d?)[-/.](?P<month>\d\d?)[-/.](?P<year>\d{4})"
 _DATES = (
@@ -99,7 +89,7 @@ def read_time(text: str, field: Field) -> date | datetime:
         raise BadValue(next(causes, rules.NOT_A_DATE), **_hints(field))
     parts = found.groupdict()
     year, day = int(f"20{parts['year']}"[-4:]), int(parts.get("day", 1))
-    month = _MONTHS.get(parts["month"].lower()) or int(parts["month"])
+    month = MONTH_NUMBERS.get(parts["month"].lower()) or int(parts["month"])
     if month > 12 >= day and "day" in parts and found.start("day") == 0:
         raise BadValue(rules.MONTH_FIRST, month=month, **_hints(field))
     try:
