@@ -6,7 +6,6 @@ import json
 from collections.abc import AsyncIterator
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
-from datetime import timedelta
 from itertools import count
 from typing import Any
 from uuid import UUID, uuid4
@@ -22,7 +21,7 @@ from ventanilla_filings.storage import as_receipt
 from ventanilla_filings.storage import receiving_sql as sql
 from ventanilla_platform import milestones, outbox
 from ventanilla_platform.access import Caller
-from ventanilla_platform.database import Connection, Database, Unavailable, all_of
+from ventanilla_platform.database import Connection, Database, Unavailable
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.shared import clock, registry
 from ventanilla_platform.uploads import INCOMPLETE
@@ -63,7 +62,7 @@ class Receiver:
                 )
         finally:
             with suppress(Unavailable):  # The sweeper will.
-                await _drop_unless_receipted(database, upload.id)
+                await drop_unless_receipted(database, upload.id)
         milestones.receipt_given("filing", receipt["submission_id"])
         return receipt
 
@@ -128,26 +127,7 @@ class Receiver:
         return receipt
 
 
-async def sweep_forever(runtime: Runtime) -> None:
-    while True:
-        await asyncio.sleep(runtime.settings.sweep_after_s)
-        await sweep(runtime)
-
-
-async def sweep(runtime: Runtime) -> None:
-    """Announces again any filing whose event was lost, and drops uploads that were abandoned."""
-    settings = runtime.settings
-    async with runtime.database.connection() as connection:
-        patience = timedelta(seconds=settings.sweep_after_s)
-        for row in await all_of(sql.unannounced(connection, age=patience)):
-            await outbox.add(connection, filing_received(as_receipt(row["receipt"])))
-        longest = timedelta(seconds=2 * settings.table_upload_timeout_s)
-        abandoned = await all_of(sql.abandoned_uploads(connection, age=longest))
-    for row in abandoned:
-        await _drop_unless_receipted(runtime.database, row["id"])
-
-
-async def _drop_unless_receipted(database: Database, upload_id: UUID) -> None:
+async def drop_unless_receipted(database: Database, upload_id: UUID) -> None:
     async with database.connection() as connection:
         with suppress(ForeignKeyViolationError):  # Its receipt was being committed.
             await sql.drop_upload(connection, id=upload_id)

@@ -11,7 +11,7 @@ from ventanilla.findings import Report
 from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.deadlines import Calendar
 from ventanilla.osinergmin.months import Month
-from ventanilla_filings import receiving, worker
+from ventanilla_filings import receiving, sweeper, worker
 from ventanilla_filings.decisions import Arrival, decide
 from ventanilla_filings.statement import Statement
 from ventanilla_filings.tasks import Outcome
@@ -51,7 +51,7 @@ async def test_a_lost_or_repeated_event_changes_neither_the_order_nor_the_verdic
     await rig.deliver(second)
     assert await work(rig) == []
 
-    await receiving.sweep(rig.runtime)
+    await sweeper.sweep(rig.runtime)
     await rig.settle()
     assert await work(rig) == ids
     await rig.deliver(lost)
@@ -66,7 +66,7 @@ async def test_only_an_abandoned_upload_is_swept(rig, file):
     await rig.sql("INSERT INTO filings.chunks SELECT id, 7, 'x' FROM filings.uploads")
     await rig.sql("UPDATE filings.uploads SET started_at = '2000-01-01' WHERE id <> $1", under_way)
 
-    await receiving.sweep(rig.runtime)
+    await sweeper.sweep(rig.runtime)
 
     assert {r[0] for r in await rig.sql("SELECT upload_id FROM filings.chunks")} == {
         kept,

@@ -12,7 +12,8 @@ from fastapi import FastAPI
 
 from ventanilla.errors import Problem
 from ventanilla_cli.server import setup
-from ventanilla_filings import receiving, worker
+from ventanilla_filings import sweeper as filings_sweeper
+from ventanilla_filings import worker
 from ventanilla_intake import gates, sweeper
 from ventanilla_intake.counter import Counter
 from ventanilla_intake.tcp import serve_tcp
@@ -88,7 +89,7 @@ def _ledger(runtime: Runtime, _: Counter) -> Iterator[Task]:
 
 def _filings(runtime: Runtime, _: Counter) -> Iterator[Task]:
     yield from _consumer(runtime, worker.SUBSCRIPTION)
-    yield forever("filings sweeper", lambda: receiving.sweep_forever(runtime))
+    yield forever("filings sweeper", lambda: filings_sweeper.sweep_forever(runtime))
     for _number in range(runtime.settings.filing_workers):
         yield forever("filings worker", lambda: worker.work_forever(runtime))
 

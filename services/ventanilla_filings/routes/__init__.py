@@ -1,7 +1,7 @@
 from fastapi import APIRouter
 
-from ventanilla_filings.routes import filing, reading, regulating, workbooks
+from ventanilla_filings.routes import filing, reading, regulating, rows, workbooks
 
 router = APIRouter(prefix="/v1")
-for _routes in (filing, reading, regulating, workbooks):
+for _routes in (filing, reading, rows, regulating, workbooks):
     router.include_router(_routes.router)

@@ -1,59 +1,29 @@
-"""Filings as they were decided: answers, files, rows, registers and constancias."""
+"""Filings as they were decided: answers, files and constancias."""
 
 import asyncio
 import json
-from collections.abc import AsyncIterator, Iterator, Mapping
-from contextlib import asynccontextmanager
-from datetime import date
-from typing import IO, Annotated, Literal
+from typing import Annotated, Literal
 from uuid import UUID
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Query, Response
 from fastapi.responses import StreamingResponse
 
-from ventanilla.errors import Problem
-from ventanilla.language import Text
-from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.answers import Constancia, FilingAnswerJson
-from ventanilla.osinergmin.definitions import Form
-from ventanilla.osinergmin.rows.spool import LINE
-from ventanilla.osinergmin.tables import NOT_A_TABLE
-from ventanilla_filings import queries, selections, tasks
+from ventanilla_filings import queries, tasks
 from ventanilla_filings.routes.parameters import FormId, Wait
-from ventanilla_filings.selections import RowJson, Selection
-from ventanilla_filings.series import CurveJson, Gridded, SeriesJson
 from ventanilla_platform import api
-from ventanilla_platform.access import Caller
 from ventanilla_platform.api import (
     Code,
-    Day,
     FilerOrRegulator,
     InLanguage,
     Page,
     Paged,
-    Paging,
     Period,
     Services,
     as_uuid,
 )
-from ventanilla_platform.database import Row
-from ventanilla_platform.runtime import Runtime
-from ventanilla_platform.shared import filings
 
 router = APIRouter(tags=["filings"])
-
-WHICH_REGISTER = Problem(
-    "which-register",
-    es="Los registros son sicli-1, sicli-2 y sicli-3, y el regulador indica además «company».",
-    en="The registers are sicli-1, sicli-2 and sicli-3, and the regulator also gives 'company'.",
-)
-
-_HAS_NO_TIME = Text(
-    "este formulario no tiene fechas. Quítelo.", "this form has no dates. Leave it out."
-)
-
-Rows = Annotated[Paging, api.paged(1000)]
-Bound = Annotated[str | None, Query(description="A month, a day or a time, which is included.")]
 
 
 @router.get("/filings")
@@ -101,75 +71,6 @@ async def filed_bytes(caller: FilerOrRegulator, id: str, runtime: Services) -> R
     return StreamingResponse(queries.chunks(runtime.database, row["id"]), 200, headers, api.BYTES)
 
 
-@router.get("/filings/{id}/rows", openapi_extra=api.FILTERED_BY_FIELDS)
-async def filed_rows(
-    caller: FilerOrRegulator,
-    id: str,
-    request: Request,
-    runtime: Services,
-    paging: Rows,
-    first: Annotated[Bound, Query(alias="from")] = None,
-    until: Bound = None,
-) -> Page[RowJson]:
-    """An accepted filing's rows, each with its `line`. Any field filters: `?supply=CL0153`."""
-    _, form = await _table(runtime, caller, id)
-    api.require_known_parameters(request, *form.names)
-    if not form.period and (first or until):
-        raise api.BAD_REQUEST(name="from" if first else "until", cause=_HAS_NO_TIME)
-    return await rows_of(runtime, caller, id, paging, request.query_params)
-
-
-async def rows_of(
-    runtime: Runtime, caller: Caller, filing_id: str, paging: Paging, filters: Mapping[str, str]
-) -> Page[RowJson]:
-    row, form = await _table(runtime, caller, filing_id)
-    selection, after = Selection.read(form, filters), paging.after(_line) or 0
-    found: list[RowJson] = []
-    async for part in filings.parts(runtime.database, row["id"], after):
-        room = paging.limit + 1 - len(found)
-        found += await runtime.sidecars.call(selections.rows_in, part, selection, after, room)
-        if len(found) > paging.limit:
-            break
-    return paging.page(found, lambda item: item[LINE])
-
-
-@router.get("/filings/{id}/series")
-async def filed_series(
-    caller: FilerOrRegulator, id: str, runtime: Services, paging: Rows
-) -> Page[SeriesJson]:
-    """The series of a table with a time grid, and how many intervals each lacks."""
-    async with _gridded(runtime, caller, id) as table:
-        return paging.slice_of(await runtime.sidecars.call(table.series))
-
-
-@router.get("/filings/{id}/series/{number}")
-async def filed_curve(
-    caller: FilerOrRegulator, id: str, number: int, runtime: Services
-) -> CurveJson:
-    """One series' values in order of time, and its gaps."""
-    async with _gridded(runtime, caller, id) as table:
-        return await runtime.sidecars.call(table.curve, number)
-
-
-@router.get("/filings/{id}/export", **api.gives(*api.MEDIA_TYPES.values()))
-async def export_rows(
-    caller: FilerOrRegulator,
-    id: str,
-    runtime: Services,
-    language: InLanguage,
-    format: Literal["csv", "txt", "json", "xlsx", "parquet"] = "csv",
-) -> Response:
-    """An accepted filing's rows as one file. `txt` is the clean text that the constancia names."""
-    row, form = await _table(runtime, caller, id)
-    with runtime.scratch() as folder:
-        index = await filings.spool_to(folder / "rows", runtime.database, row["id"])
-        job = (form.id, row["period"], folder / "rows", index, format, language)
-        path = await runtime.sidecars.call(tasks.export, *job)
-        headers = api.attachment(f"{form.id}-{row['id']}.{format}", path.stat().st_size)
-        # An open file outlasts its folder.
-        return StreamingResponse(_read(path.open("rb")), 200, headers, api.MEDIA_TYPES[format])
-
-
 @router.get("/filings/{id}/constancia")
 async def constancia(caller: FilerOrRegulator, id: str, runtime: Services) -> Constancia:
     """The signed constancia of an accepted filing, for `ventanilla verify`."""
@@ -185,50 +86,3 @@ async def constancia_pdf(caller: FilerOrRegulator, id: str, runtime: Services) -
     signed = await constancia(caller, id, runtime)
     page = await runtime.sidecars.call(tasks.constancia_pdf, signed)
     return api.download(f"constancia-{signed['submission_id']}.pdf", page, "application/pdf")
-
-
-@router.get("/registers/{form}", openapi_extra=api.FILTERED_BY_FIELDS)
-async def register(
-    caller: FilerOrRegulator,
-    form: str,
-    request: Request,
-    runtime: Services,
-    paging: Rows,
-    company: Annotated[Code | None, Query(description="For the regulator.")] = None,
-    on: Annotated[Day | None, Query(description="Leave out changes dated later.")] = None,
-) -> Page[RowJson]:
-    """What a company's filings of a register leave standing. Any field filters."""
-    found, company = forms.form(form), caller.company or company
-    if found.kind != "register" or company is None:
-        raise WHICH_REGISTER()
-    api.require_known_parameters(request, *found.names)
-    async with runtime.database.connection() as connection:
-        amendments = await filings.amendments(connection, company, found.id, on or date.max)
-    selection = Selection.read(found, request.query_params)
-    rows = await runtime.sidecars.call(selections.register_rows, amendments, selection)
-    return paging.slice_of(rows)
-
-
-async def _table(runtime: Runtime, caller: Caller, filing_id: str) -> tuple[Row, Form]:
-    async with runtime.database.connection() as connection:
-        row = await queries.accepted_filing(connection, caller, as_uuid(filing_id))
-    if (form := forms.form(row["form"])).kind == "document":
-        raise NOT_A_TABLE(form=form.id)
-    return row, form
-
-
-@asynccontextmanager
-async def _gridded(runtime: Runtime, caller: Caller, filing_id: str) -> AsyncIterator[Gridded]:
-    row, form = await _table(runtime, caller, filing_id)
-    with runtime.scratch() as folder:
-        index = await filings.spool_to(folder / "rows", runtime.database, row["id"])
-        yield Gridded(form.id, row["period"], folder / "rows", index)
-
-
-def _line(cursor: str) -> int:
-    return min(api.row_number(cursor), 2**32 - 1)
-
-
-def _read(file: IO[bytes]) -> Iterator[bytes]:
-    with file:
-        yield from iter(lambda: file.read(2**20), b"")

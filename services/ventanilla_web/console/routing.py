@@ -13,8 +13,8 @@ from pydantic import AfterValidator, BaseModel, ValidationError
 
 from ventanilla.errors import Problem, VentanillaError
 from ventanilla.spelling import visible
-from ventanilla_platform.api import one_line
-from ventanilla_platform.uploads import Patience, body_of
+from ventanilla_platform.api import download, one_line
+from ventanilla_platform.uploads import whole_body
 from ventanilla_registry import sessions
 from ventanilla_web import authentication
 from ventanilla_web.console.rendering import LANGUAGE_COOKIE, chosen_language, url
@@ -74,11 +74,6 @@ def posted(model: type[BaseModel], verbatim: bool = False) -> Any:
     return Depends(read)
 
 
-async def whole_body(request: Request, limit_bytes: int) -> bytes:
-    patience = Patience(request.app.state.runtime.settings)
-    return b"".join([piece async for piece in body_of(request, patience, limit_bytes, TOO_LARGE)])
-
-
 async def attempted(work: Awaitable[T]) -> tuple[T | None, VentanillaError | None]:
     """For a page that shows a mistake beside the form that made it."""
     try:
@@ -94,13 +89,6 @@ def go_to(request: Request, path: str, **query: object) -> Response:
     if "hx-request" in request.headers:
         return Response(status_code=204, headers={"HX-Redirect": url(path, **query)})
     return RedirectResponse(url(path, **query), status_code=303)
-
-
-def download(name: str, content: bytes, media_type: str) -> Response:
-    """The name is never a user's."""
-    return Response(
-        content, 200, {"Content-Disposition": f'attachment; filename="{name}"'}, media_type
-    )
 
 
 def receipt_file(receipt: Any) -> Response:
@@ -122,7 +110,7 @@ def _tidied(value: str) -> str:
 async def _form_of(request: Request) -> dict[str, str]:
     if not hasattr(request.state, "form"):
         is_form = request.headers.get("content-type", "").startswith("application/x-www-form")
-        body = await whole_body(request, _FORM_BYTES) if is_form else b""
+        body = await whole_body(request, _FORM_BYTES, TOO_LARGE) if is_form else b""
         request.state.form = dict(parse_qsl(body.decode(errors="replace")))
     form: dict[str, str] = request.state.form
     return form

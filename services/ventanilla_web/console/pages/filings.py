@@ -8,6 +8,7 @@ from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.answers import FilingAnswerJson
 from ventanilla_filings.routes import filing as filing_api
 from ventanilla_filings.routes import reading as filings_api
+from ventanilla_filings.routes import rows as rows_api
 from ventanilla_filings.routes.parameters import Filer, FormId
 from ventanilla_filings.selections import RowJson
 from ventanilla_platform.api import (
@@ -91,7 +92,7 @@ async def rows(
     """It opens at the first `line` that a figure came from, and marks them all."""
     if line and paging.cursor is None:
         paging = Paging(str(max(min(line) - 1, 0)), paging.limit)
-    found: Page[RowJson] = await filings_api.rows_of(runtime, caller, id, paging, {})
+    found: Page[RowJson] = await rows_api.rows_of(runtime, caller, id, paging, {})
     form = forms.form(answer["verdict"]["form"] if answer["verdict"] else "")
     return await page(request, "filings/rows", **answer, form=form, rows=found, marked=line or [])
 
@@ -106,9 +107,9 @@ async def curves(
     series: int | None = None,
 ) -> Response:
     """By default, the series that lacks most."""
-    listed = (await filings_api.filed_series(caller, id, runtime, UNPAGED))["items"]
+    listed = (await rows_api.filed_series(caller, id, runtime, UNPAGED))["items"]
     if listed and series is None:
         series = max(listed, key=lambda one: one["missing"])["number"]
-    curve = series and await filings_api.filed_curve(caller, id, series, runtime)
+    curve = series and await rows_api.filed_curve(caller, id, series, runtime)
     form = forms.form(answer["verdict"]["form"] if answer["verdict"] else "")
     return await page(request, "filings/curves", **answer, form=form, listed=listed, curve=curve)

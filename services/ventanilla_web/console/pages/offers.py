@@ -22,9 +22,10 @@ from ventanilla_ledger.storage import whole_offer
 from ventanilla_platform.access import Caller
 from ventanilla_platform.api import Code, Day, Services, SignedIn, as_uuid
 from ventanilla_platform.shared import intake
+from ventanilla_platform.uploads import whole_body
 from ventanilla_web.console.comparing import side_by_side
 from ventanilla_web.console.rendering import page
-from ventanilla_web.console.routing import go_to, new_router, receipt_file, whole_body
+from ventanilla_web.console.routing import TOO_LARGE, go_to, new_router, receipt_file
 
 router = new_router()
 
@@ -59,7 +60,7 @@ async def editor(
 async def as_text(request: Request, _: Sender, counter: AtCounter) -> Response:
     """A file as the editor shows it, however it was saved."""
     limit = (await counter.current_profile()).profile.limits.offer_bytes
-    return JSONResponse(await _text(counter, await whole_body(request, limit)))
+    return JSONResponse(await _text(counter, await whole_body(request, limit, TOO_LARGE)))
 
 
 @router.post("/offers")

@@ -11,11 +11,12 @@ from ventanilla.osinergmin.code_lists import printed_list
 from ventanilla.osinergmin.descriptions import described
 from ventanilla.siget.offer import Direction
 from ventanilla.templates import template
-from ventanilla_platform.api import MEDIA_TYPES, InLanguage, Services
+from ventanilla_platform.api import MEDIA_TYPES, InLanguage, Services, download
+from ventanilla_platform.uploads import whole_body
 from ventanilla_registry import routes as registry_api
 from ventanilla_web.console.pages.access import Visitor
 from ventanilla_web.console.rendering import page
-from ventanilla_web.console.routing import download, new_router, whole_body
+from ventanilla_web.console.routing import TOO_LARGE, new_router
 
 router = new_router()
 
@@ -36,7 +37,7 @@ async def verify(
     sha256: Annotated[str | None, Query(pattern="^[0-9a-f]{64}$")] = None,
 ) -> Response:
     """The body is the document. The file that it is about stays in the browser, which hashes it."""
-    saved = await whole_body(request, _DOCUMENT_BYTES)
+    saved = await whole_body(request, _DOCUMENT_BYTES, TOO_LARGE)
     keys = (await registry_api.signing_keys(runtime)).encode()
     documents = await asyncio.to_thread(receipts.read_documents, saved)
     for document in documents:
