@@ -4,7 +4,7 @@ READY := .venv/.ready
 UV := UV_SYSTEM_CERTS=1 VIRTUAL_ENV=.venv $(BIN)/uv
 PROTOS := $(wildcard proto/ventanilla/v1/*.proto)
 
-.PHONY: run run-kafka test lint format proto docs lock bench chaos fuzz
+.PHONY: run run-kafka test lint format proto docs surface lock bench chaos fuzz
 
 run: $(READY) ## A demo market in one process, with a private PostgreSQL
 	@$(BIN)/ventanilla up --demo --home .demo $(ARGS)
@@ -31,6 +31,9 @@ proto: $(READY) ## Regenerate libs/ventanilla/v1 from proto/
 
 docs: $(READY) ## Regenerate the reference pages under docs/ from the code
 	$(BIN)/python tools/reference.py
+
+surface: $(READY) ## Put new commands, routes and other public names on record
+	$(BIN)/python -m tests.compatibility surface
 
 bench: $(READY) ## Every benchmark. It takes about an hour, and 4 GB of temporary files
 	$(UV) pip install -q --compile-bytecode -r benchmarks/peers/requirements.txt

@@ -5,20 +5,16 @@ import re
 import subprocess
 import sys
 from collections import Counter
-from importlib import import_module
 from string import Formatter
 
 import pytest
 
 from tests.support.command import ROOT
+from tests.support.modules import declared_values, sources
 from tools.reference import PAGES
 from ventanilla.errors import Problem
 from ventanilla.findings import RULES
 from ventanilla.language import Text
-
-
-def sources(pattern):
-    return sorted(path for top in ("libs", "services") for path in (ROOT / top).rglob(pattern))
 
 
 def strings_in(path):
@@ -33,14 +29,7 @@ def strings_in(path):
 
 @pytest.fixture(scope="module")
 def declared():
-    """The value of every name in every module. Importing them all also fills `RULES`."""
-    modules = (
-        ".".join(path.relative_to(ROOT).with_suffix("").parts[1:]).removesuffix(".__init__")
-        for path in sources("*.py")
-        if path.stem != "__main__"
-    )
-    values = (value for name in modules for value in vars(import_module(name)).values())
-    return list({id(value): value for value in values}.values())
+    return declared_values()
 
 
 class TestMessages:

@@ -88,17 +88,17 @@ class Market:
 
     def participant(self, equipment=("U1", "U2"), code=None, life=timedelta(days=365), name=None):
         code = code or f"P{next(self._numbers):03}"
-        return self._person(code, lambda r: r.add_participant(code, equipment, name), life)
+        return self.person(lambda r: r.add_participant(code, equipment, name), life)
 
     def user(self, role, company=None):
         """A filer is of a new company, unless it is given one."""
         number = next(self._numbers)
         name, company = f"{role}-{number}", company or f"E{number:03}" if role == "filer" else None
-        person = self._person(name, lambda r: r.add_user(name, role, company), timedelta(days=365))
+        person = self.person(lambda r: r.add_user(name, role, company), timedelta(days=365))
         person.company = company
         return person
 
-    def _person(self, name, register, life):
+    def person(self, register, life):
         folder = self.folder / f"credentials-{next(self._numbers)}"
 
         async def work(desk):
