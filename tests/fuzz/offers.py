@@ -13,13 +13,13 @@ from ventanilla.siget.reader import examine
 from ventanilla_cli.display.diagnostics import findings_text
 from ventanilla_cli.display.excerpts import Excerpts
 
+CASES = Path(__file__).parents[1] / "siget" / "cases"
 _OWN = ("[IDENTIFICACION]", "[FIN]", "[GGP Mw]", "RETIRO", "OPERADOR:", "12:00 a.m.", " " * 12)
 WORDS = [*SPELLINGS, *(word.encode() for word in (*FLAGS.values(), *_OWN))]
 
 
 def seeds():
-    cases = Path(__file__).parents[1] / "siget" / "cases"
-    return [file.read_bytes() for file in sorted(cases.glob("*.txt"))]
+    return [file.read_bytes() for file in sorted(CASES.glob("*.txt"))]
 
 
 def probe(data):

@@ -23,9 +23,6 @@ REWORDINGS: dict[Text, Text | None] = {
         " with --refers-to, or 'refers_to' in the API",
     ): None,
     Text("antes, con --form ", "first, with --form "): Text("antes, como ", "first, as "),
-    Text("como en «ventanilla forms ", "as in 'ventanilla forms "): Text(
-        "como en la plantilla «", "as in the template '"
-    ),
     Text("«ventanilla forms» los muestra todos.", "'ventanilla forms' lists them all."): Text(
         "Están todos en «Formularios».", "They are all under 'Forms'."
     ),
