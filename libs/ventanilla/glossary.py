@@ -63,6 +63,7 @@ TERMS: dict[str, tuple[str, str]] = {
     "number": ("número", "number"),
     "date": ("fecha", "date"),
     "time": ("fecha y hora", "date and time"),
+    "hour": ("hora", "hour"),
     "on-time": ("a tiempo", "on time"),
     "late": ("fuera de plazo", "late"),
     # A table's warnings, as its constancia sums them up

@@ -159,6 +159,9 @@ def _offer_json(language: Language) -> FormJson:
     )
     title = Text("Oferta diaria (El Salvador)", "Daily offer (El Salvador)")
     found = form_json(Form(FORM, title, REGULATION, fields, key=()), language)
+    for described_field in found["fields"]:
+        if described_field["type"] == "time":  # A table's time has a date, and an offer's has none.
+            described_field.update({"type": "hour", "written": "HH:MM"})
     return found | {"kind": "offer", "key": list(Key._fields)}
 
 
