@@ -58,7 +58,8 @@ lock: $(READY) ## Pin the dependencies again after editing pyproject.toml
 
 $(READY): requirements.lock pyproject.toml
 	@$(PYTHON) -c 'import sys; sys.version_info >= (3, 11) or sys.exit("Se necesita Python 3.11+ / Python 3.11+ is needed: make PYTHON=...")'
+	@echo 'Instalando en .venv / Installing into .venv ...'
 	@test -x $(BIN)/uv || { $(PYTHON) -m venv .venv && $(BIN)/python -m pip install -q --disable-pip-version-check 'uv>=0.13,<0.14'; }
-	$(UV) pip install -q --compile-bytecode --require-hashes -r requirements.lock
-	$(UV) pip install -q --no-deps -e .
+	@$(UV) pip install -q --compile-bytecode --require-hashes -r requirements.lock
+	@$(UV) pip install -q --no-deps -e .
 	@touch $@
