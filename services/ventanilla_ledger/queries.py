@@ -101,10 +101,12 @@ async def submissions(
 ) -> list[Row]:
     """The cursor is an id, since a running number would tell how much others have filed."""
     start = (await submission(connection, caller, after))["number"] if after else 0
+    sight = _sight(caller)
+    sight["principals"] = sight["viewer"] and await sql.principals(connection, viewer=caller.name)
     async with connection.transaction():
         await sql.plan_for_the_values(connection)
         page = {"after": start, "limit": limit, "most_findings": FINDINGS_PER_PAGE}
-        return await all_of(sql.submissions(connection, **_sight(caller), **vars(wanted), **page))
+        return await all_of(sql.submissions(connection, **sight, **vars(wanted), **page))
 
 
 async def arrivals(
@@ -240,9 +242,9 @@ async def answers(
     connection: Connection, caller: Caller, rows: list[Row], language: Language
 ) -> list[AnswerJson]:
     """The receipt and verdict of each submission, less what is sealed from the caller."""
+    reader = None if caller.sees_sealed_offers else caller.name
     sights = [
-        None if row["accepted"] is None else await sight_of(connection, caller.name, row)
-        for row in rows
+        None if row["accepted"] is None else await sight_of(connection, reader, row) for row in rows
     ]
 
     def answer(row: Row, sight: Sight | None) -> AnswerJson:

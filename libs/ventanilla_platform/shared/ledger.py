@@ -43,10 +43,13 @@ async def visible_days(
     ]
 
 
-async def sight_of(connection: Connection, reader: str, row: Row) -> Sight:
+async def sight_of(connection: Connection, reader: str | None, row: Row) -> Sight:
+    """No `reader` is someone who sees sealed offers."""
     findings = (Finding(**finding) for finding in row["report"]["findings"])
     days = [day for day in {row["day"], *map(quoted_day, findings)} if day]
-    return Sight(row, await visible_days(connection, reader, row["operator"], days))
+    if reader:
+        days = await visible_days(connection, reader, row["operator"], days)
+    return Sight(row, days)
 
 
 async def await_verdict(

@@ -1,13 +1,16 @@
 -- name: plan_for_the_values#
 SET LOCAL plan_cache_mode = force_custom_plan;
 
--- name: submissions(viewer, accepted_only, day, operator, verdict, after, limit, most_findings)
+-- name: principals(viewer)$
+-- Asked apart, so that the next query is planned for them and does not ask again at every row.
+SELECT registry.shared_principals(:viewer);
+
+-- name: submissions(viewer, principals, accepted_only, day, operator, verdict, after, limit, most_findings)
 -- Here and below, `viewer` is a participant's code, or null for someone who sees everything.
 -- Each filter is written so that an index can serve it, once those that are null have dropped out.
 WITH wanted AS NOT MATERIALIZED (
     SELECT id, number, receipt FROM intake.shared_submissions s
-    WHERE (:viewer::text IS NULL OR sender = :viewer
-           OR operator = ANY(registry.shared_principals(:viewer)))
+    WHERE (:viewer::text IS NULL OR sender = :viewer OR operator = ANY(:principals::text[]))
       AND ledger.may_see(:viewer, s)
       AND (:day::date IS NULL OR day = :day)
       AND (:operator::text IS NULL OR operator = :operator
