@@ -11,7 +11,16 @@ from ventanilla.findings import Finding, Report
 from ventanilla.siget.catalogue import market as rules
 from ventanilla.siget.layouts import FLAGS, LAYOUTS, Layout
 from ventanilla.siget.matching import mw_by_hour, settle
-from ventanilla.siget.offer import HOURS, Contract, Offer, Row, Section, by_subject, describe_hours
+from ventanilla.siget.offer import (
+    HOURS,
+    Contract,
+    Offer,
+    OpportunityOffer,
+    Row,
+    Section,
+    by_subject,
+    describe_hours,
+)
 from ventanilla.siget.profile import Profile
 
 _WITH_EQUIPMENT: tuple[Section, ...] = ("bilaterals", "offers", "confirmations")
@@ -45,10 +54,23 @@ def tenfold_changes(offer: Offer, earlier: Offer) -> Iterator[Finding]:
 
 
 def _side_by_side(rows: list[Row], old_rows: list[Row]) -> Iterable[tuple[Row, Row]]:
-    """Each row with every earlier one that shares an hour with it."""
-    now, then = _only_rows(rows), _only_rows(old_rows)
-    pairs = ((row, old) for hour, row in now.items() if row and (old := then.get(hour)))
-    return {(id(row), id(old)): (row, old) for row, old in pairs}.values()
+    """Each row with every earlier one that shares an hour, unless such a pair came before."""
+    then, pairs = _only_rows(old_rows), dict[object, tuple[Row, Row]]()
+    for hour, row in _only_rows(rows).items():
+        if row and (old := then.get(hour)):
+            pairs.setdefault((_figures(row), _figures(old)), (row, old))
+    return [(row, old) for row, old in pairs.values() if not _offer_the_same(row, old)]
+
+
+def _figures(row: Row) -> object:
+    """Equal only for rows with the same amounts. Those that repeat another share its blocks."""
+    return (id(row.inflexible_mw), id(row.blocks)) if isinstance(row, OpportunityOffer) else id(row)
+
+
+def _offer_the_same(row: Row, old: Row) -> bool:
+    if isinstance(row, OpportunityOffer) and isinstance(old, OpportunityOffer):
+        return (row.inflexible_mw, row.blocks) == (old.inflexible_mw, old.blocks)
+    return False
 
 
 def _only_rows(rows: list[Row]) -> dict[int, Row | None]:
