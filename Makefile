@@ -62,4 +62,5 @@ $(READY): requirements.lock pyproject.toml
 	@test -x $(BIN)/uv || { $(PYTHON) -m venv .venv && $(BIN)/python -m pip install -q --disable-pip-version-check 'uv>=0.13,<0.14'; }
 	@$(UV) pip install -q --compile-bytecode --require-hashes -r requirements.lock
 	@$(UV) pip install -q --no-deps -e .
+	@$(BIN)/python -m compileall -q libs services
 	@touch $@

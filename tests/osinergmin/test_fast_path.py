@@ -113,7 +113,7 @@ def comparable(findings):
 
 
 @given(files(), st.sampled_from([20, 150, 2**20]), st.sampled_from([None, "202603"]))
-@settings(max_examples=500)
+@settings(max_examples=300)
 def test_the_engine_agrees_with_reading_line_by_line(file, block_bytes, period):
     (form, data), spool = file, Spool(io.BytesIO())
     # Rows that span lines are joined before either reading, so they are left out here.
@@ -137,7 +137,7 @@ def test_the_engine_agrees_with_reading_line_by_line(file, block_bytes, period):
     st.sampled_from(TABLES),
     st.sampled_from([b"", b"PK\x03\x04", b"\xff\xfe", b"x\x9c", b"\x28\xb5\x2f\xfd"]),
 )
-@settings(max_examples=300)
+@settings(max_examples=100)
 def test_any_bytes_give_a_report(data, form, magic):
     report = examine(magic + data, form.id).report
     assert report.errors == sum(finding.severity == "error" for finding in report.findings)

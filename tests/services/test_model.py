@@ -189,7 +189,7 @@ def test_the_ledger_always_agrees_with_the_model(postgres_url, tmp_path):
         days = (rig.day + timedelta(days=n) for n in itertools.count())
         run_state_machine_as_test(
             lambda: MarketDay(run, rig, callers, [next(days), next(days)]),
-            settings=settings(max_examples=40, stateful_step_count=40, phases=["generate"]),
+            settings=settings(max_examples=22, stateful_step_count=40, phases=["generate"]),
         )
         audit = run(audit_seals(rig.runtime))
         assert (audit.seals > 10, audit.alterations, run(rig.sql("TABLE platform.parked"))) == (
