@@ -1,13 +1,12 @@
 """A day's contracts, matched one pair at a time. Pure, so that a sidecar can do it."""
 
-from collections import defaultdict
 from collections.abc import Iterable, Iterator, Set
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple, Self
 
 from ventanilla.events import MAX_EVENT_BYTES
-from ventanilla.siget.matching import Match, Pairing, pairings
+from ventanilla.siget.matching import Match, Pairing, mw_by_hour, sides_by_pair
 from ventanilla.siget.offer import Direction
 from ventanilla.siget.profile import Profile
 from ventanilla.v1 import offer_pb2
@@ -50,14 +49,11 @@ class Contracts:
         return cls(declared, own, profile, _WEIGHT_OF_AN_HOUR * hours)
 
     def pairings(self, after: Place = START, party: str | None = None) -> Iterator[Pairing]:
-        sides = defaultdict(list)
-        for direction, offer in self.declared:
-            for contract in offer.contracts:
-                sides[contract.seller, contract.buyer].append((direction, [contract]))
+        sides = sides_by_pair((direction, offer.contracts) for direction, offer in self.declared)
         for pair in sorted(sides):
             is_own = (pair[0], "injection") in self.own or (pair[1], "withdrawal") in self.own
             if is_own and pair >= after[:2] and party in (None, *pair):
-                yield from pairings(sides[pair])
+                yield Pairing(*pair, *map(mw_by_hour, sides[pair]))
 
     def matches(self, after: Place = START, party: str | None = None) -> Iterator[Match]:
         for pairing in self.pairings(after, party):

@@ -18,6 +18,7 @@ if TYPE_CHECKING:
 Declared: TypeAlias = "Contract | offer_pb2.Contract"
 Status = Literal["matched", "differs", "one-sided"]
 
+_Sides: TypeAlias = "dict[tuple[str, str], tuple[list[Declared], list[Declared]]]"
 _NOTHING = Decimal(0)
 
 
@@ -79,19 +80,26 @@ def match_contracts(offers: Iterable[Offer], profile: Profile) -> list[Match]:
 
 def pairings(declared: Iterable[tuple[Direction, Iterable[Declared]]]) -> list[Pairing]:
     """By seller and buyer."""
-    sides: dict[tuple[str, str], tuple[list[Declared], list[Declared]]]
-    sides = defaultdict(lambda: ([], []))
+    sides = sides_by_pair(declared)
+    return [Pairing(*pair, *map(mw_by_hour, sides[pair])) for pair in sorted(sides)]
+
+
+def sides_by_pair(declared: Iterable[tuple[Direction, Iterable[Declared]]]) -> _Sides:
+    """The seller's rows and the buyer's."""
+    sides: _Sides = defaultdict(lambda: ([], []))
     for direction, contracts in declared:
         for contract in contracts:
             sides[contract.seller, contract.buyer][direction == "withdrawal"].append(contract)
-    return [Pairing(*pair, *map(mw_by_hour, sides[pair])) for pair in sorted(sides)]
+    return sides
 
 
 def mw_by_hour(contracts: Iterable[Declared]) -> dict[int, Decimal]:
     """What one side declares for one pair."""
     found: dict[int, Decimal] = {}
     for contract in contracts:
-        found |= dict.fromkeys(range(contract.start, contract.end), Decimal(contract.mw))
+        mw = Decimal(contract.mw)
+        for hour in range(contract.start, contract.end):
+            found[hour] = mw
     return found
 
 
