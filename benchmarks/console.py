@@ -20,8 +20,8 @@ from benchmarks.server import running_server
 from ventanilla import siget
 from ventanilla.siget.gate import MARKET_ZONE
 from ventanilla.siget.offer import HOURS
-from ventanilla_cli.server.administration import Desk, administer
 from ventanilla_registry import passwords
+from ventanilla_server.administration import AdminSession, administer
 
 TARGET_S = 0.3
 
@@ -41,10 +41,10 @@ def main() -> None:
     day = datetime.now(MARKET_ZONE).date() + timedelta(days=3)
     print(f"## Console\n\n{machine()}\n", flush=True)
 
-    async def add_operator(desk: Desk) -> None:
-        name = await desk.registrar.add_user("ut", "operator")
-        await desk.issuer.files(name)
-        await desk.registrar.set_password(name, password)
+    async def add_operator(session: AdminSession) -> None:
+        name = await session.registrar.add_user("ut", "operator")
+        await session.issuer.files(name)
+        await session.registrar.set_password(name, password)
 
     with (
         tempfile.TemporaryDirectory() as scratch,

@@ -10,7 +10,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from benchmarks.measure import VENTANILLA
-from ventanilla_cli.server.administration import Desk, administer
+from ventanilla_server.administration import AdminSession, administer
 
 START_TIMEOUT_S = 600  # The first start may have to download PostgreSQL.
 
@@ -39,10 +39,10 @@ def register(home: Path, equipment: Mapping[str, Sequence[str]]) -> dict[str, Pa
     """Adds participants, and gives each one's credentials folder."""
     folders = {code: home.with_name("credentials") / code for code in equipment}
 
-    async def work(desk: Desk) -> None:
+    async def work(session: AdminSession) -> None:
         for code, units in equipment.items():
-            await desk.issuer.issue(
-                await desk.registrar.add_participant(code, units), folders[code]
+            await session.issuer.issue(
+                await session.registrar.add_participant(code, units), folders[code]
             )
 
     administer(home, work, None)

@@ -3,9 +3,9 @@ import os
 import pytest
 from hypothesis import HealthCheck, settings
 
-from ventanilla_local.home import Home
-from ventanilla_local.postgres import start_postgres
-from ventanilla_local.supervisor import Supervisor
+from ventanilla_server.local.home import Home
+from ventanilla_server.local.postgres import start_postgres
+from ventanilla_server.local.supervisor import Supervisor
 
 settings.register_profile(
     "seeded",

@@ -8,8 +8,8 @@ from tests.support.command import ROOT
 from tests.support.offers import DAY
 from ventanilla.events import TOPICS
 from ventanilla.siget.offer import Key
-from ventanilla_cli.server.services import SERVICES, SUBSCRIPTIONS
 from ventanilla_platform.settings import Settings
+from ventanilla_server.wiring import SERVICES, SUBSCRIPTIONS
 
 DOCUMENT = yaml.safe_load((ROOT / "docs/asyncapi.yaml").read_text(encoding="utf-8"))
 

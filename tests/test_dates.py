@@ -4,8 +4,8 @@ from datetime import date, datetime
 
 import pytest
 
-from ventanilla.dates import read_day, read_instant
 from ventanilla.errors import VentanillaError
+from ventanilla.reading.dates import read_day, read_instant
 from ventanilla.siget.gate import MARKET_ZONE
 
 

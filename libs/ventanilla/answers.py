@@ -1,6 +1,7 @@
 """The JSON that the server gives back for a submission and for a day."""
 
 from typing import Literal
+from uuid import UUID
 
 from typing_extensions import TypedDict
 
@@ -98,3 +99,8 @@ class DayJson(TypedDict):
     now: str
     sealed: bool
     participants: list[ParticipantJson]
+
+
+def version_json(submission_id: UUID | None, version: int | None) -> VersionJson | None:
+    """A withdrawal has no version, and leaves nothing in force."""
+    return None if version is None else {"submission_id": str(submission_id), "version": version}

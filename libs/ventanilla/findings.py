@@ -11,8 +11,8 @@ from typing import Any, Literal
 from typing_extensions import TypedDict
 
 from ventanilla.errors import Problem, VentanillaError
+from ventanilla.excel.spreadsheets import column_letters
 from ventanilla.language import Language, Text, printable
-from ventanilla.spreadsheets import column_letters
 
 Severity = Literal["error", "warning"]
 Setting = Literal["error", "warning", "off"]

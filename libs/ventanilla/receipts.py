@@ -18,8 +18,8 @@ from cryptography.hazmat.primitives.serialization import load_pem_public_key
 
 from ventanilla.errors import Problem
 from ventanilla.findings import Fault
-from ventanilla.spelling import retyped
-from ventanilla.text import decode
+from ventanilla.reading.spelling import retyped
+from ventanilla.reading.text import decode
 
 NOT_A_KEY = Problem(
     "not-a-public-key",

@@ -7,10 +7,11 @@ seconds, or much memory, leaves the process.
 
 import asyncio
 from collections.abc import Callable
+from functools import partial
 from typing import ParamSpec, TypeVar
 
-from ventanilla.workbook import is_workbook
-from ventanilla_platform.sidecars import Sidecars
+from ventanilla.excel.workbook import is_workbook
+from ventanilla_platform.work.pool import ProcessPool
 
 P = ParamSpec("P")
 T = TypeVar("T")
@@ -22,11 +23,11 @@ _MARKS = {b"\n": 100, b"\r": 100, b"[": 1000, b";": 8, b"\t": 8}
 
 
 async def compute(
-    sidecars: Sidecars, weight: int, work: Callable[P, T], *args: P.args, **kwargs: P.kwargs
+    pool: ProcessPool, weight: int, work: Callable[P, T], *args: P.args, **kwargs: P.kwargs
 ) -> T:
     """`weight` is in bytes of an ordinary offer. The work and its result must pickle."""
     if is_heavy(weight):
-        return await sidecars.call(work, *args, **kwargs)
+        return await pool.run(partial(work, *args, **kwargs), caller="")
     if weight > _LIGHT:
         return await asyncio.to_thread(work, *args, **kwargs)
     return work(*args, **kwargs)

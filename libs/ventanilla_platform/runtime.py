@@ -8,17 +8,17 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
 
-from ventanilla_platform.database import Database
-from ventanilla_platform.disk import minding_the_disk
+from ventanilla_platform.db.database import Database
+from ventanilla_platform.db.notifications import Notifications
 from ventanilla_platform.errands import Errands
+from ventanilla_platform.http.throttle import Throttle
 from ventanilla_platform.keys import KeyFolder
-from ventanilla_platform.notifications import Notifications
 from ventanilla_platform.probes import Probes
 from ventanilla_platform.settings import Settings
-from ventanilla_platform.shutdown import Shutdown
-from ventanilla_platform.sidecars import Sidecars
 from ventanilla_platform.telemetry import log
-from ventanilla_platform.throttle import Throttle
+from ventanilla_platform.work.disk import minding_the_disk
+from ventanilla_platform.work.pool import ProcessPool, Purpose, Share
+from ventanilla_platform.work.shutdown import Shutdown
 
 _FIRST_PAUSE_S = 0.1
 _LONGEST_PAUSE_S = 2.0
@@ -26,19 +26,13 @@ _LONGEST_PAUSE_S = 2.0
 
 @dataclass(frozen=True)
 class Runtime:
-    """`not_ready` names the parts of this process that cannot work yet.
-
-    `sidecars` do heavy work for requests. `checkers` are the filing workers' own, and `readers`
-    those of offers that are being filed, so that none waits for another.
-    """
+    """`not_ready` names the parts of this process that cannot work yet."""
 
     settings: Settings
     database: Database
     notifications: Notifications
     keys: KeyFolder
-    sidecars: Sidecars
-    checkers: Sidecars
-    readers: Sidecars
+    pool: ProcessPool
     errands: Errands
     not_ready: set[str] = field(default_factory=set)
     probes: Probes = field(default_factory=Probes)
@@ -60,17 +54,19 @@ class Runtime:
 
 @asynccontextmanager
 async def open_runtime(settings: Settings, url: str, home: Path) -> AsyncIterator[Runtime]:
-    tables, offers = settings.filing_workers, settings.offer_workers
-    # Errands take only half of the readers, so that no stamp waits for a verdict.
-    pools = Sidecars(tables + 1), Sidecars(tables), Sidecars(2 * offers), Errands(offers)
+    shares: dict[Purpose, Share] = {
+        "stamp": Share(2, settings.offer_timeout_s),
+        "verdict": Share(settings.offer_workers, settings.offer_timeout_s),
+        "filing": Share(settings.filing_workers, settings.work_timeout_s),
+        "request": Share(settings.filing_workers + 1, settings.work_timeout_s),
+    }
+    pool = ProcessPool(shares, settings.worker_memory_bytes)
     try:
         async with Database.open(url, settings.database_connections) as database:
-            yield Runtime(
-                settings, database, Notifications(database), KeyFolder(home / "keys"), *pools
-            )
+            keys = KeyFolder(home / "keys")
+            yield Runtime(settings, database, Notifications(database), keys, pool, Errands(2))
     finally:
-        for pool in reversed(pools):
-            await pool.close()
+        await pool.close()
 
 
 async def forever(name: str, work: Callable[[], Awaitable[object]]) -> None:

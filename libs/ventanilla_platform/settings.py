@@ -23,7 +23,7 @@ from ventanilla.discrepancies.kinds import Tolerances
 from ventanilla.errors import Problem
 from ventanilla.language import Language
 from ventanilla.osinergmin.deadlines import Calendar
-from ventanilla.osinergmin.facts import Limits
+from ventanilla.osinergmin.facts import TableLimits
 from ventanilla.osinergmin.rows.peak_hours import PeakHours, read_holidays
 
 BAD_SETTING = Problem(
@@ -112,7 +112,13 @@ class Settings(BaseSettings):
     files_per_minute: PositiveInt = 120
     """Submissions that one sender may make, in each process. Dry runs are counted apart."""
     offer_workers: PositiveInt = 2
-    """How many [large offers](architecture.md#large-offers) each `ledger` judges at once."""
+    """How many offers each process reads or judges at once."""
+    offer_timeout_s: PositiveFloat = 120
+    """How long reading or judging one offer may take. Past it, the submission is parked."""
+    work_timeout_s: PositiveFloat = 1800
+    """How long any other job of the pool may take, such as a table's check or an export."""
+    worker_memory_bytes: PositiveInt = 2 * 2**30
+    """How much memory one job of the pool may take."""
     delivery_attempts: PositiveInt = 3
     """How often an event is tried before it is parked."""
     sweep_after_s: PositiveFloat = 30
@@ -126,19 +132,19 @@ class Settings(BaseSettings):
     folder; `up` uses `scratch/` in its home, and empties it at each start."""
     table_upload_timeout_s: PositiveFloat = 3600
     """How long a table or a document may take to arrive."""
-    table_bytes: PositiveInt = Limits.table_bytes
+    table_bytes: PositiveInt = TableLimits.table_bytes
     """The size of a table, once unpacked."""
-    table_workbook_bytes: PositiveInt = Limits.workbook_bytes
+    table_workbook_bytes: PositiveInt = TableLimits.workbook_bytes
     """The size of a table's workbook, once unpacked."""
-    table_line_bytes: PositiveInt = Limits.line_bytes
+    table_line_bytes: PositiveInt = TableLimits.line_bytes
     """The length of a table's line."""
-    table_series: PositiveInt = Limits.series
+    table_series: PositiveInt = TableLimits.series
     """The series in a table with a time grid. Checking takes 12 KB for each."""
-    table_rows: PositiveInt = Limits.rows
+    table_rows: PositiveInt = TableLimits.rows
     """The rows in a table with no time grid."""
-    table_findings_per_rule: PositiveInt = Limits.findings_per_rule
+    table_findings_per_rule: PositiveInt = TableLimits.findings_per_rule
     """How many of a rule's findings a table's report lists. The counts stay true."""
-    document_bytes: PositiveInt = Limits.document_bytes
+    document_bytes: PositiveInt = TableLimits.document_bytes
     """The size of a contract copy or a diagram."""
     review_months: str = Field("1,4,7,10", pattern="^(?:0?[1-9]|1[0-2])(?:, ?(?:0?[1-9]|1[0-2]))*$")
     """The months in which the PNG is reviewed. PNG table 5 is owed for these."""
@@ -164,8 +170,8 @@ class Settings(BaseSettings):
         return PeakHours(self.sunday_peak, read_holidays(self.holidays))
 
     @property
-    def table_limits(self) -> Limits:
-        return Limits(
+    def table_limits(self) -> TableLimits:
+        return TableLimits(
             self.table_bytes,
             self.table_workbook_bytes,
             self.document_bytes,

@@ -10,10 +10,10 @@ from ventanilla.osinergmin.code_lists import CodeList, list_in_force, printed_li
 from ventanilla.osinergmin.list_files import read_codes
 from ventanilla.osinergmin.months import lima_date
 from ventanilla_filings.storage import reads_sql as sql
-from ventanilla_platform.database import Connection
+from ventanilla_platform.db import clock
+from ventanilla_platform.db.database import Connection
 from ventanilla_platform.runtime import Runtime
-from ventanilla_platform.shared import clock
-from ventanilla_platform.shared.registry import audit
+from ventanilla_registry.public import audit
 
 
 async def read_edition(list_id: str, valid_from: date, data: bytes) -> CodeList:

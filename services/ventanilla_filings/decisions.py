@@ -21,7 +21,7 @@ from ventanilla_filings.tasks import Outcome
 _CODES_NAMED = 10
 
 
-class Arrival(NamedTuple):
+class Filing(NamedTuple):
     company: str
     statement: Statement
     received_at: datetime
@@ -74,17 +74,17 @@ def subject_of(statement: Statement, outcome: Outcome) -> str | None:
 
 
 def decide(
-    arrival: Arrival, outcome: Outcome, in_force: InForce | None, calendar: Calendar
+    filing: Filing, outcome: Outcome, in_force: InForce | None, calendar: Calendar
 ) -> Decision:
     version = in_force.version if in_force else None
     period = str(outcome.period) if outcome.period else None
-    found = Decision(arrival.company, outcome.report, period, outcome.rows, in_force=version)
+    found = Decision(filing.company, outcome.report, period, outcome.rows, in_force=version)
     if not outcome.report.form:
         return found
     form = forms.form(outcome.report.form)
-    changed_on = _changed_on(form, arrival.statement)
+    changed_on = _changed_on(form, filing.statement)
     due = calendar.due(form, outcome.period, changed_on)
-    is_late = due is not None and lima_date(arrival.received_at) > due
+    is_late = due is not None and lima_date(filing.received_at) > due
     found = replace(
         found, is_revision=outcome.is_revision, changed_on=changed_on, due=due, is_late=is_late
     )
@@ -93,7 +93,7 @@ def decide(
     findings = Findings({}, per_rule=1)
     findings.include(outcome.report)
     findings.extend(_against(form, in_force, outcome))
-    findings.extend(_odd_dates(form, outcome.period, changed_on, in_force, arrival))
+    findings.extend(_odd_dates(form, outcome.period, changed_on, in_force, filing))
     skipped = ("deadline",) if form.due == "after-change" and not changed_on else ()
     return replace(
         found,
@@ -135,9 +135,9 @@ def _odd_dates(
     period: Month | None,
     changed_on: date | None,
     in_force: InForce | None,
-    arrival: Arrival,
+    filing: Filing,
 ) -> Iterator[Finding]:
-    today = lima_date(arrival.received_at)
+    today = lima_date(filing.received_at)
     looks_back = form.period and form.period.rows in ("inside", "touching")
     if looks_back and period and period.first_day > today:
         yield records.IN_FUTURE.at(when=period)

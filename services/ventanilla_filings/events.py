@@ -8,7 +8,7 @@ from ventanilla.events import FILINGS_DECIDED, FILINGS_RECEIVED
 from ventanilla.osinergmin.answers import FilingReceipt
 from ventanilla.v1.filings_pb2 import FilingDecided, FilingReceived
 from ventanilla_filings.decisions import Decision
-from ventanilla_platform.outbox import Event, new_event
+from ventanilla_platform.events.outbox import Event, new_event
 
 
 def filing_received(receipt: FilingReceipt) -> Event:

@@ -15,15 +15,16 @@ from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.facts import Facts
 from ventanilla.osinergmin.months import lima_date
 from ventanilla_filings import code_lists, decisions, tasks
-from ventanilla_filings.decisions import Arrival, Decision, InForce
+from ventanilla_filings import public as filings
+from ventanilla_filings.decisions import Decision, Filing, InForce
 from ventanilla_filings.statement import Statement
 from ventanilla_filings.storage import jobs_sql, reads_sql
 from ventanilla_filings.tasks import Case, Outcome
-from ventanilla_platform.access import Caller
-from ventanilla_platform.database import Connection
+from ventanilla_platform.db import clock
+from ventanilla_platform.db.database import Connection
 from ventanilla_platform.runtime import Runtime
-from ventanilla_platform.shared import clock, filings
-from ventanilla_platform.sidecars import Sidecars
+from ventanilla_platform.work.pool import Purpose
+from ventanilla_registry.public import Caller
 
 FILE, SPOOL = "file", "spool"
 
@@ -48,35 +49,37 @@ async def save(pieces: AsyncIterator[bytes], folder: Path) -> str:
     return digest.hexdigest()
 
 
-async def judge(runtime: Runtime, sidecars: Sidecars, arrival: Arrival, folder: Path) -> Outcome:
-    file, statement, limits = folder / FILE, arrival.statement, runtime.settings.table_limits
+async def judge(runtime: Runtime, filing: Filing, folder: Path, purpose: Purpose) -> Outcome:
+    file, statement, limits = folder / FILE, filing.statement, runtime.settings.table_limits
     form_id: str | Report = statement.form or ""
     if not form_id:
-        form_id = await sidecars.call(tasks.form_of, file, statement, limits)
+        form_id = await runtime.pool.run(
+            tasks.form_of, file, statement, limits, caller=filing.company, purpose=purpose
+        )
     if isinstance(form_id, Report):
         return Outcome(form_id)
     form = forms.form(form_id)
     async with runtime.database.connection() as connection:
-        facts = await _facts(connection, form, arrival)
+        facts = await _facts(connection, form, filing)
         registers = {
-            cited.id: await filings.amendments(connection, arrival.company, cited.id)
+            cited.id: await filings.amendments(connection, filing.company, cited.id)
             for cited in (*_cited(form), *[form] * (statement.action == "retire"))
             if cited.kind == "register"
         }
     case = Case(file, replace(statement, form=form_id), limits, facts, registers, folder / SPOOL)
-    return await sidecars.call(tasks.judge, case)
+    return await runtime.pool.run(tasks.judge, case, caller=filing.company, purpose=purpose)
 
 
 async def decide(
-    runtime: Runtime, connection: Connection, arrival: Arrival, outcome: Outcome
+    runtime: Runtime, connection: Connection, filing: Filing, outcome: Outcome
 ) -> Decision:
-    subject = decisions.subject_of(arrival.statement, outcome)
-    key = {"company": arrival.company, "form": outcome.report.form, "subject": subject}
+    subject = decisions.subject_of(filing.statement, outcome)
+    key = {"company": filing.company, "form": outcome.report.form, "subject": subject}
     in_force = None
     if row := await jobs_sql.in_force(connection, **key):
         version: VersionJson = {"submission_id": str(row["id"]), "version": row["version"]}
         in_force = InForce(version, frozenset(row["tracked"]), row["changed_on"])
-    return decisions.decide(arrival, outcome, in_force, runtime.settings.calendar)
+    return decisions.decide(filing, outcome, in_force, runtime.settings.calendar)
 
 
 @asynccontextmanager
@@ -88,10 +91,10 @@ async def rehearsal(
         await save(pieces, folder)
         async with runtime.throttle.turn(caller.name, is_dry_run=True):
             async with runtime.database.connection() as connection:
-                arrival = Arrival(caller.company or "", statement, await clock.now(connection))
-            outcome = await judge(runtime, runtime.sidecars, arrival, folder)
+                filing = Filing(caller.company or "", statement, await clock.now(connection))
+            outcome = await judge(runtime, filing, folder, "request")
             async with runtime.database.connection() as connection:
-                decision = await decide(runtime, connection, arrival, outcome)
+                decision = await decide(runtime, connection, filing, outcome)
             yield replace(decision, version=None), folder
 
 
@@ -100,9 +103,9 @@ def _cited(form: Form) -> list[Form]:
     return [forms.form(form_id) for form_id in ids if form_id]
 
 
-async def _facts(connection: Connection, form: Form, arrival: Arrival) -> Facts:
+async def _facts(connection: Connection, form: Form, filing: Filing) -> Facts:
     """The code lists are those known at the receipt, however long the filing then waited."""
-    company, statement, received_at = arrival
+    company, statement, received_at = filing
     cited_lists = {name for field in form.fields for name in field.lists}
     lists = await code_lists.editions(connection, cited_lists, received_at)
     on_file = {

@@ -11,9 +11,9 @@ from ventanilla.osinergmin.deadlines import Calendar
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.months import Month, lima_date, lima_stamp
 from ventanilla_filings.storage import reads_sql as sql
-from ventanilla_platform.database import Connection, Database, Row, all_of
-from ventanilla_platform.shared import clock
-from ventanilla_platform.shared.registry import audit
+from ventanilla_platform.db import clock
+from ventanilla_platform.db.database import Connection, Database, Row, all_of
+from ventanilla_registry.public import audit
 
 NOT_MONTHLY = Problem(
     "not-monthly",

@@ -8,17 +8,17 @@ from itertools import count
 from typing import Literal
 from uuid import UUID
 
+from ventanilla.answers import version_json
 from ventanilla.errors import Problem
 from ventanilla.findings import Report
 from ventanilla.language import Language
 from ventanilla.osinergmin.answers import FilingAnswerJson
 from ventanilla_filings.decisions import Decision
 from ventanilla_filings.storage import reads_sql as sql
-from ventanilla_platform.access import Caller
-from ventanilla_platform.api import FINDINGS_PER_PAGE
-from ventanilla_platform.database import Connection, Database, Row, Unavailable, all_of
+from ventanilla_platform.db.database import Connection, Database, Row, Unavailable, all_of
+from ventanilla_platform.http.api import FINDINGS_PER_PAGE
 from ventanilla_platform.runtime import Runtime
-from ventanilla_platform.shared.ledger import version_json
+from ventanilla_registry.public import Caller
 
 NO_SUCH_FILING = Problem(
     "no-such-filing",

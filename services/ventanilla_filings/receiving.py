@@ -19,12 +19,14 @@ from ventanilla_filings.events import filing_received
 from ventanilla_filings.statement import Statement
 from ventanilla_filings.storage import as_receipt
 from ventanilla_filings.storage import receiving_sql as sql
-from ventanilla_platform import milestones, outbox
-from ventanilla_platform.access import Caller
-from ventanilla_platform.database import Connection, Database, Unavailable
+from ventanilla_platform import milestones
+from ventanilla_platform.db import clock
+from ventanilla_platform.db.database import Connection, Database, Unavailable
+from ventanilla_platform.events import outbox
+from ventanilla_platform.http.uploads import INCOMPLETE
 from ventanilla_platform.runtime import Runtime
-from ventanilla_platform.shared import clock, registry
-from ventanilla_platform.uploads import INCOMPLETE
+from ventanilla_registry import public as registry
+from ventanilla_registry.public import Caller
 
 # Small enough that many uploads at once take little memory, and no write holds up an offer.
 _CHUNK_BYTES = 2**20

@@ -15,7 +15,7 @@ from ventanilla.osinergmin.cells.reader import CellReader, Value
 from ventanilla.osinergmin.definitions import Field, Form
 from ventanilla.osinergmin.months import Month, midnight
 from ventanilla.osinergmin.rows.spool import LINE, Amendment, Part
-from ventanilla_platform.api import BAD_REQUEST
+from ventanilla_platform.http.api import BAD_REQUEST
 
 if TYPE_CHECKING:
     import polars as pl

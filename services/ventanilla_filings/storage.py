@@ -3,7 +3,7 @@
 import json
 
 from ventanilla.osinergmin.answers import FilingReceipt
-from ventanilla_platform.database import load_queries
+from ventanilla_platform.db.database import load_queries
 
 receiving_sql = load_queries(__file__, "receiving")
 jobs_sql = load_queries(__file__, "jobs")

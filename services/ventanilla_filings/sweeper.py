@@ -7,8 +7,8 @@ from ventanilla_filings.events import filing_received
 from ventanilla_filings.receiving import drop_unless_receipted
 from ventanilla_filings.storage import as_receipt
 from ventanilla_filings.storage import receiving_sql as sql
-from ventanilla_platform import outbox
-from ventanilla_platform.database import all_of
+from ventanilla_platform.db.database import all_of
+from ventanilla_platform.events import outbox
 from ventanilla_platform.runtime import Runtime
 
 

@@ -11,7 +11,7 @@ from ventanilla.language import Language
 from ventanilla.osinergmin import documents, forms, recognition
 from ventanilla.osinergmin.answers import Constancia
 from ventanilla.osinergmin.catalogue import records
-from ventanilla.osinergmin.facts import Facts, Limits
+from ventanilla.osinergmin.facts import Facts, TableLimits
 from ventanilla.osinergmin.lines.source import Source
 from ventanilla.osinergmin.months import Month
 from ventanilla.osinergmin.rows.spool import Amendment, Index, Spool
@@ -24,7 +24,7 @@ class Case:
 
     file: Path
     statement: Statement
-    limits: Limits
+    limits: TableLimits
     facts: Facts
     registers: Mapping[str, Sequence[Amendment]]
     spool: Path
@@ -43,7 +43,7 @@ class Outcome:
     index: Index = field(default_factory=list)
 
 
-def form_of(file: Path, statement: Statement, limits: Limits) -> str | Report:
+def form_of(file: Path, statement: Statement, limits: TableLimits) -> str | Report:
     """The form's id, or the report on a file that shows none."""
     with file.open("rb") as opened:
         try:
@@ -114,7 +114,7 @@ def export(
     return path
 
 
-def faults(report: Report, file: Path, name: str, limits: Limits, language: Language) -> bytes:
+def faults(report: Report, file: Path, name: str, limits: TableLimits, language: Language) -> bytes:
     from ventanilla.osinergmin.faults import faults_workbook
 
     with file.open("rb") as opened:

@@ -13,22 +13,23 @@ from ventanilla.osinergmin.catalogue import records
 from ventanilla.osinergmin.months import Month, lima_stamp
 from ventanilla.osinergmin.rows.spool import Part
 from ventanilla_filings import judging
-from ventanilla_filings.decisions import Arrival, Decision, subject_of
+from ventanilla_filings.decisions import Decision, Filing, subject_of
 from ventanilla_filings.events import filing_decided
 from ventanilla_filings.statement import Statement
 from ventanilla_filings.storage import as_receipt
 from ventanilla_filings.storage import jobs_sql as sql
 from ventanilla_filings.tasks import Outcome
-from ventanilla_platform import outbox
-from ventanilla_platform.database import Connection
-from ventanilla_platform.notifications import notify
+from ventanilla_platform.db import clock
+from ventanilla_platform.db.database import Connection
+from ventanilla_platform.db.notifications import notify
+from ventanilla_platform.events import outbox
 from ventanilla_platform.runtime import Runtime
-from ventanilla_platform.shared import clock, registry
+from ventanilla_registry import public as registry
 
 
-def arrival_of(receipt: FilingReceipt) -> Arrival:
+def filing_of(receipt: FilingReceipt) -> Filing:
     received_at = datetime.fromisoformat(receipt["received_at"])
-    return Arrival(receipt["company"], Statement.of(receipt), received_at)
+    return Filing(receipt["company"], Statement.of(receipt), received_at)
 
 
 async def record(
@@ -39,10 +40,10 @@ async def record(
     parts: Iterable[Part] = (),
 ) -> Decision | None:
     """In the caller's transaction. If the filing has its verdict already, nothing happens."""
-    filing_id, arrival = UUID(receipt["submission_id"]), arrival_of(receipt)
+    filing_id, filing = UUID(receipt["submission_id"]), filing_of(receipt)
     if not await sql.finish(connection, id=filing_id):
         return None
-    decision = await judging.decide(runtime, connection, arrival, outcome)
+    decision = await judging.decide(runtime, connection, filing, outcome)
     constancia = None
     if decision.version:
         content = await _constancia(runtime, connection, receipt, decision)
@@ -54,7 +55,7 @@ async def record(
         connection,
         id=filing_id,
         form=decision.report.form or None,
-        subject=subject_of(arrival.statement, outcome),
+        subject=subject_of(filing.statement, outcome),
         report=decision.report.to_stored(),
         tracked=sorted(outcome.tracked) if decision.version else [],
         constancia=constancia,

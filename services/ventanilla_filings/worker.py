@@ -15,12 +15,13 @@ from ventanilla_filings.events import filing_received
 from ventanilla_filings.storage import as_receipt
 from ventanilla_filings.storage import jobs_sql as sql
 from ventanilla_filings.tasks import Outcome
-from ventanilla_platform import milestones, parking
-from ventanilla_platform.database import Connection, Row, Unavailable, all_of
-from ventanilla_platform.delivery import Subscription
-from ventanilla_platform.disk import DiskFull
+from ventanilla_platform import milestones
+from ventanilla_platform.db.database import Connection, Row, Unavailable, all_of
+from ventanilla_platform.events import parking
+from ventanilla_platform.events.delivery import Subscription
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.telemetry import log
+from ventanilla_platform.work.disk import DiskFull
 
 T = TypeVar("T")
 
@@ -82,7 +83,7 @@ async def _decide(runtime: Runtime, session: Connection, receipt: FilingReceipt)
                 parts = Spool(spool, outcome.index)
                 decision = await verdicts.record(runtime, session, receipt, outcome, parts)
     if decision:
-        verdict, received_at = decision.report.verdict, verdicts.arrival_of(receipt).received_at
+        verdict, received_at = decision.report.verdict, verdicts.filing_of(receipt).received_at
         milestones.verdict_given("filing", receipt["submission_id"], verdict, received_at)
 
 
@@ -90,7 +91,7 @@ async def _judge(runtime: Runtime, receipt: FilingReceipt, folder: Path) -> Outc
     chunks = queries.chunks(runtime.database, UUID(receipt["submission_id"]))
     if await judging.save(chunks, folder) != receipt["sha256"]:
         raise ValueError("the stored file does not have its receipt's hash")
-    return await judging.judge(runtime, runtime.checkers, verdicts.arrival_of(receipt), folder)
+    return await judging.judge(runtime, verdicts.filing_of(receipt), folder, "filing")
 
 
 async def _keeping_lease(session: Connection, work: Coroutine[Any, Any, T]) -> T:

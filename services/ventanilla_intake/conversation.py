@@ -11,15 +11,15 @@ from ventanilla.errors import INTERNAL, VentanillaError
 from ventanilla.language import Language
 from ventanilla.receipts import canonical
 from ventanilla_intake import refusals
-from ventanilla_intake.counter import Counter, Handing
 from ventanilla_intake.framing import Frame, Framer
-from ventanilla_platform.access import Caller
-from ventanilla_platform.lobby import Visit
-from ventanilla_platform.shared import ledger, registry
-from ventanilla_platform.shutdown import STOPPING
+from ventanilla_intake.stamping import Intake, Upload
+from ventanilla_platform.http.connections import ClientConnection
+from ventanilla_platform.http.throttle import TOO_MANY_FILES
+from ventanilla_platform.http.uploads import INCOMPLETE, ReadDeadline
 from ventanilla_platform.telemetry import log
-from ventanilla_platform.throttle import TOO_MANY_FILES
-from ventanilla_platform.uploads import INCOMPLETE, Patience
+from ventanilla_platform.work.shutdown import STOPPING
+from ventanilla_registry import public as registry
+from ventanilla_registry.public import Caller
 
 _CHUNK_BYTES = 256 * 1024
 _MOST_UNANSWERED = 128
@@ -38,16 +38,16 @@ class Conversation:
 
     def __init__(
         self,
-        counter: Counter,
+        intake: Intake,
         reader: asyncio.StreamReader,
         writer: asyncio.StreamWriter,
-        visit: Visit,
+        client: ClientConnection,
     ) -> None:
-        self._counter = counter
-        self._runtime = counter.runtime
+        self._intake = intake
+        self._runtime = intake.runtime
         self._reader = reader
         self._writer = writer
-        self._visit = visit
+        self._client = client
         self._caller: Caller | None = None
         self._is_admitted = False
         self._has_filed = False
@@ -60,7 +60,7 @@ class Conversation:
             try:
                 await self._take_files()
             except VentanillaError as error:
-                self._visit.heard()
+                self._client.heard()
                 if not self._is_admitted:
                     await self._await_language()
                 self._framer.discard()
@@ -78,7 +78,7 @@ class Conversation:
             caller = self._caller = await registry.authenticate(connection, certificate=certificate)
         with self._runtime.throttle.connection(caller.name):
             self._is_admitted = True
-            self._visit.admit(caller.name)
+            self._client.admit(caller.name)
             while await self._awaits_another_file():
                 with self._runtime.throttle.buffer(caller.name) as hold:
                     if not await self._take_file(caller, hold):
@@ -93,7 +93,7 @@ class Conversation:
         if self._has_filed:
             data = await self._read_after_answers()
         else:
-            data = await Patience(self._runtime.settings).wait_for(self._read())
+            data = await ReadDeadline(self._runtime.settings).wait_for(self._read())
         self._framer.feed(data)
         return bool(data)
 
@@ -103,7 +103,7 @@ class Conversation:
         answered = asyncio.create_task(self._owed.join())
         try:
             await asyncio.wait([first_bytes, answered], return_when=asyncio.FIRST_COMPLETED)
-            data = await Patience(self._runtime.settings).wait_for(first_bytes)
+            data = await ReadDeadline(self._runtime.settings).wait_for(first_bytes)
         except VentanillaError:
             return b""
         finally:
@@ -125,15 +125,15 @@ class Conversation:
 
     async def _take_file(self, caller: Caller, hold: Callable[[int], None]) -> bool:
         """Returns whether the connection may carry another."""
-        profile = await self._counter.current_profile()
+        profile = await self._intake.current_profile()
         self._framer.limit_bytes = profile.profile.limits.offer_bytes
         frame = await self._read_frame(hold)
         if frame is None:
             return True
         self._has_filed = True
         try:
-            handing = Handing(caller, frame.content, idempotency_key=frame.idempotency_key)
-            await self._owe(await self._counter.receive(handing, profile))
+            upload = Upload(caller, frame.content, idempotency_key=frame.idempotency_key)
+            await self._owe(await self._intake.receive(upload, profile))
         except VentanillaError as error:
             if error.problem is not TOO_MANY_FILES:
                 raise
@@ -142,9 +142,9 @@ class Conversation:
 
     async def _read_frame(self, hold: Callable[[int], None]) -> Frame | None:
         """None if all that came was the line end that some clients add after a file."""
-        patience = Patience(self._runtime.settings)
+        deadline = ReadDeadline(self._runtime.settings)
         while not (frame := self._framer.next_frame()) and not self._framer.is_between_files:
-            if not (data := await patience.wait_for(self._read())):
+            if not (data := await deadline.wait_for(self._read())):
                 raise INCOMPLETE()
             self._framer.feed(data)
             hold(self._framer.buffered_bytes)
@@ -166,7 +166,7 @@ class Conversation:
     async def _refuse(self, error: VentanillaError) -> None:
         sender = self._caller.name if self._caller else None
         if error.problem is not STOPPING:  # An idle connection has been refused nothing.
-            await refusals.record(self._runtime.database, error, self._visit.address, sender)
+            await refusals.record(self._runtime.database, error, self._client.address, sender)
         await self._owe(error)
 
     async def _linger(self) -> None:
@@ -188,7 +188,7 @@ class Conversation:
             elif await self._send(receipt=outcome):
                 left_s = self._runtime.settings.verdict_wait_s - (time.monotonic() - since)
                 submission_id = outcome["submission_id"]
-                verdict = await ledger.await_verdict(self._runtime, submission_id, language, left_s)
+                verdict = await self._intake.verdicts.wait_for(submission_id, language, left_s)
                 await self._send(verdict=verdict)
             self._owed.task_done()
 

@@ -6,7 +6,7 @@ from ventanilla.answers import Receipt
 from ventanilla.events import DIRECTIONS, OFFERS_RECEIVED, shed_if_too_large
 from ventanilla.v1.pipeline_pb2 import OfferReceived
 from ventanilla_intake.outlines import Outline
-from ventanilla_platform.outbox import Event, new_event
+from ventanilla_platform.events.outbox import Event, new_event
 
 
 def offer_received(

@@ -5,13 +5,15 @@ from datetime import date, datetime, timedelta
 
 from ventanilla.errors import Problem
 from ventanilla.siget.gate import end_of, market_date, scheduled_gate, stamp, wall_clock
+from ventanilla_intake import public as intake
+from ventanilla_intake.public import Gate
 from ventanilla_intake.storage import gate_lock, gates_sql, sql
-from ventanilla_platform.database import Connection
-from ventanilla_platform.notifications import notify
+from ventanilla_platform.db import clock
+from ventanilla_platform.db.database import Connection
+from ventanilla_platform.db.notifications import notify
 from ventanilla_platform.runtime import Runtime
-from ventanilla_platform.shared import clock, intake, registry
-from ventanilla_platform.shared.intake import Gate
 from ventanilla_platform.telemetry import log
+from ventanilla_registry import public as registry
 
 ALREADY_CLOSED = Problem(
     "gate-closed",

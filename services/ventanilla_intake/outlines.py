@@ -7,7 +7,7 @@ from ventanilla.siget.offer import Key
 from ventanilla.siget.profile import Profile
 from ventanilla.v1.pipeline_pb2 import SectionOutline
 from ventanilla_platform.computing import compute, weight_of
-from ventanilla_platform.sidecars import Sidecars
+from ventanilla_platform.work.pool import ProcessPool
 
 _MOST_SECTIONS = 100
 # Splitting reads no row, so no ordinary file or workbook waits for a sidecar to be stamped.
@@ -19,7 +19,7 @@ class Outline(NamedTuple):
     sections: list[SectionOutline]
 
 
-async def outline_of(sidecars: Sidecars, content: bytes, profile: Profile) -> Outline:
+async def outline_of(sidecars: ProcessPool, content: bytes, profile: Profile) -> Outline:
     weight = weight_of(content) // _LIGHTER_THAN_READING
     return await compute(sidecars, weight, _outline, content, profile)
 

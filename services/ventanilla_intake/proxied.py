@@ -5,7 +5,7 @@ import socket
 import struct
 from ipaddress import ip_address
 
-from ventanilla_platform.lobby import Visit
+from ventanilla_platform.http.connections import ClientConnection
 from ventanilla_platform.settings import Settings
 
 _SIGNATURE = b"\r\n\r\n\x00\r\nQUIT\n"
@@ -14,19 +14,19 @@ _RELAYED = 0x21
 _ADDRESS_BYTES = {0x11: 4, 0x21: 16}  # TCP over IPv4, and over IPv6.
 
 
-async def note_client(settings: Settings, visit: Visit) -> None:
+async def note_client(settings: Settings, client: ClientConnection) -> None:
     """Only the proxy is believed, and it must say. Takes nothing of the TLS that follows."""
-    if settings.proxy is None or ip_address(visit.address) not in settings.proxy:
+    if settings.proxy is None or ip_address(client.address) not in settings.proxy:
         return
     try:
-        signature, command, family, size = _HEADER.unpack(await _read(visit.peer, _HEADER.size))
+        signature, command, family, size = _HEADER.unpack(await _read(client.peer, _HEADER.size))
         if signature != _SIGNATURE:
             raise ValueError("VENTANILLA_PROXY sent no header of the PROXY protocol, version 2")
-        addresses = await _read(visit.peer, size)
+        addresses = await _read(client.peer, size)
         if command == _RELAYED and family in _ADDRESS_BYTES:
-            visit.comes_from(str(ip_address(addresses[: _ADDRESS_BYTES[family]])))
+            client.comes_from(str(ip_address(addresses[: _ADDRESS_BYTES[family]])))
     except BaseException:
-        visit.peer.close()  # No transport owns it yet.
+        client.peer.close()  # No transport owns it yet.
         raise
 
 

@@ -12,7 +12,7 @@ from ventanilla.errors import INTERNAL, VentanillaError
 from ventanilla.language import Language
 from ventanilla.siget.gate import stamp
 from ventanilla_intake.storage import refusals_sql as sql
-from ventanilla_platform.database import UNAVAILABLE, Connection, Database, Unavailable
+from ventanilla_platform.db.database import UNAVAILABLE, Connection, Database, Unavailable
 from ventanilla_platform.telemetry import log
 
 _REFUSALS = Counter("ventanilla_refusals", "Attempts that got no receipt", ["code"])

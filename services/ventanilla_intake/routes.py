@@ -1,50 +1,39 @@
 """Files and withdrawals over HTTP."""
 
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from operator import itemgetter
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Query, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 
-from ventanilla.answers import AnswerJson, Receipt, VerdictJson
+from ventanilla.answers import AnswerJson, Receipt
 from ventanilla.errors import VentanillaError
 from ventanilla.language import Language
-from ventanilla.siget.judgement import Arrival
 from ventanilla.siget.offer import Direction, Key
 from ventanilla_intake import problems, refusals
-from ventanilla_intake.counter import Counter, Handing
 from ventanilla_intake.refusals import RefusalJson
-from ventanilla_platform import api
-from ventanilla_platform.access import Caller
-from ventanilla_platform.api import (
+from ventanilla_intake.stamping import Intake, Upload
+from ventanilla_platform.http import api
+from ventanilla_platform.http.api import (
     Code,
     Day,
     IdempotencyKey,
     InLanguage,
-    Operator,
     Page,
     Paged,
     Reason,
     Services,
 )
-from ventanilla_platform.runtime import Runtime
-from ventanilla_platform.shared import ledger
-from ventanilla_platform.uploads import FILE_BODY, whole_body
-
-# Applies every rule to a file without filing it. Whoever mounts these routes supplies it.
-Rehearse = Callable[[Runtime, bytes, Arrival, Language], Awaitable[VerdictJson]]
+from ventanilla_platform.http.uploads import FILE_BODY, whole_body
+from ventanilla_registry.access import Operator, allow
+from ventanilla_registry.public import Caller
 
 router = APIRouter(prefix="/v1")
 
 
-async def _counter(request: Request) -> Counter:
-    counter: Counter = request.app.state.counter
-    return counter
-
-
-AtCounter = Annotated[Counter, Depends(_counter)]
-Sender = Annotated[Caller, api.allow("participant", "operator")]
+AtIntake = Annotated[Intake, api.provided(Intake)]
+Sender = Annotated[Caller, allow("participant", "operator")]
 OperatorsReason = Annotated[Reason | None, Query(description="Why the operator acts for another.")]
 
 _ANSWERS = api.verdict_statuses(AnswerJson)
@@ -55,7 +44,7 @@ async def file_offer(
     caller: Sender,
     request: Request,
     response: Response,
-    counter: AtCounter,
+    intake: AtIntake,
     language: InLanguage,
     dry_run: api.DryRun = False,
     on_behalf_of: Annotated[Code | None, Query(description="For the operator.")] = None,
@@ -64,18 +53,17 @@ async def file_offer(
 ) -> AnswerJson:
     """File an offer. The body is the file."""
     _require_entry_rules(caller, on_behalf_of, reason)
-    async with _admitted(counter, request, caller) as hold:
-        profile = await counter.current_profile()
+    async with _admitted(intake, request, caller) as hold:
+        profile = await intake.current_profile()
         limit_bytes = profile.profile.limits.offer_bytes
         content = await whole_body(request, limit_bytes, problems.TOO_LARGE, hold)
-        handing = Handing(caller, content, None, idempotency_key, on_behalf_of, reason)
+        upload = Upload(caller, content, None, idempotency_key, on_behalf_of, reason)
         if not dry_run:
-            receipt = await counter.receive(handing, profile)
-            return await _answer(counter.runtime, receipt, language, response)
-        rehearse: Rehearse = request.app.state.rehearse
-        async with counter.runtime.throttle.turn(caller.name, is_dry_run=True):
-            arrival = await counter.rehearse(handing, profile)
-            verdict = await rehearse(counter.runtime, content, arrival, language)
+            receipt = await intake.receive(upload, profile)
+            return await _answer(intake, receipt, language, response)
+        async with intake.runtime.throttle.turn(caller.name, is_dry_run=True):
+            arrival = await intake.rehearse(upload, profile)
+            verdict = await intake.verdicts.rehearse(content, arrival, language)
     response.status_code = api.status_of(verdict)
     return {"receipt": None, "verdict": verdict}
 
@@ -90,7 +78,7 @@ async def withdraw_offer(
     direction: Direction,
     request: Request,
     response: Response,
-    counter: AtCounter,
+    intake: AtIntake,
     language: InLanguage,
     reason: OperatorsReason = None,
     idempotency_key: IdempotencyKey = None,
@@ -99,10 +87,10 @@ async def withdraw_offer(
     _require_withdrawal_rules(caller, reason)
     on_behalf_of = operator if reason else None
     key = Key(day, operator, direction)
-    async with _admitted(counter, request, caller):
-        handing = Handing(caller, b"", key, idempotency_key, on_behalf_of, reason)
-        receipt = await counter.receive(handing, await counter.current_profile())
-        return await _answer(counter.runtime, receipt, language, response)
+    async with _admitted(intake, request, caller):
+        upload = Upload(caller, b"", key, idempotency_key, on_behalf_of, reason)
+        receipt = await intake.receive(upload, await intake.current_profile())
+        return await _answer(intake, receipt, language, response)
 
 
 @router.get("/refusals", tags=["operator"])
@@ -130,20 +118,20 @@ def _require_withdrawal_rules(caller: Caller, reason: str | None) -> None:
 
 @asynccontextmanager
 async def _admitted(
-    counter: Counter, request: Request, caller: Caller
+    intake: Intake, request: Request, caller: Caller
 ) -> AsyncIterator[Callable[[int], None]]:
     try:
-        with counter.runtime.throttle.upload(caller.name) as hold:
+        with intake.runtime.throttle.upload(caller.name) as hold:
             yield hold
     except VentanillaError as error:
-        await refusals.record(counter.runtime.database, error, api.address_of(request), caller.name)
+        await refusals.record(intake.runtime.database, error, api.address_of(request), caller.name)
         raise
 
 
 async def _answer(
-    runtime: Runtime, receipt: Receipt, language: Language, response: Response
+    intake: Intake, receipt: Receipt, language: Language, response: Response
 ) -> AnswerJson:
-    wait_s = runtime.settings.verdict_wait_s
-    verdict = await ledger.await_verdict(runtime, receipt["submission_id"], language, wait_s)
+    wait_s = intake.runtime.settings.verdict_wait_s
+    verdict = await intake.verdicts.wait_for(receipt["submission_id"], language, wait_s)
     response.status_code = api.status_of(verdict)
     return {"receipt": receipt, "verdict": verdict}

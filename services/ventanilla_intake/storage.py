@@ -2,7 +2,7 @@
 
 from datetime import date
 
-from ventanilla_platform.database import load_queries
+from ventanilla_platform.db.database import load_queries
 
 sql = load_queries(__file__, "submissions")
 gates_sql = load_queries(__file__, "gates")

@@ -8,11 +8,11 @@ from uuid import UUID
 from ventanilla_intake.events import offer_received
 from ventanilla_intake.outlines import outline_of
 from ventanilla_intake.storage import sql
-from ventanilla_platform import outbox
-from ventanilla_platform.database import Connection, Row, all_of
+from ventanilla_platform.db.database import Connection, Row, all_of
+from ventanilla_platform.events import outbox
 from ventanilla_platform.runtime import Runtime
-from ventanilla_platform.shared import registry
 from ventanilla_platform.telemetry import log
+from ventanilla_registry import public as registry
 
 # A backlog looks like loss, and announcing all of it again would only lengthen it.
 _MOST_PER_SWEEP = 100
@@ -46,7 +46,7 @@ async def _announce(runtime: Runtime, submission_id: UUID) -> None:
     async with runtime.database.connection() as connection:
         stored = await sql.stored(connection, id=submission_id)
         profile = await registry.profile(connection, stored["profile_id"])
-    outline = await outline_of(runtime.readers, stored["content"], profile)
+    outline = await outline_of(runtime.pool, stored["content"], profile)
     receipt = json.loads(stored["receipt"])
     event = offer_received(receipt, stored["is_authorised"], stored["content"], outline)
     async with runtime.database.connection() as connection:

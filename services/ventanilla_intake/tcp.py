@@ -8,11 +8,11 @@ from functools import partial
 
 from ventanilla_intake import refusals
 from ventanilla_intake.conversation import Conversation
-from ventanilla_intake.counter import Counter
 from ventanilla_intake.problems import HANDSHAKE_FAILED
 from ventanilla_intake.proxied import note_client
+from ventanilla_intake.stamping import Intake
+from ventanilla_platform.http.connections import ClientConnection, ConnectionLimiter
 from ventanilla_platform.keys import KeyFolder
-from ventanilla_platform.lobby import Lobby, Visit
 from ventanilla_platform.telemetry import log
 
 _X509_V_FLAG_NO_CHECK_TIME = 0x200000
@@ -32,49 +32,51 @@ def tls_context(keys: KeyFolder) -> ssl.SSLContext:
     return context
 
 
-async def serve_tcp(counter: Counter, listener: socket.socket) -> None:
+async def serve_tcp(intake: Intake, listener: socket.socket) -> None:
     """Returns once the process is stopping, and every connection has had its answers."""
-    runtime, context = counter.runtime, tls_context(counter.runtime.keys)
-    async with Lobby(runtime.settings).open(listener, partial(_serve_one, counter, context)):
+    runtime, context = intake.runtime, tls_context(intake.runtime.keys)
+    async with ConnectionLimiter(runtime.settings).open(
+        listener, partial(_serve_one, intake, context)
+    ):
         await runtime.shutdown.begun.wait()
 
 
-async def _serve_one(counter: Counter, context: ssl.SSLContext, visit: Visit) -> None:
+async def _serve_one(intake: Intake, context: ssl.SSLContext, client: ClientConnection) -> None:
     try:
-        if streams := await _handshake(counter, context, visit):
+        if streams := await _handshake(intake, context, client):
             reader, writer = streams
             try:
-                visit.heard()
-                await Conversation(counter, reader, writer, visit).run()
+                client.heard()
+                await Conversation(intake, reader, writer, client).run()
             finally:
                 writer.close()
-            visit.wait(_CLOSING_S)
+            client.wait(_CLOSING_S)
             with suppress(OSError):
                 await writer.wait_closed()
     except Exception as error:
         log.error("a connection failed", exc_info=error)
     finally:
-        visit.end()
+        client.end()
 
 
 async def _handshake(
-    counter: Counter, context: ssl.SSLContext, visit: Visit
+    intake: Intake, context: ssl.SSLContext, client: ClientConnection
 ) -> tuple[asyncio.StreamReader, asyncio.StreamWriter] | None:
     """Done by hand, because asyncio's own server hides failed handshakes."""
     loop, reader = asyncio.get_running_loop(), asyncio.StreamReader()
     try:
-        await note_client(counter.runtime.settings, visit)
+        await note_client(intake.runtime.settings, client)
         transport, protocol = await loop.connect_accepted_socket(
             lambda: asyncio.StreamReaderProtocol(reader),
-            visit.peer,
+            client.peer,
             ssl=context,
-            ssl_handshake_timeout=counter.runtime.settings.idle_timeout_s,
+            ssl_handshake_timeout=intake.runtime.settings.idle_timeout_s,
             ssl_shutdown_timeout=_CLOSING_S,
         )
     except ssl.SSLError as error:
         cause = getattr(error, "verify_message", None) or error.reason
         await refusals.record(
-            counter.runtime.database, HANDSHAKE_FAILED(cause=cause), visit.address
+            intake.runtime.database, HANDSHAKE_FAILED(cause=cause), client.address
         )
         return None
     except OSError:

@@ -16,13 +16,14 @@ from ventanilla.siget.matching import match_contracts
 from ventanilla.siget.offer import Offer
 from ventanilla.siget.reader import examine
 from ventanilla.v1 import offer_pb2
+from ventanilla_intake import public as intake
 from ventanilla_ledger import queries
 from ventanilla_ledger.seal import final_set, schedule_sha256, summary
 from ventanilla_ledger.sealing import await_seal
 from ventanilla_ledger.storage import seals_sql as sql
-from ventanilla_platform.database import Connection, Row, all_of
+from ventanilla_platform.db.database import Connection, Row, all_of
 from ventanilla_platform.runtime import Runtime
-from ventanilla_platform.shared import intake, registry
+from ventanilla_registry import public as registry
 
 _SEALING_S = 3
 

@@ -11,7 +11,7 @@ from ventanilla.siget.offer import Direction
 from ventanilla.siget.profile import Profile
 from ventanilla.v1 import offer_pb2
 from ventanilla_ledger.seal import schedule_sha256
-from ventanilla_platform.database import Row
+from ventanilla_platform.db.database import Row
 
 # A seller, a buyer and an hour.
 Place = tuple[str, str, int]

@@ -5,21 +5,28 @@ from collections import defaultdict
 from dataclasses import dataclass
 from datetime import date, timedelta
 
-from ventanilla.answers import DayJson, FilingJson, ParticipantJson, Standing, TroubleJson
+from ventanilla.answers import (
+    DayJson,
+    FilingJson,
+    ParticipantJson,
+    Standing,
+    TroubleJson,
+    version_json,
+)
 from ventanilla.errors import Problem
 from ventanilla.findings import Finding
 from ventanilla.language import Language
 from ventanilla.siget.gate import DayState, end_of, stamp
 from ventanilla.siget.judgement import EXPIRY_NOTICE
+from ventanilla_intake import public as intake
+from ventanilla_intake.public import Gate
 from ventanilla_ledger.queries import Viewer, standing_of
 from ventanilla_ledger.seal import Seal
 from ventanilla_ledger.storage import reads_sql as sql
 from ventanilla_ledger.storage import seals_sql
-from ventanilla_platform.access import Caller
-from ventanilla_platform.database import Connection, Row, all_of
-from ventanilla_platform.shared import intake
-from ventanilla_platform.shared.intake import Gate
-from ventanilla_platform.shared.ledger import version_json
+from ventanilla_ledger.verdicts import sees_sealed_offers
+from ventanilla_platform.db.database import Connection, Row, all_of
+from ventanilla_registry.public import Caller
 
 NOT_PUBLISHED = Problem(
     "not-published",
@@ -54,7 +61,7 @@ class MarketDay:
         return None
 
     def require_full_view(self, caller: Caller) -> None:
-        if not (caller.sees_sealed_offers or self.state == "published"):
+        if not (sees_sealed_offers(caller) or self.state == "published"):
             raise NOT_PUBLISHED(day=self.day)
 
 
@@ -104,7 +111,7 @@ async def _participants(
         if row["is_own"]:
             trouble = troubles.get(code) if viewer in (None, code) else None
             listed.append(_in_full(row, filings[code], trouble, day.gate))
-        elif caller.sees_sealed_offers or day.state == "published":
+        elif sees_sealed_offers(caller) or day.state == "published":
             listed.append(_in_brief(row, filings[code]))
     return listed
 

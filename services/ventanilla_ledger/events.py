@@ -16,8 +16,8 @@ from ventanilla.siget.matching import Match
 from ventanilla.siget.offer import Key
 from ventanilla.v1.dispatch_pb2 import DayClosed, FinalOffer, OfferInForce, ScheduledBilateral
 from ventanilla_ledger.seal import Seal
-from ventanilla_platform.database import Row
-from ventanilla_platform.outbox import Event, new_event
+from ventanilla_platform.db.database import Row
+from ventanilla_platform.events.outbox import Event, new_event
 
 
 def offer_in_force(revision: Row, offer: bytes | None) -> Event:

@@ -10,10 +10,10 @@ from typing import Literal, get_args
 
 import xlsxwriter
 
+from ventanilla.excel.spreadsheets import SHEET_ROWS, TOO_MANY_ROWS, guarded, write_text
 from ventanilla.siget.layouts import LAYOUTS
 from ventanilla.siget.matching import Match
 from ventanilla.siget.offer import Offer, Section
-from ventanilla.spreadsheets import SHEET_ROWS, TOO_MANY_ROWS, guarded, write_text
 from ventanilla_ledger.contracts import Contracts
 from ventanilla_ledger.storage import whole_offer
 

@@ -10,18 +10,19 @@ from ventanilla.siget.catalogue.market import SET_ASIDE
 from ventanilla.siget.judgement import judge_withdrawal
 from ventanilla.siget.offer import FORM
 from ventanilla.v1.pipeline_pb2 import OfferValidated
+from ventanilla_intake import public as intake
+from ventanilla_intake.public import Submission
 from ventanilla_ledger import judging
 from ventanilla_ledger.cases import Case, Judgement
 from ventanilla_ledger.events import offer_in_force
 from ventanilla_ledger.storage import decisions_sql as sql
-from ventanilla_platform import milestones, outbox
+from ventanilla_platform import milestones
 from ventanilla_platform.computing import compute, is_heavy
-from ventanilla_platform.database import Connection
-from ventanilla_platform.delivery import Subscription, deliver
-from ventanilla_platform.notifications import notify
+from ventanilla_platform.db.database import Connection
+from ventanilla_platform.db.notifications import notify
+from ventanilla_platform.events import outbox
+from ventanilla_platform.events.delivery import Subscription, deliver
 from ventanilla_platform.runtime import Runtime
-from ventanilla_platform.shared import intake
-from ventanilla_platform.shared.intake import Submission
 
 
 async def decide(runtime: Runtime, event: OfferValidated) -> None:
@@ -38,7 +39,7 @@ async def decide(runtime: Runtime, event: OfferValidated) -> None:
             if is_heavy(weight := case.weight):
                 _leave_for_an_errand(runtime, submission)
                 return
-            judgement = await compute(runtime.readers, weight, case.judgement)
+            judgement = await compute(runtime.pool, weight, case.judgement)
         await _record(connection, submission, judgement)
     _count(submission, judgement)
 
@@ -51,7 +52,9 @@ async def _decide_apart(runtime: Runtime, event: OfferValidated) -> None:
     async with runtime.database.connection() as connection:
         submission = await intake.submission(connection, UUID(event.submission_id))
         case = await _case(connection, submission, event)
-    judgement = await runtime.readers.call(case.judgement)
+    judgement = await runtime.pool.run(
+        case.judgement, caller=submission.arrival.sender, purpose="verdict"
+    )
     async with runtime.database.transaction() as connection:
         if not await _claim(connection, submission):
             return

@@ -2,18 +2,19 @@
 
 from dataclasses import replace
 from datetime import timedelta
+from functools import partial
 from typing import Any
 
-from ventanilla.answers import VerdictJson
+from ventanilla.answers import VerdictJson, version_json
 from ventanilla.language import Language
 from ventanilla.siget.judgement import Arrival
 from ventanilla.siget.offer import Key
 from ventanilla_ledger.cases import Case, Facts
 from ventanilla_ledger.storage import decisions_sql as sql
+from ventanilla_ledger.verdicts import await_verdict, verdict_json, visible_days
 from ventanilla_platform.computing import compute
-from ventanilla_platform.database import Connection, Row
+from ventanilla_platform.db.database import Connection, Row
 from ventanilla_platform.runtime import Runtime
-from ventanilla_platform.shared.ledger import verdict_json, version_json, visible_days
 
 _DAYS_BACK = 31
 
@@ -46,12 +47,18 @@ async def rehearse(
     async with runtime.database.connection() as connection:
         case = await with_facts(connection, Case(content, arrival))
         last = await in_force(connection, arrival)
-    report = await compute(runtime.sidecars, case.weight, case.report)
+    report = await compute(runtime.pool, case.weight, case.report)
     current = version_json(last["submission_id"], last["version"]) if last else None
     replaces = current if report.accepted else None
     return verdict_json(
         report, arrival.named, language, version=None, replaces=replaces, in_force=current
     )
+
+
+class Verdicts:
+    def __init__(self, runtime: Runtime) -> None:
+        self.wait_for = partial(await_verdict, runtime)
+        self.rehearse = partial(rehearse, runtime)
 
 
 async def _registry(connection: Connection, case: Case, key: Key) -> Any:

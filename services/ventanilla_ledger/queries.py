@@ -16,13 +16,18 @@ from ventanilla.siget.as_json import OfferJson
 from ventanilla.siget.gate import stamp
 from ventanilla.siget.matching import Pairing
 from ventanilla.siget.offer import Direction, Key
+from ventanilla_intake import public as intake
 from ventanilla_ledger.contracts import Contracts
 from ventanilla_ledger.storage import reads_sql as sql
-from ventanilla_platform.access import Caller
-from ventanilla_platform.api import FINDINGS_PER_PAGE
-from ventanilla_platform.database import Connection, Row, all_of
-from ventanilla_platform.shared import intake
-from ventanilla_platform.shared.ledger import Sight, sight_of, stored_verdict
+from ventanilla_ledger.verdicts import (
+    VisibleVerdict,
+    sees_sealed_offers,
+    stored_verdict,
+    visible_verdict,
+)
+from ventanilla_platform.db.database import Connection, Row, all_of
+from ventanilla_platform.http.api import FINDINGS_PER_PAGE
+from ventanilla_registry.public import Caller
 
 NO_SUCH_SUBMISSION = Problem(
     "no-such-submission",
@@ -162,7 +167,7 @@ async def offer(connection: Connection, caller: Caller, submission_id: UUID | No
 
 
 def _sight(caller: Caller) -> dict[str, object]:
-    viewer = None if caller.sees_sealed_offers else caller.name
+    viewer = None if sees_sealed_offers(caller) else caller.name
     return {"viewer": viewer, "accepted_only": caller.role == "dispatch"}
 
 
@@ -242,12 +247,13 @@ async def answers(
     connection: Connection, caller: Caller, rows: list[Row], language: Language
 ) -> list[AnswerJson]:
     """The receipt and verdict of each submission, less what is sealed from the caller."""
-    reader = None if caller.sees_sealed_offers else caller.name
+    reader = None if sees_sealed_offers(caller) else caller.name
     sights = [
-        None if row["accepted"] is None else await sight_of(connection, reader, row) for row in rows
+        None if row["accepted"] is None else await visible_verdict(connection, reader, row)
+        for row in rows
     ]
 
-    def answer(row: Row, sight: Sight | None) -> AnswerJson:
+    def answer(row: Row, sight: VisibleVerdict | None) -> AnswerJson:
         verdict = stored_verdict(sight, language) if sight else None
         return {"receipt": json.loads(row["receipt"]), "verdict": verdict}
 

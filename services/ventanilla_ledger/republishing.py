@@ -7,8 +7,8 @@ from ventanilla_ledger import queries
 from ventanilla_ledger.events import day_closed, offer_in_force
 from ventanilla_ledger.handlers import lock_key
 from ventanilla_ledger.storage import decisions_sql, seals_sql
-from ventanilla_platform import outbox
-from ventanilla_platform.database import Database, all_of
+from ventanilla_platform.db.database import Database, all_of
+from ventanilla_platform.events import outbox
 
 
 async def republish(database: Database) -> tuple[int, int]:

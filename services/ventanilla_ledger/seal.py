@@ -13,7 +13,7 @@ from ventanilla.receipts import canonical, sha256
 from ventanilla.siget.gate import stamp
 from ventanilla.siget.matching import Match
 from ventanilla.siget.offer import Direction
-from ventanilla_platform.database import Row
+from ventanilla_platform.db.database import Row
 
 
 class _Listed(TypedDict):

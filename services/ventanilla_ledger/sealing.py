@@ -5,18 +5,19 @@ from datetime import date
 from ventanilla.errors import Problem
 from ventanilla.receipts import canonical, sha256
 from ventanilla.siget.gate import stamp
+from ventanilla_intake import public as intake
 from ventanilla_ledger import queries
 from ventanilla_ledger.events import day_closed
 from ventanilla_ledger.seal import Seal, summary
 from ventanilla_ledger.storage import decisions_sql
 from ventanilla_ledger.storage import seals_sql as sql
-from ventanilla_platform import outbox
 from ventanilla_platform.computing import compute
-from ventanilla_platform.database import Row, all_of
-from ventanilla_platform.notifications import notify
+from ventanilla_platform.db.database import Row, all_of
+from ventanilla_platform.db.notifications import notify
+from ventanilla_platform.events import outbox
 from ventanilla_platform.runtime import Runtime
-from ventanilla_platform.shared import intake, registry
 from ventanilla_platform.telemetry import log
+from ventanilla_registry import public as registry
 
 NOT_SEALED = Problem(
     "not-sealed",
@@ -69,7 +70,7 @@ async def _seal(runtime: Runtime, day: date) -> None:
     """The day can no longer change, so its contracts are matched before the transaction."""
     async with runtime.database.connection() as connection:
         contracts = await queries.declared(connection, None, day)
-    schedule = await compute(runtime.readers, contracts.weight, contracts.schedule)
+    schedule = await compute(runtime.pool, contracts.weight, contracts.schedule)
     async with runtime.database.transaction() as connection:
         await decisions_sql.lock(connection, name="seals")
         if await sql.seal(connection, day=day):

@@ -5,7 +5,7 @@ from dataclasses import replace
 from ventanilla.events import offer_from_message, offer_to_message
 from ventanilla.siget.offer import Offer, OpportunityOffer
 from ventanilla.v1 import offer_pb2
-from ventanilla_platform.database import load_queries
+from ventanilla_platform.db.database import load_queries
 
 decisions_sql = load_queries(__file__, "decisions")
 seals_sql = load_queries(__file__, "seals")

@@ -11,9 +11,9 @@ from ventanilla.osinergmin.months import Month
 from ventanilla.osinergmin.rows.filed import Filed
 from ventanilla.png import balances
 from ventanilla.png.balances import BalanceJson
-from ventanilla_platform.database import Row
+from ventanilla_filings import public as filings
+from ventanilla_platform.db.database import Row
 from ventanilla_platform.runtime import Runtime
-from ventanilla_platform.shared import filings
 from ventanilla_prices import queries, tasks
 
 _REMEMBERED_BYTES = 64 * 2**20
@@ -31,7 +31,9 @@ class Analyst:
             versions = await filings.in_force(connection, balances.FORMS, company)
             tariffs = await queries.tariffs(connection)
         digests = await self._digested(versions)
-        return await self._runtime.sidecars.call(tasks.balances_in, digests, tariffs, language)
+        return await self._runtime.pool.run(
+            tasks.balances_in, digests, tariffs, language, caller="analyses"
+        )
 
     async def discrepancies(
         self, company: str | None, period: Month | None, language: Language
@@ -42,7 +44,7 @@ class Analyst:
             versions = await filings.in_force(connection, search.FORMS - {"png-3"}, company, month)
             versions += await filings.in_force(connection, ["png-3"], None, month)
         job = (await self._digested(versions), self._runtime.settings.tolerances, language)
-        found = await self._runtime.sidecars.call(tasks.discrepancies_in, *job)
+        found = await self._runtime.pool.run(tasks.discrepancies_in, *job, caller="analyses")
         return [
             d for d in found if company in (None, *d["companies"]) and month in (None, d["period"])
         ]
@@ -63,8 +65,10 @@ class Analyst:
         if period is None:
             async with runtime.database.connection() as connection:
                 amendments = await filings.amendments(connection, company, form)
-            return await runtime.sidecars.call(tasks.digest_register, filed, amendments[:number])
+            return await runtime.pool.run(
+                tasks.digest_register, filed, amendments[:number], caller="analyses"
+            )
         with runtime.scratch() as folder:
             index = await filings.spool_to(folder / "rows", runtime.database, filing_id)
             job = (filed, folder / "rows", index, runtime.settings.peak_hours)
-            return await runtime.sidecars.call(tasks.digest_table, *job)
+            return await runtime.pool.run(tasks.digest_table, *job, caller="analyses")

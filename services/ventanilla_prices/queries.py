@@ -11,8 +11,8 @@ from ventanilla.png import calls
 from ventanilla.png.calls import AdjustmentJson, QuarterJson
 from ventanilla.png.quarters import quarter_source, read_quarter
 from ventanilla.png.tariffs import BarJson, BarMapJson, Tariffs
-from ventanilla_platform.database import Connection, load_queries
-from ventanilla_platform.shared.registry import audit
+from ventanilla_platform.db.database import Connection, load_queries
+from ventanilla_registry.public import audit
 
 sql = load_queries(__file__, "tariffs")
 

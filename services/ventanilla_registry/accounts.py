@@ -8,10 +8,9 @@ from datetime import date, timedelta
 from ventanilla.errors import Problem
 from ventanilla.findings import Fault
 from ventanilla.siget.values import read_code
-from ventanilla_platform.access import Role
-from ventanilla_platform.database import Connection, Row
-from ventanilla_platform.shared.registry import audit
+from ventanilla_platform.db.database import Connection, Row
 from ventanilla_registry import passwords
+from ventanilla_registry.public import Role, audit
 from ventanilla_registry.queries import sql, today
 
 ALWAYS = date(2000, 1, 1)

@@ -11,10 +11,10 @@ from ventanilla.errors import Problem
 from ventanilla.files import write_privately
 from ventanilla.siget.gate import stamp
 from ventanilla_platform.keys import KeyFolder
-from ventanilla_platform.shared.registry import public_keys
 from ventanilla_registry import authority
 from ventanilla_registry.accounts import Registrar
 from ventanilla_registry.installation import load_authority
+from ventanilla_registry.public import public_keys
 from ventanilla_registry.queries import profile_source, sql
 
 _A_YEAR = timedelta(days=365)

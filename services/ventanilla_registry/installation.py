@@ -8,7 +8,7 @@ from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
 from ventanilla import receipts
 from ventanilla.files import write_privately
 from ventanilla.siget.profile import read_profile
-from ventanilla_platform.database import Connection
+from ventanilla_platform.db.database import Connection
 from ventanilla_platform.keys import KeyFolder, read_key
 from ventanilla_registry import authority
 from ventanilla_registry.accounts import Registrar

@@ -14,9 +14,9 @@ from argon2.exceptions import VerifyMismatchError
 
 from ventanilla.errors import Problem
 from ventanilla.receipts import sha256
-from ventanilla_platform.access import Caller
-from ventanilla_platform.database import Connection, Database
-from ventanilla_platform.shared import registry
+from ventanilla_platform.db.database import Connection, Database
+from ventanilla_registry import public as registry
+from ventanilla_registry.public import Caller
 from ventanilla_registry.queries import sign_in_sql as sql
 
 T = TypeVar("T")

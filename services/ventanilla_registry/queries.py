@@ -6,8 +6,8 @@ from typing_extensions import TypedDict
 
 from ventanilla.siget.gate import market_date, stamp
 from ventanilla.siget.judgement import EXPIRY_NOTICE
-from ventanilla_platform.access import Caller, Role
-from ventanilla_platform.database import Connection, Row, all_of, load_queries
+from ventanilla_platform.db.database import Connection, Row, all_of, load_queries
+from ventanilla_registry.public import Caller, Role
 
 sql = load_queries(__file__, "registry")
 sign_in_sql = load_queries(__file__, "sign_in")

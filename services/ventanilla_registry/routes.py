@@ -5,9 +5,10 @@ from operator import itemgetter
 from fastapi import APIRouter
 from fastapi.responses import PlainTextResponse
 
-from ventanilla_platform.api import Operator, Page, Paged, Services, SignedIn, row_number
-from ventanilla_platform.shared.registry import public_keys
+from ventanilla_platform.http.api import Page, Paged, Services, row_number
 from ventanilla_registry import queries
+from ventanilla_registry.access import Operator, SignedIn
+from ventanilla_registry.public import public_keys
 from ventanilla_registry.queries import AccountJson, AuditEntryJson
 
 router = APIRouter(prefix="/v1", tags=["registry"])

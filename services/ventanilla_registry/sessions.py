@@ -5,9 +5,9 @@ from datetime import timedelta
 
 from ventanilla.errors import Problem
 from ventanilla.receipts import sha256
-from ventanilla_platform.access import Caller
-from ventanilla_platform.database import Connection
-from ventanilla_platform.shared import registry
+from ventanilla_platform.db.database import Connection
+from ventanilla_registry import public as registry
+from ventanilla_registry.public import Caller
 from ventanilla_registry.queries import sign_in_sql as sql
 
 SIGNED_OUT = Problem(

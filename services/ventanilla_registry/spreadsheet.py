@@ -9,13 +9,13 @@ from functools import partial
 from itertools import zip_longest
 from typing import NamedTuple, Self
 
-from ventanilla import workbook
-from ventanilla.dates import read_day
 from ventanilla.errors import Problem, VentanillaError
+from ventanilla.excel import workbook
 from ventanilla.findings import Fault
 from ventanilla.language import Text
-from ventanilla.spelling import folded, is_total_label, retyped, unaccented, visible
-from ventanilla.text import decode_lines
+from ventanilla.reading.dates import read_day
+from ventanilla.reading.spelling import folded, is_total_label, retyped, unaccented, visible
+from ventanilla.reading.text import decode_lines
 from ventanilla_registry.accounts import ALWAYS, code_of, one_line
 
 HEADINGS = {

@@ -12,11 +12,11 @@ from ventanilla.receipts import sha256
 from ventanilla.siget.profile import Profile
 from ventanilla.siget.reader import examine
 from ventanilla.v1.pipeline_pb2 import OfferReceived, OfferValidated, Reading
-from ventanilla_platform import outbox
+from ventanilla_intake import public as intake
 from ventanilla_platform.computing import compute, is_heavy, weight_of
-from ventanilla_platform.delivery import Subscription
+from ventanilla_platform.events import outbox
+from ventanilla_platform.events.delivery import Subscription
 from ventanilla_platform.runtime import Runtime
-from ventanilla_platform.shared import intake
 
 
 async def validate(runtime: Runtime, event: OfferReceived) -> None:
@@ -28,7 +28,7 @@ async def validate(runtime: Runtime, event: OfferReceived) -> None:
     validated = OfferValidated(submission_id=event.submission_id, sha256=submission.sha256)
     # The reading of a heavy file would be too large to travel, so the ledger makes its own.
     if not (submission.withdraws or is_heavy(weight := weight_of(content))):
-        reading = await compute(runtime.readers, weight, _read, content, submission.arrival.profile)
+        reading = await compute(runtime.pool, weight, _read, content, submission.arrival.profile)
         validated.reading.CopyFrom(reading)
         shed_if_too_large(validated, "reading")
     async with runtime.database.connection() as connection:

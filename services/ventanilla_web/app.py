@@ -8,20 +8,19 @@ from fastapi_offline import FastAPIOffline
 from ventanilla_filings import routes as filings_routes
 from ventanilla_filings.receiving import Receiver
 from ventanilla_intake import routes as intake_routes
-from ventanilla_intake.counter import Counter
+from ventanilla_intake.stamping import Intake
 from ventanilla_ledger import routes as ledger_routes
-from ventanilla_ledger.judging import rehearse
-from ventanilla_platform import health
+from ventanilla_platform.http import health
+from ventanilla_platform.http.api import provide
 from ventanilla_platform.runtime import Runtime
 from ventanilla_prices import routes as prices_routes
 from ventanilla_prices.analyst import Analyst
 from ventanilla_registry import routes as registry_routes
 from ventanilla_web import console, operations, problems
-from ventanilla_web.authentication import authenticate
 from ventanilla_web.headers import GuardedHeaders
 
 _DESCRIPTION = """
-The filing counter of an electricity market. Press **Authorize** and paste the content of the file
+The filing intake of an electricity market. Press **Authorize** and paste the content of the file
 `token` in your credentials folder. Messages come in Spanish or English, by `Accept-Language`.
 
 La ventanilla de un mercado eléctrico. Pulse **Authorize** y pegue el contenido del archivo `token`
@@ -29,7 +28,7 @@ de su carpeta de credenciales. Los mensajes llegan en español o inglés, según
 """
 
 
-def create_app(runtime: Runtime, counter: Counter) -> FastAPI:
+def create_app(runtime: Runtime, intake: Intake) -> FastAPI:
     app = FastAPIOffline(
         title="Ventanilla",
         version=version("ventanilla"),
@@ -39,12 +38,7 @@ def create_app(runtime: Runtime, counter: Counter) -> FastAPI:
         swagger_ui_parameters={"validatorUrl": None},
         generate_unique_id_function=lambda route: route.name,
     )
-    app.state.runtime = runtime
-    app.state.counter = counter
-    app.state.receiver = Receiver(runtime)
-    app.state.analyst = Analyst(runtime)
-    app.state.rehearse = rehearse
-    app.state.authenticate = authenticate
+    provide(app, runtime, intake, Receiver(runtime), Analyst(runtime))
     for routes in (
         intake_routes,
         ledger_routes,

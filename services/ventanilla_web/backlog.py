@@ -6,8 +6,8 @@ from prometheus_client import Metric
 
 from ventanilla_filings.storage import jobs_sql
 from ventanilla_intake import gates, sweeper
-from ventanilla_platform import outbox
-from ventanilla_platform.database import Connection, Database
+from ventanilla_platform.db.database import Connection, Database
+from ventanilla_platform.events import outbox
 from ventanilla_platform.probes import gauge, gauges
 from ventanilla_registry import queries as registry
 

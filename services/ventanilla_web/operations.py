@@ -14,26 +14,25 @@ from ventanilla.language import Language
 from ventanilla.siget.gate import stamp
 from ventanilla_filings import verdicts
 from ventanilla_intake import gates, sweeper
+from ventanilla_intake import public as intake
 from ventanilla_ledger import days, sealing
 from ventanilla_ledger.handlers import set_aside
-from ventanilla_platform import outbox, parking
-from ventanilla_platform.access import Caller
-from ventanilla_platform.api import (
+from ventanilla_platform.events import outbox, parking
+from ventanilla_platform.http.api import (
     Act,
     ActJson,
     Day,
     InLanguage,
     Instant,
-    Operator,
     Page,
     Paged,
     Services,
     as_uuid,
 )
+from ventanilla_platform.http.uploads import BoundedRoute
 from ventanilla_platform.runtime import Runtime
-from ventanilla_platform.shared import intake
-from ventanilla_platform.shared.registry import audit
-from ventanilla_platform.uploads import BoundedRoute
+from ventanilla_registry.access import Operator
+from ventanilla_registry.public import Caller, audit
 
 router = APIRouter(prefix="/v1", tags=["operator"], route_class=BoundedRoute)
 

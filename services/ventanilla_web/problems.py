@@ -13,8 +13,11 @@ from typing_extensions import TypedDict
 
 from ventanilla.errors import INTERNAL, Problem, VentanillaError
 from ventanilla.language import Text
-from ventanilla_platform.api import BAD_REQUEST, Invalid, language_of
-from ventanilla_platform.database import UNAVAILABLE
+from ventanilla_intake import refusals
+from ventanilla_platform.db.database import UNAVAILABLE
+from ventanilla_platform.http.api import BAD_REQUEST, Invalid, address_of, collaborator, language_of
+from ventanilla_platform.runtime import Runtime
+from ventanilla_registry.public import EXPIRED, REVOKED
 from ventanilla_web.console import advice, errors
 
 MEDIA_TYPE = "application/problem+json"
@@ -87,6 +90,9 @@ async def _respond(request: Request, exception: Exception) -> Response:
     error = _as_ours(exception)
     if error.problem.status >= HTTPStatus.INTERNAL_SERVER_ERROR:
         _FAILURES.labels(error.code).inc()
+    is_by_token = "authorization" in request.headers and not hasattr(request.state, "caller")
+    if is_by_token and error.problem in (EXPIRED, REVOKED):
+        await refusals.record(collaborator(request, Runtime).database, error, address_of(request))
     if errors.is_for_a_person(request):
         return await errors.shown(request, error)
     problem, language = error.problem, language_of(request)

@@ -155,7 +155,7 @@ def test_a_participants_commands_import_no_server_and_nothing_posix(tmp_path):
     barred = (
         "asyncpg aiokafka fastapi uvicorn pydantic polars psutil rattler fcntl pwd grp resource"
     )
-    barred += " termios ventanilla_platform ventanilla_local ventanilla_cli.server"
+    barred += " termios ventanilla_platform ventanilla_server.local ventanilla_cli.server"
     program = f"""
 import sys
 sys.modules.update(dict.fromkeys({barred.split()}))

@@ -13,7 +13,7 @@ from tests.support.command import ROOT
 from ventanilla.discrepancies.kinds import Kind
 from ventanilla.osinergmin import forms
 from ventanilla.siget.offer import Section
-from ventanilla_platform.access import Role
+from ventanilla_registry.public import Role
 from ventanilla_web.console import advice, words
 
 CONSOLE = ROOT / "services/ventanilla_web/console"

@@ -24,11 +24,11 @@ from tests.support.offers import simple_offer
 from tests.support.tables import readings, table
 from tools.deployment import Deployment, obstacle
 from ventanilla.events import DAYS_CLOSED, OFFERS_IN_FORCE, TOPICS
-from ventanilla_cli.deployment.site import prepare_site
-from ventanilla_cli.server.services import SUBSCRIPTIONS
 from ventanilla_intake.problems import HANDSHAKE_FAILED
-from ventanilla_local.java import JAVA_ENV
-from ventanilla_web.authentication import csrf_token
+from ventanilla_registry.access import csrf_token
+from ventanilla_server.deployment.site import prepare_site
+from ventanilla_server.local.java import JAVA_ENV
+from ventanilla_server.wiring import SUBSCRIPTIONS
 
 pytestmark = pytest.mark.timeout(900)
 

@@ -11,8 +11,8 @@ from tests.support.command import ROOT, succeeds, ventanilla
 from tests.support.kafka import give_up
 from tools.deployment import programs
 from ventanilla.errors import VentanillaError
-from ventanilla_cli.deployment.site import BROKERS, prepare_site
 from ventanilla_registry import authority
+from ventanilla_server.deployment.site import BROKERS, prepare_site
 
 HOST = "market.invalid"
 

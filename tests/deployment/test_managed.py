@@ -20,18 +20,18 @@ from ventanilla.errors import VentanillaError
 from ventanilla.events import DAYS_CLOSED, MAX_EVENT_BYTES, OFFERS_IN_FORCE
 from ventanilla.files import write_privately
 from ventanilla.v1.dispatch_pb2 import DayClosed, OfferInForce
-from ventanilla_local.home import Home
-from ventanilla_local.java import JAVA_ENV, java
-from ventanilla_local.kafka import fetch_kafka, wait_for_kafka
-from ventanilla_local.kafka.broker import JVM_OPTIONS
-from ventanilla_local.kafka.install import kafka_file
-from ventanilla_local.postgres import start_postgres
-from ventanilla_local.supervisor import Program, Supervisor
-from ventanilla_platform import kafka
-from ventanilla_platform.kafka_security import client_options
-from ventanilla_platform.outbox import new_event
+from ventanilla_platform.events import kafka
+from ventanilla_platform.events.kafka_security import client_options
+from ventanilla_platform.events.outbox import new_event
 from ventanilla_platform.settings import Settings
 from ventanilla_registry import authority
+from ventanilla_server.local.home import Home
+from ventanilla_server.local.java import JAVA_ENV, java
+from ventanilla_server.local.kafka import fetch_kafka, wait_for_kafka
+from ventanilla_server.local.kafka.broker import JVM_OPTIONS
+from ventanilla_server.local.kafka.install import kafka_file
+from ventanilla_server.local.postgres import start_postgres
+from ventanilla_server.local.supervisor import Program, Supervisor
 
 MECHANISMS = ("PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512")
 SASL = """

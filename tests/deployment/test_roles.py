@@ -8,10 +8,10 @@ import pytest
 
 from tests.support.rig import new_database
 from ventanilla.errors import VentanillaError
-from ventanilla_cli.deployment import jobs
-from ventanilla_cli.deployment.roles import RIGHTS, role_of
-from ventanilla_cli.server import setup
 from ventanilla_platform.settings import Settings
+from ventanilla_server import setup
+from ventanilla_server.deployment import jobs
+from ventanilla_server.deployment.roles import RIGHTS, role_of
 
 PASSWORD = "it's-a-test"
 # Receipts, files, verdicts, constancias and seals, with a column of each.

@@ -18,11 +18,11 @@ from tests.support.rig import new_database, open_rig
 from tests.support.tables import readings, table
 from ventanilla.errors import VentanillaError
 from ventanilla.events import DAYS_CLOSED, OFFERS_IN_FORCE
-from ventanilla_cli.backups import restoring, saving
-from ventanilla_cli.backups.databases import SCHEMAS
-from ventanilla_cli.server import setup
-from ventanilla_platform import copying, schema
+from ventanilla_platform.db import copying, schema
 from ventanilla_platform.settings import Settings
+from ventanilla_server import setup
+from ventanilla_server.backups import restoring, saving
+from ventanilla_server.backups.databases import SCHEMAS
 
 
 @pytest.fixture(scope="module")

@@ -16,8 +16,8 @@ from tests.support.command import COMMAND, eventually, succeeds, ventanilla
 from tests.support.market import Market
 from tests.support.offers import codes, simple_offer
 from ventanilla.siget.gate import MARKET_ZONE
-from ventanilla_local import ports
 from ventanilla_registry.installation import load_profile
+from ventanilla_server.local import ports
 
 RACES = 20
 BURST = 12

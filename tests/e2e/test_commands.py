@@ -13,7 +13,7 @@ from tests.support.offers import OFFERS, contract_file, simple_offer
 from tests.support.workbooks import workbook
 from ventanilla.client import Client
 from ventanilla.errors import ServerError
-from ventanilla_local import ports
+from ventanilla_server.local import ports
 
 
 class Desk:

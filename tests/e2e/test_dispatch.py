@@ -21,8 +21,8 @@ from ventanilla import siget
 from ventanilla.events import DAYS_CLOSED, DIRECTIONS, OFFERS_IN_FORCE, TOPICS
 from ventanilla.receipts import canonical, sha256
 from ventanilla.v1.dispatch_pb2 import DayClosed, FinalOffer, OfferInForce
-from ventanilla_local.java import JAVA_ENV
 from ventanilla_registry.installation import load_profile
+from ventanilla_server.local.java import JAVA_ENV
 
 IN_FORCE, CLOSED = OFFERS_IN_FORCE.name, DAYS_CLOSED.name
 

@@ -13,9 +13,9 @@ from tests.support.kafka import require_kafka
 from tests.support.market import Market
 from tests.support.offers import simple_offer
 from ventanilla.events import OFFERS_IN_FORCE, OFFERS_RECEIVED, OFFERS_VALIDATED
-from ventanilla_local.home import Home
-from ventanilla_local.kafka import start_kafka, wait_for_kafka
-from ventanilla_local.supervisor import Supervisor
+from ventanilla_server.local.home import Home
+from ventanilla_server.local.kafka import start_kafka, wait_for_kafka
+from ventanilla_server.local.supervisor import Supervisor
 
 
 @pytest.fixture(scope="module")

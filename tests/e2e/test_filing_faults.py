@@ -32,7 +32,7 @@ def sidecars_of(market):
     found = []
     for process in psutil.Process(market.process.pid).children(recursive=True):
         with suppress(psutil.Error):
-            found += [process] * ("ventanilla_platform.sidecars" in process.cmdline())
+            found += [process] * ("ventanilla_platform.work.worker" in process.cmdline())
     return found
 
 

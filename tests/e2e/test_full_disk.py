@@ -17,7 +17,7 @@ from tests.support.tables import examine, readings, row, table
 from tests.support.uploads import accepted_at_last
 from tests.support.watching import log_lines, metric
 from tests.support.workbooks import workbook
-from ventanilla_local.logfile import ROTATE_AT_BYTES
+from ventanilla_server.local.logfile import ROTATE_AT_BYTES
 
 
 @pytest.fixture(scope="module")

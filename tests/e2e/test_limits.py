@@ -130,7 +130,7 @@ def large_offer(seller, day, mw):
 def sidecars_of(market):
     children = psutil.Process(market.process.pid).children(recursive=True)
     running = (child for child in children if child.status() != psutil.STATUS_ZOMBIE)
-    return [child for child in running if "ventanilla_platform.sidecars" in child.cmdline()]
+    return [child for child in running if "ventanilla_platform.work.worker" in child.cmdline()]
 
 
 def test_a_large_offer_holds_up_only_its_own_key(market):

@@ -12,7 +12,7 @@ import pytest
 from tests.support.command import ROOT, succeeds
 from tests.support.offers import simple_offer
 from ventanilla.osinergmin.months import Month
-from ventanilla_cli.server import demo_tables
+from ventanilla_server import demo_tables
 
 
 def blocks(page, language):
@@ -55,7 +55,7 @@ def test_the_python_examples_print_what_the_page_shows(embedded_market, tmp_path
     shutil.copytree(sender.folder, tmp_path / "credentials")
     day = embedded_market.new_day()
     for name in ("G01.txt", "faulty.txt"):
-        template = files("ventanilla_cli.server") / "demo_files" / name
+        template = files("ventanilla_server") / "demo_files" / name
         (tmp_path / name).write_text(template.read_text("utf-8").format(day=day), "utf-8")
     filer = embedded_market.user("filer", demo_tables.DISTRIBUTOR)
     shutil.copytree(filer.folder, tmp_path / "filer")

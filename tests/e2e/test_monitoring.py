@@ -11,7 +11,7 @@ from tests.support.command import ROOT
 from tests.support.kafka import give_up
 from tests.support.watching import samples_of
 from tools.deployment.programs import run
-from ventanilla_cli.server.services import SERVICES
+from ventanilla_server.wiring import SERVICES
 
 RULES, GRAFANA = ROOT / "deploy" / "prometheus", ROOT / "deploy" / "grafana"
 

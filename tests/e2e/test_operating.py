@@ -18,7 +18,7 @@ from tests.support.offers import simple_offer
 from tests.support.tables import row, table
 from tests.support.uploads import HalfSent
 from tests.support.watching import await_exit, health_of, log_lines, metric, unsupervised
-from ventanilla_cli.server.services import SERVICES
+from ventanilla_server.wiring import SERVICES
 
 PATIENT = {"VENTANILLA_SHUTDOWN_GRACE_S": "60", "VENTANILLA_VERDICT_WAIT_S": "90"}
 DAY_S = 86400

@@ -7,7 +7,7 @@ from tests.support.command import ROOT, ventanilla
 from tests.support.tables import cells, examine, found, readings, row, table
 from tests.support.workbooks import filled_table, opened, saved
 from ventanilla import siget
-from ventanilla.osinergmin.facts import Limits
+from ventanilla.osinergmin.facts import TableLimits
 from ventanilla.osinergmin.faults import faults_workbook
 from ventanilla.osinergmin.lines.source import Source
 from ventanilla.templates import template
@@ -22,7 +22,7 @@ def zipped(data):
     return file.getvalue()
 
 
-def faults_of(data, form_id="png-3", limits=Limits()):  # noqa: B008
+def faults_of(data, form_id="png-3", limits=TableLimits()):  # noqa: B008
     report = examine(data, form_id, limits=limits).report
     return faults_workbook(report, Source(io.BytesIO(data), "tabla.txt"), "en")
 
@@ -64,7 +64,7 @@ def test_a_row_of_several_lines_is_shown_whole():
 
 def test_it_has_the_listed_rows_and_the_true_counts():
     data = table(*(line.replace("200.25", "x") for line in readings()))
-    book = opened(faults_of(data, "sicli-4", Limits(findings_per_rule=5)))
+    book = opened(faults_of(data, "sicli-4", TableLimits(findings_per_rule=5)))
     assert book["Faulty rows"].max_row == 1 + 5
     assert ("not-a-number", "error", 2688, 5) in [r[:4] for r in book["Summary"].values]
 

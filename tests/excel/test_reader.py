@@ -7,9 +7,9 @@ from datetime import datetime, time, timedelta
 import pytest
 import xlsxwriter
 
+from ventanilla.excel.workbook import read_sheets
+from ventanilla.excel.workbook.sheets import SheetParser
 from ventanilla.findings import Fault
-from ventanilla.workbook import read_sheets
-from ventanilla.workbook.sheets import SheetParser
 
 MIB = 2**20
 SHEET, TEXTS = "xl/worksheets/sheet1.xml", "xl/sharedStrings.xml"

@@ -1,7 +1,7 @@
 import pytest
 
-from ventanilla_local.home import Home
-from ventanilla_local.supervisor import Supervisor
+from ventanilla_server.local.home import Home
+from ventanilla_server.local.supervisor import Supervisor
 
 
 @pytest.fixture

@@ -8,7 +8,7 @@ import psutil
 import pytest
 
 from ventanilla.errors import VentanillaError
-from ventanilla_local.processes import is_alive
+from ventanilla_server.local.processes import is_alive
 
 
 def eventually(condition, timeout_s=60):
@@ -42,9 +42,9 @@ def another_up(home, start):
     script = f"""
         import sys, threading
         from pathlib import Path
-        from ventanilla_local.home import Home
-        from ventanilla_local.postgres import start_postgres
-        from ventanilla_local.supervisor import Program, Supervisor
+        from ventanilla_server.local.home import Home
+        from ventanilla_server.local.postgres import start_postgres
+        from ventanilla_server.local.supervisor import Program, Supervisor
 
         home = Home(Path(sys.argv[1]))
         with home.claim(), Supervisor(home) as supervisor:

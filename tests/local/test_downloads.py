@@ -7,14 +7,14 @@ import pytest
 
 from tests.local.helpers import failure_of
 from tests.support.kafka import require_kafka
-from ventanilla_local.cache import cached
-from ventanilla_local.java import java, maven
-from ventanilla_local.kafka import fetch_kafka
-from ventanilla_local.postgres import start_postgres
+from ventanilla_server.local.cache import cached
+from ventanilla_server.local.java import java, maven
+from ventanilla_server.local.kafka import fetch_kafka
+from ventanilla_server.local.postgres import start_postgres
 
 FILL_SLOWLY = """
 import time
-from ventanilla_local.cache import cached
+from ventanilla_server.local.cache import cached
 
 def fill(folder):
     print("filled")

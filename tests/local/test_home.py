@@ -5,7 +5,7 @@ from pathlib import Path
 import pytest
 
 from tests.local.helpers import another_up, failure_of
-from ventanilla_local.home import Home
+from ventanilla_server.local.home import Home
 
 
 def claim(home):
@@ -58,7 +58,7 @@ class TestPorts:
             assert Home(home.path).port("web") != last
 
     def test_chosen_ports_differ_and_lie_below_the_ephemeral_range(self, home, monkeypatch):
-        monkeypatch.setattr("ventanilla_local.ports.QUIET_PORTS", range(14000, 14030))
+        monkeypatch.setattr("ventanilla_server.local.ports.QUIET_PORTS", range(14000, 14030))
         assert len({Home(home.path).port(f"service-{number}") for number in range(20)}) == 20
         monkeypatch.undo()
         assert 1024 <= home.port("web") < 32768

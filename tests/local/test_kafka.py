@@ -7,7 +7,7 @@ from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 
 from tests.local.helpers import eventually, kill, process_of
 from tests.support.kafka import require_kafka
-from ventanilla_local.kafka import start_kafka, wait_for_kafka
+from ventanilla_server.local.kafka import start_kafka, wait_for_kafka
 
 FILINGS = TopicPartition("filings", 0)
 

@@ -12,11 +12,11 @@ import pytest
 from tests.local.helpers import another_up, eventually, failure_of, kill, process_of
 from tests.support.kafka import give_up
 from ventanilla.errors import VentanillaError
-from ventanilla_local.home import Home
-from ventanilla_local.postgres import start_postgres
-from ventanilla_local.postgres.install import postgres_programs
-from ventanilla_local.processes import is_alive
-from ventanilla_local.supervisor import Supervisor
+from ventanilla_server.local.home import Home
+from ventanilla_server.local.postgres import start_postgres
+from ventanilla_server.local.postgres.install import postgres_programs
+from ventanilla_server.local.processes import is_alive
+from ventanilla_server.local.supervisor import Supervisor
 
 STORE = "CREATE TABLE filings AS SELECT 'señal' AS name"
 FETCH = "SELECT name FROM filings"

@@ -8,10 +8,10 @@ import time
 import pytest
 
 from tests.local.helpers import another_up, eventually, failure_of, kill, process_of
-from ventanilla_local.home import Home
-from ventanilla_local.pidfiles import PidFile
-from ventanilla_local.processes import is_alive
-from ventanilla_local.supervisor import Program, Supervisor
+from ventanilla_server.local.home import Home
+from ventanilla_server.local.pidfiles import PidFile
+from ventanilla_server.local.processes import is_alive
+from ventanilla_server.local.supervisor import Program, Supervisor
 
 SLEEPER = Program("sleeper", ["sleep", "300"])
 START_SLEEPER = "supervisor.start(Program('sleeper', ['sleep', '300']))"
@@ -41,7 +41,7 @@ class TestStarting:
         assert log_of(home, "echo") == "one\ntwo\n"
 
     def test_a_huge_log_is_set_aside_at_the_next_start(self, home, supervisor, monkeypatch):
-        monkeypatch.setattr("ventanilla_local.logfile.ROTATE_AT_BYTES", 3)
+        monkeypatch.setattr("ventanilla_server.local.logfile.ROTATE_AT_BYTES", 3)
         for word in ("one", "two"):
             supervisor.run(Program("echo", ["echo", word]), 30)
         assert log_of(home, "echo") == "two\n"

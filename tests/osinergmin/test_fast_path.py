@@ -17,7 +17,7 @@ from ventanilla.osinergmin.lines.preamble import read_preamble
 from ventanilla.osinergmin.months import Month
 from ventanilla.osinergmin.rows.frames import whole_frame
 from ventanilla.osinergmin.rows.spool import Spool
-from ventanilla.text import decode_lines
+from ventanilla.reading.text import decode_lines
 
 TABLES = [form for form in forms.forms() if form.kind != "document"]
 # These need other rows or fields, and have one implementation only.

@@ -11,7 +11,7 @@ from tests.support.tables import FEBRUARY, PDF, content, examine, found, reading
 from tests.support.workbooks import workbook
 from ventanilla import osinergmin
 from ventanilla.osinergmin import documents, forms, recognition
-from ventanilla.osinergmin.facts import Limits
+from ventanilla.osinergmin.facts import TableLimits
 from ventanilla.osinergmin.lines import source
 
 LINES = readings(slots=range(3))
@@ -266,11 +266,11 @@ class TestLimits:
     @pytest.mark.parametrize(
         ("data", "limits", "code", "line"),
         [
-            (CLEAN, Limits(table_bytes=100), "table-too-large", None),
-            (zipped(a=CLEAN * 100), Limits(table_bytes=1000), "table-too-large", None),
-            (workbook(SHEET), Limits(workbook_bytes=1000), "workbook-too-large", None),
-            (CLEAN + b"x" * 70_000 + b"\n" + CLEAN, Limits(), "row-too-long", 4),
-            (CLEAN + CLEAN.replace(b"CL0", b"CL1"), Limits(series=1), "too-many-series", None),
+            (CLEAN, TableLimits(table_bytes=100), "table-too-large", None),
+            (zipped(a=CLEAN * 100), TableLimits(table_bytes=1000), "table-too-large", None),
+            (workbook(SHEET), TableLimits(workbook_bytes=1000), "workbook-too-large", None),
+            (CLEAN + b"x" * 70_000 + b"\n" + CLEAN, TableLimits(), "row-too-long", 4),
+            (CLEAN + CLEAN.replace(b"CL0", b"CL1"), TableLimits(series=1), "too-many-series", None),
         ],
         ids=lambda value: value if isinstance(value, str) else "",
     )
@@ -281,11 +281,13 @@ class TestLimits:
         monkeypatch.setattr(source, "BLOCK_BYTES", 2000)
         march = [readings(f"S{n}", [0], month=FEBRUARY.plus(1))[0] for n in range(400)]
         data = table(*readings(slots=range(200)), *march)
-        assert ("too-many-series", None, None) in found(data, "sicli-4", limits=Limits(series=2))
+        assert ("too-many-series", None, None) in found(
+            data, "sicli-4", limits=TableLimits(series=2)
+        )
 
     def test_rows_are_limited_where_there_is_no_grid(self):
         data = table(row("sein-hlag"), row("sein-hlag", lake="2"))
-        assert found(data, "sein-hlag", limits=Limits(rows=1)) == [
+        assert found(data, "sein-hlag", limits=TableLimits(rows=1)) == [
             ("too-many-table-rows", None, None)
         ]
 
@@ -308,6 +310,6 @@ class TestLimits:
     ],
 )
 def test_a_document_is_checked_for_its_kind_and_size(form_id, data, expected):
-    limits = Limits(document_bytes=100)
+    limits = TableLimits(document_bytes=100)
     report = documents.check_document(io.BytesIO(data), forms.form(form_id), limits=limits)
     assert [finding.code for finding in report.findings] == expected

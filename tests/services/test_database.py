@@ -8,8 +8,8 @@ import pytest
 
 from tests.support.rig import new_database
 from ventanilla.errors import VentanillaError
-from ventanilla_platform import copying, schema
-from ventanilla_platform.database import Database, Unavailable
+from ventanilla_platform.db import copying, schema
+from ventanilla_platform.db.database import Database, Unavailable
 
 
 @pytest.fixture

@@ -12,10 +12,10 @@ from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.deadlines import Calendar
 from ventanilla.osinergmin.months import Month
 from ventanilla_filings import receiving, sweeper, worker
-from ventanilla_filings.decisions import Arrival, decide
+from ventanilla_filings.decisions import Filing, decide
 from ventanilla_filings.statement import Statement
 from ventanilla_filings.tasks import Outcome
-from ventanilla_platform.shared import registry
+from ventanilla_registry import public as registry
 from ventanilla_registry.credentials import Issuer
 
 
@@ -111,6 +111,6 @@ def test_deadlines(form_id, period, calendar, due):
 
 @pytest.mark.parametrize(("utc", "is_late"), [("04:59:59", False), ("05:00:00", True)])
 def test_a_deadlines_day_ends_in_lima(utc, is_late):
-    arrival = Arrival("EGAS", Statement(), datetime.fromisoformat(f"2026-03-21T{utc}Z"))
+    arrival = Filing("EGAS", Statement(), datetime.fromisoformat(f"2026-03-21T{utc}Z"))
     outcome = Outcome(Report("sicli-4"), Month(2026, 2))
     assert decide(arrival, outcome, None, Calendar()).is_late == is_late

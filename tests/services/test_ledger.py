@@ -14,7 +14,7 @@ from ventanilla.siget.gate import end_of
 from ventanilla.v1 import offer_pb2
 from ventanilla_intake import gates, sweeper
 from ventanilla_ledger import days, queries, sealing, storage
-from ventanilla_platform.shared import ledger
+from ventanilla_ledger import verdicts as ledger
 from ventanilla_registry.installation import load_profile
 
 

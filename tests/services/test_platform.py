@@ -9,11 +9,12 @@ import pytest
 from tests.support.rig import new_database
 from ventanilla.errors import VentanillaError
 from ventanilla.events import DAYS_CLOSED
-from ventanilla_cli.server import setup
-from ventanilla_platform import kafka, outbox, parking, schema
-from ventanilla_platform.relay import relay
+from ventanilla_platform.db import schema
+from ventanilla_platform.events import kafka, outbox, parking
+from ventanilla_platform.events.relay import relay
 from ventanilla_platform.runtime import forever
 from ventanilla_platform.settings import Settings, load_settings
+from ventanilla_server import setup
 
 MIGRATIONS = schema.migrations_of(setup.PACKAGES)
 

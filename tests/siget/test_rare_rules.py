@@ -4,8 +4,8 @@ from uuid import UUID
 
 from tests.support.offers import BILATERALS, offer_file, places, simple_offer
 from tests.support.rig import open_rig
+from ventanilla_intake import public as intake
 from ventanilla_ledger.handlers import set_aside
-from ventanilla_platform.shared import intake
 
 
 def test_the_bilateral_of_seven_fields_is_refused_at_its_last_one():

@@ -16,8 +16,8 @@ from tests.support.offers import (
     offer_file,
 )
 from ventanilla import siget
+from ventanilla.reading.text import decode_lines
 from ventanilla.siget.profile import Profile
-from ventanilla.text import decode_lines
 
 SAVED = Path(__file__).with_name("saved")
 SHEET = (SAVED.with_name("cases") / "injection.txt").read_bytes().replace(b"120.25", b"1200.25")

@@ -6,7 +6,7 @@ import sys
 from tests.support.command import ROOT
 from tests.support.kafka import give_up, require_kafka
 from ventanilla.errors import VentanillaError
-from ventanilla_local.java import java, maven
+from ventanilla_server.local.java import java, maven
 
 PYTHON_EXAMPLE = [sys.executable, ROOT / "examples/python/print_schedule.py"]
 

@@ -6,8 +6,8 @@ from functools import cache
 import pytest
 
 from ventanilla.errors import VentanillaError
-from ventanilla_local.java import java
-from ventanilla_local.kafka import fetch_kafka
+from ventanilla_server.local.java import java
+from ventanilla_server.local.kafka import fetch_kafka
 
 
 def require_kafka():

@@ -19,8 +19,8 @@ from aiokafka import AIOKafkaConsumer, TopicPartition
 
 from tests.support.command import COMMAND, eventually, succeeds
 from ventanilla.siget.gate import MARKET_ZONE
-from ventanilla_cli.server.administration import administer
 from ventanilla_registry.installation import load_profile
+from ventanilla_server.administration import administer
 
 
 def today():
@@ -41,7 +41,7 @@ class Market:
     def __enter__(self):
         try:
             self.start()
-            self.administer(lambda desk: load_profile(desk.registrar, "days_ahead = 366"))
+            self.administer(lambda session: load_profile(session.registrar, "days_ahead = 366"))
         except BaseException:
             self.stop()
             raise
@@ -101,8 +101,8 @@ class Market:
     def person(self, register, life):
         folder = self.folder / f"credentials-{next(self._numbers)}"
 
-        async def work(desk):
-            await desk.issuer.issue(await register(desk.registrar), folder, life)
+        async def work(session):
+            await session.issuer.issue(await register(session.registrar), folder, life)
 
         self.administer(work)
         return Person(self, folder)
@@ -195,7 +195,7 @@ class Person:
     @cached_property
     def password(self):
         chosen = f"la clave de {self.code}, ñandú"
-        self.market.administer(lambda desk: desk.registrar.set_password(self.code, chosen))
+        self.market.administer(lambda session: session.registrar.set_password(self.code, chosen))
         return chosen
 
     def get(self, path, **params):

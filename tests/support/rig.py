@@ -8,17 +8,19 @@ from datetime import timedelta
 import asyncpg
 
 from tests.support.market import today
-from ventanilla_cli.server import setup
-from ventanilla_cli.server.services import SUBSCRIPTIONS
-from ventanilla_intake.counter import Counter, Handing
+from ventanilla_intake.stamping import Intake, Upload
 from ventanilla_ledger import queries
+from ventanilla_ledger import verdicts as ledger
+from ventanilla_ledger.judging import Verdicts
 from ventanilla_ledger.routes.offers import offer_text
-from ventanilla_platform.delivery import deliver
-from ventanilla_platform.outbox import Event
+from ventanilla_platform.events.delivery import deliver
+from ventanilla_platform.events.outbox import Event
 from ventanilla_platform.settings import Settings
-from ventanilla_platform.shared import ledger, registry
+from ventanilla_registry import public as registry
 from ventanilla_registry.accounts import Registrar
 from ventanilla_registry.credentials import Issuer
+from ventanilla_server import setup
+from ventanilla_server.wiring import SUBSCRIPTIONS
 
 
 async def new_database(postgres_url):
@@ -42,7 +44,7 @@ async def open_rig(postgres_url, home):
 
 class Rig:
     def __init__(self, runtime, home):
-        self.runtime, self.home, self.counter = runtime, home, Counter(runtime)
+        self.runtime, self.home, self.intake = runtime, home, Intake(runtime, Verdicts(runtime))
         self.day = today() + timedelta(days=5)
 
     async def sql(self, *query):
@@ -62,8 +64,8 @@ class Rig:
             return await registry.authenticate(registrar.connection, token=token)
 
     async def hand_in(self, caller, content=b"", **rest):
-        profile = await self.counter.current_profile()
-        return await self.counter.receive(Handing(caller, content, **rest), profile)
+        profile = await self.intake.current_profile()
+        return await self.intake.receive(Upload(caller, content, **rest), profile)
 
     async def take_events(self):
         rows = await self.sql("DELETE FROM platform.outbox RETURNING *")

@@ -36,7 +36,7 @@ async def _committed_later(transaction):
 
 BREAKS = {
     "receipt-before-commit": Patch(
-        "services/ventanilla_intake/counter.py",
+        "services/ventanilla_intake/stamping.py",
         "self.runtime.database.transaction()",
         "_committed_later(self.runtime.database.transaction())",
         _COMMITTED_LATER,
@@ -47,7 +47,7 @@ BREAKS = {
         "number < :number AND false",
     ),
     "relay-drops-events": Patch(
-        "libs/ventanilla_platform/relay.py",
+        "libs/ventanilla_platform/events/relay.py",
         "await publish(events)",
         "await publish([event for event in events if __import__('random').random() > 0.02])",
     ),

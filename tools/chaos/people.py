@@ -13,11 +13,11 @@ import httpx
 from tools.chaos.history import Json
 from tools.chaos.papers import FILERS, PARTICIPANTS, UNIT
 from tools.deployment import Deployment
-from ventanilla_cli.server import setup
-from ventanilla_cli.server.administration import Desk
 from ventanilla_platform.settings import load_settings
 from ventanilla_registry.accounts import Registrar
 from ventanilla_registry.installation import load_profile
+from ventanilla_server import setup
+from ventanilla_server.administration import AdminSession
 
 OPERATOR, REGULATOR = "operator", "regulator"
 
@@ -42,13 +42,13 @@ async def enrol(cluster: Deployment, folder: Path, profile: str) -> dict[str, Pe
         setup.runtime_of(load_settings(**given)) as runtime,
         runtime.database.transaction() as connection,
     ):
-        desk = Desk(runtime, Registrar(connection, "chaos", None))
-        await load_profile(desk.registrar, profile)
-        names = [await desk.registrar.add_participant(code, [UNIT]) for code in PARTICIPANTS]
-        names += [await desk.registrar.add_user(code, "filer", code) for code in FILERS]
-        names += [await desk.registrar.add_user(role, role) for role in (OPERATOR, REGULATOR)]
+        session = AdminSession(runtime, Registrar(connection, "chaos", None))
+        await load_profile(session.registrar, profile)
+        names = [await session.registrar.add_participant(code, [UNIT]) for code in PARTICIPANTS]
+        names += [await session.registrar.add_user(code, "filer", code) for code in FILERS]
+        names += [await session.registrar.add_user(role, role) for role in (OPERATOR, REGULATOR)]
         for name in names:
-            await desk.issuer.issue(name, folder / name)
+            await session.issuer.issue(name, folder / name)
     return {name: _person(folder / name) for name in names}
 
 

@@ -14,8 +14,8 @@ from pathlib import Path
 from typing import Any
 
 from tools.deployment import programs
-from ventanilla_local.kafka import fetch_kafka
-from ventanilla_local.program import Program
+from ventanilla_server.local.kafka import fetch_kafka
+from ventanilla_server.local.program import Program
 
 _PATHS = "/run|/var/lib|/etc/ventanilla|/etc/prometheus|/tmp|/scratch|/site-out|/prometheus"
 

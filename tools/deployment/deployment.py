@@ -16,11 +16,11 @@ import psutil
 from tools.deployment import programs
 from tools.deployment.containers import Container
 from tools.deployment.postgres import postgres_program
-from ventanilla_cli.deployment.site import BROKERS
-from ventanilla_local.ports import is_free
-from ventanilla_local.processes import wait_for_end
-from ventanilla_platform.kafka_security import client_options
+from ventanilla_platform.events.kafka_security import client_options
 from ventanilla_platform.settings import Settings
+from ventanilla_server.deployment.site import BROKERS
+from ventanilla_server.local.ports import is_free
+from ventanilla_server.local.processes import wait_for_end
 
 _PATIENCE_S = 400
 _STOP_PATIENCE_S = 60

@@ -9,8 +9,8 @@ from pathlib import Path
 
 from tools.deployment.containers import Container
 from tools.deployment.programs import run
-from ventanilla_local.postgres.account import USUAL_NOBODY, hand_over, path_for
-from ventanilla_local.program import Program
+from ventanilla_server.local.postgres.account import USUAL_NOBODY, hand_over, path_for
+from ventanilla_server.local.program import Program
 
 
 @contextmanager

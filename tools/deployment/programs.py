@@ -9,9 +9,9 @@ from pathlib import Path
 from typing import Any
 
 from ventanilla.errors import VentanillaError
-from ventanilla_local.conda import conda_package
-from ventanilla_local.java import java
-from ventanilla_local.kafka import fetch_kafka
+from ventanilla_server.local.conda import conda_package
+from ventanilla_server.local.java import java
+from ventanilla_server.local.kafka import fetch_kafka
 
 ROOT = Path(__file__).parents[2]
 BIN = Path(sys.executable).parent

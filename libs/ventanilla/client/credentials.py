@@ -8,8 +8,8 @@ from typing import Self
 
 from ventanilla.errors import Problem
 from ventanilla.findings import Fault
-from ventanilla.spelling import retyped
-from ventanilla.text import decode
+from ventanilla.reading.spelling import retyped
+from ventanilla.reading.text import decode
 
 UNREADABLE = Problem(
     "bad-credentials-folder",

@@ -12,7 +12,7 @@ from ventanilla.osinergmin import forms, references
 from ventanilla.osinergmin.catalogue import files, records
 from ventanilla.osinergmin.cells.reader import CellReader, Value, as_written, finding_in
 from ventanilla.osinergmin.definitions import Form
-from ventanilla.osinergmin.facts import DEFAULT_LIMITS, Facts, Limits
+from ventanilla.osinergmin.facts import DEFAULT_LIMITS, Facts, TableLimits
 
 WHAT_IT_REFERS_TO = Problem(
     "refers-to",
@@ -72,7 +72,7 @@ def check_document(
     form: Form,
     subject: Mapping[str, Value] | None = None,
     facts: Facts | None = None,
-    limits: Limits = DEFAULT_LIMITS,
+    limits: TableLimits = DEFAULT_LIMITS,
 ) -> Report:
     """What the document says is not read."""
     findings, reader = Findings({}, limits.findings_per_rule), CellReader(form, facts=facts)

@@ -10,7 +10,7 @@ from ventanilla.osinergmin.months import Month
 
 
 @dataclass(frozen=True)
-class Limits:
+class TableLimits:
     """`rows` is for tables with no time grid, whose keys are all hashed and held in memory."""
 
     table_bytes: int = 4 * 2**30
@@ -42,4 +42,4 @@ class Facts:
         return [row for row in rows if (row.get("retired_on") or date.max) >= since]
 
 
-DEFAULT_LIMITS = Limits()
+DEFAULT_LIMITS = TableLimits()

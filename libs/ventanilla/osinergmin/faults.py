@@ -4,7 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 
-from ventanilla.books import HEADING, RULED, TITLE, WRAPPED, Book, Style
+from ventanilla.excel.books import HEADING, RULED, TITLE, WRAPPED, Book, Style
 from ventanilla.findings import RULES, Fault, Finding, Report, Severity
 from ventanilla.language import Language, Text, printable, term
 from ventanilla.osinergmin import forms

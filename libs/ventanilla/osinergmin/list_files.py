@@ -17,9 +17,9 @@ from ventanilla.language import Text, printable
 from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.cells.reader import CellReader
 from ventanilla.osinergmin.definitions import Field, Form
-from ventanilla.osinergmin.facts import Limits
+from ventanilla.osinergmin.facts import TableLimits
 from ventanilla.osinergmin.lines.source import Source, lines_of
-from ventanilla.spelling import folded, is_total_label
+from ventanilla.reading.spelling import folded, is_total_label
 
 LIMIT_BYTES = 16 * 2**20
 MOST_CODES = 200_000
@@ -48,7 +48,7 @@ _TOO_MANY = Text(
     "El cuadro supera el límite de {limit} filas. Compruebe que es el archivo correcto.",
     "The list is over the limit of {limit} rows. Check that it is the right file.",
 )
-_LIMITS = Limits(table_bytes=LIMIT_BYTES, workbook_bytes=LIMIT_BYTES)
+_LIMITS = TableLimits(table_bytes=LIMIT_BYTES, workbook_bytes=LIMIT_BYTES)
 _HEADINGS = ("COD", "CODIGO", "CODIGOS", "CODE", "CODES", "SIGLA", "SIGLAS", "CLAVE", "ABREVIATURA")
 _DESCRIPTIONS = ("NOMBRE", "DESCRIPCION", "DENOMINACION", "RAZON", "DETALLE", "NAME", "DESCRIPTION")
 _AS_A_CODE: dict[str, Any] = {

@@ -14,7 +14,7 @@ from ventanilla.osinergmin.cells.numbers import Marks, marks_shown
 from ventanilla.osinergmin.cells.reader import Cell, CellReader
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.documents import document_named
-from ventanilla.osinergmin.facts import DEFAULT_LIMITS, Limits
+from ventanilla.osinergmin.facts import DEFAULT_LIMITS, TableLimits
 from ventanilla.osinergmin.lines.dialect import Dialect, dialect_of
 from ventanilla.osinergmin.lines.source import Source
 from ventanilla.osinergmin.months import Month
@@ -66,7 +66,7 @@ def recognise(
     name: str,
     form_id: str | None = None,
     period: str | None = None,
-    limits: Limits = DEFAULT_LIMITS,
+    limits: TableLimits = DEFAULT_LIMITS,
 ) -> Recognised:
     """What the caller says comes first, then the name, then the content. Else it raises."""
     month = Month.parse(period) if period else None

@@ -5,8 +5,8 @@ import io
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
+from ventanilla.excel.spreadsheets import guarded, write_text
 from ventanilla.png.calls import PriceJson
-from ventanilla.spreadsheets import guarded, write_text
 
 # Each column's format in a workbook. Those that have none are text.
 _COLUMNS = {

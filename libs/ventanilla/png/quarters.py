@@ -15,8 +15,8 @@ from ventanilla.errors import Problem, VentanillaError
 from ventanilla.findings import Fault
 from ventanilla.language import Text, printable
 from ventanilla.png.figures import NO_PRICES, Prices, figure
-from ventanilla.spelling import folded, retyped
-from ventanilla.text import decode
+from ventanilla.reading.spelling import folded, retyped
+from ventanilla.reading.text import decode
 
 BAD_QUARTER = Problem(
     "bad-quarter",

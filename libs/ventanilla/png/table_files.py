@@ -9,7 +9,7 @@ from ventanilla.errors import Problem, VentanillaError
 from ventanilla.findings import Report
 from ventanilla.language import Text
 from ventanilla.osinergmin.catalogue.files import EMPTY
-from ventanilla.osinergmin.facts import Limits
+from ventanilla.osinergmin.facts import TableLimits
 from ventanilla.osinergmin.forms import form_in
 from ventanilla.osinergmin.lines.source import Source
 from ventanilla.osinergmin.list_files import FAULTS_SHOWN, faults_text
@@ -17,7 +17,7 @@ from ventanilla.osinergmin.rows.spool import Spool
 
 LIMIT_BYTES = 4 * 2**20
 
-_LIMITS = Limits(table_bytes=LIMIT_BYTES, workbook_bytes=4 * LIMIT_BYTES)
+_LIMITS = TableLimits(table_bytes=LIMIT_BYTES, workbook_bytes=4 * LIMIT_BYTES)
 _NO_ROWS = Text("El archivo no tiene filas.", "The file has no rows.")
 
 T = TypeVar("T")

@@ -2,8 +2,8 @@
 
 import re
 
-from ventanilla.dates import is_clock
 from ventanilla.findings import Fault
+from ventanilla.reading.dates import is_clock
 from ventanilla.siget.catalogue import cells as rules
 from ventanilla.siget.cells import is_comma_separated, is_separated
 from ventanilla.siget.layouts import CODE, START, Column, Layout

@@ -3,8 +3,8 @@
 import re
 from typing import NamedTuple
 
+from ventanilla.reading.spelling import unquoted
 from ventanilla.siget.values import CELL_WIDTH
-from ventanilla.spelling import unquoted
 
 _COMMA_SEPARATED = re.compile(r""" *+[^ ,]{1,14}+ *+,(?: ?[^ ,]*+,| ?"?[0-9]{1,2}:[0-9]{2})""")
 

@@ -6,8 +6,10 @@ from dataclasses import dataclass, field, replace
 from itertools import islice
 from typing import Any, NamedTuple
 
-from ventanilla import workbook
+from ventanilla.excel import workbook
 from ventanilla.findings import Fault, Finding, Findings, Rule
+from ventanilla.reading.spelling import bare, folded, retyped
+from ventanilla.reading.text import decode
 from ventanilla.siget import flags
 from ventanilla.siget.catalogue import structure as rules
 from ventanilla.siget.cells import Line, span
@@ -15,15 +17,13 @@ from ventanilla.siget.header import Header, read_header
 from ventanilla.siget.layouts import END_FLAG, HEADER_FLAG, LAYOUTS
 from ventanilla.siget.offer import Direction, Section
 from ventanilla.siget.profile import Limits, Profile
-from ventanilla.spelling import bare, folded, retyped
-from ventanilla.text import decode
 
 _BLANKS = ' \t;,"'
 _TIME_AND_GAP = r'[0-9]{1,2}(?::[0-9]{2}){1,2}(?: ?[AaPp]\.? ?[Mm]\.?)?[\s;,|"]++'
 _HOURS_AND_AMOUNT = re.compile(f"(?:{_TIME_AND_GAP}){{2}}[0-9]")
 
 
-class Part(NamedTuple):
+class FlaggedLines(NamedTuple):
     """A section that can be read: its flag and the lines under it."""
 
     section: Section
@@ -37,7 +37,7 @@ class Document:
     is_workbook: bool = False
     sheet: str | None = None
     header: Header = field(default_factory=Header)
-    parts: list[Part] = field(default_factory=list)
+    parts: list[FlaggedLines] = field(default_factory=list)
     has_lost_rows: bool = False
 
     def locate(self, finding: Finding) -> Finding:
@@ -193,7 +193,7 @@ class _Splitter:
         first = self.first_line_of.setdefault(section, flag.number)
         if first != flag.number:
             self.findings.add(_on_flag(flag, rules.REPEATED_SECTION, first=first))
-        self.document.parts.append(Part(section, flag, rows))
+        self.document.parts.append(FlaggedLines(section, flag, rows))
 
     def _lose(self, finding: Finding) -> None:
         self.findings.add(finding)

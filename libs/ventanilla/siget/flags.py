@@ -4,9 +4,9 @@ import re
 from collections.abc import Iterator
 from difflib import get_close_matches
 
+from ventanilla.reading.spelling import bare, folded
 from ventanilla.siget.layouts import ABOLISHED_FLAGS, DIRECTION_WORDS, FLAGS, HEADER_FLAG
 from ventanilla.siget.offer import Direction, Section
-from ventanilla.spelling import bare, folded
 
 
 def name_of(text: str) -> str:

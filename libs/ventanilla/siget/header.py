@@ -8,13 +8,13 @@ from functools import partial
 from typing import Any, NamedTuple
 
 from ventanilla.findings import Fault, Finding, Findings
+from ventanilla.reading.spelling import bare, folded, unaccented
 from ventanilla.siget.catalogue import structure as rules
 from ventanilla.siget.catalogue.clauses import REGULATION
 from ventanilla.siget.cells import Line
 from ventanilla.siget.layouts import DIRECTION_WORDS
 from ventanilla.siget.offer import Direction, Key
 from ventanilla.siget.values import read_code
-from ventanilla.spelling import bare, folded, unaccented
 
 LABELS = {
     "direction": "TIPO DE OFERTA",

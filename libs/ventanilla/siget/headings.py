@@ -6,11 +6,11 @@ from typing import get_args
 
 from ventanilla.findings import Finding
 from ventanilla.language import Language, term
+from ventanilla.reading.spelling import is_total_label
 from ventanilla.siget.catalogue import cells as rules
 from ventanilla.siget.cells import Line, cut, is_separated
 from ventanilla.siget.layouts import LOSSES, POWER, Layout
 from ventanilla.siget.values import CELL_WIDTH
-from ventanilla.spelling import is_total_label
 
 _BETWEEN_WORDS = re.compile("[ \t;,|]+")
 _TIME_OR_DECIMAL = re.compile(r"[0-9][:.,][0-9]|\b[0-9]++[ ,|]++[0-9]++\b")

@@ -10,14 +10,14 @@ from difflib import get_close_matches
 from functools import lru_cache
 from typing import Any, Literal
 
-from ventanilla.dates import read_clock
 from ventanilla.errors import Problem
 from ventanilla.findings import RULES, Fault, Findings, Setting
 from ventanilla.language import Text
+from ventanilla.reading.dates import read_clock
+from ventanilla.reading.spelling import retyped
+from ventanilla.reading.text import decode
 from ventanilla.siget.catalogue.structure import EMPTY_FILE
 from ventanilla.siget.values import is_one_group, read_price
-from ventanilla.spelling import retyped
-from ventanilla.text import decode
 
 UNREADABLE = Problem(
     "profile-unreadable",

@@ -13,7 +13,7 @@ from ventanilla.siget import alignment, headings, values
 from ventanilla.siget.catalogue import cells as rules
 from ventanilla.siget.cells import Line, cut, is_separated
 from ventanilla.siget.decimal_marks import DecimalMarks
-from ventanilla.siget.document import Document, Part
+from ventanilla.siget.document import Document, FlaggedLines
 from ventanilla.siget.layouts import BLOCK, LAYOUTS, Column, Layout
 from ventanilla.siget.offer import Block, Row, Section
 from ventanilla.siget.profile import Limits
@@ -55,7 +55,7 @@ class RowReader:
             return None  # Their columns depend on the direction, which could not be read.
         return LAYOUTS[direction or "injection"][section]
 
-    def _read_part(self, part: Part, layout: Layout) -> None:
+    def _read_part(self, part: FlaggedLines, layout: Layout) -> None:
         is_first, repeats = True, _Repeats(layout)
         for line in part.rows:
             if row := repeats.row_for(line):

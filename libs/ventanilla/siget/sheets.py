@@ -6,11 +6,11 @@ from collections.abc import Iterator
 from itertools import islice
 from typing import IO
 
+from ventanilla.excel.spreadsheets import guarded, write_text
 from ventanilla.siget.cells import cut
 from ventanilla.siget.layouts import FLAGS, LAYOUTS
 from ventanilla.siget.offer import Offer, OpportunityOffer
 from ventanilla.siget.writer import write
-from ventanilla.spreadsheets import guarded, write_text
 
 _COLUMNS = {c.field: c for layout in LAYOUTS["injection"].values() for c in layout.every_column}
 _BATCH_ROWS = 10_000

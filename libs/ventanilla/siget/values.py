@@ -8,9 +8,9 @@ from decimal import ROUND_HALF_UP, Context, Decimal
 from functools import lru_cache
 from typing import NoReturn
 
-from ventanilla.dates import Clock, is_clock, read_clock
 from ventanilla.decimals import money, plain
 from ventanilla.findings import Fault
+from ventanilla.reading.dates import Clock, is_clock, read_clock
 from ventanilla.siget.catalogue import cells as rules
 
 CELL_WIDTH = 12

@@ -4,9 +4,9 @@ from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from typing import Literal, NamedTuple
 
-from ventanilla.books import AS_TEXT, HEADING, TITLE, TO_THE_RIGHT, Book, Sheet, Style
+from ventanilla.excel.books import AS_TEXT, HEADING, TITLE, TO_THE_RIGHT, Book, Sheet, Style
+from ventanilla.excel.spreadsheets import column_letters
 from ventanilla.language import Language, Text
-from ventanilla.spreadsheets import column_letters
 
 CODES = Text("Códigos", "Codes")
 HOW_TO_FILL = Text("Cómo llenarla", "How to fill it in")

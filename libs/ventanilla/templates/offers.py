@@ -4,7 +4,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date
 
-from ventanilla.books import AS_TEXT, HEADING, RULED, Style
+from ventanilla.excel.books import AS_TEXT, HEADING, RULED, Style
 from ventanilla.language import Language, Text, term
 from ventanilla.siget.catalogue.clauses import REGULATION
 from ventanilla.siget.header import LABELS

@@ -3,12 +3,12 @@
 from collections.abc import Iterator, Sequence
 from datetime import date
 
-from ventanilla.books import AS_TEXT, HEADING
+from ventanilla.excel.books import AS_TEXT, HEADING
+from ventanilla.excel.spreadsheets import EXCEL_DIGITS, SHEET_ROWS
 from ventanilla.language import Language, Text, term
 from ventanilla.osinergmin.code_lists import CodeList, list_in_force
 from ventanilla.osinergmin.definitions import Field, Form
 from ventanilla.osinergmin.descriptions import form_json
-from ventanilla.spreadsheets import EXCEL_DIGITS, SHEET_ROWS
 from ventanilla.templates.entries import (
     CODES,
     HOW_TO_FILL,

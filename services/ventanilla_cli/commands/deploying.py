@@ -10,6 +10,7 @@ import click
 from ventanilla.errors import Problem
 from ventanilla_cli.commands.options import FOLDER, Group, argument, option
 from ventanilla_cli.commands.running import require_posix
+from ventanilla_cli.paths import read_path
 from ventanilla_cli.terminal import either, say
 
 if TYPE_CHECKING:
@@ -53,7 +54,7 @@ def _host(text: str) -> str:
 )
 def secrets(site: Path, host: str, aliases: tuple[str, ...]) -> None:
     require_posix()
-    from ventanilla_cli.deployment.site import prepare_site
+    from ventanilla_server.deployment.site import prepare_site
 
     written = sorted(set(prepare_site(site, host, aliases)))
     for file in written:
@@ -77,9 +78,12 @@ def migrate(roles: Path | None) -> None:
     settings = _settings()
     import asyncio
 
-    from ventanilla_cli.deployment import jobs
+    from ventanilla_server.deployment import jobs
+    from ventanilla_server.deployment.roles import RIGHTS
 
-    asyncio.run(jobs.migrate(settings, roles))
+    files = {name: roles / name for name in RIGHTS} if roles else {}
+    passwords = {name: read_path(file).decode().strip() for name, file in files.items()}
+    asyncio.run(jobs.migrate(settings, passwords))
     say("La base de datos está al día.", "The database is up to date.")
 
 
@@ -106,7 +110,7 @@ def topics(acls: bool, wait: int) -> None:
     settings = _settings()
     import asyncio
 
-    from ventanilla_cli.deployment import jobs
+    from ventanilla_server.deployment import jobs
 
     asyncio.run(jobs.create_topics(settings, acls, wait))
     say("Los tópicos están listos.", "The topics are ready.")

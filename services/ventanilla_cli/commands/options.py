@@ -7,13 +7,13 @@ from typing import TYPE_CHECKING, Any, TypeVar, get_args
 
 import click
 
-from ventanilla import dates
 from ventanilla.errors import Problem
 from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.months import Month
+from ventanilla.reading import dates
+from ventanilla.reading.spelling import retyped
 from ventanilla.siget.gate import MARKET_ZONE
 from ventanilla.siget.offer import FORM, Direction
-from ventanilla.spelling import retyped
 from ventanilla_cli.terminal import either
 
 if TYPE_CHECKING:

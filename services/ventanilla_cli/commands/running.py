@@ -62,11 +62,12 @@ def up(
     intake_port: int | None,
 ) -> None:
     require_posix()
-    from ventanilla_cli.server.up import run_everything
+    from ventanilla_cli.display import banner
     from ventanilla_platform.settings import load_settings
+    from ventanilla_server.up import run_everything
 
     ports = {"http_port": http_port, "intake_port": intake_port}
-    run_everything(load_settings(home=home, kafka=kafka, host=host, **ports), demo)
+    run_everything(load_settings(home=home, kafka=kafka, host=host, **ports), demo, banner)
 
 
 @click.command(
@@ -78,7 +79,7 @@ def up(
 @argument("service", "El servicio.", "The service.", type=click.Choice(SERVICES))
 def serve(service: str) -> None:
     require_posix()
-    from ventanilla_cli.server.services import serve_from_settings
+    from ventanilla_server.wiring import serve_from_settings
 
     serve_from_settings(service)
 

@@ -9,7 +9,7 @@ import click
 
 from ventanilla import siget
 from ventanilla.errors import VentanillaError
-from ventanilla.workbook import is_workbook
+from ventanilla.excel.workbook import is_workbook
 from ventanilla_cli import inputs, terminal
 from ventanilla_cli.commands.options import PATH, argument, option
 from ventanilla_cli.display import diagnostics

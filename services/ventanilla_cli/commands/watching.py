@@ -5,8 +5,8 @@ from pathlib import Path
 
 import click
 
-from ventanilla.dates import read_day
 from ventanilla.errors import Problem
+from ventanilla.reading.dates import read_day
 from ventanilla.siget.changes import changes
 from ventanilla.siget.offer import Direction, Offer
 from ventanilla_cli import checking, inputs

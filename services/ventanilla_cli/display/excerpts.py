@@ -6,13 +6,13 @@ from dataclasses import dataclass, field
 from itertools import accumulate
 from typing import Self
 
+from ventanilla.excel.spreadsheets import column_letters
 from ventanilla.findings import FindingJson
 from ventanilla.osinergmin.lines.dialect import Dialect, dialect_of
 from ventanilla.osinergmin.recognition import Recognised
 from ventanilla.siget.cells import is_separated, separated_parts, span
 from ventanilla.siget.document import Document
 from ventanilla.siget.values import CELL_WIDTH
-from ventanilla.spreadsheets import column_letters
 
 
 @dataclass(frozen=True)

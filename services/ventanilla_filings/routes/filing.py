@@ -2,6 +2,7 @@
 
 from collections.abc import AsyncIterator, Iterator
 from contextlib import contextmanager
+from typing import Annotated
 from uuid import UUID
 
 from fastapi import APIRouter, Request, Response
@@ -12,11 +13,11 @@ from ventanilla_filings import judging, queries
 from ventanilla_filings.receiving import BYTES_IN_MEMORY, Receiver
 from ventanilla_filings.routes.parameters import Filer, Stated, Wait
 from ventanilla_filings.statement import NIL_NEEDS, Statement
-from ventanilla_platform import api
-from ventanilla_platform.access import Caller
-from ventanilla_platform.api import DryRun, IdempotencyKey, InLanguage, Services
+from ventanilla_platform.http import api
+from ventanilla_platform.http.api import DryRun, IdempotencyKey, InLanguage, Services
+from ventanilla_platform.http.uploads import FILE_BODY, ReadDeadline, body_of
 from ventanilla_platform.runtime import Runtime
-from ventanilla_platform.uploads import FILE_BODY, Patience, body_of
+from ventanilla_registry.public import Caller
 
 router = APIRouter(tags=["filings"])
 
@@ -38,6 +39,7 @@ async def file_form(
     runtime: Services,
     language: InLanguage,
     statement: Stated,
+    receiver: Annotated[Receiver, api.provided(Receiver)],
     dry_run: DryRun = False,
     wait: Wait = None,
     idempotency_key: IdempotencyKey = None,
@@ -49,7 +51,6 @@ async def file_form(
             async with judging.rehearsal(runtime, caller, statement, pieces) as (decision, _):
                 answer["verdict"] = decision.to_json(language, statement.name)
         else:
-            receiver: Receiver = request.app.state.receiver
             receipt = await receiver.receive(caller, statement, pieces, idempotency_key)
             row = await queries.await_verdict(runtime, caller, UUID(receipt["submission_id"]), wait)
             answer = queries.answer_json(row, language) if row else {**answer, "receipt": receipt}
@@ -70,5 +71,5 @@ def admitted(
         limit = settings.document_bytes
     with runtime.throttle.upload(caller.name) as hold:
         runtime.throttle.count_file(caller.name, is_dry_run)
-        patience = Patience(settings, settings.table_upload_timeout_s)
-        yield body_of(request, patience, limit, too_large, lambda n: hold(min(n, BYTES_IN_MEMORY)))
+        deadline = ReadDeadline(settings, settings.table_upload_timeout_s)
+        yield body_of(request, deadline, limit, too_large, lambda n: hold(min(n, BYTES_IN_MEMORY)))

@@ -9,8 +9,9 @@ from ventanilla.language import Text
 from ventanilla.osinergmin import forms
 from ventanilla.siget.offer import FORM
 from ventanilla_filings.statement import Statement
-from ventanilla_platform.access import Caller
-from ventanilla_platform.api import BAD_REQUEST, Day, Period, allow, one_line
+from ventanilla_platform.http.api import BAD_REQUEST, Day, Period, one_line
+from ventanilla_registry.access import allow
+from ventanilla_registry.public import Caller
 
 _IS_AN_OFFER = Text(
     "las ofertas se envían a /v1/offers y se consultan en /v1/submissions.",

@@ -11,17 +11,9 @@ from fastapi.responses import StreamingResponse
 from ventanilla.osinergmin.answers import Constancia, FilingAnswerJson
 from ventanilla_filings import queries, tasks
 from ventanilla_filings.routes.parameters import FormId, Wait
-from ventanilla_platform import api
-from ventanilla_platform.api import (
-    Code,
-    FilerOrRegulator,
-    InLanguage,
-    Page,
-    Paged,
-    Period,
-    Services,
-    as_uuid,
-)
+from ventanilla_platform.http import api
+from ventanilla_platform.http.api import Code, InLanguage, Page, Paged, Period, Services, as_uuid
+from ventanilla_registry.access import FilerOrRegulator
 
 router = APIRouter(tags=["filings"])
 
@@ -84,5 +76,5 @@ async def constancia(caller: FilerOrRegulator, id: str, runtime: Services) -> Co
 async def constancia_pdf(caller: FilerOrRegulator, id: str, runtime: Services) -> Response:
     """The constancia as one page in Spanish."""
     signed = await constancia(caller, id, runtime)
-    page = await runtime.sidecars.call(tasks.constancia_pdf, signed)
+    page = await runtime.pool.run(tasks.constancia_pdf, signed, caller=caller.name)
     return api.download(f"constancia-{signed['submission_id']}.pdf", page, "application/pdf")

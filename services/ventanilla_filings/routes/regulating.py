@@ -14,23 +14,21 @@ from ventanilla.osinergmin.descriptions import FormJson, described
 from ventanilla.osinergmin.months import Month
 from ventanilla_filings import code_lists, obligations
 from ventanilla_filings.routes.parameters import FormId
-from ventanilla_platform import api
-from ventanilla_platform.api import (
+from ventanilla_platform.http import api
+from ventanilla_platform.http.api import (
     ActJson,
     Code,
     Day,
-    FilerOrRegulator,
     InLanguage,
     Page,
     Paged,
     Paging,
     Period,
     Reason,
-    Regulator,
     Services,
-    SignedIn,
 )
-from ventanilla_platform.uploads import FILE_BODY, BoundedRoute, whole_body
+from ventanilla_platform.http.uploads import FILE_BODY, BoundedRoute, whole_body
+from ventanilla_registry.access import FilerOrRegulator, Regulator, SignedIn
 
 router = APIRouter(tags=["forms"], route_class=BoundedRoute)
 

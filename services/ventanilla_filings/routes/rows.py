@@ -14,24 +14,16 @@ from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.rows.spool import LINE
 from ventanilla.osinergmin.tables import NOT_A_TABLE
+from ventanilla_filings import public as filings
 from ventanilla_filings import queries, selections, tasks
 from ventanilla_filings.selections import RowJson, Selection
 from ventanilla_filings.series import CurveJson, Gridded, SeriesJson
-from ventanilla_platform import api
-from ventanilla_platform.access import Caller
-from ventanilla_platform.api import (
-    Code,
-    Day,
-    FilerOrRegulator,
-    InLanguage,
-    Page,
-    Paging,
-    Services,
-    as_uuid,
-)
-from ventanilla_platform.database import Row
+from ventanilla_platform.db.database import Row
+from ventanilla_platform.http import api
+from ventanilla_platform.http.api import Code, Day, InLanguage, Page, Paging, Services, as_uuid
 from ventanilla_platform.runtime import Runtime
-from ventanilla_platform.shared import filings
+from ventanilla_registry.access import FilerOrRegulator
+from ventanilla_registry.public import Caller
 
 router = APIRouter(tags=["filings"])
 
@@ -75,7 +67,9 @@ async def rows_of(
     found: list[RowJson] = []
     async for part in filings.parts(runtime.database, row["id"], after):
         room = paging.limit + 1 - len(found)
-        found += await runtime.sidecars.call(selections.rows_in, part, selection, after, room)
+        found += await runtime.pool.run(
+            selections.rows_in, part, selection, after, room, caller=caller.name
+        )
         if len(found) > paging.limit:
             break
     return paging.page(found, lambda item: item[LINE])
@@ -87,7 +81,7 @@ async def filed_series(
 ) -> Page[SeriesJson]:
     """The series of a table with a time grid, and how many intervals each lacks."""
     async with _gridded(runtime, caller, id) as table:
-        return paging.slice_of(await runtime.sidecars.call(table.series))
+        return paging.slice_of(await runtime.pool.run(table.series, caller=caller.name))
 
 
 @router.get("/filings/{id}/series/{number}")
@@ -96,7 +90,7 @@ async def filed_curve(
 ) -> CurveJson:
     """One series' values in order of time, and its gaps."""
     async with _gridded(runtime, caller, id) as table:
-        return await runtime.sidecars.call(table.curve, number)
+        return await runtime.pool.run(table.curve, number, caller=caller.name)
 
 
 @router.get("/filings/{id}/export", **api.gives(*api.MEDIA_TYPES.values()))
@@ -112,7 +106,7 @@ async def export_rows(
     with runtime.scratch() as folder:
         index = await filings.spool_to(folder / "rows", runtime.database, row["id"])
         job = (form.id, row["period"], folder / "rows", index, format, language)
-        path = await runtime.sidecars.call(tasks.export, *job)
+        path = await runtime.pool.run(tasks.export, *job, caller=caller.name)
         headers = api.attachment(f"{form.id}-{row['id']}.{format}", path.stat().st_size)
         # An open file outlasts its folder.
         return StreamingResponse(_read(path.open("rb")), 200, headers, api.MEDIA_TYPES[format])
@@ -136,7 +130,9 @@ async def register(
     async with runtime.database.connection() as connection:
         amendments = await filings.amendments(connection, company, found.id, on or date.max)
     selection = Selection.read(found, request.query_params)
-    rows = await runtime.sidecars.call(selections.register_rows, amendments, selection)
+    rows = await runtime.pool.run(
+        selections.register_rows, amendments, selection, caller=caller.name
+    )
     return paging.slice_of(rows)
 
 

@@ -1,5 +1,6 @@
 """Workbooks for people: a form's template, and a table's faulty rows."""
 
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -15,18 +16,12 @@ from ventanilla_filings import code_lists, judging, queries, tasks
 from ventanilla_filings.routes import filing
 from ventanilla_filings.routes.parameters import Filer, Stated
 from ventanilla_filings.storage import as_receipt
-from ventanilla_platform import api
-from ventanilla_platform.api import (
-    Code,
-    Day,
-    FilerOrRegulator,
-    InLanguage,
-    Services,
-    SignedIn,
-    as_uuid,
-)
+from ventanilla_platform.http import api
+from ventanilla_platform.http.api import Code, Day, InLanguage, Services, as_uuid
+from ventanilla_platform.http.uploads import FILE_BODY
 from ventanilla_platform.runtime import Runtime
-from ventanilla_platform.uploads import FILE_BODY
+from ventanilla_registry.access import FilerOrRegulator, SignedIn
+from ventanilla_registry.public import Caller
 
 router = APIRouter()
 
@@ -43,7 +38,7 @@ _XLSX = api.MEDIA_TYPES["xlsx"]
 
 @router.get("/forms/{form}/template", tags=["forms"], **api.gives(_XLSX))
 async def form_template(
-    _: SignedIn,
+    caller: SignedIn,
     form: str,
     runtime: Services,
     language: InLanguage,
@@ -55,15 +50,10 @@ async def form_template(
     table = None if form.strip().lower() == FORM else forms.form(form)
     cited = {name for field in table.fields for name in field.lists} if table else set()
     lists = await code_lists.in_force(runtime, sorted(cited))
-    book = await runtime.sidecars.call(
-        templates.template,
-        form,
-        language,
-        direction=direction,
-        lists=lists,
-        operator=operator,
-        day=day,
+    filled = partial(
+        templates.template, direction=direction, lists=lists, operator=operator, day=day
     )
+    book = await runtime.pool.run(filled, form, language, caller=caller.name)
     return _download(book, table.id if table else f"{FORM}-{direction}")
 
 
@@ -79,7 +69,7 @@ async def filed_faults(
     report, name = Report.from_stored(row["report"]), as_receipt(row["receipt"])["name"]
     with runtime.scratch() as folder:
         await judging.save(queries.chunks(runtime.database, row["id"]), folder)
-        book = await _faults(runtime, report, folder, name, language)
+        book = await _faults(runtime, caller, report, folder, name, language)
     return _download(book, f"faults-{row['id']}")
 
 
@@ -94,15 +84,22 @@ async def rehearsed_faults(
     """The same workbook for the file in the body, from a dry run. It files nothing."""
     with filing.admitted(request, runtime, caller, statement, is_dry_run=True) as pieces:
         async with judging.rehearsal(runtime, caller, statement, pieces) as (decision, folder):
-            book = await _faults(runtime, decision.report, folder, statement.name, language)
+            book = await _faults(runtime, caller, decision.report, folder, statement.name, language)
     return _download(book, "faults")
 
 
 async def _faults(
-    runtime: Runtime, report: Report, folder: Path, name: str | None, language: Language
+    runtime: Runtime,
+    caller: Caller,
+    report: Report,
+    folder: Path,
+    name: str | None,
+    language: Language,
 ) -> bytes:
     file, limits = folder / judging.FILE, runtime.settings.table_limits
-    return await runtime.sidecars.call(tasks.faults, report, file, name or "", limits, language)
+    return await runtime.pool.run(
+        tasks.faults, report, file, name or "", limits, language, caller=caller.name
+    )
 
 
 def _download(book: bytes, stem: str) -> Response:

@@ -13,9 +13,10 @@ from ventanilla_ledger import days, exports, queries
 from ventanilla_ledger.contracts import START, Place
 from ventanilla_ledger.seal import Seal
 from ventanilla_ledger.storage import hour_of
-from ventanilla_platform import api
-from ventanilla_platform.api import Code, Day, InLanguage, Page, Paging, Services, SignedIn, paged
 from ventanilla_platform.computing import compute
+from ventanilla_platform.http import api
+from ventanilla_platform.http.api import Code, Day, InLanguage, Page, Paging, Services, paged
+from ventanilla_registry.access import SignedIn
 
 router = APIRouter(prefix="/days/{day}", tags=["days"])
 
@@ -42,7 +43,7 @@ async def bilaterals(
         viewer = (await days.market_day(connection, day)).viewer(caller)
         contracts = await queries.declared(connection, viewer, day)
     wanted = (paging.after(_from_cursor) or START, operator, paging.limit + 1)
-    matches = await compute(runtime.sidecars, contracts.weight, contracts.page, *wanted)
+    matches = await compute(runtime.pool, contracts.weight, contracts.page, *wanted)
     return paging.page([match.to_json() for match in matches], _to_cursor)
 
 
@@ -85,7 +86,7 @@ async def export(
         name, job = f"{day}-{table}.csv", partial(exports.day_as_csv, stored, contracts, table)
     else:
         name, job = f"{day}.xlsx", partial(exports.day_as_workbook, stored, contracts)
-    content = await compute(runtime.sidecars, _WRITING_WEIGHS * weight, job)
+    content = await compute(runtime.pool, _WRITING_WEIGHS * weight, job)
     return api.download(name, content, api.MEDIA_TYPES[format])
 
 

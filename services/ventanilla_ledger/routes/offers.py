@@ -15,11 +15,12 @@ from ventanilla.siget.offer import Direction, Key
 from ventanilla_ledger import queries, rendering
 from ventanilla_ledger.days import market_day
 from ventanilla_ledger.queries import RevisionJson, StoredOfferJson
-from ventanilla_platform import api
-from ventanilla_platform.api import Code, Day, Instant, Page, Paged, Services, SignedIn
 from ventanilla_platform.computing import compute
-from ventanilla_platform.database import Row
+from ventanilla_platform.db.database import Row
+from ventanilla_platform.http import api
+from ventanilla_platform.http.api import Code, Day, Instant, Page, Paged, Services
 from ventanilla_platform.runtime import Runtime
+from ventanilla_registry.access import SignedIn
 
 router = APIRouter(prefix="/days/{day}/offers", tags=["offers"])
 
@@ -97,13 +98,13 @@ async def changes_between_versions(
     members = {"old": queries.revision_json(before), "new": queries.revision_json(after)}
     stored = before["offer"], after["offer"]
     weight = sum(map(len, stored))
-    text = await compute(runtime.sidecars, weight, rendering.changes_text, members, *stored)
+    text = await compute(runtime.pool, weight, rendering.changes_text, members, *stored)
     return Response(text, media_type="application/json")
 
 
 async def offer_text(runtime: Runtime, revision: Row) -> bytes:
     members, stored = queries.revision_json(revision), revision["offer"]
-    return await compute(runtime.sidecars, len(stored), rendering.offer_text, members, stored)
+    return await compute(runtime.pool, len(stored), rendering.offer_text, members, stored)
 
 
 def _from_cursor(cursor: str) -> str:

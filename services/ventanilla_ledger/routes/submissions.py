@@ -9,9 +9,10 @@ from ventanilla.answers import AnswerJson
 from ventanilla_ledger import queries
 from ventanilla_ledger.queries import StoredOfferJson
 from ventanilla_ledger.routes.offers import offer_text
-from ventanilla_platform import api
-from ventanilla_platform.access import Caller
-from ventanilla_platform.api import Code, Day, InLanguage, Page, Paged, Services, allow, as_uuid
+from ventanilla_platform.http import api
+from ventanilla_platform.http.api import Code, Day, InLanguage, Page, Paged, Services, as_uuid
+from ventanilla_registry.access import allow
+from ventanilla_registry.public import Caller
 
 router = APIRouter(prefix="/submissions", tags=["submissions"])
 

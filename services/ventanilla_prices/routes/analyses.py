@@ -2,24 +2,20 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Depends, Query, Request
+from fastapi import APIRouter, Query
 
 from ventanilla.discrepancies.kinds import DiscrepancyJson, Kind
 from ventanilla.osinergmin.months import Month
 from ventanilla.png.balances import BalanceJson, CompensationJson, compensation
-from ventanilla_platform import api
-from ventanilla_platform.api import Code, FilerOrRegulator, InLanguage, Page, Paged, Paging, Period
+from ventanilla_platform.http import api
+from ventanilla_platform.http.api import Code, InLanguage, Page, Paged, Paging, Period
 from ventanilla_prices.analyst import Analyst
+from ventanilla_registry.access import FilerOrRegulator
 
 router = APIRouter(tags=["balances and discrepancies"])
 
 
-async def _analyst(request: Request) -> Analyst:
-    analyst: Analyst = request.app.state.analyst
-    return analyst
-
-
-AtAnalyst = Annotated[Analyst, Depends(_analyst)]
+AtAnalyst = Annotated[Analyst, api.provided(Analyst)]
 
 
 @router.get("/png/balances")

@@ -9,10 +9,11 @@ from ventanilla.errors import Problem
 from ventanilla.png import bar_maps, table_files
 from ventanilla.png.calls import AdjustmentJson, QuarterJson
 from ventanilla.png.tariffs import BarMapJson
-from ventanilla_platform.api import Day, Reason, Regulator, Services
-from ventanilla_platform.uploads import FILE_BODY, BoundedRoute, whole_body
+from ventanilla_platform.http.api import Day, Reason, Services
+from ventanilla_platform.http.uploads import FILE_BODY, BoundedRoute, whole_body
 from ventanilla_prices import queries
 from ventanilla_prices.queries import Loader
+from ventanilla_registry.access import Regulator
 
 router = APIRouter(prefix="/png", tags=["prices"], route_class=BoundedRoute)
 
@@ -69,6 +70,6 @@ async def load_bar_map(
     data = await whole_body(request, table_files.LIMIT_BYTES, TOO_LARGE)
     async with runtime.database.connection() as connection:
         tariffs = await queries.tariffs(connection)
-    bars = await runtime.sidecars.call(bar_maps.read_bars, data, tariffs)
+    bars = await runtime.pool.run(bar_maps.read_bars, data, tariffs, caller=caller.name)
     async with runtime.database.transaction() as connection:
         return await Loader(connection, caller.name, reason).bar_map(bars, valid_from)

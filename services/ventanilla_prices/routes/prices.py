@@ -8,9 +8,10 @@ from fastapi import APIRouter, Depends, Query, Response
 from ventanilla.png import calls, price_sheets
 from ventanilla.png.calls import AdjustmentJson, PriceJson, QuarterJson
 from ventanilla.png.tariffs import Tariffs, TariffsJson
-from ventanilla_platform import api
-from ventanilla_platform.api import Day, Page, Paged, Services, SignedIn
+from ventanilla_platform.http import api
+from ventanilla_platform.http.api import Day, Page, Paged, Services
 from ventanilla_prices import queries
+from ventanilla_registry.access import SignedIn
 
 router = APIRouter(prefix="/png", tags=["prices"])
 

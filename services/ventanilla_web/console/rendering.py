@@ -9,7 +9,7 @@ from fastapi.responses import HTMLResponse
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from ventanilla.language import Language, Text, checks_in_words
-from ventanilla_web import authentication
+from ventanilla_registry import access
 from ventanilla_web.console import advice, assets, formats, words
 
 LANGUAGE_COOKIE = "lang"
@@ -25,10 +25,10 @@ def chosen_language(request: Request) -> Language:
 
 async def page(request: Request, template: str, /, **context: object) -> HTMLResponse:
     language = chosen_language(request)
-    cookie = getattr(request.state, "cookie", None) or authentication.cookie_of(request)
+    cookie = getattr(request.state, "cookie", None) or access.cookie_of(request)
     context |= {
         "me": getattr(request.state, "caller", None),
-        "csrf": authentication.csrf_token(cookie),
+        "csrf": access.csrf_token(cookie),
         "path": request.url.path,
         "query": request.query_params,
         "here": partial(_here, request),

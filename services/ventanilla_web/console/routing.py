@@ -12,11 +12,10 @@ from fastapi.routing import APIRoute
 from pydantic import AfterValidator, BaseModel, ValidationError
 
 from ventanilla.errors import Problem, VentanillaError
-from ventanilla.spelling import visible
-from ventanilla_platform.api import download, one_line
-from ventanilla_platform.uploads import whole_body
-from ventanilla_registry import sessions
-from ventanilla_web import authentication
+from ventanilla.reading.spelling import visible
+from ventanilla_platform.http.api import download, one_line
+from ventanilla_platform.http.uploads import whole_body
+from ventanilla_registry import access, sessions
 from ventanilla_web.console.rendering import LANGUAGE_COOKIE, chosen_language, url
 
 T = TypeVar("T")
@@ -41,10 +40,10 @@ class _ConsoleRoute(APIRoute):
         async def handle_for_browser(given: Request) -> Response:
             request = _without_blanks(given)
             request.state.language = chosen_language(request)
-            request.state.cookie = authentication.cookie_of(request) or sessions.new_token()
+            request.state.cookie = access.cookie_of(request) or sessions.new_token()
             is_plain_form = "hx-request" not in request.headers
             form = await _form_of(request) if is_plain_form else {}
-            authentication.require_own_page(request, form.get("csrf", ""))
+            access.require_own_page(request, form.get("csrf", ""))
             response = await handle(request)
             _remember(request, response)
             return response
@@ -117,10 +116,10 @@ async def _form_of(request: Request) -> dict[str, str]:
 
 
 def _remember(request: Request, response: Response) -> None:
-    if not authentication.cookie_of(request):
-        authentication.set_cookie(request, response, request.state.cookie)
+    if not access.cookie_of(request):
+        access.set_cookie(request, response, request.state.cookie)
     if "lang" in request.query_params:
-        secure = authentication.is_secure(request)
+        secure = access.is_secure(request)
         response.set_cookie(
             LANGUAGE_COOKIE, request.state.language, _A_YEAR_S, httponly=True, secure=secure
         )

@@ -2,7 +2,7 @@
 
 import re
 
-from ventanilla.spelling import retyped
+from ventanilla.reading.spelling import retyped
 
 # `="00072"` and a leading apostrophe are two ways to keep Excel from changing a value.
 _QUOTED = re.compile("""=?"(.*)"|'(.*)'|'(.*)""", re.DOTALL)

@@ -19,7 +19,7 @@ from ventanilla.osinergmin.code_lists import CodeList, list_in_force
 from ventanilla.osinergmin.definitions import TIME_TYPES, Field, Form
 from ventanilla.osinergmin.facts import Facts
 from ventanilla.osinergmin.months import Month
-from ventanilla.spelling import is_total_label
+from ventanilla.reading.spelling import is_total_label
 
 Value = str | Decimal | date | datetime | None
 

@@ -5,12 +5,12 @@ from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
-from ventanilla.dates import MONTH_NUMBERS
 from ventanilla.language import Text
 from ventanilla.osinergmin.catalogue import values as rules
 from ventanilla.osinergmin.catalogue.values import BadValue
 from ventanilla.osinergmin.definitions import Field
 from ventanilla.osinergmin.months import Month, midnight
+from ventanilla.reading.dates import MONTH_NUMBERS
 
 _NAME, _GAP = rf"(?P<month>{'|'.join(MONTH_NUMBERS)})\.?", "(?:[-/ ]| del? )"
 _YEAR_FIRST = r"(?P<year>\d{4})[-/.](?P<month>\d\d?)[-/.](?P<day>\d\d?)"

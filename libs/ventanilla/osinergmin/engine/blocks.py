@@ -31,7 +31,7 @@ class Breach(NamedTuple):
 
 
 @dataclass
-class Block:
+class Batch:
     """Lines count from 0 here: a block learns its `first_line` when its turn comes."""
 
     data: bytes
@@ -86,11 +86,11 @@ class BlockReader:
         self._columns = {f.name: ColumnReader(reader, f) for f in reader.form.fields}
         self._tests = row_rules.tests_of(reader)
 
-    def read(self, data: bytes) -> tuple[Block, list[Breach]]:
+    def read(self, data: bytes) -> tuple[Batch, list[Breach]]:
         cut = split(data, self._dialect)
         columns = {name: reader.read(cut.rows[name]) for name, reader in self._columns.items()}
         misshapen = 0 if cut.misshapen is None else cut.misshapen.height
-        block = Block(data, self._dialect, cut.lines, cut.rows[LINE].to_numpy(), columns, misshapen)
+        block = Batch(data, self._dialect, cut.lines, cut.rows[LINE].to_numpy(), columns, misshapen)
         if block.marks - self._reader.marks:
             return block, []  # Its numbers must be read anew.
         if self._form.period:
@@ -108,14 +108,14 @@ class BlockReader:
                 findings = (replace(miscount(n), line=line) for line, n in rows.iter_rows())
                 yield Breach(miscount(rows["found"][0]).code, "error", rows.height, findings)
 
-    def _flaws(self, block: Block, column: Column) -> Iterator[Breach]:
+    def _flaws(self, block: Batch, column: Column) -> Iterator[Breach]:
         for rule, is_flawed in column.flaws.items():
             rows = np.flatnonzero(is_flawed)
             if rule is rules.NOT_IN_OLD_LIST:  # Said once for each code.
                 rows = rows[np.sort(np.unique(column.which[rows], return_index=True)[1])]
             yield Breach(rule.code, rule.severity, len(rows), self._findings(block, column, rows))
 
-    def _findings(self, block: Block, column: Column, rows: Indices) -> Iterator[Finding]:
+    def _findings(self, block: Batch, column: Column, rows: Indices) -> Iterator[Finding]:
         for row in map(int, rows):
             text, flaw = column.texts[row], column.known.cells[column.which[row]].flaw
             assert flaw
@@ -123,7 +123,7 @@ class BlockReader:
                 self._reader.finding(column.known.field, text, flaw), line=int(block.lines[row])
             )
 
-    def _broken_rows(self, block: Block) -> Iterator[Breach]:
+    def _broken_rows(self, block: Batch) -> Iterator[Breach]:
         """A value with an error is tested no further, so that one fault causes no others."""
         for test in self._tests:
             rows = block.frame(test.columns, block.sound_in(test.columns)).filter(test.broken)

@@ -20,7 +20,7 @@ from ventanilla.osinergmin.definitions import Field, Form
 from ventanilla.osinergmin.months import Month
 from ventanilla.osinergmin.rows import clean_text
 from ventanilla.osinergmin.rows.frames import type_of
-from ventanilla.spelling import retyped
+from ventanilla.reading.spelling import retyped
 
 Indices: TypeAlias = npt.NDArray[np.integer]
 Mask: TypeAlias = npt.NDArray[np.bool_]

@@ -12,7 +12,7 @@ from ventanilla.findings import Finding, Rule
 from ventanilla.osinergmin.catalogue import values as rules
 from ventanilla.osinergmin.cells import times
 from ventanilla.osinergmin.cells.reader import BLANKS, CellReader, finding_in
-from ventanilla.osinergmin.engine.blocks import Block
+from ventanilla.osinergmin.engine.blocks import Batch
 from ventanilla.osinergmin.engine.columns import Column
 from ventanilla.osinergmin.months import Month
 
@@ -48,12 +48,12 @@ class DateOrder:
             is_year_first: {} for is_year_first in {False, is_sheet} if rule
         }
 
-    def add(self, block: Block) -> None:
+    def add(self, block: Batch) -> None:
         for column in (block.columns[name] for name in self._names):
             if self._doubted and column.known.days:
                 self._add(block, column)
 
-    def _add(self, block: Block, column: Column) -> None:
+    def _add(self, block: Batch, column: Column) -> None:
         if all(day.is_year_first not in self._doubted for day in column.known.days.values()):
             return
         indices, rows = np.unique(column.which, return_index=True)
@@ -109,7 +109,7 @@ class Thousands:
     reader: CellReader
     _columns: dict[str, _Column] = field(default_factory=dict)
 
-    def add(self, block: Block) -> None:
+    def add(self, block: Batch) -> None:
         if self.reader.marks:
             return
         for number in (f for f in self.reader.form.fields if f.type == "number" and f.size > 3):
@@ -142,7 +142,7 @@ class MixedPoints:
     is_sheet: bool
     _first: Finding | None = None
 
-    def add(self, block: Block) -> None:
+    def add(self, block: Batch) -> None:
         if len(self.reader.marks) < 2 or self.is_sheet:
             return
         for column in (c for c in block.columns.values() if c.known.field.type == "number"):
@@ -153,7 +153,7 @@ class MixedPoints:
         yield from filter(None, [self._first])
 
 
-def _at(block: Block, column: Column, row: int, rule: Rule, **params: object) -> Finding:
+def _at(block: Batch, column: Column, row: int, rule: Rule, **params: object) -> Finding:
     known, text = column.known, column.texts[row].strip(BLANKS)
     found = finding_in(known.form, known.field, rule, text=text, **params)
     return block.placed(replace(found, line=int(block.lines[row])))

@@ -11,9 +11,9 @@ from ventanilla.findings import Fault, Finding
 from ventanilla.osinergmin.catalogue import files, rows
 from ventanilla.osinergmin.cells.codes import identity
 from ventanilla.osinergmin.definitions import Form
-from ventanilla.osinergmin.engine.blocks import Block, Breach
+from ventanilla.osinergmin.engine.blocks import Batch, Breach
 from ventanilla.osinergmin.engine.columns import Indices
-from ventanilla.osinergmin.facts import Limits
+from ventanilla.osinergmin.facts import TableLimits
 from ventanilla.osinergmin.months import Month
 from ventanilla.osinergmin.rows.frames import identities
 from ventanilla.osinergmin.rows.spool import LINE
@@ -40,14 +40,14 @@ class Stamps(NamedTuple):
 class GridKeys:
     """For each series and interval, the line that first gave it: 12 KB for a month of quarters."""
 
-    def __init__(self, form: Form, limits: Limits) -> None:
+    def __init__(self, form: Form, limits: TableLimits) -> None:
         assert form.grid
         self._form, self._grid, self._limit = form, form.grid, limits.series
         self.series: dict[Series, int] = {}
         self._first_spellings: dict[Series, Series] = {}
         self.first_lines = np.zeros((0, 31 * 1440 // form.grid.step), np.uint32)
 
-    def prepare(self, block: Block) -> Stamps:
+    def prepare(self, block: Batch) -> Stamps:
         """The part of the work that needs no other block."""
         sound = block.sound_in(self._form.key)
         rows = slice(None) if sound is None else sound
@@ -67,7 +67,7 @@ class GridKeys:
         slots = time.known.slots.take(stamps)
         return Stamps(series, which, slots, block.lines[rows])
 
-    def add(self, block: Block, stamps: Stamps) -> Iterator[Breach]:
+    def add(self, block: Batch, stamps: Stamps) -> Iterator[Breach]:
         numbers = list(map(self._number_of, stamps.series))
         if len(self.series) > self._limit:
             raise Fault(files.TOO_MANY_SERIES.at(limit=self._limit))
@@ -116,7 +116,7 @@ class Hashes(NamedTuple):
 class PlainKeys:
     """Holds 20 bytes for every row, however long its key is."""
 
-    def __init__(self, form: Form, limits: Limits) -> None:
+    def __init__(self, form: Form, limits: TableLimits) -> None:
         self._form, self._limit = form, limits.rows
         cited = (name for rule in form.rules if rule.kind == "refers" for name in rule.fields)
         self._cited_names = list(dict.fromkeys([*form.tracks, *cited]))
@@ -124,7 +124,7 @@ class PlainKeys:
         self._cited: list[pl.DataFrame] = []
         self._rows = 0
 
-    def prepare(self, block: Block) -> Hashes:
+    def prepare(self, block: Batch) -> Hashes:
         form, names = self._form, self._cited_names
         rows = block.frame(dict.fromkeys([*form.key, *names]), block.sound_in(form.key))
         parts = (part.cast(pl.String).fill_null("") for part in identities(form, form.key))
@@ -135,7 +135,7 @@ class PlainKeys:
             cited.unique(names, keep="first") if names else cited.clear(),
         )
 
-    def add(self, block: Block, hashes: Hashes) -> Iterator[Breach]:
+    def add(self, block: Batch, hashes: Hashes) -> Iterator[Breach]:
         self._rows += hashes.keys.height
         if self._rows > self._limit:
             raise Fault(files.TOO_MANY_ROWS.at(limit=self._limit))

@@ -8,12 +8,13 @@ from dataclasses import dataclass, replace
 from itertools import islice
 from typing import Any, NamedTuple
 
+from ventanilla.excel.workbook import require_column_a
 from ventanilla.findings import Fault, Finding, Findings, Report
 from ventanilla.osinergmin import recognition, references
 from ventanilla.osinergmin.catalogue import files, values
 from ventanilla.osinergmin.cells.reader import CellReader
 from ventanilla.osinergmin.definitions import Form
-from ventanilla.osinergmin.engine.blocks import Block, BlockReader, Breach, place
+from ventanilla.osinergmin.engine.blocks import Batch, BlockReader, Breach, place
 from ventanilla.osinergmin.engine.doubts import DateOrder, MixedPoints, Thousands
 from ventanilla.osinergmin.engine.gaps import gaps
 from ventanilla.osinergmin.engine.keys import GridKeys, PlainKeys
@@ -28,11 +29,10 @@ from ventanilla.osinergmin.rows import clean_text
 from ventanilla.osinergmin.rows.frames import encode
 from ventanilla.osinergmin.rows.spool import Part, Spool
 from ventanilla.threads import in_order
-from ventanilla.workbook import require_column_a
 
 
 @dataclass(frozen=True)
-class Reading:
+class Examination:
     """`tracked` has the values of the fields that the form tracks, such as supplies, as written."""
 
     report: Report
@@ -62,24 +62,26 @@ class Task:
         return self.period is None and rule is not None and rule.rows != "around"
 
 
-def examine(task: Task) -> Reading:
+def examine(task: Task) -> Examination:
     """Takes any bytes. It reads them again if the rest of the file overturns its first guess."""
     try:
         sample = task.source.sample()
         if task.source.is_workbook and task.form.fields[0].blank == "error":
             require_column_a(sample)
     except Fault as fault:
-        return Reading(Report(task.form.id, (fault.finding,), errors=1), task.period)
+        return Examination(Report(task.form.id, (fault.finding,), errors=1), task.period)
     dialect = dialect_of(task.form, sample, task.source.is_workbook)
     preamble, guess = read_preamble(sample, dialect), recognition.guess(dialect, sample)
-    result: Reading | Guess = guess if task.infers_period else guess._replace(period=task.period)
+    result: Examination | Guess = (
+        guess if task.infers_period else guess._replace(period=task.period)
+    )
     while isinstance(result, Guess):
         result = _Pass(task, dialect, preamble, result).run()
     return result
 
 
 class _Read(NamedTuple):
-    block: Block
+    block: Batch
     breaches: list[Breach]
     keys: Any = None
     part: bytes = b""
@@ -104,7 +106,7 @@ class _Pass:
         self._clean = hashlib.sha256()
         self._next_line, self._rows, self._keyed_rows = 1, 0, 0
 
-    def run(self) -> Reading | Guess:
+    def run(self) -> Examination | Guess:
         task, is_whole = self._task, True
         if task.spool is not None:
             task.spool.clear()
@@ -156,7 +158,7 @@ class _Pass:
         return _Read(block, breaches, self._keys.prepare(block), part, clean)
 
     def _take(
-        self, block: Block, breaches: list[Breach], keys: Any, part: bytes, clean: bytes
+        self, block: Batch, breaches: list[Breach], keys: Any, part: bytes, clean: bytes
     ) -> None:
         block.first_line = self._next_line
         self._report_in(block, breaches)
@@ -173,7 +175,7 @@ class _Pass:
         if self._task.progress:
             self._task.progress(self._task.source.fraction_read)
 
-    def _report_in(self, block: Block, breaches: list[Breach]) -> None:
+    def _report_in(self, block: Batch, breaches: list[Breach]) -> None:
         """A rule may be broken in several columns, and the first in the file are listed."""
         room = {breach.code: self._findings.room_for(breach.code) for breach in breaches}
         listed: list[Finding] = []
@@ -203,7 +205,7 @@ class _Pass:
         column = finding.column if self._dialect.is_sheet else 1
         return finding.in_sheet(self._task.source.sheet, column)
 
-    def _finish(self, is_whole: bool) -> Reading:
+    def _finish(self, is_whole: bool) -> Examination:
         form, source = self._task.form, self._task.source
         keys, findings = self._keys, self._findings
         skipped, tracked = references.skipped_checks(self._reader), frozenset[str]()
@@ -226,4 +228,4 @@ class _Pass:
         findings.listed = list(map(self._in_sheet, findings.listed))
         report = findings.report(form.id, skipped)
         clean = self._clean.hexdigest() if self._task.facts and report.accepted else None
-        return Reading(report, self._guess.period, self._rows, tracked, clean)
+        return Examination(report, self._guess.period, self._rows, tracked, clean)

@@ -20,7 +20,7 @@ SEPARATORS = {
 }
 
 
-class Part(NamedTuple):
+class PlacedText(NamedTuple):
     """A field's text, and where its value stands in the line, counting from 0."""
 
     text: str
@@ -59,7 +59,7 @@ class Dialect:
             return cells[: self.size]
         return cells
 
-    def parts(self, line: str) -> list[Part]:
+    def parts(self, line: str) -> list[PlacedText]:
         """A quote that does not wrap a whole field is text. So is one that would swallow fields."""
         literal = list(self._parts(line, self._literal))
         if self.is_sheet or '"' not in line:
@@ -78,18 +78,18 @@ class Dialect:
         separator = SEPARATORS[self.separator]
         return rule.at(found=found, expected=self.size, form=self.form.id, separator=separator)
 
-    def _parts_inside(self, whole: Part) -> list[Part]:
+    def _parts_inside(self, whole: PlacedText) -> list[PlacedText]:
         """A line that Excel held in one cell comes back in quotes if it has a comma."""
         inside = list(self._parts(whole.text, self._quoted))
         is_row = len(inside) >= self.size and not any(part.text for part in inside[self.size :])
         return [part._replace(start=whole.start + 1 + part.start) for part in inside if is_row]
 
-    def _parts(self, line: str, pattern: re.Pattern[str]) -> Iterator[Part]:
+    def _parts(self, line: str, pattern: re.Pattern[str]) -> Iterator[PlacedText]:
         position = 0
         while position <= len(line) and (found := pattern.match(line, position)):
             raw, inner = found["raw"], found.groupdict().get("inner")
             text = raw if inner is None else inner.replace('""', '"')
-            yield Part(text.strip(BLANKS), found.start("raw"), len(raw.rstrip(BLANKS)))
+            yield PlacedText(text.strip(BLANKS), found.start("raw"), len(raw.rstrip(BLANKS)))
             position = found.end() + 1
 
     @cached_property

@@ -9,7 +9,7 @@ from ventanilla.findings import Finding
 from ventanilla.language import Language
 from ventanilla.osinergmin.catalogue import files as rules
 from ventanilla.osinergmin.definitions import Field, Form
-from ventanilla.spelling import folded, unaccented
+from ventanilla.reading.spelling import folded, unaccented
 
 _FILLERS = {"DE", "DEL", "LA", "EL", "EN", "POR", "OF", "THE", "AT", "FOR", "CODIGO", "VALOR"}
 _LEAST_LIKENESS = 0.25

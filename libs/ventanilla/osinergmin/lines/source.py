@@ -10,16 +10,16 @@ from contextlib import ExitStack, contextmanager
 from itertools import islice
 from typing import IO, Self
 
-from ventanilla.archives import open_zip
+from ventanilla.excel.workbook import Workbook, is_workbook
+from ventanilla.excel.workbook.marks import Mark
+from ventanilla.excel.workbook.rules import TOO_LARGE as WORKBOOK_TOO_LARGE
 from ventanilla.files import means_disk_full
 from ventanilla.findings import Fault
 from ventanilla.osinergmin.catalogue import files as rules
-from ventanilla.osinergmin.facts import DEFAULT_LIMITS, Limits
-from ventanilla.spelling import visible
-from ventanilla.text import LineTooLong, utf8_blocks
-from ventanilla.workbook import Workbook, is_workbook
-from ventanilla.workbook.marks import Mark
-from ventanilla.workbook.rules import TOO_LARGE as WORKBOOK_TOO_LARGE
+from ventanilla.osinergmin.facts import DEFAULT_LIMITS, TableLimits
+from ventanilla.reading.archives import open_zip
+from ventanilla.reading.spelling import visible
+from ventanilla.reading.text import LineTooLong, utf8_blocks
 
 BLOCK_BYTES = 4 * 2**20
 
@@ -36,7 +36,7 @@ class Source:
     holds the table, and `marks` on those that we made.
     """
 
-    def __init__(self, file: IO[bytes], name: str, limits: Limits = DEFAULT_LIMITS) -> None:
+    def __init__(self, file: IO[bytes], name: str, limits: TableLimits = DEFAULT_LIMITS) -> None:
         self.names, self.limits = [name], limits
         self.sheets: list[str] = []
         self.sheet: str | None = None

@@ -10,8 +10,9 @@ from typing import IO, Any
 
 import polars as pl
 
-from ventanilla import spreadsheets
 from ventanilla.decimals import plain
+from ventanilla.excel import spreadsheets
+from ventanilla.excel.workbook.marks import Mark, write_mark
 from ventanilla.language import Language
 from ventanilla.osinergmin.cells.reader import as_written
 from ventanilla.osinergmin.definitions import TIME_TYPES, Field, Form
@@ -20,7 +21,6 @@ from ventanilla.osinergmin.rows import clean_text
 from ventanilla.osinergmin.rows.frames import as_text, whole_frame
 from ventanilla.osinergmin.rows.spool import Part
 from ventanilla.threads import in_order
-from ventanilla.workbook.marks import Mark, write_mark
 
 _EXCEL_FORMATS = {"date": "dd/mm/yyyy", "time": "dd/mm/yyyy hh:mm"}
 

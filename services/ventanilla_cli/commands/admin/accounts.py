@@ -9,13 +9,13 @@ import click
 from ventanilla.errors import Problem
 from ventanilla_cli import terminal
 from ventanilla_cli.commands import options
-from ventanilla_cli.commands.admin.desk import Desk, at_desk
+from ventanilla_cli.commands.admin.session import AdminSession, in_session
 from ventanilla_cli.commands.options import DAY, FOLDER, argument, option
 from ventanilla_cli.paths import name_of
 from ventanilla_cli.terminal import either, say, warn
 
 if TYPE_CHECKING:
-    from ventanilla_platform.access import Role
+    from ventanilla_registry.public import Role
 
 DELEGATION_DAYS = Problem(
     "delegation-days",
@@ -65,12 +65,12 @@ _Holders = dict[str, list[str]]
 def add_participant(
     code: str, out: Path, equipment: tuple[str, ...], name: str | None, days: int, home: Path | None
 ) -> None:
-    async def work(desk: Desk) -> tuple[str, _Holders]:
-        added = await desk.registrar.add_participant(code, _codes(equipment), name)
-        await desk.issuer.issue(added, out, timedelta(days))
-        return added, await desk.registrar.other_holders(added, _codes(equipment))
+    async def work(session: AdminSession) -> tuple[str, _Holders]:
+        added = await session.registrar.add_participant(code, _codes(equipment), name)
+        await session.issuer.issue(added, out, timedelta(days))
+        return added, await session.registrar.other_holders(added, _codes(equipment))
 
-    added, holders = at_desk(home, work)
+    added, holders = in_session(home, work)
     _say_issued(added, out)
     _warn_of_holders(holders)
 
@@ -89,12 +89,12 @@ def add_participant(
 def add_user(
     name: str, role: "Role", out: Path, company: str | None, days: int, home: Path | None
 ) -> None:
-    async def work(desk: Desk) -> None:
-        await desk.issuer.issue(
-            await desk.registrar.add_user(name, role, company), out, timedelta(days)
+    async def work(session: AdminSession) -> None:
+        await session.issuer.issue(
+            await session.registrar.add_user(name, role, company), out, timedelta(days)
         )
 
-    at_desk(home, work)
+    in_session(home, work)
     _say_issued(name, out)
 
 
@@ -120,12 +120,12 @@ def add_user(
 def renew(
     name: str, out: Path, overlap: int, days: int, reason: str | None, home: Path | None
 ) -> None:
-    async def work(desk: Desk) -> str:
-        account = await desk.registrar.end_credentials(name, timedelta(overlap))
-        await desk.issuer.issue(account, out, timedelta(days))
+    async def work(session: AdminSession) -> str:
+        account = await session.registrar.end_credentials(name, timedelta(overlap))
+        await session.issuer.issue(account, out, timedelta(days))
         return account
 
-    _say_issued(at_desk(home, work, reason), out)
+    _say_issued(in_session(home, work, reason), out)
     if overlap:
         say(
             f"Las anteriores valen {overlap} días más.",
@@ -145,7 +145,7 @@ def renew(
 @options.reason()
 @options.home
 def revoke(name: str, reason: str | None, home: Path | None) -> None:
-    name = at_desk(home, lambda desk: desk.registrar.revoke(name), reason)
+    name = in_session(home, lambda session: session.registrar.revoke(name), reason)
     say(
         f"Las credenciales de {name} quedan revocadas. Sus ofertas siguen vigentes.",
         f"The credentials of {name} are revoked. Its offers stay in force.",
@@ -167,7 +167,7 @@ def password(name: str, ask: bool, reason: str | None, home: Path | None) -> Non
 
     prompt = either("Contraseña nueva", "New password")
     chosen = click.prompt(prompt, hide_input=True, err=True) if ask else invent()
-    name = at_desk(home, lambda desk: desk.registrar.set_password(name, chosen), reason)
+    name = in_session(home, lambda session: session.registrar.set_password(name, chosen), reason)
     if ask:
         say(f"{name} tiene contraseña nueva.", f"{name} has a new password.")
     else:
@@ -194,15 +194,15 @@ def equipment(
     reason: str | None,
     home: Path | None,
 ) -> None:
-    async def work(desk: Desk) -> tuple[list[str], _Holders, list[date]]:
-        await desk.registrar.change_equipment(code, from_day, _codes(add), _codes(remove))
+    async def work(session: AdminSession) -> tuple[list[str], _Holders, list[date]]:
+        await session.registrar.change_equipment(code, from_day, _codes(add), _codes(remove))
         return (
-            await desk.registrar.equipment(code, from_day),
-            await desk.registrar.other_holders(code, _codes(add), from_day),
-            await _days_in_force(desk, code, from_day) if _codes(remove) else [],
+            await session.registrar.equipment(code, from_day),
+            await session.registrar.other_holders(code, _codes(add), from_day),
+            await _days_in_force(session, code, from_day) if _codes(remove) else [],
         )
 
-    units, holders, offered_days = at_desk(home, work, reason)
+    units, holders, offered_days = in_session(home, work, reason)
     listed = ", ".join(units) or "-"
     say(f"Equipos el {from_day}: {listed}", f"Equipment on {from_day}: {listed}")
     _warn_of_holders(holders)
@@ -239,13 +239,15 @@ def delegate(
     home: Path | None,
 ) -> None:
     if first and last and not end:
-        at_desk(home, lambda desk: desk.registrar.delegate(agent, principal, first, last), reason)
+        in_session(
+            home, lambda session: session.registrar.delegate(agent, principal, first, last), reason
+        )
         say(
             f"{agent} actúa por {principal} del {first} al {last}.",
             f"{agent} acts for {principal} from {first} to {last}.",
         )
     elif end and not (first or last):
-        at_desk(home, lambda desk: desk.registrar.end_delegation(agent, principal), reason)
+        in_session(home, lambda session: session.registrar.end_delegation(agent, principal), reason)
         say(f"{agent} ya no actúa por {principal}.", f"{agent} no longer acts for {principal}.")
     else:
         raise DELEGATION_DAYS()
@@ -263,7 +265,7 @@ def delegate(
 def list_accounts(home: Path | None, as_json: bool) -> None:
     from ventanilla_registry import queries
 
-    accounts = at_desk(home, lambda desk: queries.accounts(desk.connection, "", None))
+    accounts = in_session(home, lambda session: queries.accounts(session.connection, "", None))
     if as_json:
         terminal.print_each(accounts)
         return
@@ -293,10 +295,12 @@ def _codes(lists: tuple[str, ...]) -> list[str]:
     return codes_in(*lists)
 
 
-async def _days_in_force(desk: Desk, code: str, from_day: date) -> list[date]:
+async def _days_in_force(session: AdminSession, code: str, from_day: date) -> list[date]:
     from ventanilla_ledger.queries import days_in_force
 
-    return await days_in_force(desk.connection, await desk.registrar.participant(code), from_day)
+    return await days_in_force(
+        session.connection, await session.registrar.participant(code), from_day
+    )
 
 
 def _warn_of_holders(holders: _Holders) -> None:

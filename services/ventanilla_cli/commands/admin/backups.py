@@ -13,7 +13,7 @@ from ventanilla_cli.commands.running import require_posix
 from ventanilla_cli.terminal import either, say, when
 
 if TYPE_CHECKING:
-    from ventanilla_cli.backups.archive import Manifest
+    from ventanilla_server.backups.archive import Manifest
 
 
 @click.command(
@@ -26,7 +26,7 @@ if TYPE_CHECKING:
 @options.home
 def backup(file: Path, home: Path | None) -> None:
     _begin()
-    from ventanilla_cli.backups.saving import back_up
+    from ventanilla_server.backups.saving import back_up
 
     _describe(file, back_up(home, file))
     say(
@@ -51,8 +51,8 @@ def backup(file: Path, home: Path | None) -> None:
 @options.home
 def restore(file: Path, check: bool, home: Path | None) -> None:
     _begin()
-    from ventanilla_cli.backups import restoring
     from ventanilla_platform.settings import load_settings
+    from ventanilla_server.backups import restoring
 
     if check:
         _describe(file, restoring.check(file))

@@ -7,7 +7,7 @@ import click
 from ventanilla.osinergmin.months import Month
 from ventanilla_cli import terminal
 from ventanilla_cli.commands import options
-from ventanilla_cli.commands.admin.desk import Desk, at_desk
+from ventanilla_cli.commands.admin.session import AdminSession, in_session
 from ventanilla_cli.commands.options import PATH, argument, option
 from ventanilla_cli.paths import read_path
 from ventanilla_cli.terminal import Exit, either, say, when
@@ -24,7 +24,9 @@ from ventanilla_cli.terminal import Exit, either, say, when
 def rotate_key(reason: str | None, home: Path | None) -> None:
     from ventanilla_registry.installation import rotate_signing_key
 
-    key = at_desk(home, lambda desk: rotate_signing_key(desk.registrar, desk.runtime.keys), reason)
+    key = in_session(
+        home, lambda session: rotate_signing_key(session.registrar, session.runtime.keys), reason
+    )
     say(f"Desde ahora firma la clave {key}.", f"From now on key {key} signs.")
 
 
@@ -45,7 +47,7 @@ def audit(key: Path | None, home: Path | None) -> None:
     from ventanilla_ledger.audit import audit_seals
 
     keys = read_path(key) if key else None
-    found = at_desk(home, lambda desk: audit_seals(desk.runtime, keys))
+    found = in_session(home, lambda session: audit_seals(session.runtime, keys))
     for alteration in found.alterations:
         click.echo(f"{terminal.status_word('error')}[{alteration.code}]: {alteration}")
     count = len(found.alterations)
@@ -62,7 +64,7 @@ def audit(key: Path | None, home: Path | None) -> None:
 def log(home: Path | None, as_json: bool) -> None:
     from ventanilla_registry import queries
 
-    entries = at_desk(home, lambda desk: queries.audit_log(desk.connection, 0, None))
+    entries = in_session(home, lambda session: queries.audit_log(session.connection, 0, None))
     if as_json:
         terminal.print_each(entries)
         return
@@ -92,13 +94,13 @@ def log(home: Path | None, as_json: bool) -> None:
 @options.reason()
 @options.home
 def republish(reason: str | None, home: Path | None) -> None:
-    from ventanilla_cli.server.topics import rebuild_topics
+    from ventanilla_server.topics import rebuild_topics
 
-    async def work(desk: Desk) -> tuple[int, int]:
-        await desk.registrar.record("republish", "topics")
-        return await rebuild_topics(desk.runtime)
+    async def work(session: AdminSession) -> tuple[int, int]:
+        await session.registrar.record("republish", "topics")
+        return await rebuild_topics(session.runtime)
 
-    offers, days = at_desk(home, work, reason)
+    offers, days = in_session(home, work, reason)
     say(
         f"En cola para Kafka. Ofertas: {offers}. Días cerrados: {days}.",
         f"Queued for Kafka. Offers: {offers}. Closed days: {days}.",
@@ -130,6 +132,8 @@ def duties(
     from ventanilla_registry.accounts import code_of
 
     code = code_of(company)
-    owed = at_desk(home, lambda d: set_duties(d.connection, code, forms, since, *d.author), reason)
+    owed = in_session(
+        home, lambda d: set_duties(d.connection, code, forms, since, *d.author), reason
+    )
     listed = ", ".join(owed) or either("nada", "nothing")
     say(f"Desde {since}, {code} debe: {listed}", f"From {since} on, {code} owes: {listed}")

@@ -6,7 +6,7 @@ from urllib.parse import quote
 
 from ventanilla.siget.profile import profile_source
 from ventanilla_cli.commands import options
-from ventanilla_cli.commands.admin.desk import Desk, at_desk
+from ventanilla_cli.commands.admin.session import AdminSession, in_session
 from ventanilla_cli.commands.options import DAY, FOLDER, PATH, Group, argument, option
 from ventanilla_cli.paths import read_path
 from ventanilla_cli.terminal import either, say, warn
@@ -31,7 +31,7 @@ def profile(file: Path, reason: str | None, home: Path | None) -> None:
     from ventanilla_registry.installation import load_profile
 
     source = profile_source(read_path(file))
-    at_desk(home, lambda desk: load_profile(desk.registrar, source), reason)
+    in_session(home, lambda session: load_profile(session.registrar, source), reason)
     say(
         "El perfil rige para lo que se reciba desde ahora.",
         "The profile holds for what is received from now on.",
@@ -55,14 +55,14 @@ def registry(file: Path, out: Path | None, reason: str | None, home: Path | None
 
     entries = spreadsheet.read_registry(read_path(file))
 
-    async def work(desk: Desk) -> loading.Loaded:
-        loaded = await loading.load(desk.registrar, entries)
+    async def work(session: AdminSession) -> loading.Loaded:
+        loaded = await loading.load(session.registrar, entries)
         if out:
             for code in loaded.new_participants:
-                await desk.issuer.issue(code, out / quote(code, safe="#"))
+                await session.issuer.issue(code, out / quote(code, safe="#"))
         return loaded
 
-    loaded = at_desk(home, work, reason)
+    loaded = in_session(home, work, reason)
     new, units = len(loaded.new_participants), loaded.new_equipment
     say(
         f"Participantes nuevos: {new}. Equipos nuevos: {units}.",
@@ -100,12 +100,12 @@ def codes(
 ) -> None:
     from ventanilla_filings import code_lists
 
-    async def work(desk: Desk) -> int:
+    async def work(session: AdminSession) -> int:
         edition = await code_lists.read_edition(list_id, valid_from, read_path(file))
-        await code_lists.load(desk.connection, edition, *desk.author)
+        await code_lists.load(session.connection, edition, *session.author)
         return len(edition.codes)
 
-    count = at_desk(home, work, reason)
+    count = in_session(home, work, reason)
     say(
         f"El cuadro {list_id} rige desde el {valid_from}. Códigos: {count}.",
         f"The list {list_id} holds from {valid_from} on. Codes: {count}.",
@@ -120,7 +120,9 @@ def quarter(file: Path, reason: str | None, home: Path | None) -> None:
     from ventanilla_prices.queries import Loader
 
     data = read_path(file)
-    found = at_desk(home, lambda desk: Loader(desk.connection, *desk.author).quarter(data), reason)
+    found = in_session(
+        home, lambda session: Loader(session.connection, *session.author).quarter(data), reason
+    )
     name, first, last = found["resolution"], found["valid_from"], found["valid_until"]
     say(
         f"La resolución {name} rige del {first} al {last}.",
@@ -144,10 +146,10 @@ def bars(file: Path, valid_from: date | None, reason: str | None, home: Path | N
     from ventanilla.png.bar_maps import read_bars
     from ventanilla_prices.queries import Loader, tariffs
 
-    async def work(desk: Desk) -> int:
-        found = read_bars(read_path(file), await tariffs(desk.connection))
-        await Loader(desk.connection, *desk.author).bar_map(found, valid_from)
+    async def work(session: AdminSession) -> int:
+        found = read_bars(read_path(file), await tariffs(session.connection))
+        await Loader(session.connection, *session.author).bar_map(found, valid_from)
         return len(found)
 
-    count = at_desk(home, work, reason)
+    count = in_session(home, work, reason)
     say(f"Barras en el mapa: {count}.", f"Bars in the map: {count}.")

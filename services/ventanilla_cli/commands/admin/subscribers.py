@@ -7,7 +7,7 @@ import click
 
 from ventanilla.errors import Problem
 from ventanilla_cli.commands import options
-from ventanilla_cli.commands.admin.desk import Desk, at_desk
+from ventanilla_cli.commands.admin.session import AdminSession, in_session
 from ventanilla_cli.commands.options import FOLDER, argument, option
 from ventanilla_cli.terminal import either, say
 
@@ -44,22 +44,22 @@ def kafka_access(
         raise OUT_OR_REVOKE()
     import asyncio
 
-    from ventanilla_cli.deployment import acls, jobs
-    from ventanilla_cli.deployment.subscribers import Subscribers
-    from ventanilla_cli.server.setup import home_of
     from ventanilla_platform.settings import Settings
+    from ventanilla_server.deployment import acls, jobs
+    from ventanilla_server.deployment.subscribers import Subscribers
+    from ventanilla_server.setup import home_of
 
-    async def work(desk: Desk) -> Settings:
-        await desk.registrar.record("issue-kafka-access" if out else "revoke-kafka-access", name)
-        subscribers = Subscribers(home_of(desk.runtime.settings))
+    async def work(session: AdminSession) -> Settings:
+        await session.registrar.record("issue-kafka-access" if out else "revoke-kafka-access", name)
+        subscribers = Subscribers(home_of(session.runtime.settings))
         if out:
             subscribers.issue(name, out, timedelta(days=days))
         else:
             subscribers.revoke(name)
-        return desk.runtime.settings
+        return session.runtime.settings
 
     # The change is on record even if Kafka is down, and `deploy topics` then applies it.
-    asyncio.run(jobs.set_acls(at_desk(home, work, reason)))
+    asyncio.run(jobs.set_acls(in_session(home, work, reason)))
     if out:
         groups = acls.group_prefix(name)
         say(

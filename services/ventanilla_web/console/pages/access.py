@@ -8,13 +8,13 @@ from pydantic import BaseModel
 
 from ventanilla.errors import Problem, VentanillaError
 from ventanilla_intake import refusals
-from ventanilla_platform.access import Caller
-from ventanilla_platform.api import Services, SignedIn, address_of
-from ventanilla_registry import passwords, sessions
+from ventanilla_platform.http.api import Services, address_of
+from ventanilla_registry import access, passwords, sessions
 from ventanilla_registry import routes as registry_api
+from ventanilla_registry.access import SignedIn
 from ventanilla_registry.accounts import Registrar
+from ventanilla_registry.public import Caller
 from ventanilla_registry.queries import AccountJson
-from ventanilla_web import authentication
 from ventanilla_web.console.rendering import page
 from ventanilla_web.console.routing import attempted, go_to, new_router, posted
 
@@ -42,7 +42,7 @@ class PasswordChange(BaseModel):
 
 
 async def _visitor(request: Request) -> Caller | None:
-    caller, _ = await attempted(authentication.authenticate(request, None))
+    caller, _ = await attempted(access.authenticate(request, None))
     return caller
 
 
@@ -83,7 +83,7 @@ async def sign_in(
 @router.post("/sign-out")
 async def sign_out(request: Request, runtime: Services) -> Response:
     async with runtime.database.connection() as connection:
-        await sessions.end(connection, authentication.cookie_of(request))
+        await sessions.end(connection, access.cookie_of(request))
     return go_to(request, "/")
 
 
@@ -112,8 +112,8 @@ async def change_password(
 async def _signed_in(request: Request, runtime: Services, caller: Caller, then: str) -> Response:
     """Under a new token: someone else may know the one that the browser came with."""
     async with runtime.database.connection() as connection:
-        await sessions.end(connection, authentication.cookie_of(request))
+        await sessions.end(connection, access.cookie_of(request))
         token = await sessions.begin(connection, caller)
     response = go_to(request, then)
-    authentication.set_cookie(request, response, token)
+    access.set_cookie(request, response, token)
     return response

@@ -7,9 +7,10 @@ from fastapi import Depends, Request, Response
 from ventanilla.discrepancies.kinds import KINDS, DiscrepancyJson
 from ventanilla.osinergmin.months import Month
 from ventanilla.png.balances import compensation
-from ventanilla_platform.api import UNPAGED, Code, FilerOrRegulator, InLanguage, Page, Period
+from ventanilla_platform.http.api import UNPAGED, Code, InLanguage, Page, Period
 from ventanilla_prices.routes import analyses as analyses_api
 from ventanilla_prices.routes.analyses import AtAnalyst
+from ventanilla_registry.access import FilerOrRegulator
 from ventanilla_web.console.rendering import page
 from ventanilla_web.console.routing import new_router
 

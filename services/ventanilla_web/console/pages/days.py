@@ -15,24 +15,17 @@ from ventanilla.siget.gate import stamp
 from ventanilla.siget.matching import Match, Pairing
 from ventanilla.siget.offer import spans
 from ventanilla.siget.profile import Profile
+from ventanilla_intake import public as intake
 from ventanilla_intake import routes as intake_api
 from ventanilla_ledger import queries
 from ventanilla_ledger.days import market_day
 from ventanilla_ledger.routes import days as days_api
 from ventanilla_ledger.routes.submissions import Reader
-from ventanilla_platform.access import Caller
-from ventanilla_platform.api import (
-    Code,
-    Day,
-    InLanguage,
-    Paging,
-    Services,
-    SignedIn,
-    paged,
-)
+from ventanilla_platform.http.api import Code, Day, InLanguage, Paging, Services, paged
 from ventanilla_platform.runtime import Runtime
-from ventanilla_platform.shared import intake
 from ventanilla_registry import routes as registry_api
+from ventanilla_registry.access import SignedIn
+from ventanilla_registry.public import Caller
 from ventanilla_web import operations
 from ventanilla_web.console.rendering import page
 from ventanilla_web.console.routing import go_to, new_router

@@ -11,10 +11,9 @@ from ventanilla_filings.routes import reading as filings_api
 from ventanilla_filings.routes import rows as rows_api
 from ventanilla_filings.routes.parameters import Filer, FormId
 from ventanilla_filings.selections import RowJson
-from ventanilla_platform.api import (
+from ventanilla_platform.http.api import (
     UNPAGED,
     Code,
-    FilerOrRegulator,
     InLanguage,
     Page,
     Paging,
@@ -22,6 +21,7 @@ from ventanilla_platform.api import (
     Services,
     paged,
 )
+from ventanilla_registry.access import FilerOrRegulator
 from ventanilla_web.console.rendering import page
 from ventanilla_web.console.routing import go_to, new_router, receipt_file
 

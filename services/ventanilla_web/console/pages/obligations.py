@@ -13,10 +13,11 @@ from ventanilla_filings import obligations
 from ventanilla_filings.routes import regulating as regulating_api
 from ventanilla_filings.routes.parameters import Filer
 from ventanilla_filings.routes.regulating import CodeListJson, Duties
-from ventanilla_platform.access import Caller
-from ventanilla_platform.api import UNPAGED, Act, Code, Page, Period, Regulator, Services
+from ventanilla_platform.http.api import UNPAGED, Act, Code, Page, Period, Services
 from ventanilla_platform.runtime import Runtime
+from ventanilla_registry.access import Regulator
 from ventanilla_registry.accounts import codes_in
+from ventanilla_registry.public import Caller
 from ventanilla_web.console.rendering import page
 from ventanilla_web.console.routing import go_to, new_router, posted
 

@@ -13,16 +13,17 @@ from ventanilla.siget.catalogue.market import DROPPED_EQUIPMENT
 from ventanilla.siget.document import split
 from ventanilla.siget.offer import Direction, Key
 from ventanilla_intake import routes as intake_api
-from ventanilla_intake.routes import AtCounter, Sender
+from ventanilla_intake.public import next_open_day
+from ventanilla_intake.routes import AtIntake, Sender
 from ventanilla_ledger import queries
 from ventanilla_ledger.days import market_day
 from ventanilla_ledger.routes import submissions as submissions_api
 from ventanilla_ledger.routes.submissions import Reader
 from ventanilla_ledger.storage import whole_offer
-from ventanilla_platform.access import Caller
-from ventanilla_platform.api import Code, Day, Services, SignedIn, as_uuid
-from ventanilla_platform.shared import intake
-from ventanilla_platform.uploads import whole_body
+from ventanilla_platform.http.api import Code, Day, Services, as_uuid
+from ventanilla_platform.http.uploads import whole_body
+from ventanilla_registry.access import SignedIn
+from ventanilla_registry.public import Caller
 from ventanilla_web.console.comparing import side_by_side
 from ventanilla_web.console.rendering import page
 from ventanilla_web.console.routing import TOO_LARGE, go_to, new_router, receipt_file
@@ -38,15 +39,15 @@ async def editor(
     request: Request,
     caller: Sender,
     runtime: Services,
-    counter: AtCounter,
+    intake: AtIntake,
     day: Day | None = None,
     edit: str | None = None,
     copy: str | None = None,
 ) -> Response:
     """Empty, or with a submission to `edit` as it came, or to `copy` to the day."""
-    text = await _stored_text(counter, caller, edit) if edit else ""
+    text = await _stored_text(intake, caller, edit) if edit else ""
     async with runtime.database.connection() as connection:
-        day = day or await intake.next_open_day(connection)
+        day = day or await next_open_day(connection)
         earlier = await queries.latest_before(connection, caller.name, day)
         copied = await queries.offer(connection, caller, as_uuid(copy)) if copy else None
     if copied:
@@ -57,10 +58,10 @@ async def editor(
 
 
 @router.post("/offers/text")
-async def as_text(request: Request, _: Sender, counter: AtCounter) -> Response:
+async def as_text(request: Request, _: Sender, intake: AtIntake) -> Response:
     """A file as the editor shows it, however it was saved."""
-    limit = (await counter.current_profile()).profile.limits.offer_bytes
-    return JSONResponse(await _text(counter, await whole_body(request, limit, TOO_LARGE)))
+    limit = (await intake.current_profile()).profile.limits.offer_bytes
+    return JSONResponse(await _text(intake, await whole_body(request, limit, TOO_LARGE)))
 
 
 @router.post("/offers")
@@ -74,9 +75,9 @@ async def check_or_send(
 
 @router.get("/submissions/{id}")
 async def submission(
-    request: Request, caller: Reader, id: str, answer: Stored, counter: AtCounter
+    request: Request, caller: Reader, id: str, answer: Stored, intake: AtIntake
 ) -> Response:
-    text = await _stored_text(counter, caller, id)
+    text = await _stored_text(intake, caller, id)
     return await page(request, "offers/submission", **answer, text=text)
 
 
@@ -115,12 +116,12 @@ async def withdraw(
     return await check_or_send(request, answer)
 
 
-async def _stored_text(counter: AtCounter, caller: Caller, submission_id: str) -> str:
-    async with counter.runtime.database.connection() as connection:
+async def _stored_text(intake: AtIntake, caller: Caller, submission_id: str) -> str:
+    async with intake.runtime.database.connection() as connection:
         content = await queries.file(connection, caller, as_uuid(submission_id))
-    return await _text(counter, content)
+    return await _text(intake, content)
 
 
-async def _text(counter: AtCounter, content: bytes) -> str:
-    profile = (await counter.current_profile()).profile
+async def _text(intake: AtIntake, content: bytes) -> str:
+    profile = (await intake.current_profile()).profile
     return "\n".join((await asyncio.to_thread(split, content, profile)).lines)

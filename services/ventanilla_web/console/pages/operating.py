@@ -9,15 +9,8 @@ from pydantic import NaiveDatetime
 from ventanilla.siget.gate import MARKET_ZONE
 from ventanilla_intake import routes as intake_api
 from ventanilla_intake.refusals import RefusalJson
-from ventanilla_platform.api import (
-    UNPAGED,
-    Act,
-    Day,
-    InLanguage,
-    Operator,
-    Page,
-    Services,
-)
+from ventanilla_platform.http.api import UNPAGED, Act, Day, InLanguage, Page, Services
+from ventanilla_registry.access import Operator
 from ventanilla_web import operations
 from ventanilla_web.console.pages.days import Overview
 from ventanilla_web.console.rendering import page

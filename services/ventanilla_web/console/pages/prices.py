@@ -7,11 +7,12 @@ from fastapi import Depends, Request, Response
 from ventanilla.png import calls
 from ventanilla.png.calls import AdjustmentJson, PriceJson, QuarterJson
 from ventanilla.png.tariffs import BarMapJson
-from ventanilla_platform.api import UNPAGED, Regulator, Services
+from ventanilla_platform.http.api import UNPAGED, Services
 from ventanilla_prices.routes import loading as loading_api
 from ventanilla_prices.routes import prices as prices_api
 from ventanilla_prices.routes.loading import MonthsIndices
 from ventanilla_prices.routes.prices import Loaded, OnDay
+from ventanilla_registry.access import Regulator
 from ventanilla_web.console.rendering import page
 from ventanilla_web.console.routing import attempted, go_to, new_router, posted
 

@@ -11,8 +11,8 @@ from ventanilla.osinergmin.code_lists import printed_list
 from ventanilla.osinergmin.descriptions import described
 from ventanilla.siget.offer import Direction
 from ventanilla.templates import template
-from ventanilla_platform.api import MEDIA_TYPES, InLanguage, Services, download
-from ventanilla_platform.uploads import whole_body
+from ventanilla_platform.http.api import MEDIA_TYPES, InLanguage, Services, download
+from ventanilla_platform.http.uploads import whole_body
 from ventanilla_registry import routes as registry_api
 from ventanilla_web.console.pages.access import Visitor
 from ventanilla_web.console.rendering import page

@@ -15,24 +15,16 @@ from typing import Annotated
 from fastapi import Request, Response
 from pydantic import BaseModel, Field
 
-from ventanilla.spelling import folded
+from ventanilla.reading.spelling import folded
 from ventanilla_ledger.queries import days_in_force
-from ventanilla_platform.access import Caller
-from ventanilla_platform.api import (
-    UNPAGED,
-    Act,
-    Code,
-    Day,
-    Operator,
-    Paged,
-    Services,
-    row_number,
-)
+from ventanilla_platform.http.api import UNPAGED, Act, Code, Day, Paged, Services, row_number
 from ventanilla_platform.runtime import Runtime
 from ventanilla_registry import passwords, queries
 from ventanilla_registry import routes as registry_api
+from ventanilla_registry.access import Operator
 from ventanilla_registry.accounts import Registrar, codes_in
 from ventanilla_registry.credentials import Issuer
+from ventanilla_registry.public import Caller
 from ventanilla_web.console.pages.operating import Reasoned
 from ventanilla_web.console.rendering import page
 from ventanilla_web.console.routing import Typed, go_to, new_router, posted

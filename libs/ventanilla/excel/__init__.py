@@ -1,0 +1,1 @@
+"""Excel workbooks: reading them as lines, and writing them so that text stays text."""

@@ -1,0 +1,1 @@
+"""What every reader shares: text, archives, dates, spelling and separated values."""

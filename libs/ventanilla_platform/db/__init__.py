@@ -1,0 +1,1 @@
+"""PostgreSQL: connections, migrations, notifications and copies."""

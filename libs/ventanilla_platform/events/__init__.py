@@ -1,0 +1,1 @@
+"""Events: the outbox, the relay, both transports, and what is parked."""

@@ -1,0 +1,1 @@
+"""Listening for connections and requests, within limits of number, size and time."""

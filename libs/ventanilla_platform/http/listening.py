@@ -1,0 +1,109 @@
+"""Listening sockets, and an HTTP server that leaves signals to the process that runs it."""
+
+import asyncio
+import socket
+from collections.abc import Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import uvicorn
+from fastapi import FastAPI
+from starlette.types import ASGIApp, Receive, Scope, Send
+from uvicorn.protocols.http.h11_impl import H11Protocol
+
+from ventanilla.errors import Problem
+from ventanilla_platform.http.connections import ClientConnection, ConnectionLimiter
+from ventanilla_platform.settings import Settings
+
+CANNOT_LISTEN = Problem(
+    "listen-failed",
+    es="No se puede escuchar en {host}:{port} ({cause}). Libere el puerto o elija otro.",
+    en="Cannot listen on {host}:{port} ({cause}). Free the port, or choose another.",
+)
+
+
+def listen(host: str, port: int) -> socket.socket:
+    family = socket.AF_INET6 if ":" in host else socket.AF_INET
+    try:
+        listener = socket.create_server((host, port), family=family, backlog=2048)
+    except OSError as error:
+        raise CANNOT_LISTEN(host=host, port=port, cause=error.strerror) from None
+    listener.setblocking(False)
+    # Accepted sockets inherit this. Without it, an answer's second write waits 40 ms.
+    listener.setsockopt(socket.IPPROTO_TCP, socket.TCP_NODELAY, 1)
+    return listener
+
+
+class _Server(uvicorn.Server):
+    @contextmanager
+    def capture_signals(self) -> Iterator[None]:
+        yield
+
+
+class _Protocol(H11Protocol):
+    def connection_lost(self, exc: Exception | None) -> None:
+        self.app_state["client"].end()
+        super().connection_lost(exc)
+
+
+def _attending(app: FastAPI) -> ASGIApp:
+    """A connection counts as identified only from a request's authentication to its end."""
+
+    async def attend(scope: Scope, receive: Receive, send: Send) -> None:
+        client: ClientConnection = scope["state"]["client"]
+        client.heard()
+        try:
+            await app(scope, receive, send)
+        except asyncio.CancelledError:  # Out of time to stop. Else uvicorn would answer 500.
+            client.cut()
+            while (await receive())["type"] != "http.disconnect":
+                pass
+        finally:
+            client.heard()
+
+    return attend
+
+
+async def serve_http(
+    app: FastAPI,
+    listener: socket.socket,
+    settings: Settings,
+    until: asyncio.Event,
+    identity: Path | None = None,
+) -> None:
+    """Returns after `until`, once every request is answered. `identity` is for TLS."""
+    config = uvicorn.Config(
+        _attending(app),
+        interface="asgi3",
+        log_config=None,
+        access_log=False,
+        lifespan="off",
+        server_header=False,
+        ssl_certfile=identity,
+        forwarded_allow_ips=str(settings.proxy) if settings.proxy else None,
+        ws="none",
+    )
+    config.load()
+    server = _Server(config)
+
+    async def connect(client: ClientConnection) -> None:
+        try:
+            await asyncio.get_running_loop().connect_accepted_socket(
+                lambda: _Protocol(config, server.server_state, {"client": client}),
+                client.peer,
+                ssl=config.ssl,
+                ssl_shutdown_timeout=5 if config.ssl else None,
+            )
+        except OSError:
+            client.end()
+
+    # uvicorn is given no socket, since it would accept without limit.
+    serving = asyncio.create_task(server.serve([]))
+    try:
+        async with ConnectionLimiter(settings).open(listener, connect):
+            await until.wait()
+        server.should_exit = True
+        await asyncio.shield(serving)
+    finally:
+        for task in (serving, *server.server_state.tasks):
+            task.cancel()

@@ -1,1 +1,0 @@
-"""Composes the services into processes, for `up`, `serve` and `admin`."""

@@ -1,0 +1,51 @@
+"""From the filings service: the versions in force, and their rows."""
+
+from collections.abc import AsyncIterator, Iterable
+from datetime import date
+from pathlib import Path
+from uuid import UUID
+
+from ventanilla.osinergmin.rows.spool import Amendment, Index, Part, Spool
+from ventanilla_platform.db.database import Connection, Database, Row, all_of, load_queries
+
+sql = load_queries(__file__, "public")
+
+
+async def in_force(
+    connection: Connection, forms: Iterable[str], company: str | None, period: str | None = None
+) -> list[Row]:
+    """A register has no period, and is given whatever the `period`."""
+    return await all_of(sql.in_force(connection, forms=list(forms), company=company, period=period))
+
+
+async def parts(database: Database, filing_id: UUID, from_line: int = 0) -> AsyncIterator[Part]:
+    """No connection is held while the caller works on a part."""
+    async with database.connection() as connection:
+        after = await sql.start_of_part(connection, id=filing_id, line=from_line) - 1
+    while True:
+        async with database.connection() as connection:
+            row = await sql.part_after(connection, id=filing_id, first_line=after)
+        if row is None:
+            return
+        after = row["first_line"]
+        yield Part(*row)
+
+
+async def spool_to(path: Path, database: Database, filing_id: UUID) -> Index:
+    """Copies a filing's rows to a file, for a sidecar."""
+    with path.open("wb") as file:
+        spool = Spool(file)
+        async for part in parts(database, filing_id):
+            spool.add(part)
+    return spool.index
+
+
+async def amendments(
+    connection: Connection, company: str, form_id: str, until: date = date.max
+) -> list[Amendment]:
+    found: dict[UUID, Amendment] = {}
+    async for row in sql.amendments(connection, company=company, form=form_id, until=until):
+        filing_id, version, changed_on, retires, *part = row
+        amendment = Amendment(str(filing_id), version, changed_on, retires, [])
+        found.setdefault(filing_id, amendment).parts.append(Part(*part))
+    return list(found.values())

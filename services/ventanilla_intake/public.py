@@ -1,0 +1,102 @@
+"""From the intake: gates, submissions and their original bytes."""
+
+from dataclasses import dataclass
+from datetime import date, datetime, timedelta
+from uuid import UUID
+
+from ventanilla.receipts import sha256
+from ventanilla.siget.gate import LoadedProfile, market_date, scheduled_gate
+from ventanilla.siget.judgement import Arrival
+from ventanilla.siget.offer import Key
+from ventanilla.siget.profile import Profile
+from ventanilla_platform.db import clock
+from ventanilla_platform.db.database import Connection, Row, load_queries
+from ventanilla_registry import public as registry
+
+sql = load_queries(__file__, "public")
+
+
+class UnknownSubmission(LookupError):
+    pass
+
+
+@dataclass(frozen=True)
+class Gate:
+    """A day's gate, and the database's clock when it was read."""
+
+    at: datetime
+    now: datetime
+    has_cutoff: bool
+    history: list[LoadedProfile]
+
+    @property
+    def is_open(self) -> bool:
+        return self.now < self.at
+
+    @property
+    def predates_installation(self) -> bool:
+        return self.at <= self.history[0].loaded_at
+
+    @property
+    def profile(self) -> Profile:
+        """The current profile or, once the day has closed, the one that it closed under."""
+        earlier = [loaded for loaded in self.history if loaded.loaded_at < self.at]
+        return (earlier or self.history[:1])[-1].profile
+
+
+async def gate(connection: Connection, day: date) -> Gate:
+    row = await sql.gate(connection, day=day)
+    history = await registry.profiles(connection)
+    scheduled = scheduled_gate(day, history)
+    at = row["cutoff"] or max(scheduled, row["extended_to"] or scheduled)
+    return Gate(at, row["now"], row["cutoff"] is not None, history)
+
+
+async def next_open_day(connection: Connection, for_at_least: timedelta = timedelta()) -> date:
+    day = market_date(await clock.now(connection))
+    while (found := await gate(connection, day)).at <= found.now + for_at_least:
+        day += timedelta(days=1)
+    return day
+
+
+@dataclass(frozen=True)
+class Submission:
+    """`number` orders one key's submissions."""
+
+    id: UUID
+    number: int
+    withdraws: bool
+    sha256: str
+    arrival: Arrival
+
+    @property
+    def event_key(self) -> str:
+        """Kafka's key for its events, which keeps one participant's day in order."""
+        return str(self.arrival.key or self.id)
+
+
+async def submission(connection: Connection, submission_id: UUID | None) -> Submission:
+    row = await sql.submission(connection, id=submission_id)
+    if row is None:
+        raise UnknownSubmission(f"no submission has the id {submission_id}")
+    arrival = Arrival(
+        row["sender"],
+        row["received_at"],
+        named_key(row),
+        row["is_authorised"],
+        row["gate"],
+        row["credentials_expire_at"],
+        await registry.profile(connection, row["profile_id"]),
+    )
+    return Submission(row["id"], row["number"], row["action"] == "withdraw", row["sha256"], arrival)
+
+
+def named_key(row: Row) -> Key | None:
+    return Key(row["day"], row["operator"], row["direction"]) if row["day"] else None
+
+
+async def content(connection: Connection, submission: Submission) -> bytes:
+    found: bytes = await sql.content(connection, id=submission.id)
+    if sha256(found) != submission.sha256:
+        raise ValueError(f"the stored file of {submission.id} does not have its receipt's hash")
+    return found

@@ -1,0 +1,213 @@
+"""Stamps a submission, stores it and signs its receipt. TCP and HTTP both come through here."""
+
+import json
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, Protocol
+from uuid import UUID, uuid4
+
+from ventanilla import receipts
+from ventanilla.answers import Receipt, VerdictJson
+from ventanilla.language import Language
+from ventanilla.siget.gate import LoadedProfile, stamp
+from ventanilla.siget.judgement import Arrival
+from ventanilla.siget.offer import Key
+from ventanilla_intake import public as intake
+from ventanilla_intake.events import offer_received
+from ventanilla_intake.outlines import Outline, outline_of
+from ventanilla_intake.problems import UNKNOWN_PARTICIPANT
+from ventanilla_intake.storage import gate_lock, sql
+from ventanilla_platform import milestones
+from ventanilla_platform.db import clock
+from ventanilla_platform.db.database import Connection
+from ventanilla_platform.events import outbox
+from ventanilla_platform.runtime import Runtime
+from ventanilla_registry import public as registry
+from ventanilla_registry.public import Caller
+
+
+@dataclass(frozen=True)
+class Upload:
+    """What a sender hands in: a whole file, or the key of an offer that it `withdraws`."""
+
+    caller: Caller
+    content: bytes = b""
+    withdraws: Key | None = None
+    idempotency_key: str | None = None
+    on_behalf_of: str | None = None
+    reason: str | None = None
+
+    @property
+    def action(self) -> Literal["file", "withdraw"]:
+        return "withdraw" if self.withdraws else "file"
+
+    @cached_property
+    def sha256(self) -> str:
+        return receipts.sha256(self.content)
+
+
+class Verdicts(Protocol):
+    """What the intake needs of the ledger, in order to answer a sender."""
+
+    async def wait_for(
+        self, submission_id: str, language: Language, timeout_s: float
+    ) -> VerdictJson | None: ...
+
+    async def rehearse(
+        self, content: bytes, arrival: Arrival, language: Language
+    ) -> VerdictJson: ...
+
+
+class Intake:
+    def __init__(self, runtime: Runtime, verdicts: Verdicts) -> None:
+        self.runtime, self.verdicts = runtime, verdicts
+
+    async def current_profile(self) -> LoadedProfile:
+        async with self.runtime.database.connection() as connection:
+            return (await registry.profiles(connection))[-1]
+
+    async def receive(self, upload: Upload, profile: LoadedProfile) -> Receipt:
+        """Returns only after the commit, so a receipt means that the submission is stored."""
+        self.runtime.throttle.count_file(upload.caller.name)
+        async with self.runtime.throttle.turn(upload.caller.name):
+            outline = await outline_of(self.runtime.pool, upload.content, profile.profile)
+        async with self.runtime.database.transaction() as connection:
+            await sql.limit_waits(connection)
+            receipt = await _first_receipt(connection, upload)
+            if receipt is None:
+                receipt = await self._stamp(connection, upload, outline, profile)
+                await _remember(connection, upload, receipt)
+        milestones.receipt_given("offer", receipt["submission_id"])
+        return receipt
+
+    async def rehearse(self, upload: Upload, profile: LoadedProfile) -> Arrival:
+        """What would be stamped now. Nothing is stored."""
+        self.runtime.throttle.count_file(upload.caller.name, is_dry_run=True)
+        named = (await outline_of(self.runtime.pool, upload.content, profile.profile)).key
+        async with self.runtime.database.connection() as connection:
+            return await _arrival(connection, upload, named, profile)
+
+    async def _stamp(
+        self, connection: Connection, upload: Upload, outline: Outline, profile: LoadedProfile
+    ) -> Receipt:
+        """The clock is read under the locks: closing waits for us, and a key has one order."""
+        named = upload.withdraws or outline.key
+        if named:
+            await sql.share_lock(connection, name=gate_lock(named.day))
+            await sql.lock(connection, name=f"intake/{named}")
+        arrival = await _arrival(connection, upload, named, profile)
+        if arrival.key and (earlier := await _receipt_if_resent(connection, upload, arrival.key)):
+            return earlier
+        content = _receipt_content(upload, arrival)
+        receipt: Receipt = await registry.sign(connection, self.runtime.keys, content)
+        await _store(connection, upload, arrival, receipt, profile)
+        event = offer_received(receipt, arrival.is_authorised, upload.content, outline)
+        await outbox.add(connection, event)
+        if upload.on_behalf_of:
+            await registry.audit(
+                connection,
+                arrival.sender,
+                f"{upload.action}-on-behalf",
+                upload.on_behalf_of,
+                upload.reason,
+                submission_id=receipt["submission_id"],
+            )
+        return receipt
+
+
+async def _arrival(
+    connection: Connection, upload: Upload, named: Key | None, profile: LoadedProfile
+) -> Arrival:
+    # Credentials are checked again here, so that revoking them reaches an open connection.
+    caller = await registry.authenticate(connection, credential_id=upload.caller.credential_id)
+    is_authorised = await _is_authorised(connection, upload, named)
+    gate = await intake.gate(connection, named.day) if named else None
+    return Arrival(
+        sender=caller.name,
+        received_at=gate.now if gate else await clock.now(connection),
+        named=named,
+        is_authorised=is_authorised,
+        gate=gate.at if gate else None,
+        credentials_expire_at=caller.expires_at,
+        profile=profile.profile,
+    )
+
+
+async def _is_authorised(connection: Connection, upload: Upload, named: Key | None) -> bool:
+    if upload.on_behalf_of:
+        if not await sql.is_participant(connection, code=upload.on_behalf_of):
+            raise UNKNOWN_PARTICIPANT(code=upload.on_behalf_of)
+        return named is not None and named.operator == upload.on_behalf_of
+    if named is None:
+        return False
+    return await registry.acts_for(connection, upload.caller.name, named.operator, named.day)
+
+
+async def _first_receipt(connection: Connection, upload: Upload) -> Receipt | None:
+    sender, key = upload.caller.name, upload.idempotency_key
+    if key is None:
+        return None
+    await sql.lock(connection, name=f"idempotency/{sender}/{key}")
+    return _parsed(await sql.receipt_for_idempotency_key(connection, sender=sender, key=key))
+
+
+async def _remember(connection: Connection, upload: Upload, receipt: Receipt) -> None:
+    if upload.idempotency_key:
+        await sql.remember_idempotency_key(
+            connection,
+            sender=upload.caller.name,
+            key=upload.idempotency_key,
+            submission_id=UUID(receipt["submission_id"]),
+        )
+
+
+async def _receipt_if_resent(connection: Connection, upload: Upload, key: Key) -> Receipt | None:
+    same = {"sender": upload.caller.name, "action": upload.action, "sha256": upload.sha256}
+    return _parsed(await sql.receipt_if_resent(connection, **key._asdict(), **same))
+
+
+def _parsed(stored: str | None) -> Receipt | None:
+    return json.loads(stored) if stored else None
+
+
+def _receipt_content(upload: Upload, arrival: Arrival) -> dict[str, object]:
+    named, key = arrival.named, arrival.key
+    principal = key.operator if key and key.operator != arrival.sender else None
+    return {
+        "type": "receipt",
+        "submission_id": str(uuid4()),
+        "action": upload.action,
+        "sender": arrival.sender,
+        "on_behalf_of": upload.on_behalf_of or principal,
+        "reason": upload.reason,
+        "received_at": stamp(arrival.received_at),
+        "day": named.day.isoformat() if named else None,
+        "operator": named.operator if named else None,
+        "direction": named.direction if named else None,
+        "sha256": upload.sha256,
+        "size": len(upload.content),
+    }
+
+
+async def _store(
+    connection: Connection,
+    upload: Upload,
+    arrival: Arrival,
+    receipt: Receipt,
+    profile: LoadedProfile,
+) -> None:
+    await sql.add(
+        connection,
+        id=UUID(receipt["submission_id"]),
+        action=upload.action,
+        sender=arrival.sender,
+        received_at=arrival.received_at,
+        **(arrival.named._asdict() if arrival.named else dict.fromkeys(Key._fields)),
+        gate=arrival.gate,
+        is_authorised=arrival.is_authorised,
+        profile_id=profile.id,
+        credentials_expire_at=arrival.credentials_expire_at,
+        receipt=receipts.canonical(receipt).decode(),
+        sha256=upload.sha256,
+        content=upload.content,
+    )

@@ -1,0 +1,141 @@
+"""A small market to try things on. Its participants and their offers are invented."""
+
+from collections.abc import AsyncIterator
+from datetime import date, timedelta
+from importlib.resources import files
+from pathlib import Path
+from typing import NamedTuple
+from uuid import UUID
+
+from ventanilla.errors import Problem
+from ventanilla.files import write_privately
+from ventanilla.osinergmin.months import Month
+from ventanilla.png.bar_maps import read_bars
+from ventanilla.png.formulas import Indices
+from ventanilla.v1.filings_pb2 import FilingReceived
+from ventanilla_filings import worker
+from ventanilla_filings.queries import Wanted, filings
+from ventanilla_filings.receiving import Receiver
+from ventanilla_intake import gates
+from ventanilla_intake import public as intake
+from ventanilla_platform.runtime import Runtime
+from ventanilla_prices.queries import Loader, tariffs
+from ventanilla_registry import passwords, queries
+from ventanilla_registry import public as registry
+from ventanilla_registry.accounts import Registrar
+from ventanilla_registry.credentials import Issuer
+from ventanilla_registry.public import Role
+from ventanilla_server import demo_tables
+
+PARTICIPANTS = {
+    "G01": ("Hidroeléctrica de prueba", ["5NOV-U1", "GUAJ-U1"]),
+    "G05": ("Geotérmica de prueba", ["AHUA-U1", "AHUA-U2"]),
+    "D01": ("Distribuidora Central de prueba", ["NEJA-T1"]),
+    "D03": ("Distribuidora Occidental de prueba", ["ACAJ-T1"]),
+}
+USERS: dict[str, Role] = {"ut": "operator", "dispatch": "dispatch", "regulador": "regulator"}
+FILERS = demo_tables.COMPANIES
+
+REAL_MARKET = Problem(
+    "not-a-demo-home",
+    es="Esta instalación ya tiene participantes o usuarios propios. Use otra carpeta para --demo.",
+    en="This installation already has participants or users of its own. Use another folder for "
+    "--demo.",
+)
+
+_TIME_TO_TRY = timedelta(minutes=15)
+
+
+class Example(NamedTuple):
+    folder: Path
+    day: date
+    month: Month
+    password: str
+
+
+async def create(runtime: Runtime, folder: Path) -> Example:
+    """At every start, the example files are written anew for the next open day."""
+    async with runtime.database.transaction() as connection:
+        registrar = Registrar(connection, "demo")
+        if not await queries.accounts(connection, "", 1):
+            await _register(registrar)
+        elif not folder.exists():
+            raise REAL_MARKET()
+        settings = runtime.settings
+        issuer = Issuer(registrar, runtime.keys, settings.http_url, settings.intake_address)
+        for name in (*PARTICIPANTS, *USERS, *FILERS):
+            await issuer.issue(name, folder / "credentials" / name)
+        day = await intake.next_open_day(connection, _TIME_TO_TRY)
+        closing_soon = await intake.next_open_day(connection)
+        password = await _shared_password(registrar, folder / "password")
+    if closing_soon < day:  # Else `status` and the console would show a day with no examples.
+        await gates.close(runtime, closing_soon, "demo", "too near its gate to try")
+    for template in (files(__package__) / "demo_files").iterdir():
+        text = template.read_text(encoding="utf-8").format(day=day)
+        (folder / template.name).write_text(text, encoding="utf-8")
+    month = Month.of(day - timedelta(days=3)).plus(-1)
+    await _file_a_month(runtime, folder, month)
+    await _load_prices(runtime, folder, month)
+    return Example(folder, day, month, password)
+
+
+async def _shared_password(registrar: Registrar, file: Path) -> str:
+    """Invented for this home, so that no demo can be opened with another's."""
+    if not file.exists():
+        password = passwords.invent()
+        argon2 = await passwords.hashed(password)
+        for name in (*PARTICIPANTS, *USERS, *FILERS):
+            await passwords.replace(registrar.connection, name, argon2)
+        write_privately(file, password)
+    return file.read_text()
+
+
+async def _file_a_month(runtime: Runtime, folder: Path, month: Month) -> None:
+    """The way any filing goes, but for its event: no relay is running yet."""
+    (folder / "peru").mkdir(exist_ok=True)
+    examples = list(demo_tables.filed(month))
+    named = {e.statement.name: e.data for e in examples if e.statement.name}
+    named |= demo_tables.to_try(month)
+    # A table with errors would stop the commands that analyse the whole folder.
+    (folder / demo_tables.FAULTY).write_bytes(named.pop(demo_tables.FAULTY))
+    for name, data in named.items():
+        (folder / "peru" / name).write_bytes(data)
+    for company, statement, data in examples:
+        token = (folder / "credentials" / company / "token").read_text()
+        async with runtime.database.connection() as connection:
+            caller = await registry.authenticate(connection, token=token)
+            wanted = Wanted(form=statement.form, period=statement.period)
+            if await filings(connection, caller, wanted, None, 1):
+                continue
+        receipt = await Receiver(runtime).receive(caller, statement, _whole(data))
+        await worker.make_ready(runtime, FilingReceived(submission_id=receipt["submission_id"]))
+        await worker.work_on(runtime, UUID(receipt["submission_id"]))
+
+
+async def _load_prices(runtime: Runtime, folder: Path, month: Month) -> None:
+    """The month has an adjustment, so that its prices are weighted by days."""
+    (folder / "trimestre.toml").write_bytes(quarter := demo_tables.quarter(month))
+    (folder / "barras.csv").write_bytes(demo_tables.BAR_MAP)
+    async with runtime.database.transaction() as connection:
+        loaded, loader = await tariffs(connection), Loader(connection, "demo")
+        if quarter.decode() not in loaded.loaded["quarters"]:
+            await loader.quarter(quarter)
+            indices = dict(
+                zip(Indices._fields, ("20", "17", "14.5", "24", "20.5", "16.4"), strict=True)
+            )
+            await loader.indices(str(month), indices)
+        if not loaded.loaded["bar_maps"]:
+            await loader.bar_map(read_bars(demo_tables.BAR_MAP, loaded), None)
+
+
+async def _whole(data: bytes) -> AsyncIterator[bytes]:
+    yield data
+
+
+async def _register(registrar: Registrar) -> None:
+    for code, (name, equipment) in PARTICIPANTS.items():
+        await registrar.add_participant(code, equipment, name)
+    for name, role in USERS.items():
+        await registrar.add_user(name, role)
+    for company in FILERS:
+        await registrar.add_user(company, "filer", company)

@@ -1,0 +1,96 @@
+"""What each Kafka client may do. The brokers refuse whatever is not listed here."""
+
+import asyncio
+from collections.abc import Iterator, Mapping
+from typing import Any, NamedTuple
+
+from aiokafka.admin import AIOKafkaAdminClient
+from aiokafka.errors import for_code
+from aiokafka.protocol.admin import CreateAclsRequest, DeleteAclsRequest, DescribeAclsRequest
+
+from ventanilla.events import DAYS_CLOSED, OFFERS_IN_FORCE, TOPICS
+from ventanilla_platform.events.kafka_security import client_options
+from ventanilla_platform.settings import Settings
+from ventanilla_server.wiring import SUBSCRIPTIONS
+
+# The numbers of Kafka's protocol.
+_ANY = 1
+_TOPIC, _GROUP, _TRANSACTIONAL_ID = 2, 3, 5
+_LITERAL, _PREFIXED = 3, 4
+_READ, _WRITE, _DESCRIBE = 3, 4, 8
+_ALLOW = 3
+
+_OURS = "User:CN=ventanilla-"
+_PATIENCE_S = 60
+
+
+class Acl(NamedTuple):
+    """In the order of aiokafka's requests. To read or write a resource is also to describe it."""
+
+    resource_type: int
+    resource: str
+    pattern_type: int
+    principal: str
+    host: str
+    operation: int
+    permission: int
+
+
+def group_prefix(subscriber: str) -> str:
+    return f"dispatch.{subscriber}."
+
+
+def wanted(subscribers: Mapping[str, str]) -> Iterator[Acl]:
+    """`subscribers` has the name in each dispatch system's certificate."""
+    yield _allow("ventanilla-relay", _WRITE, _TRANSACTIONAL_ID, "ventanilla-relay")
+    for topic in TOPICS:
+        yield _allow("ventanilla-relay", _WRITE, _TOPIC, topic)
+    for subscription in SUBSCRIPTIONS:
+        client = f"ventanilla-{subscription.consumer}"
+        yield _allow(client, _READ, _TOPIC, subscription.topic.name)
+        yield _allow(client, _READ, _GROUP, subscription.group)
+        yield _allow("ventanilla-relay", _DESCRIBE, _GROUP, subscription.group)  # For their lag.
+    for name, client in subscribers.items():
+        yield _allow(client, _READ, _TOPIC, OFFERS_IN_FORCE.name)
+        yield _allow(client, _READ, _TOPIC, DAYS_CLOSED.name)
+        yield _allow(client, _READ, _GROUP, group_prefix(name), _PREFIXED)
+
+
+async def set_acls(settings: Settings, subscribers: Mapping[str, str]) -> None:
+    """Leaves our certificates with exactly these rights, and other principals as they were."""
+    admin = AIOKafkaAdminClient(**client_options(settings))
+    acls = set(wanted(subscribers))
+    try:
+        async with asyncio.timeout(_PATIENCE_S):
+            await admin.start()
+            # A broker learns of a change a moment after the controller has accepted it.
+            while (present := await _present(admin)) != acls:
+                for acl in acls - present:
+                    _check((await _ask(admin, CreateAclsRequest(*acl))).creation_responses)
+                for acl in present - acls:
+                    _check((await _ask(admin, DeleteAclsRequest(*acl))).filter_responses)
+                await asyncio.sleep(0.2)
+    finally:
+        await admin.close()
+
+
+def _allow(client: str, operation: int, kind: int, resource: str, pattern: int = _LITERAL) -> Acl:
+    return Acl(kind, resource, pattern, f"User:CN={client}", "*", operation, _ALLOW)
+
+
+async def _present(admin: Any) -> set[Acl]:
+    found = await _ask(admin, DescribeAclsRequest(_ANY, None, _ANY, None, None, _ANY, _ANY))
+    _check([(found.error_code, found.error_message)])
+    acls = (Acl(*resource, *entry) for *resource, entries in found.resources for entry in entries)
+    return {acl for acl in acls if acl.principal.startswith(_OURS)}
+
+
+async def _ask(admin: Any, request: Any) -> Any:
+    """aiokafka has these requests, but no public call that sends them."""
+    return await admin._send_to_controller(request)
+
+
+def _check(outcomes: list[Any]) -> None:
+    for code, message, *_ in outcomes:
+        if code:
+            raise for_code(code)(message)

@@ -1,0 +1,97 @@
+"""The folder of downloaded programs, which all homes share."""
+
+import os
+import shutil
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
+from pathlib import Path
+
+import platformdirs
+from filelock import FileLock, Timeout
+
+from ventanilla.errors import Problem
+from ventanilla.language import Text
+from ventanilla_server.local.output import progress
+
+# Root runs PostgreSQL as `nobody`, who cannot see into root's own cache.
+ROOT_CACHE = Path("/var/cache/ventanilla")
+COMPLETE_MARK = ".complete"
+
+DOWNLOADING = Text(
+    es="Descargando {what} en {folder} (solo la primera vez)…",
+    en="Downloading {what} to {folder} (first time only)…",
+)
+WAITING = Text(
+    es="Esperando a que otro proceso termine de descargar en {folder}…",
+    en="Waiting for another process to finish downloading to {folder}…",
+)
+DOWNLOAD_FAILED = Problem(
+    "download-failed",
+    es="No se pudo descargar {what}. Revise la conexión, el proxy (HTTPS_PROXY) y el espacio "
+    "en disco, y vuelva a intentarlo. La causa:\n{cause}",
+    en="Could not download {what}. Check the connection, the proxy (HTTPS_PROXY) and the "
+    "disk space, then try again. The cause:\n{cause}",
+    retry=True,
+)
+CACHE_UNWRITABLE = Problem(
+    "cache-unwritable",
+    es="No se puede escribir en la carpeta de descargas {path} ({cause}). "
+    "Indique otra en VENTANILLA_CACHE.",
+    en="Cannot write to the download folder {path} ({cause}). Name another in VENTANILLA_CACHE.",
+)
+
+
+def cache_folder() -> Path:
+    if chosen := os.environ.get("VENTANILLA_CACHE"):
+        return Path(chosen).expanduser().absolute()
+    return ROOT_CACHE if os.geteuid() == 0 else platformdirs.user_cache_path("ventanilla")
+
+
+def may_use_system_programs() -> bool:
+    setting = os.environ.get("VENTANILLA_SYSTEM_PROGRAMS", "true")
+    return setting.strip().lower() not in ("false", "no", "off", "0")
+
+
+def cached(name: str, fill: Callable[[Path], None]) -> Path:
+    """A folder of the cache, filled by the first process that asks for it.
+
+    It counts only once it is marked complete. Filling a draft and renaming it would not do:
+    conda's programs have their folder's path written into them.
+    """
+    folder = cache_folder() / name
+    mark = folder / COMPLETE_MARK
+    try:
+        if not mark.exists():
+            with _readable_by_all(), _locked(folder):
+                if not mark.exists():
+                    shutil.rmtree(folder, ignore_errors=True)
+                    folder.mkdir()
+                    fill(folder)
+                    mark.touch()
+    except OSError as error:
+        raise CACHE_UNWRITABLE(path=folder.parent, cause=error.strerror) from error
+    return folder
+
+
+@contextmanager
+def _locked(folder: Path) -> Iterator[None]:
+    folder.parent.mkdir(parents=True, exist_ok=True)
+    lock = FileLock(folder.with_name(f"{folder.name}.lock"))
+    try:
+        lock.acquire(timeout=0)
+    except Timeout:
+        with progress(WAITING, folder=folder):
+            lock.acquire()
+    try:
+        yield
+    finally:
+        lock.release()
+
+
+@contextmanager
+def _readable_by_all() -> Iterator[None]:
+    previous = os.umask(0o022)
+    try:
+        yield
+    finally:
+        os.umask(previous)
