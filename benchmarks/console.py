@@ -23,7 +23,7 @@ from ventanilla.siget.offer import HOURS
 from ventanilla_registry import passwords
 from ventanilla_server.administration import AdminSession, administer
 
-TARGET_S = 0.3
+MEDIAN_TARGET_S, FIRST_TARGET_S = 0.15, 0.3
 
 _TIMES = """() => {
     const [{ responseEnd, loadEventEnd }] = performance.getEntriesByType("navigation");
@@ -95,9 +95,9 @@ def report(page: Page, day: date, runs: int) -> None:
     )
     rows = (
         ("`/verify`", floor, None),
-        ("The day, first load", first[1], TARGET_S),
-        ("The day, median", board, TARGET_S),
-        ("The day, slowest", max((loads[1] for loads in rounds), key=itemgetter(1)), TARGET_S),
+        ("The day, first load", first[1], FIRST_TARGET_S),
+        ("The day, median", board, MEDIAN_TARGET_S),
+        ("The day, slowest", max((loads[1] for loads in rounds), key=itemgetter(1)), None),
         (f"The day, with all {page.locator('tbody tr').count()} rows shown", whole, None),
     )
     print_table(

@@ -2,21 +2,18 @@
 
 import argparse
 import asyncio
-import tempfile
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from statistics import median
 
 import asyncpg
 import httpx
 
-from benchmarks import crowd
-from benchmarks.gate import AT_ONCE, Gate
+from benchmarks import crowd, inputs
+from benchmarks.market import Market, running_market
 from benchmarks.measure import machine, milliseconds, print_table, time_call
-from benchmarks.server import database_url, running_server
-from ventanilla import siget
+from benchmarks.server import database_url
 
 PARTICIPANTS, MONTH_DAYS, TARGET = 100, 31, 1.5
 
@@ -25,19 +22,14 @@ Reads = dict[str, Callable[[], object]]
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.history", description=__doc__)
-    crowd.add_files_option(parser)
+    inputs.add_files_option(parser, "instead of")
     parser.add_argument("--days", type=int, default=1826)
     parser.add_argument("--runs", type=int, default=15)
     given = parser.parse_args()
     print(f"## History\n\n{machine()}\n", flush=True)
-    with tempfile.TemporaryDirectory() as scratch:
-        models = crowd.models_in(given.files, Path(scratch))
     # One unit each: five years of whole files would take gigabytes, and hide the lookups.
-    small = [
-        replace(m, offers=tuple(r for r in m.offers if r.equipment == m.offers[0].equipment))
-        for m in models
-    ]
-    with market(small, MONTH_DAYS) as young, market(small, given.days) as old:
+    small = inputs.real_or_generated(given.files, rows=24)
+    with aged(small, MONTH_DAYS) as young, aged(small, given.days) as old:
         rows = []
         for name in young:
             rounds = [[time_call(reads[name]) for reads in (young, old)] for _ in range(given.runs)]
@@ -49,20 +41,19 @@ def main() -> None:
 
 
 @contextmanager
-def market(models: Sequence[siget.Offer], days: int) -> Iterator[Reads]:
+def aged(offers: inputs.Input, days: int) -> Iterator[Reads]:
     """One day is filed and sealed, and its rows are copied to each day of the past."""
-    with tempfile.TemporaryDirectory() as scratch, running_server(home := Path(scratch, "home")):
-        gate = Gate(home, crowd.gather(home, models, PARTICIPANTS))
-        day, intake = next(gate.days), gate.endpoints["intake"]
-        sent, _ = asyncio.run(crowd.send_all(gate.files(day), intake, AT_ONCE))
+    with running_market("embedded", PARTICIPANTS, offers.units) as market:
+        day, files = market.next_files(offers, market.senders)
+        sent, _ = asyncio.run(crowd.send_all(files, market.intake))
         with (
-            client(gate, home.with_name("ut")) as operator,
-            client(gate, home.with_name("credentials") / "P000") as own,
+            client(market, market.operator_token) as operator,
+            client(market, market.senders[0].token) as own,
         ):
-            operator.post(f"/v1/days/{day}/close", json={"reason": "a benchmark"})
-            asyncio.run(copy_to_the_past(database_url(home), days))
+            asyncio.run(market.close(day))
+            asyncio.run(copy_to_the_past(database_url(market.home), days))
             [receipt] = [one.receipt for one in sent if one.receipt["sender"] == "P000"]
-            at, tomorrow = f"/v1/days/{day}", gate.senders[0].file_for(next(gate.days))
+            at, tomorrow = f"/v1/days/{day}", market.senders[0].file_for(next(market.days), offers)
             paths = {
                 "The day": (operator, at),
                 "Its offers in force": (operator, f"{at}/offers"),
@@ -88,10 +79,10 @@ def market(models: Sequence[siget.Offer], days: int) -> Iterator[Reads]:
             }
 
 
-def client(gate: Gate, credentials: Path) -> httpx.Client:
+def client(market: Market, token: str) -> httpx.Client:
     return httpx.Client(
-        base_url=gate.endpoints["http"],
-        headers={"Authorization": f"Bearer {(credentials / 'token').read_text()}"},
+        base_url=market.http,
+        headers={"Authorization": f"Bearer {token}"},
         event_hooks={"response": [httpx.Response.raise_for_status]},
         trust_env=False,
         timeout=120,

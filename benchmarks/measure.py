@@ -89,14 +89,22 @@ def milliseconds(time_s: float) -> str:
     return f"{time_s * 1000:,.{1 if time_s < 0.02 else 0}f} ms"
 
 
+def against(target: str, is_met: bool) -> str:
+    return f"{target}, {'met' if is_met else 'MISSED'}"
+
+
 def print_table(heading: Sequence[str], rows: Iterable[Sequence[object]]) -> None:
     """In Markdown. The first column is a label and the others are figures."""
-    print(_table_row(heading))
-    print("|---|" + "--:|" * (len(heading) - 1))
+    print_heading(heading)
     for row in rows:
-        print(_table_row(row), flush=True)
+        print_row(row)
     print(flush=True)
 
 
-def _table_row(cells: Sequence[object]) -> str:
-    return f"| {' | '.join(map(str, cells))} |"
+def print_heading(heading: Sequence[str]) -> None:
+    print_row(heading)
+    print("|---|" + "--:|" * (len(heading) - 1), flush=True)
+
+
+def print_row(cells: Sequence[object]) -> None:
+    print(f"| {' | '.join(map(str, cells))} |", flush=True)

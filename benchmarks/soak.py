@@ -2,59 +2,41 @@
 
 import argparse
 import asyncio
-import os
-import tempfile
-from dataclasses import replace
+from collections.abc import Iterator
 from itertools import count, islice
-from pathlib import Path
 
-import psutil
-
-from benchmarks import crowd
-from benchmarks.gate import AT_ONCE, TRANSPORTS, Gate
+from benchmarks import crowd, inputs
+from benchmarks.market import TRANSPORTS, Market, running_market
 from benchmarks.measure import machine, print_table
-from benchmarks.server import running_server
+from benchmarks.memory import server_mib
 
 PARTICIPANTS, STEPS, FILES_A_DAY = 500, 10, 2
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.soak", description=__doc__)
-    crowd.add_files_option(parser)
+    inputs.add_files_option(parser, "instead of")
     parser.add_argument("--submissions", type=int, default=100_000)
     parser.add_argument("--rows", type=int, default=24, help="of each file (default 24)")
     parser.add_argument("--transport", choices=TRANSPORTS, default="embedded")
     given = parser.parse_args()
     print(f"## Memory, {given.transport}\n\n{machine()}\n", flush=True)
-    with tempfile.TemporaryDirectory() as scratch:
-        home, models = Path(scratch, "home"), crowd.models_in(given.files, Path(scratch))
-        by_unit = (sorted(m.offers, key=lambda row: row.equipment) for m in models)
-        cut = [
-            replace(m, offers=tuple(r[: given.rows])) for m, r in zip(models, by_unit, strict=True)
-        ]
-        with running_server(home, *TRANSPORTS[given.transport][0]):
-            gate = Gate(home, crowd.gather(home, cut, PARTICIPANTS))
-            print_table(("Submissions", "Resident memory"), soak(gate, given.submissions // STEPS))
+    offers = inputs.real_or_generated(given.files, given.rows)
+    with running_market(given.transport, PARTICIPANTS, offers.units) as market:
+        print_table(("Submissions", "Memory"), soak(market, offers, given.submissions // STEPS))
 
 
-def soak(gate: Gate, step: int):
+def soak(market: Market, offers: inputs.Input, step: int) -> Iterator[tuple[str, str]]:
     """Everyone files and then amends, day after day, each time on a new connection."""
     files = (
-        (sender, sender.file_for(day, variant))
-        for day in gate.days
+        (sender, sender.file_for(day, offers, variant))
+        for day in market.days
         for variant in range(FILES_A_DAY)
-        for sender in gate.senders
+        for sender in market.senders
     )
     for done in islice(count(step, step), STEPS):
-        asyncio.run(crowd.send_all(islice(files, step), gate.endpoints["intake"], AT_ONCE))
-        yield f"{done:,}", f"{resident_mib():.1f} MiB"
-
-
-def resident_mib() -> float:
-    """Of our own processes, without PostgreSQL's and Kafka's."""
-    running = psutil.Process(os.getpid()).children(recursive=True)
-    ours = [process for process in running if process.name() not in ("postgres", "java")]
-    return sum(process.memory_info().rss for process in ours) / 2**20
+        asyncio.run(crowd.send_all(islice(files, step), market.intake))
+        yield f"{done:,}", f"{server_mib(market.home):.1f} MiB"
 
 
 if __name__ == "__main__":

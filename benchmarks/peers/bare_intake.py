@@ -15,6 +15,7 @@ TABLE = """
 CREATE TABLE IF NOT EXISTS public.bare (id bigint GENERATED ALWAYS AS IDENTITY, content bytea);
 CALL platform.shared_store_quickly('public.bare', 'content')
 """
+INSERT = "INSERT INTO bare (content) VALUES ($1) RETURNING clock_timestamp()"
 
 
 async def main(keys, url):
@@ -31,8 +32,8 @@ async def main(keys, url):
 
     async def take(reader, writer):
         content = await reader.readexactly(int((await reader.readline()).split()[1]))
-        number = await pool.fetchval("INSERT INTO bare (content) VALUES ($1) RETURNING id", content)
-        writer.write(b'{"receipt": %d}\n' % number)
+        stamp = await pool.fetchval(INSERT, content)
+        writer.write(b'{"receipt": {"received_at": "%b"}}\n' % stamp.isoformat().encode())
         writer.close()
 
     server = await asyncio.start_server(take, "127.0.0.1", 0, ssl=context, backlog=2048)

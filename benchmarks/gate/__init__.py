@@ -1,0 +1,1 @@
+"""Times receipts, verdicts, stamps and seals at the gate, beside a server that only stores."""
