@@ -13,7 +13,7 @@ from typing import Any
 import asyncpg
 import httpx
 
-from benchmarks.crowd import File, Sender, Spoilt, send_all
+from benchmarks.crowd import File, Sender, Sent, Spoilt, send_all
 from benchmarks.inputs import Input
 from benchmarks.offers import admin
 from benchmarks.server import database_url, register, running_server
@@ -23,7 +23,17 @@ TRANSPORTS = {"embedded": (), "kafka": ("--kafka", "local")}
 PATIENCE_S = 900
 
 _PROFILE = "days_ahead = 366\n"
-_UNDECIDED = "SELECT (SELECT count(*) FROM intake.submissions) - count(*) FROM ledger.verdicts"
+_UNDECIDED = """
+SELECT count(*) FROM intake.submissions s
+WHERE sender = coalesce($1, sender)
+  AND NOT EXISTS (SELECT FROM ledger.verdicts WHERE submission_id = s.id)
+"""
+_ACCEPTED = """
+SELECT count(*), min(s.received_at), max(v.decided_at)
+FROM intake.submissions s JOIN ledger.verdicts v ON v.submission_id = s.id
+WHERE s.day = $1 AND s.sender = ANY($2) AND v.accepted
+"""
+_IS_ACCEPTED = "SELECT accepted FROM ledger.verdicts WHERE submission_id = $1"
 
 
 class Market:
@@ -54,6 +64,24 @@ class Market:
         """Gives the files of the next day something to be compared with."""
         await send_all(self.next_files(offers, senders)[1], self.intake)
 
+    async def file(self, sender: Sender, content: bytes, is_sound: bool = True) -> Sent:
+        """Waits for the verdict, however long it takes, and requires the one that is due."""
+        sent = await sender.send(self.intake, content, awaits_verdict=False)
+        await self.settle(sender)
+        [accepted] = await self.fetch(_IS_ACCEPTED, sent.receipt["submission_id"])
+        if accepted != is_sound:
+            raise Spoilt(f"A file of {sender.code} was {'accepted' if accepted else 'rejected'}.")
+        return sent
+
+    async def require_accepted(
+        self, day: date, senders: Sequence[Sender], expected: int
+    ) -> tuple[datetime, datetime]:
+        """Gives the instants of those files' first stamp and last verdict."""
+        accepted, first_at, last_at = await self.fetch(_ACCEPTED, day, [s.code for s in senders])
+        if accepted != expected:
+            raise Spoilt(f"{accepted} files for {day} were accepted, and not {expected}.")
+        return first_at, last_at
+
     def client(self, token: str | None = None) -> httpx.AsyncClient:
         headers = {"Authorization": f"Bearer {token}"} if token else {}
         return httpx.AsyncClient(
@@ -75,12 +103,12 @@ class Market:
         finally:
             await connection.close()
 
-    async def settle(self) -> None:
-        """Waits until every submission has its verdict."""
+    async def settle(self, sender: Sender | None = None) -> None:
+        """Waits until every submission, or each of one sender's, has its verdict."""
         connection = await asyncpg.connect(database_url(self.home))
         try:
             async with asyncio.timeout(PATIENCE_S):
-                while await connection.fetchval(_UNDECIDED):
+                while await connection.fetchval(_UNDECIDED, sender and sender.code):
                     await asyncio.sleep(0.2)
         except TimeoutError:
             raise Spoilt(f"Some files had no verdict after {PATIENCE_S} s.") from None

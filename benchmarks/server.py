@@ -49,6 +49,14 @@ def register(home: Path, equipment: Mapping[str, Sequence[str]]) -> dict[str, Pa
     return folders
 
 
+def set_passwords(home: Path, passwords: Mapping[str, str]) -> None:
+    async def work(session: AdminSession) -> None:
+        for name, password in passwords.items():
+            await session.registrar.set_password(name, password)
+
+    administer(home, work, None)
+
+
 def without_settings() -> dict[str, str]:
     """The shell's settings may name a real market's database, which must not get these offers."""
     harmless = ("VENTANILLA_CACHE", "VENTANILLA_SYSTEM_PROGRAMS", "VENTANILLA_LANG")

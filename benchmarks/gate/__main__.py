@@ -1,18 +1,22 @@
-"""Chooses the parts and the transports, and prints a table for each."""
+"""Chooses the parts and the transports, and prints their tables."""
 
 import argparse
 import asyncio
 import sys
-from collections.abc import Sequence
+import time
+from collections.abc import AsyncIterator, Sequence
 
 from benchmarks import gate, inputs
 from benchmarks.crowd import Spoilt
-from benchmarks.gate import traffic
+from benchmarks.gate import fairness, traffic
+from benchmarks.gate.fairness import LOADS
 from benchmarks.gate.floor import running_floor
 from benchmarks.market import TRANSPORTS, Market, running_market
 from benchmarks.measure import machine, print_heading, print_row
 
 TRAFFIC = ("rates", "steady", "idle", "burst")
+PARTS = (*TRAFFIC, *LOADS, "seal")
+GROUPS = {"traffic": TRAFFIC, "loads": LOADS}
 
 
 def main() -> None:
@@ -21,31 +25,51 @@ def main() -> None:
     parser.add_argument("--participants", type=int, default=500)
     parser.add_argument("--runs", type=int, default=3, help="rounds behind each rate (default 3)")
     parser.add_argument("--transport", choices=TRANSPORTS, action="append")
-    parser.add_argument("--only", choices=TRAFFIC, nargs="+", action="extend")
+    parser.add_argument("--only", choices=(*PARTS, *GROUPS), nargs="+", action="extend")
     given = parser.parse_args()
     if given.participants < 2 or given.runs < 1:
         parser.error("it needs at least two participants and one run")
     offers = [inputs.DistinctRows(), *([inputs.RealRows(given.files)] if given.files else [])]
-    parts, units = given.only or TRAFFIC, max(one.units for one in offers)
+    parts = [part for name in given.only or PARTS for part in GROUPS.get(name, [name])]
+    crowd = given.participants if set(parts) & set(TRAFFIC) else 0
     for transport in given.transport or TRANSPORTS:
         print(f"## The gate, {transport}\n\n{machine()}\n", flush=True)
-        with running_market(transport, given.participants, units) as market:
-            asyncio.run(measure_traffic(market, offers, given.runs, parts))
+        start = time.perf_counter()
+        with running_market(transport, crowd, max(one.units for one in offers)) as market:
+            measure_traffic(market, offers, given.runs, [p for p in parts if p in TRAFFIC])
+            measure_fairness(market, [p for p in parts if p in LOADS], "seal" in parts)
+        print(f"It took {time.perf_counter() - start:.0f} s.\n", flush=True)
 
 
-async def measure_traffic(
+def measure_traffic(
     market: Market, offers: Sequence[inputs.Input], runs: int, parts: Sequence[str]
 ) -> None:
-    with running_floor(market.home) as floor:
-        measures = traffic.Traffic(market, floor, offers, runs)
-        print_heading(traffic.HEADING)
-        for part in parts:
-            async for row in getattr(measures, part)():
-                print_row(row)
+    if parts:
+        with running_floor(market.home) as floor:
+            measures = traffic.Traffic(market, floor, offers, runs)
+            asyncio.run(show(traffic.HEADING, *(getattr(measures, part)() for part in parts)))
+
+
+def measure_fairness(market: Market, loads: Sequence[str], with_seals: bool) -> None:
+    if loads or with_seals:
+        measures = fairness.Fairness(market)
+        if loads:
+            asyncio.run(show(fairness.STAMPS_HEADING, measures.stamps(loads)))
+        if with_seals:
+            asyncio.run(show(fairness.SEALS_HEADING, measures.seals()))
+
+
+async def show(heading: Sequence[str], *parts: AsyncIterator[Sequence[str]]) -> None:
+    """A table, whose rows are printed as they are measured."""
+    print_heading(heading)
+    for rows in parts:
+        async for row in rows:
+            print_row(row)
     print()
 
 
-try:
-    main()
-except Spoilt as spoilt:
-    sys.exit(str(spoilt))
+if __name__ == "__main__":
+    try:
+        main()
+    except Spoilt as spoilt:
+        sys.exit(str(spoilt))

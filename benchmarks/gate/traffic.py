@@ -7,7 +7,7 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from statistics import median, quantiles
 
-from benchmarks.crowd import File, Sender, Sent, Spoilt, send_all
+from benchmarks.crowd import File, Sender, Sent, send_all
 from benchmarks.inputs import Input
 from benchmarks.market import Market
 from benchmarks.measure import against, milliseconds
@@ -19,12 +19,6 @@ STEADY_A_SECOND, STEADY_DAYS = 50, 2
 RECEIPTS_TARGET, VERDICTS_TARGET = 0.5, 0.25
 STAMP_TARGET_S, SEAL_TARGET_S = 0.25, 2
 IDLE_TARGETS_S = {"embedded": 0.1, "kafka": 0.25}
-
-_DECIDED = """
-SELECT count(*) AS accepted, min(s.received_at) AS first_at, max(v.decided_at) AS last_at
-FROM intake.submissions s JOIN ledger.verdicts v ON v.submission_id = s.id
-WHERE s.day = $1 AND v.accepted
-"""
 
 Row = tuple[str, str, str, str, str]
 
@@ -104,10 +98,7 @@ class Traffic:
     async def _require_accepted(self, day: date, expected: int) -> tuple[datetime, datetime]:
         """Waits for the day's verdicts. Gives the instants of its first stamp and last verdict."""
         await self.market.settle()
-        accepted, first_at, last_at = await self.market.fetch(_DECIDED, day)
-        if accepted != expected:
-            raise Spoilt(f"Only {accepted} of {expected} files for {day} were accepted.")
-        return first_at, last_at
+        return await self.market.require_accepted(day, self.market.senders, expected)
 
 
 async def _steadily(files: Sequence[File], address: str) -> list[Sent]:
