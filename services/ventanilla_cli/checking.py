@@ -10,13 +10,13 @@ import click
 
 from ventanilla import siget
 from ventanilla.findings import Rejected, Report
+from ventanilla.identifying import offer_bytes
 from ventanilla.language import preferred_language
 from ventanilla.osinergmin.documents import check_document
 from ventanilla.osinergmin.months import Month
 from ventanilla.osinergmin.recognition import Recognised
 from ventanilla.osinergmin.rows.spool import Spool
 from ventanilla.siget.document import split
-from ventanilla_cli import inputs
 from ventanilla_cli.display import diagnostics
 from ventanilla_cli.display.excerpts import Excerpts
 from ventanilla_cli.display.progress import progress_through
@@ -77,7 +77,7 @@ def check_form(
 
 
 def read_offer(path: Path, file: IO[bytes], profile: siget.Profile) -> siget.Offer:
-    data = inputs.offer_bytes(file, profile)
+    data = offer_bytes(file, profile)
     try:
         return siget.read(data, profile)
     except Rejected as rejection:

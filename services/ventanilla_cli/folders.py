@@ -16,8 +16,8 @@ from ventanilla.osinergmin.rows.digests import digest
 from ventanilla.osinergmin.rows.filed import Filed, Row, grouped
 from ventanilla.osinergmin.rows.peak_hours import PeakHours
 from ventanilla.osinergmin.rows.spool import Spool
-from ventanilla_cli import checking, inputs
-from ventanilla_cli.paths import name_of
+from ventanilla_cli import checking
+from ventanilla_cli.paths import files_in, name_of, opened
 from ventanilla_cli.terminal import warn
 
 TWO_FILES = Problem(
@@ -46,8 +46,8 @@ def read_tables(
     """A SEIN revision replaces its original. A register's files apply in order of name."""
     kept: dict[tuple[str, str, Month | None], tuple[bool, Filed]] = {}
     rejected = []
-    for path in _each_once(inputs.files_in(paths, is_deep=True), but):
-        with inputs.opened(path) as file, tempfile.TemporaryFile() as rows:
+    for path in _each_once(files_in(paths, is_deep=True), but):
+        with opened(path) as file, tempfile.TemporaryFile() as rows:
             if not (found := _recognised(file, path)) or found.form.id not in wanted:
                 continue
             checked = checking.check_form(path, file, found, spool := Spool(rows))

@@ -3,13 +3,14 @@
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
 from ventanilla.errors import Problem
 from ventanilla.language import printable
+from ventanilla.osinergmin.lines.source import is_clutter
 from ventanilla.siget.profile import DEFAULT_PROFILE, Profile, profile_source, read_profile
 from ventanilla_cli.terminal import either
 
@@ -22,6 +23,11 @@ CANNOT_WRITE = Problem(
     "cannot-write",
     es="No se pudo escribir {path}: {cause}. Revise la ruta.",
     en="Could not write {path}: {cause}. Check the path.",
+)
+EMPTY_FOLDER = Problem(
+    "empty-folder",
+    es="La carpeta {path} no tiene archivos.",
+    en="The folder {path} has no files.",
 )
 SYSTEM_FAILED = Problem(
     "system-failed",
@@ -52,6 +58,35 @@ def read_path(path: Path, limit_bytes: int = 2**28) -> bytes:
     """Reads at most one byte beyond the limit, which is enough to show that it was passed."""
     with reading(path), path.open("rb") as file:
         return file.read(limit_bytes + 1)
+
+
+def files_in(paths: Iterable[Path], is_deep: bool = False) -> list[Path]:
+    found = []
+    for path in paths:
+        with reading(path):
+            is_folder = path.is_dir()
+            inside = sorted(path.rglob("*") if is_deep else path.iterdir()) if is_folder else []
+        files = [
+            p for p in inside if p.is_file() and not any(map(is_clutter, p.relative_to(path).parts))
+        ]
+        if is_folder and not files:
+            raise EMPTY_FOLDER(path=path)
+        found += files or [path]
+    return found
+
+
+@contextmanager
+def opened(path: Path) -> Iterator[IO[bytes]]:
+    """A table may be read more than once, so a pipe is first copied."""
+    with reading(path):
+        file = path.open("rb")
+    with file:
+        if file.seekable():
+            yield file
+            return
+        with tempfile.TemporaryFile() as copy:
+            shutil.copyfileobj(file, copy)
+            yield copy
 
 
 def profile_at(path: Path | None) -> Profile:

@@ -1,33 +1,25 @@
 """The dated editions of code lists that the regulator loads."""
 
-import asyncio
 from collections.abc import Iterable
 from dataclasses import replace
 from datetime import date, datetime
 
 from ventanilla import receipts
 from ventanilla.osinergmin.code_lists import CodeList, list_in_force, printed_list
-from ventanilla.osinergmin.list_files import read_codes
 from ventanilla.osinergmin.months import lima_date
 from ventanilla_filings.storage import reads_sql as sql
 from ventanilla_platform.db import clock
 from ventanilla_platform.db.database import Connection
 from ventanilla_platform.runtime import Runtime
-from ventanilla_registry.public import audit
+from ventanilla_registry.accounts import Registrar
 
 
-async def read_edition(list_id: str, valid_from: date, data: bytes) -> CodeList:
-    printed = printed_list(list_id)
-    codes = await asyncio.to_thread(read_codes, printed.id, data)
-    return replace(printed, closed=True, codes=codes, valid_from=valid_from)
-
-
-async def load(connection: Connection, edition: CodeList, actor: str, reason: str | None) -> None:
-    """It holds for what is received from now on, for periods that end on or after its date."""
+async def load(registrar: Registrar, edition: CodeList) -> None:
+    """Stores an edition. It holds for later filings whose period ends on or after its date."""
     day, codes = edition.valid_from, edition.codes
-    await sql.add_code_list(connection, list=edition.id, valid_from=day, codes=codes)
+    await sql.add_code_list(registrar.connection, list=edition.id, valid_from=day, codes=codes)
     details = {"codes": len(codes), "sha256": receipts.sha256(receipts.canonical(codes))}
-    await audit(connection, actor, "load-codes", edition.id, reason, valid_from=day, **details)
+    await registrar.record("load-codes", edition.id, valid_from=day, **details)
 
 
 async def in_force(runtime: Runtime, ids: list[str], day: date | None = None) -> list[CodeList]:

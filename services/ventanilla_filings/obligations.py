@@ -13,7 +13,7 @@ from ventanilla.osinergmin.months import Month, lima_date, lima_stamp
 from ventanilla_filings.storage import reads_sql as sql
 from ventanilla_platform.db import clock
 from ventanilla_platform.db.database import Connection, Database, Row, all_of
-from ventanilla_registry.public import audit
+from ventanilla_registry.accounts import Registrar
 
 NOT_MONTHLY = Problem(
     "not-monthly",
@@ -26,19 +26,12 @@ _MONTHS_BACK = 24
 
 
 async def set_duties(
-    connection: Connection,
-    company: str,
-    names: Sequence[str],
-    since: Month,
-    actor: str,
-    reason: str | None,
+    registrar: Registrar, company: str, names: Sequence[str], since: Month
 ) -> list[str]:
-    """`names` are forms or families. They are all that the company owes from `since` on."""
+    """States all that a company owes from `since` on. `names` are forms or families."""
     owed = sorted({form.id for name in names for form in _monthly(name.strip().lower())})
-    await sql.add_duties(connection, company=company, since=str(since), forms=owed)
-    await audit(
-        connection, actor, "set-duties", company, reason, since=since, forms=",".join(names)
-    )
+    await sql.add_duties(registrar.connection, company=company, since=str(since), forms=owed)
+    await registrar.record("set-duties", company, since=since, forms=",".join(names))
     return owed
 
 

@@ -1,56 +1,49 @@
 """What the regulator loads. Each load goes into the audit log."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass
 from datetime import date
-from typing import Any
+from typing import NamedTuple
 
 from ventanilla import receipts
-from ventanilla.osinergmin.months import Month
 from ventanilla.png import calls
 from ventanilla.png.calls import AdjustmentJson, QuarterJson
 from ventanilla.png.quarters import quarter_source, read_quarter
 from ventanilla.png.tariffs import BarJson, BarMapJson, Tariffs
 from ventanilla_platform.db.database import Connection, load_queries
-from ventanilla_registry.public import audit
+from ventanilla_registry.accounts import Registrar
 
 sql = load_queries(__file__, "tariffs")
+
+
+class QuarterFile(NamedTuple):
+    source: str
+    sha256: str
+    quarter: QuarterJson
 
 
 async def tariffs(connection: Connection) -> Tariffs:
     return Tariffs(await sql.loaded(connection))
 
 
-@dataclass(frozen=True)
-class Loader:
-    """Acts in one transaction, as one person and for one reason."""
+def read_quarter_file(data: bytes) -> QuarterFile:
+    source = quarter_source(data)
+    return QuarterFile(source, receipts.sha256(data), calls.quarter_json(read_quarter(source)))
 
-    connection: Connection
-    actor: str
-    reason: str | None = None
 
-    async def quarter(self, data: bytes) -> QuarterJson:
-        quarter = read_quarter(source := quarter_source(data))
-        await sql.add_quarter(self.connection, source=source)
-        await self._audit("load-quarter", quarter.resolution, sha256=receipts.sha256(data))
-        return calls.quarter_json(quarter)
+async def load_quarter(registrar: Registrar, file: QuarterFile) -> QuarterJson:
+    await sql.add_quarter(registrar.connection, source=file.source)
+    await registrar.record("load-quarter", file.quarter["resolution"], sha256=file.sha256)
+    return file.quarter
 
-    async def indices(self, month: str, given: Mapping[str, Any]) -> AdjustmentJson:
-        """They are kept even if their factor does not apply: an earlier month may be corrected."""
-        month = str(Month.parse(month))  # A blank one would be taken as none given.
-        found = calls.adjust(**given, month=month, tariffs=await tariffs(self.connection))
-        await sql.add_indices(self.connection, content={"month": found["month"], **found["inputs"]})
-        await self._audit("adjust-prices", month, fa=found["fa"], **found["inputs"])
-        return found
 
-    async def bar_map(self, bars: list[BarJson], valid_from: date | None) -> BarMapJson:
-        found: BarMapJson = {
-            "valid_from": valid_from.isoformat() if valid_from else None,
-            "bars": bars,
-        }
-        await sql.add_bar_map(self.connection, content=found)
-        await self._audit("load-bars", "bar map", valid_from=valid_from, bars=len(bars))
-        return found
+async def load_indices(registrar: Registrar, found: AdjustmentJson) -> None:
+    """Keeps a month's prices even if their factor does not apply: an earlier month may change."""
+    month, inputs = found["month"], found["inputs"]
+    await sql.add_indices(registrar.connection, content={"month": month, **inputs})
+    await registrar.record("adjust-prices", str(month), fa=found["fa"], **inputs)
 
-    async def _audit(self, action: str, subject: str, **details: object) -> None:
-        await audit(self.connection, self.actor, action, subject, self.reason, **details)
+
+async def load_bar_map(registrar: Registrar, bars: list[BarJson], since: date | None) -> BarMapJson:
+    found: BarMapJson = {"valid_from": since.isoformat() if since else None, "bars": bars}
+    await sql.add_bar_map(registrar.connection, content=found)
+    await registrar.record("load-bars", "bar map", valid_from=since, bars=len(bars))
+    return found

@@ -1,14 +1,15 @@
 """Changes to participants, users, equipment and delegations. Each goes into the audit log."""
 
 import re
-from collections.abc import Iterable
+from collections.abc import AsyncIterator, Iterable
+from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from datetime import date, timedelta
 
 from ventanilla.errors import Problem
 from ventanilla.findings import Fault
 from ventanilla.siget.values import read_code
-from ventanilla_platform.db.database import Connection, Row
+from ventanilla_platform.db.database import Connection, Database, Row
 from ventanilla_registry import passwords
 from ventanilla_registry.public import Role, audit
 from ventanilla_registry.queries import sql, today
@@ -70,10 +71,6 @@ def code_of(text: str) -> str:
         raise BAD_CODE(cause=fault.finding.text) from None
 
 
-def codes_in(*lists: str) -> list[str]:
-    return [code for text in lists for code in re.split("[,;]", text) if code.strip()]
-
-
 def one_line(text: str | None) -> str | None:
     if text and (len(text) > 200 or not text.isprintable()):
         raise BAD_TEXT(text=text)
@@ -87,6 +84,14 @@ class Registrar:
     connection: Connection
     actor: str
     reason: str | None = None
+
+    @classmethod
+    @asynccontextmanager
+    async def acting(
+        cls, database: Database, actor: str, reason: str | None = None
+    ) -> AsyncIterator["Registrar"]:
+        async with database.transaction() as connection:
+            yield cls(connection, actor, reason)
 
     async def record(self, action: str, subject: str, **details: object) -> None:
         await audit(self.connection, self.actor, action, subject, one_line(self.reason), **details)

@@ -1,21 +1,21 @@
 """Reads the registry from a spreadsheet: a row of headings, then a row per participant or unit."""
 
-import csv
 import re
 import unicodedata
 from collections.abc import Iterator
 from datetime import date
-from functools import partial
 from itertools import zip_longest
-from typing import NamedTuple, Self
+from typing import NamedTuple
 
 from ventanilla.errors import Problem, VentanillaError
 from ventanilla.excel import workbook
 from ventanilla.findings import Fault
 from ventanilla.language import Text
+from ventanilla.reading import separated
 from ventanilla.reading.dates import read_day
+from ventanilla.reading.separated import Row
 from ventanilla.reading.spelling import folded, is_total_label, retyped, unaccented, visible
-from ventanilla.reading.text import decode_lines
+from ventanilla.reading.text import decode
 from ventanilla_registry.accounts import ALWAYS, code_of, one_line
 
 HEADINGS = {
@@ -86,16 +86,6 @@ _DOUBTFUL = re.compile(
 )
 
 
-class _Row(NamedTuple):
-    number: int
-    cells: list[str]
-    has_open_quote: bool = False
-
-    @classmethod
-    def of(cls, number: int, cells: list[str]) -> Self:
-        return cls(number, [visible(cell).strip() for cell in cells])
-
-
 class Entry(NamedTuple):
     participant: str
     name: str | None
@@ -129,38 +119,22 @@ def read_registry(data: bytes) -> list[Entry]:
     return entries
 
 
-def _candidates(data: bytes) -> Iterator[list[_Row]]:
+def _candidates(data: bytes) -> list[Iterator[Row]]:
     """Each sheet of a workbook, or a text file as each separator would cut it."""
     try:
         if workbook.is_workbook(data):
-            for lines in workbook.read_sheets(data, _LIMIT_BYTES).values():
-                yield [_Row.of(n, line.split("\t")) for n, line in enumerate(lines, start=1)]
-        else:
-            lines = [f"{line}\n" for line in decode_lines(data)]
-            yield from (list(_rows_in(lines, separator)) for separator in "\t;,|")
+            sheets = workbook.read_sheets(data, _LIMIT_BYTES).values()
+            return [separated.rows(visible("\n".join(lines)), "\t", "none") for lines in sheets]
+        text = visible(decode(data))
+        return [separated.rows(text, separator) for separator in separated.SEPARATORS]
     except Fault as fault:
         raise UNREADABLE(cause=fault.finding.text) from None
-    except csv.Error as error:
-        raise UNREADABLE(cause=error) from None
 
 
-def _rows_in(lines: list[str], separator: str) -> Iterator[_Row]:
-    cut = partial(csv.reader, delimiter=separator, skipinitialspace=True)
-    reader, first = cut(lines), 0
-    for cells in reader:
-        row, own_lines = _Row.of(first + 1, cells), lines[first : reader.line_num]
-        if any("\n" in cell for cell in cells):
-            try:
-                list(cut(own_lines, strict=True))
-            except csv.Error:
-                row = row._replace(has_open_quote=True)
-        yield row
-        first = reader.line_num
-
-
-def _below_headings(rows: list[_Row]) -> list[_Row] | None:
+def _below_headings(rows: Iterator[Row]) -> list[Row] | None:
     """The row of headings and the written rows under it. A title above it is left out."""
-    written = [row for row in rows if any(row.cells)]
+    stripped = (row._replace(cells=list(map(str.strip, row.cells))) for row in rows)
+    written = [row for row in stripped if any(row.cells)]
     for index, row in enumerate(written[:-1]):
         fields = [field for cell in row.cells if (field := _field_of(cell))]
         if {"participant", "equipment"} <= set(fields):
@@ -172,7 +146,7 @@ def _field_of(heading: str) -> str | None:
     return _FIELD_OF.get(folded(heading).strip(":*"))
 
 
-def _require_nothing_unread(headings: list[str], rows: list[_Row]) -> None:
+def _require_nothing_unread(headings: list[str], rows: list[Row]) -> None:
     """A column of notes may be passed over, but not `Equipo 2`, `Fecha de alta` or `Hasta`."""
     for column, heading in enumerate(headings):
         is_filled = any(row.cells[column : column + 1] not in ([], [""]) for row in rows)
@@ -189,7 +163,7 @@ def _entry(headings: list[str], cells: list[str]) -> Entry:
             found[field] = text
     if not found["participant"]:
         raise NO_PARTICIPANT()
-    equipment = [code for code in re.split("[,;\n]", retyped(found["equipment"])) if code.strip()]
+    equipment = separated.listed(retyped(found["equipment"]))
     # TOTAL may be a company's code, but then it has a name or some equipment.
     has_words = any(map(str.isalpha, found["name"] + found["equipment"]))
     if is_total_label(found["participant"]) and not has_words:

@@ -14,7 +14,7 @@ from ventanilla_platform.db.database import Connection
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.settings import Settings, load_settings
 from ventanilla_platform.telemetry import configure_logs
-from ventanilla_registry.accounts import Registrar, one_line
+from ventanilla_registry.accounts import Registrar
 from ventanilla_registry.credentials import Issuer
 from ventanilla_server import setup
 from ventanilla_server.local.home import Home
@@ -40,11 +40,6 @@ class AdminSession:
     @property
     def connection(self) -> Connection:
         return self.registrar.connection
-
-    @property
-    def author(self) -> tuple[str, str | None]:
-        """Who acts, and why."""
-        return self.registrar.actor, one_line(self.registrar.reason)
 
     @property
     def issuer(self) -> Issuer:

@@ -7,11 +7,11 @@ from pathlib import Path
 from typing import NamedTuple
 from uuid import UUID
 
+from ventanilla import png
 from ventanilla.errors import Problem
 from ventanilla.files import write_privately
 from ventanilla.osinergmin.months import Month
 from ventanilla.png.bar_maps import read_bars
-from ventanilla.png.formulas import Indices
 from ventanilla.v1.filings_pb2 import FilingReceived
 from ventanilla_filings import worker
 from ventanilla_filings.queries import Wanted, filings
@@ -19,7 +19,7 @@ from ventanilla_filings.receiving import Receiver
 from ventanilla_intake import gates
 from ventanilla_intake import public as intake
 from ventanilla_platform.runtime import Runtime
-from ventanilla_prices.queries import Loader, tariffs
+from ventanilla_prices import queries as prices
 from ventanilla_registry import passwords, queries
 from ventanilla_registry import public as registry
 from ventanilla_registry.accounts import Registrar
@@ -43,6 +43,7 @@ REAL_MARKET = Problem(
     "--demo.",
 )
 
+_INDICES = {"ppm": "20", "pemp": "17", "pemf": "14.5", "ppl": "24", "pelp": "20.5", "pelf": "16.4"}
 _TIME_TO_TRY = timedelta(minutes=15)
 
 
@@ -116,16 +117,15 @@ async def _load_prices(runtime: Runtime, folder: Path, month: Month) -> None:
     """The month has an adjustment, so that its prices are weighted by days."""
     (folder / "trimestre.toml").write_bytes(quarter := demo_tables.quarter(month))
     (folder / "barras.csv").write_bytes(demo_tables.BAR_MAP)
-    async with runtime.database.transaction() as connection:
-        loaded, loader = await tariffs(connection), Loader(connection, "demo")
+    async with Registrar.acting(runtime.database, "demo") as registrar:
+        loaded = await prices.tariffs(registrar.connection)
         if quarter.decode() not in loaded.loaded["quarters"]:
-            await loader.quarter(quarter)
-            indices = dict(
-                zip(Indices._fields, ("20", "17", "14.5", "24", "20.5", "16.4"), strict=True)
-            )
-            await loader.indices(str(month), indices)
+            await prices.load_quarter(registrar, prices.read_quarter_file(quarter))
+            loaded = await prices.tariffs(registrar.connection)
+            found = png.adjust(**_INDICES, month=str(month), tariffs=loaded)
+            await prices.load_indices(registrar, found)
         if not loaded.loaded["bar_maps"]:
-            await loader.bar_map(read_bars(demo_tables.BAR_MAP, loaded), None)
+            await prices.load_bar_map(registrar, read_bars(demo_tables.BAR_MAP, loaded), None)
 
 
 async def _whole(data: bytes) -> AsyncIterator[bytes]:

@@ -159,7 +159,7 @@ def test_a_participants_commands_import_no_server_and_nothing_posix(tmp_path):
     program = f"""
 import sys
 sys.modules.update(dict.fromkeys({barred.split()}))
-import ventanilla.client, ventanilla.receipts, ventanilla_cli.remote, ventanilla_cli.sending.offers
+import ventanilla.client, ventanilla.receipts, ventanilla_cli.sending.offers
 from ventanilla_cli.main import main
 main()
 """

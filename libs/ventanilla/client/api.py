@@ -1,6 +1,7 @@
 """Calls to the HTTP API."""
 
 from collections.abc import Iterator
+from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
@@ -9,16 +10,15 @@ import httpx
 from ventanilla.client.credentials import Credentials
 from ventanilla.client.failures import BAD_PROXY, refusal, unreachable
 from ventanilla.errors import ServerError
-from ventanilla.language import Language
+from ventanilla.language import Language, preferred_language
 
 _TIMEOUT_S = 45
 
 
 class Api:
-    def __init__(self, credentials: Credentials, language: Language) -> None:
-        self._credentials = credentials
-        self._language = language
-        self.folder = credentials.folder
+    def __init__(self, folder: Path, language: Language | None = None) -> None:
+        self.folder, self.credentials = folder, Credentials.load(folder)
+        self.language = language or preferred_language()
 
     def call(
         self,
@@ -32,10 +32,10 @@ class Api:
         **body: Any,
     ) -> httpx.Response:
         """Raises `ServerError` for anything but a success or a rejected file's answer."""
-        address = self._credentials.http
+        address = self.credentials.http
         headers = {
-            "Authorization": f"Bearer {self._credentials.token}",
-            "Accept-Language": self._language,
+            "Authorization": f"Bearer {self.credentials.token}",
+            "Accept-Language": self.language,
         }
         for name, value in (("Idempotency-Key", idempotency_key), ("Content-Length", size)):
             if value is not None:
@@ -73,9 +73,9 @@ class Api:
             yield from page["items"]
 
     def _client(self) -> httpx.Client:
-        trusted = self._credentials.http_context()
+        trusted = self.credentials.http_context()
         # Plain HTTP is for loopback alone, and must never be handed to a proxy.
-        may_use_proxy = self._credentials.http.startswith("https:")
+        may_use_proxy = self.credentials.http.startswith("https:")
         try:
             return httpx.Client(verify=trusted, trust_env=may_use_proxy)
         except (ImportError, ValueError, httpx.InvalidURL) as error:  # SOCKS needs another package.

@@ -11,13 +11,12 @@ from uuid import uuid4
 from ventanilla import receipts
 from ventanilla.answers import Receipt, VerdictJson
 from ventanilla.client.api import Api, offer_path
-from ventanilla.client.credentials import Credentials
 from ventanilla.client.failures import retrying
 from ventanilla.client.filings import Filer, FilingAnswer
 from ventanilla.client.trust import verify_given
 from ventanilla.client.wire import Exchange
 from ventanilla.errors import ServerError
-from ventanilla.language import Language, preferred_language
+from ventanilla.language import Language
 from ventanilla.siget.offer import Direction
 
 
@@ -47,10 +46,7 @@ class Client:
     def __init__(
         self, credentials: str | Path, *, language: Language | None = None, patience_s: float = 20
     ) -> None:
-        self._credentials = Credentials.load(Path(credentials))
-        self._language = language or preferred_language()
-        self._patience_s = patience_s
-        self._api = Api(self._credentials, self._language)
+        self._api, self._patience_s = Api(Path(credentials), language), patience_s
         self._filer = Filer(self._api, patience_s)
 
     def submit(self, data: bytes) -> Answer:
@@ -59,10 +55,12 @@ class Client:
 
     def send(self, data: bytes) -> Pending:
         """Files an offer over the TCP intake, and returns as soon as it has a receipt."""
-        context, key = self._credentials.intake_context(), str(uuid4())
+        context, key = self._api.credentials.intake_context(), str(uuid4())
 
         def hand_in() -> tuple[Exchange, Receipt]:
-            exchange = Exchange(self._credentials.intake, context, data, key, self._language)
+            exchange = Exchange(
+                self._api.credentials.intake, context, data, key, self._api.language
+            )
             return exchange, exchange.read("receipt")
 
         def verdict_of(exchange: Exchange) -> VerdictJson | None:
@@ -102,7 +100,7 @@ class Client:
         reason: str | None = None,
     ) -> Answer:
         """Takes an offer back. An agent names the `operator`; the UT also gives a `reason`."""
-        path = offer_path(day, operator or self._credentials.name, direction)
+        path = offer_path(day, operator or self._api.credentials.name, direction)
         return self._over_http("DELETE", path, b"", {"reason": reason})
 
     def file(

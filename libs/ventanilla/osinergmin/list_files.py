@@ -1,13 +1,11 @@
 """Reads a code list that the regulator loads: a row for each code, then its description."""
 
-import csv
 import io
 import re
 import unicodedata
-from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
-from functools import partial
+from datetime import date
 from itertools import islice
 from typing import Any
 
@@ -16,9 +14,11 @@ from ventanilla.findings import Fault
 from ventanilla.language import Text, printable
 from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.cells.reader import CellReader
+from ventanilla.osinergmin.code_lists import CodeList, printed_list
 from ventanilla.osinergmin.definitions import Field, Form
 from ventanilla.osinergmin.facts import TableLimits
 from ventanilla.osinergmin.lines.source import Source, lines_of
+from ventanilla.reading import separated
 from ventanilla.reading.spelling import folded, is_total_label
 
 LIMIT_BYTES = 16 * 2**20
@@ -57,6 +57,11 @@ _AS_A_CODE: dict[str, Any] = {
     "lists": (),
     "blank": "error",
 }
+
+
+def read_edition(list_id: str, valid_from: date, data: bytes) -> CodeList:
+    printed = printed_list(list_id)
+    return replace(printed, closed=True, codes=read_codes(printed.id, data), valid_from=valid_from)
 
 
 def read_codes(list_id: str, data: bytes) -> dict[str, str]:
@@ -152,24 +157,20 @@ def _rows(list_id: str, data: bytes) -> list[_Row]:
     source = Source(io.BytesIO(data), "", _LIMITS).for_form(list_id)
     try:
         every = (line for block in source.blocks() for line in lines_of(block))
-        written = (found for found in enumerate(every, start=1) if found[1].strip(" \t|;,"))
+        written = (found for found in enumerate(every, start=1) if separated.is_written(found[1]))
         lines = list(islice(written, MOST_CODES + 1))
     except Fault as fault:
         raise BAD_LIST(cause=fault.finding.text) from None
     if len(lines) > MOST_CODES:
         raise BAD_LIST(cause=_TOO_MANY.filled(limit=MOST_CODES))
-    if source.is_workbook and any("\t" in line for _, line in lines):
-        rows = [(number, line.split("\t")) for number, line in lines]
-    else:
-        # A code is short and plain, so the separator is whichever comes first on most lines.
-        firsts = Counter(found[0] for _, line in lines if (found := re.search("[\t|;,]", line)))
-        separator = max(firsts, key=firsts.__getitem__, default="\t")
-        cut = partial(csv.reader, delimiter=separator, skipinitialspace=True)
-        rows = [(number, next(cut([line]))) for number, line in lines]
+    is_sheet = source.is_workbook and any("\t" in line for _, line in lines)
+    separator = "\t" if is_sheet else separated.leading_separator(line for _, line in lines)
+    quoting: separated.Quoting = "none" if is_sheet else "anything"
+    rows = ((number, separated.cells(line, separator, quoting)) for number, line in lines)
     return [(n, cells) for n, cells in rows if "".join(cells).strip() and not _is_aside(cells)]
 
 
 def _is_aside(cells: list[str]) -> bool:
     first, *others = filter(None, map(str.strip, cells))
     is_total = is_total_label(first) and not any(map(str.isalpha, "".join(others)))
-    return bool(is_total or re.fullmatch("sep=.?", first, re.IGNORECASE))
+    return is_total or separated.names_separator(first)

@@ -132,6 +132,14 @@ def adjust(
     return adjustment_json(found)
 
 
+def adjustments(tariffs: Tariffs) -> list[AdjustmentJson]:
+    return list(map(adjustment_json, tariffs.adjustments))
+
+
+def quarters(tariffs: Tariffs) -> list[QuarterJson]:
+    return list(map(quarter_json, tariffs.quarters))
+
+
 def adjustment_json(found: Adjustment) -> AdjustmentJson:
     return {
         "pb": money(rounded(found.pb)),

@@ -4,19 +4,17 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
-import click
-
 from ventanilla.errors import Problem
 from ventanilla.language import preferred_language
 from ventanilla.osinergmin.months import Month
 from ventanilla_cli.commands import options
-from ventanilla_cli.commands.options import PATH, argument, option
+from ventanilla_cli.commands.options import PATH, argument, command, option
 from ventanilla_cli.commands.prices import indices_option, png, quarters_option, tariffs_from
 from ventanilla_cli.paths import name_of
-from ventanilla_cli.terminal import Exit, either, print_each, print_json, warn
+from ventanilla_cli.terminal import Exit, print_each, print_json, warn
 
 if TYPE_CHECKING:
-    from ventanilla.client.api import Api
+    from ventanilla.client.remote import Remote
     from ventanilla.discrepancies.kinds import DiscrepancyJson
     from ventanilla.png.balances import BalanceJson
 
@@ -44,11 +42,9 @@ _company = option(
 )
 
 
-@png.command(
-    help=either(
-        "Calcula los saldos, de una carpeta o de lo presentado.",
-        "Work out balances, from a folder or from what was filed.",
-    )
+@png.add(
+    "Calcula los saldos, de una carpeta o de lo presentado.",
+    "Work out balances, from a folder or from what was filed.",
 )
 @_tables
 @option("--bars", "El mapa de barras.", "The bar map.", type=PATH)
@@ -97,11 +93,9 @@ def balance(
     print_each(found) if as_json else show_balances(found, working)
 
 
-@click.command(
-    help=either(
-        "Busca dónde discrepan las tablas. Sale con 1 si halla algo.",
-        "Find where tables disagree. Exits with 1 if it finds anything.",
-    )
+@command(
+    "Busca dónde discrepan las tablas. Sale con 1 si halla algo.",
+    "Find where tables disagree. Exits with 1 if it finds anything.",
 )
 @_tables
 @options.credentials(required=False)
@@ -188,12 +182,12 @@ def _discrepancies_in(
     return [found.to_json(preferred_language()) for found in search.discrepancies(filings, allowed)]
 
 
-def _server(credentials: Path | None, **offline: object) -> "Api":
+def _server(credentials: Path | None, **offline: object) -> "Remote":
     for name in (name for name, value in offline.items() if value):
         raise ONLY_OFFLINE(flag=_flag(name))
     if credentials is None:
         raise FILES_OR_SERVER()
-    return options.api_of(credentials)
+    return options.server_of(credentials)
 
 
 def _flag(name: str) -> str:

@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 import click
 
 from ventanilla.errors import Problem
-from ventanilla_cli.commands.options import FOLDER, Group, argument, option
+from ventanilla_cli.commands.options import FOLDER, argument, command, group, option
 from ventanilla_cli.commands.running import require_posix
 from ventanilla_cli.paths import read_path
-from ventanilla_cli.terminal import either, say
+from ventanilla_cli.terminal import say
 
 if TYPE_CHECKING:
     from ventanilla_platform.settings import Settings
@@ -29,11 +29,9 @@ def _host(text: str) -> str:
     return text.lower()
 
 
-@click.command(
-    help=either(
-        "Genera las contraseñas, claves y certificados que falten, y renueva los que vencen.",
-        "Generate the passwords, keys and certificates that are missing, and renew those due.",
-    )
+@command(
+    "Genera las contraseñas, claves y certificados que falten, y renueva los que vencen.",
+    "Generate the passwords, keys and certificates that are missing, and renew those due.",
 )
 @argument("site", "La carpeta del despliegue.", "The deployment's folder.", **FOLDER)
 @option(
@@ -62,11 +60,9 @@ def secrets(site: Path, host: str, aliases: tuple[str, ...]) -> None:
     say(f"Archivos escritos: {len(written)}.", f"Files written: {len(written)}.")
 
 
-@click.command(
-    help=either(
-        "Pone al día la base de datos y da a cada servicio su rol.",
-        "Bring the database up to date, and give each service its role.",
-    )
+@command(
+    "Pone al día la base de datos y da a cada servicio su rol.",
+    "Bring the database up to date, and give each service its role.",
 )
 @option(
     "--roles",
@@ -87,11 +83,7 @@ def migrate(roles: Path | None) -> None:
     say("La base de datos está al día.", "The database is up to date.")
 
 
-@click.command(
-    help=either(
-        "Crea los tópicos de Kafka que falten.", "Create the Kafka topics that are missing."
-    )
-)
+@command("Crea los tópicos de Kafka que falten.", "Create the Kafka topics that are missing.")
 @option(
     "--acls",
     "Pone también las ACL de los certificados de «deploy secrets».",
@@ -125,11 +117,9 @@ def _settings() -> "Settings":
     return load_settings()
 
 
-deploy = Group(
+deploy = group(
     "deploy",
+    "Prepara un despliegue en contenedores: secretos, base de datos y tópicos.",
+    "Prepare a deployment in containers: its secrets, database and topics.",
     [secrets, migrate, topics],
-    help=either(
-        "Prepara un despliegue en contenedores: secretos, base de datos y tópicos.",
-        "Prepare a deployment in containers: its secrets, database and topics.",
-    ),
 )

@@ -13,15 +13,16 @@ import click
 from ventanilla import siget
 from ventanilla.errors import Problem, VentanillaError
 from ventanilla.findings import Report
+from ventanilla.identifying import has_flags, identify, offer_bytes
 from ventanilla.language import checks_in_words, preferred_language
 from ventanilla.osinergmin.recognition import Recognised
 from ventanilla.osinergmin.rows.spool import Spool
 from ventanilla.osinergmin.tables import NOT_A_TABLE
 from ventanilla.siget import sheets
-from ventanilla_cli import checking, inputs, terminal
+from ventanilla_cli import checking, terminal
 from ventanilla_cli.commands import options
-from ventanilla_cli.commands.options import PATH, argument, option
-from ventanilla_cli.paths import profile_at, write_path, writing
+from ventanilla_cli.commands.options import PATH, argument, command, option
+from ventanilla_cli.paths import files_in, opened, profile_at, write_path, writing
 from ventanilla_cli.terminal import Exit, either, say
 
 OVER_ITSELF = Problem(
@@ -44,11 +45,9 @@ _OFFER_WRITERS: dict[str, Callable[[siget.Offer, IO[bytes]], object]] = {
 }
 
 
-@click.command(
-    help=either(
-        "Revisa ofertas y tablas sin conexión. Sale con 0 si se aceptan y con 1 si no.",
-        "Check offers and tables offline. Exits with 0 if all are accepted, and 1 if not.",
-    )
+@command(
+    "Revisa ofertas y tablas sin conexión. Sale con 0 si se aceptan y con 1 si no.",
+    "Check offers and tables offline. Exits with 0 if all are accepted, and 1 if not.",
 )
 @options.files
 @options.form
@@ -72,21 +71,21 @@ def check(
 ) -> None:
     profile, results = profile_at(profile_file), Counter[Exit]()
     skipped: dict[str, None] = {}
-    paths = inputs.files_in(files)
+    paths = files_in(files)
     if faults and paths[1:]:
         raise ONE_TABLE()
     _require_another(faults, paths[0])
     for path in paths:
         try:
-            with inputs.opened(path) as file:
-                if found := inputs.identify(file, path, form, period):
+            with opened(path) as file:
+                if found := identify(file, path, form, period):
                     checked = checking.check_form(path, file, found)
                 else:
-                    checked = checking.check_offer(path, inputs.offer_bytes(file, profile), profile)
+                    checked = checking.check_offer(path, offer_bytes(file, profile), profile)
                 terminal.print_json(checked.to_json()) if as_json else checked.show()
                 if faults:
                     _write_faults(faults, checked.report, found)
-                is_guess = not (form or found or checked.report.accepted or inputs.has_flags(file))
+                is_guess = not (form or found or checked.report.accepted or has_flags(file))
                 if is_guess and not as_json:
                     say(
                         "  Se revisó como oferta. Si es una tabla o un documento, indique --form.",
@@ -129,11 +128,9 @@ def _sum_up(results: Counter[Exit], skipped: list[str]) -> None:
         )
 
 
-@click.command(
-    help=either(
-        "Escribe el contenido de un archivo aceptado en otro formato; txt es el oficial.",
-        "Write an accepted file's content in another format; txt is the official one.",
-    )
+@command(
+    "Escribe el contenido de un archivo aceptado en otro formato; txt es el oficial.",
+    "Write an accepted file's content in another format; txt is the official one.",
 )
 @argument("file", "Texto, .xlsx o .zip.", "Text, .xlsx or .zip.", type=PATH)
 @option(
@@ -156,11 +153,11 @@ def convert(
     profile_file: Path | None,
 ) -> None:
     _require_another(output, file)
-    with inputs.opened(file) as opened:
-        if found := inputs.identify(opened, file, form, period):
-            _convert_table(file, opened, found, to, output)
+    with opened(file) as source:
+        if found := identify(source, file, form, period):
+            _convert_table(file, source, found, to, output)
             return
-        offer = checking.read_offer(file, opened, profile_at(profile_file))
+        offer = checking.read_offer(file, source, profile_at(profile_file))
     with writing(output) as out:
         _OFFER_WRITERS[to](offer, out)
 

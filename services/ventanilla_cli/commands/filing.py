@@ -6,17 +6,23 @@ from datetime import date
 from pathlib import Path
 from typing import IO, Any
 
-import click
-
 from ventanilla import siget
+from ventanilla.client.outgoing import Outgoing
 from ventanilla.errors import Problem
+from ventanilla.identifying import has_flags, identify
 from ventanilla.osinergmin.recognition import Recognised, recognise
 from ventanilla.siget.offer import Direction
-from ventanilla_cli import inputs
 from ventanilla_cli.commands import options
-from ventanilla_cli.commands.options import DAY, DIRECTION, FOLDER, PATH, argument, option
-from ventanilla_cli.paths import name_of
-from ventanilla_cli.sending.outgoing import Outgoing
+from ventanilla_cli.commands.options import (
+    DAY,
+    DIRECTION,
+    FOLDER,
+    PATH,
+    argument,
+    command,
+    option,
+)
+from ventanilla_cli.paths import files_in, name_of, opened
 from ventanilla_cli.terminal import either
 
 ENTRY_NEEDS_BOTH = Problem(
@@ -60,11 +66,9 @@ _receipts = option(
 )
 
 
-@click.command(
-    help=either(
-        "Envía ofertas o tablas, guarda el recibo y muestra el veredicto. Sale con 3 si no llega.",
-        "Send offers or tables, keep the receipt and show the verdict. Exits with 3 without one.",
-    )
+@command(
+    "Envía ofertas o tablas, guarda el recibo y muestra el veredicto. Sale con 3 si no llega.",
+    "Send offers or tables, keep the receipt and show the verdict. Exits with 3 without one.",
 )
 @argument(
     "files", "Archivos o carpetas.", "Files or folders.", type=PATH, nargs=-1, metavar="FILE..."
@@ -111,21 +115,19 @@ def submit(
     as_json: bool,
     **statement: Any,
 ) -> None:
-    from ventanilla_cli.remote import Remote
-    from ventanilla_cli.sending.keeping import Keeper
-    from ventanilla_cli.sending.offers import Sender
-    from ventanilla_cli.sending.tables import Upload, Uploader
+    from ventanilla_cli.sending.offers import OfferSender
+    from ventanilla_cli.sending.tables import TableSender, Upload
 
     if nil == bool(files) or (nil and not (form and period)):
         raise FILES_OR_NIL()
     if bool(on_behalf_of) != bool(reason):
         raise ENTRY_NEEDS_BOTH()
-    remote, keeper = Remote(credentials), Keeper(receipts or credentials / "receipts")
+    remote = options.server_of(credentials)
     is_filer = remote.credentials.role == "filer"
     offers, uploads = [], [Upload.nil(form, period)] if nil and form and period else []
     with ExitStack() as held:
-        for path in inputs.files_in(files):
-            file = held.enter_context(inputs.opened(path))
+        for path in files_in(files):
+            file = held.enter_context(opened(path))
             if found := _identify(file, path, form, period, remote.credentials.role):
                 uploads.append(Upload(path, file, found))
             else:
@@ -134,11 +136,12 @@ def submit(
         if (offers or reason) if is_filer else (uploads or any(statement.values())):
             raise OTHER_COUNTER(name=remote.credentials.name, role=remote.credentials.role)
         if uploads:
-            uploader = Uploader(remote, keeper, as_json, statement)
+            uploader = TableSender(credentials, receipts, as_json, statement)
             raise SystemExit(
                 uploader.rehearse(uploads) if dry_run else uploader.send(uploads, allow_drop)
             )
-    sender = Sender(remote, keeper, as_json, on_behalf_of, reason)
+    entry = {"on_behalf_of": on_behalf_of, "reason": reason} if on_behalf_of and reason else {}
+    sender = OfferSender(credentials, receipts, as_json, **entry)
     raise SystemExit(sender.rehearse(offers) if dry_run else sender.send(offers, allow_drop))
 
 
@@ -148,17 +151,15 @@ def _identify(
     """Whatever a participant sends is an offer, and gets its receipt however unreadable it is."""
     if not form and role in ("participant", "operator"):
         return None
-    found = inputs.identify(file, path, form, period)
-    if found or form or inputs.has_flags(file):
+    found = identify(file, path, form, period)
+    if found or form or has_flags(file):
         return found
     return recognise(file, path.name)  # It is nothing we know, and this says why.
 
 
-@click.command(
-    help=either(
-        "Anula una oferta antes del cierre. Recibe recibo y veredicto, como un archivo.",
-        "Take an offer back before the gate. It gets a receipt and a verdict, like a file.",
-    )
+@command(
+    "Anula una oferta antes del cierre. Recibe recibo y veredicto, como un archivo.",
+    "Take an offer back before the gate. It gets a receipt and a verdict, like a file.",
 )
 @options.day
 @options.credentials()
@@ -176,25 +177,20 @@ def withdraw(
     receipts: Path | None,
     as_json: bool,
 ) -> None:
-    from ventanilla_cli.remote import Remote
-    from ventanilla_cli.sending.keeping import Keeper
-    from ventanilla_cli.sending.offers import Sender
+    from ventanilla_cli.sending.offers import OfferSender
 
-    remote = Remote(credentials)
-    operator = remote.operator(principal)
-    direction = direction or remote.only_direction(day, operator)
-    sender = Sender(remote, Keeper(receipts or credentials / "receipts"), as_json)
+    sender = OfferSender(credentials, receipts, as_json)
+    operator = sender.remote.operator(principal)
+    direction = direction or sender.remote.only_direction(day, operator)
     answer = sender.client.withdraw(day, direction, operator=operator, reason=reason)
     if answer.receipt:
-        sender.keeper.keep(answer.receipt)
+        sender.keep(answer.receipt)
     raise SystemExit(sender.show(Outgoing(either("anulación", "taking back")), answer))
 
 
-@click.command(
-    help=either(
-        "Presenta para otros días la oferta vigente de un día.",
-        "File one day's offer in force for other days.",
-    )
+@command(
+    "Presenta para otros días la oferta vigente de un día.",
+    "File one day's offer in force for other days.",
 )
 @options.day
 @argument(
@@ -223,15 +219,13 @@ def copy(
     receipts: Path | None,
     as_json: bool,
 ) -> None:
-    from ventanilla_cli.remote import Remote
-    from ventanilla_cli.sending.keeping import Keeper
-    from ventanilla_cli.sending.offers import Sender
+    from ventanilla_cli.sending.offers import OfferSender
 
     days = sorted({target for text in targets for target in options.read_days(text)})
-    remote, batch = Remote(credentials), []
+    sender = OfferSender(credentials, receipts, as_json)
+    remote, batch = sender.remote, []
     for offer in remote.offers(day, remote.operator(principal), direction):
         for target in days:
             moved = replace(offer, day=target)
             batch.append(Outgoing.of(str(moved.key), siget.write(moved), remote.profile))
-    sender = Sender(remote, Keeper(receipts or credentials / "receipts"), as_json)
     raise SystemExit(sender.rehearse(batch) if dry_run else sender.send(batch, allow_drop))

@@ -4,16 +4,22 @@ from datetime import date
 from pathlib import Path
 from typing import Any
 
-import click
-
 from ventanilla.errors import Problem
 from ventanilla.language import preferred_language
 from ventanilla.siget.offer import FORM, Direction
 from ventanilla_cli.commands import options
-from ventanilla_cli.commands.options import DAY, DIRECTION, FOLDER, PATH, argument, option
+from ventanilla_cli.commands.options import (
+    DAY,
+    DIRECTION,
+    FOLDER,
+    PATH,
+    argument,
+    command,
+    option,
+)
 from ventanilla_cli.display.forms import show_form, show_forms, show_obligations
 from ventanilla_cli.paths import write_path
-from ventanilla_cli.terminal import either, print_each, print_json
+from ventanilla_cli.terminal import print_each, print_json
 
 FOR_OFFERS = Problem(
     "only-for-offers",
@@ -22,11 +28,9 @@ FOR_OFFERS = Problem(
 )
 
 
-@click.command(
-    help=either(
-        "Muestra los formularios, o los campos, la clave y las reglas de uno.",
-        "List the forms, or show one's fields, key and rules.",
-    )
+@command(
+    "Muestra los formularios, o los campos, la clave y las reglas de uno.",
+    "List the forms, or show one's fields, key and rules.",
 )
 @argument("form", "Como sein-prod.", "Such as sein-prod.", metavar="[ID]", required=False)
 @options.as_json
@@ -42,11 +46,9 @@ def forms(form: str | None, as_json: bool) -> None:
         show_forms(found)
 
 
-@click.command(
-    help=either(
-        "Escribe un libro de Excel para llenar: la plantilla de la oferta o de una tabla.",
-        "Write an Excel workbook to fill in: the template of the offer or of a table.",
-    )
+@command(
+    "Escribe un libro de Excel para llenar: la plantilla de la oferta o de una tabla.",
+    "Write an Excel workbook to fill in: the template of the offer or of a table.",
 )
 @argument(
     "form",
@@ -88,18 +90,16 @@ def template(
         "day": day,
     }
     if credentials:
-        api = options.api_of(credentials)
+        api = options.server_of(credentials)
         book = api.call("GET", f"/v1/forms/{form}/template", params=header).content
     else:
         book = templates.template(form, preferred_language(), **header)
     write_path(output, book)
 
 
-@click.command(
-    help=either(
-        "Muestra qué tablas debe cada empresa, y cuáles llegaron tarde.",
-        "Show which tables each company owes, and which came late.",
-    )
+@command(
+    "Muestra qué tablas debe cada empresa, y cuáles llegaron tarde.",
+    "Show which tables each company owes, and which came late.",
 )
 @options.credentials()
 @options.form
@@ -110,7 +110,7 @@ def obligations(
     credentials: Path, form: str | None, period: str | None, company: str | None, as_json: bool
 ) -> None:
     wanted = {"form": form, "period": period, "company": company}
-    found = list(options.api_of(credentials).items("/v1/obligations", **wanted))
+    found = list(options.server_of(credentials).items("/v1/obligations", **wanted))
     if as_json:
         print_each(found)
     else:

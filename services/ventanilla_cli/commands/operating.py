@@ -9,30 +9,26 @@ import click
 from ventanilla.siget.layouts import FLAGS
 from ventanilla_cli import terminal
 from ventanilla_cli.commands import options
-from ventanilla_cli.commands.options import Group, argument, option
+from ventanilla_cli.commands.options import argument, group, option
 from ventanilla_cli.display.days import show_gate
 from ventanilla_cli.paths import write_path
 from ventanilla_cli.terminal import Exit, either, say, when
 
-day = Group(
+day = group(
     "day",
-    help=either(
-        "Prorroga, cierra, publica o descarga un día.", "Extend, close, publish or download a day."
-    ),
+    "Prorroga, cierra, publica o descarga un día.",
+    "Extend, close, publish or download a day.",
 )
-parked = Group(
+parked = group(
     "parked",
-    help=either(
-        "Los eventos que fallaron y quedaron apartados.", "Events that failed and were parked."
-    ),
+    "Los eventos que fallaron y quedaron apartados.",
+    "Events that failed and were parked.",
 )
 
 _parked_id = argument("parked_id", "De «parked list».", "From 'parked list'.", metavar="ID")
 
 
-@day.command(
-    help=either("Prorroga un cierre que aún no ha ocurrido.", "Move a gate that is still to come.")
-)
+@day.add("Prorroga un cierre que aún no ha ocurrido.", "Move a gate that is still to come.")
 @options.day
 @option(
     "--until",
@@ -48,7 +44,7 @@ def extend(day: date, until: datetime, reason: str, credentials: Path) -> None:
     _act(credentials, day, "extend", reason=reason, until=until.isoformat())
 
 
-@day.command(help=either("Cierra un día ahora, sin vuelta atrás.", "Close a day now, for good."))
+@day.add("Cierra un día ahora, sin vuelta atrás.", "Close a day now, for good.")
 @options.day
 @options.reason(required=True)
 @options.credentials()
@@ -56,7 +52,7 @@ def close(day: date, reason: str, credentials: Path) -> None:
     _act(credentials, day, "close", reason=reason)
 
 
-@day.command(help=either("Publica ya un día sellado.", "Publish a sealed day now."))
+@day.add("Publica ya un día sellado.", "Publish a sealed day now.")
 @options.day
 @options.reason(required=True)
 @options.credentials()
@@ -64,20 +60,18 @@ def publish(day: date, reason: str, credentials: Path) -> None:
     _act(credentials, day, "publish", reason=reason)
 
 
-@day.command(help=either("Descarga el sello de un día.", "Download a day's seal."))
+@day.add("Descarga el sello de un día.", "Download a day's seal.")
 @options.day
 @options.credentials()
 @options.output
 def seal(day: date, credentials: Path, output: Path | None) -> None:
-    response = options.api_of(credentials).call("GET", f"/v1/days/{day}/seal")
+    response = options.server_of(credentials).call("GET", f"/v1/days/{day}/seal")
     write_path(output, response.content + b"\n")
 
 
-@day.command(
-    help=either(
-        "Descarga las ofertas vigentes: todo en un libro .xlsx, o una tabla en CSV.",
-        "Download the offers in force: all in an .xlsx workbook, or one table as CSV.",
-    )
+@day.add(
+    "Descarga las ofertas vigentes: todo en un libro .xlsx, o una tabla en CSV.",
+    "Download the offers in force: all in an .xlsx workbook, or one table as CSV.",
 )
 @options.day
 @options.credentials()
@@ -93,15 +87,15 @@ def seal(day: date, credentials: Path, output: Path | None) -> None:
 def export(day: date, credentials: Path, output: Path | None, table: str) -> None:
     is_workbook = output is not None and output.suffix.lower() == ".xlsx"
     params = {"format": "xlsx" if is_workbook else "csv", "table": table}
-    response = options.api_of(credentials).call("GET", f"/v1/days/{day}/export", params=params)
+    response = options.server_of(credentials).call("GET", f"/v1/days/{day}/export", params=params)
     write_path(output, response.content)
 
 
-@parked.command("list", help=either("Muestra los eventos apartados.", "Show the parked events."))
+@parked.add("Muestra los eventos apartados.", "Show the parked events.", name="list")
 @options.credentials()
 @options.as_json
 def list_parked(credentials: Path, as_json: bool) -> None:
-    events = list(options.api_of(credentials).items("/v1/parked"))
+    events = list(options.server_of(credentials).items("/v1/parked"))
     if as_json:
         terminal.print_each(events)
     elif events:
@@ -113,7 +107,7 @@ def list_parked(credentials: Path, as_json: bool) -> None:
         say("No hay eventos apartados.", "No event is parked.")
 
 
-@parked.command(help=either("Vuelve a procesar un evento.", "Process an event again."))
+@parked.add("Vuelve a procesar un evento.", "Process an event again.")
 @_parked_id
 @options.reason(required=True)
 @options.credentials()
@@ -122,11 +116,9 @@ def replay(parked_id: str, reason: str, credentials: Path) -> None:
     say("El evento volvió a la cola.", "The event is queued again.")
 
 
-@parked.command(
-    help=either(
-        "Descarta un evento y rechaza su envío. El sello del día da el motivo.",
-        "Drop an event and reject its submission. The day's seal gives the reason.",
-    )
+@parked.add(
+    "Descarta un evento y rechaza su envío. El sello del día da el motivo.",
+    "Drop an event and reject its submission. The day's seal gives the reason.",
 )
 @_parked_id
 @options.reason(required=True)
@@ -137,7 +129,7 @@ def reject(parked_id: str, reason: str, credentials: Path) -> None:
 
 
 def _act(credentials: Path, day: date, act: str, **body: str) -> None:
-    response = options.api_of(credentials).call("POST", f"/v1/days/{day}/{act}", json=body)
+    response = options.server_of(credentials).call("POST", f"/v1/days/{day}/{act}", json=body)
     show_gate(response.json())
     if response.status_code == 202:
         say(
@@ -149,4 +141,4 @@ def _act(credentials: Path, day: date, act: str, **body: str) -> None:
 
 def _resolve(credentials: Path, parked_id: str, act: str, reason: str) -> None:
     path = f"/v1/parked/{quote(parked_id, safe='')}/{act}"
-    options.api_of(credentials).call("POST", path, json={"reason": reason})
+    options.server_of(credentials).call("POST", path, json={"reason": reason})

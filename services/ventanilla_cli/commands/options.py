@@ -1,6 +1,6 @@
-"""Options that several commands share."""
+"""Declares commands and options in both languages, and has the options that several share."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Sequence
 from datetime import date, datetime, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, get_args
@@ -17,7 +17,7 @@ from ventanilla.siget.offer import FORM, Direction
 from ventanilla_cli.terminal import either
 
 if TYPE_CHECKING:
-    from ventanilla.client.api import Api
+    from ventanilla.client.remote import Remote
 
 BAD_RANGE = Problem(
     "bad-day-range",
@@ -35,6 +35,18 @@ class Group(click.Group):
     def format_commands(self, ctx: click.Context, formatter: click.HelpFormatter) -> None:
         with formatter.section(either("Órdenes", "Commands")):
             formatter.write_dl([(n, c.get_short_help_str(200)) for n, c in self.commands.items()])
+
+    def add(self, es: str, en: str, name: str | None = None) -> Decorator[Any]:
+        """Makes a function one of its commands."""
+        return self.command(name, help=either(es, en))
+
+
+def group(name: str, es: str, en: str, commands: Sequence[click.Command] = ()) -> Group:
+    return Group(name, commands, help=either(es, en))
+
+
+def command(es: str, en: str, name: str | None = None) -> Decorator[Any]:
+    return click.command(name, help=either(es, en))
 
 
 def option(names: str, es: str, en: str, **settings: Any) -> Decorator[Any]:
@@ -68,10 +80,10 @@ def _period(text: str) -> str:
     return str(Month.parse(retyped(text)))
 
 
-def api_of(credentials: Path) -> "Api":
-    from ventanilla_cli.remote import Remote
+def server_of(credentials: Path) -> "Remote":
+    from ventanilla.client.remote import Remote
 
-    return Remote(credentials).api
+    return Remote(credentials)
 
 
 # Whether a path can be read is found out by reading it, with a message of our own.

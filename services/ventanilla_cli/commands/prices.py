@@ -8,9 +8,17 @@ from typing import TYPE_CHECKING, Any
 
 from ventanilla.errors import Problem
 from ventanilla_cli.commands import options
-from ventanilla_cli.commands.options import DAY, FIGURE, PATH, Decorator, Group, argument, option
+from ventanilla_cli.commands.options import (
+    DAY,
+    FIGURE,
+    PATH,
+    Decorator,
+    argument,
+    group,
+    option,
+)
 from ventanilla_cli.paths import read_path, write_path
-from ventanilla_cli.terminal import either, print_each, print_json
+from ventanilla_cli.terminal import print_each, print_json
 
 if TYPE_CHECKING:
     from ventanilla.png.calls import PriceJson
@@ -32,12 +40,10 @@ TABLE_FORMAT = Problem(
     en="The price table is not saved as {suffix}. Use .csv or .xlsx, or add --json.",
 )
 
-png = Group(
+png = group(
     "png",
-    help=either(
-        "Precios a nivel generación y saldos (Perú).",
-        "Generation-level prices and balances (Peru).",
-    ),
+    "Precios a nivel generación y saldos (Perú).",
+    "Generation-level prices and balances (Peru).",
 )
 
 _date = option(
@@ -65,11 +71,9 @@ def _index(name: str, es: str, en: str) -> Decorator[Any]:
     return option(name, es, en, required=True, **FIGURE)
 
 
-@png.command(
-    help=either(
-        "Da los precios de una subestación, con su cálculo.",
-        "Give a substation's prices, with the working.",
-    )
+@png.add(
+    "Da los precios de una subestación, con su cálculo.",
+    "Give a substation's prices, with the working.",
 )
 @argument(
     "substation",
@@ -124,11 +128,9 @@ def price(
     print_json(found) if as_json else show_price(found)
 
 
-@png.command(
-    help=either(
-        "Calcula el factor FA, y dice si se aplica.",
-        "Work out the factor FA, and say whether it applies.",
-    )
+@png.add(
+    "Calcula el factor FA, y dice si se aplica.",
+    "Work out the factor FA, and say whether it applies.",
 )
 @_index("--ppm", "Precio en barra de potencia, en Lima.", "Lima's bar price for power.")
 @_index("--pemp", "El de energía en punta.", "For peak energy.")
@@ -173,7 +175,7 @@ def adjust(
         found = calls.adjust(**given, last_fa=last_fa, tariffs=tariffs_from(credentials, quarters))
     elif credentials and given["month"] and not (last_fa or quarters):
         found = (
-            options.api_of(credentials)
+            options.server_of(credentials)
             .call("POST", "/v1/png/adjustments", json={**given, "reason": reason})
             .json()
         )
@@ -182,11 +184,9 @@ def adjust(
     print_json(found) if as_json else show_adjustment(found, record)
 
 
-@png.command(
-    help=either(
-        "Muestra todos los precios, o los guarda con -o en .csv o .xlsx.",
-        "Show every price, or with -o save them as .csv or .xlsx.",
-    )
+@png.add(
+    "Muestra todos los precios, o los guarda con -o en .csv o .xlsx.",
+    "Show every price, or with -o save them as .csv or .xlsx.",
 )
 @_date
 @_fa
@@ -236,7 +236,9 @@ def tariffs_from(
     from ventanilla.png.quarters import quarter_source
     from ventanilla.png.tariffs import Tariffs
 
-    loaded = options.api_of(credentials).get("/v1/png/tariffs") if credentials else Tariffs().loaded
+    loaded = (
+        options.server_of(credentials).get("/v1/png/tariffs") if credentials else Tariffs().loaded
+    )
     loaded["quarters"] += [quarter_source(read_path(path)) for path in quarters]
     if indices:
         from ventanilla.png.index_files import read_indices

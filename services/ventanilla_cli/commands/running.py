@@ -8,8 +8,7 @@ import click
 
 from ventanilla.errors import Problem
 from ventanilla_cli.commands import options
-from ventanilla_cli.commands.options import Decorator, argument, option
-from ventanilla_cli.terminal import either
+from ventanilla_cli.commands.options import Decorator, argument, command, option
 
 NOT_ON_WINDOWS = Problem(
     "server-needs-posix",
@@ -31,11 +30,9 @@ def _port(name: str, default: int) -> Decorator[Any]:
     )
 
 
-@click.command(
-    help=either(
-        "Pone todo en marcha, con su propio PostgreSQL, hasta Ctrl-C.",
-        "Run everything, with its own PostgreSQL, until Ctrl-C.",
-    )
+@command(
+    "Pone todo en marcha, con su propio PostgreSQL, hasta Ctrl-C.",
+    "Run everything, with its own PostgreSQL, until Ctrl-C.",
 )
 @options.home
 @option(
@@ -70,11 +67,9 @@ def up(
     run_everything(load_settings(home=home, kafka=kafka, host=host, **ports), demo, banner)
 
 
-@click.command(
-    help=either(
-        "Ejecuta un servicio con los ajustes VENTANILLA_*, como en un contenedor.",
-        "Run one service from the VENTANILLA_* settings, as a container does.",
-    )
+@command(
+    "Ejecuta un servicio con los ajustes VENTANILLA_*, como en un contenedor.",
+    "Run one service from the VENTANILLA_* settings, as a container does.",
 )
 @argument("service", "El servicio.", "The service.", type=click.Choice(SERVICES))
 def serve(service: str) -> None:

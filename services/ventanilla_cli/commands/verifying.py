@@ -5,24 +5,21 @@ import re
 from pathlib import Path
 from typing import Any
 
-import click
-
 from ventanilla import siget
+from ventanilla.client.outgoing import Outgoing
 from ventanilla.errors import VentanillaError
 from ventanilla.excel.workbook import is_workbook
-from ventanilla_cli import inputs, terminal
-from ventanilla_cli.commands.options import PATH, argument, option
+from ventanilla.identifying import offer_bytes
+from ventanilla_cli import terminal
+from ventanilla_cli.commands.options import PATH, argument, command, option
 from ventanilla_cli.display import diagnostics
-from ventanilla_cli.paths import name_of, read_path
-from ventanilla_cli.sending.outgoing import Outgoing
-from ventanilla_cli.terminal import Exit, either, say, when
+from ventanilla_cli.paths import name_of, opened, read_path
+from ventanilla_cli.terminal import Exit, say, when
 
 
-@click.command(
-    help=either(
-        "Comprueba sin conexión un recibo, una constancia o un sello, y que corresponde a FILE.",
-        "Verify a receipt, a constancia or a seal offline, and that it belongs to FILE.",
-    )
+@command(
+    "Comprueba sin conexión un recibo, una constancia o un sello, y que corresponde a FILE.",
+    "Verify a receipt, a constancia or a seal offline, and that it belongs to FILE.",
 )
 @argument("receipt", "El JSON guardado.", "The saved JSON.", type=PATH)
 @argument("file", "El archivo enviado.", "The file that was sent.", type=PATH, required=False)
@@ -65,10 +62,10 @@ def verify(receipt: Path, file: Path | None, key: Path, previous: Path | None) -
 
 def _digests(path: Path) -> list[str]:
     """An offer's workbook was sent as its clean text, and a file's own [FIN] may have ended it."""
-    with inputs.opened(path) as file:
+    with opened(path) as file:
         file.seek(0)
         own = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[call-overload]
-        head = inputs.offer_bytes(file, siget.Profile())
+        head = offer_bytes(file, siget.Profile())
     sent = [Outgoing.of("", head, siget.Profile()).data] if is_workbook(head) else []
     sent += re.split(rb"\n\[FIN]\r?$", head, maxsplit=1, flags=re.MULTILINE)[:-1]
     return [own, *(hashlib.sha256(data).hexdigest() for data in sent)]

@@ -9,18 +9,18 @@ from ventanilla.errors import Problem
 from ventanilla.reading.dates import read_day
 from ventanilla.siget.changes import changes
 from ventanilla.siget.offer import Direction, Offer
-from ventanilla_cli import checking, inputs
+from ventanilla_cli import checking
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.forms import obligations
-from ventanilla_cli.commands.options import argument, option
+from ventanilla_cli.commands.options import argument, command, option
 from ventanilla_cli.display.days import (
     show_comparison,
     show_contracts,
     show_gate,
     show_participants,
 )
-from ventanilla_cli.paths import profile_at
-from ventanilla_cli.terminal import either, print_json
+from ventanilla_cli.paths import opened, profile_at
+from ventanilla_cli.terminal import print_json
 
 DIFF_USAGE = Problem(
     "diff-usage",
@@ -29,11 +29,9 @@ DIFF_USAGE = Problem(
 )
 
 
-@click.command(
-    help=either(
-        "Muestra lo vigente, el tiempo hasta el cierre y los contratos de un día.",
-        "Show what is in force, the time to the gate and a day's contracts.",
-    )
+@command(
+    "Muestra lo vigente, el tiempo hasta el cierre y los contratos de un día.",
+    "Show what is in force, the time to the gate and a day's contracts.",
 )
 @argument(
     "day",
@@ -46,9 +44,7 @@ DIFF_USAGE = Problem(
 @options.credentials()
 @options.as_json
 def status(day: date | None, credentials: Path, as_json: bool) -> None:
-    from ventanilla_cli.remote import Remote
-
-    remote = Remote(credentials)
+    remote = options.server_of(credentials)
     if day is None and remote.credentials.role in ("filer", "regulator"):
         remote.refresh_folder()
         click.get_current_context().invoke(obligations, credentials=credentials, as_json=as_json)
@@ -57,7 +53,7 @@ def status(day: date | None, credentials: Path, as_json: bool) -> None:
     may_read = (
         remote.credentials.role not in ("filer", "regulator") or found["state"] == "published"
     )
-    matches = list(remote.api.items(f"/v1/days/{found['day']}/bilaterals")) if may_read else []
+    matches = list(remote.items(f"/v1/days/{found['day']}/bilaterals")) if may_read else []
     remote.refresh_folder()
     if as_json:
         print_json({**found, "bilaterals": matches})
@@ -67,11 +63,9 @@ def status(day: date | None, credentials: Path, as_json: bool) -> None:
     show_contracts(matches)
 
 
-@click.command(
-    help=either(
-        "Muestra qué cambió entre dos versiones de la oferta de un día, o entre dos archivos.",
-        "Show what changed between two versions of a day's offer, or between two files.",
-    )
+@command(
+    "Muestra qué cambió entre dos versiones de la oferta de un día, o entre dos archivos.",
+    "Show what changed between two versions of a day's offer, or between two files.",
 )
 @argument(
     "what",
@@ -102,11 +96,12 @@ def diff(
         if before.key != after.key and not as_json:
             click.echo(f"{before.key} → {after.key}")
     elif len(what) == 1 and credentials:
-        from ventanilla_cli.remote import Remote
+        from ventanilla.client.api import offer_path
 
-        remote = Remote(credentials)
+        remote = options.server_of(credentials)
         day, operator = read_day(what[0]), remote.operator(principal)
-        comparison = remote.changes(day, operator, direction, old, new)
+        path = offer_path(day, operator, direction or remote.only_direction(day, operator))
+        comparison = remote.get(f"{path}/changes", old=old, new=new)
     else:
         raise DIFF_USAGE()
     if as_json:
@@ -116,5 +111,5 @@ def diff(
 
 
 def _offer_in(path: Path, credentials: Path | None) -> Offer:
-    with inputs.opened(path) as file:
+    with opened(path) as file:
         return checking.read_offer(path, file, profile_at(credentials))

@@ -1,45 +1,45 @@
 """Sends a batch of offers."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
 from functools import partial
+from pathlib import Path
 
 import click
 
 from ventanilla.answers import VerdictJson
 from ventanilla.client import Answer, Client, Pending
+from ventanilla.client.outgoing import Outgoing
 from ventanilla.errors import ServerError
 from ventanilla.siget.catalogue.market import DROPPED_EQUIPMENT, NOT_YOUR_OPERATOR
 from ventanilla_cli import terminal
 from ventanilla_cli.display import diagnostics
 from ventanilla_cli.display.excerpts import Excerpts
-from ventanilla_cli.remote import Remote
-from ventanilla_cli.sending.guards import require_distinct, require_no_drop
-from ventanilla_cli.sending.keeping import Keeper
-from ventanilla_cli.sending.outcomes import exit_for, refused, what_stands
-from ventanilla_cli.sending.outgoing import Outgoing
+from ventanilla_cli.sending.batches import (
+    Sender,
+    exit_for,
+    refused,
+    require_distinct,
+    require_no_drop,
+    what_stands,
+)
 from ventanilla_cli.terminal import Exit, say, term, warn
 
 # Near the gate, a slow look at the offer in force must not cost the filing itself.
 _GUARD_TIMEOUT_S = 5
 
 
-@dataclass(frozen=True)
-class Sender:
-    remote: Remote
-    keeper: Keeper
-    as_json: bool
-    on_behalf_of: str | None = None
-    reason: str | None = None
+class OfferSender(Sender):
+    """The operator gives `on_behalf_of` and `reason` as the `entry`."""
 
-    @property
-    def client(self) -> Client:
-        return Client(self.remote.credentials.folder)
+    def __init__(
+        self, credentials: Path, receipts: Path | None, as_json: bool, **entry: str
+    ) -> None:
+        super().__init__(credentials, receipts, as_json)
+        self.entry, self.client = entry, Client(credentials)
 
     def rehearse(self, batch: Sequence[Outgoing]) -> Exit:
         require_distinct((file.name, file.document.header.key) for file in batch)
-        entry = {"on_behalf_of": self.on_behalf_of, "reason": self.reason}
-        return max(self.show(file, self.client.dry_run(file.data, **entry)) for file in batch)
+        return max(self.show(file, self.client.dry_run(file.data, **self.entry)) for file in batch)
 
     def send(self, batch: Sequence[Outgoing], allow_drop: bool) -> Exit:
         """No file waits for another's verdict to be stamped."""
@@ -62,32 +62,30 @@ class Sender:
             terminal.print_json({"receipt": receipt, "verdict": verdict})
         else:
             _show_verdict(file, verdict, is_dry_run=receipt is None)
-            self.keeper.show(receipt)
+            self.show_receipt(receipt)
         return exit_for(verdict)
 
     def _hand_in(self, file: Outgoing) -> Pending:
-        if self.on_behalf_of and self.reason:
-            answer = self.client.enter(
-                file.data, on_behalf_of=self.on_behalf_of, reason=self.reason
-            )
+        if self.entry:
+            answer = self.client.enter(file.data, **self.entry)
             assert answer.receipt, "only a dry run has no receipt"
             pending = Pending(answer.receipt, lambda: answer)
         else:
             pending = self.client.send(file.data)
-        self.keeper.keep(pending.receipt)
+        self.keep(pending.receipt)
         return pending
 
     def _require_no_drop(self, batch: Sequence[Outgoing]) -> None:
-        params = {"dry_run": True, "on_behalf_of": self.on_behalf_of, "reason": self.reason}
+        params = {"dry_run": True, **self.entry}
         for file in batch:
             try:
-                verdict = self.remote.api.call(
+                response = self.remote.call(
                     "POST",
                     "/v1/offers",
                     params=params,
                     content=file.data,
                     timeout_s=_GUARD_TIMEOUT_S,
-                ).json()["verdict"]
+                )
             except ServerError as error:
                 if not error.problem.retry:
                     continue  # Sending it will fail too, and say why.
@@ -96,7 +94,7 @@ class Sender:
                     "Could not compare with the offer in force; sending all the same.",
                 )
                 return
-            require_no_drop(file.name, verdict["findings"], DROPPED_EQUIPMENT)
+            require_no_drop(file.name, response.json()["verdict"]["findings"], DROPPED_EQUIPMENT)
 
 
 def _show_verdict(file: Outgoing, verdict: VerdictJson | None, is_dry_run: bool) -> None:

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from functools import cached_property, partial
 from io import BytesIO
 from pathlib import Path
@@ -27,10 +27,14 @@ from ventanilla_cli.display import diagnostics
 from ventanilla_cli.display.excerpts import Excerpts
 from ventanilla_cli.display.progress import progress_through
 from ventanilla_cli.paths import name_of
-from ventanilla_cli.remote import Remote
-from ventanilla_cli.sending.guards import require_distinct, require_no_drop
-from ventanilla_cli.sending.keeping import Keeper
-from ventanilla_cli.sending.outcomes import exit_for, refused, what_stands
+from ventanilla_cli.sending.batches import (
+    Sender,
+    exit_for,
+    refused,
+    require_distinct,
+    require_no_drop,
+    what_stands,
+)
 from ventanilla_cli.terminal import Exit, say, warn
 
 
@@ -66,18 +70,14 @@ class Upload:
         return period
 
 
-@dataclass(frozen=True)
-class Uploader:
+class TableSender(Sender):
     """`statement` has what the user states of every file: `retire`, `changed_on`, `refers_to`."""
 
-    remote: Remote
-    keeper: Keeper
-    as_json: bool
-    statement: dict[str, Any] = field(default_factory=dict)
-
-    @cached_property
-    def filer(self) -> Filer:
-        return Filer(self.remote.api)
+    def __init__(
+        self, credentials: Path, receipts: Path | None, as_json: bool, statement: dict[str, Any]
+    ) -> None:
+        super().__init__(credentials, receipts, as_json)
+        self.statement, self.filer = statement, Filer(self.remote)
 
     def rehearse(self, batch: Sequence[Upload]) -> Exit:
         self._require_distinct_keys(batch)
@@ -101,7 +101,7 @@ class Uploader:
                 worst = max(worst, refused(upload.name, error))
             else:
                 assert receipt, "only a dry run has no receipt"
-                self.keeper.keep(receipt)
+                self.keep(receipt)
                 stored.append((upload, receipt))
         for upload, receipt in sorted(stored, key=lambda pair: batch.index(pair[0])):
             worst = max(worst, self._show(upload, self.filer.answer_to(receipt)))
@@ -135,7 +135,7 @@ class Uploader:
             return
         wanted = {"form": upload.found.form.id, "period": upload.period and str(upload.period)}
         with suppress(ServerError):  # Sending it will fail too, and say why.
-            if self.remote.api.get("/v1/filings", **wanted, in_force=True, limit=1)["items"]:
+            if self.remote.get("/v1/filings", **wanted, in_force=True, limit=1)["items"]:
                 verdict = self._upload(upload, dry_run=True).verdict
                 require_no_drop(upload.name, verdict["findings"] if verdict else [], DROPPED)
 
@@ -146,7 +146,7 @@ class Uploader:
             terminal.print_json(vars(answer) | {"verdict": verdict})
         else:
             _show_verdict(upload, verdict, answer.receipt)
-            self.keeper.show(answer.receipt)
+            self.show_receipt(answer.receipt)
             if page:
                 click.echo(f"  Constancia: {name_of(page)}")
         return exit_for(verdict)
@@ -155,11 +155,11 @@ class Uploader:
         if not answer.constancia:
             return None
         saved, path = (
-            self.keeper.keep(answer.constancia),
+            self.keep(answer.constancia),
             filing_path(answer.constancia["submission_id"]),
         )
         try:
-            page = self.remote.api.call("GET", f"{path}/constancia.pdf").content
+            page = self.remote.call("GET", f"{path}/constancia.pdf").content
             saved.with_suffix(".pdf").write_bytes(page)
         except (ServerError, OSError):
             warn(

@@ -29,6 +29,7 @@ from ventanilla_platform.http.api import (
 )
 from ventanilla_platform.http.uploads import FILE_BODY, BoundedRoute, whole_body
 from ventanilla_registry.access import FilerOrRegulator, Regulator, SignedIn
+from ventanilla_registry.accounts import Registrar
 
 router = APIRouter(tags=["forms"], route_class=BoundedRoute)
 
@@ -99,9 +100,11 @@ async def load_code_list(
 ) -> CodeListJson:
     """Load a whole new edition. The body has a row for each code, then its description."""
     data = await whole_body(request, list_files.LIMIT_BYTES, list_files.LIST_TOO_LARGE)
-    edition = await code_lists.read_edition(list, valid_from, data)
-    async with runtime.database.transaction() as connection:
-        await code_lists.load(connection, edition, caller.name, reason)
+    edition = await runtime.pool.run(
+        list_files.read_edition, list, valid_from, data, caller=caller.name
+    )
+    async with Registrar.acting(runtime.database, caller.name, reason) as registrar:
+        await code_lists.load(registrar, edition)
     return _json(edition, language)
 
 
@@ -137,10 +140,8 @@ async def set_duties(
 ) -> DutiesJson:
     """State every monthly table that a company owes from a period on."""
     since = Month.parse(act.since)
-    async with runtime.database.transaction() as connection:
-        owed = await obligations.set_duties(
-            connection, company, act.forms, since, caller.name, act.reason
-        )
+    async with Registrar.acting(runtime.database, caller.name, act.reason) as registrar:
+        owed = await obligations.set_duties(registrar, company, act.forms, since)
     return {"company": company, "since": str(since), "forms": owed}
 
 

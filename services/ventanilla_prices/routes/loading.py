@@ -6,14 +6,16 @@ from fastapi import APIRouter, Query, Request
 from pydantic import BaseModel, Field
 
 from ventanilla.errors import Problem
-from ventanilla.png import bar_maps, table_files
+from ventanilla.osinergmin.months import Month
+from ventanilla.png import bar_maps, calls, table_files
 from ventanilla.png.calls import AdjustmentJson, QuarterJson
 from ventanilla.png.tariffs import BarMapJson
 from ventanilla_platform.http.api import Day, Reason, Services
 from ventanilla_platform.http.uploads import FILE_BODY, BoundedRoute, whole_body
 from ventanilla_prices import queries
-from ventanilla_prices.queries import Loader
+from ventanilla_prices.routes.prices import AtPricing
 from ventanilla_registry.access import Regulator
+from ventanilla_registry.accounts import Registrar
 
 router = APIRouter(prefix="/png", tags=["prices"], route_class=BoundedRoute)
 
@@ -44,18 +46,21 @@ async def load_quarter(
 ) -> QuarterJson:
     """The body is the quarter's TOML file. Loading a resolution again corrects it."""
     data = await whole_body(request, table_files.LIMIT_BYTES, TOO_LARGE)
-    async with runtime.database.transaction() as connection:
-        return await Loader(connection, caller.name, reason).quarter(data)
+    file = await runtime.pool.run(queries.read_quarter_file, data, caller=caller.name)
+    async with Registrar.acting(runtime.database, caller.name, reason) as registrar:
+        return await queries.load_quarter(registrar, file)
 
 
 @router.post("/adjustments")
 async def record_indices(
-    caller: Regulator, given: MonthsIndices, runtime: Services
+    caller: Regulator, given: MonthsIndices, runtime: Services, pricing: AtPricing
 ) -> AdjustmentJson:
     """Records a month's prices. If their factor applies, prices change from that month's 4th."""
-    async with runtime.database.transaction() as connection:
-        loader = Loader(connection, caller.name, given.reason)
-        return await loader.indices(given.month, given.model_dump(exclude={"month", "reason"}))
+    Month.parse(given.month)  # A blank one would be taken as none given.
+    found = await pricing.compute(calls.adjust, **given.model_dump(exclude={"reason"}))
+    async with Registrar.acting(runtime.database, caller.name, given.reason) as registrar:
+        await queries.load_indices(registrar, found)
+    return found
 
 
 @router.post("/bar-maps", openapi_extra=FILE_BODY)
@@ -63,13 +68,12 @@ async def load_bar_map(
     caller: Regulator,
     request: Request,
     runtime: Services,
+    pricing: AtPricing,
     valid_from: Annotated[Day | None, Query(description="By default, from the beginning.")] = None,
     reason: Reason | None = None,
 ) -> BarMapJson:
     """A whole edition. The body is a table of bar, substation, kV, FNE and FPP."""
     data = await whole_body(request, table_files.LIMIT_BYTES, TOO_LARGE)
-    async with runtime.database.connection() as connection:
-        tariffs = await queries.tariffs(connection)
-    bars = await runtime.pool.run(bar_maps.read_bars, data, tariffs, caller=caller.name)
-    async with runtime.database.transaction() as connection:
-        return await Loader(connection, caller.name, reason).bar_map(bars, valid_from)
+    bars = await pricing.compute(bar_maps.read_bars, data)
+    async with Registrar.acting(runtime.database, caller.name, reason) as registrar:
+        return await queries.load_bar_map(registrar, bars, valid_from)

@@ -2,6 +2,8 @@
 
 import asyncio
 from collections.abc import Mapping
+from datetime import timedelta
+from pathlib import Path
 
 from aiokafka.errors import KafkaError
 from asyncpg import InsufficientPrivilegeError
@@ -9,6 +11,7 @@ from asyncpg import InsufficientPrivilegeError
 from ventanilla.errors import Problem, VentanillaError
 from ventanilla_platform.settings import Settings
 from ventanilla_server import setup, topics
+from ventanilla_server.administration import AdminSession, administer
 from ventanilla_server.deployment import acls, roles
 from ventanilla_server.deployment.subscribers import Subscribers
 
@@ -50,6 +53,24 @@ async def create_topics(settings: Settings, with_acls: bool, wait_s: float) -> N
             if error.problem not in (topics.UNREACHABLE, NO_ACLS) or clock() > deadline:
                 raise
             await asyncio.sleep(1)
+
+
+def change_kafka_access(
+    home: Path | None, name: str, out: Path | None, life: timedelta, reason: str | None
+) -> None:
+    """Writes a dispatch system's new certificate to `out`, or with none only revokes its last."""
+
+    async def record(session: AdminSession) -> Settings:
+        await session.registrar.record("issue-kafka-access" if out else "revoke-kafka-access", name)
+        subscribers = Subscribers(setup.home_of(session.runtime.settings))
+        if out:
+            subscribers.issue(name, out, life)
+        else:
+            subscribers.revoke(name)
+        return session.runtime.settings
+
+    # The change is on record even if Kafka is down, and `deploy topics` then applies it.
+    asyncio.run(set_acls(administer(home, record, reason)))
 
 
 async def set_acls(settings: Settings) -> None:

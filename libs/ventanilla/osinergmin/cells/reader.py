@@ -19,11 +19,11 @@ from ventanilla.osinergmin.code_lists import CodeList, list_in_force
 from ventanilla.osinergmin.definitions import TIME_TYPES, Field, Form
 from ventanilla.osinergmin.facts import Facts
 from ventanilla.osinergmin.months import Month
+from ventanilla.reading.separated import BLANKS
 from ventanilla.reading.spelling import is_total_label
 
 Value = str | Decimal | date | datetime | None
 
-BLANKS = " \t"
 
 _EXPONENT = re.compile(r"[0-9](?:[.,][0-9]+)?E\+[0-9]+", re.IGNORECASE)
 _EXCEL_ERROR = re.compile(r"##+|#N/[AD]|#[¡¿]?[A-Z/0]+[!?]")

@@ -15,11 +15,12 @@ import polars as pl
 
 from ventanilla.findings import Rule
 from ventanilla.osinergmin.cells import numbers, times
-from ventanilla.osinergmin.cells.reader import BLANKS, Cell, CellReader
+from ventanilla.osinergmin.cells.reader import Cell, CellReader
 from ventanilla.osinergmin.definitions import Field, Form
 from ventanilla.osinergmin.months import Month
 from ventanilla.osinergmin.rows import clean_text
 from ventanilla.osinergmin.rows.frames import type_of
+from ventanilla.reading.separated import BLANKS
 from ventanilla.reading.spelling import retyped
 
 Indices: TypeAlias = npt.NDArray[np.integer]

@@ -11,10 +11,11 @@ import numpy as np
 from ventanilla.findings import Finding, Rule
 from ventanilla.osinergmin.catalogue import values as rules
 from ventanilla.osinergmin.cells import times
-from ventanilla.osinergmin.cells.reader import BLANKS, CellReader, finding_in
+from ventanilla.osinergmin.cells.reader import CellReader, finding_in
 from ventanilla.osinergmin.engine.blocks import Batch
 from ventanilla.osinergmin.engine.columns import Column
 from ventanilla.osinergmin.months import Month
+from ventanilla.reading.separated import BLANKS
 
 _MOST_DATES = 400
 _REGULATION_DATE = re.compile("[0-9]{2}/[0-9]{2}/[0-9]{4}")

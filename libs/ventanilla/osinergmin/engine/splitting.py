@@ -4,9 +4,9 @@ from typing import NamedTuple
 
 import polars as pl
 
-from ventanilla.osinergmin.cells.reader import BLANKS
 from ventanilla.osinergmin.lines.dialect import Dialect
 from ventanilla.osinergmin.rows.spool import LINE
+from ventanilla.reading.separated import BLANKS
 
 # Polars takes UTF-8 that begins like these for gzip or zlib, or drops its first bytes as a mark.
 _COMPRESSED = (b"\x1f", b"x\x01", b"x^", b"x\xda", b"\xef")

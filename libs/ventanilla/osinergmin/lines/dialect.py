@@ -1,31 +1,17 @@
 """How a file separates its fields, and how one line is cut into them."""
 
 import re
-from collections.abc import Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import cached_property
-from typing import NamedTuple
 
 from ventanilla.findings import Finding
 from ventanilla.language import Text
 from ventanilla.osinergmin.catalogue import files as rules
-from ventanilla.osinergmin.cells.reader import BLANKS
 from ventanilla.osinergmin.definitions import Form
+from ventanilla.reading import separated
+from ventanilla.reading.separated import SEPARATORS, PlacedText, placed
 
-SEPARATORS = {
-    "|": Text("«|»", "'|'"),
-    "\t": Text("un tabulador", "a tab"),
-    ";": Text("«;»", "';'"),
-    ",": Text("«,»", "','"),
-}
-
-
-class PlacedText(NamedTuple):
-    """A field's text, and where its value stands in the line, counting from 0."""
-
-    text: str
-    start: int
-    width: int
+_TAB = Text("un tabulador", "a tab")
 
 
 @dataclass(frozen=True)
@@ -46,11 +32,11 @@ class Dialect:
         return self.separator != ","
 
     def cells(self, line: str) -> list[str]:
-        """None for an empty row, and as many as the form has fields if the row has its shape."""
+        """A line's cells: none if it is empty, and the form's number if it has its shape."""
         if '"' in line and not self.is_sheet:
             cells = [part.text for part in self.parts(line)]
         else:
-            cells = [cell.strip(BLANKS) for cell in line.split(self.separator)]
+            cells = separated.cells(line, self.separator, "none")
         if not any(cells):
             return []
         if self.is_sheet:
@@ -60,54 +46,30 @@ class Dialect:
         return cells
 
     def parts(self, line: str) -> list[PlacedText]:
-        """A quote that does not wrap a whole field is text. So is one that would swallow fields."""
-        literal = list(self._parts(line, self._literal))
+        """A line's cells with their places. A quote that would swallow fields is text."""
+        literal = list(placed(line, self.separator, "none"))
         if self.is_sheet or '"' not in line:
             return literal
-        quoted = list(self._parts(line, self._quoted))
+        quoted = list(placed(line, self.separator))
         if len(quoted) == 1 and (inside := self._parts_inside(quoted[0])):
             return inside
-        if len(quoted) < self.size <= len(literal) and not any(
-            p.text for p in literal[self.size :]
-        ):
-            return list(self._parts(line, self._quoted_within))
+        if len(quoted) < self.size and self._is_a_row(literal):
+            return list(placed(line, self.separator, "no separator"))
         return quoted
 
     def miscount(self, found: int) -> Finding:
         rule = rules.TOO_FEW_FIELDS if found < self.size else rules.TOO_MANY_FIELDS
-        separator = SEPARATORS[self.separator]
+        separator = _TAB if (mark := self.separator) == "\t" else Text(f"«{mark}»", f"'{mark}'")
         return rule.at(found=found, expected=self.size, form=self.form.id, separator=separator)
 
     def _parts_inside(self, whole: PlacedText) -> list[PlacedText]:
         """A line that Excel held in one cell comes back in quotes if it has a comma."""
-        inside = list(self._parts(whole.text, self._quoted))
-        is_row = len(inside) >= self.size and not any(part.text for part in inside[self.size :])
-        return [part._replace(start=whole.start + 1 + part.start) for part in inside if is_row]
+        inside = list(placed(whole.text, self.separator))
+        moved = [part._replace(start=whole.start + 1 + part.start) for part in inside]
+        return moved if self._is_a_row(inside) else []
 
-    def _parts(self, line: str, pattern: re.Pattern[str]) -> Iterator[PlacedText]:
-        position = 0
-        while position <= len(line) and (found := pattern.match(line, position)):
-            raw, inner = found["raw"], found.groupdict().get("inner")
-            text = raw if inner is None else inner.replace('""', '"')
-            yield PlacedText(text.strip(BLANKS), found.start("raw"), len(raw.rstrip(BLANKS)))
-            position = found.end() + 1
-
-    @cached_property
-    def _literal(self) -> re.Pattern[str]:
-        return self._field("")
-
-    @cached_property
-    def _quoted(self) -> re.Pattern[str]:
-        return self._field('"(?P<inner>(?:[^"]|"")*+)"{blanks}(?=[{separator}]|$)|')
-
-    @cached_property
-    def _quoted_within(self) -> re.Pattern[str]:
-        return self._field('"(?P<inner>(?:[^"{separator}]|"")*+)"{blanks}(?=[{separator}]|$)|')
-
-    def _field(self, quoted: str) -> re.Pattern[str]:
-        pattern = "{blanks}(?P<raw>" + quoted + "[^{separator}]*)"
-        blanks = f"[{BLANKS.replace(self.separator, '')}]*+"
-        return re.compile(pattern.format(blanks=blanks, separator=re.escape(self.separator)))
+    def _is_a_row(self, parts: list[PlacedText]) -> bool:
+        return len(parts) >= self.size and not any(part.text for part in parts[self.size :])
 
 
 def dialect_of(form: Form, sample: Sequence[str], is_workbook: bool) -> Dialect:

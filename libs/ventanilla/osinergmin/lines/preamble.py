@@ -12,6 +12,7 @@ from ventanilla.osinergmin.catalogue import files as rules
 from ventanilla.osinergmin.code_lists import printed_list
 from ventanilla.osinergmin.lines.dialect import Dialect
 from ventanilla.osinergmin.lines.headings import are_labels, moved_columns
+from ventanilla.reading.separated import names_separator
 
 _MOST_LINES = 12
 _FIGURE = re.compile(r"[0-9]{3}|[0-9][.,:/][0-9]")
@@ -75,7 +76,7 @@ def _values_by_column(rows: list[list[str]], dialect: Dialect) -> list[set[str]]
 def _is_title(filled: list[str], has_value: bool) -> bool:
     """A rule, a label with its value, or words with too few figures to be any kind of row."""
     text = " ".join(filled)
-    if re.fullmatch("sep=.?", text, re.IGNORECASE) or re.fullmatch(r"[^\d]+:", filled[0]):
+    if names_separator(text) or re.fullmatch(r"[^\d]+:", filled[0]):
         return True
     if _RULE.fullmatch(text) or (len(filled) == 1 and _REMARK.fullmatch(text)):
         return True

@@ -18,6 +18,7 @@ from ventanilla.findings import Fault
 from ventanilla.osinergmin.catalogue import files as rules
 from ventanilla.osinergmin.facts import DEFAULT_LIMITS, TableLimits
 from ventanilla.reading.archives import open_zip
+from ventanilla.reading.separated import is_written
 from ventanilla.reading.spelling import visible
 from ventanilla.reading.text import LineTooLong, utf8_blocks
 
@@ -75,7 +76,7 @@ class Source:
             for block in islice(self.blocks(_SAMPLE_BYTES), 2):
                 for line in lines_of(block):
                     lines.append(line[:_SAMPLE_WIDTH])
-                    written += bool(line.strip(" \t|;,"))
+                    written += is_written(line)
                     if written == 100 or len(lines) == _SAMPLE_LINES:
                         return lines
         except Fault:

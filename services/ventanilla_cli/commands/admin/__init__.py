@@ -1,11 +1,12 @@
 """`ventanilla admin`: run on the server, straight against its database."""
 
 from ventanilla_cli.commands.admin import accounts, backups, installation, loading, subscribers
-from ventanilla_cli.commands.options import Group
-from ventanilla_cli.terminal import either
+from ventanilla_cli.commands.options import group
 
-admin = Group(
+admin = group(
     "admin",
+    "Administra participantes, credenciales, claves y el perfil, desde el servidor.",
+    "Manage participants, credentials, keys and the profile, on the server.",
     [
         accounts.add_participant,
         accounts.add_user,
@@ -25,8 +26,4 @@ admin = Group(
         backups.restore,
         subscribers.kafka_access,
     ],
-    help=either(
-        "Administra participantes, credenciales, claves y el perfil, desde el servidor.",
-        "Manage participants, credentials, keys and the profile, on the server.",
-    ),
 )

@@ -7,12 +7,13 @@ from typing import TYPE_CHECKING
 import click
 
 from ventanilla.errors import Problem
+from ventanilla.reading.separated import listed
 from ventanilla_cli import terminal
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.admin.session import AdminSession, in_session
-from ventanilla_cli.commands.options import DAY, FOLDER, argument, option
+from ventanilla_cli.commands.options import DAY, FOLDER, argument, command, option
 from ventanilla_cli.paths import name_of
-from ventanilla_cli.terminal import either, say, warn
+from ventanilla_cli.terminal import either, warn
 
 if TYPE_CHECKING:
     from ventanilla_registry.public import Role
@@ -44,65 +45,52 @@ _days = option(
     show_default=True,
     metavar="N",
 )
-_CODES = {"metavar": "A,B", "multiple": True}
-
-# For each unit, the other participants that have it.
-_Holders = dict[str, list[str]]
 
 
-@click.command(
-    help=either(
-        "Registra un participante y escribe sus credenciales.",
-        "Register a participant and write its credentials.",
-    )
+def _codes(context: click.Context, parameter: click.Parameter, lists: tuple[str, ...]) -> list[str]:
+    return listed(*lists)
+
+
+_CODES = {"metavar": "A,B", "multiple": True, "callback": _codes}
+
+
+@command(
+    "Registra un participante y escribe sus credenciales.",
+    "Register a participant and write its credentials.",
 )
 @_code
 @_out
 @option("--equipment", "Sus equipos.", "Its equipment.", **_CODES)
 @option("--name", "El nombre de la empresa.", "The company's name.")
 @_days
-@options.home
-def add_participant(
-    code: str, out: Path, equipment: tuple[str, ...], name: str | None, days: int, home: Path | None
-) -> None:
-    async def work(session: AdminSession) -> tuple[str, _Holders]:
-        added = await session.registrar.add_participant(code, _codes(equipment), name)
-        await session.issuer.issue(added, out, timedelta(days))
-        return added, await session.registrar.other_holders(added, _codes(equipment))
-
-    added, holders = in_session(home, work)
-    _say_issued(added, out)
-    _warn_of_holders(holders)
+@in_session
+async def add_participant(
+    session: AdminSession, code: str, out: Path, equipment: list[str], name: str | None, days: int
+) -> str:
+    code = await session.registrar.add_participant(code, equipment, name)
+    await session.issuer.issue(code, out, timedelta(days))
+    _warn_of_holders(await session.registrar.other_holders(code, equipment))
+    return _issued(code, out)
 
 
-@click.command(
-    help=either(
-        "Crea un usuario y escribe sus credenciales.", "Add a user and write its credentials."
-    )
-)
+@command("Crea un usuario y escribe sus credenciales.", "Add a user and write its credentials.")
 @argument("name", "El nombre de usuario.", "The user's name.")
 @option("--role", "El rol.", "The role.", type=click.Choice(ROLES), required=True)
 @_out
 @option("--company", "Para un filer.", "For a filer.", metavar="CODE")
 @_days
-@options.home
-def add_user(
-    name: str, role: "Role", out: Path, company: str | None, days: int, home: Path | None
-) -> None:
-    async def work(session: AdminSession) -> None:
-        await session.issuer.issue(
-            await session.registrar.add_user(name, role, company), out, timedelta(days)
-        )
-
-    in_session(home, work)
-    _say_issued(name, out)
+@in_session
+async def add_user(
+    session: AdminSession, name: str, role: "Role", out: Path, company: str | None, days: int
+) -> str:
+    await session.registrar.add_user(name, role, company)
+    await session.issuer.issue(name, out, timedelta(days))
+    return _issued(name, out)
 
 
-@click.command(
-    help=either(
-        "Emite credenciales nuevas. Las anteriores dejan de valer, también en conexiones abiertas.",
-        "Issue new credentials. The old ones stop working, on open connections too.",
-    )
+@command(
+    "Emite credenciales nuevas. Las anteriores dejan de valer, también en conexiones abiertas.",
+    "Issue new credentials. The old ones stop working, on open connections too.",
 )
 @_name
 @_out
@@ -116,105 +104,81 @@ def add_user(
 )
 @_days
 @options.reason()
-@options.home
-def renew(
-    name: str, out: Path, overlap: int, days: int, reason: str | None, home: Path | None
-) -> None:
-    async def work(session: AdminSession) -> str:
-        account = await session.registrar.end_credentials(name, timedelta(overlap))
-        await session.issuer.issue(account, out, timedelta(days))
-        return account
-
-    _say_issued(in_session(home, work, reason), out)
-    if overlap:
-        say(
+@in_session
+async def renew(session: AdminSession, name: str, out: Path, overlap: int, days: int) -> str:
+    name = await session.registrar.end_credentials(name, timedelta(overlap))
+    await session.issuer.issue(name, out, timedelta(days))
+    return f"{_issued(name, out)}\n" + (
+        either(
             f"Las anteriores valen {overlap} días más.",
             f"The old ones work for {overlap} more days.",
         )
-    else:
-        say("Las anteriores ya no valen.", "The old ones no longer work.")
-
-
-@click.command(
-    help=either(
-        "Revoca las credenciales y la contraseña de alguien, también en conexiones abiertas.",
-        "Revoke someone's credentials and password, on open connections too.",
+        if overlap
+        else either("Las anteriores ya no valen.", "The old ones no longer work.")
     )
+
+
+@command(
+    "Revoca las credenciales y la contraseña de alguien, también en conexiones abiertas.",
+    "Revoke someone's credentials and password, on open connections too.",
 )
 @_name
 @options.reason()
-@options.home
-def revoke(name: str, reason: str | None, home: Path | None) -> None:
-    name = in_session(home, lambda session: session.registrar.revoke(name), reason)
-    say(
+@in_session
+async def revoke(session: AdminSession, name: str) -> str:
+    name = await session.registrar.revoke(name)
+    return either(
         f"Las credenciales de {name} quedan revocadas. Sus ofertas siguen vigentes.",
         f"The credentials of {name} are revoked. Its offers stay in force.",
     )
 
 
-@click.command(
-    help=either(
-        "Da a alguien una contraseña nueva para la consola, y cierra sus sesiones.",
-        "Give someone a new password for the console, and sign them out.",
-    )
+@command(
+    "Da a alguien una contraseña nueva para la consola, y cierra sus sesiones.",
+    "Give someone a new password for the console, and sign them out.",
 )
 @_name
 @option("--ask", "La pregunta, en vez de inventarla.", "Ask for it, not invent it.", is_flag=True)
 @options.reason()
-@options.home
-def password(name: str, ask: bool, reason: str | None, home: Path | None) -> None:
-    from ventanilla_registry.passwords import invent
+@in_session
+async def password(session: AdminSession, name: str, ask: bool) -> str:
+    from ventanilla_registry import passwords
 
     prompt = either("Contraseña nueva", "New password")
-    chosen = click.prompt(prompt, hide_input=True, err=True) if ask else invent()
-    name = in_session(home, lambda session: session.registrar.set_password(name, chosen), reason)
+    chosen = click.prompt(prompt, hide_input=True, err=True) if ask else passwords.invent()
+    name = await session.registrar.set_password(name, chosen)
     if ask:
-        say(f"{name} tiene contraseña nueva.", f"{name} has a new password.")
-    else:
-        say(f"La contraseña de {name} es {chosen}", f"The password of {name} is {chosen}")
+        return either(f"{name} tiene contraseña nueva.", f"{name} has a new password.")
+    return either(f"La contraseña de {name} es {chosen}", f"The password of {name} is {chosen}")
 
 
-@click.command(
-    help=either(
-        "Añade o quita equipos de un participante desde un día de entrega.",
-        "Add or remove a participant's equipment from a delivery day on.",
-    )
+@command(
+    "Añade o quita equipos de un participante desde un día de entrega.",
+    "Add or remove a participant's equipment from a delivery day on.",
 )
 @_code
 @option("--from from_day", "El primer día.", "The first day.", required=True, **DAY)
 @option("--add", "Los que entran.", "What to add.", **_CODES)
 @option("--remove", "Los que salen.", "What to remove.", **_CODES)
 @options.reason()
-@options.home
-def equipment(
-    code: str,
-    from_day: date,
-    add: tuple[str, ...],
-    remove: tuple[str, ...],
-    reason: str | None,
-    home: Path | None,
-) -> None:
-    async def work(session: AdminSession) -> tuple[list[str], _Holders, list[date]]:
-        await session.registrar.change_equipment(code, from_day, _codes(add), _codes(remove))
-        return (
-            await session.registrar.equipment(code, from_day),
-            await session.registrar.other_holders(code, _codes(add), from_day),
-            await _days_in_force(session, code, from_day) if _codes(remove) else [],
-        )
+@in_session
+async def equipment(
+    session: AdminSession, code: str, from_day: date, add: list[str], remove: list[str]
+) -> str:
+    from ventanilla_ledger.queries import days_in_force
 
-    units, holders, offered_days = in_session(home, work, reason)
-    listed = ", ".join(units) or "-"
-    say(f"Equipos el {from_day}: {listed}", f"Equipment on {from_day}: {listed}")
-    _warn_of_holders(holders)
-    if offered_days:
-        _warn_of_offers(code, offered_days)
+    registrar, code = session.registrar, await session.registrar.participant(code)
+    await registrar.change_equipment(code, from_day, add, remove)
+    _warn_of_holders(await registrar.other_holders(code, add, from_day))
+    if remove and (days := await days_in_force(session.connection, code, from_day)):
+        _warn_of_offers(code, days)
+    units = ", ".join(await registrar.equipment(code, from_day)) or "-"
+    return either(f"Equipos el {from_day}: {units}", f"Equipment on {from_day}: {units}")
 
 
-@click.command(
-    help=either(
-        "Deja que un agente presente y vea las ofertas de otro participante.",
-        "Let an agent file and see another participant's offers.",
-    )
+@command(
+    "Deja que un agente presente y vea las ofertas de otro participante.",
+    "Let an agent file and see another participant's offers.",
 )
 @argument("principal", "El código del participante.", "The participant's code.")
 @option(
@@ -228,44 +192,40 @@ def equipment(
 @option("--until last", "El último, incluido.", "The last, included.", **DAY)
 @option("--end", "Termina la delegación ya.", "End the delegation now.", is_flag=True)
 @options.reason()
-@options.home
-def delegate(
+@in_session
+async def delegate(
+    session: AdminSession,
     principal: str,
     agent: str,
     first: date | None,
     last: date | None,
     end: bool,
-    reason: str | None,
-    home: Path | None,
-) -> None:
+) -> str:
     if first and last and not end:
-        in_session(
-            home, lambda session: session.registrar.delegate(agent, principal, first, last), reason
-        )
-        say(
+        await session.registrar.delegate(agent, principal, first, last)
+        return either(
             f"{agent} actúa por {principal} del {first} al {last}.",
             f"{agent} acts for {principal} from {first} to {last}.",
         )
-    elif end and not (first or last):
-        in_session(home, lambda session: session.registrar.end_delegation(agent, principal), reason)
-        say(f"{agent} ya no actúa por {principal}.", f"{agent} no longer acts for {principal}.")
-    else:
+    if first or last or not end:
         raise DELEGATION_DAYS()
+    await session.registrar.end_delegation(agent, principal)
+    return either(
+        f"{agent} ya no actúa por {principal}.", f"{agent} no longer acts for {principal}."
+    )
 
 
-@click.command(
-    "list",
-    help=either(
-        "Muestra participantes y usuarios, y qué credenciales hay que renovar.",
-        "Show participants and users, and whose credentials need renewing.",
-    ),
+@command(
+    "Muestra participantes y usuarios, y qué credenciales hay que renovar.",
+    "Show participants and users, and whose credentials need renewing.",
+    name="list",
 )
-@options.home
+@in_session
 @options.as_json
-def list_accounts(home: Path | None, as_json: bool) -> None:
+async def list_accounts(session: AdminSession, as_json: bool) -> None:
     from ventanilla_registry import queries
 
-    accounts = in_session(home, lambda session: queries.accounts(session.connection, "", None))
+    accounts = await queries.accounts(session.connection, "", None)
     if as_json:
         terminal.print_each(accounts)
         return
@@ -289,21 +249,7 @@ def list_accounts(home: Path | None, as_json: bool) -> None:
     )
 
 
-def _codes(lists: tuple[str, ...]) -> list[str]:
-    from ventanilla_registry.accounts import codes_in
-
-    return codes_in(*lists)
-
-
-async def _days_in_force(session: AdminSession, code: str, from_day: date) -> list[date]:
-    from ventanilla_ledger.queries import days_in_force
-
-    return await days_in_force(
-        session.connection, await session.registrar.participant(code), from_day
-    )
-
-
-def _warn_of_holders(holders: _Holders) -> None:
+def _warn_of_holders(holders: dict[str, list[str]]) -> None:
     for unit, participants in holders.items():
         others = ", ".join(participants)
         warn(
@@ -317,17 +263,17 @@ def _warn_of_holders(holders: _Holders) -> None:
 
 
 def _warn_of_offers(code: str, days: list[date]) -> None:
-    listed = ", ".join(map(str, days))
+    named = ", ".join(map(str, days))
     warn(
-        f"{code} tiene oferta vigente para: {listed}. Las ofertas vigentes no cambian: si "
+        f"{code} tiene oferta vigente para: {named}. Las ofertas vigentes no cambian: si "
         "incluyen el equipo que sale, pídale que las reemplace o las retire.",
-        f"{code} has an offer in force for {listed}. Offers in force are not changed: if they "
+        f"{code} has an offer in force for {named}. Offers in force are not changed: if they "
         "name the removed equipment, ask the participant to replace or withdraw them.",
     )
 
 
-def _say_issued(name: str, out: Path) -> None:
-    say(
+def _issued(name: str, out: Path) -> str:
+    return either(
         f"Las credenciales de {name} están en {name_of(out)}. Entréguelas por un medio seguro.",
         f"The credentials of {name} are in {name_of(out)}. Hand them over by a safe channel.",
     )

@@ -5,22 +5,18 @@ import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-import click
-
 from ventanilla_cli.commands import options
-from ventanilla_cli.commands.options import PATH, argument, option
+from ventanilla_cli.commands.options import PATH, argument, command, option
 from ventanilla_cli.commands.running import require_posix
-from ventanilla_cli.terminal import either, say, when
+from ventanilla_cli.terminal import say, when
 
 if TYPE_CHECKING:
     from ventanilla_server.backups.archive import Manifest
 
 
-@click.command(
-    help=either(
-        "Guarda la base de datos y las claves en un archivo, aun con el servidor en marcha.",
-        "Save the database and the keys in one file, even while the server runs.",
-    )
+@command(
+    "Guarda la base de datos y las claves en un archivo, aun con el servidor en marcha.",
+    "Save the database and the keys in one file, even while the server runs.",
 )
 @argument("file", "El archivo nuevo, un zip.", "The new file, a zip.", type=PATH)
 @options.home
@@ -35,11 +31,9 @@ def backup(file: Path, home: Path | None) -> None:
     )
 
 
-@click.command(
-    help=either(
-        "Restaura una copia en una carpeta y una base de datos vacías.",
-        "Restore a backup into an empty home and an empty database.",
-    )
+@command(
+    "Restaura una copia en una carpeta y una base de datos vacías.",
+    "Restore a backup into an empty home and an empty database.",
 )
 @argument("file", "Un archivo de «admin backup».", "A file from 'admin backup'.", type=PATH)
 @option(

@@ -8,33 +8,27 @@ from ventanilla.osinergmin.months import Month
 from ventanilla_cli import terminal
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.admin.session import AdminSession, in_session
-from ventanilla_cli.commands.options import PATH, argument, option
+from ventanilla_cli.commands.options import PATH, argument, command, option
 from ventanilla_cli.paths import read_path
 from ventanilla_cli.terminal import Exit, either, say, when
 
 
-@click.command(
-    help=either(
-        "Firma desde ahora con una clave nueva. Los recibos antiguos siguen siendo válidos.",
-        "Sign with a new key from now on. Old receipts still verify.",
-    )
+@command(
+    "Firma desde ahora con una clave nueva. Los recibos antiguos siguen siendo válidos.",
+    "Sign with a new key from now on. Old receipts still verify.",
 )
 @options.reason()
-@options.home
-def rotate_key(reason: str | None, home: Path | None) -> None:
+@in_session
+async def rotate_key(session: AdminSession) -> str:
     from ventanilla_registry.installation import rotate_signing_key
 
-    key = in_session(
-        home, lambda session: rotate_signing_key(session.registrar, session.runtime.keys), reason
-    )
-    say(f"Desde ahora firma la clave {key}.", f"From now on key {key} signs.")
+    key = await rotate_signing_key(session.registrar, session.runtime.keys)
+    return either(f"Desde ahora firma la clave {key}.", f"From now on key {key} signs.")
 
 
-@click.command(
-    help=either(
-        "Recalcula cada sello desde los archivos guardados. Sale con 1 si algo fue alterado.",
-        "Recompute every seal from the stored files. Exits with 1 if anything was altered.",
-    )
+@command(
+    "Recalcula cada sello desde los archivos guardados. Sale con 1 si algo fue alterado.",
+    "Recompute every seal from the stored files. Exits with 1 if anything was altered.",
 )
 @option(
     "--key",
@@ -42,12 +36,11 @@ def rotate_key(reason: str | None, home: Path | None) -> None:
     "A receipts.pub kept off the server.",
     type=PATH,
 )
-@options.home
-def audit(key: Path | None, home: Path | None) -> None:
+@in_session
+async def audit(session: AdminSession, key: Path | None) -> None:
     from ventanilla_ledger.audit import audit_seals
 
-    keys = read_path(key) if key else None
-    found = in_session(home, lambda session: audit_seals(session.runtime, keys))
+    found = await audit_seals(session.runtime, read_path(key) if key else None)
     for alteration in found.alterations:
         click.echo(f"{terminal.status_word('error')}[{alteration.code}]: {alteration}")
     count = len(found.alterations)
@@ -58,13 +51,13 @@ def audit(key: Path | None, home: Path | None) -> None:
     raise SystemExit(Exit.REJECTED if count else Exit.OK)
 
 
-@click.command(help=either("Muestra la bitácora de auditoría.", "Show the audit log."))
-@options.home
+@command("Muestra la bitácora de auditoría.", "Show the audit log.")
+@in_session
 @options.as_json
-def log(home: Path | None, as_json: bool) -> None:
+async def log(session: AdminSession, as_json: bool) -> None:
     from ventanilla_registry import queries
 
-    entries = in_session(home, lambda session: queries.audit_log(session.connection, 0, None))
+    entries = await queries.audit_log(session.connection, 0, None)
     if as_json:
         terminal.print_each(entries)
         return
@@ -85,33 +78,26 @@ def log(home: Path | None, as_json: bool) -> None:
     )
 
 
-@click.command(
-    help=either(
-        "Reconstruye desde PostgreSQL los tópicos que lee el despacho.",
-        "Rebuild the topics that dispatch reads, from PostgreSQL.",
-    )
+@command(
+    "Reconstruye desde PostgreSQL los tópicos que lee el despacho.",
+    "Rebuild the topics that dispatch reads, from PostgreSQL.",
 )
 @options.reason()
-@options.home
-def republish(reason: str | None, home: Path | None) -> None:
+@in_session
+async def republish(session: AdminSession) -> str:
     from ventanilla_server.topics import rebuild_topics
 
-    async def work(session: AdminSession) -> tuple[int, int]:
-        await session.registrar.record("republish", "topics")
-        return await rebuild_topics(session.runtime)
-
-    offers, days = in_session(home, work, reason)
-    say(
+    await session.registrar.record("republish", "topics")
+    offers, days = await rebuild_topics(session.runtime)
+    return either(
         f"En cola para Kafka. Ofertas: {offers}. Días cerrados: {days}.",
         f"Queued for Kafka. Offers: {offers}. Closed days: {days}.",
     )
 
 
-@click.command(
-    help=either(
-        "Indica todas las tablas mensuales que debe una empresa desde un periodo.",
-        "State every monthly table that a company owes from a period on.",
-    )
+@command(
+    "Indica todas las tablas mensuales que debe una empresa desde un periodo.",
+    "State every monthly table that a company owes from a period on.",
 )
 @argument("company", "El código de la empresa.", "The company's code.")
 @argument("forms", "Formularios, o sein, png o sicli.", "Forms, or sein, png or sicli.", nargs=-1)
@@ -124,16 +110,14 @@ def republish(reason: str | None, home: Path | None) -> None:
     required=True,
 )
 @options.reason()
-@options.home
-def duties(
-    company: str, forms: tuple[str, ...], since: Month, reason: str | None, home: Path | None
-) -> None:
+@in_session
+async def duties(session: AdminSession, company: str, forms: tuple[str, ...], since: Month) -> str:
     from ventanilla_filings.obligations import set_duties
     from ventanilla_registry.accounts import code_of
 
     code = code_of(company)
-    owed = in_session(
-        home, lambda d: set_duties(d.connection, code, forms, since, *d.author), reason
-    )
+    owed = await set_duties(session.registrar, code, forms, since)
     listed = ", ".join(owed) or either("nada", "nothing")
-    say(f"Desde {since}, {code} debe: {listed}", f"From {since} on, {code} owes: {listed}")
+    return either(
+        f"Desde {since}, {code} debe: {listed}", f"From {since} on, {code} owes: {listed}"
+    )

@@ -7,9 +7,9 @@ import click
 
 from ventanilla.errors import Problem
 from ventanilla_cli.commands import options
-from ventanilla_cli.commands.admin.session import AdminSession, in_session
-from ventanilla_cli.commands.options import FOLDER, argument, option
-from ventanilla_cli.terminal import either, say
+from ventanilla_cli.commands.options import FOLDER, argument, command, option
+from ventanilla_cli.commands.running import require_posix
+from ventanilla_cli.terminal import say
 
 OUT_OR_REVOKE = Problem(
     "out-or-revoke",
@@ -18,11 +18,9 @@ OUT_OR_REVOKE = Problem(
 )
 
 
-@click.command(
-    help=either(
-        "Da a un sistema de despacho su certificado de Kafka, y anula el que tuviera.",
-        "Give a dispatch system its Kafka certificate, and end the one that it had.",
-    )
+@command(
+    "Da a un sistema de despacho su certificado de Kafka, y anula el que tuviera.",
+    "Give a dispatch system its Kafka certificate, and end the one that it had.",
 )
 @argument("name", "Un nombre para el sistema.", "A name for the system.")
 @option("--out", "Dónde escribir el certificado.", "Where to write the certificate.", **FOLDER)
@@ -42,24 +40,10 @@ def kafka_access(
 ) -> None:
     if revoke == (out is not None):
         raise OUT_OR_REVOKE()
-    import asyncio
-
-    from ventanilla_platform.settings import Settings
+    require_posix()
     from ventanilla_server.deployment import acls, jobs
-    from ventanilla_server.deployment.subscribers import Subscribers
-    from ventanilla_server.setup import home_of
 
-    async def work(session: AdminSession) -> Settings:
-        await session.registrar.record("issue-kafka-access" if out else "revoke-kafka-access", name)
-        subscribers = Subscribers(home_of(session.runtime.settings))
-        if out:
-            subscribers.issue(name, out, timedelta(days=days))
-        else:
-            subscribers.revoke(name)
-        return session.runtime.settings
-
-    # The change is on record even if Kafka is down, and `deploy topics` then applies it.
-    asyncio.run(jobs.set_acls(in_session(home, work, reason)))
+    jobs.change_kafka_access(home, name, out, timedelta(days), reason)
     if out:
         groups = acls.group_prefix(name)
         say(

@@ -9,6 +9,7 @@ from fastapi import Depends, Request, Response
 from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.answers import ObligationJson
 from ventanilla.osinergmin.months import Month
+from ventanilla.reading.separated import listed
 from ventanilla_filings import obligations
 from ventanilla_filings.routes import regulating as regulating_api
 from ventanilla_filings.routes.parameters import Filer
@@ -16,7 +17,6 @@ from ventanilla_filings.routes.regulating import CodeListJson, Duties
 from ventanilla_platform.http.api import UNPAGED, Act, Code, Page, Period, Services
 from ventanilla_platform.runtime import Runtime
 from ventanilla_registry.access import Regulator
-from ventanilla_registry.accounts import codes_in
 from ventanilla_registry.public import Caller
 from ventanilla_web.console.rendering import page
 from ventanilla_web.console.routing import go_to, new_router, posted
@@ -78,7 +78,7 @@ async def set_duties(
     given: Annotated[StatedDuties, posted(StatedDuties)],
 ) -> Response:
     duties = Duties.model_construct(
-        reason=given.reason, since=given.since, forms=codes_in(given.forms)
+        reason=given.reason, since=given.since, forms=listed(given.forms)
     )
     stated = await regulating_api.set_duties(caller, given.company, duties, runtime)
     return go_to(request, "/obligations", period=stated["since"], done="duties")

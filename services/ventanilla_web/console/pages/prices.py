@@ -6,12 +6,13 @@ from fastapi import Depends, Request, Response
 
 from ventanilla.png import calls
 from ventanilla.png.calls import AdjustmentJson, PriceJson, QuarterJson
-from ventanilla.png.tariffs import BarMapJson
+from ventanilla.png.quarters import Quarter
+from ventanilla.png.tariffs import BarMapJson, Tariffs
 from ventanilla_platform.http.api import UNPAGED, Services
 from ventanilla_prices.routes import loading as loading_api
 from ventanilla_prices.routes import prices as prices_api
 from ventanilla_prices.routes.loading import MonthsIndices
-from ventanilla_prices.routes.prices import Loaded, OnDay
+from ventanilla_prices.routes.prices import AtPricing, OnDay
 from ventanilla_registry.access import Regulator
 from ventanilla_web.console.rendering import page
 from ventanilla_web.console.routing import attempted, go_to, new_router, posted
@@ -20,8 +21,8 @@ router = new_router("/prices")
 
 
 @router.get("")
-async def price_table(request: Request, tariffs: Loaded, date: OnDay = None) -> Response:
-    table, error = await attempted(prices_api.price_table(tariffs, UNPAGED, date))
+async def price_table(request: Request, pricing: AtPricing, date: OnDay = None) -> Response:
+    table, error = await attempted(prices_api.price_table(pricing, UNPAGED, date))
     return await page(request, "prices/table", prices=table["items"] if table else [], error=error)
 
 
@@ -33,8 +34,8 @@ async def price(
 
 
 @router.get("/factor")
-async def factor(request: Request, tariffs: Loaded) -> Response:
-    recorded = list(map(calls.adjustment_json, reversed(tariffs.adjustments)))
+async def factor(request: Request, pricing: AtPricing) -> Response:
+    recorded = (await pricing.compute(calls.adjustments))[::-1]
     return await page(request, "prices/factor", recorded=recorded)
 
 
@@ -50,16 +51,17 @@ async def record_indices(
     request: Request,
     caller: Regulator,
     runtime: Services,
+    pricing: AtPricing,
     given: Annotated[MonthsIndices, posted(MonthsIndices)],
 ) -> Response:
-    await loading_api.record_indices(caller, given, runtime)
+    await loading_api.record_indices(caller, given, runtime, pricing)
     return go_to(request, "/prices/factor", done="record")
 
 
 @router.get("/sources")
-async def sources(request: Request, tariffs: Loaded) -> Response:
-    bar_maps = tariffs.loaded["bar_maps"]
-    return await page(request, "prices/sources", quarters=tariffs.quarters, bar_maps=bar_maps)
+async def sources(request: Request, pricing: AtPricing) -> Response:
+    quarters, loaded = await pricing.compute(_sources)
+    return await page(request, "prices/sources", quarters=quarters, bar_maps=loaded)
 
 
 @router.post("/quarters")
@@ -74,3 +76,7 @@ async def load_bar_map(
     request: Request, _: Annotated[BarMapJson, Depends(loading_api.load_bar_map)]
 ) -> Response:
     return go_to(request, "/prices/sources", done="load")
+
+
+def _sources(tariffs: Tariffs) -> tuple[list[Quarter], list[BarMapJson]]:
+    return tariffs.quarters, tariffs.loaded["bar_maps"]

@@ -6,8 +6,6 @@ The operator changes participants only. With a filer's credentials it could read
 import base64
 import io
 import zipfile
-from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
 from datetime import timedelta
 from operator import itemgetter
 from typing import Annotated
@@ -15,6 +13,7 @@ from typing import Annotated
 from fastapi import Request, Response
 from pydantic import BaseModel, Field
 
+from ventanilla.reading.separated import listed
 from ventanilla.reading.spelling import folded
 from ventanilla_ledger.queries import days_in_force
 from ventanilla_platform.http.api import UNPAGED, Act, Code, Day, Paged, Services, row_number
@@ -22,9 +21,8 @@ from ventanilla_platform.runtime import Runtime
 from ventanilla_registry import passwords, queries
 from ventanilla_registry import routes as registry_api
 from ventanilla_registry.access import Operator
-from ventanilla_registry.accounts import Registrar, codes_in
+from ventanilla_registry.accounts import Registrar
 from ventanilla_registry.credentials import Issuer
-from ventanilla_registry.public import Caller
 from ventanilla_web.console.pages.operating import Reasoned
 from ventanilla_web.console.rendering import page
 from ventanilla_web.console.routing import Typed, go_to, new_router, posted
@@ -72,8 +70,8 @@ async def add_participant(
     runtime: Services,
     given: Annotated[Newcomer, posted(Newcomer)],
 ) -> Response:
-    equipment, password = codes_in(given.equipment), passwords.invent()
-    async with _registrar(runtime, caller) as registrar:
+    equipment, password = listed(given.equipment), passwords.invent()
+    async with Registrar.acting(runtime.database, caller.name) as registrar:
         code = await registrar.add_participant(given.code, equipment, given.name)
         await registrar.set_password(code, password)
         holders = await registrar.other_holders(code, equipment)
@@ -86,7 +84,7 @@ async def add_participant(
 async def participant(
     request: Request, caller: Operator, runtime: Services, code: Code
 ) -> Response:
-    async with _registrar(runtime, caller) as registrar:
+    async with Registrar.acting(runtime.database, caller.name) as registrar:
         code, connection = await registrar.participant(code), registrar.connection
         account, today = await queries.account(connection, code), await queries.today(connection)
         acts = await queries.latest_acts(connection, code, None, 10)
@@ -101,8 +99,8 @@ async def change_equipment(
     code: Code,
     change: Annotated[EquipmentChange, posted(EquipmentChange)],
 ) -> Response:
-    day, added, removed = change.from_day, codes_in(change.add), codes_in(change.remove)
-    async with _registrar(runtime, caller, change.reason) as registrar:
+    day, added, removed = change.from_day, listed(change.add), listed(change.remove)
+    async with Registrar.acting(runtime.database, caller.name, change.reason) as registrar:
         await registrar.change_equipment(code, day, added, removed)
         outcome = {
             "equipment": await registrar.equipment(code, day),
@@ -120,7 +118,7 @@ async def renew(
     code: Code,
     renewal: Annotated[Renewal, posted(Renewal)],
 ) -> Response:
-    async with _registrar(runtime, caller, renewal.reason) as registrar:
+    async with Registrar.acting(runtime.database, caller.name, renewal.reason) as registrar:
         code = await registrar.participant(code)
         await registrar.end_credentials(code, timedelta(renewal.overlap_days))
         folder = await _new_credentials(runtime, registrar, code)
@@ -132,7 +130,7 @@ async def new_password(
     request: Request, caller: Operator, runtime: Services, code: Code, act: Reasoned
 ) -> Response:
     password = passwords.invent()
-    async with _registrar(runtime, caller, act.reason) as registrar:
+    async with Registrar.acting(runtime.database, caller.name, act.reason) as registrar:
         await registrar.set_password(await registrar.participant(code), password)
     return await page(request, "registry/issued", code=code, password=password)
 
@@ -141,7 +139,7 @@ async def new_password(
 async def revoke(
     request: Request, caller: Operator, runtime: Services, code: Code, act: Reasoned
 ) -> Response:
-    async with _registrar(runtime, caller, act.reason) as registrar:
+    async with Registrar.acting(runtime.database, caller.name, act.reason) as registrar:
         await registrar.revoke(await registrar.participant(code))
     return go_to(request, "/registry/participant", code=code, done="revoke")
 
@@ -153,14 +151,6 @@ async def audit_log(
     async with runtime.database.connection() as connection:
         acts = await queries.latest_acts(connection, q, paging.after(row_number), paging.limit + 1)
     return await page(request, "registry/audit", acts=paging.page(acts, itemgetter("id")))
-
-
-@asynccontextmanager
-async def _registrar(
-    runtime: Runtime, caller: Caller, reason: str | None = None
-) -> AsyncIterator[Registrar]:
-    async with runtime.database.transaction() as connection:
-        yield Registrar(connection, caller.name, reason)
 
 
 async def _new_credentials(runtime: Runtime, registrar: Registrar, code: str) -> str:

@@ -1,63 +1,20 @@
-"""The files that a user names: finds them, opens them, and tells an offer from a table."""
+"""Tells an offer from a table or a document, for a file that comes with no word of what it is."""
 
 import re
-import shutil
-import tempfile
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
 
 from ventanilla import siget
-from ventanilla.errors import Problem, VentanillaError
+from ventanilla.errors import VentanillaError
 from ventanilla.findings import Fault
 from ventanilla.osinergmin import recognition
 from ventanilla.osinergmin.catalogue.files import NOT_ONE_FILE
-from ventanilla.osinergmin.lines.source import Source, is_clutter
+from ventanilla.osinergmin.lines.source import Source
 from ventanilla.osinergmin.recognition import Recognised
 from ventanilla.siget.document import is_known_flag, split
 from ventanilla.siget.offer import FORM
-from ventanilla_cli.paths import reading
-
-EMPTY_FOLDER = Problem(
-    "empty-folder",
-    es="La carpeta {path} no tiene archivos.",
-    en="The folder {path} has no files.",
-)
 
 _TWO_TIMES = re.compile(r"(?:^|[\t;,|])[0-9]{1,2}:[0-9]{2}[\s;,|]+[0-9]{1,2}:[0-9]{2}")
-
-
-def files_in(paths: Iterable[Path], is_deep: bool = False) -> list[Path]:
-    found = []
-    for path in paths:
-        with reading(path):
-            inside = (
-                sorted(path.rglob("*") if is_deep else path.iterdir()) if path.is_dir() else None
-            )
-        files = [
-            p
-            for p in inside or ()
-            if p.is_file() and not any(map(is_clutter, p.relative_to(path).parts))
-        ]
-        if inside is not None and not files:
-            raise EMPTY_FOLDER(path=path)
-        found += files or [path]
-    return found
-
-
-@contextmanager
-def opened(path: Path) -> Iterator[IO[bytes]]:
-    """A table may be read more than once, so a pipe is first copied."""
-    with reading(path):
-        file = path.open("rb")
-    with file:
-        if file.seekable():
-            yield file
-            return
-        with tempfile.TemporaryFile() as copy:
-            shutil.copyfileobj(file, copy)
-            yield copy
 
 
 def identify(

@@ -1,22 +1,18 @@
-"""What the commands that talk to a server share."""
+"""The server as the commands see it: its days and offers, through a credentials folder."""
 
 from contextlib import suppress
 from datetime import date, datetime, timedelta
-from pathlib import Path
-from typing import Any
 
 from ventanilla.answers import DayJson
-from ventanilla.client.api import Api, offer_path
-from ventanilla.client.credentials import Credentials
+from ventanilla.client.api import Api
+from ventanilla.client.credentials import read_file
 from ventanilla.client.trust import refresh_keys
 from ventanilla.errors import Problem
 from ventanilla.events import offer_from_json
 from ventanilla.files import write_privately
-from ventanilla.language import preferred_language
 from ventanilla.siget.gate import MARKET_ZONE
 from ventanilla.siget.offer import Direction, Offer
-from ventanilla.siget.profile import DEFAULT_PROFILE, Profile
-from ventanilla_cli.paths import profile_at
+from ventanilla.siget.profile import DEFAULT_PROFILE, Profile, profile_source, read_profile
 
 NOTHING_IN_FORCE = Problem(
     "nothing-in-force",
@@ -39,15 +35,13 @@ WHICH_DIRECTION = Problem(
 )
 
 
-class Remote:
-    def __init__(self, folder: Path) -> None:
-        self.credentials = Credentials.load(folder)
-        self.api = Api(self.credentials, preferred_language())
-
+class Remote(Api):
     @property
     def profile(self) -> Profile:
-        file = self.credentials.folder / "profile.toml"
-        return profile_at(file) if file.exists() else DEFAULT_PROFILE
+        """The market's, as the credentials folder last heard of it."""
+        if not (self.folder / "profile.toml").exists():
+            return DEFAULT_PROFILE
+        return read_profile(profile_source(read_file(self.folder, "profile.toml")))
 
     def operator(self, principal: str | None) -> str:
         if not principal and self.credentials.role != "participant":
@@ -57,15 +51,15 @@ class Remote:
     def day(self, day: date | None) -> DayJson:
         """That day, or else the next one whose gate is open."""
         candidate = day or datetime.now(MARKET_ZONE).date()
-        found: DayJson = self.api.get(f"/v1/days/{candidate}")
+        found: DayJson = self.get(f"/v1/days/{candidate}")
         while day is None and found["state"] != "open":
             candidate += timedelta(days=1)
-            found = self.api.get(f"/v1/days/{candidate}")
+            found = self.get(f"/v1/days/{candidate}")
         return found
 
     def offers(self, day: date, operator: str, direction: Direction | None = None) -> list[Offer]:
         """What an operator has in force, of which there must be something."""
-        items = self.api.items(f"/v1/days/{day}/offers", operator=operator)
+        items = self.items(f"/v1/days/{day}/offers", operator=operator)
         found = [offer_from_json(item) for item in items if direction in (None, item["direction"])]
         if not found:
             raise NOTHING_IN_FORCE(operator=operator, day=day)
@@ -82,20 +76,9 @@ class Remote:
             raise WHICH_DIRECTION(operator=operator, day=day)
         return found[0]["direction"]
 
-    def changes(
-        self,
-        day: date,
-        operator: str,
-        direction: Direction | None,
-        old: int | None,
-        new: int | None,
-    ) -> Any:
-        path = offer_path(day, operator, direction or self.only_direction(day, operator))
-        return self.api.get(f"{path}/changes", old=old, new=new)
-
     def refresh_folder(self) -> None:
         """Brings the market profile and the signing keys in the credentials folder up to date."""
-        refresh_keys(self.api)
-        profile = self.api.call("GET", "/v1/profile").text
+        refresh_keys(self)
+        profile = self.call("GET", "/v1/profile").text
         with suppress(OSError):  # The folder may be read-only.
-            write_privately(self.credentials.folder / "profile.toml", profile)
+            write_privately(self.folder / "profile.toml", profile)
