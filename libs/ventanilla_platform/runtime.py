@@ -10,7 +10,6 @@ from pathlib import Path
 
 from ventanilla_platform.db.database import Database
 from ventanilla_platform.db.notifications import Notifications
-from ventanilla_platform.errands import Errands
 from ventanilla_platform.http.throttle import Throttle
 from ventanilla_platform.keys import KeyFolder
 from ventanilla_platform.probes import Probes
@@ -33,7 +32,6 @@ class Runtime:
     notifications: Notifications
     keys: KeyFolder
     pool: ProcessPool
-    errands: Errands
     not_ready: set[str] = field(default_factory=set)
     probes: Probes = field(default_factory=Probes)
     shutdown: Shutdown = field(default_factory=Shutdown)
@@ -64,7 +62,7 @@ async def open_runtime(settings: Settings, url: str, home: Path) -> AsyncIterato
     try:
         async with Database.open(url, settings.database_connections) as database:
             keys = KeyFolder(home / "keys")
-            yield Runtime(settings, database, Notifications(database), keys, pool, Errands(2))
+            yield Runtime(settings, database, Notifications(database), keys, pool)
     finally:
         await pool.close()
 

@@ -51,7 +51,7 @@ class Settings(BaseSettings):
     database_url: SecretStr | None = None
     """An existing PostgreSQL 15 or newer, as `postgresql://USER:PASSWORD@HOST/DATABASE`."""
     database_connections: PositiveInt = 10
-    """The size of each process's pool."""
+    """The connections of each process. One that takes offers has four more, for stamps alone."""
     kafka: str | None = None
     """Bootstrap servers, as `HOST:PORT,...`. Without it, events are handed over in process."""
     kafka_partitions: PositiveInt = 6
@@ -104,6 +104,9 @@ class Settings(BaseSettings):
     buffered_bytes_per_sender: PositiveInt = 64 * 2**20
     """How much of one sender's files may be in memory at once, in each process. One file is
     always allowed."""
+    undecided_bytes_per_sender: PositiveInt = 16 * 2**20
+    """How much of one sender's offers may wait for a verdict, and so hold up a seal. A workbook
+    counts unpacked, and any file as at least 128 KiB. One file is always allowed."""
     json_bytes: PositiveInt = 64 * 2**10
     """The size of a request's body, where that is JSON."""
     unidentified_connections: PositiveInt = 1024

@@ -89,13 +89,12 @@ async def rehearsal(
     """What a file would get now, and the folder that holds it for as long as the block lasts."""
     with runtime.scratch() as folder:
         await save(pieces, folder)
-        async with runtime.throttle.turn(caller.name, is_dry_run=True):
-            async with runtime.database.connection() as connection:
-                filing = Filing(caller.company or "", statement, await clock.now(connection))
-            outcome = await judge(runtime, filing, folder, "request")
-            async with runtime.database.connection() as connection:
-                decision = await decide(runtime, connection, filing, outcome)
-            yield replace(decision, version=None), folder
+        async with runtime.database.connection() as connection:
+            filing = Filing(caller.company or "", statement, await clock.now(connection))
+        outcome = await judge(runtime, filing, folder, "request")
+        async with runtime.database.connection() as connection:
+            decision = await decide(runtime, connection, filing, outcome)
+        yield replace(decision, version=None), folder
 
 
 def _cited(form: Form) -> list[Form]:

@@ -9,7 +9,6 @@ from uuid import UUID
 from ventanilla.events import FILINGS_RECEIVED
 from ventanilla.osinergmin.answers import FilingReceipt
 from ventanilla.osinergmin.rows.spool import Spool
-from ventanilla.v1.filings_pb2 import FilingReceived
 from ventanilla_filings import judging, queries, verdicts
 from ventanilla_filings.events import filing_received
 from ventanilla_filings.storage import as_receipt
@@ -30,9 +29,9 @@ _LEASE = "20s"
 _FULL_DISK_PAUSE_S = 2
 
 
-async def make_ready(runtime: Runtime, event: FilingReceived) -> None:
+async def make_ready(runtime: Runtime, filing_id: UUID) -> None:
     async with runtime.database.connection() as connection:
-        await sql.make_ready(connection, id=UUID(event.submission_id))
+        await sql.make_ready(connection, id=filing_id)
 
 
 SUBSCRIPTION = Subscription("filings", FILINGS_RECEIVED, make_ready)

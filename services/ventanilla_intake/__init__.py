@@ -1,1 +1,1 @@
-"""The counter: keeps each file, stamps it against the gate and signs its receipt."""
+"""Keeps each file, stamps it against the gate and signs its receipt."""

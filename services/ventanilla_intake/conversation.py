@@ -12,6 +12,7 @@ from ventanilla.language import Language
 from ventanilla.receipts import canonical
 from ventanilla_intake import refusals
 from ventanilla_intake.framing import Frame, Framer
+from ventanilla_intake.problems import TOO_MUCH_UNDECIDED
 from ventanilla_intake.stamping import Intake, Upload
 from ventanilla_platform.http.connections import ClientConnection
 from ventanilla_platform.http.throttle import TOO_MANY_FILES
@@ -74,7 +75,7 @@ class Conversation:
 
     async def _take_files(self) -> None:
         certificate = self._writer.get_extra_info("ssl_object").getpeercert(binary_form=True)
-        async with self._runtime.database.connection() as connection:
+        async with self._intake.database.connection() as connection:
             caller = self._caller = await registry.authenticate(connection, certificate=certificate)
         with self._runtime.throttle.connection(caller.name):
             self._is_admitted = True
@@ -135,7 +136,7 @@ class Conversation:
             upload = Upload(caller, frame.content, idempotency_key=frame.idempotency_key)
             await self._owe(await self._intake.receive(upload, profile))
         except VentanillaError as error:
-            if error.problem is not TOO_MANY_FILES:
+            if error.problem not in (TOO_MANY_FILES, TOO_MUCH_UNDECIDED):
                 raise
             await self._refuse(error)
         return not frame.is_last

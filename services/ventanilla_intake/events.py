@@ -3,15 +3,16 @@
 from datetime import datetime
 
 from ventanilla.answers import Receipt
-from ventanilla.events import DIRECTIONS, OFFERS_RECEIVED, shed_if_too_large
-from ventanilla.v1.pipeline_pb2 import OfferReceived
-from ventanilla_intake.outlines import Outline
-from ventanilla_platform.events.outbox import Event, new_event
+from ventanilla.events import DIRECTIONS, OFFERS_RECEIVED
+from ventanilla.siget.outline import Outline
+from ventanilla.v1.pipeline_pb2 import OfferReceived, SectionOutline
+from ventanilla_intake.storage import sql
+from ventanilla_platform.events.outbox import Bulk, Event, new_event
+
+BULK = Bulk(OFFERS_RECEIVED, "content", sql.files)
 
 
-def offer_received(
-    receipt: Receipt, is_authorised: bool, content: bytes, outline: Outline
-) -> Event:
+def offer_received(receipt: Receipt, is_authorised: bool, outline: Outline) -> Event:
     submission_id, direction = receipt["submission_id"], receipt["direction"]
     message = OfferReceived(
         submission_id=submission_id,
@@ -22,9 +23,10 @@ def offer_received(
         day=receipt["day"],
         operator=receipt["operator"],
         direction=DIRECTIONS[direction] if direction else None,
-        sections=outline.sections,
-        content=content,
+        sections=[
+            SectionOutline(name=name, first_line=line, rows=rows)
+            for name, line, rows in outline.sections
+        ],
     )
-    shed_if_too_large(message, "content")
     key = f"{message.day}/{message.operator}/{direction}" if is_authorised else submission_id
     return new_event(OFFERS_RECEIVED, key, submission_id, message)

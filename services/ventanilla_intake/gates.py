@@ -85,8 +85,7 @@ async def ages_of_unsealed(connection: Connection) -> list[timedelta]:
 
 async def _hold_gate(connection: Connection, day: date) -> Gate:
     """Waits for every stamp in progress to commit, and keeps new ones waiting until we do."""
-    await sql.limit_waits(connection)
-    await sql.lock(connection, name=gate_lock(day))
+    await sql.lock(connection, shared=None, alone=gate_lock(day))
     return await intake.gate(connection, day)
 
 

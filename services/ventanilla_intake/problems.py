@@ -10,6 +10,15 @@ TOO_LARGE = Problem(
     "Join consecutive hours that have the same values into one row.",
     status=413,
 )
+TOO_MUCH_UNDECIDED = Problem(
+    "too-much-undecided",
+    es="{sender} alcanzó el límite de {limit} bytes en ofertas sin veredicto y esta no se guardó. "
+    "Envíela de nuevo cuando las anteriores tengan el suyo.",
+    en="{sender} has reached the limit of {limit} bytes in offers with no verdict, and this one "
+    "was not stored. Send it again when the earlier ones have theirs.",
+    status=429,
+    retry=True,
+)
 BAD_FRAME = Problem(
     "bad-frame",
     es="Se esperaba una línea «SUBMIT <bytes> [clave]». Revise su forma y, si sigue a otro "

@@ -1,10 +1,9 @@
-"""From the intake: gates, submissions and their original bytes."""
+"""What other services may ask the intake: gates, submissions and their original bytes."""
 
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from uuid import UUID
 
-from ventanilla.receipts import sha256
 from ventanilla.siget.gate import LoadedProfile, market_date, scheduled_gate
 from ventanilla.siget.judgement import Arrival
 from ventanilla.siget.offer import Key
@@ -79,6 +78,11 @@ async def submission(connection: Connection, submission_id: UUID | None) -> Subm
     row = await sql.submission(connection, id=submission_id)
     if row is None:
         raise UnknownSubmission(f"no submission has the id {submission_id}")
+    return await submission_in(connection, row)
+
+
+async def submission_in(connection: Connection, row: Row) -> Submission:
+    """From a row of `intake.shared_submissions`."""
     arrival = Arrival(
         row["sender"],
         row["received_at"],
@@ -95,8 +99,6 @@ def named_key(row: Row) -> Key | None:
     return Key(row["day"], row["operator"], row["direction"]) if row["day"] else None
 
 
-async def content(connection: Connection, submission: Submission) -> bytes:
-    found: bytes = await sql.content(connection, id=submission.id)
-    if sha256(found) != submission.sha256:
-        raise ValueError(f"the stored file of {submission.id} does not have its receipt's hash")
+async def content(connection: Connection, submission_id: UUID) -> bytes:
+    found: bytes = await sql.content(connection, id=submission_id)
     return found

@@ -26,14 +26,21 @@ from ventanilla_platform.http.api import (
     Services,
 )
 from ventanilla_platform.http.uploads import FILE_BODY, whole_body
-from ventanilla_registry.access import Operator, allow
+from ventanilla_registry.access import Operator, Token, allow, authenticate
 from ventanilla_registry.public import Caller
 
 router = APIRouter(prefix="/v1")
 
 
 AtIntake = Annotated[Intake, api.provided(Intake)]
-Sender = Annotated[Caller, allow("participant", "operator")]
+
+
+async def _identified(request: Request, intake: AtIntake, token: Token) -> Caller:
+    """On the intake's own connections, so that no reader can keep a sender waiting."""
+    return await authenticate(request, token, intake.database)
+
+
+Sender = Annotated[Caller, allow("participant", "operator", identified_by=_identified)]
 OperatorsReason = Annotated[Reason | None, Query(description="Why the operator acts for another.")]
 
 _ANSWERS = api.verdict_statuses(AnswerJson)
@@ -61,9 +68,7 @@ async def file_offer(
         if not dry_run:
             receipt = await intake.receive(upload, profile)
             return await _answer(intake, receipt, language, response)
-        async with intake.runtime.throttle.turn(caller.name, is_dry_run=True):
-            arrival = await intake.rehearse(upload, profile)
-            verdict = await intake.verdicts.rehearse(content, arrival, language)
+        verdict = await intake.rehearse(upload, profile, language)
     response.status_code = api.status_of(verdict)
     return {"receipt": None, "verdict": verdict}
 

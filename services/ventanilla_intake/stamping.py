@@ -1,6 +1,8 @@
 """Stamps a submission, stores it and signs its receipt. TCP and HTTP both come through here."""
 
+import asyncio
 import json
+from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, Protocol
@@ -12,18 +14,22 @@ from ventanilla.language import Language
 from ventanilla.siget.gate import LoadedProfile, stamp
 from ventanilla.siget.judgement import Arrival
 from ventanilla.siget.offer import Key
-from ventanilla_intake import public as intake
+from ventanilla.siget.outline import Outline, outline, quick_outline
+from ventanilla_intake import public
 from ventanilla_intake.events import offer_received
-from ventanilla_intake.outlines import Outline, outline_of
-from ventanilla_intake.problems import UNKNOWN_PARTICIPANT
+from ventanilla_intake.problems import TOO_MUCH_UNDECIDED, UNKNOWN_PARTICIPANT
 from ventanilla_intake.storage import gate_lock, sql
 from ventanilla_platform import milestones
 from ventanilla_platform.db import clock
-from ventanilla_platform.db.database import Connection
+from ventanilla_platform.db.database import Connection, Database
 from ventanilla_platform.events import outbox
 from ventanilla_platform.runtime import Runtime
+from ventanilla_platform.work.pool import Purpose
 from ventanilla_registry import public as registry
 from ventanilla_registry.public import Caller
+
+# However small a file is, it is judged against others that may be large.
+_LEAST_BYTES = 128 * 2**10
 
 
 @dataclass(frozen=True)
@@ -59,50 +65,64 @@ class Verdicts(Protocol):
 
 
 class Intake:
-    def __init__(self, runtime: Runtime, verdicts: Verdicts) -> None:
-        self.runtime, self.verdicts = runtime, verdicts
+    """`database` has connections that nothing else takes, and a sender uses one at a time."""
+
+    def __init__(self, runtime: Runtime, database: Database, verdicts: Verdicts) -> None:
+        self.runtime, self.database, self.verdicts = runtime, database, verdicts
+        self._senders: dict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
 
     async def current_profile(self) -> LoadedProfile:
-        async with self.runtime.database.connection() as connection:
+        async with self.database.connection() as connection:
             return (await registry.profiles(connection))[-1]
 
     async def receive(self, upload: Upload, profile: LoadedProfile) -> Receipt:
         """Returns only after the commit, so a receipt means that the submission is stored."""
         self.runtime.throttle.count_file(upload.caller.name)
-        async with self.runtime.throttle.turn(upload.caller.name):
-            outline = await outline_of(self.runtime.pool, upload.content, profile.profile)
-        async with self.runtime.database.transaction() as connection:
-            await sql.limit_waits(connection)
-            receipt = await _first_receipt(connection, upload)
-            if receipt is None:
-                receipt = await self._stamp(connection, upload, outline, profile)
-                await _remember(connection, upload, receipt)
+        async with self._senders[upload.caller.name]:
+            found = await self._outline(upload, profile, "stamp")
+            async with self.database.transaction() as connection:
+                receipt = await _first_receipt(connection, upload)
+                if receipt is None:
+                    receipt = await self._stamp(connection, upload, found, profile)
+                    await _remember(connection, upload, receipt)
         milestones.receipt_given("offer", receipt["submission_id"])
         return receipt
 
-    async def rehearse(self, upload: Upload, profile: LoadedProfile) -> Arrival:
-        """What would be stamped now. Nothing is stored."""
+    async def rehearse(
+        self, upload: Upload, profile: LoadedProfile, language: Language
+    ) -> VerdictJson:
+        """The verdict that a file would get now. Nothing is stored."""
         self.runtime.throttle.count_file(upload.caller.name, is_dry_run=True)
-        named = (await outline_of(self.runtime.pool, upload.content, profile.profile)).key
+        named = (await self._outline(upload, profile, "request")).key
         async with self.runtime.database.connection() as connection:
-            return await _arrival(connection, upload, named, profile)
+            arrival = await _arrival(connection, upload, named, profile)
+        return await self.verdicts.rehearse(upload.content, arrival, language)
+
+    async def _outline(self, upload: Upload, profile: LoadedProfile, purpose: Purpose) -> Outline:
+        """A workbook, or a huge or odd text, shows its header only to the pool."""
+        if upload.withdraws:
+            return Outline(upload.withdraws, [], 0)
+        file = upload.content, profile.profile
+        return quick_outline(*file) or await self.runtime.pool.run(
+            outline, *file, caller=upload.caller.name, purpose=purpose
+        )
 
     async def _stamp(
-        self, connection: Connection, upload: Upload, outline: Outline, profile: LoadedProfile
+        self, connection: Connection, upload: Upload, found: Outline, profile: LoadedProfile
     ) -> Receipt:
         """The clock is read under the locks: closing waits for us, and a key has one order."""
-        named = upload.withdraws or outline.key
-        if named:
-            await sql.share_lock(connection, name=gate_lock(named.day))
-            await sql.lock(connection, name=f"intake/{named}")
+        named = found.key
+        await sql.lock(
+            connection, shared=named and gate_lock(named.day), alone=named and f"intake/{named}"
+        )
         arrival = await _arrival(connection, upload, named, profile)
-        if arrival.key and (earlier := await _receipt_if_resent(connection, upload, arrival.key)):
+        if earlier := await _receipt_if_resent(connection, upload, arrival.key):
             return earlier
+        await self._require_room(connection, upload, found)
         content = _receipt_content(upload, arrival)
         receipt: Receipt = await registry.sign(connection, self.runtime.keys, content)
-        await _store(connection, upload, arrival, receipt, profile)
-        event = offer_received(receipt, arrival.is_authorised, upload.content, outline)
-        await outbox.add(connection, event)
+        await _store(connection, upload, arrival, receipt, profile, found)
+        await outbox.add(connection, offer_received(receipt, arrival.is_authorised, found))
         if upload.on_behalf_of:
             await registry.audit(
                 connection,
@@ -114,6 +134,13 @@ class Intake:
             )
         return receipt
 
+    async def _require_room(self, connection: Connection, upload: Upload, found: Outline) -> None:
+        """Bounds what a seal must wait for. A withdrawal, or a sender's only file, always fits."""
+        sender, limit = upload.caller.name, self.runtime.settings.undecided_bytes_per_sender
+        undecided = await sql.undecided_bytes(connection, sender=sender, least=_LEAST_BYTES)
+        if undecided and upload.content and undecided + found.unpacked_bytes > limit:
+            raise TOO_MUCH_UNDECIDED(sender=sender, limit=limit)
+
 
 async def _arrival(
     connection: Connection, upload: Upload, named: Key | None, profile: LoadedProfile
@@ -121,7 +148,7 @@ async def _arrival(
     # Credentials are checked again here, so that revoking them reaches an open connection.
     caller = await registry.authenticate(connection, credential_id=upload.caller.credential_id)
     is_authorised = await _is_authorised(connection, upload, named)
-    gate = await intake.gate(connection, named.day) if named else None
+    gate = await public.gate(connection, named.day) if named else None
     return Arrival(
         sender=caller.name,
         received_at=gate.now if gate else await clock.now(connection),
@@ -147,7 +174,7 @@ async def _first_receipt(connection: Connection, upload: Upload) -> Receipt | No
     sender, key = upload.caller.name, upload.idempotency_key
     if key is None:
         return None
-    await sql.lock(connection, name=f"idempotency/{sender}/{key}")
+    await sql.lock(connection, shared=None, alone=f"idempotency/{sender}/{key}")
     return _parsed(await sql.receipt_for_idempotency_key(connection, sender=sender, key=key))
 
 
@@ -161,9 +188,11 @@ async def _remember(connection: Connection, upload: Upload, receipt: Receipt) ->
         )
 
 
-async def _receipt_if_resent(connection: Connection, upload: Upload, key: Key) -> Receipt | None:
+async def _receipt_if_resent(
+    connection: Connection, upload: Upload, key: Key | None
+) -> Receipt | None:
     same = {"sender": upload.caller.name, "action": upload.action, "sha256": upload.sha256}
-    return _parsed(await sql.receipt_if_resent(connection, **key._asdict(), **same))
+    return _parsed(key and await sql.receipt_if_resent(connection, **key._asdict(), **same))
 
 
 def _parsed(stored: str | None) -> Receipt | None:
@@ -195,6 +224,7 @@ async def _store(
     arrival: Arrival,
     receipt: Receipt,
     profile: LoadedProfile,
+    found: Outline,
 ) -> None:
     await sql.add(
         connection,
@@ -210,4 +240,5 @@ async def _store(
         receipt=receipts.canonical(receipt).decode(),
         sha256=upload.sha256,
         content=upload.content,
+        unpacked_bytes=found.unpacked_bytes,
     )

@@ -5,14 +5,14 @@ import json
 from datetime import timedelta
 from uuid import UUID
 
+from ventanilla.siget.outline import outline
+from ventanilla_intake import public
 from ventanilla_intake.events import offer_received
-from ventanilla_intake.outlines import outline_of
 from ventanilla_intake.storage import sql
 from ventanilla_platform.db.database import Connection, Row, all_of
 from ventanilla_platform.events import outbox
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.telemetry import log
-from ventanilla_registry import public as registry
 
 # A backlog looks like loss, and announcing all of it again would only lengthen it.
 _MOST_PER_SWEEP = 100
@@ -22,18 +22,17 @@ _COMMIT_MARGIN = timedelta(minutes=5)
 
 async def sweep_forever(runtime: Runtime) -> None:
     while True:
-        await asyncio.sleep(runtime.settings.sweep_after_s)
         await sweep(runtime)
+        await asyncio.sleep(runtime.settings.sweep_after_s)
 
 
 async def sweep(runtime: Runtime) -> None:
+    age = timedelta(seconds=runtime.settings.sweep_after_s)
     async with runtime.database.connection() as connection:
         await sql.advance_horizon(connection, margin=_COMMIT_MARGIN)
-        undecided = await all_of(sql.undecided(connection))
-    patience = timedelta(seconds=runtime.settings.sweep_after_s)
-    lost = [row["id"] for row in undecided if row["age"] >= patience and not row["is_held"]]
-    for submission_id in lost[:_MOST_PER_SWEEP]:
-        await _announce(runtime, submission_id)
+        lost = await all_of(sql.lost(connection, age=age, limit=_MOST_PER_SWEEP))
+    for row in lost:
+        await _announce(runtime, row["id"])
 
 
 async def backlog(connection: Connection) -> Row:
@@ -44,11 +43,11 @@ async def backlog(connection: Connection) -> Row:
 
 async def _announce(runtime: Runtime, submission_id: UUID) -> None:
     async with runtime.database.connection() as connection:
-        stored = await sql.stored(connection, id=submission_id)
-        profile = await registry.profile(connection, stored["profile_id"])
-    outline = await outline_of(runtime.pool, stored["content"], profile)
-    receipt = json.loads(stored["receipt"])
-    event = offer_received(receipt, stored["is_authorised"], stored["content"], outline)
+        arrival = (await public.submission(connection, submission_id)).arrival
+        receipt = json.loads(await sql.receipt(connection, id=submission_id))
+        content = await public.content(connection, submission_id)
+    found = await runtime.pool.run(outline, content, arrival.profile, caller="the sweeper")
+    event = offer_received(receipt, arrival.is_authorised, found)
     async with runtime.database.connection() as connection:
         await outbox.add(connection, event)
     log.warning("submission announced again", submission_id=str(submission_id))

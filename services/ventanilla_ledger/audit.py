@@ -10,15 +10,13 @@ from google.protobuf.message import DecodeError
 
 from ventanilla import receipts
 from ventanilla.errors import Problem, VentanillaError
-from ventanilla.events import offer_to_message
 from ventanilla.siget.gate import stamp
-from ventanilla.siget.matching import match_contracts
-from ventanilla.siget.offer import Offer
-from ventanilla.siget.reader import examine
-from ventanilla.v1 import offer_pb2
+from ventanilla.siget.stored import StoredReading, read_to_store
+from ventanilla.v1.offer_pb2 import Offer
 from ventanilla_intake import public as intake
 from ventanilla_ledger import queries
-from ventanilla_ledger.seal import final_set, schedule_sha256, summary
+from ventanilla_ledger.contracts import Contracts, Declaration
+from ventanilla_ledger.seal import final_set, schedule_of, summary
 from ventanilla_ledger.sealing import await_seal
 from ventanilla_ledger.storage import seals_sql as sql
 from ventanilla_platform.db.database import Connection, Row, all_of
@@ -108,7 +106,7 @@ class _Auditor:
     public_keys: bytes
     found: Audit = field(default_factory=Audit)
     signers: set[str] = field(default_factory=set)
-    _offers: dict[str, Offer] = field(default_factory=dict)
+    _declared: list[Declaration] = field(default_factory=list)
 
     async def audit_chain(self) -> None:
         previous, alterations = None, self.found.alterations
@@ -126,9 +124,9 @@ class _Auditor:
     async def _audit_day(
         self, day: date, seal: dict[str, Any] | None
     ) -> AsyncIterator[VentanillaError]:
-        submissions = await all_of(sql.submissions_in_time(self.connection, day=day))
+        submissions = [dict(row) async for row in sql.submissions_in_time(self.connection, day=day)]
         final = {offer["submission_id"] for offer in final_set(submissions)}
-        self._offers.clear()
+        self._declared.clear()
         for row in submissions:
             self.found.submissions += 1
             if problem := await self._audit_submission(row, keep=str(row["id"]) in final):
@@ -136,7 +134,7 @@ class _Auditor:
         if seal is None:
             return
         gate = await intake.gate(self.connection, day)
-        schedule = schedule_sha256(match_contracts(self._offers.values(), gate.profile))
+        schedule = schedule_of(Contracts(self._declared, gate.profile)).sha256
         for member, value in {
             **summary(submissions, schedule),
             "closed_at": stamp(gate.at),
@@ -147,7 +145,7 @@ class _Auditor:
         for submission_id, operator in _disagreements(seal, in_force):
             yield IN_FORCE_DIFFERS(day=day, id=submission_id, operator=operator)
 
-    async def _audit_submission(self, row: Row, keep: bool) -> Problem | None:
+    async def _audit_submission(self, row: dict[str, Any], keep: bool) -> Problem | None:
         receipt = self._verified(row["receipt"])
         if receipt is None or any(receipt.get(k) != v for k, v in _as_in_a_receipt(row).items()):
             return RECEIPT_ALTERED
@@ -157,10 +155,12 @@ class _Auditor:
         if not row["accepted"] or row["action"] == "withdraw":
             return None
         profile = await registry.profile(self.connection, row["profile_id"])
-        offer = examine(stored["content"], profile).draft
-        if offer and keep:
-            self._offers[str(row["id"])] = offer
-        return None if offer and _is_stored_as(offer, stored) else OFFER_ALTERED
+        reading = read_to_store(stored["content"], profile)
+        if reading.offer and keep:
+            self._declared.append(
+                Declaration(row["operator"], row["direction"], True, reading.offer)
+            )
+        return None if _is_stored_as(reading, stored) else OFFER_ALTERED
 
     def _verified(self, stored: str) -> dict[str, Any] | None:
         try:
@@ -172,18 +172,22 @@ class _Auditor:
         return document
 
 
-def _as_in_a_receipt(row: Row) -> dict[str, str]:
+def _as_in_a_receipt(row: dict[str, Any]) -> dict[str, str]:
     same = ("action", "sender", "day", "operator", "direction", "sha256")
     stamped = {"submission_id": str(row["id"]), "received_at": stamp(row["received_at"])}
     return {name: str(row[name]) for name in same} | stamped
 
 
-def _is_stored_as(offer: Offer, stored: Row) -> bool:
+def _is_stored_as(reading: StoredReading, stored: Row) -> bool:
     try:
-        message = offer_pb2.Offer.FromString(stored["offer"] or b"")
+        read, whole, part = (
+            Offer.FromString(offer or b"")
+            for offer in (reading.offer, stored["offer"], stored["contracts"])
+        )
     except DecodeError:
         return False
-    return message == offer_to_message(offer) and stored["counterparties"] == offer.counterparties
+    has_same_parties = stored["counterparties"] == reading.counterparties.split()
+    return has_same_parties and read == whole and read.contracts == part.contracts
 
 
 def _disagreements(seal: dict[str, Any], in_force: list[Row]) -> Iterator[tuple[str, str]]:

@@ -20,12 +20,15 @@ from ventanilla.siget.gate import DayState, end_of, stamp
 from ventanilla.siget.judgement import EXPIRY_NOTICE
 from ventanilla_intake import public as intake
 from ventanilla_intake.public import Gate
+from ventanilla_ledger import queries
+from ventanilla_ledger.contracts import Contracts
 from ventanilla_ledger.queries import Viewer, standing_of
 from ventanilla_ledger.seal import Seal
+from ventanilla_ledger.secrecy import sees_sealed_offers
 from ventanilla_ledger.storage import reads_sql as sql
 from ventanilla_ledger.storage import seals_sql
-from ventanilla_ledger.verdicts import sees_sealed_offers
 from ventanilla_platform.db.database import Connection, Row, all_of
+from ventanilla_platform.runtime import Runtime
 from ventanilla_registry.public import Caller
 
 NOT_PUBLISHED = Problem(
@@ -72,6 +75,22 @@ async def market_day(connection: Connection, day: date) -> MarketDay:
     return MarketDay(
         day, gate, "published" if row["is_published"] or is_over else state, row["is_sealed"]
     )
+
+
+async def contracts(runtime: Runtime, caller: Caller, day: date) -> Contracts:
+    """Those that the caller may see. They may be many, so ask inside a turn of the pool."""
+    async with runtime.database.connection() as connection:
+        return await queries.declared(
+            connection, (await market_day(connection, day)).viewer(caller), day
+        )
+
+
+async def every_offer(runtime: Runtime, caller: Caller, day: date) -> list[bytes]:
+    """All that are in force, if the caller may see them all. Ask inside a turn of the pool."""
+    async with runtime.database.connection() as connection:
+        (await market_day(connection, day)).require_full_view(caller)
+        rows = await queries.in_force(connection, None, day)
+    return await queries.stored_offers(runtime.database, rows)
 
 
 async def seal(connection: Connection, caller: Caller, day: date) -> Seal:

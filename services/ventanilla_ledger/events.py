@@ -1,43 +1,34 @@
 """The events that dispatch systems consume."""
 
-from collections.abc import Iterable
 from datetime import datetime
 
-from ventanilla.decimals import plain
 from ventanilla.events import (
     DAYS_CLOSED,
     DIRECTIONS,
     MAX_EVENT_BYTES,
     OFFERS_IN_FORCE,
-    shed_if_too_large,
 )
 from ventanilla.receipts import canonical, sha256
-from ventanilla.siget.matching import Match
 from ventanilla.siget.offer import Key
-from ventanilla.v1.dispatch_pb2 import DayClosed, FinalOffer, OfferInForce, ScheduledBilateral
-from ventanilla_ledger.seal import Seal
+from ventanilla.v1.dispatch_pb2 import DayClosed, FinalOffer, OfferInForce
+from ventanilla_ledger.seal import Schedule, Seal
+from ventanilla_ledger.storage import decisions_sql
 from ventanilla_platform.db.database import Row
-from ventanilla_platform.events.outbox import Event, new_event
+from ventanilla_platform.events.outbox import Bulk, Event, new_event
+
+BULK = Bulk(OFFERS_IN_FORCE, "offer", decisions_sql.offers_for_events)
 
 
-def offer_in_force(revision: Row, offer: bytes | None) -> Event:
+def offer_in_force(revision: Row) -> Event:
     key = Key(revision["day"], revision["operator"], revision["direction"])
     subject, message = str(revision["submission_id"]), None
-    if offer is not None:
-        message = OfferInForce(
-            submission_id=subject,
-            revision=revision["revision"],
-            version=revision["version"],
-            received_at=revision["received_at"],
-            sha256=revision["sha256"],
-        )
-        if len(offer) <= MAX_EVENT_BYTES:
-            message.offer.ParseFromString(offer)
-            shed_if_too_large(message, "offer")
+    if revision["version"]:
+        same = {name: revision[name] for name in ("revision", "version", "received_at", "sha256")}
+        message = OfferInForce(submission_id=subject, **same)
     return new_event(OFFERS_IN_FORCE, str(key), subject, message, revision["revision"])
 
 
-def day_closed(seal: Seal, scheduled: Iterable[Match]) -> Event:
+def day_closed(seal: Seal, schedule: Schedule) -> Event:
     message = DayClosed(
         day=seal["day"],
         closed_at=datetime.fromisoformat(seal["closed_at"]),
@@ -51,13 +42,13 @@ def day_closed(seal: Seal, scheduled: Iterable[Match]) -> Event:
             )
             for offer in seal["offers"]
         ],
-        bilaterals=[
-            ScheduledBilateral(
-                seller=m.seller, buyer=m.buyer, hour=m.hour, scheduled_mw=plain(m.scheduled_mw)
-            )
-            for m in scheduled
-        ],
         seal_sha256=sha256(canonical(seal)),
     )
-    message.bilaterals_omitted = shed_if_too_large(message, "bilaterals")
+    if (
+        schedule.bilaterals is None
+        or message.ByteSize() + len(schedule.bilaterals) > MAX_EVENT_BYTES
+    ):
+        message.bilaterals_omitted = True
+    else:
+        message.MergeFromString(schedule.bilaterals)
     return new_event(DAYS_CLOSED, seal["day"], seal["day"], message)

@@ -14,8 +14,8 @@ from ventanilla.excel.spreadsheets import SHEET_ROWS, TOO_MANY_ROWS, guarded, wr
 from ventanilla.siget.layouts import LAYOUTS
 from ventanilla.siget.matching import Match
 from ventanilla.siget.offer import Offer, Section
+from ventanilla.siget.stored import whole_offer
 from ventanilla_ledger.contracts import Contracts
-from ventanilla_ledger.storage import whole_offer
 
 Table = Literal[Section, "schedule"]
 

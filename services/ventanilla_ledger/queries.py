@@ -1,7 +1,6 @@
 """Reads submissions and offers. Every query takes who is asking, and shows what they may see."""
 
-import asyncio
-import json
+from collections.abc import Iterable
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from typing import Literal
@@ -9,23 +8,16 @@ from uuid import UUID
 
 from typing_extensions import TypedDict
 
-from ventanilla.answers import AnswerJson, Standing
+from ventanilla.answers import Standing
 from ventanilla.errors import Problem
-from ventanilla.language import Language
 from ventanilla.siget.as_json import OfferJson
 from ventanilla.siget.gate import stamp
-from ventanilla.siget.matching import Pairing
 from ventanilla.siget.offer import Direction, Key
 from ventanilla_intake import public as intake
-from ventanilla_ledger.contracts import Contracts
+from ventanilla_ledger.contracts import Contracts, Declaration
+from ventanilla_ledger.secrecy import sees_sealed_offers
 from ventanilla_ledger.storage import reads_sql as sql
-from ventanilla_ledger.verdicts import (
-    VisibleVerdict,
-    sees_sealed_offers,
-    stored_verdict,
-    visible_verdict,
-)
-from ventanilla_platform.db.database import Connection, Row, all_of
+from ventanilla_platform.db.database import Connection, Database, Row, all_of
 from ventanilla_platform.http.api import FINDINGS_PER_PAGE
 from ventanilla_registry.public import Caller
 
@@ -155,7 +147,8 @@ async def submission(connection: Connection, caller: Caller, submission_id: UUID
 
 async def file(connection: Connection, caller: Caller, submission_id: UUID | None) -> bytes:
     await submission(connection, caller, submission_id)
-    return bytes(await sql.file(connection, id=submission_id))
+    assert submission_id
+    return await intake.content(connection, submission_id)
 
 
 async def offer(connection: Connection, caller: Caller, submission_id: UUID | None) -> Row:
@@ -232,32 +225,18 @@ async def versions_to_compare(
     return before, await sql.revision_of(connection, id=UUID(ids[new]))
 
 
+async def stored_offers(database: Database, revisions: Iterable[Row]) -> list[bytes]:
+    """The offers that versions point to. They are large, so ask inside a turn of the pool."""
+    async with database.connection() as connection:
+        ids = [revision["submission_id"] for revision in revisions]
+        return [row["offer"] async for row in sql.offers(connection, ids=ids)]
+
+
 async def declared(connection: Connection, viewer: Viewer, day: date) -> Contracts:
     """A side sees the other's MW for their pair, and nothing else, once it has filed itself."""
-    rows = await all_of(sql.with_contracts(connection, viewer=viewer, day=day))
-    profile = (await intake.gate(connection, day)).profile
-    return await asyncio.to_thread(Contracts.of, rows, profile)
-
-
-async def contracts(connection: Connection, viewer: Viewer, day: date) -> list[Pairing]:
-    return await asyncio.to_thread(list, (await declared(connection, viewer, day)).pairings())
-
-
-async def answers(
-    connection: Connection, caller: Caller, rows: list[Row], language: Language
-) -> list[AnswerJson]:
-    """The receipt and verdict of each submission, less what is sealed from the caller."""
-    reader = None if sees_sealed_offers(caller) else caller.name
-    sights = [
-        None if row["accepted"] is None else await visible_verdict(connection, reader, row)
-        for row in rows
-    ]
-
-    def answer(row: Row, sight: VisibleVerdict | None) -> AnswerJson:
-        verdict = stored_verdict(sight, language) if sight else None
-        return {"receipt": json.loads(row["receipt"]), "verdict": verdict}
-
-    return await asyncio.to_thread(lambda: list(map(answer, rows, sights)))
+    rows = sql.with_contracts(connection, viewer=viewer, day=day)
+    found = [Declaration(*row) async for row in rows]
+    return Contracts(found, (await intake.gate(connection, day)).profile)
 
 
 def revision_json(row: Row) -> RevisionJson:

@@ -3,27 +3,28 @@
 import json
 
 from ventanilla.siget.offer import Key
-from ventanilla_ledger import queries
+from ventanilla_ledger import sealing
 from ventanilla_ledger.events import day_closed, offer_in_force
 from ventanilla_ledger.handlers import lock_key
 from ventanilla_ledger.storage import decisions_sql, seals_sql
-from ventanilla_platform.db.database import Database, all_of
+from ventanilla_platform.db.database import all_of
 from ventanilla_platform.events import outbox
+from ventanilla_platform.runtime import Runtime
 
 
-async def republish(database: Database) -> tuple[int, int]:
+async def republish(runtime: Runtime) -> tuple[int, int]:
     """Queues each key's last record and each seal. Returns how many of each."""
-    async with database.connection() as connection:
+    async with runtime.database.connection() as connection:
         keys = [Key(*row) for row in await all_of(decisions_sql.keys(connection))]
         seals = await all_of(seals_sql.seals(connection))
     for key in keys:
         # Under the key's lock, or a newer revision could be overtaken by this older one.
-        async with database.transaction() as connection:
+        async with runtime.database.transaction() as connection:
             await lock_key(connection, str(key))
             last = await decisions_sql.last_revision(connection, **key._asdict())
-            await outbox.add(connection, offer_in_force(last, last["offer"]))
+            await outbox.add(connection, offer_in_force(last))
     for row in seals:
-        async with database.connection() as connection:
-            schedule = (await queries.declared(connection, None, row["day"])).schedule()
-            await outbox.add(connection, day_closed(json.loads(row["seal"]), schedule.scheduled))
+        event = day_closed(json.loads(row["seal"]), await sealing.schedule(runtime, row["day"]))
+        async with runtime.database.connection() as connection:
+            await outbox.add(connection, event)
     return len(keys), len(seals)

@@ -2,18 +2,22 @@
 
 import hashlib
 from collections import Counter
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
-from typing import Literal
+from typing import Any, Literal, NamedTuple
 
 from typing_extensions import TypedDict
 
 from ventanilla.decimals import plain
+from ventanilla.events import MAX_EVENT_BYTES
 from ventanilla.receipts import canonical, sha256
 from ventanilla.siget.gate import stamp
-from ventanilla.siget.matching import Match
 from ventanilla.siget.offer import Direction
-from ventanilla_platform.db.database import Row
+from ventanilla.v1.dispatch_pb2 import DayClosed, ScheduledBilateral
+from ventanilla_ledger.contracts import Contracts
+
+# A submission that came in time, with its verdict.
+Row = Mapping[str, Any]
 
 
 class _Listed(TypedDict):
@@ -71,15 +75,32 @@ def final_set(submissions: Iterable[Row]) -> list[SealedOffer]:
     return [in_force[key] for key in sorted(in_force)]
 
 
-def schedule_sha256(matches: Iterable[Match]) -> str:
-    """Of one canonical list, which is never held whole."""
-    digest, separator = hashlib.sha256(b"["), b""
-    items = ([m.seller, m.buyer, m.hour, plain(m.scheduled_mw)] for m in matches)
+class Schedule(NamedTuple):
+    """The hash of every match, and those that schedule anything as a part of `DayClosed`.
+
+    There is no such part if an event could not hold it.
+    """
+
+    sha256: str
+    bilaterals: bytes | None
+
+
+def schedule_of(contracts: Contracts) -> Schedule:
+    """The hash is of one canonical list, which is never held whole."""
+    digest, separator, bilaterals = hashlib.sha256(b"["), b"", b""
+    items = ((m.seller, m.buyer, m.hour, plain(m.scheduled_mw)) for m in contracts.matches())
     while some := list(islice(items, 1000)):
         digest.update(separator + canonical(some)[1:-1])
         separator = b","
+        if len(bilaterals) <= MAX_EVENT_BYTES:
+            scheduled = (
+                ScheduledBilateral(seller=seller, buyer=buyer, hour=hour, scheduled_mw=mw)
+                for seller, buyer, hour, mw in some
+                if mw != "0"
+            )
+            bilaterals += DayClosed(bilaterals=scheduled).SerializeToString()
     digest.update(b"]")
-    return digest.hexdigest()
+    return Schedule(digest.hexdigest(), bilaterals if len(bilaterals) <= MAX_EVENT_BYTES else None)
 
 
 def summary(submissions: Sequence[Row], bilaterals_sha256: str) -> Summary:

@@ -8,10 +8,9 @@ from ventanilla.siget.gate import stamp
 from ventanilla_intake import public as intake
 from ventanilla_ledger import queries
 from ventanilla_ledger.events import day_closed
-from ventanilla_ledger.seal import Seal, summary
+from ventanilla_ledger.seal import Schedule, Seal, schedule_of, summary
 from ventanilla_ledger.storage import decisions_sql
 from ventanilla_ledger.storage import seals_sql as sql
-from ventanilla_platform.computing import compute
 from ventanilla_platform.db.database import Row, all_of
 from ventanilla_platform.db.notifications import notify
 from ventanilla_platform.events import outbox
@@ -25,6 +24,9 @@ NOT_SEALED = Problem(
     en="{day} is not sealed yet. Close it first; if it has closed, look for parked events.",
     status=409,
 )
+
+# A caller of the pool. No account's name has a space.
+_SEALING = "the seal"
 
 
 async def seal_days_forever(runtime: Runtime) -> None:
@@ -66,11 +68,21 @@ async def _sealable_days(runtime: Runtime) -> list[Row]:
         return await all_of(sql.sealable_days(connection))
 
 
+async def schedule(runtime: Runtime, day: date) -> Schedule:
+    async with runtime.pool.turn(_SEALING, "verdict") as turn:
+        async with runtime.database.connection() as connection:
+            contracts = await queries.declared(connection, None, day)
+        return await turn.run(schedule_of, contracts)
+
+
 async def _seal(runtime: Runtime, day: date) -> None:
-    """The day can no longer change, so its contracts are matched before the transaction."""
+    """The day can no longer change, so it is summed up before the transaction."""
+    scheduled = await schedule(runtime, day)
     async with runtime.database.connection() as connection:
-        contracts = await queries.declared(connection, None, day)
-    schedule = await compute(runtime.pool, contracts.weight, contracts.schedule)
+        submissions = [dict(row) async for row in sql.submissions_in_time(connection, day=day)]
+    summed_up = await runtime.pool.run(
+        summary, submissions, scheduled.sha256, caller=_SEALING, purpose="verdict"
+    )
     async with runtime.database.transaction() as connection:
         await decisions_sql.lock(connection, name="seals")
         if await sql.seal(connection, day=day):
@@ -83,12 +95,12 @@ async def _seal(runtime: Runtime, day: date) -> None:
             "previous": sha256(last["seal"].encode()) if last else None,
             "closed_at": stamp(gate.at),
             "sealed_at": stamp(gate.now),
-            **summary(await all_of(sql.submissions_in_time(connection, day=day)), schedule.sha256),
+            **summed_up,
         }
         seal: Seal = await registry.sign(connection, runtime.keys, content)
         await sql.add_seal(
             connection, day=day, number=seal["number"], seal=canonical(seal).decode()
         )
-        await outbox.add(connection, day_closed(seal, schedule.scheduled))
+        await outbox.add(connection, day_closed(seal, scheduled))
         await notify(connection, f"seal/{day}")
     log.info("day sealed", day=str(day))

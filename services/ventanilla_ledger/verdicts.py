@@ -1,108 +1,95 @@
-"""From the ledger: verdicts, each as its reader may see it."""
+"""Verdicts as each reader may see them: those that are stored, and those of dry runs."""
 
-from dataclasses import dataclass
-from datetime import date
+import json
+from collections.abc import Sequence
 from uuid import UUID
 
-from ventanilla.answers import VerdictJson, VersionJson, version_json
-from ventanilla.findings import Finding, Report
+from ventanilla.answers import AnswerJson, VerdictJson, version_json
 from ventanilla.language import Language
-from ventanilla.siget.comparisons import quoted_day, quoting_only
-from ventanilla.siget.gate import end_of
-from ventanilla.siget.offer import Key
+from ventanilla.siget.judgement import Arrival
+from ventanilla.siget.stored import read_to_store
 from ventanilla_intake.public import named_key
-from ventanilla_platform.db.database import Connection, Row, Unavailable, load_queries
+from ventanilla_ledger import market, tasks
+from ventanilla_ledger.secrecy import sees_sealed_offers, visible_days
+from ventanilla_ledger.storage import reads_sql as sql
+from ventanilla_ledger.tasks import VisibleVerdict
+from ventanilla_platform.db.database import Connection, Row, Unavailable
 from ventanilla_platform.runtime import Runtime
+from ventanilla_platform.work.pool import Purpose
 from ventanilla_registry.public import Caller
-
-sql = load_queries(__file__, "verdicts")
 
 # At the gate hundreds wait at once, and their polling would slow the verdicts that they wait for.
 _POLL_S = 5
+# Wording this many takes less than handing them to the pool would.
+_FEW_FINDINGS = 100
 
 
-@dataclass(frozen=True)
-class VisibleVerdict:
-    """A row of `ledger.shared_verdicts`, and which of the days it tells of its reader may see."""
+class Verdicts:
+    def __init__(self, runtime: Runtime) -> None:
+        self._runtime = runtime
 
-    row: Row
-    days: list[date]
+    async def wait_for(
+        self, submission_id: str, language: Language, timeout_s: float
+    ) -> VerdictJson | None:
+        """As its sender may see it. None if it is not there in time: the receipt still holds."""
 
+        async def probe() -> tuple[Row, VisibleVerdict] | None:
+            try:
+                async with self._runtime.database.connection() as connection:
+                    row = await sql.answer(connection, id=UUID(submission_id))
+                    return (row, await _visible(connection, row["sender"], row)) if row else None
+            except Unavailable:
+                return None
 
-def sees_sealed_offers(caller: Caller) -> bool:
-    return caller.role in ("operator", "dispatch")
-
-
-async def visible_days(
-    connection: Connection, reader: str, operator: str, days: list[date]
-) -> list[date]:
-    """Those of the days on which an account may see a participant's offers."""
-    if reader == operator:
-        return days
-    return [
-        row["day"]
-        async for row in sql.sight(connection, reader=reader, operator=operator, days=days)
-        if row["sees_sealed"]
-        or row["is_published"]
-        or (row["is_sealed"] and row["now"] >= end_of(row["day"]))
-    ]
-
-
-async def visible_verdict(connection: Connection, reader: str | None, row: Row) -> VisibleVerdict:
-    """No `reader` is someone who sees sealed offers."""
-    findings = (Finding(**finding) for finding in row["report"]["findings"])
-    days = [day for day in {row["day"], *map(quoted_day, findings)} if day]
-    if reader:
-        days = await visible_days(connection, reader, row["operator"], days)
-    return VisibleVerdict(row, days)
-
-
-async def await_verdict(
-    runtime: Runtime, submission_id: str, language: Language, timeout_s: float
-) -> VerdictJson | None:
-    """As its sender may see it. None if it is not there in time: the receipt still holds."""
-
-    async def probe() -> VisibleVerdict | None:
-        try:
-            async with runtime.database.connection() as connection:
-                row = await sql.verdict(connection, id=UUID(submission_id))
-                return await visible_verdict(connection, row["sender"], row) if row else None
-        except Unavailable:
+        until = self._runtime.notifications.until
+        if not (found := await until(f"verdict/{submission_id}", probe, timeout_s, _POLL_S)):
             return None
+        return (await self._worded([found[1]], language, found[0]["sender"], "verdict"))[0]
 
-    sight = await runtime.notifications.until(f"verdict/{submission_id}", probe, timeout_s, _POLL_S)
-    return stored_verdict(sight, language) if sight else None
+    async def rehearse(self, content: bytes, arrival: Arrival, language: Language) -> VerdictJson:
+        """The verdict that a file would get now."""
+        async with self._runtime.pool.turn(arrival.sender) as turn:
+            reading = await turn.run(read_to_store, content, arrival.profile)
+            async with self._runtime.database.connection() as connection:
+                facts = await market.as_of_receipt(connection, arrival, reading)
+                current = await market.version_in_force(connection, arrival)
+            return await turn.run(
+                tasks.rehearsed, reading, content, arrival, facts, current, language
+            )
+
+    async def answers(
+        self, caller: Caller, rows: Sequence[Row], language: Language
+    ) -> list[AnswerJson]:
+        """The receipt and verdict of each submission, less what is sealed from the caller."""
+        reader = None if sees_sealed_offers(caller) else caller.name
+        async with self._runtime.database.connection() as connection:
+            decided = [await _visible(connection, reader, row) for row in rows if row["report"]]
+        worded = iter(await self._worded(decided, language, caller.name, "request"))
+        return [
+            {"receipt": json.loads(row["receipt"]), "verdict": row["report"] and next(worded)}
+            for row in rows
+        ]
+
+    async def _worded(
+        self, verdicts: list[VisibleVerdict], language: Language, caller: str, purpose: Purpose
+    ) -> list[VerdictJson]:
+        if sum(1 + verdict.findings for verdict in verdicts) <= _FEW_FINDINGS:
+            return tasks.worded(verdicts, language)
+        run = self._runtime.pool.run
+        return await run(tasks.worded, verdicts, language, caller=caller, purpose=purpose)
 
 
-def stored_verdict(sight: VisibleVerdict, language: Language) -> VerdictJson:
+async def _visible(connection: Connection, reader: str | None, row: Row) -> VisibleVerdict:
     """An agent may read a verdict and yet not see the day before, or any longer the day itself."""
-    row, report = sight.row, Report.from_stored(sight.row["report"])
+    key = named_key(row)
+    days = await visible_days(connection, reader, key) if key else []
     in_force = version_json(row["in_force_id"], row["in_force_version"])
-    return verdict_json(
-        quoting_only(report, sight.days),
-        named_key(row),
-        language,
-        version=row["version"],
+    return VisibleVerdict(
+        row["report"],
+        row["findings"],
+        key,
+        days,
+        row["version"],
         replaces=version_json(row["replaces_id"], row["replaces_version"]),
-        in_force=in_force if row["day"] in sight.days else None,
+        in_force=in_force if row["day"] in days else None,
     )
-
-
-def verdict_json(
-    report: Report,
-    key: Key | None,
-    language: Language,
-    *,
-    version: int | None,
-    replaces: VersionJson | None,
-    in_force: VersionJson | None,
-) -> VerdictJson:
-    return {
-        **report.to_json(language),
-        "day": key.day.isoformat() if key else None,
-        "operator": key.operator if key else None,
-        "direction": key.direction if key else None,
-        "version": version,
-        "replaces": replaces,
-        "in_force": in_force,
-    }

@@ -3,6 +3,8 @@
 Routes name the roles that may call them, and queries decide what each caller sees.
 """
 
+from collections.abc import AsyncIterator, Callable
+from contextlib import nullcontext
 from hmac import compare_digest
 from typing import Annotated, Any
 
@@ -12,6 +14,7 @@ from fastapi.security import HTTPAuthorizationCredentials, HTTPBearer
 
 from ventanilla.errors import Problem
 from ventanilla.receipts import sha256
+from ventanilla_platform.db.database import Database
 from ventanilla_platform.http.api import FILTERED_BY_FIELDS, collaborator, require_known_parameters
 from ventanilla_platform.runtime import Runtime
 from ventanilla_registry import public as registry
@@ -45,14 +48,30 @@ FORGED = Problem(
 _BEARER = HTTPBearer(auto_error=False, description="The file `token` in a credentials folder.")
 
 
-def allow(*roles: Role) -> Any:
+async def bearer_token(
+    bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(_BEARER)],
+) -> str | None:
+    return bearer.credentials if bearer else None
+
+
+Token = Annotated[str | None, Depends(bearer_token)]
+
+
+async def _in_turn(request: Request, token: Token) -> AsyncIterator[Caller]:
+    """The caller, once few enough of its own reads are under way. One that waits takes no turn."""
+    caller = await authenticate(request, token)
+    is_read = request.method == "GET" and "wait" not in request.query_params
+    turn = collaborator(request, Runtime).throttle.read(caller.name) if is_read else nullcontext()
+    async with turn:
+        yield caller
+
+
+def allow(*roles: Role, identified_by: Callable[..., object] = _in_turn) -> Any:
     """A dependency that gives the caller, if it has one of these roles and its call makes sense."""
 
     async def caller(
-        request: Request, bearer: Annotated[HTTPAuthorizationCredentials | None, Depends(_BEARER)]
+        request: Request, found: Annotated[Caller, Depends(identified_by, scope="function")]
     ) -> Caller:
-        token = bearer.credentials if bearer else None
-        found = await authenticate(request, token)
         if found.role not in roles:
             raise WRONG_ROLE(role=found.role, allowed=", ".join(roles))
         route: APIRoute = request.scope["route"]
@@ -73,10 +92,13 @@ Regulator = Annotated[Caller, allow("regulator")]
 FilerOrRegulator = Annotated[Caller, allow("filer", "regulator")]
 
 
-async def authenticate(request: Request, token: str | None) -> Caller:
+async def authenticate(
+    request: Request, token: str | None, database: Database | None = None
+) -> Caller:
     """Once for each request, however many of its parts ask."""
     if not hasattr(request.state, "caller"):
-        request.state.caller = await _identify(request, token)
+        database = database or collaborator(request, Runtime).database
+        request.state.caller = await _identify(request, token, database)
         if client := getattr(request.state, "client", None):
             client.admit(request.state.caller.name)
     caller: Caller = request.state.caller
@@ -117,10 +139,10 @@ def _cookie_name(request: Request) -> str:
     return "__Host-ventanilla" if is_secure(request) else "ventanilla"
 
 
-async def _identify(request: Request, token: str | None) -> Caller:
+async def _identify(request: Request, token: str | None, database: Database) -> Caller:
     if not (token or cookie_of(request)):
         raise NO_TOKEN()
-    async with collaborator(request, Runtime).database.connection() as connection:
+    async with database.connection() as connection:
         if token:
             return await registry.authenticate(connection, token=token)
         caller = await sessions.caller_of(connection, cookie_of(request))

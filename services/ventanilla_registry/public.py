@@ -74,7 +74,9 @@ async def authenticate(
 
 
 async def acts_for(connection: Connection, sender: str, operator: str, day: date) -> bool:
-    return bool(await sql.acts_for(connection, sender=sender, operator=operator, day=day))
+    return sender == operator or await sql.acts_for(
+        connection, sender=sender, operator=operator, day=day
+    )
 
 
 async def profiles(connection: Connection) -> list[LoadedProfile]:

@@ -12,7 +12,6 @@ from ventanilla.errors import Problem
 from ventanilla.files import write_privately
 from ventanilla.osinergmin.months import Month
 from ventanilla.png.bar_maps import read_bars
-from ventanilla.v1.filings_pb2 import FilingReceived
 from ventanilla_filings import worker
 from ventanilla_filings.queries import Wanted, filings
 from ventanilla_filings.receiving import Receiver
@@ -109,7 +108,7 @@ async def _file_a_month(runtime: Runtime, folder: Path, month: Month) -> None:
             if await filings(connection, caller, wanted, None, 1):
                 continue
         receipt = await Receiver(runtime).receive(caller, statement, _whole(data))
-        await worker.make_ready(runtime, FilingReceived(submission_id=receipt["submission_id"]))
+        await worker.make_ready(runtime, UUID(receipt["submission_id"]))
         await worker.work_on(runtime, UUID(receipt["submission_id"]))
 
 

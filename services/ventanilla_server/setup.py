@@ -19,6 +19,7 @@ PACKAGES = (
     "ventanilla_platform",
     "ventanilla_registry",
     "ventanilla_intake",
+    "ventanilla_validator",
     "ventanilla_ledger",
     "ventanilla_filings",
     "ventanilla_prices",

@@ -33,4 +33,4 @@ async def create_topics(settings: Settings) -> None:
 
 async def rebuild_topics(runtime: Runtime) -> tuple[int, int]:
     await create_topics(runtime.settings)
-    return await republish(runtime.database)
+    return await republish(runtime)

@@ -13,12 +13,14 @@ from fastapi import FastAPI
 from ventanilla.errors import Problem
 from ventanilla_filings import sweeper as filings_sweeper
 from ventanilla_filings import worker
+from ventanilla_intake import events as intake_events
 from ventanilla_intake import gates, sweeper
 from ventanilla_intake.stamping import Intake
 from ventanilla_intake.tcp import serve_tcp
+from ventanilla_ledger import events as ledger_events
 from ventanilla_ledger import handlers as ledger
 from ventanilla_ledger import sealing
-from ventanilla_ledger.judging import Verdicts
+from ventanilla_ledger.verdicts import Verdicts
 from ventanilla_platform.events import kafka
 from ventanilla_platform.events.delivery import Subscription
 from ventanilla_platform.events.kafka_security import client_options
@@ -34,6 +36,7 @@ from ventanilla_platform.telemetry import configure_logs, log
 from ventanilla_registry import expiry
 from ventanilla_server import setup
 from ventanilla_validator import handlers as validator
+from ventanilla_validator import public as readings
 from ventanilla_web import backlog
 from ventanilla_web.app import create_app
 
@@ -41,7 +44,16 @@ Task = Coroutine[Any, Any, None]
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 SUBSCRIPTIONS = (validator.SUBSCRIPTION, ledger.SUBSCRIPTION, worker.SUBSCRIPTION)
+BULKS = (intake_events.BULK, readings.BULK, ledger_events.BULK)
 
+# What each service's pool has imported before its first job.
+_POOL_MODULES = {
+    "intake": ("ventanilla.siget.outline",),
+    "validator": ("ventanilla_validator.tasks",),
+    "ledger": ("ventanilla_ledger.tasks", "ventanilla_ledger.seal"),
+    "web": ("ventanilla_ledger.contracts",),
+}
+_STAMPING_CONNECTIONS = 4
 _WITH_DOORS = ("web", "intake", "all")
 _LAST_ANSWERS_S = 2
 _LAST_EVENTS_S = 3
@@ -100,9 +112,9 @@ def _filings(runtime: Runtime, _: Intake) -> Iterator[Task]:
 def _relay(runtime: Runtime, _: Intake) -> Iterator[Task]:
     runtime.probes.add("lag", lambda: consumer_lag(runtime, SUBSCRIPTIONS))
     if runtime.settings.kafka:
-        yield forever("relay", lambda: relay(runtime, kafka.publisher(runtime.settings)))
+        yield forever("relay", lambda: relay(runtime, kafka.publisher(runtime.settings), BULKS))
     else:
-        yield forever("relay", lambda: relay(runtime, hand_over(runtime, SUBSCRIPTIONS)))
+        yield forever("relay", lambda: hand_over(runtime, SUBSCRIPTIONS))
 
 
 def _consumer(runtime: Runtime, subscription: Subscription) -> Iterator[Task]:
@@ -138,13 +150,20 @@ async def serve(
 ) -> None:
     """Runs one service, or `all`, until cancelled. `alongside` starts once they listen."""
     allow_more_descriptors()
-    async with setup.runtime_of(settings) as runtime:
+    async with (
+        setup.runtime_of(settings) as runtime,
+        runtime.database.reserve(_STAMPING_CONNECTIONS) as reserved,
+    ):
         await setup.prepare(runtime, signs=service not in ("validator", "relay"))
         if settings.prepare and service in _WITH_DOORS:
             await setup.certify(runtime)
         expiry.note_certificates(runtime, listens=service in _WITH_DOORS)
+        if modules := [
+            m for name, of in _POOL_MODULES.items() if service in (name, "all") for m in of
+        ]:
+            await runtime.pool.keep_ready(*modules)
         tasks = [asyncio.create_task(forever("notifications", runtime.notifications.listen))]
-        intake, doors = Intake(runtime, Verdicts(runtime)), []
+        intake, doors = Intake(runtime, reserved, Verdicts(runtime)), []
         try:
             for door in _doors(runtime, intake, service):
                 doors.append(asyncio.create_task(door))

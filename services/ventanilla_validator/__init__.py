@@ -1,1 +1,1 @@
-"""Applies the rules that need only the file. Owns no data."""
+"""Reads each file once, by the rules that need only the file, and stores the reading."""

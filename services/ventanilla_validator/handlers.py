@@ -1,47 +1,33 @@
-"""Reads each received file with the same code as `ventanilla check`, and passes on the result."""
+"""Reads each received file with the same code as `ventanilla check`."""
 
 from uuid import UUID
 
-from ventanilla.events import (
-    OFFERS_RECEIVED,
-    OFFERS_VALIDATED,
-    reading_to_message,
-    shed_if_too_large,
-)
-from ventanilla.receipts import sha256
-from ventanilla.siget.profile import Profile
-from ventanilla.siget.reader import examine
-from ventanilla.v1.pipeline_pb2 import OfferReceived, OfferValidated, Reading
+from ventanilla.events import OFFERS_RECEIVED
 from ventanilla_intake import public as intake
-from ventanilla_platform.computing import compute, is_heavy, weight_of
 from ventanilla_platform.events import outbox
 from ventanilla_platform.events.delivery import Subscription
 from ventanilla_platform.runtime import Runtime
+from ventanilla_validator import tasks
+from ventanilla_validator.public import offer_validated, sql
 
 
-async def validate(runtime: Runtime, event: OfferReceived) -> None:
+async def validate(runtime: Runtime, submission_id: UUID) -> None:
+    """Reads a received file, stores the reading and announces it. Safe to run twice."""
     async with runtime.database.connection() as connection:
-        submission = await intake.submission(connection, UUID(event.submission_id))
-        content = event.content
-        if sha256(content) != submission.sha256:  # It was too large to travel with the event.
-            content = await intake.content(connection, submission)
-    validated = OfferValidated(submission_id=event.submission_id, sha256=submission.sha256)
-    # The reading of a heavy file would be too large to travel, so the ledger makes its own.
-    if not (submission.withdraws or is_heavy(weight := weight_of(content))):
-        reading = await compute(runtime.pool, weight, _read, content, submission.arrival.profile)
-        validated.reading.CopyFrom(reading)
-        shed_if_too_large(validated, "reading")
-    async with runtime.database.connection() as connection:
-        await outbox.add(
-            connection,
-            outbox.new_event(
-                OFFERS_VALIDATED, submission.event_key, event.submission_id, validated
-            ),
-        )
+        submission = await intake.submission(connection, submission_id)
+        is_read = submission.withdraws or await sql.exists(connection, id=submission_id)
+    reading = None if is_read else await _read(runtime, submission)
+    async with runtime.database.transaction() as connection:
+        if reading:
+            await sql.add(connection, id=submission_id, **reading)
+        await outbox.add(connection, offer_validated(submission))
 
 
-def _read(content: bytes, profile: Profile) -> Reading:
-    return reading_to_message(examine(content, profile))
+async def _read(runtime: Runtime, submission: intake.Submission) -> dict[str, object]:
+    async with runtime.pool.turn(submission.arrival.sender, "verdict") as turn:
+        async with runtime.database.connection() as connection:
+            content = await intake.content(connection, submission.id)
+        return await turn.run(tasks.read, content, submission.sha256, submission.arrival.profile)
 
 
 SUBSCRIPTION = Subscription("validator", OFFERS_RECEIVED, validate)

@@ -16,7 +16,8 @@ from ventanilla_platform.runtime import Runtime
 from ventanilla_prices import routes as prices_routes
 from ventanilla_prices.analyst import Analyst
 from ventanilla_registry import routes as registry_routes
-from ventanilla_web import console, operations, problems
+from ventanilla_web import operations, problems
+from ventanilla_web.console import site
 from ventanilla_web.headers import GuardedHeaders
 
 _DESCRIPTION = """
@@ -49,7 +50,7 @@ def create_app(runtime: Runtime, intake: Intake) -> FastAPI:
         health,
     ):
         app.include_router(routes.router)
-    console.install(app)
+    site.install(app)
     app.add_middleware(GuardedHeaders)
     problems.install(app)
     return app

@@ -9,7 +9,7 @@ from tests.support.command import ventanilla
 from tests.support.market import Market
 from tests.support.offers import simple_offer
 from tests.support.tables import readings, table
-from ventanilla_web import console
+from ventanilla_web.console import site
 
 SEALED_PRICE, FILED_SUPPLY = "7351.97", "CL7777"
 
@@ -194,7 +194,7 @@ def test_every_page_keeps_its_rule_and_shows_nothing_sealed(market):
     seen, tokens = dict.fromkeys(ANYONE, ""), {role: b.csrf for role, b in browsers.items()}
 
     routes = [
-        (m, route.path_format) for r in console.ROUTERS for route in r.routes for m in route.methods
+        (m, route.path_format) for r in site.ROUTERS for route in r.routes for m in route.methods
     ]
     for method, path in sorted(routes, key=lambda route: route[1] == "/sign-out"):
         if path == "/sign-in":

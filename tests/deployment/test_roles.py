@@ -37,8 +37,6 @@ RENAMING = "UPDATE filings.uploads SET id = gen_random_uuid()"
 class Installation:
     def __init__(self, url, home):
         self.url, self.home = url, home
-        for service in RIGHTS:
-            (home / service).write_text(PASSWORD)
 
     def settings(self, service=None):
         login = f"//{role_of(service)}:{PASSWORD}@"
@@ -46,7 +44,7 @@ class Installation:
         return Settings(database_url=url, home=self.home, prepare=False)
 
     async def migrate(self):
-        await jobs.migrate(self.settings(), self.home)
+        await jobs.migrate(self.settings(), dict.fromkeys(RIGHTS, PASSWORD))
 
     async def start(self, service):
         async with setup.runtime_of(self.settings(service)) as runtime:

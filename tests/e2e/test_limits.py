@@ -2,15 +2,17 @@
 
 import io
 import zipfile
+from concurrent.futures import ThreadPoolExecutor
 
-import psutil
 import pytest
 
+from tests.support.command import eventually
 from tests.support.market import Market
 from tests.support.offers import CONTRACTS, OFFERS, Raw, codes, offer_file, simple_offer
 from tests.support.tables import PDF, readings, row, table
 from ventanilla.osinergmin.list_files import LIMIT_BYTES
 from ventanilla.receipts import canonical, sha256
+from ventanilla_platform.settings import Settings
 from ventanilla_registry.installation import load_profile
 
 LIMITS = {
@@ -105,7 +107,9 @@ def test_findings_beyond_the_limit_are_counted(small):
 
 
 def test_a_page_of_long_answers_ends_early_and_loses_none(small):
-    small.administer(lambda desk: load_profile(desk.registrar, "limits.findings_per_rule = 20000"))
+    small.administer(
+        lambda admin: load_profile(admin.registrar, "limits.findings_per_rule = 20000")
+    )
     seller, day = small.participant(), small.new_day()
     faulty = [Raw("U1;0:00;1:00;0;" + "x;" * 200)] * 100
     files = [offer_file(OFFERS, *faulty, operator=seller.code, day=day)]
@@ -119,7 +123,7 @@ def test_a_page_of_long_answers_ends_early_and_loses_none(small):
 
 
 def large_offer(seller, day, mw):
-    """Few enough rows to be quick, padded to weigh as much as many."""
+    """Few enough rows to be quick, padded past what an event can hold."""
     rows = [f"{seller.code} 00:00 24:00 {mw} B{number}" for number in range(50)]
     offer = offer_file(
         CONTRACTS, *rows, OFFERS, "U1 00:00 24:00 0 20 5", operator=seller.code, day=day
@@ -127,34 +131,35 @@ def large_offer(seller, day, mw):
     return offer.ljust(2 * 2**20)
 
 
-def sidecars_of(market):
-    children = psutil.Process(market.process.pid).children(recursive=True)
-    running = (child for child in children if child.status() != psutil.STATUS_ZOMBIE)
-    return [child for child in running if "ventanilla_platform.work.worker" in child.cmdline()]
-
-
-def test_a_large_offer_holds_up_only_its_own_key(market):
-    large, other, day = market.participant(), market.participant(), market.new_day()
-    assert large.send(large_offer(large, day, 1))[1]["version"] == 1
-    frozen = sidecars_of(market)
-    for sidecar in frozen:
-        sidecar.suspend()
-    try:
-        second = large.hand_in(large_offer(large, day, 2))
-        third = large.hand_in(simple_offer(large.code, day))
-
-        assert other.send(simple_offer(other.code, day))[1]["verdict"] == "accepted"
-
-        assert len(large.items("/v1/submissions", verdict="pending")) == 2
-    finally:
-        for sidecar in frozen:
-            sidecar.kill()
-    verdicts = [large.verdict_of(receipt) for receipt in (second, third)]
-    assert [verdict["version"] for verdict in verdicts] == [2, 3]
+def test_a_large_offer_is_judged_like_a_small_one(market):
+    seller, day = market.participant(), market.new_day()
+    files = large_offer(seller, day, 1), simple_offer(seller.code, day)
+    verdicts = [seller.verdict_of(receipt) for receipt in list(map(seller.hand_in, files))]
+    assert [verdict["version"] for verdict in verdicts] == [1, 2]
     assert {f["column"] for f in verdicts[0]["findings"] if f["code"] == "unknown-counterpart"} == {
         49
     }
-    assert large.post(large_offer(large, day, 2), dry_run=True).status_code == 200
+    assert seller.post(files[0], dry_run=True).status_code == 200
+
+
+def test_a_stamp_waits_for_no_readers_connection(market):
+    """Readers that are stuck in the database have taken every connection that readers may."""
+    seller, day = market.participant(), market.new_day()
+    readers = [market.user("dispatch") for _ in range(5)] * 3
+    stuck = "SELECT FROM pg_locks WHERE NOT granted"
+    stored = "SELECT FROM intake.submissions WHERE sender = $1"
+    with ThreadPoolExecutor(len(readers) + 1) as threads, market.database() as run:
+        run("BEGIN")
+        run("LOCK ledger.publications")
+        answers = [threads.submit(reader.http.get, f"/v1/days/{day}") for reader in readers]
+        eventually(lambda: len(market.sql(stuck)) >= Settings().database_connections)
+
+        seller.hand_in(simple_offer(seller.code, day, "1"))
+        answers.append(threads.submit(seller.post, simple_offer(seller.code, day, "2")))
+
+        eventually(lambda: len(market.sql(stored, seller.code)) == 2)
+        run("ROLLBACK")
+    assert answers[-1].result().json()["verdict"]["version"] == 2
 
 
 def test_a_seal_hashes_every_page_of_a_long_schedule(embedded_market):

@@ -53,7 +53,13 @@ async def test_an_untouched_ledger_passes(rig, sealed):
             "old",
         ),
         (
-            "UPDATE ledger.revisions SET offer = (SELECT offer FROM ledger.revisions "
+            "UPDATE validator.readings SET other_rows = (SELECT other_rows FROM validator.readings "
+            "WHERE submission_id = '{old}') WHERE submission_id = '{final}'",
+            "offer-altered",
+            "final",
+        ),
+        (
+            "UPDATE ledger.revisions SET offer = (SELECT other_rows FROM validator.readings "
             "WHERE submission_id = '{old}') WHERE submission_id = '{final}'",
             "offer-altered",
             "final",

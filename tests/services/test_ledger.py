@@ -1,6 +1,5 @@
 """What the ledger decides does not hang on when it gets to it."""
 
-import asyncio
 from dataclasses import replace
 from datetime import timedelta
 
@@ -8,14 +7,18 @@ import asyncpg
 import pytest
 
 from tests.support.offers import CONTRACTS, OFFERS, codes, contract_file, offer_file, simple_offer
+from tests.support.rig import open_rig, pool_frozen
 from ventanilla import siget
-from ventanilla.events import offer_to_message
+from ventanilla.errors import VentanillaError
+from ventanilla.events import OFFERS_VALIDATED, offer_to_message
 from ventanilla.siget.gate import end_of
+from ventanilla.siget.offer import Key
 from ventanilla.v1 import offer_pb2
+from ventanilla.v1.pipeline_pb2 import OfferValidated
 from ventanilla_intake import gates, sweeper
-from ventanilla_ledger import days, queries, sealing, storage
-from ventanilla_ledger import verdicts as ledger
+from ventanilla_ledger import days, queries, sealing, secrecy
 from ventanilla_registry.installation import load_profile
+from ventanilla_server.wiring import BULKS
 
 
 async def test_the_registry_is_read_as_of_receipt(rig):
@@ -57,39 +60,97 @@ async def test_a_closed_day_keeps_the_one_sided_rule_that_it_closed_under(rig):
     assert [match.scheduled_mw for contracts in found for match in contracts.matches()] == [0, 5]
 
 
-async def test_an_event_about_another_file_is_parked_and_decides_nothing(rig):
+async def test_an_event_cannot_put_other_prices_in_force(rig):
     seller = await rig.participant("G01")
-    receipt = await rig.hand_in(seller, simple_offer("G01", rig.day))
+    await rig.hand_in(seller, simple_offer("G01", rig.day, "70.80"))
     await rig.deliver(*await rig.take_events())
     [validated] = await rig.take_events()
+    forged = OfferValidated.FromString(validated.payload)
+    forged.reading.draft.CopyFrom(offer_to_message(siget.read(simple_offer("G01", rig.day, "5"))))
 
-    await rig.deliver(replace(validated, payload=validated.payload.replace(b"G01", b"G05")))
+    await rig.deliver(replace(validated, payload=forged.SerializeToString()))
 
-    assert await rig.verdict(receipt) is None
-    assert [row["consumer"] for row in await rig.sql("TABLE platform.parked")] == ["ledger"]
+    [offer] = await rig.in_force(rig.day)
+    assert offer["offers"][0]["blocks"][0]["price"] == "70.80"
 
 
-async def test_a_large_offer_outlives_the_errand_that_was_judging_it(rig):
-    seller = await rig.participant("G01")
-    receipt = await rig.hand_in(seller, simple_offer("G01", rig.day).ljust(2 * 2**20))
-    rig.runtime.errands.start("another", "G01", asyncio.Event().wait)
+async def test_an_event_decides_nothing_that_the_validator_has_not_read(rig):
+    receipt = await rig.hand_in(await rig.participant("G01"), simple_offer("G01", rig.day))
+    [received] = await rig.take_events()
+    early = OfferValidated(submission_id=received.subject).SerializeToString()
+
+    await rig.deliver(replace(received, topic=OFFERS_VALIDATED.name, payload=early))
+
+    assert (await rig.verdict(receipt), await rig.sql("TABLE platform.parked")) == (None, [])
+
+
+async def test_an_offer_of_many_rows_is_stored_whole_and_in_order(rig):
+    units = [f"U{n}" for n in range(2500)]
+    rows = (f"{unit} 00:00 24:00 0 20 {n}" for n, unit in enumerate(units))
+    data = offer_file(OFFERS, *rows, CONTRACTS, "G01 00:00 24:00 5 D01", day=rig.day)
+    receipt = await rig.hand_in(await rig.participant("G01", units), data)
     await rig.settle()
-    await rig.runtime.errands.close()
-    assert await rig.verdict(receipt) is None
-
-    await sweeper.sweep(rig.runtime)
-    await rig.settle()
-
-    verdict = await ledger.await_verdict(rig.runtime, receipt["submission_id"], "en", 120)
-    assert verdict["version"] == 1
+    [stored] = await queries.stored_offers(rig.runtime.database, [receipt])
+    assert offer_pb2.Offer.FromString(stored) == offer_to_message(siget.read(data))
 
 
-def test_an_offer_of_many_rows_is_stored_whole_and_in_order():
-    rows = (f"U{n} 00:00 24:00 0 20 {n}" for n in range(2500))
-    offer = siget.read(offer_file(OFFERS, *rows, CONTRACTS, "G01 00:00 24:00 5 D01"))
-    stored = storage.to_stored(offer)
-    assert storage.whole_offer(stored) == offer
-    assert offer_pb2.Offer.FromString(stored) == offer_to_message(offer)
+async def test_the_relay_adds_the_bulk_that_the_outbox_does_not_hold(rig):
+    data, whole = simple_offer("G01", rig.day), []
+    await rig.hand_in(await rig.participant("G01"), data)
+    for bulk in BULKS:
+        [event] = await rig.take_events()
+        assert not bulk.topic.message.FromString(event.payload).HasField(bulk.field)
+        async with rig.runtime.database.connection() as connection:
+            [published] = await bulk.add_to(connection, [event])
+        whole.append(getattr(bulk.topic.message.FromString(published.payload), bulk.field))
+        await rig.deliver(event)
+    offer = offer_to_message(siget.read(data))
+    assert (whole[0], whole[1].draft, whole[2]) == (data, offer, offer)
+
+
+async def test_a_file_that_passes_its_deadline_is_parked_and_not_tried_again(
+    postgres_url, tmp_path
+):
+    async with open_rig(postgres_url, tmp_path, offer_timeout_s=0.1) as rig:
+        await rig.hand_in(await rig.participant("G01"), simple_offer("G01", rig.day))
+        with pool_frozen():
+            await rig.settle()
+        [parked] = await rig.sql("TABLE platform.parked")
+    assert (parked["consumer"], "limit of 0.1 s" in parked["error"]) == ("validator", True)
+
+
+class TestASendersUndecidedWork:
+    @pytest.fixture
+    async def rig(self, postgres_url, tmp_path):
+        async with open_rig(postgres_url, tmp_path, undecided_bytes_per_sender=2**20) as opened:
+            yield opened
+
+    def offer(self, rig, price, code="G01", size=400_000):
+        return simple_offer(code, rig.day, price).ljust(size)
+
+    async def test_past_its_bound_gets_no_receipt_until_verdicts_come(self, rig):
+        seller = await rig.participant("G01")
+        receipts = [await rig.hand_in(seller, self.offer(rig, price)) for price in "12"]
+
+        with pytest.raises(VentanillaError) as refused:
+            await rig.hand_in(seller, self.offer(rig, "3"))
+
+        assert (refused.value.code, refused.value.problem.retry) == ("too-much-undecided", True)
+        assert len(await rig.sql("TABLE intake.submissions")) == 2
+        await rig.settle()
+        receipts.append(await rig.hand_in(seller, self.offer(rig, "3")))
+        await rig.settle()
+        assert [(await rig.verdict(receipt))["version"] for receipt in receipts] == [1, 2, 3]
+
+    async def test_stops_no_resend_no_withdrawal_and_nobody_else(self, rig):
+        seller, other = await rig.participant("G01"), await rig.participant("G02")
+        too_large = self.offer(rig, "1", size=2**21)
+        first = await rig.hand_in(seller, too_large)
+        assert await rig.hand_in(seller, too_large) == first
+        await rig.hand_in(seller, withdraws=Key(rig.day, "G01", "injection"))
+        await rig.hand_in(other, self.offer(rig, "1", "G02"))
+        await rig.settle()
+        assert [offer["operator"] for offer in await rig.in_force(rig.day)] == ["G02"]
 
 
 async def test_a_sealed_day_is_published_when_it_has_ended(rig, monkeypatch):
@@ -113,6 +174,7 @@ async def test_a_sealed_day_is_published_when_it_has_ended(rig, monkeypatch):
     [
         ("intake.submissions", "content"),
         ("intake.cutoffs", "cutoff"),
+        ("validator.readings", "report"),
         ("ledger.verdicts", "accepted"),
         ("ledger.revisions", "offer"),
         ("ledger.seals", "seal"),
@@ -133,11 +195,11 @@ async def test_a_rival_may_see_a_sealed_day_once_it_has_ended(rig, monkeypatch):
     await rig.participant("G05")
     await gates.close(rig.runtime, rig.day, "test", "a test")
     await rig.sql("INSERT INTO ledger.seals VALUES ($1, 1, '{}')", rig.day)
-    sealed_and_not = [rig.day, rig.day + timedelta(days=1)]
+    next_day = Key(rig.day + timedelta(days=1), "G01", "injection")
     async with rig.runtime.database.connection() as connection:
-        assert await ledger.visible_days(connection, "G05", "G01", sealed_and_not) == []
-        monkeypatch.setattr(ledger, "end_of", lambda day: end_of(day - timedelta(days=30)))
-        assert await ledger.visible_days(connection, "G05", "G01", sealed_and_not) == [rig.day]
+        assert await secrecy.visible_days(connection, "G05", next_day) == []
+        monkeypatch.setattr(secrecy, "end_of", lambda day: end_of(day - timedelta(days=30)))
+        assert await secrecy.visible_days(connection, "G05", next_day) == [rig.day]
 
 
 async def test_the_horizon_passes_what_is_decided_and_stops_at_what_is_not(rig, monkeypatch):

@@ -1,21 +1,24 @@
 """The services in this process on a real database, with the test in place of the relay."""
 
+import asyncio
 import json
 import uuid
-from contextlib import asynccontextmanager
+from contextlib import asynccontextmanager, contextmanager
 from datetime import timedelta
+from unittest.mock import patch
 
 import asyncpg
 
 from tests.support.market import today
+from ventanilla.siget.as_json import to_json
+from ventanilla.siget.stored import whole_offer
 from ventanilla_intake.stamping import Intake, Upload
 from ventanilla_ledger import queries
-from ventanilla_ledger import verdicts as ledger
-from ventanilla_ledger.judging import Verdicts
-from ventanilla_ledger.routes.offers import offer_text
+from ventanilla_ledger.verdicts import Verdicts
 from ventanilla_platform.events.delivery import deliver
 from ventanilla_platform.events.outbox import Event
 from ventanilla_platform.settings import Settings
+from ventanilla_platform.work import pool
 from ventanilla_registry import public as registry
 from ventanilla_registry.accounts import Registrar
 from ventanilla_registry.credentials import Issuer
@@ -34,9 +37,11 @@ async def new_database(postgres_url):
 
 
 @asynccontextmanager
-async def open_rig(postgres_url, home):
+async def open_rig(postgres_url, home, **more):
     url = await new_database(postgres_url)
-    settings = Settings(database_url=url, home=home, files_per_minute=10**6, sweep_after_s=1e-6)
+    settings = Settings(
+        database_url=url, home=home, files_per_minute=10**6, sweep_after_s=1e-6, **more
+    )
     async with setup.runtime_of(settings) as runtime:
         await setup.prepare(runtime)
         yield Rig(runtime, home)
@@ -44,7 +49,8 @@ async def open_rig(postgres_url, home):
 
 class Rig:
     def __init__(self, runtime, home):
-        self.runtime, self.home, self.intake = runtime, home, Intake(runtime, Verdicts(runtime))
+        self.runtime, self.home = runtime, home
+        self.intake = Intake(runtime, runtime.database, Verdicts(runtime))
         self.day = today() + timedelta(days=5)
 
     async def sql(self, *query):
@@ -83,13 +89,28 @@ class Rig:
                 await self.deliver(event)
 
     async def verdict(self, receipt):
-        return await ledger.await_verdict(self.runtime, receipt["submission_id"], "en", 0)
+        return await self.intake.verdicts.wait_for(receipt["submission_id"], "en", 0)
 
     async def in_force(self, day):
         async with self.runtime.database.connection() as connection:
             rows = await queries.in_force(connection, None, day)
-        return [json.loads(await offer_text(self.runtime, row)) for row in rows]
+        stored = await queries.stored_offers(self.runtime.database, rows)
+        return [
+            queries.revision_json(row) | to_json(whole_offer(offer))
+            for row, offer in zip(rows, stored, strict=True)
+        ]
 
     async def seal(self, day):
         rows = await self.sql("SELECT seal FROM ledger.seals WHERE day = $1", day)
         return json.loads(rows[0]["seal"]) if rows else None
+
+
+@contextmanager
+def pool_frozen():
+    """Every job that is given to a pool in this process waits for ever."""
+
+    async def never_answer(process, job):
+        await asyncio.Event().wait()
+
+    with patch.object(pool, "_exchange", never_answer):
+        yield

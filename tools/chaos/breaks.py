@@ -37,14 +37,14 @@ async def _committed_later(transaction):
 BREAKS = {
     "receipt-before-commit": Patch(
         "services/ventanilla_intake/stamping.py",
-        "self.runtime.database.transaction()",
-        "_committed_later(self.runtime.database.transaction())",
+        "self.database.transaction()",
+        "_committed_later(self.database.transaction())",
         _COMMITTED_LATER,
     ),
     "processing-order": Patch(
         "services/ventanilla_ledger/sql/decisions.sql",
-        "number < :number",
-        "number < :number AND false",
+        "ORDER BY number + 0",
+        "ORDER BY id <> :id, number",
     ),
     "relay-drops-events": Patch(
         "libs/ventanilla_platform/events/relay.py",

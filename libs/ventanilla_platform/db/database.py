@@ -2,7 +2,7 @@
 
 import json
 from collections.abc import AsyncIterator
-from contextlib import asynccontextmanager
+from contextlib import AbstractAsyncContextManager, asynccontextmanager
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -78,6 +78,10 @@ class Database:
             yield cls(url, pool)
         finally:
             pool.terminate()
+
+    def reserve(self, size: int) -> AbstractAsyncContextManager["Database"]:
+        """Another pool on the same database, for work that must never wait for this one's."""
+        return Database.open(self._url, size)
 
     @asynccontextmanager
     async def connection(self) -> AsyncIterator[Connection]:

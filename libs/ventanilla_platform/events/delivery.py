@@ -1,11 +1,12 @@
-"""Hands events to their handlers. Both transports share this retry-and-park loop."""
+"""Hands events to their handlers, tries again when one fails, and parks it in the end."""
 
 import asyncio
-from collections import defaultdict
-from collections.abc import Awaitable, Callable, Iterable
+from collections.abc import Awaitable, Callable
 from dataclasses import dataclass
-from itertools import chain
+from itertools import count
 from typing import Any
+from uuid import UUID
+from weakref import WeakValueDictionary
 
 from prometheus_client import Counter
 
@@ -15,8 +16,10 @@ from ventanilla_platform.events import parking
 from ventanilla_platform.events.outbox import Event
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.telemetry import log
+from ventanilla_platform.work.pool import TOO_COSTLY
 
-_KEYS_AT_ONCE = 3
+# Twice what one sender can have undecided, so that none can take all the room.
+_MOST_AT_ONCE = 256
 _RETRY_PAUSE_S = 0.05
 _OUTAGE_PAUSE_S = 0.5
 
@@ -25,11 +28,11 @@ _DELIVERED = Counter("ventanilla_events", "Events delivered", ["consumer", "outc
 
 @dataclass(frozen=True)
 class Subscription:
-    """`handle` takes the runtime and the topic's message, and may see the same one twice."""
+    """An event only wakes `handle`, perhaps twice, with the id of the submission that it names."""
 
     consumer: str
     topic: Topic
-    handle: Callable[[Runtime, Any], Awaitable[None]]
+    handle: Callable[[Runtime, UUID], Awaitable[None]]
 
     @property
     def group(self) -> str:
@@ -37,51 +40,78 @@ class Subscription:
         return f"ventanilla-{self.consumer}"
 
 
-async def deliver_all(runtime: Runtime, due: Iterable[tuple[Subscription, Event]]) -> None:
-    """Each key's events go in order. A few keys go at once, so that none idles on the database."""
-    by_key: dict[str, list[tuple[Subscription, Event]]] = defaultdict(list)
-    for subscription, event in due:
-        by_key[event.key].append((subscription, event))
-    waiting = iter(by_key.values())
+class Deliveries:
+    """The events that are being handled. Each key's go in order, and wait for no other key's."""
 
-    async def work() -> None:
-        for subscription, event in chain.from_iterable(waiting):
-            await deliver(runtime, subscription, event)
+    def __init__(self, runtime: Runtime) -> None:
+        self._runtime = runtime
+        self._room = asyncio.Semaphore(_MOST_AT_ONCE)
+        self._keys = WeakValueDictionary[tuple[str, str], asyncio.Lock]()
+        self._tasks: set[asyncio.Task[None]] = set()
 
-    async with asyncio.TaskGroup() as workers:
-        for _ in range(_KEYS_AT_ONCE):
-            workers.create_task(work())
+    async def start(self, subscription: Subscription, event: Event) -> asyncio.Task[None]:
+        """Waits for room, and gives the task that ends when the event is handled or parked."""
+
+        async def in_order() -> None:
+            key = self._keys.setdefault((event.topic, event.key), asyncio.Lock())
+            async with key, self._runtime.shutdown.postponed():
+                await deliver(self._runtime, subscription, event)
+
+        await self._room.acquire()
+        self._tasks.add(task := asyncio.create_task(in_order()))
+        task.add_done_callback(self._make_room)
+        return task
+
+    async def aclose(self) -> None:
+        for task in self._tasks:
+            task.cancel()
+        await asyncio.gather(*self._tasks, return_exceptions=True)
+
+    def _make_room(self, task: asyncio.Task[None]) -> None:
+        self._tasks.remove(task)
+        self._room.release()
 
 
 async def deliver(runtime: Runtime, subscription: Subscription, event: Event) -> None:
-    """Returns once the event is handled or parked. An outage is waited out, however long."""
+    """Returns once the event is handled or parked."""
+
+    def named() -> UUID:
+        message: Any = subscription.topic.message.FromString(event.payload or b"")
+        return UUID(message.submission_id)
+
+    if await persist(runtime, subscription, event, lambda: subscription.handle(runtime, named())):
+        _DELIVERED.labels(subscription.consumer, "handled").inc()
+        log.info("event handled", **event.trace, consumer=subscription.consumer)
+
+
+async def persist(
+    runtime: Runtime, subscription: Subscription, event: Event, work: Callable[[], Awaitable[None]]
+) -> bool:
+    """Does the work, or parks the event and gives False. An outage is waited out, however long."""
     while True:
         try:
-            outcome = await _handle_or_park(runtime, subscription, event)
+            return await _do_or_park(runtime, subscription.consumer, event, work)
         except Unavailable as error:
             log.warning("waiting for the database", **event.trace, exc_info=error)
             await asyncio.sleep(_OUTAGE_PAUSE_S)
-        else:
-            _DELIVERED.labels(subscription.consumer, outcome).inc()
-            return
 
 
-async def _handle_or_park(runtime: Runtime, subscription: Subscription, event: Event) -> str:
-    attempt = 1
-    while True:
+async def _do_or_park(
+    runtime: Runtime, consumer: str, event: Event, work: Callable[[], Awaitable[None]]
+) -> bool:
+    for attempt in count(1):
         try:
-            message = subscription.topic.message.FromString(event.payload or b"")
-            await subscription.handle(runtime, message)
+            await work()
+            return True
         except Unavailable:
             raise
         except Exception as error:
-            if attempt == runtime.settings.delivery_attempts:
+            is_hopeless = getattr(error, "problem", None) is TOO_COSTLY
+            if is_hopeless or attempt == runtime.settings.delivery_attempts:
                 async with runtime.database.connection() as connection:
-                    await parking.park(connection, subscription.consumer, event, error)
+                    await parking.park(connection, consumer, event, error)
+                _DELIVERED.labels(consumer, "parked").inc()
                 log.error("event parked", **event.trace, exc_info=error)
-                return "parked"
+                break
             await asyncio.sleep(_RETRY_PAUSE_S * attempt)
-            attempt += 1
-        else:
-            log.info("event handled", **event.trace, consumer=subscription.consumer)
-            return "handled"
+    return False

@@ -1,6 +1,7 @@
 """The Kafka transport: topics, the relay's publisher and the consumers."""
 
 import asyncio
+from collections import defaultdict, deque
 from collections.abc import AsyncIterator, Awaitable, Sequence
 from contextlib import asynccontextmanager, suppress
 from typing import Any
@@ -10,7 +11,7 @@ from aiokafka.admin import AIOKafkaAdminClient
 from aiokafka.errors import CommitFailedError, IllegalStateError
 
 from ventanilla.language import printable
-from ventanilla_platform.events.delivery import Subscription, deliver_all
+from ventanilla_platform.events.delivery import Deliveries, Subscription
 from ventanilla_platform.events.kafka_security import client_options
 from ventanilla_platform.events.kafka_topics import provide_topics
 from ventanilla_platform.events.outbox import Event
@@ -21,6 +22,10 @@ from ventanilla_platform.settings import Settings
 # Without a broker, aiokafka's sends, commits and stops wait for ever.
 _PATIENCE_S = 15
 _STOP_PATIENCE_S = 2
+_COMMIT_EVERY_S = 0.4
+
+# For each partition, the offsets that are not yet committed, each with its delivery.
+_Started = defaultdict[Any, deque[tuple[int, asyncio.Task[None]]]]
 
 
 async def create_topics(settings: Settings) -> None:
@@ -80,27 +85,39 @@ async def consume(runtime: Runtime, subscription: Subscription) -> None:
         metadata_max_age_ms=5000,
         heartbeat_interval_ms=1000,
     )
+    deliveries, started = Deliveries(runtime), _Started(deque)
+    clock, next_commit = asyncio.get_running_loop().time, 0.0
     try:
         await consumer.start()
         runtime.not_ready.discard(subscription.consumer)
         while True:
-            batches = await consumer.getmany(timeout_ms=1000, max_records=16)
-            if not batches:
-                continue
-            async with runtime.shutdown.postponed():
-                events = (_event(record) for records in batches.values() for record in records)
-                await deliver_all(runtime, [(subscription, event) for event in events])
-                await _commit(consumer, {at: found[-1].offset + 1 for at, found in batches.items()})
+            batches = await consumer.getmany(timeout_ms=500, max_records=32)
+            for partition, records in batches.items():
+                for record in records:
+                    task = await deliveries.start(subscription, _event(record))
+                    started[partition].append((record.offset, task))
+            if clock() >= next_commit:
+                await _commit(consumer, started)
+                next_commit = clock() + _COMMIT_EVERY_S
     finally:
         runtime.not_ready.add(subscription.consumer)
+        await _ends_well(_commit(consumer, started))
+        await deliveries.aclose()
         await _stop(consumer)
 
 
-async def _commit(consumer: Any, offsets: dict[Any, int]) -> None:
+async def _commit(consumer: Any, started: _Started) -> None:
+    """Commits each partition up to its first event that is still being handled."""
+    offsets = {}
+    for partition, line in started.items():
+        while line and line[0][1].done():
+            line[0][1].result()
+            offsets[partition] = line.popleft()[0] + 1
     # After a rebalance the partition's new owner gets these events again, which is harmless.
-    with suppress(CommitFailedError, IllegalStateError):
-        async with asyncio.timeout(_PATIENCE_S):
-            await consumer.commit(offsets)
+    if own := {at: offset for at, offset in offsets.items() if at in consumer.assignment()}:
+        with suppress(CommitFailedError, IllegalStateError):
+            async with asyncio.timeout(_PATIENCE_S):
+                await consumer.commit(own)
 
 
 async def _stop(client: Any) -> None:

@@ -1,11 +1,14 @@
 """A service writes its change and the event that announces it in one transaction."""
 
 import uuid
-from dataclasses import dataclass, fields
+from collections.abc import AsyncIterator, Callable
+from contextlib import suppress
+from dataclasses import dataclass, fields, replace
 from datetime import datetime
 from typing import Self
 
-from google.protobuf.message import Message
+from google.protobuf.message import DecodeError, Message
+from google.protobuf.wrappers_pb2 import BytesValue
 
 from ventanilla.events import DAYS_CLOSED, MAX_EVENT_BYTES, Topic
 from ventanilla_platform.db.database import Connection, Row, load_queries
@@ -34,6 +37,50 @@ class Event:
         """What a log line says of it. Its key names a participant, and so is left out."""
         about = "day" if self.topic == DAYS_CLOSED.name else "submission_id"
         return {about: self.subject, "topic": self.topic}
+
+
+@dataclass(frozen=True)
+class Bulk:
+    """A large field of a topic's events. The outbox leaves it out, and the relay adds it.
+
+    `query` takes `ids` and the `most` bytes wanted, and gives each id with what `encode` takes.
+    """
+
+    topic: Topic
+    field: str
+    query: Callable[..., AsyncIterator[Row]]
+    encode: Callable[..., bytes] = bytes
+
+    async def add_to(self, connection: Connection, events: list[Event]) -> list[Event]:
+        """An event that would be too large for Kafka goes without. Its reader fetches it by id."""
+        lacking = {event: named for event in events if (named := self._lacked_by(event))}
+        if not lacking:
+            return events
+        rows = self.query(connection, ids=list(lacking.values()), most=MAX_EVENT_BYTES)
+        found = {row_id: self.encode(*parts) async for row_id, *parts in rows}
+        number = self.topic.message.DESCRIPTOR.fields_by_name[self.field].number
+
+        def whole(event: Event) -> Event:
+            if (bulk := found.get(lacking.get(event))) is None:
+                return event
+            payload = with_field(event.payload or b"", number, bulk)
+            return replace(event, payload=payload) if len(payload) <= MAX_EVENT_BYTES else event
+
+        return list(map(whole, events))
+
+    def _lacked_by(self, event: Event) -> uuid.UUID | None:
+        """The submission's id. A parked event that is replayed may be whole, or not ours."""
+        if event.topic == self.topic.name and event.payload:
+            with suppress(DecodeError, ValueError):
+                if not self.topic.message.FromString(event.payload).HasField(self.field):
+                    return uuid.UUID(event.subject)
+        return None
+
+
+def with_field(message: bytes, number: int, value: bytes) -> bytes:
+    """Adds a field numbered below 16 to an encoded message, without parsing either."""
+    length_and_value = BytesValue(value=value).SerializeToString()[1:] or b"\0"
+    return message + bytes([number << 3 | 2]) + length_and_value
 
 
 def new_event(

@@ -1,11 +1,12 @@
 """Moves events from the outbox to Kafka or, with no broker, straight to their handlers."""
 
+import asyncio
 from collections.abc import AsyncIterator, Awaitable, Callable, Sequence
-from contextlib import AbstractAsyncContextManager, asynccontextmanager
+from contextlib import AbstractAsyncContextManager, aclosing, asynccontextmanager
 
-from ventanilla_platform.db.database import all_of
-from ventanilla_platform.events.delivery import Subscription, deliver_all
-from ventanilla_platform.events.outbox import Event, sql
+from ventanilla_platform.db.database import Connection, Row, all_of
+from ventanilla_platform.events.delivery import Deliveries, Subscription
+from ventanilla_platform.events.outbox import Bulk, Event, sql
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.telemetry import log
 
@@ -14,35 +15,61 @@ Publish = Callable[[Sequence[Event]], Awaitable[None]]
 _BATCH = 32
 
 
-async def relay(runtime: Runtime, publisher: AbstractAsyncContextManager[Publish]) -> None:
-    """Runs until something fails. Only one relay works at a time; the others stand by.
+async def relay(
+    runtime: Runtime, publisher: AbstractAsyncContextManager[Publish], bulks: Sequence[Bulk] = ()
+) -> None:
+    """Publishes events, with their bulk, until something fails.
 
-    The outbox is read on the connection that holds the lock, so a relay that has lost the lock
-    gets no more events. Opening a Kafka publisher fences whatever the last relay was still sending.
+    Opening a Kafka publisher fences whatever the last relay was still sending.
     """
-    async with runtime.database.session() as connection:
-        await runtime.notifications.until("relay", lambda: sql.become_relay(connection))
-        async with publisher as publish:
-            while True:
-                rows = await runtime.notifications.until(
-                    "outbox", lambda: all_of(sql.oldest(connection, limit=_BATCH))
-                )
-                events = [Event.from_row(row) for row in rows]
-                async with runtime.shutdown.postponed():
-                    for event in events:
-                        log.info("relaying event", **event.trace)
-                    await publish(events)
-                    await sql.remove(connection, positions=[row["position"] for row in rows])
+    async with _as_only_relay(runtime) as connection, publisher as publish:
+        while True:
+            rows = await runtime.notifications.until("outbox", lambda: _oldest(connection, []))
+            async with runtime.shutdown.postponed():
+                events = [_taken(row) for row in rows]
+                for bulk in bulks:
+                    events = await bulk.add_to(connection, events)
+                await publish(events)
+                await sql.remove(connection, positions=[row["position"] for row in rows])
+
+
+async def hand_over(runtime: Runtime, subscriptions: Sequence[Subscription]) -> None:
+    """The embedded transport. An event that nothing here subscribes to goes no further."""
+    subscribed = {subscription.topic.name: subscription for subscription in subscriptions}
+    taken: dict[int, asyncio.Task[None] | None] = {}
+
+    async def more() -> list[Row]:
+        """Removes the events that are done with, and gives those that are new."""
+        done = [at for at, task in taken.items() if not task or (task.done() and not task.result())]
+        if done:
+            await sql.remove(connection, positions=done)
+            for position in done:
+                del taken[position]
+        return await _oldest(connection, list(taken))
+
+    async with _as_only_relay(runtime) as connection, aclosing(Deliveries(runtime)) as deliveries:
+        while True:
+            for row in await runtime.notifications.until("outbox", more):
+                event, task = _taken(row), None
+                if event.topic in subscribed:
+                    task = await deliveries.start(subscribed[event.topic], event)
+                    task.add_done_callback(lambda _: runtime.notifications.wake("outbox"))
+                taken[row["position"]] = task
 
 
 @asynccontextmanager
-async def hand_over(
-    runtime: Runtime, subscriptions: Sequence[Subscription]
-) -> AsyncIterator[Publish]:
-    """The embedded transport. An event that nothing here subscribes to goes no further."""
+async def _as_only_relay(runtime: Runtime) -> AsyncIterator[Connection]:
+    """Stands by while another works. The outbox is read on the connection that holds the lock."""
+    async with runtime.database.session() as connection:
+        await runtime.notifications.until("relay", lambda: sql.become_relay(connection))
+        yield connection
 
-    async def publish(events: Sequence[Event]) -> None:
-        due = [(s, event) for event in events for s in subscriptions if s.topic.name == event.topic]
-        await deliver_all(runtime, due)
 
-    yield publish
+async def _oldest(connection: Connection, taken: list[int]) -> list[Row]:
+    return await all_of(sql.oldest(connection, taken=taken, limit=_BATCH))
+
+
+def _taken(row: Row) -> Event:
+    event = Event.from_row(row)
+    log.info("relaying event", **event.trace)
+    return event

@@ -192,10 +192,16 @@ class Paging:
         is_cut = rows and len(rows) < rows[0]["found"]
         return replace(self, limit=len(rows) - 1) if is_cut else self
 
+    @property
+    def start(self) -> int:
+        """For a list that is worked out at each call, whose cursor is a count of items."""
+        return self.after(row_number) or 0
+
+    def from_start(self, items: Sequence[T]) -> Page[T]:
+        return self.page(items, lambda _: self.start + self.limit)
+
     def slice_of(self, whole: Sequence[T]) -> Page[T]:
-        """For a list that is worked out whole at each call."""
-        start = self.after(row_number) or 0
-        return self.page(whole[start:], lambda _: start + self.limit)
+        return self.from_start(whole[self.start :])
 
 
 def paged(default: int = 100) -> Any:
@@ -235,7 +241,7 @@ def gives(*media_types: str) -> dict[str, Any]:
 
 
 def attachment(name: str, size: int) -> dict[str, str]:
-    """The name is never a user's."""
+    """Headers that make a browser save the body. The name is not escaped, so never a user's."""
     return {"Content-Disposition": f'attachment; filename="{name}"', "Content-Length": str(size)}
 
 
@@ -257,7 +263,7 @@ def status_of(verdict: ReportJson | None) -> int:
 
 
 def row_number(text: str) -> int:
-    if not 0 <= int(text) < 2**63:
+    if not 0 <= int(text) < 2**62:
         raise ValueError(text)
     return int(text)
 

@@ -33,6 +33,8 @@ TOO_MANY_BYTES = Problem(
     retry=True,
 )
 
+_READS_AT_ONCE = 3
+
 
 class Throttle:
     def __init__(self, settings: Settings) -> None:
@@ -40,7 +42,9 @@ class Throttle:
         self._open: Counter[str] = Counter()
         self._buffered: Counter[str] = Counter()
         self._recent: dict[tuple[str, bool], deque[float]] = defaultdict(deque)
-        self._turns: dict[tuple[str, bool], asyncio.Lock] = defaultdict(asyncio.Lock)
+        self._reads: dict[str, asyncio.Semaphore] = defaultdict(
+            lambda: asyncio.Semaphore(_READS_AT_ONCE)
+        )
 
     @contextmanager
     def connection(self, sender: str) -> Iterator[None]:
@@ -75,9 +79,9 @@ class Throttle:
         with self.connection(sender), self.buffer(sender) as hold:
             yield hold
 
-    def turn(self, sender: str, is_dry_run: bool = False) -> asyncio.Lock:
-        """Held while a file is read, so that one sender keeps no more than one sidecar busy."""
-        return self._turns[sender, is_dry_run]
+    def read(self, reader: str) -> asyncio.Semaphore:
+        """Held while a read is answered, so that one reader's flood waits at no cost to others."""
+        return self._reads[reader]
 
     def count_file(self, sender: str, is_dry_run: bool = False) -> None:
         """Dry runs have their own count: rehearsing never uses up the right to file."""

@@ -1,14 +1,10 @@
--- name: limit_waits#
+-- name: lock(shared, alone)!
 -- A frozen replica loses its locks in 5 s, well before anyone who waits for them gives up.
-SET LOCAL idle_in_transaction_session_timeout = '5s';
-SET LOCAL statement_timeout = '20s';
-SET LOCAL lock_timeout = '15s';
-
--- name: share_lock(name)!
-SELECT pg_advisory_xact_lock_shared(hashtextextended(:name, 0));
-
--- name: lock(name)!
-SELECT pg_advisory_xact_lock(hashtextextended(:name, 0));
+-- A name that is null takes no lock.
+SELECT set_config('idle_in_transaction_session_timeout', '5s', true),
+       set_config('lock_timeout', '15s', true),
+       pg_advisory_xact_lock_shared(hashtextextended(:shared, 0)),
+       pg_advisory_xact_lock(hashtextextended(:alone, 0));
 
 -- name: is_participant(code)$
 SELECT EXISTS (SELECT FROM registry.shared_participants WHERE code = :code);
@@ -30,21 +26,32 @@ FROM (SELECT * FROM intake.submissions
 WHERE sender = :sender AND action = :action AND sha256 = :sha256
   AND NOT EXISTS (SELECT FROM ledger.shared_outcomes o WHERE o.id = latest.id AND NOT accepted);
 
--- name: add(id, action, sender, received_at, day, operator, direction, gate, is_authorised, profile_id, credentials_expire_at, receipt, sha256, content)!
+-- name: add(id, action, sender, received_at, day, operator, direction, gate, is_authorised, profile_id, credentials_expire_at, receipt, sha256, content, unpacked_bytes)!
 INSERT INTO intake.submissions (
     id, action, sender, received_at, day, operator, direction, gate, is_authorised,
-    profile_id, credentials_expire_at, receipt, sha256, content
+    profile_id, credentials_expire_at, receipt, sha256, content, unpacked_bytes
 ) VALUES (
     :id, :action, :sender, :received_at, :day, :operator, :direction, :gate, :is_authorised,
-    :profile_id, :credentials_expire_at, :receipt, :sha256, :content
+    :profile_id, :credentials_expire_at, :receipt, :sha256, :content, :unpacked_bytes
 );
 
--- name: undecided()
-SELECT id, age,
-       EXISTS (SELECT FROM platform.shared_held_events WHERE subject = s.id::text)
-       OR EXISTS (SELECT FROM ledger.shared_waiting w WHERE w.id = s.id) AS is_held
-FROM ledger.shared_undecided s
-ORDER BY number;
+-- name: files(ids, most)
+SELECT id, content FROM intake.shared_files WHERE id = ANY(:ids) AND octet_length(content) <= :most;
+
+-- name: undecided_bytes(sender, least)$
+SELECT sum(greatest(unpacked_bytes, :least)) FROM intake.submissions s
+WHERE sender = :sender AND number > (SELECT coalesce(max(number), 0) FROM intake.horizon)
+  AND (SELECT true FROM ledger.shared_outcomes WHERE id = s.id) IS NULL;
+
+-- name: lost(age, limit)
+-- Undecided for that long, with no event on its way or parked, and not behind one that has.
+WITH undecided AS (
+    SELECT id, u.number, age,
+           bool_or(id::text IN (SELECT subject FROM platform.shared_held_events)) OVER (
+               PARTITION BY day, operator, direction, CASE WHEN NOT is_authorised THEN id END
+               ORDER BY u.number) AS is_held
+    FROM ledger.shared_undecided u JOIN intake.submissions USING (id))
+SELECT id FROM undecided WHERE age >= :age AND NOT is_held ORDER BY number LIMIT :limit;
 
 -- name: advance_horizon(margin)!
 INSERT INTO intake.horizon AS h (number)
@@ -53,8 +60,8 @@ FROM (SELECT number FROM intake.submissions WHERE received_at < now() - :margin:
       ORDER BY received_at DESC LIMIT 1) AS settled
 ON CONFLICT (is_only) DO UPDATE SET number = excluded.number WHERE excluded.number > h.number;
 
--- name: stored(id)^
-SELECT receipt, content, profile_id, is_authorised FROM intake.submissions WHERE id = :id;
+-- name: receipt(id)$
+SELECT receipt FROM intake.submissions WHERE id = :id;
 
 -- name: backlog()^
 SELECT count(*), max(age) AS age FROM ledger.shared_undecided;

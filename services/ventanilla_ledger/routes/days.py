@@ -1,26 +1,20 @@
 """A day as a whole: who has filed, contracts, the merit order, the seal and downloads."""
 
-import asyncio
-from functools import partial
 from typing import Annotated, Literal
 
 from fastapi import APIRouter, Query, Response
 
 from ventanilla.answers import DayJson
 from ventanilla.siget.matching import MatchJson
-from ventanilla.siget.merit_order import MeritOrderJson, merit_order
-from ventanilla_ledger import days, exports, queries
+from ventanilla.siget.merit_order import MeritOrderJson
+from ventanilla_ledger import days, exports, queries, rendering
 from ventanilla_ledger.contracts import START, Place
 from ventanilla_ledger.seal import Seal
-from ventanilla_ledger.storage import hour_of
-from ventanilla_platform.computing import compute
 from ventanilla_platform.http import api
 from ventanilla_platform.http.api import Code, Day, InLanguage, Page, Paging, Services, paged
 from ventanilla_registry.access import SignedIn
 
 router = APIRouter(prefix="/days/{day}", tags=["days"])
-
-_WRITING_WEIGHS = 8
 
 
 @router.get("")
@@ -39,25 +33,21 @@ async def bilaterals(
     operator: Annotated[Code | None, Query(description="As seller or as buyer.")] = None,
 ) -> Page[MatchJson]:
     """Each contract and hour that a side declares, beside the other side's figure."""
-    async with runtime.database.connection() as connection:
-        viewer = (await days.market_day(connection, day)).viewer(caller)
-        contracts = await queries.declared(connection, viewer, day)
     wanted = (paging.after(_from_cursor) or START, operator, paging.limit + 1)
-    matches = await compute(runtime.pool, contracts.weight, contracts.page, *wanted)
-    return paging.page([match.to_json() for match in matches], _to_cursor)
+    async with runtime.pool.turn(caller.name) as turn:
+        contracts = await days.contracts(runtime, caller, day)
+        return paging.page(await turn.run(contracts.page, *wanted), _to_cursor)
 
 
-@router.get("/merit-order")
+@router.get("/merit-order", response_model=MeritOrderJson)
 async def hourly_merit_order(
     caller: SignedIn, day: Day, hour: Annotated[int, Query(ge=0, le=23)], runtime: Services
-) -> MeritOrderJson:
+) -> Response:
     """Supply and demand in order of price. The crossing ignores the network: it is indicative."""
-    async with runtime.database.connection() as connection:
-        (await days.market_day(connection, day)).require_full_view(caller)
-        rows = await queries.in_force(connection, None, day)
-    return await asyncio.to_thread(
-        lambda: merit_order([hour_of(row["offer"], hour) for row in rows], hour)
-    )
+    async with runtime.pool.turn(caller.name) as turn:
+        stored = await days.every_offer(runtime, caller, day)
+        text = await turn.run(rendering.merit_order_text, stored, hour)
+    return Response(text, media_type="application/json")
 
 
 @router.get("/seal")
@@ -79,14 +69,19 @@ async def export(
     async with runtime.database.connection() as connection:
         viewer = (await days.market_day(connection, day)).viewer(caller)
         rows = await queries.in_force(connection, viewer, day)
-        contracts = await queries.declared(connection, viewer, day)
-    stored = [row["offer"] for row in rows]
-    weight = contracts.weight + sum(map(len, stored))
-    if format == "csv":
-        name, job = f"{day}-{table}.csv", partial(exports.day_as_csv, stored, contracts, table)
-    else:
-        name, job = f"{day}.xlsx", partial(exports.day_as_workbook, stored, contracts)
-    content = await compute(runtime.pool, _WRITING_WEIGHS * weight, job)
+    async with runtime.pool.turn(caller.name) as turn:
+        stored = await queries.stored_offers(runtime.database, rows)
+        contracts = await days.contracts(runtime, caller, day)
+        if format == "csv":
+            name, content = (
+                f"{day}-{table}.csv",
+                await turn.run(exports.day_as_csv, stored, contracts, table),
+            )
+        else:
+            name, content = (
+                f"{day}.xlsx",
+                await turn.run(exports.day_as_workbook, stored, contracts),
+            )
     return api.download(name, content, api.MEDIA_TYPES[format])
 
 

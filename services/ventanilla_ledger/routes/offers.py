@@ -1,6 +1,5 @@
 """A day's offers: those in force, each one's versions, and what changed between two."""
 
-import asyncio
 import json
 from collections.abc import AsyncIterator
 from operator import itemgetter
@@ -15,12 +14,12 @@ from ventanilla.siget.offer import Direction, Key
 from ventanilla_ledger import queries, rendering
 from ventanilla_ledger.days import market_day
 from ventanilla_ledger.queries import RevisionJson, StoredOfferJson
-from ventanilla_platform.computing import compute
 from ventanilla_platform.db.database import Row
 from ventanilla_platform.http import api
 from ventanilla_platform.http.api import Code, Day, Instant, Page, Paged, Services
 from ventanilla_platform.runtime import Runtime
 from ventanilla_registry.access import SignedIn
+from ventanilla_registry.public import Caller
 
 router = APIRouter(prefix="/days/{day}/offers", tags=["offers"])
 
@@ -56,8 +55,7 @@ async def offers_in_force(
     async def one_at_a_time() -> AsyncIterator[bytes]:
         yield b'{"items":['
         for index, row in enumerate(page["items"]):
-            yield b"," * (index > 0) + await offer_text(runtime, row)
-            await asyncio.sleep(0)
+            yield b"," * (index > 0) + await offer_text(runtime, caller, row)
         yield b'],"next":%s}' % json.dumps(page["next"]).encode()
 
     return StreamingResponse(one_at_a_time(), media_type="application/json")
@@ -96,15 +94,16 @@ async def changes_between_versions(
         key = Key(day, operator, direction)
         before, after = await queries.versions_to_compare(connection, viewer, key, old, new)
     members = {"old": queries.revision_json(before), "new": queries.revision_json(after)}
-    stored = before["offer"], after["offer"]
-    weight = sum(map(len, stored))
-    text = await compute(runtime.pool, weight, rendering.changes_text, members, *stored)
+    async with runtime.pool.turn(caller.name) as turn:
+        was, now = await queries.stored_offers(runtime.database, (before, after))
+        text = await turn.run(rendering.changes_text, members, was, now)
     return Response(text, media_type="application/json")
 
 
-async def offer_text(runtime: Runtime, revision: Row) -> bytes:
-    members, stored = queries.revision_json(revision), revision["offer"]
-    return await compute(runtime.pool, len(stored), rendering.offer_text, members, stored)
+async def offer_text(runtime: Runtime, caller: Caller, revision: Row) -> bytes:
+    async with runtime.pool.turn(caller.name) as turn:
+        [stored] = await queries.stored_offers(runtime.database, [revision])
+        return await turn.run(rendering.offer_text, queries.revision_json(revision), stored)
 
 
 def _from_cursor(cursor: str) -> str:

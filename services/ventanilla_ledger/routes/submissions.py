@@ -9,6 +9,7 @@ from ventanilla.answers import AnswerJson
 from ventanilla_ledger import queries
 from ventanilla_ledger.queries import StoredOfferJson
 from ventanilla_ledger.routes.offers import offer_text
+from ventanilla_ledger.verdicts import Verdicts
 from ventanilla_platform.http import api
 from ventanilla_platform.http.api import Code, Day, InLanguage, Page, Paged, Services, as_uuid
 from ventanilla_registry.access import allow
@@ -34,7 +35,7 @@ async def list_submissions(
     async with runtime.database.connection() as connection:
         after = paging.after(UUID)
         rows = await queries.submissions(connection, caller, wanted, after, paging.limit + 1)
-        answers = await queries.answers(connection, caller, rows, language)
+    answers = await Verdicts(runtime).answers(caller, rows, language)
     return paging.cut_to(rows).page(
         answers, lambda a: a["receipt"] and a["receipt"]["submission_id"]
     )
@@ -47,7 +48,7 @@ async def submission(
     """A submission's receipt and, once there is one, its verdict."""
     async with runtime.database.connection() as connection:
         row = await queries.submission(connection, caller, as_uuid(id))
-        [answer] = await queries.answers(connection, caller, [row], language)
+    [answer] = await Verdicts(runtime).answers(caller, [row], language)
     return answer
 
 
@@ -64,4 +65,4 @@ async def accepted_offer(caller: Reader, id: str, runtime: Services) -> Response
     """The content of an accepted file, whether or not it is still in force."""
     async with runtime.database.connection() as connection:
         row = await queries.offer(connection, caller, as_uuid(id))
-    return Response(await offer_text(runtime, row), media_type="application/json")
+    return Response(await offer_text(runtime, caller, row), media_type="application/json")

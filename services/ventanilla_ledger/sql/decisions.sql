@@ -1,76 +1,70 @@
 -- name: lock(name)!
 SELECT pg_advisory_xact_lock(hashtextextended(:name, 0));
 
--- name: is_decided(id)$
-SELECT EXISTS (SELECT FROM ledger.verdicts WHERE submission_id = :id);
+-- name: next_to_decide(id, day, operator, direction)^
+-- A key's oldest undecided submission, if it has been read and is not parked. One with no key
+-- is alone in its order.
+SELECT * FROM (
+    SELECT * FROM intake.shared_submissions s
+    WHERE (id = :id OR day = :day AND operator = :operator AND direction = :direction AND is_authorised)
+      AND (SELECT true FROM ledger.verdicts WHERE submission_id = s.id) IS NULL
+    ORDER BY number + 0 LIMIT 1) AS oldest
+WHERE (action = 'withdraw' OR EXISTS (SELECT FROM validator.shared_readings WHERE id = oldest.id))
+  AND NOT EXISTS (SELECT FROM platform.shared_held_events WHERE subject = oldest.id::text AND is_parked);
 
--- name: follows_undecided(day, operator, direction, number)$
-SELECT EXISTS (
-    SELECT FROM intake.shared_submissions s
-    WHERE day = :day AND operator = :operator AND direction = :direction
-      AND is_authorised AND number < :number
-      AND NOT EXISTS (SELECT FROM ledger.verdicts WHERE submission_id = s.id));
-
--- name: wait(id, key, number, event)!
-INSERT INTO ledger.waiting VALUES (:id, :key, :number, :event) ON CONFLICT DO NOTHING;
-
--- name: take_next_waiting(key, id)^
--- `id` has just been decided. It too was waiting, if the operator has set it aside.
-WITH decided AS (DELETE FROM ledger.waiting WHERE submission_id = :id)
-DELETE FROM ledger.waiting
-WHERE submission_id = (SELECT submission_id FROM ledger.waiting
-                       WHERE key = :key AND submission_id <> :id ORDER BY number LIMIT 1)
-RETURNING submission_id, event;
-
--- name: add_verdict(id, accepted, report, set_aside_reason)!
+-- name: add_verdict(id, accepted, report, set_aside_reason)^
+-- Gives no row if the submission has its verdict already.
 INSERT INTO ledger.verdicts (submission_id, accepted, report, set_aside_reason)
-VALUES (:id, :accepted, :report, :set_aside_reason);
+VALUES (:id, :accepted, :report::text::jsonb, :set_aside_reason)
+ON CONFLICT DO NOTHING
+RETURNING pg_notify('ventanilla', 'verdict/' || submission_id);
 
--- name: add_revision(day, operator, direction, id, received_at, sha256, counterparties, offer)^
+-- name: add_revision(day, operator, direction, id, withdraws, received_at, sha256)^
 INSERT INTO ledger.revisions
 SELECT :day, :operator, :direction, coalesce(max(revision), 0) + 1,
-       CASE WHEN :offer::bytea IS NOT NULL THEN coalesce(max(version), 0) + 1 END,
-       :id, :received_at, :sha256, :counterparties, :offer
+       CASE WHEN NOT :withdraws THEN coalesce(max(version), 0) + 1 END, :id, :received_at, :sha256,
+       ARRAY(SELECT string_to_table(counterparties, ' ') FROM validator.shared_readings WHERE id = :id)
 FROM ledger.revisions
 WHERE day = :day AND operator = :operator AND direction = :direction
 RETURNING day, operator, direction, revision, version, submission_id, received_at, sha256;
 
 -- name: last_revision(day, operator, direction)^
-SELECT * FROM ledger.revisions
+SELECT day, operator, direction, revision, version, submission_id, received_at, sha256
+FROM ledger.revisions
 WHERE day = :day AND operator = :operator AND direction = :direction
 ORDER BY revision DESC LIMIT 1;
 
 -- name: keys()
 SELECT DISTINCT day, operator, direction FROM ledger.revisions ORDER BY day, operator, direction;
 
--- name: previous_day(days, operator, direction, as_of)$
-SELECT offer
-FROM (SELECT DISTINCT ON (day) day, offer FROM ledger.revisions
-      WHERE operator = :operator AND direction = :direction AND received_at <= :as_of
-        AND day = ANY(:days)
-      ORDER BY day DESC, revision DESC) AS latest
-WHERE offer IS NOT NULL
-ORDER BY day DESC LIMIT 1;
+-- name: offers_for_events(ids, most)
+SELECT id, offer FROM ledger.offers WHERE id = ANY(:ids) AND offer_bytes <= :most;
 
--- name: counterparts(day, operator, direction, as_of)
-SELECT offer FROM ledger.revisions r
-WHERE day = :day AND direction <> :direction AND :operator = ANY(counterparties)
-  AND revision = (SELECT max(revision) FROM ledger.revisions
-                  WHERE (day, operator, direction) = (r.day, r.operator, r.direction)
-                    AND received_at <= :as_of)
-ORDER BY operator;
-
--- name: whole_registry(day, operator, as_of)^
-WITH registered AS (SELECT * FROM registry.shared_equipment(:day, :as_of))
-SELECT ARRAY(SELECT equipment FROM registered WHERE participant = :operator) AS own_equipment,
-       ARRAY(SELECT equipment FROM registered) AS all_equipment,
-       ARRAY(SELECT code FROM registry.shared_participants
-             WHERE created_at <= :as_of) AS participants;
-
--- name: named_in_registry(day, operator, as_of, equipment, participants)^
+-- name: market(day, operator, direction, as_of, equipment, counterparties, earlier_days)^
+-- What bears on one offer, as of its receipt. Of the registry, only the codes that it names.
 WITH registered AS (
-    SELECT * FROM registry.shared_equipment(:day, :as_of) WHERE equipment = ANY(:equipment))
+    SELECT * FROM registry.shared_equipment(:day, :as_of)
+    WHERE equipment = ANY(string_to_array(:equipment, ' '))
+), own AS (
+    SELECT DISTINCT ON (day) day, submission_id, version FROM ledger.revisions
+    WHERE operator = :operator AND direction = :direction
+      AND (day = :day OR day = ANY(:earlier_days) AND received_at <= :as_of)
+    ORDER BY day DESC, revision DESC
+)
 SELECT ARRAY(SELECT equipment FROM registered WHERE participant = :operator) AS own_equipment,
        ARRAY(SELECT equipment FROM registered) AS all_equipment,
        ARRAY(SELECT code FROM registry.shared_participants
-             WHERE code = ANY(:participants) AND created_at <= :as_of) AS participants;
+             WHERE code = ANY(string_to_array(:counterparties, ' '))
+               AND created_at <= :as_of) AS participants,
+       (SELECT offer FROM ledger.offers
+        WHERE id = (SELECT submission_id FROM own WHERE day = :day)) AS in_force,
+       (SELECT offer FROM ledger.offers
+        WHERE id = (SELECT submission_id FROM own WHERE day < :day AND version IS NOT NULL
+                    ORDER BY day DESC LIMIT 1)) AS previous_day,
+       ARRAY(SELECT (SELECT contracts FROM ledger.offers WHERE id = r.submission_id)
+             FROM ledger.revisions r
+             WHERE day = :day AND direction <> :direction AND :operator = ANY(counterparties)
+               AND revision = (SELECT max(revision) FROM ledger.revisions
+                               WHERE (day, operator, direction) = (r.day, r.operator, r.direction)
+                                 AND received_at <= :as_of)
+             ORDER BY operator) AS counterparts;

@@ -32,30 +32,32 @@ WITH wanted AS NOT MATERIALIZED (
 ), answers AS (
     SELECT number, receipt, v.*
     FROM page
-    LEFT JOIN LATERAL (SELECT * FROM ledger.shared_verdicts WHERE id = page.id LIMIT 1) v ON true
+    LEFT JOIN LATERAL (SELECT * FROM ledger.answers WHERE id = page.id LIMIT 1) v ON true
 ), counted AS (
     SELECT *, count(*) OVER () AS found,
-           sum(jsonb_array_length(report -> 'findings')) OVER (
-               ORDER BY number ROWS BETWEEN UNBOUNDED PRECEDING AND 2 PRECEDING) AS findings
+           sum(findings) OVER (
+               ORDER BY number ROWS BETWEEN UNBOUNDED PRECEDING AND 2 PRECEDING) AS earlier
     FROM answers
 )
 -- One row more than is shown, as with the limit.
-SELECT * FROM counted WHERE coalesce(findings, 0) < :most_findings ORDER BY number;
+SELECT * FROM counted WHERE coalesce(earlier, 0) < :most_findings ORDER BY number;
 
 -- name: visible_submission(viewer, accepted_only, id)^
 SELECT s.number, s.receipt, v.*
-FROM intake.shared_submissions s LEFT JOIN ledger.shared_verdicts v USING (id)
+FROM intake.shared_submissions s LEFT JOIN ledger.answers v USING (id)
 WHERE s.id = :id AND ledger.may_see(:viewer, s) AND (NOT :accepted_only OR v.accepted);
 
--- name: file(id)$
-SELECT content FROM intake.shared_files WHERE id = :id;
-
 -- name: revision_of(id)^
-SELECT * FROM ledger.revisions WHERE submission_id = :id AND offer IS NOT NULL;
+SELECT submission_id, revision, version, received_at, sha256 FROM ledger.revisions
+WHERE submission_id = :id AND version IS NOT NULL;
+
+-- name: offers(ids)
+SELECT (SELECT offer FROM ledger.offers WHERE id = wanted.id) FROM unnest(:ids::uuid[]) AS wanted (id);
 
 -- name: in_force(viewer, day, as_of, operator, after, limit)
-SELECT * FROM ledger.latest(:day, :as_of)
-WHERE offer IS NOT NULL
+SELECT day, operator, direction, submission_id, revision, version, received_at, sha256
+FROM ledger.latest(:day, :as_of)
+WHERE version IS NOT NULL
   AND ledger.may_see(:viewer, operator, day)
   AND (:operator::text IS NULL OR operator = :operator)
   AND operator || ' ' || direction > :after COLLATE "C"
@@ -71,11 +73,13 @@ SELECT ARRAY(SELECT DISTINCT day
 
 -- name: with_contracts(viewer, day)
 -- The viewer's own offers, and those of whoever declares a contract with one of them.
-WITH offers AS (SELECT * FROM ledger.latest(:day, NULL) WHERE offer IS NOT NULL),
+WITH offers AS (SELECT operator, direction, submission_id, counterparties
+                FROM ledger.latest(:day, NULL) WHERE version IS NOT NULL),
      own AS (SELECT operator, direction FROM offers
-             WHERE ledger.may_see(:viewer, operator, day))
+             WHERE ledger.may_see(:viewer, operator, :day))
 SELECT o.operator, o.direction, (o.operator, o.direction) IN (TABLE own) AS is_own,
-       CASE WHEN o.counterparties <> '{}' THEN o.offer END AS offer
+       CASE WHEN o.counterparties = '{}' THEN ''
+            ELSE (SELECT contracts FROM ledger.offers WHERE id = o.submission_id) END AS contracts
 FROM offers o
 WHERE (o.operator, o.direction) IN (TABLE own)
    OR EXISTS (SELECT FROM own
@@ -133,3 +137,13 @@ LEFT JOIN ledger.revisions r ON r.submission_id = id
 WHERE NOT :accepted_only OR v.accepted
 ORDER BY s.number DESC
 LIMIT :limit;
+
+-- name: answer(id)^
+SELECT * FROM ledger.answers WHERE id = :id;
+
+-- name: sight(reader, operator, days)
+SELECT day, is_sealed, is_published, clock_timestamp() AS now,
+       registry.shared_acts_for(:reader, :operator, day)
+       OR EXISTS (SELECT FROM registry.shared_credentials
+                  WHERE name = :reader AND role IN ('operator', 'dispatch')) AS sees_sealed
+FROM unnest(:days::date[]) AS day, ledger.shared_day_state(day);

@@ -28,8 +28,9 @@ WHERE day = :day AND counts_for_day
 ORDER BY number;
 
 -- name: file_and_offer(id)^
-SELECT content, offer, counterparties
-FROM intake.shared_files LEFT JOIN ledger.revisions ON submission_id = id
+SELECT content, o.offer, contracts, counterparties
+FROM intake.shared_files LEFT JOIN ledger.offers o USING (id)
+LEFT JOIN ledger.revisions ON submission_id = id
 WHERE id = :id;
 
 -- name: publish(day)$

@@ -137,7 +137,7 @@ async def _bring_up_to_date(settings: Settings, backup: _Backup) -> None:
     """The topics' records wait in the outbox for the first relay."""
     async with reached(settings) as runtime:
         await schema.migrate(runtime.database, schema.migrations_of(setup.PACKAGES))
-        await republish(runtime.database)
+        await republish(runtime)
         async with runtime.database.connection() as connection:
             actor, taken_at = administration.actor(), backup.manifest.taken_at.isoformat()
             await audit(connection, actor, "restore", backup.path.name, None, taken_at=taken_at)

@@ -34,7 +34,7 @@ class Rights:
 
 _SIGN_IN = "-registry.passwords -registry.sessions -registry.sign_in_attempts"
 # Routines run with their caller's rights, so whoever calls a `shared_*` one reads its tables.
-_OFFERS = f"platform.* registry.* intake.* ledger.* {_SIGN_IN}"
+_OFFERS = f"platform.* registry.* intake.* validator.* ledger.* {_SIGN_IN}"
 _EVENTS = "platform.outbox platform.parked"
 
 RIGHTS = {
@@ -45,12 +45,19 @@ RIGHTS = {
         adds="platform.outbox",
     ),
     "intake": Rights(_OFFERS, writes="intake.*", adds="platform.outbox registry.audit_log"),
-    "validator": Rights("platform.* intake.shared_* registry.shared_profiles", adds=_EVENTS),
+    "validator": Rights(
+        "platform.* intake.shared_* registry.shared_profiles validator.*",
+        writes="validator.*",
+        adds=_EVENTS,
+    ),
     "ledger": Rights(_OFFERS, writes="ledger.*", adds=f"{_EVENTS} registry.audit_log"),
     "filings": Rights(
         f"platform.* registry.* filings.* {_SIGN_IN}", writes="filings.*", adds=_EVENTS
     ),
-    "relay": Rights("platform.*", writes="platform.outbox"),
+    # It adds to each event the file, the reading or the offer that the outbox leaves out.
+    "relay": Rights(
+        "platform.* intake.shared_files validator.shared_* ledger.offers", writes="platform.outbox"
+    ),
 }
 
 

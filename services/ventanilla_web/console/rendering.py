@@ -1,16 +1,16 @@
-"""Turns a template into a page. Templates give each message in both languages: `t(es, en)`."""
+"""Answers a request with a page, in its reader's language."""
 
 import asyncio
-from functools import cache, partial
-from urllib.parse import urlencode
+from functools import partial
 
 from fastapi import Request
 from fastapi.responses import HTMLResponse
-from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from ventanilla.language import Language, Text, checks_in_words
+from ventanilla.language import Language
+from ventanilla_platform.work.pool import Turn
 from ventanilla_registry import access
-from ventanilla_web.console import advice, assets, formats, words
+from ventanilla_web.console import words
+from ventanilla_web.console.templating import here, render
 
 LANGUAGE_COOKIE = "lang"
 
@@ -23,53 +23,22 @@ def chosen_language(request: Request) -> Language:
     return "en" if chosen == "en" else "es"
 
 
-async def page(request: Request, template: str, /, **context: object) -> HTMLResponse:
-    language = chosen_language(request)
+async def page(
+    request: Request, template: str, turn: Turn | None = None, /, **context: object
+) -> HTMLResponse:
+    """A page whose size depends on what users sent is made in a `turn` of the pool.
+
+    Its context must then pickle. Give its costly facts as functions, for the template to call.
+    """
     cookie = getattr(request.state, "cookie", None) or access.cookie_of(request)
+    path, query = request.url.path, request.query_params
     context |= {
         "me": getattr(request.state, "caller", None),
         "csrf": access.csrf_token(cookie),
-        "path": request.url.path,
-        "query": request.query_params,
-        "here": partial(_here, request),
-        "done": words.DONE.get(request.query_params.get("done", "")),
+        "path": path,
+        "query": dict(query),
+        "here": partial(here, path, {name: query.getlist(name) for name in query}),
+        "done": words.DONE.get(query.get("done", "")),
     }
-    render = _environment(language).get_template(f"{template}.html").render
-    return HTMLResponse(await asyncio.to_thread(render, context))
-
-
-def url(path: str, /, **query: object) -> str:
-    given = {name: value for name, value in query.items() if value not in (None, "", [])}
-    return f"{path}?{urlencode(given, doseq=True)}" if given else path
-
-
-def _here(request: Request, /, **changes: object) -> str:
-    """This page's address, with some of its parameters changed."""
-    kept = {name: request.query_params.getlist(name) for name in request.query_params}
-    path = "/" + request.url.path.lstrip("/\\")  # Two slashes would begin another site's address.
-    return url(path, **{**kept, "done": None, "lang": None, "seen": None, **changes})
-
-
-@cache
-def _environment(language: Language) -> Environment:
-    environment = Environment(
-        loader=PackageLoader(__package__),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-        auto_reload=False,
-        finalize=lambda value: value.of(language) if isinstance(value, Text) else value,
-    )
-
-    def t(es: str, en: str, /, **params: object) -> str:
-        text = Text(es, en)
-        return text.render(language, **params) if params else text.of(language)
-
-    environment.filters |= formats.filters(language)
-    environment.filters["word"] = partial(words.word, language=language)
-    environment.filters["reworded"] = partial(advice.reworded, language=language)
-    environment.filters["checks"] = partial(checks_in_words, language=language)
-    environment.globals |= {"t": t, "url": url, "language": language, "static": assets.ADDRESS}
-    environment.globals["ui"] = environment.get_template("ui.html").module
-    return environment
+    job = template, chosen_language(request), context
+    return HTMLResponse(await (turn.run(render, *job) if turn else asyncio.to_thread(render, *job)))

@@ -16,7 +16,8 @@ from ventanilla.reading.spelling import visible
 from ventanilla_platform.http.api import download, one_line
 from ventanilla_platform.http.uploads import whole_body
 from ventanilla_registry import access, sessions
-from ventanilla_web.console.rendering import LANGUAGE_COOKIE, chosen_language, url
+from ventanilla_web.console.rendering import LANGUAGE_COOKIE, chosen_language
+from ventanilla_web.console.templating import url
 
 T = TypeVar("T")
 

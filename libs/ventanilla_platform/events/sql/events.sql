@@ -6,9 +6,9 @@ RETURNING pg_notify('ventanilla', 'outbox');
 -- name: become_relay()$
 SELECT pg_try_advisory_lock(hashtextextended('relay', 0));
 
--- name: oldest(limit)
+-- name: oldest(taken, limit)
 -- Position 2 can commit before position 1, so there is no "after the last one" here.
-SELECT * FROM platform.outbox ORDER BY position LIMIT :limit;
+SELECT * FROM platform.outbox WHERE position <> ALL(:taken) ORDER BY position LIMIT :limit;
 
 -- name: remove(positions)!
 DELETE FROM platform.outbox WHERE position = ANY(:positions);

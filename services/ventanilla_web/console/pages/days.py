@@ -3,7 +3,7 @@
 from collections import Counter
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Annotated, Any
 from uuid import UUID
 
@@ -17,8 +17,9 @@ from ventanilla.siget.offer import spans
 from ventanilla.siget.profile import Profile
 from ventanilla_intake import public as intake
 from ventanilla_intake import routes as intake_api
-from ventanilla_ledger import queries
-from ventanilla_ledger.days import market_day
+from ventanilla_ledger import days, queries
+from ventanilla_ledger.contracts import Listing
+from ventanilla_ledger.rendering import merit_order_of
 from ventanilla_ledger.routes import days as days_api
 from ventanilla_ledger.routes.submissions import Reader
 from ventanilla_platform.http.api import Code, Day, InLanguage, Paging, Services, paged
@@ -45,8 +46,6 @@ _LATEST = 8
 class Contract:
     """A seller and a buyer, with a match for each hour that either declares."""
 
-    seller: str
-    buyer: str
     pairing: Pairing
     profile: Profile
 
@@ -97,9 +96,8 @@ async def at_a_glance(
     state = sha256(canonical({**facts, "day": {**overview, "now": None}}))[:16]
     if seen == state:
         return Response(status_code=204)
-    contracts = await _contracts(runtime, caller, day)
-    facts |= {"state": state, "contracts": len(contracts)}
-    facts["unmatched"] = [contract for contract in contracts if not contract.pairing.is_matched]
+    listing, first = await _contracts(runtime, caller, day, limit=_LATEST)
+    facts |= {"state": state, "contracts": listing, "unmatched": first[: listing.unmatched]}
     if caller.role == "participant":
         return await page(request, "market/own_day", **facts, **await _own(runtime, caller, day))
     listed = sorted(overview["participants"], key=_worst_first)
@@ -135,10 +133,8 @@ async def contracts(
     paging: Annotated[Paging, paged(20)],
     operator: Code | None = None,
 ) -> Response:
-    found = await _contracts(runtime, caller, day)
-    wanted = [c for c in found if operator in (None, c.seller, c.buyer)]
-    listed = paging.slice_of(wanted)
-    return await page(request, "market/contracts", day=overview, contracts=listed)
+    _, found = await _contracts(runtime, caller, day, paging.limit + 1, paging.start, operator)
+    return await page(request, "market/contracts", day=overview, contracts=paging.from_start(found))
 
 
 @router.get("/{day}/curves")
@@ -150,8 +146,9 @@ async def curves(
     runtime: Services,
     hour: Annotated[int, Query(ge=0, le=23)] = 12,
 ) -> Response:
-    order = await days_api.hourly_merit_order(caller, day, hour, runtime)
-    return await page(request, "market/curves", day=overview, order=order, hour=hour)
+    async with runtime.pool.turn(caller.name) as turn:
+        order = partial(merit_order_of, await days.every_offer(runtime, caller, day), hour)
+        return await page(request, "market/curves", turn, day=overview, order_of=order, hour=hour)
 
 
 def _worst_first(participant: ParticipantJson) -> int:
@@ -160,13 +157,19 @@ def _worst_first(participant: ParticipantJson) -> int:
     return min(map(_WORST_FIRST.index, (participant["status"], *last)))
 
 
-async def _contracts(runtime: Runtime, caller: Caller, day: date) -> list[Contract]:
+async def _contracts(
+    runtime: Runtime,
+    caller: Caller,
+    day: date,
+    limit: int,
+    start: int = 0,
+    party: str | None = None,
+) -> tuple[Listing, list[Contract]]:
     """Those that do not match come first."""
-    async with runtime.database.connection() as connection:
-        found = await market_day(connection, day)
-        paired = await queries.contracts(connection, found.viewer(caller), day)
-    paired.sort(key=lambda pairing: pairing.is_matched)
-    return [Contract(p.seller, p.buyer, p, found.gate.profile) for p in paired]
+    async with runtime.pool.turn(caller.name) as turn:
+        declared = await days.contracts(runtime, caller, day)
+        listing = await turn.run(declared.unmatched_first, party, start, limit)
+    return listing, [Contract(pairing, declared.profile) for pairing in listing.pairings]
 
 
 async def _own(runtime: Runtime, caller: Caller, day: date) -> dict[str, object]:

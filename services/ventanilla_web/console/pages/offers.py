@@ -1,16 +1,13 @@
 """An offer: writing and checking it, its answer, its versions, and taking it back."""
 
-import asyncio
-from dataclasses import replace
+from functools import partial
 from typing import Annotated
 
 from fastapi import Depends, Query, Request, Response
 from fastapi.responses import JSONResponse
 
 from ventanilla.answers import AnswerJson
-from ventanilla.siget import write
 from ventanilla.siget.catalogue.market import DROPPED_EQUIPMENT
-from ventanilla.siget.document import split
 from ventanilla.siget.offer import Direction, Key
 from ventanilla_intake import routes as intake_api
 from ventanilla_intake.public import next_open_day
@@ -19,12 +16,13 @@ from ventanilla_ledger import queries
 from ventanilla_ledger.days import market_day
 from ventanilla_ledger.routes import submissions as submissions_api
 from ventanilla_ledger.routes.submissions import Reader
-from ventanilla_ledger.storage import whole_offer
-from ventanilla_platform.http.api import Code, Day, Services, as_uuid
+from ventanilla_platform.http.api import Code, Day, Paging, Services, as_uuid, paged
 from ventanilla_platform.http.uploads import whole_body
+from ventanilla_platform.runtime import Runtime
+from ventanilla_registry import public as registry
 from ventanilla_registry.access import SignedIn
 from ventanilla_registry.public import Caller
-from ventanilla_web.console.comparing import side_by_side
+from ventanilla_web.console import tasks
 from ventanilla_web.console.rendering import page
 from ventanilla_web.console.routing import TOO_LARGE, go_to, new_router, receipt_file
 
@@ -39,46 +37,56 @@ async def editor(
     request: Request,
     caller: Sender,
     runtime: Services,
-    intake: AtIntake,
     day: Day | None = None,
     edit: str | None = None,
     copy: str | None = None,
 ) -> Response:
     """Empty, or with a submission to `edit` as it came, or to `copy` to the day."""
-    text = await _stored_text(intake, caller, edit) if edit else ""
     async with runtime.database.connection() as connection:
         day = day or await next_open_day(connection)
-        earlier = await queries.latest_before(connection, caller.name, day)
+        earlier = [dict(row) for row in await queries.latest_before(connection, caller.name, day)]
         copied = await queries.offer(connection, caller, as_uuid(copy)) if copy else None
-    if copied:
-        stored = copied["offer"]
-        data = await asyncio.to_thread(lambda: write(replace(whole_offer(stored), day=day)))
-        text = data.decode().rstrip()
-    return await page(request, "offers/editor", text=text, day=day, earlier=earlier)
+    if not (copied or edit):
+        return await page(request, "offers/editor", text_of=str, day=day, earlier=earlier)
+    async with runtime.pool.turn(caller.name) as turn:
+        if copied:
+            [stored] = await queries.stored_offers(runtime.database, [copied])
+            text = partial(tasks.text_for_day, stored, day)
+        else:
+            text = await _stored_text(runtime, caller, edit or "")
+        return await page(request, "offers/editor", turn, text_of=text, day=day, earlier=earlier)
 
 
 @router.post("/offers/text")
-async def as_text(request: Request, _: Sender, intake: AtIntake) -> Response:
+async def as_text(request: Request, caller: Sender, intake: AtIntake) -> Response:
     """A file as the editor shows it, however it was saved."""
-    limit = (await intake.current_profile()).profile.limits.offer_bytes
-    return JSONResponse(await _text(intake, await whole_body(request, limit, TOO_LARGE)))
+    runtime, profile = intake.runtime, (await intake.current_profile()).profile
+    with runtime.throttle.upload(caller.name) as hold:
+        content = await whole_body(request, profile.limits.offer_bytes, TOO_LARGE, hold)
+        text = await runtime.pool.run(tasks.text_of, content, profile, caller=caller.name)
+    return JSONResponse(text)
 
 
 @router.post("/offers")
 async def check_or_send(
-    request: Request, answer: Annotated[AnswerJson, Depends(intake_api.file_offer)]
+    request: Request,
+    caller: Sender,
+    runtime: Services,
+    answer: Annotated[AnswerJson, Depends(intake_api.file_offer)],
 ) -> Response:
     if receipt := answer["receipt"]:
         return go_to(request, f"/submissions/{receipt['submission_id']}")
-    return await page(request, "offers/checked", verdict=answer["verdict"], drop=DROPPED_EQUIPMENT)
+    async with runtime.pool.turn(caller.name) as turn:
+        return await page(request, "offers/checked", turn, **answer, drop=DROPPED_EQUIPMENT)
 
 
 @router.get("/submissions/{id}")
 async def submission(
-    request: Request, caller: Reader, id: str, answer: Stored, intake: AtIntake
+    request: Request, caller: Reader, id: str, answer: Stored, runtime: Services
 ) -> Response:
-    text = await _stored_text(intake, caller, id)
-    return await page(request, "offers/submission", **answer, text=text)
+    async with runtime.pool.turn(caller.name) as turn:
+        text = await _stored_text(runtime, caller, id)
+        return await page(request, "offers/submission", turn, **answer, text_of=text)
 
 
 @router.get("/submissions/{id}/receipt.json")
@@ -94,6 +102,7 @@ async def versions(
     operator: Code,
     direction: Direction,
     runtime: Services,
+    paging: Annotated[Paging, paged(100)],
     old: Version = None,
     new: Version = None,
 ) -> Response:
@@ -103,9 +112,12 @@ async def versions(
         history = await queries.history(connection, viewer := found.viewer(caller), key)
         if sum(revision["version"] is not None for revision in history) > 1:
             pair = await queries.versions_to_compare(connection, viewer, key, old, new)
-    stored = [row["offer"] for row in pair or ()]
-    lines = stored and await asyncio.to_thread(lambda: side_by_side(*map(whole_offer, stored)))
-    facts = {"key": key, "state": found.state, "history": history, "pair": pair, "lines": lines}
+    facts: dict[str, object] = {"key": key, "state": found.state, "history": history, "pair": pair}
+    if pair:
+        async with runtime.pool.turn(caller.name) as turn:
+            before, after = await queries.stored_offers(runtime.database, pair)
+            some = await turn.run(tasks.some_changes, before, after, paging.start, paging.limit + 1)
+        facts["changes"] = paging.from_start(some)
     return await page(request, "offers/versions", **facts)
 
 
@@ -113,15 +125,11 @@ async def versions(
 async def withdraw(
     request: Request, answer: Annotated[AnswerJson, Depends(intake_api.withdraw_offer)]
 ) -> Response:
-    return await check_or_send(request, answer)
+    assert answer["receipt"], "a withdrawal has no dry run"
+    return go_to(request, f"/submissions/{answer['receipt']['submission_id']}")
 
 
-async def _stored_text(intake: AtIntake, caller: Caller, submission_id: str) -> str:
-    async with intake.runtime.database.connection() as connection:
+async def _stored_text(runtime: Runtime, caller: Caller, submission_id: str) -> partial[str]:
+    async with runtime.database.connection() as connection:
         content = await queries.file(connection, caller, as_uuid(submission_id))
-    return await _text(intake, content)
-
-
-async def _text(intake: AtIntake, content: bytes) -> str:
-    profile = (await intake.current_profile()).profile
-    return "\n".join((await asyncio.to_thread(split, content, profile)).lines)
+        return partial(tasks.text_of, content, (await registry.profiles(connection))[-1].profile)

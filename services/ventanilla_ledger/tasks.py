@@ -1,0 +1,83 @@
+"""The ledger's work on verdicts in the pool: judging a reading, and putting a report into words."""
+
+import json
+from collections.abc import Iterable
+from datetime import date
+from typing import NamedTuple, Self
+
+from ventanilla.answers import VerdictJson, VersionJson
+from ventanilla.findings import Report
+from ventanilla.language import Language
+from ventanilla.siget.comparisons import quoting_only
+from ventanilla.siget.judgement import Arrival
+from ventanilla.siget.offer import Key
+from ventanilla.siget.stored import StoredMarket, StoredReading, judge
+
+
+class Verdict(NamedTuple):
+    """As it is stored: the report is JSON text, with codes and parameters but no messages."""
+
+    accepted: bool
+    report: str
+
+    @classmethod
+    def of(cls, report: Report) -> Self:
+        return cls(report.accepted, json.dumps(report.to_stored()))
+
+
+class VisibleVerdict(NamedTuple):
+    """A stored report, how many `findings` it lists, and the `days` that its reader may see."""
+
+    report: str
+    findings: int
+    key: Key | None
+    days: list[date]
+    version: int | None
+    replaces: VersionJson | None
+    in_force: VersionJson | None
+
+
+def verdict_on(
+    reading: StoredReading, file: bytes, arrival: Arrival, market: StoredMarket
+) -> Verdict:
+    return Verdict.of(judge(reading, file, arrival, market))
+
+
+def rehearsed(
+    reading: StoredReading,
+    file: bytes,
+    arrival: Arrival,
+    market: StoredMarket,
+    in_force: VersionJson | None,
+    language: Language,
+) -> VerdictJson:
+    report = judge(reading, file, arrival, market)
+    replaces = in_force if report.accepted else None
+    return _verdict_json(report, language, arrival.named, None, replaces, in_force)
+
+
+def worded(verdicts: Iterable[VisibleVerdict], language: Language) -> list[VerdictJson]:
+    def in_words(one: VisibleVerdict) -> VerdictJson:
+        report = quoting_only(Report.from_stored(json.loads(one.report)), one.days)
+        return _verdict_json(report, language, one.key, one.version, one.replaces, one.in_force)
+
+    return list(map(in_words, verdicts))
+
+
+def _verdict_json(
+    report: Report,
+    language: Language,
+    key: Key | None,
+    version: int | None,
+    replaces: VersionJson | None,
+    in_force: VersionJson | None,
+) -> VerdictJson:
+    return {
+        **report.to_json(language),
+        "day": key.day.isoformat() if key else None,
+        "operator": key.operator if key else None,
+        "direction": key.direction if key else None,
+        "version": version,
+        "replaces": replaces,
+        "in_force": in_force,
+    }

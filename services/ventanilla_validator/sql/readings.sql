@@ -1,0 +1,14 @@
+-- name: exists(id)$
+SELECT EXISTS (SELECT FROM validator.readings WHERE submission_id = :id);
+
+-- name: add(id, contracts, other_rows, report, places, equipment, counterparties)!
+INSERT INTO validator.readings
+VALUES (:id, :contracts, :other_rows, :report, :places, :equipment, :counterparties)
+ON CONFLICT DO NOTHING;
+
+-- name: reading(id)^
+SELECT offer, report, places, equipment, counterparties FROM validator.shared_readings WHERE id = :id;
+
+-- name: messages(ids, most)
+SELECT id, report, offer FROM validator.shared_readings
+WHERE id = ANY(:ids) AND octet_length(report) + coalesce(offer_bytes, 0) <= :most;

@@ -1,0 +1,34 @@
+"""Adds the console's pages and static files to the application."""
+
+from fastapi import FastAPI
+from fastapi.staticfiles import StaticFiles
+
+from ventanilla_web.console import assets
+from ventanilla_web.console.pages import (
+    access,
+    balances,
+    days,
+    filings,
+    obligations,
+    offers,
+    operating,
+    prices,
+    public,
+    registry,
+)
+
+ROUTERS = [
+    pages.router
+    for part in (
+        (access, public),
+        (days, offers, operating, registry),
+        (filings, obligations, balances, prices),
+    )
+    for pages in part
+]
+
+
+def install(app: FastAPI) -> None:
+    for router in ROUTERS:
+        app.include_router(router, include_in_schema=False)
+    app.mount(assets.ADDRESS, StaticFiles(directory=assets.FOLDER))

@@ -1,0 +1,32 @@
+"""What the console's pages work out in the pool."""
+
+from dataclasses import replace
+from datetime import date
+from itertools import islice
+
+from ventanilla.siget import write
+from ventanilla.siget.changes import ChangeJson, changes
+from ventanilla.siget.document import split
+from ventanilla.siget.profile import Profile
+from ventanilla.siget.stored import whole_offer
+
+_ROWS_PER_CHANGE = 25
+
+
+def text_of(content: bytes, profile: Profile) -> str:
+    """A file as the editor shows it, however it was saved."""
+    return "\n".join(split(content, profile).lines)
+
+
+def text_for_day(stored: bytes, day: date) -> str:
+    return write(replace(whole_offer(stored), day=day)).decode().rstrip()
+
+
+def some_changes(old: bytes, new: bytes, start: int, limit: int) -> list[tuple[ChangeJson, bool]]:
+    """Each comes with whether it was cut short: one pair can have thousands of rows in an hour."""
+    found = []
+    for change in islice(changes(whole_offer(old), whole_offer(new)), start, start + limit):
+        is_cut = max(len(change["before"]), len(change["after"])) > _ROWS_PER_CHANGE
+        del change["before"][_ROWS_PER_CHANGE:], change["after"][_ROWS_PER_CHANGE:]
+        found.append((change, is_cut))
+    return found
