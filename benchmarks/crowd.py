@@ -7,9 +7,10 @@ import time
 from collections.abc import Iterable
 from datetime import date, datetime
 from pathlib import Path
-from typing import Any, NamedTuple
+from typing import TYPE_CHECKING, Any, NamedTuple
 
-from benchmarks.inputs import Input
+if TYPE_CHECKING:  # It imports the server, which a bystander's process has no use for.
+    from benchmarks.inputs import Input
 
 AT_ONCE = 16
 
@@ -69,7 +70,7 @@ class Sender:
     def header(self, day: date) -> bytes:
         return f"[IDENTIFICACION]\nINYECCION\n{self.code}\n{day:%d%n%m%n%y}\n".encode()
 
-    def file_for(self, day: date, offers: Input, variant: int = 0) -> bytes:
+    def file_for(self, day: date, offers: "Input", variant: int = 0) -> bytes:
         return self.header(day) + offers.rows(self.code, day.toordinal() + variant)
 
     async def send(self, address: str, content: bytes, awaits_verdict: bool) -> Sent:

@@ -9,8 +9,12 @@ FROM intake.submissions s, generate_series(3, :days + 2) AS back;
 INSERT INTO intake.submissions OVERRIDING SYSTEM VALUE
 SELECT past.id, number + 1000 * (:days + 3 - back), action, sender, received_at - ago, day - back,
        operator, direction, gate - ago, is_authorised, profile_id, credentials_expire_at, receipt,
-       sha256, content
+       sha256, content, unpacked_bytes
 FROM past JOIN intake.submissions s ON s.id = model ORDER BY 2;
+
+INSERT INTO validator.readings
+SELECT id, contracts, other_rows, report, places, equipment, counterparties
+FROM past JOIN validator.readings ON submission_id = model ORDER BY back DESC;
 
 INSERT INTO ledger.verdicts
 SELECT id, accepted, report, set_aside_reason, decided_at - ago

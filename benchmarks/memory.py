@@ -6,7 +6,7 @@ from pathlib import Path
 
 import psutil
 
-SAMPLE_EVERY_S = 0.2
+SAMPLE_EVERY_S = 0.4
 
 
 def server_mib(home: Path) -> float:

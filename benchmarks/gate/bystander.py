@@ -11,11 +11,10 @@ from pathlib import Path
 
 from benchmarks.crowd import Sender, Sent, Spoilt
 from benchmarks.gate import heavy_files
-from benchmarks.market import Market
 
 ROUTES = ("TCP", "HTTP")
-EVERY_S = 0.1
-ACCOUNTS = 16  # They take turns, so that none reaches its limit of files a minute.
+EVERY_S = 0.2  # By each route. Much faster, and the bystander would be a load itself.
+ACCOUNTS = 8  # They take turns, so that none reaches its limit of files a minute.
 NEVER = float("inf")
 
 
@@ -26,11 +25,11 @@ class Bystander:
     got no receipt is `NEVER`.
     """
 
-    def __init__(self, market: Market, accounts: Sequence[Sender], day: date) -> None:
+    def __init__(self, intake: str, http: str, accounts: Sequence[Sender], day: date) -> None:
         processes = multiprocessing.get_context("spawn")
         self._pipe, self._far_end = processes.Pipe()
         folders = [account.credentials for account in accounts]
-        arguments = self._far_end, folders, market.intake, market.http, day
+        arguments = self._far_end, folders, intake, http, day
         self._process = processes.Process(target=_main, args=arguments, daemon=True)
         self.waits_s: dict[str, list[float]] = {}
 

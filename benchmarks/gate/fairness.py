@@ -84,7 +84,9 @@ class Fairness:
     ) -> tuple[str, float, dict[str, list[float]], float]:
         """What came of the work, its seconds, the bystander's waits, and the peak memory."""
         with PeakMemory(self.market.home) as memory:
-            async with Bystander(self.market, self.bystanders, day) as bystander:
+            async with Bystander(
+                self.market.intake, self.market.http, self.bystanders, day
+            ) as bystander:
                 start = time.perf_counter()
                 outcome = await work()
                 took_s = time.perf_counter() - start
