@@ -135,12 +135,9 @@ services:
     volumes: ["${SITE:-./site}/secrets/ledger:/run/secrets:ro", *signing-keys]
 
   filings:
-    <<: *kafka-client
+    <<: *service
     command: [serve, filings]
-    environment:
-      <<: [*settings, *kafka-settings]
-      PGUSER: ventanilla_filings
-      VENTANILLA_SCRATCH: /scratch
+    environment: {<<: *settings, PGUSER: ventanilla_filings, VENTANILLA_SCRATCH: /scratch}
     volumes:
       - ${SITE:-./site}/secrets/filings:/run/secrets:ro
       - *signing-keys

@@ -31,9 +31,6 @@ services:
   ledger:
     environment: *kafka-settings
     env_file: [{path: "${SITE:-./site}/secrets/ledger/kafka.env", required: false}]
-  filings:
-    environment: *kafka-settings
-    env_file: [{path: "${SITE:-./site}/secrets/filings/kafka.env", required: false}]
   relay:
     environment: *kafka-settings
     env_file: [{path: "${SITE:-./site}/secrets/relay/kafka.env", required: false}]

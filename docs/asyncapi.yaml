@@ -139,16 +139,8 @@ operations:
   announceFiling:
     action: send
     channel: {$ref: "#/channels/filingsReceived"}
-    summary: Sent with the receipt, and again if no worker hears of it.
+    summary: Sent with the receipt, and again if the filing is parked and replayed. No verdict waits for it.
     tags: [{name: filings}]
-  queueFiling:
-    action: receive
-    channel: {$ref: "#/channels/filingsReceived"}
-    summary: Marks the filing ready. A worker then leases it from PostgreSQL.
-    tags: [{name: filings}]
-    bindings:
-      kafka:
-        groupId: {type: string, const: ventanilla-filings}
   announceDecision:
     action: send
     channel: {$ref: "#/channels/filingsDecided"}

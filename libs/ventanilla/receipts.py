@@ -105,6 +105,13 @@ def verify(document: Mapping[str, Any], public_keys: bytes, file: bytes | None =
         require_names(document, sha256(file))
 
 
+def verified(saved: bytes, public_keys: bytes) -> list[dict[str, Any]]:
+    """The signed documents in a saved file, each of them verified."""
+    for document in (documents := read_documents(saved)):
+        verify(document, public_keys)
+    return documents
+
+
 def require_names(document: Mapping[str, Any], *digests: str) -> None:
     """A receipt names its file, a seal its offers, and a constancia the clean text too."""
     parts = (document, *document.get("offers", ()))

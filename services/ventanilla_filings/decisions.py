@@ -1,22 +1,23 @@
 """From what a file shows and what is in force, to a verdict. No database here."""
 
-from collections.abc import Iterator
+import json
+from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from datetime import date, datetime
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
-from ventanilla.answers import VersionJson
+from ventanilla.answers import VersionJson, version_json
 from ventanilla.findings import Finding, Findings, Report
 from ventanilla.language import Language
 from ventanilla.osinergmin import documents, forms
-from ventanilla.osinergmin.answers import FilingVerdict
+from ventanilla.osinergmin.answers import FilingAnswerJson, FilingVerdict
 from ventanilla.osinergmin.catalogue import records
 from ventanilla.osinergmin.cells.codes import identity
 from ventanilla.osinergmin.deadlines import Calendar
 from ventanilla.osinergmin.definitions import Form
+from ventanilla.osinergmin.facts import Examination
 from ventanilla.osinergmin.months import Month, lima_date
 from ventanilla_filings.statement import Statement
-from ventanilla_filings.tasks import Outcome
 
 _CODES_NAMED = 10
 
@@ -37,6 +38,8 @@ class InForce(NamedTuple):
 
 @dataclass(frozen=True)
 class Decision:
+    """A verdict, and what is stored with it. `subject` is what its versions are counted within."""
+
     company: str
     report: Report
     period: str | None = None
@@ -48,6 +51,9 @@ class Decision:
     version: int | None = None
     replaces: VersionJson | None = None
     in_force: VersionJson | None = None
+    subject: str | None = None
+    tracked: Sequence[str] = ()
+    clean_sha256: str | None = None
 
     def to_json(self, language: Language, name: str | None) -> FilingVerdict:
         return {
@@ -64,7 +70,29 @@ class Decision:
         }
 
 
-def subject_of(statement: Statement, outcome: Outcome) -> str | None:
+def answers(stored: Sequence[Mapping[str, Any]], language: Language) -> list[FilingAnswerJson]:
+    """Rows of the view `filings.answers`, as JSON."""
+    return [
+        {
+            "receipt": (receipt := json.loads(row["receipt"])),
+            "verdict": row["report"] and _restored(row).to_json(language, receipt["name"]),
+            "constancia": json.loads(row["constancia"] or "null"),
+        }
+        for row in stored
+    ]
+
+
+def _restored(row: Mapping[str, Any]) -> Decision:
+    same = ("company", "period", "rows", "is_revision", "due", "is_late", "version")
+    return Decision(
+        **{name: row[name] for name in same},
+        report=Report.from_stored(row["report"]),
+        replaces=version_json(row["replaces_id"], row["replaces_version"]),
+        in_force=version_json(row["in_force_id"], row["in_force_version"]),
+    )
+
+
+def subject_of(statement: Statement, outcome: Examination) -> str | None:
     """What its versions are counted within, if that is known."""
     if not outcome.report.form:
         return None
@@ -74,13 +102,14 @@ def subject_of(statement: Statement, outcome: Outcome) -> str | None:
 
 
 def decide(
-    filing: Filing, outcome: Outcome, in_force: InForce | None, calendar: Calendar
+    filing: Filing, outcome: Examination, in_force: InForce | None, calendar: Calendar
 ) -> Decision:
     version = in_force.version if in_force else None
     period = str(outcome.period) if outcome.period else None
     found = Decision(filing.company, outcome.report, period, outcome.rows, in_force=version)
     if not outcome.report.form:
         return found
+    found = replace(found, subject=subject_of(filing.statement, outcome))
     form = forms.form(outcome.report.form)
     changed_on = _changed_on(form, filing.statement)
     due = calendar.due(form, outcome.period, changed_on)
@@ -100,6 +129,8 @@ def decide(
         report=findings.report(form.id, (*outcome.report.skipped, *skipped)),
         version=version["version"] + 1 if version else 1,
         replaces=version,
+        tracked=sorted(outcome.tracked),
+        clean_sha256=outcome.clean_sha256,
     )
 
 
@@ -110,7 +141,7 @@ def _changed_on(form: Form, statement: Statement) -> date | None:
     return date.fromisoformat(statement.changed_on) if statement.changed_on else None
 
 
-def _against(form: Form, in_force: InForce | None, outcome: Outcome) -> Iterator[Finding]:
+def _against(form: Form, in_force: InForce | None, outcome: Examination) -> Iterator[Finding]:
     if outcome.is_revision and not in_force:
         yield records.NOTHING_TO_REVISE.at(period=outcome.period)
     if in_force and (dropped := _dropped(form, in_force.tracked, outcome.tracked)):
@@ -120,7 +151,7 @@ def _against(form: Form, in_force: InForce | None, outcome: Outcome) -> Iterator
 
 
 def _dropped(form: Form, before: frozenset[str], now: frozenset[str]) -> list[str]:
-    """As the version in force writes them. A bar that is only spelt otherwise is not dropped."""
+    """The supplies that were left out, as they were written. Another spelling is not dropping."""
     fields = [form[name] for name in form.tracks]
 
     def joined_on(codes: str) -> tuple[object, ...]:

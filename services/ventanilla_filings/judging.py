@@ -12,21 +12,19 @@ from ventanilla.answers import VersionJson
 from ventanilla.findings import Report
 from ventanilla.osinergmin import documents, forms
 from ventanilla.osinergmin.definitions import Form
-from ventanilla.osinergmin.facts import Facts
+from ventanilla.osinergmin.facts import Examination, Facts
 from ventanilla.osinergmin.months import lima_date
 from ventanilla_filings import code_lists, decisions, tasks
 from ventanilla_filings import public as filings
 from ventanilla_filings.decisions import Decision, Filing, InForce
 from ventanilla_filings.statement import Statement
 from ventanilla_filings.storage import jobs_sql, reads_sql
-from ventanilla_filings.tasks import Case, Outcome
+from ventanilla_filings.tasks import FILE
 from ventanilla_platform.db import clock
 from ventanilla_platform.db.database import Connection
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.work.pool import Purpose
 from ventanilla_registry.public import Caller
-
-FILE, SPOOL = "file", "spool"
 
 
 async def save(pieces: AsyncIterator[bytes], folder: Path) -> str:
@@ -49,37 +47,36 @@ async def save(pieces: AsyncIterator[bytes], folder: Path) -> str:
     return digest.hexdigest()
 
 
-async def judge(runtime: Runtime, filing: Filing, folder: Path, purpose: Purpose) -> Outcome:
-    file, statement, limits = folder / FILE, filing.statement, runtime.settings.table_limits
-    form_id: str | Report = statement.form or ""
-    if not form_id:
-        form_id = await runtime.pool.run(
-            tasks.form_of, file, statement, limits, caller=filing.company, purpose=purpose
-        )
-    if isinstance(form_id, Report):
-        return Outcome(form_id)
-    form = forms.form(form_id)
-    async with runtime.database.connection() as connection:
-        facts = await _facts(connection, form, filing)
-        registers = {
-            cited.id: await filings.amendments(connection, filing.company, cited.id)
-            for cited in (*_cited(form), *[form] * (statement.action == "retire"))
-            if cited.kind == "register"
-        }
-    case = Case(file, replace(statement, form=form_id), limits, facts, registers, folder / SPOOL)
-    return await runtime.pool.run(tasks.judge, case, caller=filing.company, purpose=purpose)
+async def judge(runtime: Runtime, filing: Filing, folder: Path, purpose: Purpose) -> Decision:
+    """Checks the folder's file and sets it against what is in force, in one turn of the pool."""
+    statement, limits = filing.statement, runtime.settings.table_limits
+    async with runtime.pool.turn(filing.company, purpose) as turn:
+        shown: str | Report = statement.form or ""
+        shown = shown or await turn.run(tasks.form_of, folder / FILE, statement, limits)
+        if isinstance(shown, Report):
+            return Decision(filing.company, shown)
+        statement, form = replace(statement, form=shown), forms.form(shown)
+        async with runtime.database.connection() as connection:
+            facts = await _facts(connection, form, filing)
+            registers = {
+                cited.id: await filings.amendments(connection, filing.company, cited.id)
+                for cited in (*_cited(form), *[form] * (statement.action == "retire"))
+                if cited.kind == "register"
+            }
+        found = await turn.run(tasks.judge, folder, statement, limits, facts, registers)
+        async with runtime.database.connection() as connection:
+            before = await in_force(connection, filing, found)
+        return await turn.run(decisions.decide, filing, found, before, runtime.settings.calendar)
 
 
-async def decide(
-    runtime: Runtime, connection: Connection, filing: Filing, outcome: Outcome
-) -> Decision:
-    subject = decisions.subject_of(filing.statement, outcome)
-    key = {"company": filing.company, "form": outcome.report.form, "subject": subject}
-    in_force = None
-    if row := await jobs_sql.in_force(connection, **key):
-        version: VersionJson = {"submission_id": str(row["id"]), "version": row["version"]}
-        in_force = InForce(version, frozenset(row["tracked"]), row["changed_on"])
-    return decisions.decide(filing, outcome, in_force, runtime.settings.calendar)
+async def in_force(connection: Connection, filing: Filing, found: Examination) -> InForce | None:
+    """The version that a filing would replace."""
+    subject = decisions.subject_of(filing.statement, found)
+    key = {"company": filing.company, "form": found.report.form, "subject": subject}
+    if not (row := await jobs_sql.in_force(connection, **key)):
+        return None
+    version: VersionJson = {"submission_id": str(row["id"]), "version": row["version"]}
+    return InForce(version, frozenset(row["tracked"]), row["changed_on"])
 
 
 @asynccontextmanager
@@ -91,10 +88,7 @@ async def rehearsal(
         await save(pieces, folder)
         async with runtime.database.connection() as connection:
             filing = Filing(caller.company or "", statement, await clock.now(connection))
-        outcome = await judge(runtime, filing, folder, "request")
-        async with runtime.database.connection() as connection:
-            decision = await decide(runtime, connection, filing, outcome)
-        yield replace(decision, version=None), folder
+        yield replace(await judge(runtime, filing, folder, "request"), version=None), folder
 
 
 def _cited(form: Form) -> list[Form]:
@@ -103,7 +97,7 @@ def _cited(form: Form) -> list[Form]:
 
 
 async def _facts(connection: Connection, form: Form, filing: Filing) -> Facts:
-    """The code lists are those known at the receipt, however long the filing then waited."""
+    """What is on record for a filing, with the code lists that were known at its receipt."""
     company, statement, received_at = filing
     cited_lists = {name for field in form.fields for name in field.lists}
     lists = await code_lists.editions(connection, cited_lists, received_at)

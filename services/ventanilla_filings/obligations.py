@@ -3,6 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterable, Sequence
 from datetime import date
+from typing import Any
 
 from ventanilla.errors import Problem
 from ventanilla.osinergmin import forms
@@ -12,8 +13,12 @@ from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.months import Month, lima_date, lima_stamp
 from ventanilla_filings.storage import reads_sql as sql
 from ventanilla_platform.db import clock
-from ventanilla_platform.db.database import Connection, Database, Row, all_of
+from ventanilla_platform.db.database import Database
+from ventanilla_platform.runtime import Runtime
 from ventanilla_registry.accounts import Registrar
+from ventanilla_registry.public import Caller
+
+Row = dict[str, Any]
 
 NOT_MONTHLY = Problem(
     "not-monthly",
@@ -41,12 +46,21 @@ async def today(database: Database) -> date:
 
 
 async def obligations(
-    connection: Connection, calendar: Calendar, company: str | None, period: Month | None
+    runtime: Runtime, caller: Caller, company: str | None, period: Month | None
 ) -> list[ObligationJson]:
-    """In order of period, company and form. Changes to registers and documents come first."""
-    today = lima_date(await clock.now(connection))
-    met = await all_of(sql.met(connection, company=company))
-    duties = _duties(met, await all_of(sql.duties(connection, company=company)))
+    """Who owes what, by period, company and form. Changes to registers and documents come first."""
+    async with runtime.pool.turn(caller.name) as turn:
+        async with runtime.database.connection() as connection:
+            today = lima_date(await clock.now(connection))
+            met = [dict(row) async for row in sql.met(connection, company=company)]
+            stated = [dict(row) async for row in sql.duties(connection, company=company)]
+        return await turn.run(_obligations, met, stated, runtime.settings.calendar, today, period)
+
+
+def _obligations(
+    met: list[Row], stated: list[Row], calendar: Calendar, today: date, period: Month | None
+) -> list[ObligationJson]:
+    duties = _duties(met, stated)
     filed = {(row["company"], row["form"], row["period"]) for row in met}
     this_month = Month.of(today)
     periods = [period] if period else [this_month.plus(n) for n in range(-_MONTHS_BACK, 2)]

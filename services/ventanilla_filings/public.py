@@ -1,12 +1,13 @@
 """From the filings service: the versions in force, and their rows."""
 
 from collections.abc import AsyncIterator, Iterable
+from contextlib import asynccontextmanager
 from datetime import date
-from pathlib import Path
 from uuid import UUID
 
-from ventanilla.osinergmin.rows.spool import Amendment, Index, Part, Spool
+from ventanilla.osinergmin.rows.spool import Amendment, Part, Spool, SpoolFile
 from ventanilla_platform.db.database import Connection, Database, Row, all_of, load_queries
+from ventanilla_platform.runtime import Runtime
 
 sql = load_queries(__file__, "public")
 
@@ -14,12 +15,12 @@ sql = load_queries(__file__, "public")
 async def in_force(
     connection: Connection, forms: Iterable[str], company: str | None, period: str | None = None
 ) -> list[Row]:
-    """A register has no period, and is given whatever the `period`."""
+    """The versions in force. A register has no period, and is given whatever the `period`."""
     return await all_of(sql.in_force(connection, forms=list(forms), company=company, period=period))
 
 
 async def parts(database: Database, filing_id: UUID, from_line: int = 0) -> AsyncIterator[Part]:
-    """No connection is held while the caller works on a part."""
+    """A filing's rows, a part at a time. No connection is held while the caller works on one."""
     async with database.connection() as connection:
         after = await sql.start_of_part(connection, id=filing_id, line=from_line) - 1
     while True:
@@ -31,13 +32,14 @@ async def parts(database: Database, filing_id: UUID, from_line: int = 0) -> Asyn
         yield Part(*row)
 
 
-async def spool_to(path: Path, database: Database, filing_id: UUID) -> Index:
-    """Copies a filing's rows to a file, for a sidecar."""
-    with path.open("wb") as file:
-        spool = Spool(file)
-        async for part in parts(database, filing_id):
-            spool.add(part)
-    return spool.index
+@asynccontextmanager
+async def spooled(runtime: Runtime, filing_id: UUID) -> AsyncIterator[SpoolFile]:
+    """A filing's rows in a scratch folder, for the process pool."""
+    with runtime.scratch() as folder:
+        with (folder / "rows").open("wb") as file:
+            async for part in parts(runtime.database, filing_id):
+                Spool(file).add(part)
+        yield SpoolFile(folder / "rows")
 
 
 async def amendments(

@@ -1,19 +1,16 @@
 """Reads filings. A filer sees its own company's, and the regulator all."""
 
-import json
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
 from typing import Literal
 from uuid import UUID
 
-from ventanilla.answers import version_json
 from ventanilla.errors import Problem
-from ventanilla.findings import Report
 from ventanilla.language import Language
 from ventanilla.osinergmin.answers import FilingAnswerJson
-from ventanilla_filings.decisions import Decision
+from ventanilla_filings import decisions
 from ventanilla_filings.storage import reads_sql as sql
 from ventanilla_platform.db.database import Connection, Database, Row, Unavailable, all_of
 from ventanilla_platform.http.api import FINDINGS_PER_PAGE
@@ -32,6 +29,9 @@ NOT_ACCEPTED = Problem(
     en="This filing has not been accepted, so it has no rows and no constancia. See its verdict.",
     status=404,
 )
+
+# So few take less time to word than to send to another process.
+FEW_FINDINGS = 200
 
 
 @dataclass(frozen=True)
@@ -68,7 +68,7 @@ async def filings(
 async def await_verdict(
     runtime: Runtime, caller: Caller, filing_id: UUID, wait_s: float | None
 ) -> Row | None:
-    """None if it is not there in time. The receipt holds all the same."""
+    """Waits for a filing's verdict, and gives None if it is not there in time."""
 
     async def probe() -> Row | None:
         with suppress(Unavailable):
@@ -82,32 +82,18 @@ async def await_verdict(
     return await runtime.notifications.until(f"verdict/{filing_id}", probe, wait_s)
 
 
-def answer_json(row: Row, language: Language) -> FilingAnswerJson:
-    receipt = json.loads(row["receipt"])
-    if row["report"] is None:
-        return {"receipt": receipt, "verdict": None, "constancia": None}
-    decision = Decision(
-        company=row["company"],
-        report=Report.from_stored(row["report"]),
-        period=row["period"],
-        rows=row["rows"],
-        is_revision=row["is_revision"],
-        due=row["due"],
-        is_late=row["is_late"],
-        version=row["version"],
-        replaces=version_json(row["replaces_id"], row["replaces_version"]),
-        in_force=version_json(row["in_force_id"], row["in_force_version"]),
-    )
-    verdict = decision.to_json(language, receipt["name"])
-    return {
-        "receipt": receipt,
-        "verdict": verdict,
-        "constancia": json.loads(row["constancia"] or "null"),
-    }
+async def answers(
+    runtime: Runtime, caller: Caller, rows: Sequence[Row], language: Language
+) -> list[FilingAnswerJson]:
+    """Each filing's receipt, verdict and constancia. Many findings are worded in the pool."""
+    stored = list(map(dict, rows))
+    if sum(len(row["report"]["findings"]) for row in rows if row["report"]) <= FEW_FINDINGS:
+        return decisions.answers(stored, language)
+    return await runtime.pool.run(decisions.answers, stored, language, caller=caller.name)
 
 
 async def chunks(database: Database, filing_id: UUID) -> AsyncIterator[bytes]:
-    """No connection is held while a slow reader takes a chunk."""
+    """A filing's bytes as they came. No connection is held while a slow reader takes a chunk."""
     for number in count():
         async with database.connection() as connection:
             chunk = await sql.chunk(connection, id=filing_id, number=number)

@@ -6,6 +6,7 @@ import json
 from collections.abc import AsyncIterator
 from contextlib import suppress
 from dataclasses import asdict, dataclass, field
+from datetime import timedelta
 from itertools import count
 from typing import Any
 from uuid import UUID, uuid4
@@ -21,7 +22,7 @@ from ventanilla_filings.storage import as_receipt
 from ventanilla_filings.storage import receiving_sql as sql
 from ventanilla_platform import milestones
 from ventanilla_platform.db import clock
-from ventanilla_platform.db.database import Connection, Database, Unavailable
+from ventanilla_platform.db.database import Connection, Database, Unavailable, all_of
 from ventanilla_platform.events import outbox
 from ventanilla_platform.http.uploads import INCOMPLETE
 from ventanilla_platform.runtime import Runtime
@@ -53,7 +54,7 @@ class Receiver:
         pieces: AsyncIterator[bytes],
         idempotency_key: str | None = None,
     ) -> FilingReceipt:
-        """Returns only after the commit. A resend gets its first receipt, and is not kept."""
+        """Stores a file, and gives its receipt once committed. A resend gets its first one."""
         database, upload = self._runtime.database, _Upload()
         try:
             await self._store(upload, pieces)
@@ -63,13 +64,13 @@ class Receiver:
                     connection, caller, statement, upload, idempotency_key
                 )
         finally:
-            with suppress(Unavailable):  # The sweeper will.
-                await drop_unless_receipted(database, upload.id)
+            with suppress(Unavailable):  # It is then dropped as abandoned.
+                await _drop_unless_receipted(database, upload.id)
         milestones.receipt_given("filing", receipt["submission_id"])
         return receipt
 
     async def _store(self, upload: _Upload, pieces: AsyncIterator[bytes]) -> None:
-        """Each chunk is written while the next one arrives."""
+        """Writes the upload to PostgreSQL, each chunk while the next one arrives."""
         digest, numbers = hashlib.sha256(), count()
         writing = asyncio.create_task(self._write(sql.start_upload, id=upload.id))
         try:
@@ -129,7 +130,17 @@ class Receiver:
         return receipt
 
 
-async def drop_unless_receipted(database: Database, upload_id: UUID) -> None:
+async def drop_abandoned_uploads(runtime: Runtime) -> None:
+    """Waits a while, and drops the chunks of uploads whose process died before their receipt."""
+    await asyncio.sleep(runtime.settings.sweep_after_s)
+    longest = timedelta(seconds=2 * runtime.settings.table_upload_timeout_s)
+    async with runtime.database.connection() as connection:
+        abandoned = await all_of(sql.abandoned_uploads(connection, age=longest))
+    for row in abandoned:
+        await _drop_unless_receipted(runtime.database, row["id"])
+
+
+async def _drop_unless_receipted(database: Database, upload_id: UUID) -> None:
     async with database.connection() as connection:
         with suppress(ForeignKeyViolationError):  # Its receipt was being committed.
             await sql.drop_upload(connection, id=upload_id)

@@ -1,4 +1,4 @@
-"""Picks rows by key and time. Reading a request needs no Polars, and picking runs in a sidecar."""
+"""Picks rows by key and time. Reading a request needs no Polars, and picking runs in the pool."""
 
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
@@ -22,6 +22,8 @@ if TYPE_CHECKING:
 
 RowJson = dict[str, Any]
 
+_LONGEST_VALUE = 1000
+_TOO_LONG = Text("use hasta {most} caracteres.", "use up to {most} characters.")
 _NOT_A_BOUND = Text(
     "escriba un mes, un día o una hora, como 2026-03, 2026-03-15 o 2026-03-15T18:30.",
     "write a month, a day or a time, such as 2026-03, 2026-03-15 or 2026-03-15T18:30.",
@@ -39,7 +41,9 @@ class Selection:
 
     @classmethod
     def read(cls, form: Form, query: Mapping[str, str]) -> Self:
-        """Values are read as in a file, so group `72` finds `00072`."""
+        """The selection that a query asks for. Values are read as in a file: `72` finds `00072`."""
+        for name in (name for name, text in query.items() if len(text) > _LONGEST_VALUE):
+            raise BAD_REQUEST(name=name, cause=_TOO_LONG.filled(most=_LONGEST_VALUE))
         equal = {f.name: _value(form, f, query[f.name]) for f in form.fields if f.name in query}
         time = form.period and form[form.period.field]
         first, last = (
@@ -48,7 +52,7 @@ class Selection:
         )
         return cls(form.id, equal, first, last)
 
-    def picked(self, rows: "pl.DataFrame", limit: int) -> list[RowJson]:
+    def picked(self, rows: "pl.DataFrame", page: slice) -> list[RowJson]:
         import polars as pl
 
         from ventanilla.osinergmin.rows.frames import as_text, identities
@@ -59,21 +63,23 @@ class Selection:
         if form.period:
             time = pl.col(form.period.field).cast(pl.Datetime("ms"))
             tests.append(time.is_between(self.first or datetime.min, self.last or datetime.max))  # noqa: DTZ901
-        return as_text(rows.filter(True, *tests).head(limit), form).to_dicts()
+        return as_text(rows.filter(True, *tests)[page], form).to_dicts()
 
 
 def rows_in(part: Part, selection: Selection, after_line: int, limit: int) -> list[RowJson]:
     rows = part.frame()
-    return selection.picked(rows.filter(rows[LINE] > after_line), limit)
+    return selection.picked(rows.filter(rows[LINE] > after_line), slice(limit))
 
 
-def register_rows(amendments: Sequence[Amendment], selection: Selection) -> list[RowJson]:
-    """Those that are not retired, in the key's order."""
+def register_rows(
+    amendments: Sequence[Amendment], selection: Selection, page: slice
+) -> list[RowJson]:
+    """A page of a register's rows that are not retired, in the key's order."""
     from ventanilla.osinergmin.rows.registers import register_of
 
     rows = register_of(forms.form(selection.form_id), amendments)
     standing = rows.filter(rows["retired_on"].is_null()).drop("retired_on")
-    return selection.picked(standing.cast({"changed_on": str}), len(rows))
+    return selection.picked(standing.cast({"changed_on": str}), page)
 
 
 def _value(form: Form, field: Field, text: str) -> Value:

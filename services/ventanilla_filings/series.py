@@ -1,10 +1,9 @@
-"""A table with a time grid, as series with their gaps. The work runs in a sidecar."""
+"""A table with a time grid, as series with their gaps. The work runs in the process pool."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import pairwise
-from pathlib import Path
 from typing import TYPE_CHECKING
 
 from typing_extensions import TypedDict
@@ -14,7 +13,7 @@ from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.cells.codes import identity
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.months import Month
-from ventanilla.osinergmin.rows.spool import Index, Spool
+from ventanilla.osinergmin.rows.spool import SpoolFile
 
 if TYPE_CHECKING:
     import polars as pl
@@ -63,11 +62,10 @@ class Gridded:
 
     form_id: str
     period: str | None
-    spool: Path
-    index: Index
+    spool: SpoolFile
 
     def series(self) -> list[SeriesJson]:
-        """In the key's order. A bar is spelt as in its series' first row."""
+        """Every series, in the key's order. A bar is spelt as in its series' first row."""
         import polars as pl
 
         form, (time, step) = self._form, self._grid
@@ -129,8 +127,7 @@ class Gridded:
 
         # A form may have a single series, and a struct needs a member.
         key = pl.struct(*identities(self._form, self._form.series), _=pl.lit(0))
-        with self.spool.open("rb") as file:
-            yield from (part.frame().with_columns(key=key) for part in Spool(file, self.index))
+        return (part.frame().with_columns(key=key) for part in self.spool)
 
     def _span(self, first: datetime, last: datetime) -> tuple[datetime, datetime]:
         """A programme covers days of its own choosing, and any other table its month."""

@@ -10,15 +10,15 @@ from ventanilla.findings import Report
 from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.answers import FilingReceipt
 from ventanilla.osinergmin.catalogue import records
+from ventanilla.osinergmin.facts import Examination
 from ventanilla.osinergmin.months import Month, lima_stamp
 from ventanilla.osinergmin.rows.spool import Part
 from ventanilla_filings import judging
-from ventanilla_filings.decisions import Decision, Filing, subject_of
+from ventanilla_filings.decisions import Decision, Filing, decide
 from ventanilla_filings.events import filing_decided
 from ventanilla_filings.statement import Statement
 from ventanilla_filings.storage import as_receipt
 from ventanilla_filings.storage import jobs_sql as sql
-from ventanilla_filings.tasks import Outcome
 from ventanilla_platform.db import clock
 from ventanilla_platform.db.database import Connection
 from ventanilla_platform.db.notifications import notify
@@ -36,37 +36,28 @@ async def record(
     runtime: Runtime,
     connection: Connection,
     receipt: FilingReceipt,
-    outcome: Outcome,
+    decision: Decision,
     parts: Iterable[Part] = (),
-) -> Decision | None:
-    """In the caller's transaction. If the filing has its verdict already, nothing happens."""
-    filing_id, filing = UUID(receipt["submission_id"]), filing_of(receipt)
+) -> bool:
+    """Stores a verdict in the caller's transaction. It gives False if the filing had one."""
+    filing_id = UUID(receipt["submission_id"])
     if not await sql.finish(connection, id=filing_id):
-        return None
-    decision = await judging.decide(runtime, connection, filing, outcome)
+        return False
     constancia = None
     if decision.version:
         content = await _constancia(runtime, connection, receipt, decision)
-        content["clean_sha256"] = outcome.clean_sha256
         signed = await registry.sign(connection, runtime.keys, content)
         constancia = receipts.canonical(signed).decode()
-    same = ("company", "period", "version", "rows", "is_revision", "changed_on", "due", "is_late")
+    stored = {"form": decision.report.form or None, "report": decision.report.to_stored()}
     await sql.add_verdict(
-        connection,
-        id=filing_id,
-        form=decision.report.form or None,
-        subject=subject_of(filing.statement, outcome),
-        report=decision.report.to_stored(),
-        tracked=sorted(outcome.tracked) if decision.version else [],
-        constancia=constancia,
-        **{name: getattr(decision, name) for name in same},
+        connection, id=filing_id, constancia=constancia, **vars(decision) | stored
     )
     for part in parts:
         await sql.add_part(connection, id=filing_id, **part._asdict())
     await outbox.add(connection, filing_decided(str(filing_id), decision, constancia))
     await notify(connection, f"verdict/{filing_id}")
     await notify(connection, "filings")
-    return decision
+    return True
 
 
 async def set_aside(
@@ -77,7 +68,10 @@ async def set_aside(
         receipt = as_receipt(stored)
         report = Report(receipt["form"] or "", (records.SET_ASIDE.at(reason=reason),), errors=1)
         period = Month.parse(receipt["period"]) if receipt["period"] else None
-        await record(runtime, connection, receipt, Outcome(report, period))
+        filing, found = filing_of(receipt), Examination(report, period)
+        before = await judging.in_force(connection, filing, found)
+        decision = decide(filing, found, before, runtime.settings.calendar)
+        await record(runtime, connection, receipt, decision)
 
 
 async def _constancia(
@@ -99,6 +93,7 @@ async def _constancia(
         "changed_on": decision.changed_on and decision.changed_on.isoformat(),
         "version": decision.version,
         "rows": decision.rows,
+        "clean_sha256": decision.clean_sha256,
         "due": decision.due and decision.due.isoformat(),
         "late": decision.is_late,
         "warnings": dict(Counter(f.code for f in report.findings) + Counter(report.unlisted)),

@@ -1,4 +1,4 @@
-"""Decides filings. An event only marks one ready, since a table may outlast Kafka's patience."""
+"""Decides filings. PostgreSQL says which is next and wakes the workers, so they need no broker."""
 
 import asyncio
 from collections.abc import Coroutine
@@ -8,33 +8,26 @@ from uuid import UUID
 
 from ventanilla.events import FILINGS_RECEIVED
 from ventanilla.osinergmin.answers import FilingReceipt
-from ventanilla.osinergmin.rows.spool import Spool
+from ventanilla.osinergmin.rows.spool import SpoolFile
 from ventanilla_filings import judging, queries, verdicts
+from ventanilla_filings.decisions import Decision
 from ventanilla_filings.events import filing_received
 from ventanilla_filings.storage import as_receipt
 from ventanilla_filings.storage import jobs_sql as sql
-from ventanilla_filings.tasks import Outcome
+from ventanilla_filings.tasks import SPOOL
 from ventanilla_platform import milestones
 from ventanilla_platform.db.database import Connection, Row, Unavailable, all_of
 from ventanilla_platform.events import parking
-from ventanilla_platform.events.delivery import Subscription
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.telemetry import log
 from ventanilla_platform.work.disk import DiskFull
+from ventanilla_platform.work.pool import TOO_COSTLY
 
 T = TypeVar("T")
 
 _HEARTBEAT_S = 2
 _LEASE = "20s"
 _FULL_DISK_PAUSE_S = 2
-
-
-async def make_ready(runtime: Runtime, filing_id: UUID) -> None:
-    async with runtime.database.connection() as connection:
-        await sql.make_ready(connection, id=filing_id)
-
-
-SUBSCRIPTION = Subscription("filings", FILINGS_RECEIVED, make_ready)
 
 
 async def work_forever(runtime: Runtime) -> None:
@@ -49,7 +42,7 @@ async def work_forever(runtime: Runtime) -> None:
 
 
 async def _work_on_first_that_fits(runtime: Runtime, line: list[UUID]) -> None:
-    """A table too large for the room that is left holds up no other company."""
+    """Decides one filing. A table too large for the room that is left holds up no other."""
     for filing_id in line:
         try:
             await work_on(runtime, filing_id)
@@ -60,11 +53,11 @@ async def _work_on_first_that_fits(runtime: Runtime, line: list[UUID]) -> None:
 
 
 async def work_on(runtime: Runtime, filing_id: UUID) -> None:
-    """The verdict is written on the session that holds the lease, so a lost lease writes none."""
+    """Decides a filing under its company's lease. A worker that loses the lease writes nothing."""
     async with runtime.database.session() as session:
         if not await sql.lease(session, id=filing_id, timeout=_LEASE):
             return
-        if stored := await sql.ready_receipt(session, id=filing_id):
+        if stored := await sql.unparked_receipt(session, id=filing_id):
             try:
                 await _decide(runtime, session, as_receipt(stored))
             except Unavailable:
@@ -76,17 +69,16 @@ async def work_on(runtime: Runtime, filing_id: UUID) -> None:
 
 async def _decide(runtime: Runtime, session: Connection, receipt: FilingReceipt) -> None:
     with runtime.scratch() as folder:
-        outcome = await _keeping_lease(session, _judge(runtime, receipt, folder))
-        with (folder / judging.SPOOL).open("a+b") as spool:
-            async with session.transaction():
-                parts = Spool(spool, outcome.index)
-                decision = await verdicts.record(runtime, session, receipt, outcome, parts)
-    if decision:
+        decision = await _keeping_lease(session, _judge(runtime, receipt, folder))
+        async with session.transaction():
+            parts = SpoolFile(folder / SPOOL) if decision.version else ()
+            is_first = await verdicts.record(runtime, session, receipt, decision, parts)
+    if is_first:
         verdict, received_at = decision.report.verdict, verdicts.filing_of(receipt).received_at
         milestones.verdict_given("filing", receipt["submission_id"], verdict, received_at)
 
 
-async def _judge(runtime: Runtime, receipt: FilingReceipt, folder: Path) -> Outcome:
+async def _judge(runtime: Runtime, receipt: FilingReceipt, folder: Path) -> Decision:
     chunks = queries.chunks(runtime.database, UUID(receipt["submission_id"]))
     if await judging.save(chunks, folder) != receipt["sha256"]:
         raise ValueError("the stored file does not have its receipt's hash")
@@ -107,11 +99,18 @@ async def _keeping_lease(session: Connection, work: Coroutine[Any, Any, T]) -> T
 async def _count_failure(
     runtime: Runtime, session: Connection, receipt: FilingReceipt, error: Exception
 ) -> None:
-    """If it was the session that failed, this fails too, and nothing is counted."""
+    """Parks a filing that keeps failing, or that passed the pool's limits and would do so again.
+
+    If it was the session that failed, this fails too, and nothing is counted.
+    """
     filing_id = UUID(receipt["submission_id"])
     log.warning("filing failed", submission_id=str(filing_id), exc_info=error)
-    if await sql.count_failure(session, id=filing_id) >= runtime.settings.delivery_attempts:
+    failures = await sql.count_failure(session, id=filing_id)
+    if (
+        failures >= runtime.settings.delivery_attempts
+        or getattr(error, "problem", None) is TOO_COSTLY
+    ):
         async with session.transaction():
-            await sql.put_back(session, id=filing_id)
-            await parking.park(session, SUBSCRIPTION.consumer, filing_received(receipt), error)
+            await sql.forget_failures(session, id=filing_id)
+            await parking.park(session, "filings", filing_received(receipt), error)
         log.error("event parked", submission_id=str(filing_id), topic=FILINGS_RECEIVED.name)

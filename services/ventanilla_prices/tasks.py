@@ -1,27 +1,28 @@
-"""The work on filings' rows. It runs in a sidecar, and the server keeps digests only as bytes."""
+"""The work on filings' rows. It runs in the pool, and the server keeps digests only as bytes."""
 
 import pickle
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import replace
-from pathlib import Path
+from typing import NamedTuple, TypeVar
 
 from ventanilla.discrepancies.kinds import DiscrepancyJson, Tolerances
 from ventanilla.discrepancies.search import REGISTERS, discrepancies
 from ventanilla.language import Language
 from ventanilla.osinergmin import forms
+from ventanilla.osinergmin.months import Month
 from ventanilla.osinergmin.rows.filed import Filed
 from ventanilla.osinergmin.rows.peak_hours import PeakHours
-from ventanilla.osinergmin.rows.spool import Amendment, Index, Spool
-from ventanilla.png.balances import BalanceJson, balances
+from ventanilla.osinergmin.rows.spool import Amendment, SpoolFile
+from ventanilla.png.balances import BalanceJson, CompensationJson, balances, compensation
 from ventanilla.png.tariffs import Tariffs
 
+T = TypeVar("T")
 
-def digest_table(filed: Filed, spool: Path, index: Index, peak: PeakHours) -> bytes:
+
+def digest_table(filed: Filed, spool: SpoolFile, peak: PeakHours) -> bytes:
     from ventanilla.osinergmin.rows.digests import digest
 
-    with spool.open("rb") as file:
-        rows = digest(forms.form(filed.form), Spool(file, index), peak)
-    return pickle.dumps(replace(filed, rows=rows))
+    return pickle.dumps(replace(filed, rows=digest(forms.form(filed.form), spool, peak)))
 
 
 def digest_register(filed: Filed, amendments: Sequence[Amendment]) -> bytes:
@@ -31,16 +32,55 @@ def digest_register(filed: Filed, amendments: Sequence[Amendment]) -> bytes:
     return pickle.dumps(replace(filed, rows=rows))
 
 
-def balances_in(digests: list[bytes], tariffs: Tariffs, language: Language) -> list[BalanceJson]:
-    return balances(list(map(pickle.loads, digests)), tariffs, language)
+def from_balances(
+    digests: list[bytes],
+    tariffs: Tariffs,
+    language: Language,
+    pick: Callable[[list[BalanceJson]], T],
+) -> T:
+    return pick(balances(list(map(pickle.loads, digests)), tariffs, language))
+
+
+def picked_balances(
+    company: str | None, period: Month | None, page: slice, found: list[BalanceJson]
+) -> list[BalanceJson]:
+    return [
+        b
+        for b in found
+        if company in (None, b["company"]) and period in (None, Month.parse(b["period"]))
+    ][page]
+
+
+def overview(
+    company: str | None, review: Month | None, found: list[BalanceJson]
+) -> tuple[list[BalanceJson], CompensationJson | None]:
+    """Every balance without its contracts, which are most of its size, and a review's sum."""
+    found = picked_balances(company, None, slice(None), found)
+    return [b | {"contracts": []} for b in found], compensation(found, review) if review else None
+
+
+class Wanted(NamedTuple):
+    """A page of the discrepancies that involve all of `companies`."""
+
+    companies: set[str]
+    period: Month | None
+    kind: str | None
+    page: slice
 
 
 def discrepancies_in(
-    digests: list[bytes], tolerances: Tolerances, language: Language
+    digests: list[bytes], tolerances: Tolerances, language: Language, wanted: Wanted
 ) -> list[DiscrepancyJson]:
-    """The server knows every register, so one that was never filed is empty."""
+    """Compares filings. The server knows every register, so one that was never filed is empty."""
     filings: list[Filed] = list(map(pickle.loads, digests))
     filed = {(f.form, f.company) for f in filings}
     unfiled = {(form, f.company) for f in filings for form in REGISTERS} - filed
     filings += (Filed(form, company, None, []) for form, company in unfiled)
-    return [found.to_json(language) for found in discrepancies(filings, tolerances)]
+    found = [
+        d
+        for d in discrepancies(filings, tolerances)
+        if wanted.companies <= {d.first.source["company"], d.second.source["company"]}
+        and wanted.period in (None, d.period)
+        and wanted.kind in (None, d.kind)
+    ]
+    return [d.to_json(language) for d in found[wanted.page]]

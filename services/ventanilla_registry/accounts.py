@@ -130,8 +130,12 @@ class Registrar:
         return name
 
     async def set_password(self, name: str, password: str) -> str:
+        """Hashes it in this process. A server hashes in its pool, and calls `set_hash`."""
+        return await self.set_hash(name, passwords.hashed(password))
+
+    async def set_hash(self, name: str, argon2: str) -> str:
         name = str((await self.account(name))["name"])
-        await passwords.replace(self.connection, name, await passwords.hashed(password))
+        await passwords.replace(self.connection, name, argon2)
         await self.record("set-password", name)
         return name
 

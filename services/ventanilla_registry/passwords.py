@@ -1,25 +1,19 @@
 """Passwords for the console. An account has none until it is given one, and guessing is slow."""
 
-import asyncio
 import secrets
 import unicodedata
-from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 from datetime import timedelta
-from functools import cache
-from typing import TypeVar
 
 from argon2 import PasswordHasher
 from argon2.exceptions import VerifyMismatchError
 
 from ventanilla.errors import Problem
 from ventanilla.receipts import sha256
-from ventanilla_platform.db.database import Connection, Database
+from ventanilla_platform.db.database import Connection
+from ventanilla_platform.runtime import Runtime
 from ventanilla_registry import public as registry
 from ventanilla_registry.public import Caller
 from ventanilla_registry.queries import sign_in_sql as sql
-
-T = TypeVar("T")
 
 SHORTEST, LONGEST = 12, 200
 
@@ -51,8 +45,6 @@ _MOST_ATTEMPTS = {"by_both": 5, "by_address": 50, "by_name": 100}
 _UNMISTAKABLE = "abcdefghjkmnpqrstuvwxyz23456789"
 
 _HASHER = PasswordHasher()
-# A hash takes 64 MiB and a core. One at a time, a flood of sign-ins leaves room for filing.
-_HASHING = ThreadPoolExecutor(1, "argon2")
 
 
 def invent() -> str:
@@ -60,14 +52,15 @@ def invent() -> str:
     return "-".join("".join(secrets.choice(_UNMISTAKABLE) for _ in range(4)) for _ in range(4))
 
 
-async def hashed(password: str) -> str:
+def hashed(password: str) -> str:
+    """What is stored of a password. It takes 64 MiB and a core, so a server uses its pool."""
     if not SHORTEST <= len(password) <= LONGEST or len(set(password)) < 6:
         raise WEAK_PASSWORD(shortest=SHORTEST, longest=LONGEST)
-    return await _off_the_loop(lambda: _HASHER.hash(_as_bytes(password)))
+    return _HASHER.hash(_as_bytes(password))
 
 
 async def replace(connection: Connection, account: str, argon2: str | None) -> None:
-    """Whoever signed in with the old one is signed out."""
+    """Stores a password's hash, or removes it. Whoever signed in with the old one is signed out."""
     if argon2:
         await sql.set_password(connection, account=account, argon2=argon2)
     else:
@@ -76,15 +69,18 @@ async def replace(connection: Connection, account: str, argon2: str | None) -> N
     await sql.forgive(connection, name_sha256=_name_sha256(account), address=None)
 
 
-async def owner(database: Database, name: str, password: str, address: str) -> Caller:
-    """An unknown name takes as long as a wrong password, and gets the same answer."""
+async def owner(runtime: Runtime, name: str, password: str, address: str) -> Caller:
+    """Whose password it is. An unknown name takes as long as a wrong one, and is told the same."""
     attempt = {"name_sha256": _name_sha256(name), "address": address}
-    async with database.connection() as connection:
+    async with runtime.database.connection() as connection:
         await _count(connection, attempt)
         row = await sql.password(connection, name=name.strip()) if name.isprintable() else None
-    if not await _off_the_loop(lambda: _matches(row and row["argon2"], password)) or row is None:
+    if (
+        not await runtime.pool.run(_matches, row and row["argon2"], password, caller=address)
+        or not row
+    ):
         raise WRONG_PASSWORD()
-    async with database.connection() as connection:
+    async with runtime.database.connection() as connection:
         await sql.forgive(connection, **attempt)
         return await registry.authenticate(connection, credential_id=row["credential_id"])
 
@@ -99,25 +95,19 @@ async def _count(connection: Connection, attempt: dict[str, str]) -> None:
 
 
 def _matches(argon2: str | None, password: str) -> bool:
+    if argon2 is None:
+        _HASHER.hash(_as_bytes(password))
+        return False
     try:
-        return _HASHER.verify(argon2 or _nobodys(), _as_bytes(password))
+        return _HASHER.verify(argon2, _as_bytes(password))
     except VerifyMismatchError:
         return False
 
 
-@cache
-def _nobodys() -> str:
-    return _HASHER.hash(invent())
-
-
 def _as_bytes(password: str) -> bytes:
-    """Keyboards differ in how they compose an accent."""
-    return unicodedata.normalize("NFKC", password).encode(errors="replace")
+    """The bytes that are hashed, which are the same however a keyboard composes an accent."""
+    return unicodedata.normalize("NFKC", password[: LONGEST * 4]).encode(errors="replace")
 
 
 def _name_sha256(name: str) -> str:
     return sha256(name.strip().upper().encode())
-
-
-async def _off_the_loop(work: Callable[[], T]) -> T:
-    return await asyncio.get_running_loop().run_in_executor(_HASHING, work)

@@ -83,7 +83,7 @@ async def _shared_password(registrar: Registrar, file: Path) -> str:
     """Invented for this home, so that no demo can be opened with another's."""
     if not file.exists():
         password = passwords.invent()
-        argon2 = await passwords.hashed(password)
+        argon2 = passwords.hashed(password)
         for name in (*PARTICIPANTS, *USERS, *FILERS):
             await passwords.replace(registrar.connection, name, argon2)
         write_privately(file, password)
@@ -91,7 +91,7 @@ async def _shared_password(registrar: Registrar, file: Path) -> str:
 
 
 async def _file_a_month(runtime: Runtime, folder: Path, month: Month) -> None:
-    """The way any filing goes, but for its event: no relay is running yet."""
+    """Files the examples the way any filing goes, and decides each: no worker is running yet."""
     (folder / "peru").mkdir(exist_ok=True)
     examples = list(demo_tables.filed(month))
     named = {e.statement.name: e.data for e in examples if e.statement.name}
@@ -108,7 +108,6 @@ async def _file_a_month(runtime: Runtime, folder: Path, month: Month) -> None:
             if await filings(connection, caller, wanted, None, 1):
                 continue
         receipt = await Receiver(runtime).receive(caller, statement, _whole(data))
-        await worker.make_ready(runtime, UUID(receipt["submission_id"]))
         await worker.work_on(runtime, UUID(receipt["submission_id"]))
 
 

@@ -11,8 +11,7 @@ from typing import Any
 from fastapi import FastAPI
 
 from ventanilla.errors import Problem
-from ventanilla_filings import sweeper as filings_sweeper
-from ventanilla_filings import worker
+from ventanilla_filings import receiving, worker
 from ventanilla_intake import events as intake_events
 from ventanilla_intake import gates, sweeper
 from ventanilla_intake.stamping import Intake
@@ -43,7 +42,7 @@ from ventanilla_web.app import create_app
 Task = Coroutine[Any, Any, None]
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
-SUBSCRIPTIONS = (validator.SUBSCRIPTION, ledger.SUBSCRIPTION, worker.SUBSCRIPTION)
+SUBSCRIPTIONS = (validator.SUBSCRIPTION, ledger.SUBSCRIPTION)
 BULKS = (intake_events.BULK, readings.BULK, ledger_events.BULK)
 
 # What each service's pool has imported before its first job.
@@ -103,8 +102,7 @@ def _ledger(runtime: Runtime, _: Intake) -> Iterator[Task]:
 
 
 def _filings(runtime: Runtime, _: Intake) -> Iterator[Task]:
-    yield from _consumer(runtime, worker.SUBSCRIPTION)
-    yield forever("filings sweeper", lambda: filings_sweeper.sweep_forever(runtime))
+    yield forever("abandoned uploads", lambda: receiving.drop_abandoned_uploads(runtime))
     for _number in range(runtime.settings.filing_workers):
         yield forever("filings worker", lambda: worker.work_forever(runtime))
 

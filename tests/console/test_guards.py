@@ -143,6 +143,18 @@ def test_the_cookie_alone_changes_nothing(market):
     assert browser.post("/v1/offers", content=offer, headers=own).status_code == 200
 
 
+def test_a_stranger_may_have_only_so_much_verified(market):
+    browser = Browser(market)
+    headers = {"X-CSRF-Token": browser.csrf, "HX-Request": "true"}
+
+    def verdict_on(size):
+        body = (b'{"a":[' + b"[]," * (size // 3 - 4) + b"[]]}").ljust(size)
+        return browser.post("/verify", content=body, headers=headers).json()["code"]
+
+    assert verdict_on(256 * 2**10) == "not-a-signed-document"
+    assert verdict_on(256 * 2**10 + 1) == "form-too-large"
+
+
 def test_pages_allow_no_script_but_our_own_files(market):
     for path in ("/", "/forms/none", "/v1/keys"):
         headers = Browser(market).get(path).headers

@@ -265,7 +265,7 @@ class TestKafka:
         with pytest.raises(errors.TopicAuthorizationFailedError):
             await first_with_key(site.kafka_options("dispatch"), topic, "")
 
-    @pytest.mark.parametrize("principal", ["dispatch", "validator", "ledger", "filings"])
+    @pytest.mark.parametrize("principal", ["dispatch", "validator", "ledger"])
     async def test_a_reader_sees_only_its_topics_and_cannot_write_to_them(self, site, principal):
         own = {s.topic.name for s in SUBSCRIPTIONS if s.consumer == principal} or FOR_DISPATCH
         assert (await visible_topics(site.kafka_options(principal))).keys() == own

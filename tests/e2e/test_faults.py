@@ -12,6 +12,7 @@ from tests.support.command import eventually, ventanilla
 from tests.support.kafka import require_kafka
 from tests.support.market import Market
 from tests.support.offers import simple_offer
+from tests.support.tables import row, table
 from ventanilla.events import OFFERS_IN_FORCE, OFFERS_RECEIVED, OFFERS_VALIDATED
 from ventanilla_server.local.home import Home
 from ventanilla_server.local.kafka import start_kafka, wait_for_kafka
@@ -86,6 +87,21 @@ def test_a_database_crash_is_waited_out_and_parks_nothing(market):
     path = f"/v1/submissions/{receipt['submission_id']}"
     assert eventually(lambda: seller.http.get(path).json().get("verdict"))["version"] == 1
     eventually(lambda: market.operator.http.get("/v1/parked").json().get("items") == [])
+
+
+def test_a_filing_gets_its_verdict_while_the_broker_is_down(kafka_market, broker):
+    filer = kafka_market.user("filer")
+    unsent = "SELECT FROM platform.outbox WHERE topic LIKE '%filings%'"
+    broker.supervisor.stop("kafka")
+    try:
+        receipt = filer.file(table(row("sein-hlag")), "sein-hlag", wait=0)["receipt"]
+        path = f"/v1/filings/{receipt['submission_id']}"
+        assert eventually(lambda: filer.get(path, wait=2)["constancia"])["version"] == 1
+        assert len(kafka_market.sql(unsent)) == 2
+    finally:
+        broker.supervisor.resume("kafka")
+        wait_for_kafka(broker.supervisor, broker.address)
+    eventually(lambda: not kafka_market.sql(unsent))
 
 
 def test_a_file_is_receipted_while_the_broker_is_down_and_decided_after(

@@ -1,6 +1,7 @@
 """A filing's receipt ends in one verdict, whatever happens to its worker."""
 
 import os
+import select
 import signal
 from contextlib import suppress
 
@@ -28,12 +29,20 @@ def answer_to(filer, receipt):
     return eventually(lambda: (answer := filer.get(path, wait=5))["verdict"] and answer)
 
 
-def sidecars_of(market):
+def pool_of(market):
     found = []
     for process in psutil.Process(market.process.pid).children(recursive=True):
         with suppress(psutil.Error):
             found += [process] * ("ventanilla_platform.work.worker" in process.cmdline())
     return found
+
+
+def has_a_job_waiting(process):
+    jobs = os.open(f"/proc/{process.pid}/fd/0", os.O_RDONLY | os.O_NONBLOCK)
+    try:
+        return bool(select.select([jobs], [], [], 0)[0])
+    finally:
+        os.close(jobs)
 
 
 def test_a_filing_survives_its_worker_being_killed_as_it_writes_the_verdict(own_market):
@@ -62,14 +71,14 @@ def test_a_filing_survives_its_worker_being_killed_as_it_writes_the_verdict(own_
 def test_a_frozen_check_delays_no_offer_and_a_killed_one_is_made_again(own_market):
     market, filer, seller = own_market, own_market.user("filer"), own_market.participant()
     answer_to(filer, filer.file(table(row("sein-hlag")), "sein-hlag", wait=0)["receipt"])
-    frozen = sidecars_of(market)
+    frozen = pool_of(market)
     for process in frozen:
         process.suspend()
     try:
         receipt = filer.file(table(row("sein-hemb")), "sein-hemb", wait=0)["receipt"]
-        eventually(
-            lambda: market.sql("SELECT FROM pg_locks WHERE locktype = 'advisory' AND classid = 4")
-        )
+        [checking] = eventually(lambda: list(filter(has_a_job_waiting, frozen)))
+        for process in {*frozen} - {checking}:
+            process.resume()
 
         _, verdict = seller.send(simple_offer(seller.code, market.new_day()))
 
@@ -77,7 +86,8 @@ def test_a_frozen_check_delays_no_offer_and_a_killed_one_is_made_again(own_marke
         assert filer.get(f"/v1/filings/{receipt['submission_id']}")["verdict"] is None
     finally:
         for process in frozen:
-            process.kill()
+            with suppress(psutil.NoSuchProcess):
+                process.kill()
     assert answer_to(filer, receipt)["verdict"]["version"] == 1
 
 

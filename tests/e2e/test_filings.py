@@ -171,6 +171,12 @@ class TestRegisters:
             r["supply"]: r["name"] for r in filer.items("/v1/registers/sicli-2", limit=1, **params)
         }
 
+    def test_a_value_longer_than_any_field_is_refused_as_a_filter(self, filer):
+        def answer(length):
+            return filer.http.get("/v1/registers/sicli-2", params={"name": " " * length}).text
+
+        assert "1000" in answer(1001) and "1000" not in answer(1000)
+
     def test_a_filing_adds_amends_or_retires_by_key(self, filer):
         filer.file(self.supplies(filer, A="a", B="b"), "sicli-2", changed_on="2026-01-10")
         amendment = filer.file(

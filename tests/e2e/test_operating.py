@@ -95,7 +95,6 @@ def test_one_id_follows_a_submission_through_every_log(market):
     of_filing = steps(
         ("web", "receipt given"),
         ("relay", "relaying event"),
-        ("filings", "event handled", "filings"),
         ("filings", "verdict given"),
     )
     eventually(lambda: told_of(offer) >= of_offer and told_of(filing) >= of_filing)

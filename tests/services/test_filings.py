@@ -1,5 +1,7 @@
 """The filings service on a real database, with the test in place of the relay."""
 
+import time
+from dataclasses import replace
 from datetime import date, datetime
 from uuid import UUID, uuid4
 
@@ -10,13 +12,16 @@ from tests.support.tables import row, table
 from ventanilla.findings import Report
 from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.deadlines import Calendar
+from ventanilla.osinergmin.facts import Examination
 from ventanilla.osinergmin.months import Month
-from ventanilla_filings import receiving, sweeper, worker
+from ventanilla_filings import receiving, worker
 from ventanilla_filings.decisions import Filing, decide
 from ventanilla_filings.statement import Statement
-from ventanilla_filings.tasks import Outcome
+from ventanilla_platform.events import parking
+from ventanilla_platform.work.pool import ProcessPool, Share
 from ventanilla_registry import public as registry
 from ventanilla_registry.credentials import Issuer
+from ventanilla_server import setup
 
 
 @pytest.fixture
@@ -45,17 +50,54 @@ async def work(rig):
     return [v["id"] for v in await rig.sql("SELECT id FROM filings.verdicts ORDER BY version")]
 
 
-async def test_a_lost_or_repeated_event_changes_neither_the_order_nor_the_verdicts(rig, file):
+async def test_filings_are_decided_in_order_though_their_events_never_leave(rig, file):
     ids = [await file("1"), await file("2")]
-    lost, second = await rig.take_events()
-    await rig.deliver(second)
-    assert await work(rig) == []
 
-    await sweeper.sweep(rig.runtime)
-    await rig.settle()
     assert await work(rig) == ids
-    await rig.deliver(lost)
-    assert await work(rig) == ids
+    announced = [(event.topic.split(".")[2], event.subject) for event in await rig.take_events()]
+    assert announced == [(fact, str(id)) for fact in ("received", "decided") for id in ids]
+
+
+class PastItsDeadline(ProcessPool):
+    async def call(self, job, deadline_s):
+        return await super().call((time.sleep, (3600,)), deadline_s)
+
+
+async def replay(rig):
+    async with rig.runtime.database.transaction() as connection:
+        [parked] = await parking.list_parked(connection, None, 10)
+        await parking.replay(connection, parked["id"])
+    return parked
+
+
+async def test_a_check_past_its_deadline_is_parked_at_once_until_it_is_replayed(rig, file):
+    first, second = await file("1"), await file("2")
+    pool = PastItsDeadline({"filing": Share(1, deadline_s=1)}, memory_bytes=2**30)
+
+    await worker.work_on(replace(rig.runtime, pool=pool), first)
+
+    await worker.work_on(rig.runtime, first)
+    assert await work(rig) == []
+    parked = await replay(rig)
+    assert (parked["subject"], "1 s" in parked["error"]) == (str(first), True)
+    assert await work(rig) == [first, second]
+
+
+async def test_jobs_that_waited_for_an_event_are_decided_after_the_upgrade(rig, file):
+    ready, unready, parked = [await file(volume) for volume in "123"]
+    upgrade = "ventanilla_filings/0002_jobs_need_no_event.sql"
+    await rig.sql("ALTER TABLE filings.jobs ADD is_ready boolean NOT NULL DEFAULT false")
+    await rig.sql("UPDATE filings.jobs SET is_ready = true WHERE id = $1", ready)
+    await rig.sql("DELETE FROM platform.migrations WHERE name = $1", upgrade)
+    *_, last = await rig.take_events()
+    async with rig.runtime.database.connection() as connection:
+        await parking.park(connection, "filings", last, ValueError())
+
+    await setup.prepare(rig.runtime)
+
+    assert await work(rig) == [ready, unready]
+    await replay(rig)
+    assert await work(rig) == [ready, unready, parked]
 
 
 async def test_only_an_abandoned_upload_is_swept(rig, file):
@@ -66,7 +108,7 @@ async def test_only_an_abandoned_upload_is_swept(rig, file):
     await rig.sql("INSERT INTO filings.chunks SELECT id, 7, 'x' FROM filings.uploads")
     await rig.sql("UPDATE filings.uploads SET started_at = '2000-01-01' WHERE id <> $1", under_way)
 
-    await sweeper.sweep(rig.runtime)
+    await receiving.drop_abandoned_uploads(rig.runtime)
 
     assert {r[0] for r in await rig.sql("SELECT upload_id FROM filings.chunks")} == {
         kept,
@@ -112,5 +154,5 @@ def test_deadlines(form_id, period, calendar, due):
 @pytest.mark.parametrize(("utc", "is_late"), [("04:59:59", False), ("05:00:00", True)])
 def test_a_deadlines_day_ends_in_lima(utc, is_late):
     arrival = Filing("EGAS", Statement(), datetime.fromisoformat(f"2026-03-21T{utc}Z"))
-    outcome = Outcome(Report("sicli-4"), Month(2026, 2))
+    outcome = Examination(Report("sicli-4"), Month(2026, 2))
     assert decide(arrival, outcome, None, Calendar()).is_late == is_late

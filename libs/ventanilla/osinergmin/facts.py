@@ -1,17 +1,18 @@
-"""What a check is given besides the file: its limits and, on the server, what is on record."""
+"""What a check is given besides the file, such as its limits, and what it gives back."""
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
+from ventanilla.findings import Report
 from ventanilla.osinergmin.code_lists import CodeList
 from ventanilla.osinergmin.months import Month
 
 
 @dataclass(frozen=True)
 class TableLimits:
-    """`rows` is for tables with no time grid, whose keys are all hashed and held in memory."""
+    """How large a file may be. `rows` is for tables with no time grid, whose keys are all held."""
 
     table_bytes: int = 4 * 2**30
     workbook_bytes: int = 512 * 2**20
@@ -24,7 +25,7 @@ class TableLimits:
 
 @dataclass(frozen=True)
 class Facts:
-    """`day` picks the code lists where there is no period.
+    """What the server has on record. `day` picks the code lists where there is no period.
 
     `records` has, for each form that the rules cite, the company's register rows or what its
     documents refer to. A row that was retired has a `retired_on`.
@@ -40,6 +41,18 @@ class Facts:
         since = period.first_day if period else date.max
         rows = self.records.get(form_id, ())
         return [row for row in rows if (row.get("retired_on") or date.max) >= since]
+
+
+@dataclass(frozen=True)
+class Examination:
+    """What a file shows. `tracked` has the values that its form tracks, such as supplies."""
+
+    report: Report
+    period: Month | None = None
+    rows: int = 0
+    tracked: frozenset[str] = frozenset()
+    clean_sha256: str | None = None
+    is_revision: bool = False
 
 
 DEFAULT_LIMITS = TableLimits()

@@ -91,7 +91,7 @@ def read_codes(list_id: str, data: bytes) -> dict[str, str]:
 
 
 def _description(cells: list[str]) -> str:
-    return printable(unicodedata.normalize("NFC", " ".join(" ".join(cells).split())), 200)
+    return printable(unicodedata.normalize("NFC", " ".join(" ".join(cells).split())[:1000]), 200)
 
 
 def faults_text(faults: Sequence[tuple[int | None, Text]]) -> Text:

@@ -197,6 +197,11 @@ class Paging:
         """For a list that is worked out at each call, whose cursor is a count of items."""
         return self.after(row_number) or 0
 
+    @property
+    def window(self) -> slice:
+        """The part of such a list that `from_start` needs."""
+        return slice(self.start, self.start + self.limit + 1)
+
     def from_start(self, items: Sequence[T]) -> Page[T]:
         return self.page(items, lambda _: self.start + self.limit)
 

@@ -42,9 +42,7 @@ def verify(receipt: Path, file: Path | None, key: Path, previous: Path | None) -
     saved, keys = read_path(receipt), read_path(key)
     digests, earlier = file and _digests(file), read_path(previous) if previous else None
     try:
-        documents = receipts.read_documents(saved)
-        for document in documents:
-            receipts.verify(document, keys)
+        documents = receipts.verified(saved, keys)
         if digests:
             receipts.require_names(documents[-1], *digests)
         if earlier is not None:

@@ -53,7 +53,9 @@ async def file_form(
         else:
             receipt = await receiver.receive(caller, statement, pieces, idempotency_key)
             row = await queries.await_verdict(runtime, caller, UUID(receipt["submission_id"]), wait)
-            answer = queries.answer_json(row, language) if row else {**answer, "receipt": receipt}
+            answer["receipt"] = receipt
+            if row:
+                [answer] = await queries.answers(runtime, caller, [row], language)
     response.status_code = api.status_of(answer["verdict"])
     return answer
 

@@ -1,6 +1,5 @@
 """Filings as they were decided: answers, files and constancias."""
 
-import asyncio
 import json
 from typing import Annotated, Literal
 from uuid import UUID
@@ -36,7 +35,7 @@ async def list_filings(
     async with runtime.database.connection() as connection:
         after = paging.after(UUID)
         rows = await queries.filings(connection, caller, wanted, after, paging.limit + 1)
-    answers = await asyncio.to_thread(lambda: [queries.answer_json(row, language) for row in rows])
+    answers = await queries.answers(runtime, caller, rows, language)
     return paging.cut_to(rows).page(
         answers, lambda a: a["receipt"] and a["receipt"]["submission_id"]
     )
@@ -51,7 +50,7 @@ async def filing(
         row = await queries.filing(connection, caller, as_uuid(id))
     if row["report"] is None and wait:
         row = await queries.await_verdict(runtime, caller, row["id"], wait) or row
-    return queries.answer_json(row, language)
+    return (await queries.answers(runtime, caller, [row], language))[0]
 
 
 @router.get("/filings/{id}/file", **api.gives(api.BYTES))

@@ -119,9 +119,7 @@ async def list_obligations(
     status: Compliance | None = None,
 ) -> Page[ObligationJson]:
     """Who owes what, and who was late. A filer sees its own company's."""
-    async with runtime.database.connection() as connection:
-        calendar, whose = runtime.settings.calendar, caller.company or company
-        found = await obligations.obligations(connection, calendar, whose, period)
+    found = await obligations.obligations(runtime, caller, caller.company or company, period)
     after = paging.after(str) or ""
     wanted = [
         item

@@ -103,9 +103,8 @@ async def export_rows(
 ) -> Response:
     """An accepted filing's rows as one file. `txt` is the clean text that the constancia names."""
     row, form = await _table(runtime, caller, id)
-    with runtime.scratch() as folder:
-        index = await filings.spool_to(folder / "rows", runtime.database, row["id"])
-        job = (form.id, row["period"], folder / "rows", index, format, language)
+    async with filings.spooled(runtime, row["id"]) as spool:
+        job = (form.id, row["period"], spool, format, language)
         path = await runtime.pool.run(tasks.export, *job, caller=caller.name)
         headers = api.attachment(f"{form.id}-{row['id']}.{format}", path.stat().st_size)
         # An open file outlasts its folder.
@@ -127,13 +126,12 @@ async def register(
     if found.kind != "register" or company is None:
         raise WHICH_REGISTER()
     api.require_known_parameters(request, *found.names)
-    async with runtime.database.connection() as connection:
-        amendments = await filings.amendments(connection, company, found.id, on or date.max)
     selection = Selection.read(found, request.query_params)
-    rows = await runtime.pool.run(
-        selections.register_rows, amendments, selection, caller=caller.name
-    )
-    return paging.slice_of(rows)
+    async with runtime.pool.turn(caller.name) as turn:
+        async with runtime.database.connection() as connection:
+            amendments = await filings.amendments(connection, company, found.id, on or date.max)
+        rows = await turn.run(selections.register_rows, amendments, selection, paging.window)
+    return paging.from_start(rows)
 
 
 async def _table(runtime: Runtime, caller: Caller, filing_id: str) -> tuple[Row, Form]:
@@ -147,9 +145,8 @@ async def _table(runtime: Runtime, caller: Caller, filing_id: str) -> tuple[Row,
 @asynccontextmanager
 async def _gridded(runtime: Runtime, caller: Caller, filing_id: str) -> AsyncIterator[Gridded]:
     row, form = await _table(runtime, caller, filing_id)
-    with runtime.scratch() as folder:
-        index = await filings.spool_to(folder / "rows", runtime.database, row["id"])
-        yield Gridded(form.id, row["period"], folder / "rows", index)
+    async with filings.spooled(runtime, row["id"]) as spool:
+        yield Gridded(form.id, row["period"], spool)
 
 
 def _line(cursor: str) -> int:

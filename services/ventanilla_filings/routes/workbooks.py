@@ -96,9 +96,9 @@ async def _faults(
     name: str | None,
     language: Language,
 ) -> bytes:
-    file, limits = folder / judging.FILE, runtime.settings.table_limits
+    limits = runtime.settings.table_limits
     return await runtime.pool.run(
-        tasks.faults, report, file, name or "", limits, language, caller=caller.name
+        tasks.faults, report, folder, name or "", limits, language, caller=caller.name
     )
 
 

@@ -1,12 +1,8 @@
--- name: make_ready(id)!
-UPDATE filings.jobs SET is_ready = true WHERE id = :id
-RETURNING pg_notify('ventanilla', 'filings');
-
 -- name: next_in_line()
 -- A company's filings are decided in order of receipt, since a later one may cite an earlier.
 -- One that is parked holds up only those that may be of its own form.
 WITH waiting AS (
-    SELECT id, number, company, form, is_ready,
+    SELECT id, number, company, form,
            EXISTS (SELECT FROM platform.shared_held_events
                    WHERE subject = id::text AND is_parked) AS is_parked
     FROM filings.jobs JOIN filings.submissions USING (id)
@@ -18,7 +14,7 @@ WITH waiting AS (
           AND coalesce(held.form = w.form, true))
 )
 SELECT id FROM (SELECT DISTINCT ON (company) * FROM unheld ORDER BY company, number) AS firsts
-WHERE is_ready AND NOT EXISTS (
+WHERE NOT EXISTS (
     SELECT FROM pg_locks
     WHERE locktype = 'advisory' AND objsubid = 2 AND classid = 4
       AND objid = hashtext(company)::oid
@@ -31,8 +27,10 @@ SELECT pg_try_advisory_lock(4, hashtext(company))
 FROM filings.submissions, set_config('idle_session_timeout', :timeout, false)
 WHERE id = :id;
 
--- name: ready_receipt(id)$
-SELECT receipt FROM filings.jobs JOIN filings.submissions USING (id) WHERE id = :id AND is_ready;
+-- name: unparked_receipt(id)$
+SELECT receipt FROM filings.jobs JOIN filings.submissions USING (id)
+WHERE id = :id
+  AND NOT EXISTS (SELECT FROM platform.shared_held_events WHERE subject = id::text AND is_parked);
 
 -- name: waiting_receipt(id)$
 SELECT receipt FROM filings.jobs JOIN filings.submissions USING (id) WHERE id = :id;
@@ -40,8 +38,8 @@ SELECT receipt FROM filings.jobs JOIN filings.submissions USING (id) WHERE id = 
 -- name: count_failure(id)$
 UPDATE filings.jobs SET failures = failures + 1 WHERE id = :id RETURNING failures;
 
--- name: put_back(id)!
-UPDATE filings.jobs SET is_ready = false, failures = 0 WHERE id = :id;
+-- name: forget_failures(id)!
+UPDATE filings.jobs SET failures = 0 WHERE id = :id;
 
 -- name: finish(id)$
 DELETE FROM filings.jobs WHERE id = :id RETURNING true;

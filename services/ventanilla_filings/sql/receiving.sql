@@ -43,10 +43,5 @@ WITH added AS (
     INSERT INTO filings.submissions (id, company, form, period, received_at, receipt)
     VALUES (:id, :company, :form, :period, :received_at, :receipt)
     RETURNING id)
-INSERT INTO filings.jobs (id) SELECT id FROM added;
-
--- name: unannounced(age)
-SELECT receipt FROM filings.jobs JOIN filings.submissions s USING (id)
-WHERE NOT is_ready AND received_at < clock_timestamp() - :age::interval
-  AND NOT EXISTS (SELECT FROM platform.shared_held_events WHERE subject = s.id::text)
-ORDER BY number LIMIT 100;
+INSERT INTO filings.jobs (id) SELECT id FROM added
+RETURNING pg_notify('ventanilla', 'filings');

@@ -1,5 +1,6 @@
 """Balances and discrepancies. A filer sees its own company's, and the regulator all."""
 
+from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Query
@@ -9,6 +10,7 @@ from ventanilla.osinergmin.months import Month
 from ventanilla.png.balances import BalanceJson, CompensationJson, compensation
 from ventanilla_platform.http import api
 from ventanilla_platform.http.api import Code, InLanguage, Page, Paged, Paging, Period
+from ventanilla_prices import tasks
 from ventanilla_prices.analyst import Analyst
 from ventanilla_registry.access import FilerOrRegulator
 
@@ -28,14 +30,8 @@ async def list_balances(
     company: Code | None = None,
 ) -> Page[BalanceJson]:
     """Each distributor's month, down to its contracts and rows. Every balance is an estimate."""
-    found = await analyst.balances(caller.company or company, language)
-    return paging.slice_of(
-        [
-            b
-            for b in found
-            if company in (None, b["company"]) and (not period or b["period"] == str(period))
-        ]
-    )
+    pick = partial(tasks.picked_balances, company, period, paging.window)
+    return paging.from_start(await analyst.balances(caller, company, language, pick))
 
 
 @router.get("/png/compensation")
@@ -46,8 +42,8 @@ async def compensation_balance(
     review: Annotated[str, Query(description="The month of the review, such as 2019-04.")],
 ) -> CompensationJson:
     """The saldo por compensación for a review. A filer gets its own share alone."""
-    month = Month.parse(review)
-    return compensation(await analyst.balances(caller.company, language), month)
+    pick = partial(compensation, review=Month.parse(review))
+    return await analyst.balances(caller, None, language, pick)
 
 
 @router.get("/discrepancies")
@@ -61,7 +57,6 @@ async def list_discrepancies(
     kind: Kind | None = None,
 ) -> Page[DiscrepancyJson]:
     """Where the versions in force disagree, with both figures and both lines."""
-    found = await analyst.discrepancies(caller.company or company, period, language)
-    return paging.slice_of(
-        [d for d in found if company in (None, *d["companies"]) and kind in (None, d["kind"])]
-    )
+    wanted = tasks.Wanted({*filter(None, (caller.company, company))}, period, kind, paging.window)
+    found = await analyst.discrepancies(caller, caller.company or company, language, wanted)
+    return paging.from_start(found)

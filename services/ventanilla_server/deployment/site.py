@@ -24,7 +24,7 @@ CANNOT_WRITE_SITE = Problem(
 )
 
 BROKERS = ("kafka-1", "kafka-2", "kafka-3")
-_KAFKA_CLIENTS = ("validator", "ledger", "filings", "relay", "admin")
+_KAFKA_CLIENTS = ("validator", "ledger", "relay", "admin")
 _DATA = ("postgres", *BROKERS, "web", "filings", "prometheus", "grafana")
 # The image's own user, who gets a site that root prepares.
 _IMAGE_USER = 10001

@@ -13,10 +13,11 @@ from pydantic import AfterValidator, BaseModel, ValidationError
 
 from ventanilla.errors import Problem, VentanillaError
 from ventanilla.reading.spelling import visible
-from ventanilla_platform.http.api import download, one_line
+from ventanilla_platform.http.api import collaborator, download, one_line
 from ventanilla_platform.http.uploads import whole_body
+from ventanilla_platform.runtime import Runtime
 from ventanilla_registry import access, sessions
-from ventanilla_web.console.rendering import LANGUAGE_COOKIE, chosen_language
+from ventanilla_web.console.rendering import LANGUAGE_COOKIE, chosen_language, page
 from ventanilla_web.console.templating import url
 
 T = TypeVar("T")
@@ -82,6 +83,12 @@ async def attempted(work: Awaitable[T]) -> tuple[T | None, VentanillaError | Non
         if error.problem.retry:
             raise
         return None, error
+
+
+async def large_page(request: Request, template: str, /, **context: object) -> Response:
+    """A page that grows with what users sent, made in the pool in the signed-in caller's turn."""
+    async with collaborator(request, Runtime).pool.turn(request.state.caller.name) as turn:
+        return await page(request, template, turn, **context)
 
 
 def go_to(request: Request, path: str, **query: object) -> Response:

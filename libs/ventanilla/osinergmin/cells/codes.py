@@ -5,6 +5,7 @@ import unicodedata
 from collections.abc import Callable
 from contextlib import suppress
 from datetime import date
+from typing import Literal
 
 from ventanilla.osinergmin.catalogue import values as rules
 from ventanilla.osinergmin.catalogue.values import BadValue
@@ -17,10 +18,15 @@ _CONTRACT = re.compile(r"[^_ ]+_[^_ ]+_([0-9]{8})(?:_[0-9]+_[0-9]{2})?")
 _UNREADABLE = re.compile("[\x00-\x08\x0a-\x1f\x7f-\x9f\u2028\u2029\ufffd\ufffe\uffff]")
 
 
+def _composed(form: Literal["NFC", "NFKC"], text: str, field: Field) -> str:
+    """Composes accents, unless the text could never fit: a long run of them takes very long."""
+    return unicodedata.normalize(form, text) if len(text) <= 4 * field.size + 100 else text
+
+
 def _text(text: str, field: Field) -> str:
     if _UNREADABLE.search(text):
         raise BadValue(rules.DAMAGED)
-    text = unicodedata.normalize("NFC", _GUARD.sub("", text).replace("\t", " "))
+    text = _composed("NFC", _GUARD.sub("", text).replace("\t", " "), field)
     if len(text) > field.size:
         raise BadValue(rules.TOO_LONG, found=len(text), size=field.size)
     return text
@@ -29,7 +35,7 @@ def _text(text: str, field: Field) -> str:
 def _code(text: str, field: Field) -> str:
     if not text.isprintable():
         raise BadValue(rules.DAMAGED)
-    code = unicodedata.normalize("NFKC", text).upper().strip()
+    code = _composed("NFKC", text, field).upper().strip()
     if code != code.strip("\"'"):
         raise BadValue(rules.STRAY_QUOTE)
     return _text(code, field)

@@ -5,6 +5,6 @@ columns of text, `columns` their values, and `row_rules` what is wrong between t
 `gaps` look across the whole file.
 """
 
-from ventanilla.osinergmin.engine.passes import Examination, Task, examine
+from ventanilla.osinergmin.engine.passes import Task, examine
 
-__all__ = ["Examination", "Task", "examine"]
+__all__ = ["Task", "examine"]

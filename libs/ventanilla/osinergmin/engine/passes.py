@@ -18,7 +18,7 @@ from ventanilla.osinergmin.engine.blocks import Batch, BlockReader, Breach, plac
 from ventanilla.osinergmin.engine.doubts import DateOrder, MixedPoints, Thousands
 from ventanilla.osinergmin.engine.gaps import gaps
 from ventanilla.osinergmin.engine.keys import GridKeys, PlainKeys
-from ventanilla.osinergmin.facts import Facts
+from ventanilla.osinergmin.facts import Examination, Facts
 from ventanilla.osinergmin.lines.dialect import Dialect, dialect_of
 from ventanilla.osinergmin.lines.preamble import Preamble, read_preamble
 from ventanilla.osinergmin.lines.source import Source
@@ -29,17 +29,6 @@ from ventanilla.osinergmin.rows import clean_text
 from ventanilla.osinergmin.rows.frames import encode
 from ventanilla.osinergmin.rows.spool import Part, Spool
 from ventanilla.threads import in_order
-
-
-@dataclass(frozen=True)
-class Examination:
-    """`tracked` has the values of the fields that the form tracks, such as supplies, as written."""
-
-    report: Report
-    period: Month | None = None
-    rows: int = 0
-    tracked: frozenset[str] = frozenset()
-    clean_sha256: str | None = None
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,11 @@
 """A table's typed rows, kept on disk as compressed Parquet parts, in the file's order."""
 
+import pickle
 from collections.abc import Iterator
+from contextlib import suppress
+from dataclasses import dataclass
 from datetime import date
+from pathlib import Path
 from typing import IO, TYPE_CHECKING, NamedTuple
 
 if TYPE_CHECKING:
@@ -10,12 +14,9 @@ if TYPE_CHECKING:
 
 LINE = "line"
 
-# Each part's first line, rows and size in bytes.
-Index = list[tuple[int, int, int]]
-
 
 class Part(NamedTuple):
-    """Its `line` column counts from `first_line`."""
+    """Some rows as Parquet. Its `line` column counts from `first_line`."""
 
     first_line: int
     rows: int
@@ -38,21 +39,31 @@ class Amendment(NamedTuple):
 
 
 class Spool:
-    """With its `index`, another process can read the file."""
+    """Parts in an open file, which can be read any number of times."""
 
-    def __init__(self, file: IO[bytes], index: Index | None = None) -> None:
-        self._file, self.index = file, index or []
+    def __init__(self, file: IO[bytes]) -> None:
+        self._file = file
 
     def clear(self) -> None:
         self._file.seek(0)
         self._file.truncate()
-        self.index = []
 
     def add(self, part: Part) -> None:
-        self._file.write(part.data)
-        self.index.append((part.first_line, part.rows, len(part.data)))
+        pickle.dump(part, self._file)
 
     def __iter__(self) -> Iterator[Part]:
         self._file.seek(0)
-        for first_line, rows, size in self.index:
-            yield Part(first_line, rows, self._file.read(size))
+        with suppress(EOFError):
+            while True:
+                yield pickle.load(self._file)
+
+
+@dataclass(frozen=True)
+class SpoolFile:
+    """A spool by its path, which is how it goes from one process to another."""
+
+    path: Path
+
+    def __iter__(self) -> Iterator[Part]:
+        with self.path.open("rb") as file:
+            yield from Spool(file)

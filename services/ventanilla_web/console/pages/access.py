@@ -69,7 +69,7 @@ async def sign_in(
 ) -> Response:
     address = address_of(request)
     try:
-        caller = await passwords.owner(runtime.database, given.name, given.password, address)
+        caller = await passwords.owner(runtime, given.name, given.password, address)
     except VentanillaError as error:
         if error.problem.status == 401:  # The password is right, but the credentials have ended.
             await refusals.record(runtime.database, error, address)
@@ -103,9 +103,10 @@ async def change_password(
 ) -> Response:
     if change.new != change.again:
         raise PASSWORDS_DIFFER()
-    await passwords.owner(runtime.database, caller.name, change.old, address_of(request))
-    async with runtime.database.transaction() as connection:
-        await Registrar(connection, caller.name).set_password(caller.name, change.new)
+    await passwords.owner(runtime, caller.name, change.old, address_of(request))
+    argon2 = await runtime.pool.run(passwords.hashed, change.new, caller=caller.name)
+    async with Registrar.acting(runtime.database, caller.name) as registrar:
+        await registrar.set_hash(caller.name, argon2)
     return await _signed_in(request, runtime, caller, "/account?done=password")
 
 

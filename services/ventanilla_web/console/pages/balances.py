@@ -1,18 +1,19 @@
 """What follows from the filings: balances, down to their rows, and discrepancies."""
 
+from functools import partial
 from typing import Annotated
 
 from fastapi import Depends, Request, Response
 
 from ventanilla.discrepancies.kinds import KINDS, DiscrepancyJson
 from ventanilla.osinergmin.months import Month
-from ventanilla.png.balances import compensation
 from ventanilla_platform.http.api import UNPAGED, Code, InLanguage, Page, Period
+from ventanilla_prices import tasks
 from ventanilla_prices.routes import analyses as analyses_api
 from ventanilla_prices.routes.analyses import AtAnalyst
 from ventanilla_registry.access import FilerOrRegulator
 from ventanilla_web.console.rendering import page
-from ventanilla_web.console.routing import new_router
+from ventanilla_web.console.routing import large_page, new_router
 
 router = new_router()
 
@@ -26,9 +27,8 @@ async def balances(
     company: Code | None = None,
     review: str | None = None,
 ) -> Response:
-    listed = await analyses_api.list_balances(caller, analyst, UNPAGED, language, None, company)
-    found = listed["items"]
-    reviewed = compensation(found, Month.parse(review)) if review else None
+    pick = partial(tasks.overview, company, Month.parse(review) if review else None)
+    found, reviewed = await analyst.balances(caller, company, language, pick)
     return await page(request, "prices/balances", balances=found, reviewed=reviewed)
 
 
@@ -42,7 +42,9 @@ async def one_month(
     period: Period,
 ) -> Response:
     listed = await analyses_api.list_balances(caller, analyst, UNPAGED, language, period, company)
-    return await page(request, "prices/balance", balance=next(reversed(listed["items"]), None))
+    return await large_page(
+        request, "prices/balance", balance=next(reversed(listed["items"]), None)
+    )
 
 
 @router.get("/discrepancies")
@@ -50,4 +52,4 @@ async def discrepancies(
     request: Request,
     found: Annotated[Page[DiscrepancyJson], Depends(analyses_api.list_discrepancies)],
 ) -> Response:
-    return await page(request, "regulating/discrepancies", found=found, kinds=list(KINDS))
+    return await large_page(request, "regulating/discrepancies", found=found, kinds=list(KINDS))

@@ -1,11 +1,13 @@
 """A table or a document: filing it, its verdict, its rows and its load curves."""
 
+from collections.abc import Awaitable, Callable
 from typing import Annotated, Literal
 
 from fastapi import Depends, Query, Request, Response
 
 from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.answers import FilingAnswerJson
+from ventanilla_filings.queries import FEW_FINDINGS
 from ventanilla_filings.routes import filing as filing_api
 from ventanilla_filings.routes import reading as filings_api
 from ventanilla_filings.routes import rows as rows_api
@@ -23,7 +25,7 @@ from ventanilla_platform.http.api import (
 )
 from ventanilla_registry.access import FilerOrRegulator
 from ventanilla_web.console.rendering import page
-from ventanilla_web.console.routing import go_to, new_router, receipt_file
+from ventanilla_web.console.routing import go_to, large_page, new_router, receipt_file
 
 router = new_router("/filings")
 
@@ -59,13 +61,15 @@ async def check_or_file(
 ) -> Response:
     if receipt := answer["receipt"]:
         return go_to(request, f"/filings/{receipt['submission_id']}")
-    return await page(request, "filings/checked", verdict=answer["verdict"])
+    return await _with_findings(answer)(request, "filings/checked", verdict=answer["verdict"])
 
 
 @router.get("/{id}")
 async def filing(request: Request, answer: Stored) -> Response:
     named = (answer["verdict"] or answer["receipt"] or {"form": None})["form"]
-    return await page(request, "filings/filing", **answer, form=named and forms.form(named))
+    return await _with_findings(answer)(
+        request, "filings/filing", **answer, form=named and forms.form(named)
+    )
 
 
 @router.get("/{id}/wait")
@@ -94,7 +98,9 @@ async def rows(
         paging = Paging(str(max(min(line) - 1, 0)), paging.limit)
     found: Page[RowJson] = await rows_api.rows_of(runtime, caller, id, paging, {})
     form = forms.form(answer["verdict"]["form"] if answer["verdict"] else "")
-    return await page(request, "filings/rows", **answer, form=form, rows=found, marked=line or [])
+    return await large_page(
+        request, "filings/rows", **answer, form=form, rows=found, marked=line or []
+    )
 
 
 @router.get("/{id}/curves")
@@ -112,4 +118,12 @@ async def curves(
         series = max(listed, key=lambda one: one["missing"])["number"]
     curve = series and await rows_api.filed_curve(caller, id, series, runtime)
     form = forms.form(answer["verdict"]["form"] if answer["verdict"] else "")
-    return await page(request, "filings/curves", **answer, form=form, listed=listed, curve=curve)
+    return await large_page(
+        request, "filings/curves", **answer, form=form, listed=listed, curve=curve
+    )
+
+
+def _with_findings(answer: FilingAnswerJson) -> Callable[..., Awaitable[Response]]:
+    """What makes an answer's page. Most have too few findings to wait for the pool."""
+    is_long = answer["verdict"] and len(answer["verdict"]["findings"]) > FEW_FINDINGS
+    return large_page if is_long else page

@@ -19,7 +19,7 @@ from ventanilla_platform.runtime import Runtime
 from ventanilla_registry.access import Regulator
 from ventanilla_registry.public import Caller
 from ventanilla_web.console.rendering import page
-from ventanilla_web.console.routing import go_to, new_router, posted
+from ventanilla_web.console.routing import go_to, large_page, new_router, posted
 
 router = new_router()
 
@@ -95,7 +95,7 @@ async def code_lists(
 async def code_list(
     request: Request, edition: Annotated[CodeListJson, Depends(regulating_api.code_list)]
 ) -> Response:
-    return await page(request, "regulating/code_list", edition=edition)
+    return await large_page(request, "regulating/code_list", edition=edition)
 
 
 @router.post("/code-lists/{list}")

@@ -6,8 +6,7 @@ from fastapi import Depends, Request, Response
 
 from ventanilla.png import calls
 from ventanilla.png.calls import AdjustmentJson, PriceJson, QuarterJson
-from ventanilla.png.quarters import Quarter
-from ventanilla.png.tariffs import BarMapJson, Tariffs
+from ventanilla.png.tariffs import BarMapJson
 from ventanilla_platform.http.api import UNPAGED, Services
 from ventanilla_prices.routes import loading as loading_api
 from ventanilla_prices.routes import prices as prices_api
@@ -60,7 +59,8 @@ async def record_indices(
 
 @router.get("/sources")
 async def sources(request: Request, pricing: AtPricing) -> Response:
-    quarters, loaded = await pricing.compute(_sources)
+    quarters = await pricing.compute(calls.quarters)
+    loaded = (await prices_api.everything_loaded(pricing.caller, pricing.runtime))["bar_maps"]
     return await page(request, "prices/sources", quarters=quarters, bar_maps=loaded)
 
 
@@ -76,7 +76,3 @@ async def load_bar_map(
     request: Request, _: Annotated[BarMapJson, Depends(loading_api.load_bar_map)]
 ) -> Response:
     return go_to(request, "/prices/sources", done="load")
-
-
-def _sources(tariffs: Tariffs) -> tuple[list[Quarter], list[BarMapJson]]:
-    return tariffs.quarters, tariffs.loaded["bar_maps"]

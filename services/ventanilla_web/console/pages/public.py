@@ -1,7 +1,6 @@
 """What needs no account: verifying a signed document, and the forms with their templates."""
 
-import asyncio
-from functools import cache
+from functools import partial
 from typing import Annotated
 
 from fastapi import Query, Request, Response
@@ -11,7 +10,7 @@ from ventanilla.osinergmin.code_lists import printed_list
 from ventanilla.osinergmin.descriptions import described
 from ventanilla.siget.offer import Direction
 from ventanilla.templates import template
-from ventanilla_platform.http.api import MEDIA_TYPES, InLanguage, Services, download
+from ventanilla_platform.http.api import MEDIA_TYPES, InLanguage, Services, address_of, download
 from ventanilla_platform.http.uploads import whole_body
 from ventanilla_registry import routes as registry_api
 from ventanilla_web.console.pages.access import Visitor
@@ -20,9 +19,8 @@ from ventanilla_web.console.routing import TOO_LARGE, new_router
 
 router = new_router()
 
-_DOCUMENT_BYTES = 4 * 2**20
-
-_template = cache(template)
+# A receipt or a constancia takes 2 KB, and a seal 250 bytes for each offer.
+_DOCUMENT_BYTES = 256 * 2**10
 
 
 @router.get("/verify")
@@ -39,9 +37,7 @@ async def verify(
     """The body is the document. The file that it is about stays in the browser, which hashes it."""
     saved = await whole_body(request, _DOCUMENT_BYTES, TOO_LARGE)
     keys = (await registry_api.signing_keys(runtime)).encode()
-    documents = await asyncio.to_thread(receipts.read_documents, saved)
-    for document in documents:
-        await asyncio.to_thread(receipts.verify, document, keys)
+    documents = await runtime.pool.run(receipts.verified, saved, keys, caller=address_of(request))
     if sha256:
         receipts.require_names(documents[-1], sha256)
     return await page(request, "public/verified", documents=documents, has_file=bool(sha256))
@@ -61,9 +57,14 @@ async def one_form(request: Request, _: Visitor, form: str, language: InLanguage
 
 @router.get("/forms/{form}/template.xlsx")
 async def form_template(
-    form: str, language: InLanguage, direction: Direction = "injection"
+    request: Request,
+    runtime: Services,
+    form: str,
+    language: InLanguage,
+    direction: Direction = "injection",
 ) -> Response:
     """With the printed codes. Pages send whoever is signed in to the API, for those in force."""
     [found] = described(form, language)
-    book = await asyncio.to_thread(_template, found["id"], language, direction=direction)
+    empty = partial(template, found["id"], language, direction=direction)
+    book = await runtime.pool.run(empty, caller=address_of(request))
     return download(f"{found['id']}.xlsx", book, MEDIA_TYPES["xlsx"])

@@ -47,7 +47,12 @@ class Renewal(Act):
 
 
 @router.get("/registry")
-async def accounts(request: Request, caller: Operator, runtime: Services, q: str = "") -> Response:
+async def accounts(
+    request: Request,
+    caller: Operator,
+    runtime: Services,
+    q: Annotated[str, Field(max_length=200)] = "",
+) -> Response:
     found = [
         account
         for account in (await registry_api.accounts(caller, runtime, UNPAGED))["items"]
@@ -71,9 +76,10 @@ async def add_participant(
     given: Annotated[Newcomer, posted(Newcomer)],
 ) -> Response:
     equipment, password = listed(given.equipment), passwords.invent()
+    argon2 = await runtime.pool.run(passwords.hashed, password, caller=caller.name)
     async with Registrar.acting(runtime.database, caller.name) as registrar:
         code = await registrar.add_participant(given.code, equipment, given.name)
-        await registrar.set_password(code, password)
+        await registrar.set_hash(code, argon2)
         holders = await registrar.other_holders(code, equipment)
         folder = await _new_credentials(runtime, registrar, code)
     issued = {"code": code, "folder": folder, "password": password, "holders": holders}
@@ -130,8 +136,9 @@ async def new_password(
     request: Request, caller: Operator, runtime: Services, code: Code, act: Reasoned
 ) -> Response:
     password = passwords.invent()
+    argon2 = await runtime.pool.run(passwords.hashed, password, caller=caller.name)
     async with Registrar.acting(runtime.database, caller.name, act.reason) as registrar:
-        await registrar.set_password(await registrar.participant(code), password)
+        await registrar.set_hash(await registrar.participant(code), argon2)
     return await page(request, "registry/issued", code=code, password=password)
 
 
