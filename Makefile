@@ -2,9 +2,11 @@ PYTHON ?= python3
 BIN := .venv/bin
 READY := .venv/.ready
 UV := UV_SYSTEM_CERTS=1 VIRTUAL_ENV=.venv $(BIN)/uv
+PYTEST := $(BIN)/pytest -n 2 --dist loadscope
+WITH_SERVERS := e2e console deployment local compatibility/test_homes.py compatibility/test_unfinished.py
 PROTOS := $(wildcard proto/ventanilla/v1/*.proto)
 
-.PHONY: run run-kafka test lint format proto docs surface lock bench chaos fuzz
+.PHONY: run run-kafka test test-quick lint format proto docs surface lock bench chaos fuzz
 
 run: $(READY) ## A demo market in one process, with a private PostgreSQL
 	@$(BIN)/ventanilla up --demo --home .demo $(ARGS)
@@ -13,7 +15,10 @@ run-kafka: $(READY) ## The same with a real broker, and each service in its own 
 	@$(BIN)/ventanilla up --demo --home .demo --kafka local $(ARGS)
 
 test: lint ## Every check and every test
-	$(BIN)/pytest -n 2 --dist loadscope $(ARGS)
+	$(PYTEST) $(or $(ARGS),--every-rule)
+
+test-quick: lint ## Every check, and the tests that start no server, broker or browser
+	$(PYTEST) $(addprefix --ignore=tests/,$(WITH_SERVERS)) $(or $(ARGS),--every-rule)
 
 lint: $(READY)
 	$(BIN)/ruff check .

@@ -124,7 +124,7 @@ operations:
   releaseDeferredReading:
     action: send
     channel: {$ref: "#/channels/offersValidated"}
-    summary: Sends again an event that had to wait for an earlier submission of its key.
+    summary: Wakes itself for the submissions that waited behind one that the operator rejected.
     tags: [{name: ledger}]
   announceOfferInForce:
     action: send

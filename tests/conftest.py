@@ -23,6 +23,7 @@ for name in [name for name in os.environ if name.startswith("VENTANILLA_")]:
 os.environ["VENTANILLA_LANG"] = "en"
 
 pytest.register_assert_rewrite("tests.support")
+pytest_plugins = ["tests.support.every_rule"]
 
 
 @pytest.fixture(scope="session")

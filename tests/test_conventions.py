@@ -1,6 +1,5 @@
 """What holds across the whole code base, and what is generated from it."""
 
-import ast
 import re
 import subprocess
 import sys
@@ -10,21 +9,11 @@ from string import Formatter
 import pytest
 
 from tests.support.command import ROOT
-from tests.support.modules import declared_values, sources
+from tests.support.modules import declared_values, sources, strings_in
 from tools.reference import PAGES
 from ventanilla.errors import Problem
 from ventanilla.findings import RULES
 from ventanilla.language import Text
-
-
-def strings_in(path):
-    """Every string literal but the keys of dicts, which is where a test turns a rule off."""
-    nodes = list(ast.walk(ast.parse(path.read_bytes())))
-    keys = {key for node in nodes if isinstance(node, ast.Dict) for key in node.keys}
-    constants = (
-        node.value for node in nodes if isinstance(node, ast.Constant) and node not in keys
-    )
-    return [value for value in constants if isinstance(value, str)]
 
 
 @pytest.fixture(scope="module")
@@ -52,10 +41,20 @@ class TestMessages:
         assert [code for code, count in codes.items() if count > 1] == []
 
 
-def test_every_rule_is_expected_by_some_test(declared):
-    tests = (ROOT / "tests").rglob("test_*.py")
-    expected = {text for path in tests for text in strings_in(path)}
-    assert RULES.keys() - expected == set()
+def test_a_service_uses_another_only_through_its_public_module():
+    services = ("registry", "intake", "validator", "ledger", "filings", "prices")
+    imported = rf"^from ventanilla_({'|'.join(services)})(?:\.| import )(\w+)"
+    crossings = {
+        (service, other, module)
+        for service in services
+        for path in (ROOT / "services" / f"ventanilla_{service}").rglob("*.py")
+        for other, module in re.findall(imported, path.read_text("utf-8"), re.MULTILINE)
+        if other != service
+    }
+    assert ("ledger", "intake", "public") in crossings
+    assert {
+        one for one in crossings if one[2] != "public" and one[1:] != ("registry", "access")
+    } == set()
 
 
 def test_sql_reaches_another_schema_only_through_shared_names():

@@ -20,6 +20,7 @@ from ventanilla.errors import VentanillaError
 from ventanilla.events import DAYS_CLOSED, MAX_EVENT_BYTES, OFFERS_IN_FORCE
 from ventanilla.files import write_privately
 from ventanilla.v1.dispatch_pb2 import DayClosed, OfferInForce
+from ventanilla_platform.db.database import Database
 from ventanilla_platform.events import kafka
 from ventanilla_platform.events.kafka_security import client_options
 from ventanilla_platform.events.outbox import new_event
@@ -212,6 +213,11 @@ def database(tmp_path_factory, provider):
             yield start_postgres(home, supervisor).partition("?")[0], str(home.path)
 
 
+async def migrations_in(url):
+    async with Database.open(url, 1) as database, database.connection() as connection:
+        return await connection.fetchval("SELECT count(*) FROM platform.migrations")
+
+
 @pytest.mark.parametrize(
     ("query", "complaint"),
     [
@@ -224,5 +230,8 @@ def test_postgresql_is_reached_as_its_url_says(database, provider, query, compla
     url, home = database
     given = {"database_url": f"{url}?{query.format(provider=provider)}", "home": home}
     done = ventanilla("deploy", "migrate", env=as_environment(given) | {"COLUMNS": "300"})
-    assert (done.returncode == 0) == (complaint is None), done.stderr
-    assert (complaint or "") in done.stderr
+    if complaint:
+        assert (done.returncode, complaint in done.stderr) == (2, True), done.stderr
+    else:
+        assert done.returncode == 0, done.stderr
+        assert asyncio.run(migrations_in(f"{url}?sslmode=require")) > 0

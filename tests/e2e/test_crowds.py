@@ -1,6 +1,7 @@
 """Slow, silent and flooding clients lose no file, and keep no honest participant out."""
 
 import asyncio
+import re
 import socket
 import ssl
 import threading
@@ -174,20 +175,22 @@ def test_one_senders_unfinished_files_take_only_so_much_memory(market, how):
     eventually(lambda: greedy.post(large).status_code == 200)
 
 
-def trickle(connection):
-    """What the server says before it closes."""
+def trickle(connection, for_s=60):
+    """What the server says before it closes. It stops writing when there is something to read."""
     said = b""
     connection.settimeout(0.2)
-    with suppress(ConnectionError, ssl.SSLError):
-        while True:
-            with suppress(TimeoutError):
-                if not (more := connection.recv(4096)):
-                    break
-                if (said := said + more).rstrip().endswith(b"}"):
-                    break
-                continue
-            connection.sendall(b"x")
-    return said
+    for _ in range(for_s * 5):
+        try:
+            more = connection.recv(4096)
+        except TimeoutError:
+            with suppress(ConnectionError):
+                connection.sendall(b"x" * (not said))
+            continue
+        except (ConnectionError, ssl.SSLError):
+            more = b""
+        if not more or (said := said + more).rstrip().endswith(b"}"):
+            return said
+    pytest.fail("the connection was never closed")
 
 
 def test_a_trickle_holds_no_connection_for_ever_and_files_nothing(impatient):
@@ -210,5 +213,5 @@ def test_a_trickle_holds_no_connection_for_ever_and_files_nothing(impatient):
         bodies = [threads.submit(stranger, "http", HEAD + token), threads.submit(participant)]
     assert handshake.result() == head.result() == b""
     for said in (body.result() for body in bodies):
-        assert not said or b'"retry":true' in said
+        assert re.search(rb'"code":"(idle|upload)-timeout".*"retry":true', said), said
     assert seller.items("/v1/submissions") == []

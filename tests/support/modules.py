@@ -1,5 +1,6 @@
 """The source, as files and as what its modules declare."""
 
+import ast
 from functools import cache
 from importlib import import_module
 
@@ -20,3 +21,10 @@ def declared_values():
     )
     values = (value for name in modules for value in vars(import_module(name)).values())
     return list({id(value): value for value in values}.values())
+
+
+@cache
+def strings_in(path):
+    nodes = ast.walk(ast.parse(path.read_bytes()))
+    constants = (node.value for node in nodes if isinstance(node, ast.Constant))
+    return {value for value in constants if isinstance(value, str)}
