@@ -3,15 +3,24 @@
 import errno
 import os
 import tempfile
+from collections.abc import Iterator
+from contextlib import contextmanager
 from pathlib import Path
+from typing import IO
 
 
 def write_privately(path: Path, text: str) -> None:
-    """Replace a file in one step, readable by its owner alone."""
-    descriptor, draft = tempfile.mkstemp(dir=path.parent)
+    with replacing(path) as file:
+        file.write(text.encode())
+
+
+@contextmanager
+def replacing(path: Path) -> Iterator[IO[bytes]]:
+    """Gives a draft that replaces the file in one step once whole. Only its owner can read it."""
+    descriptor, draft = tempfile.mkstemp(".part", dir=path.parent)
     try:
-        with open(descriptor, "w", encoding="utf-8") as file:  # noqa: PTH123
-            file.write(text)
+        with os.fdopen(descriptor, "wb") as file:
+            yield file
             file.flush()
             os.fsync(descriptor)
         Path(draft).replace(path)

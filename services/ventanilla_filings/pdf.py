@@ -7,6 +7,7 @@ from textwrap import wrap
 from typing import Any
 from xml.sax.saxutils import escape
 
+from babel.dates import format_date
 from reportlab.lib import colors
 from reportlab.lib.pagesizes import A4
 from reportlab.lib.styles import ParagraphStyle
@@ -37,20 +38,6 @@ _TITLE = ParagraphStyle("title", _BOLD, fontSize=22, leading=28, spaceBefore=2 *
 _MARGIN = 20 * mm
 _WIDTH = A4[0] - 2 * _MARGIN - 12  # A frame has 6 points of padding on each side.
 
-_MONTHS = [
-    "enero",
-    "febrero",
-    "marzo",
-    "abril",
-    "mayo",
-    "junio",
-    "julio",
-    "agosto",
-    "setiembre",
-    "octubre",
-    "noviembre",
-    "diciembre",
-]
 _WHAT = {
     "file": "presentó {what}, y que el envío superó las validaciones de su formulario",
     "retire": "dio de baja filas de {what}, y que el envío superó las validaciones",
@@ -171,8 +158,7 @@ def _count(number: int) -> str:
 
 
 def _month(period: str) -> str:
-    year, month = Month.parse(period)
-    return f"{_MONTHS[month - 1]} de {year}"
+    return format_date(Month.parse(period).first_day, "MMMM 'de' y", locale="es_PE").lower()
 
 
 def _day(text: str) -> str:

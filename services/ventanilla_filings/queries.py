@@ -23,12 +23,6 @@ NO_SUCH_FILING = Problem(
     en="There is no filing of yours with that id. Use the receipt's 'submission_id'.",
     status=404,
 )
-NOT_ACCEPTED = Problem(
-    "filing-not-accepted",
-    es="Este envío no se ha aceptado, así que no tiene filas ni constancia. Vea su veredicto.",
-    en="This filing has not been accepted, so it has no rows and no constancia. See its verdict.",
-    status=404,
-)
 
 # So few take less time to word than to send to another process.
 FEW_FINDINGS = 200
@@ -48,12 +42,6 @@ async def filing(connection: Connection, caller: Caller, filing_id: UUID | None)
     row: Row | None = await sql.answer(connection, id=filing_id, only=caller.company)
     if row is None:
         raise NO_SUCH_FILING()
-    return row
-
-
-async def accepted_filing(connection: Connection, caller: Caller, filing_id: UUID | None) -> Row:
-    if (row := await filing(connection, caller, filing_id))["version"] is None:
-        raise NOT_ACCEPTED()
     return row
 
 

@@ -50,7 +50,6 @@ class Statement:
     @classmethod
     def checked(
         cls,
-        *,
         form_id: str | None = None,
         period: str | None = None,
         name: str | None = None,

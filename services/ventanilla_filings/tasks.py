@@ -96,12 +96,12 @@ def export(form_id: str, period: str | None, spool: SpoolFile, to: str, language
 
 
 def faults(
-    report: Report, folder: Path, name: str, limits: TableLimits, language: Language
+    report: Report, folder: Path, name: str | None, limits: TableLimits, language: Language
 ) -> bytes:
     from ventanilla.osinergmin.faults import faults_workbook
 
     with (folder / FILE).open("rb") as opened:
-        return faults_workbook(report, Source(opened, name, limits), language)
+        return faults_workbook(report, Source(opened, name or "", limits), language)
 
 
 def constancia_pdf(constancia: Constancia) -> bytes:

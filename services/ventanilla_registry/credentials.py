@@ -43,7 +43,9 @@ class Issuer:
     async def issue(self, name: str, folder: Path, life: timedelta = _A_YEAR) -> None:
         """Writes a credentials folder. If that fails, the transaction must not commit."""
         name = (await self.registrar.account(name))["name"]
-        _write_folder(folder, name, await self.files(name, life))
+        if (owner := _owner(folder)) not in (None, name):
+            raise FOLDER_TAKEN(folder=folder, owner=owner)
+        write_folder(folder, await self.files(name, life))
 
     async def files(self, name: str, life: timedelta = _A_YEAR) -> dict[str, str]:
         """New credentials, as the files of their folder."""
@@ -75,10 +77,8 @@ class Issuer:
         return files
 
 
-def _write_folder(folder: Path, name: str, files: dict[str, str]) -> None:
+def write_folder(folder: Path, files: dict[str, str]) -> None:
     try:
-        if (owner := _owner(folder)) not in (None, name):
-            raise FOLDER_TAKEN(folder=folder, owner=owner)
         folder.mkdir(mode=0o700, parents=True, exist_ok=True)
         for file, text in files.items():
             write_privately(folder / file, text)
@@ -89,5 +89,5 @@ def _write_folder(folder: Path, name: str, files: dict[str, str]) -> None:
 def _owner(folder: Path) -> str | None:
     try:
         return str(json.loads((folder / "server.json").read_bytes())["name"])
-    except (FileNotFoundError, ValueError, KeyError, TypeError):
+    except (OSError, ValueError, KeyError, TypeError):
         return None

@@ -11,7 +11,7 @@ from ventanilla import png
 from ventanilla.errors import Problem
 from ventanilla.files import write_privately
 from ventanilla.osinergmin.months import Month
-from ventanilla.png.bar_maps import read_bars
+from ventanilla.png.table_files import read_bars
 from ventanilla_filings import worker
 from ventanilla_filings.queries import Wanted, filings
 from ventanilla_filings.receiving import Receiver

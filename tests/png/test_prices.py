@@ -14,9 +14,8 @@ from tests.support.png import EXAMPLE, indices, tariffs
 from ventanilla import png
 from ventanilla.errors import VentanillaError
 from ventanilla.osinergmin.months import Month
-from ventanilla.png.bar_maps import read_bars
-from ventanilla.png.index_files import read_indices
 from ventanilla.png.quarters import quarter_source, shipped_sources
+from ventanilla.png.table_files import read_bars, read_indices
 from ventanilla.png.tariffs import Tariffs
 
 [SHIPPED] = shipped_sources()

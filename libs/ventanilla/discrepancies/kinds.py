@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Context, Decimal
-from typing import Literal, NamedTuple
+from typing import TYPE_CHECKING, Literal, NamedTuple
 
 from typing_extensions import TypedDict
 
@@ -11,23 +11,6 @@ from ventanilla.decimals import money, plain
 from ventanilla.language import Language, Text
 from ventanilla.osinergmin.months import Month
 from ventanilla.osinergmin.rows.filed import SourceJson
-
-Kind = Literal[
-    "transfer",
-    "peak-energy",
-    "off-peak-energy",
-    "peak-demand",
-    "off-peak-demand",
-    "no-readings",
-    "not-billed",
-    "unregistered",
-    "marginal-but-idle",
-    "output-outside-hours",
-    "output-in-maintenance",
-    "output-without-fuel",
-    "mean-flow",
-    "reservoir-jump",
-]
 
 KINDS: dict[str, Text] = {
     "transfer": Text(
@@ -89,6 +72,11 @@ KINDS: dict[str, Text] = {
         "Reservoir {subject}: it begins the day at {second}, and ended the one before at {first}.",
     ),
 }
+
+if TYPE_CHECKING:
+    Kind = str
+else:
+    Kind = Literal[tuple(KINDS)]
 
 _WIDE = Context(prec=40)  # SEIN's values have 30 digits, and Python rounds to 28 by default.
 _FIRST_AT = Text(

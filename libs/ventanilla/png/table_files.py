@@ -2,9 +2,13 @@
 
 import io
 from collections.abc import Callable
+from contextlib import suppress
+from datetime import date
+from decimal import Decimal
 from pathlib import Path
-from typing import TypeVar
+from typing import TypeVar, cast
 
+from ventanilla.decimals import plain
 from ventanilla.errors import Problem, VentanillaError
 from ventanilla.findings import Report
 from ventanilla.language import Text
@@ -13,7 +17,12 @@ from ventanilla.osinergmin.facts import TableLimits
 from ventanilla.osinergmin.forms import form_in
 from ventanilla.osinergmin.lines.source import Source
 from ventanilla.osinergmin.list_files import FAULTS_SHOWN, faults_text
+from ventanilla.osinergmin.months import Month
 from ventanilla.osinergmin.rows.spool import Spool
+from ventanilla.png import calls, substations
+from ventanilla.png.figures import figure
+from ventanilla.png.formulas import Indices
+from ventanilla.png.tariffs import BarJson, IndicesJson, Tariffs
 
 LIMIT_BYTES = 4 * 2**20
 
@@ -22,8 +31,20 @@ _NO_ROWS = Text("El archivo no tiene filas.", "The file has no rows.")
 
 T = TypeVar("T")
 
+BAD_BAR = Problem(
+    "bad-bar-map",
+    es="No se cargó el mapa de barras.{cause}",
+    en="The bar map was not loaded.{cause}",
+)
 
-def read_rows(definition: str, data: bytes, read: Callable[..., T], refusal: Problem) -> list[T]:
+BAD_INDICES = Problem(
+    "bad-indices",
+    es="Los precios de cada mes no sirven.{cause}",
+    en="The months' prices will not do.{cause}",
+)
+
+
+def _read_rows(definition: str, data: bytes, read: Callable[..., T], refusal: Problem) -> list[T]:
     """`read` takes a row's values. What it raises is listed, by line, in the `refusal`."""
     from ventanilla.osinergmin.engine import Task, examine
     from ventanilla.osinergmin.rows.frames import whole_frame
@@ -48,3 +69,39 @@ def _errors_in(report: Report) -> list[tuple[int | None, Text]]:
     """A filing with no rows is told to declare itself nil, which these cannot."""
     errors = (finding for finding in report.findings if finding.severity == "error")
     return [(f.line, _NO_ROWS if f.code == EMPTY.code else f.text) for f in errors]
+
+
+def read_bars(data: bytes, tariffs: Tariffs) -> list[BarJson]:
+    """Each bar's substation and factors. The substation must be in some quarter that is loaded."""
+
+    def read(bar: str, name: str, kv: Decimal | None, fne: Decimal, fpp: Decimal) -> BarJson:
+        _require_known(tariffs, name, kv)
+        return {
+            "bar": bar,
+            "substation": name,
+            "kv": None if kv is None else plain(kv),
+            "fne": plain(figure("FNE", plain(fne), "factor")),
+            "fpp": plain(figure("FPP", plain(fpp), "factor")),
+        }
+
+    return _read_rows("png-bar-map", data, read, BAD_BAR)
+
+
+def _require_known(tariffs: Tariffs, name: str, kv: Decimal | None) -> None:
+    for quarter in tariffs.quarters[:-1]:
+        with suppress(VentanillaError):
+            substations.find(quarter, name, kv)
+            return
+    substations.find(tariffs.quarters[-1], name, kv)
+
+
+def read_indices(data: bytes, tariffs: Tariffs) -> list[IndicesJson]:
+    """Each month's six prices, so that FA is known with no server. Its quarter must be loaded."""
+
+    def read(day: date, *prices: Decimal) -> IndicesJson:
+        month = str(Month.of(day))
+        given = dict(zip(Indices._fields, map(plain, prices), strict=True))
+        calls.adjust(**given, month=month, tariffs=tariffs)
+        return cast(IndicesJson, {"month": month, **given})
+
+    return _read_rows("png-indices", data, read, BAD_INDICES)

@@ -1,6 +1,7 @@
 """Opens a .zip that anyone may have made, in bounded memory."""
 
 import zipfile
+import zlib
 from typing import IO, Any, cast
 
 from ventanilla.findings import Fault, Rule
@@ -24,6 +25,9 @@ OTHER_METHOD = Rule(
     en="The file is compressed with {method}, which is not supported. Compress it with the Deflate "
     "method, for instance in 7-Zip, or send it uncompressed.",
 )
+
+# What zipfile raises for a damaged file.
+ZIP_TROUBLE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError)
 
 _INDEX_BYTES = 2**20
 # zipfile lacks Deflate64, which Windows uses for large files. It unpacks bzip2 and LZMA with no

@@ -4,6 +4,8 @@ from collections.abc import Iterable
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
+import click
+
 from ventanilla.errors import Problem
 from ventanilla.language import preferred_language
 from ventanilla.osinergmin.months import Month
@@ -64,15 +66,13 @@ _company = option(
 @options.as_json
 def balance(
     files: tuple[Path, ...],
-    bars: Path | None,
-    quarters: tuple[Path, ...],
-    indices: Path | None,
     credentials: Path | None,
     company: str | None,
     period: str | None,
     review: Month | None,
     working: bool,
     as_json: bool,
+    **offline: Any,
 ) -> None:
     from ventanilla.png import balances
     from ventanilla_cli.display.prices import show_balances, show_compensation
@@ -80,10 +80,9 @@ def balance(
     if review and (period or working):
         raise WHOLE_REVIEW()
     if files:
-        found = _balances_in(files, credentials, quarters, indices, bars)
+        found = _balances_in(files, credentials, **offline)
     else:
-        server = _server(credentials, bars=bars, quarter=quarters, indices=indices)
-        found = list(server.items("/v1/png/balances", company=company))
+        found = list(_server(credentials, **offline).items("/v1/png/balances", company=company))
     found = [b for b in found if company in (None, b["company"])]
     if review:
         saldo = balances.compensation(found, review)
@@ -191,4 +190,4 @@ def _server(credentials: Path | None, **offline: object) -> "Remote":
 
 
 def _flag(name: str) -> str:
-    return "--" + name.replace("_", "-")
+    return next(p.opts[0] for p in click.get_current_context().command.params if p.name == name)

@@ -170,16 +170,14 @@ def _identify(
 @options.as_json
 def withdraw(
     day: date,
-    credentials: Path,
     direction: Direction | None,
     principal: str | None,
     reason: str | None,
-    receipts: Path | None,
-    as_json: bool,
+    **sending: Any,
 ) -> None:
     from ventanilla_cli.sending.offers import OfferSender
 
-    sender = OfferSender(credentials, receipts, as_json)
+    sender = OfferSender(**sending)
     operator = sender.remote.operator(principal)
     direction = direction or sender.remote.only_direction(day, operator)
     answer = sender.client.withdraw(day, direction, operator=operator, reason=reason)
@@ -211,18 +209,16 @@ def withdraw(
 def copy(
     day: date,
     targets: tuple[str, ...],
-    credentials: Path,
     direction: Direction | None,
     principal: str | None,
     dry_run: bool,
     allow_drop: bool,
-    receipts: Path | None,
-    as_json: bool,
+    **sending: Any,
 ) -> None:
     from ventanilla_cli.sending.offers import OfferSender
 
     days = sorted({target for text in targets for target in options.read_days(text)})
-    sender = OfferSender(credentials, receipts, as_json)
+    sender = OfferSender(**sending)
     remote, batch = sender.remote, []
     for offer in remote.offers(day, remote.operator(principal), direction):
         for target in days:

@@ -174,11 +174,8 @@ def adjust(
     if not record:
         found = calls.adjust(**given, last_fa=last_fa, tariffs=tariffs_from(credentials, quarters))
     elif credentials and given["month"] and not (last_fa or quarters):
-        found = (
-            options.server_of(credentials)
-            .call("POST", "/v1/png/adjustments", json={**given, "reason": reason})
-            .json()
-        )
+        server, body = options.server_of(credentials), {**given, "reason": reason}
+        found = server.call("POST", "/v1/png/adjustments", json=body).json()
     else:
         raise RECORD_NEEDS()
     print_json(found) if as_json else show_adjustment(found, record)
@@ -196,18 +193,12 @@ def adjust(
 @options.credentials(required=False)
 @options.as_json
 def table(
-    day: date | None,
-    fa: str | None,
-    output: Path | None,
-    quarters: tuple[Path, ...],
-    indices: Path | None,
-    credentials: Path | None,
-    as_json: bool,
+    day: date | None, fa: str | None, output: Path | None, as_json: bool, **sources: Any
 ) -> None:
     from ventanilla.png import calls
     from ventanilla_cli.display.prices import show_price_table
 
-    prices = calls.price_table(tariffs_from(credentials, quarters, indices), day, fa)
+    prices = calls.price_table(tariffs_from(**sources), day, fa)
     if output:
         write_path(output, _as_file(prices, output.suffix.lower(), as_json))
     else:
@@ -234,6 +225,7 @@ def tariffs_from(
 ) -> "Tariffs":
     """What the server has, if there is one, and then the user's own files."""
     from ventanilla.png.quarters import quarter_source
+    from ventanilla.png.table_files import read_bars, read_indices
     from ventanilla.png.tariffs import Tariffs
 
     loaded = (
@@ -241,12 +233,8 @@ def tariffs_from(
     )
     loaded["quarters"] += [quarter_source(read_path(path)) for path in quarters]
     if indices:
-        from ventanilla.png.index_files import read_indices
-
         loaded["indices"] += read_indices(read_path(indices), Tariffs(loaded))
     if bars:
-        from ventanilla.png.bar_maps import read_bars
-
         loaded["bar_maps"] = [
             {"valid_from": None, "bars": read_bars(read_path(bars), Tariffs(loaded))}
         ]

@@ -1,7 +1,6 @@
 """Commands that run the server: up and serve."""
 
 import sys
-from pathlib import Path
 from typing import Any
 
 import click
@@ -50,21 +49,13 @@ def _port(name: str, default: int) -> Decorator[Any]:
 )
 @_port("--http-port", 8000)
 @_port("--intake-port", 7443)
-def up(
-    home: Path | None,
-    kafka: str | None,
-    demo: bool,
-    host: str | None,
-    http_port: int | None,
-    intake_port: int | None,
-) -> None:
+def up(demo: bool, **settings: Any) -> None:
     require_posix()
     from ventanilla_cli.display import banner
     from ventanilla_platform.settings import load_settings
     from ventanilla_server.up import run_everything
 
-    ports = {"http_port": http_port, "intake_port": intake_port}
-    run_everything(load_settings(home=home, kafka=kafka, host=host, **ports), demo, banner)
+    run_everything(load_settings(**settings), demo, banner)
 
 
 @command(

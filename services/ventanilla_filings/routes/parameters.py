@@ -5,13 +5,23 @@ from typing import Annotated
 from fastapi import Depends, Query
 from pydantic import AfterValidator, Field
 
+from ventanilla.errors import Problem
 from ventanilla.language import Text
 from ventanilla.osinergmin import forms
 from ventanilla.siget.offer import FORM
+from ventanilla_filings import queries
 from ventanilla_filings.statement import Statement
-from ventanilla_platform.http.api import BAD_REQUEST, Day, Period, one_line
-from ventanilla_registry.access import allow
+from ventanilla_platform.db.database import Row
+from ventanilla_platform.http.api import BAD_REQUEST, Day, Period, Services, as_uuid, one_line
+from ventanilla_registry.access import FilerOrRegulator, allow
 from ventanilla_registry.public import Caller
+
+NOT_ACCEPTED = Problem(
+    "filing-not-accepted",
+    es="Este envío no se ha aceptado, así que no tiene filas ni constancia. Vea su veredicto.",
+    en="This filing has not been accepted, so it has no rows and no constancia. See its verdict.",
+    status=404,
+)
 
 _IS_AN_OFFER = Text(
     "las ofertas se envían a /v1/offers y se consultan en /v1/submissions.",
@@ -42,17 +52,22 @@ async def _statement(
     changed_on: Annotated[Day | None, Query(description="When a register changed.")] = None,
     refers_to: Annotated[_Line | None, Query(description="What a document is about.")] = None,
 ) -> Statement:
-    return Statement.checked(
-        form_id=form,
-        period=period and str(period),
-        name=name,
-        nil=nil,
-        retire=retire,
-        changed_on=changed_on,
-        refers_to=refers_to,
-    )
+    return Statement.checked(form, period and str(period), name, nil, retire, changed_on, refers_to)
 
 
+async def _stored(caller: FilerOrRegulator, id: str, runtime: Services) -> Row:
+    async with runtime.database.connection() as connection:
+        return await queries.filing(connection, caller, as_uuid(id))
+
+
+async def _accepted(row: Annotated[Row, Depends(_stored)]) -> Row:
+    if row["version"] is None:
+        raise NOT_ACCEPTED()
+    return row
+
+
+Stored = Annotated[Row, Depends(_stored)]
+Accepted = Annotated[Row, Depends(_accepted)]
 Stated = Annotated[Statement, Depends(_statement)]
 Wait = Annotated[
     float | None, Query(ge=0, allow_inf_nan=False, description="Seconds to wait for the verdict.")

@@ -9,9 +9,9 @@ from fastapi.responses import StreamingResponse
 
 from ventanilla.osinergmin.answers import Constancia, FilingAnswerJson
 from ventanilla_filings import queries, tasks
-from ventanilla_filings.routes.parameters import FormId, Wait
+from ventanilla_filings.routes.parameters import Accepted, FormId, Stored, Wait
 from ventanilla_platform.http import api
-from ventanilla_platform.http.api import Code, InLanguage, Page, Paged, Period, Services, as_uuid
+from ventanilla_platform.http.api import Code, InLanguage, Page, Paged, Period, Services
 from ventanilla_registry.access import FilerOrRegulator
 
 router = APIRouter(tags=["filings"])
@@ -43,37 +43,31 @@ async def list_filings(
 
 @router.get("/filings/{id}")
 async def filing(
-    caller: FilerOrRegulator, id: str, runtime: Services, language: InLanguage, wait: Wait = 0
+    caller: FilerOrRegulator, row: Stored, runtime: Services, language: InLanguage, wait: Wait = 0
 ) -> FilingAnswerJson:
     """A filing's receipt and, once they exist, its verdict and its constancia."""
-    async with runtime.database.connection() as connection:
-        row = await queries.filing(connection, caller, as_uuid(id))
     if row["report"] is None and wait:
         row = await queries.await_verdict(runtime, caller, row["id"], wait) or row
     return (await queries.answers(runtime, caller, [row], language))[0]
 
 
 @router.get("/filings/{id}/file", **api.gives(api.BYTES))
-async def filed_bytes(caller: FilerOrRegulator, id: str, runtime: Services) -> Response:
+async def filed_bytes(row: Stored, runtime: Services) -> Response:
     """The bytes as they were received."""
-    async with runtime.database.connection() as connection:
-        row = await queries.filing(connection, caller, as_uuid(id))
     headers = api.attachment(str(row["id"]), json.loads(row["receipt"])["size"])
     return StreamingResponse(queries.chunks(runtime.database, row["id"]), 200, headers, api.BYTES)
 
 
 @router.get("/filings/{id}/constancia")
-async def constancia(caller: FilerOrRegulator, id: str, runtime: Services) -> Constancia:
+async def constancia(row: Accepted) -> Constancia:
     """The signed constancia of an accepted filing, for `ventanilla verify`."""
-    async with runtime.database.connection() as connection:
-        row = await queries.accepted_filing(connection, caller, as_uuid(id))
     signed: Constancia = json.loads(row["constancia"])
     return signed
 
 
 @router.get("/filings/{id}/constancia.pdf", **api.gives("application/pdf"))
-async def constancia_pdf(caller: FilerOrRegulator, id: str, runtime: Services) -> Response:
+async def constancia_pdf(caller: FilerOrRegulator, row: Accepted, runtime: Services) -> Response:
     """The constancia as one page in Spanish."""
-    signed = await constancia(caller, id, runtime)
+    signed = await constancia(row)
     page = await runtime.pool.run(tasks.constancia_pdf, signed, caller=caller.name)
     return api.download(f"constancia-{signed['submission_id']}.pdf", page, "application/pdf")

@@ -1,26 +1,25 @@
 """What accepted filings hold: rows, series, exports and registers."""
 
 from collections.abc import AsyncIterator, Iterator, Mapping
-from contextlib import asynccontextmanager
 from datetime import date
 from typing import IO, Annotated, Literal
 
-from fastapi import APIRouter, Query, Request, Response
+from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.responses import StreamingResponse
 
 from ventanilla.errors import Problem
 from ventanilla.language import Text
 from ventanilla.osinergmin import forms
-from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.rows.spool import LINE
 from ventanilla.osinergmin.tables import NOT_A_TABLE
 from ventanilla_filings import public as filings
-from ventanilla_filings import queries, selections, tasks
+from ventanilla_filings import selections, tasks
+from ventanilla_filings.routes.parameters import Accepted
 from ventanilla_filings.selections import RowJson, Selection
 from ventanilla_filings.series import CurveJson, Gridded, SeriesJson
 from ventanilla_platform.db.database import Row
 from ventanilla_platform.http import api
-from ventanilla_platform.http.api import Code, Day, InLanguage, Page, Paging, Services, as_uuid
+from ventanilla_platform.http.api import Code, Day, InLanguage, Page, Paging, Services
 from ventanilla_platform.runtime import Runtime
 from ventanilla_registry.access import FilerOrRegulator
 from ventanilla_registry.public import Caller
@@ -41,10 +40,27 @@ Rows = Annotated[Paging, api.paged(1000)]
 Bound = Annotated[str | None, Query(description="A month, a day or a time, which is included.")]
 
 
+async def _table(row: Accepted) -> Row:
+    if forms.form(row["form"]).kind == "document":
+        raise NOT_A_TABLE(form=row["form"])
+    return row
+
+
+Table = Annotated[Row, Depends(_table)]
+
+
+async def _gridded(row: Table, runtime: Services) -> AsyncIterator[Gridded]:
+    async with filings.spooled(runtime, row["id"]) as spool:
+        yield Gridded(row["form"], row["period"], spool)
+
+
+OnAGrid = Annotated[Gridded, Depends(_gridded, scope="function")]
+
+
 @router.get("/filings/{id}/rows", openapi_extra=api.FILTERED_BY_FIELDS)
 async def filed_rows(
     caller: FilerOrRegulator,
-    id: str,
+    row: Table,
     request: Request,
     runtime: Services,
     paging: Rows,
@@ -52,18 +68,17 @@ async def filed_rows(
     until: Bound = None,
 ) -> Page[RowJson]:
     """An accepted filing's rows, each with its `line`. Any field filters: `?supply=CL0153`."""
-    _, form = await _table(runtime, caller, id)
+    form = forms.form(row["form"])
     api.require_known_parameters(request, *form.names)
     if not form.period and (first or until):
         raise api.BAD_REQUEST(name="from" if first else "until", cause=_HAS_NO_TIME)
-    return await rows_of(runtime, caller, id, paging, request.query_params)
+    return await rows_of(runtime, caller, row, paging, request.query_params)
 
 
 async def rows_of(
-    runtime: Runtime, caller: Caller, filing_id: str, paging: Paging, filters: Mapping[str, str]
+    runtime: Runtime, caller: Caller, row: Row, paging: Paging, filters: Mapping[str, str]
 ) -> Page[RowJson]:
-    row, form = await _table(runtime, caller, filing_id)
-    selection, after = Selection.read(form, filters), paging.after(_line) or 0
+    selection, after = Selection.read(forms.form(row["form"]), filters), paging.after(_line) or 0
     found: list[RowJson] = []
     async for part in filings.parts(runtime.database, row["id"], after):
         room = paging.limit + 1 - len(found)
@@ -77,36 +92,33 @@ async def rows_of(
 
 @router.get("/filings/{id}/series")
 async def filed_series(
-    caller: FilerOrRegulator, id: str, runtime: Services, paging: Rows
+    caller: FilerOrRegulator, table: OnAGrid, runtime: Services, paging: Rows
 ) -> Page[SeriesJson]:
     """The series of a table with a time grid, and how many intervals each lacks."""
-    async with _gridded(runtime, caller, id) as table:
-        return paging.slice_of(await runtime.pool.run(table.series, caller=caller.name))
+    return paging.slice_of(await runtime.pool.run(table.series, caller=caller.name))
 
 
 @router.get("/filings/{id}/series/{number}")
 async def filed_curve(
-    caller: FilerOrRegulator, id: str, number: int, runtime: Services
+    caller: FilerOrRegulator, table: OnAGrid, number: int, runtime: Services
 ) -> CurveJson:
     """One series' values in order of time, and its gaps."""
-    async with _gridded(runtime, caller, id) as table:
-        return await runtime.pool.run(table.curve, number, caller=caller.name)
+    return await runtime.pool.run(table.curve, number, caller=caller.name)
 
 
 @router.get("/filings/{id}/export", **api.gives(*api.MEDIA_TYPES.values()))
 async def export_rows(
     caller: FilerOrRegulator,
-    id: str,
+    row: Table,
     runtime: Services,
     language: InLanguage,
     format: Literal["csv", "txt", "json", "xlsx", "parquet"] = "csv",
 ) -> Response:
     """An accepted filing's rows as one file. `txt` is the clean text that the constancia names."""
-    row, form = await _table(runtime, caller, id)
     async with filings.spooled(runtime, row["id"]) as spool:
-        job = (form.id, row["period"], spool, format, language)
+        job = (row["form"], row["period"], spool, format, language)
         path = await runtime.pool.run(tasks.export, *job, caller=caller.name)
-        headers = api.attachment(f"{form.id}-{row['id']}.{format}", path.stat().st_size)
+        headers = api.attachment(f"{row['form']}-{row['id']}.{format}", path.stat().st_size)
         # An open file outlasts its folder.
         return StreamingResponse(_read(path.open("rb")), 200, headers, api.MEDIA_TYPES[format])
 
@@ -132,21 +144,6 @@ async def register(
             amendments = await filings.amendments(connection, company, found.id, on or date.max)
         rows = await turn.run(selections.register_rows, amendments, selection, paging.window)
     return paging.from_start(rows)
-
-
-async def _table(runtime: Runtime, caller: Caller, filing_id: str) -> tuple[Row, Form]:
-    async with runtime.database.connection() as connection:
-        row = await queries.accepted_filing(connection, caller, as_uuid(filing_id))
-    if (form := forms.form(row["form"])).kind == "document":
-        raise NOT_A_TABLE(form=form.id)
-    return row, form
-
-
-@asynccontextmanager
-async def _gridded(runtime: Runtime, caller: Caller, filing_id: str) -> AsyncIterator[Gridded]:
-    row, form = await _table(runtime, caller, filing_id)
-    async with filings.spooled(runtime, row["id"]) as spool:
-        yield Gridded(form.id, row["period"], spool)
 
 
 def _line(cursor: str) -> int:

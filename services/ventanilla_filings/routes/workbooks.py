@@ -1,7 +1,6 @@
 """Workbooks for people: a form's template, and a table's faulty rows."""
 
 from functools import partial
-from pathlib import Path
 from typing import Annotated
 
 from fastapi import APIRouter, Query, Request, Response
@@ -9,19 +8,16 @@ from fastapi import APIRouter, Query, Request, Response
 from ventanilla import templates
 from ventanilla.errors import Problem
 from ventanilla.findings import Report
-from ventanilla.language import Language
 from ventanilla.osinergmin import forms
 from ventanilla.siget.offer import FORM, Direction
 from ventanilla_filings import code_lists, judging, queries, tasks
 from ventanilla_filings.routes import filing
-from ventanilla_filings.routes.parameters import Filer, Stated
+from ventanilla_filings.routes.parameters import Filer, Stated, Stored
 from ventanilla_filings.storage import as_receipt
 from ventanilla_platform.http import api
-from ventanilla_platform.http.api import Code, Day, InLanguage, Services, as_uuid
+from ventanilla_platform.http.api import Code, Day, InLanguage, Services
 from ventanilla_platform.http.uploads import FILE_BODY
-from ventanilla_platform.runtime import Runtime
 from ventanilla_registry.access import FilerOrRegulator, SignedIn
-from ventanilla_registry.public import Caller
 
 router = APIRouter()
 
@@ -59,17 +55,16 @@ async def form_template(
 
 @router.get("/filings/{id}/faults.xlsx", tags=["filings"], **api.gives(_XLSX))
 async def filed_faults(
-    caller: FilerOrRegulator, id: str, runtime: Services, language: InLanguage
+    caller: FilerOrRegulator, row: Stored, runtime: Services, language: InLanguage
 ) -> Response:
     """A filing's faulty rows, with their cells marked, and the count of each rule's findings."""
-    async with runtime.database.connection() as connection:
-        row = await queries.filing(connection, caller, as_uuid(id))
     if row["report"] is None:
         raise NO_VERDICT_YET()
     report, name = Report.from_stored(row["report"]), as_receipt(row["receipt"])["name"]
     with runtime.scratch() as folder:
         await judging.save(queries.chunks(runtime.database, row["id"]), folder)
-        book = await _faults(runtime, caller, report, folder, name, language)
+        job = (report, folder, name, runtime.settings.table_limits, language)
+        book = await runtime.pool.run(tasks.faults, *job, caller=caller.name)
     return _download(book, f"faults-{row['id']}")
 
 
@@ -84,22 +79,9 @@ async def rehearsed_faults(
     """The same workbook for the file in the body, from a dry run. It files nothing."""
     with filing.admitted(request, runtime, caller, statement, is_dry_run=True) as pieces:
         async with judging.rehearsal(runtime, caller, statement, pieces) as (decision, folder):
-            book = await _faults(runtime, caller, decision.report, folder, statement.name, language)
+            job = (decision.report, folder, statement.name, runtime.settings.table_limits, language)
+            book = await runtime.pool.run(tasks.faults, *job, caller=caller.name)
     return _download(book, "faults")
-
-
-async def _faults(
-    runtime: Runtime,
-    caller: Caller,
-    report: Report,
-    folder: Path,
-    name: str | None,
-    language: Language,
-) -> bytes:
-    limits = runtime.settings.table_limits
-    return await runtime.pool.run(
-        tasks.faults, report, folder, name or "", limits, language, caller=caller.name
-    )
 
 
 def _download(book: bytes, stem: str) -> Response:

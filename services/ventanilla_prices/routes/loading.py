@@ -7,7 +7,7 @@ from pydantic import BaseModel, Field
 
 from ventanilla.errors import Problem
 from ventanilla.osinergmin.months import Month
-from ventanilla.png import bar_maps, calls, table_files
+from ventanilla.png import calls, table_files
 from ventanilla.png.calls import AdjustmentJson, QuarterJson
 from ventanilla.png.tariffs import BarMapJson
 from ventanilla_platform.http.api import Day, Reason, Services
@@ -74,6 +74,6 @@ async def load_bar_map(
 ) -> BarMapJson:
     """A whole edition. The body is a table of bar, substation, kV, FNE and FPP."""
     data = await whole_body(request, table_files.LIMIT_BYTES, TOO_LARGE)
-    bars = await pricing.compute(bar_maps.read_bars, data)
+    bars = await pricing.compute(table_files.read_bars, data)
     async with Registrar.acting(runtime.database, caller.name, reason) as registrar:
         return await queries.load_bar_map(registrar, bars, valid_from)

@@ -6,9 +6,7 @@ import json
 import os
 import re
 import stat
-import tempfile
 import zipfile
-import zlib
 from collections.abc import Iterator
 from contextlib import contextmanager
 from importlib.metadata import version
@@ -17,14 +15,9 @@ from typing import IO, Any, cast
 
 from pydantic import AwareDatetime, BaseModel
 
-from ventanilla_server.backups.problems import (
-    DAMAGED,
-    EXISTS,
-    TOO_NEW,
-    UNREADABLE,
-    UNSAFE,
-    UNWRITABLE,
-)
+from ventanilla.files import replacing
+from ventanilla.reading.archives import ZIP_TROUBLE
+from ventanilla_server.backups import problems
 
 FORMAT = 1
 MANIFEST = "manifest.json"
@@ -32,7 +25,6 @@ MANIFEST = "manifest.json"
 KEPT = ("keys", "subscribers", "kafka-authority.pem", "ports.json")
 
 _LARGEST_MANIFEST = 2**24
-_ZIP_TROUBLE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError)
 
 
 class Manifest(BaseModel):
@@ -74,43 +66,38 @@ class Writer:
 
 @contextmanager
 def writing(path: Path) -> Iterator[Writer]:
-    """The file gets its name only when it is whole, and only its owner can read it."""
+    """Writes a new backup. It gets its name only when whole, and only its owner can read it."""
     if os.path.lexists(path):
-        raise EXISTS(path=path)
+        raise problems.EXISTS(path=path)
     try:
-        descriptor, draft = tempfile.mkstemp(".part", f"{path.name}.", path.parent)
-        try:
-            with os.fdopen(descriptor, "wb") as file:
-                with zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive:
-                    yield Writer(archive)
-                file.flush()
-                os.fsync(descriptor)
-            Path(draft).replace(path)
-        finally:
-            Path(draft).unlink(missing_ok=True)
+        with (
+            replacing(path) as file,
+            zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as archive,
+        ):
+            yield Writer(archive)
     except OSError as error:
-        raise UNWRITABLE(path=path, cause=error.strerror) from None
+        raise problems.UNWRITABLE(path=path, cause=error.strerror) from None
 
 
 @contextmanager
 def verified(path: Path) -> Iterator[tuple[zipfile.ZipFile, Manifest]]:
-    """Reads all of it once before giving it."""
+    """Opens a backup, once all of it has been read and found to match its manifest."""
     try:
         file = path.open("rb")
     except OSError as error:
-        raise UNREADABLE(path=path, cause=error.strerror) from None
+        raise problems.UNREADABLE(path=path, cause=error.strerror) from None
     with file:
         with _reading(path, "zip"):
             archive = zipfile.ZipFile(file)
         manifest = _manifest_of(path, archive)
         for entry in archive.infolist():
             if not is_safe(entry.filename) or stat.S_ISLNK(entry.external_attr >> 16):
-                raise UNSAFE(path=path, name=entry.filename)
+                raise problems.UNSAFE(path=path, name=entry.filename)
         for name in sorted({*archive.namelist(), *manifest.members} - {MANIFEST}):
             with _reading(path, name), archive.open(name) as member:
                 found = hashlib.file_digest(cast(Any, member), "sha256").hexdigest()
                 if found != manifest.members[name]:
-                    raise DAMAGED(path=path, part=name)
+                    raise problems.DAMAGED(path=path, part=name)
         yield archive, manifest
 
 
@@ -128,7 +115,7 @@ def _manifest_of(path: Path, archive: zipfile.ZipFile) -> Manifest:
         found = json.loads(member.read(_LARGEST_MANIFEST))
         # A newer manifest need not have this one's other members.
         if found["format"] > FORMAT or _order(found["ventanilla"]) > _order(version("ventanilla")):
-            raise TOO_NEW(path=path, what=found["ventanilla"])
+            raise problems.TOO_NEW(path=path, what=found["ventanilla"])
         return Manifest.model_validate(found)
 
 
@@ -140,5 +127,5 @@ def _order(release: str) -> list[int]:
 def _reading(path: Path, part: str) -> Iterator[None]:
     try:
         yield
-    except (*_ZIP_TROUBLE, KeyError, TypeError):
-        raise DAMAGED(path=path, part=part) from None
+    except (*ZIP_TROUBLE, KeyError, TypeError):
+        raise problems.DAMAGED(path=path, part=part) from None

@@ -1,7 +1,6 @@
 """Restores a backup into an empty home and an empty database, or leaves both as they were."""
 
 import asyncio
-import os
 import shutil
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
@@ -11,6 +10,7 @@ from zipfile import ZipFile
 
 from asyncpg import PostgresError
 
+from ventanilla.files import replacing
 from ventanilla_ledger.republishing import republish
 from ventanilla_platform.db import copying, schema
 from ventanilla_platform.db.database import Connection
@@ -125,12 +125,11 @@ def _write_files(backup: _Backup, home: Home) -> None:
             if top == "home":
                 for depth in range(1, len(parts)):
                     home.path.joinpath(*parts[:depth]).mkdir(mode=0o700, exist_ok=True)
-                flags = os.O_WRONLY | os.O_CREAT | os.O_TRUNC
-                with os.fdopen(os.open(home.path.joinpath(*parts), flags, 0o600), "wb") as out:
-                    with backup.archive.open(name) as source:
-                        shutil.copyfileobj(source, out)
-                    out.flush()
-                    os.fsync(out.fileno())
+                with (
+                    replacing(home.path.joinpath(*parts)) as out,
+                    backup.archive.open(name) as source,
+                ):
+                    shutil.copyfileobj(source, out)
 
 
 async def _bring_up_to_date(settings: Settings, backup: _Backup) -> None:

@@ -14,7 +14,7 @@ from ventanilla.errors import Problem
 from ventanilla.files import write_privately
 from ventanilla_platform.keys import read_key
 from ventanilla_registry import authority
-from ventanilla_registry.credentials import CANNOT_WRITE
+from ventanilla_registry.credentials import write_folder
 
 BAD_NAME = Problem(
     "bad-subscriber-name",
@@ -46,12 +46,7 @@ class Subscribers:
         root = authority.Identity.from_pem(read_key(self.home / "kafka-authority.pem"))
         unique = f"ventanilla-dispatch-{name}-{secrets.token_hex(6)}"
         client = authority.new_client(root, unique, now, now + life)
-        try:
-            folder.mkdir(mode=0o700, parents=True, exist_ok=True)
-            write_privately(folder / "kafka.pem", client.pem)
-            write_privately(folder / "kafka-ca.pem", root.certificate_pem)
-        except OSError as error:
-            raise CANNOT_WRITE(folder=folder, cause=error.strerror) from None
+        write_folder(folder, {"kafka.pem": client.pem, "kafka-ca.pem": root.certificate_pem})
         write_privately(file, unique)
 
     def revoke(self, name: str) -> None:

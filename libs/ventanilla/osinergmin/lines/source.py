@@ -4,7 +4,6 @@ import io
 import shutil
 import tempfile
 import zipfile
-import zlib
 from collections.abc import Iterable, Iterator
 from contextlib import ExitStack, contextmanager
 from itertools import islice
@@ -17,7 +16,7 @@ from ventanilla.files import means_disk_full
 from ventanilla.findings import Fault
 from ventanilla.osinergmin.catalogue import files as rules
 from ventanilla.osinergmin.facts import DEFAULT_LIMITS, TableLimits
-from ventanilla.reading.archives import open_zip
+from ventanilla.reading.archives import ZIP_TROUBLE, open_zip
 from ventanilla.reading.separated import is_written
 from ventanilla.reading.spelling import visible
 from ventanilla.reading.text import LineTooLong, utf8_blocks
@@ -27,7 +26,6 @@ BLOCK_BYTES = 4 * 2**20
 _BLOCK_LINES = 100_000
 _SAMPLE_BYTES, _SAMPLE_LINES, _SAMPLE_WIDTH = 2**16, 5000, 4096
 _WORKBOOK_PART = "[Content_Types].xml"
-_ZIP_TROUBLE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError)
 
 
 class Source:
@@ -201,7 +199,7 @@ def lines_at(blocks: Iterable[bytes], numbers: set[int]) -> dict[int, str]:
 def _unzipping() -> Iterator[None]:
     try:
         yield
-    except _ZIP_TROUBLE as error:
+    except ZIP_TROUBLE as error:
         if means_disk_full(error):
             raise
         raise Fault(rules.BROKEN_ZIP.at()) from error

@@ -128,7 +128,7 @@ async def quarter(session: AdminSession, file: Path) -> str:
 @options.reason()
 @in_session
 async def bars(session: AdminSession, file: Path, valid_from: date | None) -> str:
-    from ventanilla.png.bar_maps import read_bars
+    from ventanilla.png.table_files import read_bars
     from ventanilla_prices.queries import load_bar_map, tariffs
 
     found = read_bars(read_path(file), await tariffs(session.connection))

@@ -87,7 +87,7 @@ async def receipt(answer: Stored) -> Response:
 async def rows(
     request: Request,
     caller: FilerOrRegulator,
-    id: str,
+    row: rows_api.Table,
     answer: Stored,
     runtime: Services,
     paging: Annotated[Paging, paged(100)],
@@ -96,8 +96,8 @@ async def rows(
     """It opens at the first `line` that a figure came from, and marks them all."""
     if line and paging.cursor is None:
         paging = Paging(str(max(min(line) - 1, 0)), paging.limit)
-    found: Page[RowJson] = await rows_api.rows_of(runtime, caller, id, paging, {})
-    form = forms.form(answer["verdict"]["form"] if answer["verdict"] else "")
+    found: Page[RowJson] = await rows_api.rows_of(runtime, caller, row, paging, {})
+    form = forms.form(row["form"])
     return await large_page(
         request, "filings/rows", **answer, form=form, rows=found, marked=line or []
     )
@@ -107,17 +107,17 @@ async def rows(
 async def curves(
     request: Request,
     caller: FilerOrRegulator,
-    id: str,
+    table: rows_api.OnAGrid,
     answer: Stored,
     runtime: Services,
     series: int | None = None,
 ) -> Response:
     """By default, the series that lacks most."""
-    listed = (await rows_api.filed_series(caller, id, runtime, UNPAGED))["items"]
+    listed = (await rows_api.filed_series(caller, table, runtime, UNPAGED))["items"]
     if listed and series is None:
         series = max(listed, key=lambda one: one["missing"])["number"]
-    curve = series and await rows_api.filed_curve(caller, id, series, runtime)
-    form = forms.form(answer["verdict"]["form"] if answer["verdict"] else "")
+    curve = series and await rows_api.filed_curve(caller, table, series, runtime)
+    form = forms.form(table.form_id)
     return await large_page(
         request, "filings/curves", **answer, form=form, listed=listed, curve=curve
     )
