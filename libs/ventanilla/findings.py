@@ -203,16 +203,22 @@ class Findings:
             return
         self._by_severity[severity] += 1
         self._by_code[finding.code] += 1
-        self.listed.append(replace(finding, severity=severity))
+        is_own = severity == finding.severity
+        self.listed.append(finding if is_own else replace(finding, severity=severity))
 
-    def only_counts(self, code: str) -> bool:
-        """Whether a finding of this rule would not be listed. If so it is counted, unmade."""
+    def note(self, rule: Rule, line: int | None = None, **details: Any) -> None:
+        """Adds `rule.at(line, **details)`, which is made only if it will be listed."""
+        if not self.only_counts(rule.code):
+            self.add(rule.at(line, **details))
+
+    def only_counts(self, code: str, found: int = 1) -> bool:
+        """Whether no more of this rule would be listed. If so, those `found` are only counted."""
         severity = self.severities.get(code) or RULES[code].severity
         if severity == "off":
             return True
         if self._by_code[code] < self.per_rule:
             return False
-        self.count(code, severity, 1)
+        self.count(code, severity, found)
         return True
 
     def count(self, code: str, severity: Severity, unlisted: int) -> None:

@@ -9,7 +9,9 @@ from ventanilla import events, siget
 from ventanilla.findings import Report
 from ventanilla.siget.document import split
 from ventanilla.siget.layouts import FLAGS
+from ventanilla.siget.outline import outline, quick_outline
 from ventanilla.siget.reader import examine
+from ventanilla.siget.stored import read_to_store, whole_offer
 from ventanilla_cli.display.diagnostics import findings_text
 from ventanilla_cli.display.excerpts import Excerpts
 
@@ -33,8 +35,10 @@ def probe(data):
 
     stored = json.dumps(report.to_stored(), ensure_ascii=False).encode()
     assert Report.from_stored(json.loads(stored)) == report
-    carried = events.reading_from_message(events.reading_to_message(reading))
-    assert carried.report.findings == report.findings
+    assert events.report_from_message(events.report_to_message(report)).findings == report.findings
+    offer = read_to_store(data, siget.Profile()).offer
+    assert (offer and whole_offer(offer)) == reading.draft
+    assert quick_outline(data, siget.Profile()) in (None, outline(data, siget.Profile()))
     excerpts = partial(Excerpts.of_offer, split(data, siget.Profile()))
     for language in ("es", "en"):
         assert "\0" not in "".join(findings_text(report.to_json(language), "f", excerpts))

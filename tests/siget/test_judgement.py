@@ -5,14 +5,15 @@ from datetime import date, datetime, timedelta
 
 import pytest
 
-from tests.support.offers import BILATERALS, CONTRACTS, DAY, OFFERS, contract_file, offer_file
+from tests.support.offers import BILATERALS, CONTRACTS, DAY, OFFERS, Raw, contract_file, offer_file
 from ventanilla import siget
 from ventanilla.findings import Report
 from ventanilla.siget.catalogue.market import DROPPED_SECTION, TENFOLD_CHANGE
 from ventanilla.siget.comparisons import quoting_only
-from ventanilla.siget.judgement import Arrival, Market, judge_file, judge_withdrawal
+from ventanilla.siget.judgement import Arrival, Market, judge_withdrawal
 from ventanilla.siget.offer import Key
-from ventanilla.siget.reader import examine
+from ventanilla.siget.profile import Limits
+from ventanilla.siget.stored import judge, read_to_store, whole_offer
 
 GATE = datetime.fromisoformat("2026-03-14T10:00:00-06:00")
 ARRIVAL = Arrival(
@@ -24,13 +25,17 @@ ARRIVAL = Arrival(
     credentials_expire_at=GATE + timedelta(days=90),
     profile=siget.Profile(severity={"costs-missing": "off"}),
 )
-MARKET = Market({"U1", "U2"}, {"U1", "U2", "T1"}, {"G01", "D01"})
+MARKET = Market(["U1", "U2"], ["U1", "U2", "T1"], ["G01", "D01"])
 FILE = offer_file(OFFERS, "U1 00:00 24:00 0 20 70")
 
 
-def judged(data=FILE, market=MARKET, **arrival):
-    report = judge_file(examine(data, ARRIVAL.profile), replace(ARRIVAL, **arrival), market)
-    return list(report.findings)
+def stored(data):
+    return read_to_store(data, ARRIVAL.profile).offer
+
+
+def judged(data=FILE, market=MARKET, **changes):
+    arrival = replace(ARRIVAL, **changes)
+    return list(judge(read_to_store(data, arrival.profile), b"", arrival, market).findings)
 
 
 def codes(*arguments, **arrival):
@@ -79,7 +84,7 @@ def test_what_a_new_version_drops_is_named():
     old = offer_file(
         CONTRACTS, "G01 00:00 24:00 5 D01", OFFERS, "U1 00:00 24:00 0", "U2 00:00 24:00 0"
     )
-    found = judged(FILE, replace(MARKET, in_force=siget.read(old)))
+    found = judged(FILE, MARKET._replace(in_force=stored(old)))
     assert [(f.code, f.params.get("equipment")) for f in found] == [
         ("dropped-section", None),
         ("dropped-equipment", "U2"),
@@ -94,12 +99,61 @@ def test_what_a_new_version_drops_is_named():
         ("20 7.01", []),
         ("0 0", []),
         ("199 70", []),
+        ("20 -7", ["price"]),
+        ("20 -70", []),
     ],
 )
-def test_a_value_ten_times_or_a_tenth_of_yesterdays_is_a_warning(yesterday, fields):
-    earlier = siget.read(offer_file(OFFERS, f"U1 06:00 09:00 0 {yesterday}", day=date(2026, 3, 14)))
-    found = judged(FILE, replace(MARKET, previous_day=earlier))
+@pytest.mark.parametrize("hours", ["06:00 09:00", "00:00 24:00"])
+def test_a_value_ten_times_or_a_tenth_of_yesterdays_is_a_warning(yesterday, fields, hours):
+    earlier = stored(offer_file(OFFERS, f"U1 {hours} 0 {yesterday}", day=date(2026, 3, 14)))
+    found = judged(FILE, MARKET._replace(previous_day=earlier))
     assert [(f.code, f.field) for f in found] == [("tenfold-change", field) for field in fields]
+
+
+@pytest.mark.parametrize(
+    ("today", "yesterday", "found"),
+    [("0.70", "0.07", 1), ("1.10", "11.00", 1), ("99999999.89", "9999999.99", 0)],
+)
+def test_ten_times_is_exact(today, yesterday, found):
+    new, old = (offer_file(OFFERS, f"U1 00:00 24:00 0 5 {price}") for price in (today, yesterday))
+    assert codes(new, MARKET._replace(previous_day=stored(old))) == ["tenfold-change"] * found
+
+
+def test_bilaterals_are_compared_only_in_hours_that_have_one_row():
+    market = MARKET._replace(previous_day=stored(offer_file(BILATERALS, "U1 00:00 12:00 5 0")))
+    rows = BILATERALS, "U1 00:00 24:00 50 0"
+    assert codes(offer_file(*rows, "U1 00:00 12:00 1 0"), market) == []
+    assert codes(offer_file(*rows, "U1 00:00 11:00 1 0"), market) == ["tenfold-change"]
+
+
+@pytest.mark.parametrize(
+    ("row", "place"),
+    [
+        ("U1 00:00 24:00 0 20 700.00", (8, 61, 6)),
+        ("U1 00:00 24:00 0 20 $700", (8, 61, 4)),
+        (Raw("U1;00:00;24:00;0;20;700.00"), (8, 21, 6)),
+    ],
+)
+def test_the_markets_findings_get_their_columns_without_the_file(row, place):
+    found = judged(offer_file(OFFERS, row), MARKET._replace(previous_day=stored(FILE)))
+    assert [(f.line, f.column, f.width) for f in found if f.code == "tenfold-change"] == [place]
+
+
+def test_a_finding_about_the_header_is_placed_on_its_value():
+    [finding] = judged(FILE.replace(b"\n15\n", b"\nDIA: 15\n"), received_at=GATE)
+    assert (finding.code, finding.line, finding.column) == ("gate-closed", 4, 6)
+
+
+def test_counterparts_beyond_the_limit_are_stored_but_not_looked_up():
+    data = contract_file("G01", DAY, *(f"00:00 24:00 5 {code}" for code in ("D09", "D01", "D02")))
+    profile = siget.Profile(limits=Limits(counterparts=2))
+    reading = read_to_store(data, profile)
+    assert reading.counterparties == "D01 D09"
+    assert whole_offer(reading.offer) == siget.read(data)
+    assert [(f.code, f.line) for f in judged(data, profile=profile)] == [
+        ("unknown-counterpart", 8),
+        ("too-many-counterparts", 10),
+    ]
 
 
 def test_contracts_that_do_not_match_say_what_will_be_scheduled():
@@ -107,7 +161,7 @@ def test_contracts_that_do_not_match_say_what_will_be_scheduled():
     theirs = contract_file(
         "D01", DAY, "02:00 06:00 50 G01", "06:00 14:00 40 G01", "00:00 24:00 99 G05", kind="RETIRO"
     )
-    found = judged(mine, replace(MARKET, counterparts=[siget.read(theirs)]))
+    found = judged(mine, MARKET._replace(counterparts=[stored(theirs)]))
     assert [(f.code, f.params["hours"], f.params["scheduled"]) for f in found] == [
         ("contract-one-sided", "00:00-02:00", "0"),
         ("contract-differs", "06:00-12:00", "40"),

@@ -1,6 +1,9 @@
 """What people type is read as they see it, whatever its case, accents, spacing and typography."""
 
+import re
 import unicodedata
+from itertools import filterfalse
+from typing import Literal
 
 # Characters that take no room and leave the order of the others alone.
 _INVISIBLE = dict.fromkeys(map(ord, "\u200b\u200c\u200d\u200e\u202a\u202c\u202d\u2060\ufeff"))
@@ -13,6 +16,8 @@ _LOOKALIKES = {
 _ON_A_KEYBOARD = _INVISIBLE | {
     ord(char): key for key, chars in _LOOKALIKES.items() for char in chars
 }
+# It ends before an ASCII character, to which nothing attaches, unless there is none for long.
+_PIECE = re.compile(r".{1,32}[^\x00-\x7f]{0,32}", re.DOTALL)
 _TOTALS = {"TOTAL", "TOTALES", "TOTALS", "SUBTOTAL", "SUMA", "SUM", "TOTAL GENERAL", "GRAND TOTAL"}
 
 
@@ -26,10 +31,17 @@ def retyped(text: str) -> str:
     return text if text.isascii() else text.translate(_ON_A_KEYBOARD)
 
 
+def normalized(form: Literal["NFC", "NFD", "NFKC"], text: str) -> str:
+    """`unicodedata.normalize`, a piece at a time: it is quadratic in a run of accents."""
+    if text.isascii():
+        return text
+    return "".join([unicodedata.normalize(form, piece) for piece in _PIECE.findall(text)])
+
+
 def unaccented(text: str) -> str:
     if text.isascii():
         return text
-    return "".join(c for c in unicodedata.normalize("NFD", text) if not unicodedata.combining(c))
+    return "".join(filterfalse(unicodedata.combining, normalized("NFD", text)))
 
 
 def folded(text: str) -> str:

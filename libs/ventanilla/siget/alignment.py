@@ -6,7 +6,7 @@ from ventanilla.findings import Fault
 from ventanilla.reading.dates import is_clock
 from ventanilla.siget.catalogue import cells as rules
 from ventanilla.siget.cells import is_comma_separated, is_separated
-from ventanilla.siget.layouts import CODE, START, Column, Layout
+from ventanilla.siget.layouts import CODE, Column, Layout
 from ventanilla.siget.values import CELL_WIDTH, is_excel_date, is_number, is_one_value
 
 _PRN_WIDTH = 240
@@ -14,9 +14,9 @@ _WORD = re.compile("[^ ]+")
 _REST_OF_NUMBER = re.compile("[0-9]*[.,]")
 
 
-def fills_a_prn_line(text: str) -> bool:
-    """If so, Excel may have put the rest of it further down."""
-    return _PRN_WIDTH - CELL_WIDTH < len(text) <= _PRN_WIDTH
+def fills_a_prn_line(lines: list[str]) -> bool:
+    """If any line does, Excel may have put the rest of it further down."""
+    return any(_PRN_WIDTH - CELL_WIDTH < length <= _PRN_WIDTH for length in set(map(len, lines)))
 
 
 def is_rest_of_a_line(text: str) -> bool:
@@ -36,7 +36,7 @@ def require_alignment(text: str, cells: list[str], layout: Layout) -> None:
 
     Whatever follows such a value is probably shifted too, so the row is not read further.
     """
-    if "" in cells[:3] and layout.columns[1].kind is START:
+    if "" in cells[:3] and layout.has_hours:
         _require_no_shift(cells)
     fixed = not is_separated(text)
     may_cross = fixed and text[CELL_WIDTH - 1 :: CELL_WIDTH].strip(" ")

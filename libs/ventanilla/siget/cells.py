@@ -1,6 +1,7 @@
 """Cuts a line into cells: every 12 characters, or at each tab or semicolon."""
 
 import re
+from collections.abc import Iterable
 from typing import NamedTuple
 
 from ventanilla.reading.spelling import unquoted
@@ -37,11 +38,16 @@ def cut(text: str) -> list[str]:
     return cells
 
 
+def laid_out(cells: Iterable[str]) -> str:
+    """A line in the regulation's layout."""
+    return "".join(cell.ljust(CELL_WIDTH) for cell in cells).rstrip()
+
+
 def span(text: str, cell: int) -> tuple[int, int]:
     """The column at which a cell's value starts, and its width."""
     if is_separated(text):
         parts = separated_parts(text)
-        start = sum(len(part) + 1 for part in parts[:cell])
+        start = sum(map(len, parts[:cell])) + min(cell, len(parts))
         raw = parts[cell] if cell < len(parts) else ""
     else:
         start = cell * CELL_WIDTH

@@ -1,111 +1,159 @@
-"""Warnings that set an offer beside its last version, yesterday's and its counterparts'."""
+"""Warnings that set an offer beside its last version, yesterday's and its counterparts'.
+
+They work on the stored messages, and make a number only of what they compare.
+"""
 
 from collections import defaultdict
-from collections.abc import Container, Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator, KeysView
 from dataclasses import replace
 from datetime import date
 from decimal import Decimal
+from itertools import islice
+from operator import attrgetter, itemgetter
+from typing import Any
 
 from ventanilla.decimals import plain
-from ventanilla.findings import Finding, Report
+from ventanilla.events import DIRECTION_NAMES
+from ventanilla.findings import Finding, Findings, Report
+from ventanilla.siget import wire
 from ventanilla.siget.catalogue import market as rules
 from ventanilla.siget.layouts import FLAGS, LAYOUTS, Layout
 from ventanilla.siget.matching import mw_by_hour, settle
-from ventanilla.siget.offer import (
-    HOURS,
-    Contract,
-    Offer,
-    OpportunityOffer,
-    Row,
-    Section,
-    by_subject,
-    describe_hours,
-)
+from ventanilla.siget.offer import HOURS, Section, describe_hours, hour_bits
 from ventanilla.siget.profile import Profile
+from ventanilla.v1 import offer_pb2
 
 _WITH_EQUIPMENT: tuple[Section, ...] = ("bilaterals", "offers", "confirmations")
 _WITH_VOLUMES: tuple[Section, ...] = ("bilaterals", "contracts", "offers", "confirmations")
+_VOLUME_CELL = 3  # After the code and the hours, in each of those sections.
+# Amounts are so short that a ratio is either ten, or further from ten than this margin for floats.
+_TENFOLD = 10 - 1e-12
+_TENTH = 1 / _TENFOLD
+
+# A row's message, after the line that it was read from.
+_Numbered = tuple[int, Any]
 
 
-def dropped(offer: Offer, replaced: Offer) -> Iterator[Finding]:
+class Draft:
+    """The stored offer that is being judged. `row_lines` has each row's line, by section."""
+
+    def __init__(self, stored: bytes, row_lines: Iterable[int]) -> None:
+        self.stored = stored
+        self.message = offer_pb2.Offer.FromString(stored)
+        self.equipment = _equipment(self.message)
+        lines = iter(row_lines)
+        self.lines = {name: list(islice(lines, len(getattr(self.message, name)))) for name in FLAGS}
+
+    def rows(self, section: Section) -> Iterator[_Numbered]:
+        return zip(self.lines[section], getattr(self.message, section), strict=True)
+
+    def layout(self, section: Section) -> Layout:
+        return LAYOUTS[DIRECTION_NAMES[self.message.direction]][section]
+
+
+def check_dropped(draft: Draft, replaced: offer_pb2.Offer, findings: Findings) -> None:
     for section, flag in FLAGS.items():
-        if replaced.rows(section) and not offer.rows(section):
-            yield rules.DROPPED_SECTION.at(flag=flag)
+        if getattr(replaced, section) and not draft.lines[section]:
+            findings.note(rules.DROPPED_SECTION, flag=flag)
     dropped_from: dict[str, list[str]] = defaultdict(list)
-    for section in _WITH_EQUIPMENT:
-        for equipment in _subjects(replaced, section) - _subjects(offer, section):
+    for section, codes in _equipment(replaced).items():
+        for equipment in codes - draft.equipment[section]:
             dropped_from[equipment].append(FLAGS[section])
     for equipment, flags in sorted(dropped_from.items()):
-        yield rules.DROPPED_EQUIPMENT.at(equipment=equipment, flag=", ".join(flags))
+        findings.note(rules.DROPPED_EQUIPMENT, equipment=equipment, flag=", ".join(flags))
 
 
-def _subjects(offer: Offer, section: Section) -> set[str]:
-    return {row.subject for row in offer.rows(section)}
+def _equipment(offer: offer_pb2.Offer) -> dict[Section, KeysView[str]]:
+    """The codes of each section, in the order of their first rows."""
+    code = attrgetter("equipment")
+    return {name: dict.fromkeys(map(code, getattr(offer, name))).keys() for name in _WITH_EQUIPMENT}
 
 
-def tenfold_changes(offer: Offer, earlier: Offer) -> Iterator[Finding]:
+def check_tenfold(draft: Draft, stored_earlier: bytes, findings: Findings) -> None:
     """Sets each value beside the same cell and hour. One warning per subject and field."""
+    earlier = offer_pb2.Offer.FromString(stored_earlier)
     for section in _WITH_VOLUMES:
-        layout, then = LAYOUTS[offer.direction][section], by_subject(earlier.rows(section))
-        for subject, rows in by_subject(offer.rows(section)).items():
-            if subject in then and then[subject] != rows:
-                pairs = _side_by_side(rows, then[subject])
-                yield from _tenfold_fields(pairs, layout, earlier.day)
-
-
-def _side_by_side(rows: list[Row], old_rows: list[Row]) -> Iterable[tuple[Row, Row]]:
-    """Each row with every earlier one that shares an hour, unless such a pair came before."""
-    then, pairs = _only_rows(old_rows), dict[object, tuple[Row, Row]]()
-    for hour, row in _only_rows(rows).items():
-        if row and (old := then.get(hour)):
-            pairs.setdefault((_figures(row), _figures(old)), (row, old))
-    return [(row, old) for row, old in pairs.values() if not _offer_the_same(row, old)]
-
-
-def _figures(row: Row) -> object:
-    """Equal only for rows with the same amounts. Those that repeat another share its blocks."""
-    return (id(row.inflexible_mw), id(row.blocks)) if isinstance(row, OpportunityOffer) else id(row)
-
-
-def _offer_the_same(row: Row, old: Row) -> bool:
-    if isinstance(row, OpportunityOffer) and isinstance(old, OpportunityOffer):
-        return (row.inflexible_mw, row.blocks) == (old.inflexible_mw, old.blocks)
-    return False
-
-
-def _only_rows(rows: list[Row]) -> dict[int, Row | None]:
-    """By hour. Bilaterals may overlap, and then no one row stands for that hour."""
-    found: dict[int, Row | None] = {}
-    for row in rows:
-        for hour in row.hours:
-            found[hour] = None if hour in found else row
-    return found
-
-
-def _tenfold_fields(
-    pairs: Iterable[tuple[Row, Row]], layout: Layout, day: date
-) -> Iterator[Finding]:
-    settled = {"losses_mw"}
-    for row, old_row in pairs:
-        cells = zip(layout.values(row), layout.values(old_row), strict=False)
-        for cell, ((column, now), (_, then)) in enumerate(cells):
-            is_open = column.kind.is_amount and column.field not in settled
-            if is_open and now != then and _is_tenfold(now, then):
-                settled.add(column.field)
-                yield rules.TENFOLD_CHANGE.at(
-                    row.line,
-                    cell=cell,
-                    field=column.field,
-                    subject=row.subject,
-                    value=column.kind.write(now),
-                    earlier=column.kind.write(then),
-                    day=day,
+        rows = (
+            _unsettled_offers(draft, stored_earlier) if section == "offers" else draft.rows(section)
+        )
+        now, layout = _by_subject(rows, section), draft.layout(section)
+        then = _by_subject(enumerate(getattr(earlier, section)), section) if now else {}
+        for subject in filter(now.__contains__, draft.equipment.get(section, now)):
+            for field, place in _first_tenfold(now[subject], then.get(subject, []), layout).items():
+                findings.note(
+                    rules.TENFOLD_CHANGE, **place, field=field, subject=subject, day=earlier.day
                 )
 
 
-def _is_tenfold(now: Decimal, then: Decimal) -> bool:
-    now, then = abs(now), abs(then)
-    return now >= 10 * then > 0 or then >= 10 * now > 0
+def _unsettled_offers(draft: Draft, earlier: bytes) -> Iterator[_Numbered]:
+    """Leaves out the rows that had the very same hours the day before, and nothing tenfold."""
+    then = dict(wire.opportunity_offers(earlier))
+    for index, (head, amounts) in enumerate(wire.opportunity_offers(draft.stored)):
+        if head not in then or (amounts != then[head] and _tenfold(amounts, then[head])):
+            yield draft.lines["offers"][index], draft.message.offers[index]
+
+
+def _first_tenfold(
+    rows: list[_Numbered], old_rows: list[_Numbered], layout: Layout
+) -> dict[str, dict[str, Any]]:
+    """For each field of one subject, the first place where it is tenfold, and both values."""
+    found: dict[str, dict[str, Any]] = {}
+    for line, row, old in _side_by_side(rows, old_rows):
+        now, then = _amounts(row, layout), _amounts(old, layout)
+        for index in _tenfold(now, then):
+            cell = _VOLUME_CELL + index
+            if (column := layout.column(cell)) and column.field not in found:
+                value, before = (amounts.split()[index].decode() for amounts in (now, then))
+                found[column.field] = {
+                    "line": line,
+                    "cell": cell,
+                    "value": value,
+                    "earlier": before,
+                }
+    return found
+
+
+def _by_subject(rows: Iterable[_Numbered], section: Section) -> dict[str, list[_Numbered]]:
+    found: dict[str, list[_Numbered]] = defaultdict(list)
+    for numbered in rows:
+        row = numbered[1]
+        subject = f"{row.seller} > {row.buyer}" if section == "contracts" else row.equipment
+        found[subject].append(numbered)
+    return found
+
+
+def _side_by_side(rows: list[_Numbered], old_rows: list[_Numbered]) -> list[tuple[int, Any, Any]]:
+    """Each line and row, with every earlier row that stands for one of the same hours."""
+    then = [(hours, old) for hours, _, old in sorted(_sole_hours(old_rows), key=itemgetter(0))]
+    now = _sole_hours(rows) if then else []
+    return [(line, row, old) for hours, line, row in now for same, old in then if hours & same]
+
+
+def _sole_hours(rows: list[_Numbered]) -> list[tuple[int, int, Any]]:
+    """The hours that each row alone stands for, if any: bilaterals may overlap."""
+    found, covered, shared = [], 0, 0
+    for line, row in rows:
+        found.append((hours := hour_bits(row.start, row.end), line, row))
+        shared |= covered & hours
+        covered |= hours
+    return [(h & ~shared, line, row) for h, line, row in found if h & ~shared] if shared else found
+
+
+def _amounts(row: Any, layout: Layout) -> bytes:
+    """Those that are compared, between spaces."""
+    if layout.has_blocks:
+        return wire.halves(row.SerializeToString())[1]
+    return str(getattr(row, layout.columns[_VOLUME_CELL].field)).encode()
+
+
+def _tenfold(now: bytes, then: bytes) -> list[int]:
+    """The places at which one amount is at least ten times the other, and neither is zero."""
+    pairs = enumerate(zip(map(float, now.split()), map(float, then.split()), strict=False))
+    return [
+        index
+        for index, (a, b) in pairs
+        if not b * _TENTH < a < b * _TENFOLD and a and b and not _TENTH < abs(a / b) < _TENFOLD
+    ]
 
 
 def quoted_day(finding: Finding) -> date | None:
@@ -125,41 +173,49 @@ def quoting_only(report: Report, days: Container[date]) -> Report:
     return replace(report, findings=kept, warnings=report.warnings - hidden, unlisted=unlisted)
 
 
-def unmatched(offer: Offer, counterparts: Iterable[Offer], profile: Profile) -> Iterator[Finding]:
+def check_matching(
+    draft: Draft, counterparts: Iterable[offer_pb2.Offer], profile: Profile, findings: Findings
+) -> None:
     """One warning for each counterpart and pair of figures that do not match."""
-    yours = by_subject(offer.contracts)
-    theirs = by_subject(
-        contract
-        for other in counterparts
-        if other.direction != offer.direction
-        for contract in other.contracts
-        if other.counterparty(contract) == offer.operator
-    )
-    for pair in sorted(yours.keys() | theirs.keys()):
-        yield from _unmatched_pair(offer, yours.get(pair, []), theirs.get(pair, []), profile)
+    layout = draft.layout("contracts")
+    own_side, other_side = (attrgetter(layout.columns[cell].field) for cell in (0, -1))
+    yours: dict[str, list[_Numbered]] = defaultdict(list)
+    for line, row in draft.rows("contracts"):
+        yours[other_side(row)].append((line, row))
+    theirs: dict[str, dict[int, Decimal]] = defaultdict(dict)
+    for offer in counterparts:
+        if offer.direction != draft.message.direction:
+            rows = (row for row in offer.contracts if own_side(row) == draft.message.operator)
+            theirs[offer.operator] |= mw_by_hour(rows)
+    for other in sorted(yours.keys() | theirs.keys()):
+        _check_pair(other, yours[other], theirs[other], profile, findings)
 
 
-def _unmatched_pair(
-    offer: Offer, own_rows: list[Contract], their_rows: list[Contract], profile: Profile
-) -> Iterator[Finding]:
-    own, other = mw_by_hour(own_rows), mw_by_hour(their_rows)
+def _check_pair(
+    other: str,
+    rows: list[_Numbered],
+    declared: dict[int, Decimal],
+    profile: Profile,
+    findings: Findings,
+) -> None:
+    own = mw_by_hour(row for _, row in rows)
     hours_of: dict[tuple[Decimal | None, Decimal | None], list[int]] = defaultdict(list)
     for hour in HOURS:
-        hours_of[own.get(hour), other.get(hour)].append(hour)
+        hours_of[own.get(hour), declared.get(hour)].append(hour)
     for (yours, theirs), hours in hours_of.items():
         scheduled, status = settle(yours, theirs, profile)
-        if status == "matched" or not (yours or theirs):
-            continue
         rule = rules.CONTRACT_DIFFERS
         if status == "one-sided":
             rule = rules.CONTRACT_UNCONFIRMED if theirs is None else rules.CONTRACT_UNDECLARED
-        yield rule.at(
-            next((row.line for row in own_rows if hours[0] in row.hours), None),
-            cell=LAYOUTS[offer.direction]["contracts"].cell("mw"),
-            field="mw",
-            hours=describe_hours(hours),
-            other=offer.counterparty((own_rows or their_rows)[0]),
-            yours=plain(yours or Decimal(0)),
-            theirs=plain(theirs or Decimal(0)),
-            scheduled=plain(scheduled),
-        )
+        if status != "matched" and (yours or theirs) and not findings.only_counts(rule.code):
+            findings.note(
+                rule,
+                next((line for line, row in rows if row.start <= hours[0] < row.end), None),
+                cell=_VOLUME_CELL,
+                field="mw",
+                hours=describe_hours(hours),
+                other=other,
+                yours=plain(yours or Decimal(0)),
+                theirs=plain(theirs or Decimal(0)),
+                scheduled=plain(scheduled),
+            )

@@ -34,10 +34,9 @@ class DecimalMarks:
 
         A spreadsheet separates with semicolons where the comma is its decimal mark.
         """
-        if not _POINT_AND_THREE_DIGITS.search(line.text):
-            return False
         has_semicolons = ";" in line.text and "\t" not in line.text
-        return bool(self.comma_warning) or (has_semicolons and not self._shows_decimal_point)
+        is_doubtful = self.comma_warning or (has_semicolons and not self._shows_decimal_point)
+        return bool(is_doubtful and _POINT_AND_THREE_DIGITS.search(line.text))
 
     @cached_property
     def _shows_decimal_point(self) -> bool:

@@ -52,6 +52,9 @@ def is_cut_short(name: str) -> bool:
     return name[0] == "[" and "]" not in name and any(flag.startswith(name) for flag in _USUAL)
 
 
-def nearest(name: str, may_be_header: bool) -> str:
+def nearest(name: str, may_be_header: bool, roughly: bool) -> str:
+    """The flag that was probably meant. `roughly` counts the letters in place, much faster."""
     candidates = [flag for flag in _USUAL if may_be_header or flag != HEADER_FLAG]
+    if roughly:
+        return _USUAL[max(candidates, key=lambda flag: sum(map(str.__eq__, flag, name)))]
     return _USUAL[get_close_matches(name[:60], candidates, n=1, cutoff=0)[0]]

@@ -1,10 +1,9 @@
 """Lines under a flag that are not rows: column names above them, and a total below."""
 
 import re
-from collections.abc import Iterator
 from typing import get_args
 
-from ventanilla.findings import Finding
+from ventanilla.findings import Findings
 from ventanilla.language import Language, term
 from ventanilla.reading.spelling import is_total_label
 from ventanilla.siget.catalogue import cells as rules
@@ -40,7 +39,7 @@ def is_column_names(text: str) -> bool:
     )
 
 
-def findings_on(names: Line, layout: Layout) -> Iterator[Finding]:
+def check(names: Line, layout: Layout, findings: Findings) -> None:
     """Cells are read by their place, so names that give another order must not be passed over."""
     cells = cut(names.text)
     for cell, name in enumerate(cells):
@@ -48,10 +47,12 @@ def findings_on(names: Line, layout: Layout) -> Iterator[Finding]:
         if column and column.kind is POWER:
             if not _is_in_place(names, cell):
                 break
-            yield rules.COLUMNS_SWAPPED.at(names.number, cell=cell, field=column.field, value=name)
+            findings.note(
+                rules.COLUMNS_SWAPPED, names.number, cell=cell, field=column.field, value=name
+            )
             return
     if not _are_the_templates(cells, layout):
-        yield rules.COLUMN_NAMES.at(names.number)
+        findings.note(rules.COLUMN_NAMES, names.number)
 
 
 def is_total(cells: list[str], operator: str | None) -> bool:

@@ -1,17 +1,20 @@
 """The server's rules, as pure functions of a reading and of the facts at the time of receipt."""
 
-from collections.abc import Iterator, Sequence, Set
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
+from heapq import merge
+from itertools import islice
+from typing import NamedTuple
 
 from ventanilla.findings import Finding, Findings, Report
 from ventanilla.siget import comparisons
 from ventanilla.siget.catalogue import market as rules
+from ventanilla.siget.comparisons import Draft
 from ventanilla.siget.gate import market_date, wall_clock
-from ventanilla.siget.layouts import LAYOUTS
-from ventanilla.siget.offer import FORM, Key, Offer, Section
+from ventanilla.siget.offer import FORM, Key, Section
 from ventanilla.siget.profile import Profile
-from ventanilla.siget.reader import Reading
+from ventanilla.v1 import offer_pb2
 
 EXPIRY_NOTICE = timedelta(days=30)
 
@@ -41,28 +44,29 @@ class Arrival:
         return self.gate is not None and self.received_at < self.gate
 
 
-@dataclass(frozen=True)
-class Market:
-    """What the registry and the ledger hold that bears on one offer."""
+class Market(NamedTuple):
+    """What the registry and the ledger held at a receipt. Offers are as they are stored."""
 
-    own_equipment: Set[str] = frozenset()
-    all_equipment: Set[str] = frozenset()
-    participants: Set[str] = frozenset()
-    in_force: Offer | None = None
-    previous_day: Offer | None = None
-    counterparts: Sequence[Offer] = ()
+    own_equipment: Sequence[str] = ()
+    all_equipment: Sequence[str] = ()
+    participants: Sequence[str] = ()
+    in_force: bytes | None = None
+    previous_day: bytes | None = None
+    counterparts: Sequence[bytes] = ()
 
 
-def judge_file(reading: Reading, arrival: Arrival, market: Market) -> Report:
+def judge_file(report: Report, draft: Draft | None, arrival: Arrival, market: Market) -> Report:
+    """Adds the server's findings to the `report` of the file alone."""
     findings = arrival.profile.new_findings()
-    findings.include(reading.report)
+    findings.include(report)
     findings.extend(_arrival_findings(arrival))
-    if reading.draft and arrival.key:
-        findings.extend(_unregistered_equipment(reading.draft, market))
-        findings.extend(_unknown_counterparts(reading.draft, "bilaterals", market.all_equipment))
-        findings.extend(_unknown_counterparts(reading.draft, "contracts", market.participants))
+    if draft and arrival.key:
+        _check_equipment(draft, market, findings)
+        _check_counterparts(draft, "bilaterals", market.all_equipment, None, findings)
+        limit = arrival.profile.limits.counterparts
+        _check_counterparts(draft, "contracts", market.participants, limit, findings)
         if not findings.errors:
-            _compare(reading.draft, market, arrival.profile, findings)
+            _compare(draft, market, arrival.profile, findings)
     return findings.report(FORM)
 
 
@@ -75,12 +79,13 @@ def judge_withdrawal(arrival: Arrival, has_offer: bool) -> Report:
     return findings.report(FORM)
 
 
-def _compare(offer: Offer, market: Market, profile: Profile, findings: Findings) -> None:
+def _compare(draft: Draft, market: Market, profile: Profile, findings: Findings) -> None:
+    parse = offer_pb2.Offer.FromString
     if market.in_force:
-        findings.extend(comparisons.dropped(offer, market.in_force))
+        comparisons.check_dropped(draft, parse(market.in_force), findings)
     if market.previous_day:
-        findings.extend(comparisons.tenfold_changes(offer, market.previous_day))
-    findings.extend(comparisons.unmatched(offer, market.counterparts, profile))
+        comparisons.check_tenfold(draft, market.previous_day, findings)
+    comparisons.check_matching(draft, map(parse, market.counterparts), profile, findings)
 
 
 def _arrival_findings(arrival: Arrival) -> Iterator[Finding]:
@@ -101,26 +106,34 @@ def _arrival_findings(arrival: Arrival) -> Iterator[Finding]:
         yield rules.TOO_FAR_AHEAD.at(field="day", day=day, limit=limit, opens=opens)
 
 
-def _unregistered_equipment(offer: Offer, market: Market) -> Iterator[Finding]:
+def _check_equipment(draft: Draft, market: Market, findings: Findings) -> None:
+    """One error for each code that is not the operator's, on its first row."""
     reported = set(market.own_equipment)
-    for row in sorted((*offer.bilaterals, *offer.offers), key=lambda row: row.line or 0):
-        if row.equipment not in reported:
-            reported.add(row.equipment)
-            yield rules.UNREGISTERED_EQUIPMENT.at(
-                row.line,
+    if reported >= draft.equipment["bilaterals"] | draft.equipment["offers"]:
+        return
+    for line, row in merge(draft.rows("bilaterals"), draft.rows("offers")):
+        if (code := row.equipment) not in reported:
+            reported.add(code)
+            findings.note(
+                rules.UNREGISTERED_EQUIPMENT,
+                line,
                 cell=0,
                 field="equipment",
-                equipment=row.equipment,
-                operator=offer.operator,
+                equipment=code,
+                operator=draft.message.operator,
             )
 
 
-def _unknown_counterparts(offer: Offer, section: Section, known: Set[str]) -> Iterator[Finding]:
-    """In bilaterals and in contracts, the other side is the row's last value."""
-    columns = LAYOUTS[offer.direction][section].columns
+def _check_counterparts(
+    draft: Draft, section: Section, codes: Sequence[str], limit: int | None, findings: Findings
+) -> None:
+    """The other side is a row's last value. Nobody looks up the codes beyond the `limit`."""
+    columns = draft.layout(section).columns
     cell, field = len(columns) - 1, columns[-1].field
-    reported = {None, *known}
-    for row in offer.rows(section):
-        if (code := getattr(row, field)) not in reported:
-            reported.add(code)
-            yield rules.UNKNOWN_COUNTERPART.at(row.line, cell=cell, field=field, value=code)
+    first_line: dict[str, int] = {}
+    for line, row in draft.rows(section):
+        first_line.setdefault(getattr(row, field), line)
+    known = set(codes)
+    for code, line in islice(first_line.items(), limit):
+        if code and code not in known:
+            findings.note(rules.UNKNOWN_COUNTERPART, line, cell=cell, field=field, value=code)

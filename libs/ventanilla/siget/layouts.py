@@ -1,29 +1,38 @@
 """The layouts of SIGET 21-E-2006, as data. Cells start at columns 1, 13, 25 and so on."""
 
-from collections.abc import Callable, Iterator
+import re
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
+from decimal import Decimal
 from functools import cached_property
 from typing import Any
 
 from ventanilla.decimals import money, plain
 from ventanilla.siget import offer, values
 from ventanilla.siget.catalogue.clauses import REGULATION
-from ventanilla.siget.offer import Direction, OpportunityOffer, Row, Section
+from ventanilla.siget.offer import Block, Direction, OpportunityOffer, Row, Section
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Kind:
+    """How a value is read and written. A text that matches `clean` needs neither."""
+
     read: Callable[[str], Any]
     write: Callable[[Any], str]
+    clean: str
     is_amount: bool = False
 
+    @cached_property
+    def is_clean(self) -> Callable[[str], object]:
+        return re.compile(self.clean).fullmatch
 
-CODE = Kind(values.read_code, str)
-START = Kind(values.read_start, "{:02}:00".format)
-END = Kind(values.read_end, "{:02}:00".format)
-POWER = Kind(values.read_power, plain, is_amount=True)
-LOSSES = Kind(values.read_losses, plain, is_amount=True)
-PRICE = Kind(values.read_price, money, is_amount=True)
+
+CODE = Kind(values.read_code, str, values.CLEAN_CODE)
+START = Kind(values.read_start, "{:02}:00".format, values.CLEAN_HOUR)
+END = Kind(values.read_end, "{:02}:00".format, values.CLEAN_HOUR)
+POWER = Kind(values.read_power, plain, values.CLEAN_POWER, is_amount=True)
+LOSSES = Kind(values.read_losses, plain, values.CLEAN_LOSSES, is_amount=True)
+PRICE = Kind(values.read_price, money, values.CLEAN_PRICE, is_amount=True)
 
 
 @dataclass(frozen=True)
@@ -49,7 +58,7 @@ FLAGS: dict[Section, str] = {
 }
 
 
-@dataclass(frozen=True)
+@dataclass(frozen=True, eq=False)
 class Layout:
     """A section's row: its columns and then, if `has_blocks`, any number of `BLOCK`s."""
 
@@ -66,6 +75,10 @@ class Layout:
     def required(self) -> int:
         return sum(not column.optional for column in self.columns)
 
+    @cached_property
+    def has_hours(self) -> bool:
+        return self.columns[1].kind is START
+
     @property
     def every_column(self) -> tuple[Column, ...]:
         return self.columns + BLOCK * self.has_blocks
@@ -80,6 +93,21 @@ class Layout:
 
     def price_cell(self, block: int) -> int:
         return len(self.columns) + 2 * block + 1
+
+    def row_of(
+        self, cells: Sequence[str], line: int | None, number: Callable[[str], Decimal]
+    ) -> Row:
+        """The row whose cells have these clean texts."""
+        found: dict[str, Any] = {}
+        for column, text in zip(self.columns, cells, strict=False):
+            if column.kind.is_amount:
+                found[column.field] = number(text)
+            elif text:
+                found[column.field] = text if column.kind is CODE else values.HOUR_OF[text]
+        if self.has_blocks:
+            amounts = list(map(number, cells[len(self.columns) :]))
+            found["blocks"] = tuple(map(Block, amounts[::2], amounts[1::2]))
+        return self.row(**found, line=line)
 
     def values(self, row: Row) -> Iterator[tuple[Column, Any]]:
         """A row's values, cell by cell."""

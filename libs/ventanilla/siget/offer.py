@@ -1,13 +1,14 @@
 """What an offer file says. Hours run from 0 to 24, and `end` is excluded."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from datetime import date
 from decimal import Decimal
-from typing import Literal, NamedTuple, Self, TypeVar
+from typing import Any, Literal, NamedTuple, Self, TypeVar
 
 FORM = "siget-offer"
 HOURS = range(24)
+WHOLE_DAY = 2 ** len(HOURS) - 1
 
 Direction = Literal["injection", "withdrawal"]
 Section = Literal[
@@ -42,10 +43,9 @@ class Row:
         return HOURS
 
     def during(self, start: int, end: int, line: int | None) -> Self:
-        """This row for other hours. It does what `replace` would, in a quarter of the time."""
-        row = object.__new__(type(self))
-        vars(row).update(vars(self), start=start, end=end, line=line)
-        return row
+        """This row for other hours."""
+        period: dict[str, Any] = {"start": start, "end": end} if hasattr(self, "start") else {}
+        return replace(self, line=line, **period)
 
 
 @dataclass(frozen=True)
@@ -164,6 +164,15 @@ def by_subject(rows: Iterable[AnyRow]) -> dict[str, list[AnyRow]]:
     for row in rows:
         found.setdefault(row.subject, []).append(row)
     return found
+
+
+def hour_bits(start: int, end: int) -> int:
+    """A period as a set of hours, with a bit for each."""
+    return (1 << end) - (1 << start)
+
+
+def hours_in(bits: int) -> list[int]:
+    return [hour for hour in HOURS if bits >> hour & 1]
 
 
 def spans(hours: Iterable[int]) -> list[tuple[int, int]]:

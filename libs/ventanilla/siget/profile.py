@@ -55,6 +55,7 @@ class Limits:
     written_lines: int = 120_000  # More than `offer_bytes` can hold in the regulation's layout.
     line_characters: int = 64 * 2**10
     blocks_per_line: int = 100
+    counterparts: int = 2000
     findings_per_rule: int = 1000
 
 

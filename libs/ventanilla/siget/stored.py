@@ -1,13 +1,19 @@
 """A file's reading as the server stores it, and its judgement from what is stored."""
 
-from collections.abc import Sequence
+import json
+import zlib
 from dataclasses import replace
 from typing import NamedTuple
 
-from ventanilla.events import offer_from_message, reading_from_message, reading_to_message
+from ventanilla import events
 from ventanilla.findings import Report, in_file_order
-from ventanilla.siget.document import split
+from ventanilla.siget import wire
+from ventanilla.siget.cells import laid_out
+from ventanilla.siget.comparisons import Draft
+from ventanilla.siget.document import Places
+from ventanilla.siget.header import Entry
 from ventanilla.siget.judgement import Arrival, Market, judge_file
+from ventanilla.siget.layouts import FLAGS
 from ventanilla.siget.offer import Offer
 from ventanilla.siget.profile import Profile
 from ventanilla.siget.reader import examine
@@ -27,47 +33,50 @@ class StoredReading(NamedTuple):
     counterparties: str
 
 
-class StoredMarket(NamedTuple):
-    """What the registry and the ledger held at a receipt. Offers are as they are stored."""
-
-    own_equipment: Sequence[str] = ()
-    all_equipment: Sequence[str] = ()
-    participants: Sequence[str] = ()
-    in_force: bytes | None = None
-    previous_day: bytes | None = None
-    counterparts: Sequence[bytes] = ()
+StoredMarket = Market
 
 
 def read_to_store(data: bytes, profile: Profile) -> StoredReading:
+    """Reads a file as `ventanilla check` does. Takes any bytes, and raises nothing."""
     reading = examine(data, profile)
-    message, draft = reading_to_message(reading), reading.draft
-    if draft is None:
-        return StoredReading(None, message.SerializeToString(), b"", "", "")
-    offer = message.draft.SerializeToString()
-    message.ClearField("draft")
-    equipment = {row.equipment for row in draft.offers}
-    equipment |= {c for row in draft.bilaterals for c in (row.equipment, row.counterpart) if c}
-    codes = " ".join(sorted(equipment)), " ".join(draft.counterparties)
-    return StoredReading(offer, message.SerializeToString(), b"", *codes)
+    report, offer = events.report_to_message(reading.report), reading.text_offer
+    places = zlib.compress(json.dumps(reading.places, ensure_ascii=False).encode(), level=1)
+    if offer is None:
+        return StoredReading(None, report.SerializeToString(), places, "", "")
+    report.row_lines.extend([row.line for section in FLAGS for row in offer.rows[section]])
+    equipment = {row.cells[0] for row in offer.rows["offers"]}
+    equipment |= {row.cells[end] for row in offer.rows["bilaterals"] for end in (0, -1)} - {""}
+    counterparties = offer.counterparties()[: profile.limits.counterparts]
+    codes = " ".join(sorted(equipment)), " ".join(sorted(counterparties))
+    return StoredReading(wire.serialized(offer), report.SerializeToString(), places, *codes)
 
 
 def judge(reading: StoredReading, file: bytes, arrival: Arrival, market: StoredMarket) -> Report:
+    """The verdict: the reading's findings and the market's. The `file` is not read again."""
     message = pipeline_pb2.Reading.FromString(reading.report)
-    if reading.offer is not None:
-        message.draft.ParseFromString(reading.offer)
-    facts = Market(
-        set(market.own_equipment),
-        set(market.all_equipment),
-        set(market.participants),
-        whole_offer(market.in_force) if market.in_force else None,
-        whole_offer(market.previous_day) if market.previous_day else None,
-        list(map(whole_offer, market.counterparts)),
-    )
-    report = judge_file(reading_from_message(message), arrival, facts)
-    document = split(file, arrival.profile)
-    findings = (f if f.column else document.locate(f) for f in report.findings)
+    draft = Draft(reading.offer, message.row_lines[:]) if reading.offer else None
+    report = judge_file(events.report_from_message(message), draft, arrival, market)
+    unplaced = {finding.line for finding in report.findings if finding.field and not finding.column}
+    if not unplaced:
+        return report
+    places = _places(reading.places, draft, unplaced)
+    findings = (places.locate(f) if f.field and not f.column else f for f in report.findings)
     return replace(report, findings=in_file_order(findings))
 
 
 def whole_offer(stored: bytes) -> Offer:
-    return offer_from_message(offer_pb2.Offer.FromString(stored))
+    return events.offer_from_message(offer_pb2.Offer.FromString(stored))
+
+
+def _places(stored: bytes, draft: Draft | None, wanted: set[int | None]) -> Places:
+    """Only irregular lines are stored. Any other that is `wanted` is laid out from its row."""
+    entries, irregular, is_workbook, sheet = json.loads(zlib.decompress(stored))
+    lines = {int(number): text for number, text in irregular.items()}
+    if draft:
+        for section, numbers in draft.lines.items():
+            for index, number in enumerate(numbers):
+                if number in wanted and number not in lines:
+                    row = getattr(draft.message, section)[index]
+                    lines[number] = laid_out(events.cells_of(row, draft.layout(section)))
+    header = {name: Entry(*entry) for name, entry in entries.items()}
+    return Places(header, lines, is_workbook, sheet)

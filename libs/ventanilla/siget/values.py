@@ -1,11 +1,7 @@
-"""How one value is read. Each reader takes a cell's text and returns a value or raises `Fault`.
-
-Real files repeat a few values thousands of times, so the readers remember their answers.
-"""
+"""How one value is read. Each reader takes a cell's text and returns a value or raises `Fault`."""
 
 import re
 from decimal import ROUND_HALF_UP, Context, Decimal
-from functools import lru_cache
 from typing import NoReturn
 
 from ventanilla.decimals import money, plain
@@ -14,6 +10,17 @@ from ventanilla.reading.dates import Clock, is_clock, read_clock
 from ventanilla.siget.catalogue import cells as rules
 
 CELL_WIDTH = 12
+HOUR_OF = {f"{hour:02}:00": hour for hour in range(25)}
+
+# Texts that read without a fault and are written back the same. A rare one may be left out.
+CLEAN_CODE = "[A-Z0-9][A-Z0-9_.#/-]{0,11}+"
+CLEAN_HOUR = "[01][0-9]:00|2[0-4]:00"
+CLEAN_LOSSES = "[1-9][0-9]?+|0"
+CLEAN_PRICE = r"(?:[1-9][0-9]{0,7}+|0|-[1-9][0-9]{0,6}+)\.[0-9][0-9]"
+CLEAN_POWER = (
+    r"[1-9](?:[0-9]{0,2}+\.[1-9]|[0-9]{0,3}+|[0-9]?+\.[0-9][1-9]|\.[0-9][0-9][1-9])"
+    r"|0\.[0-9]{0,3}[1-9]|0"
+)
 
 _CODE = re.compile(r"[-_.#/]*+[A-Za-z0-9][A-Za-z0-9_.#/-]*+")
 # A failed look-up leaves one of these in its cell, and they are spelt like codes.
@@ -29,10 +36,7 @@ _ONE_GROUP = re.compile(r"[-+$ ]*[1-9][0-9]{0,2}([.,])[0-9]{3}")
 _FOUR_FIGURES = Context(prec=4, rounding=ROUND_HALF_UP)
 _WIDE = Context(prec=50, rounding=ROUND_HALF_UP)
 
-_remembered = lru_cache(maxsize=16384)
 
-
-@_remembered
 def read_code(text: str) -> str:
     if not _CODE.fullmatch(text):
         raise Fault(rules.BAD_CODE.at(value=text))
@@ -43,7 +47,6 @@ def read_code(text: str) -> str:
     return text.upper()
 
 
-@_remembered
 def read_start(text: str) -> int:
     hour, minute, second = _read_clock(text)
     if minute or second:
@@ -51,7 +54,6 @@ def read_start(text: str) -> int:
     return hour
 
 
-@_remembered
 def read_end(text: str) -> int:
     hour, minute, second = _read_clock(text)
     return hour + 1 if minute == 59 and second in (0, 59) else read_start(text)
@@ -72,7 +74,6 @@ def is_excel_date(text: str) -> bool:
     return bool(_EXCEL_DAY_ONE.match(text))
 
 
-@_remembered
 def read_power(text: str) -> Decimal:
     number = read_number(text)
     if "$" in text:
@@ -84,7 +85,6 @@ def read_power(text: str) -> Decimal:
     return _fitted(plain(number), text)
 
 
-@_remembered
 def read_price(text: str) -> Decimal:
     number = read_number(text)
     if (rounded := _WIDE.quantize(number, Decimal("0.01"))) != number:

@@ -3,11 +3,11 @@
 from collections.abc import Iterator
 
 from ventanilla.errors import Problem
+from ventanilla.siget.cells import laid_out
 from ventanilla.siget.layouts import DIRECTION_WORDS, FLAGS, HEADER_FLAG, LAYOUTS, Layout
 from ventanilla.siget.offer import Offer, Row
 from ventanilla.siget.profile import Limits, Profile
 from ventanilla.siget.reader import read
-from ventanilla.siget.values import CELL_WIDTH
 
 NOT_WRITABLE = Problem(
     "not-writable",
@@ -20,7 +20,11 @@ NOT_WRITABLE = Problem(
 # A market's limits are its own affair: the writer answers for the format alone.
 _NO_LIMITS = Profile(
     limits=Limits(
-        offer_bytes=2**40, written_lines=2**30, line_characters=2**30, blocks_per_line=2**20
+        offer_bytes=2**40,
+        written_lines=2**30,
+        line_characters=2**30,
+        blocks_per_line=2**20,
+        counterparts=2**30,
     )
 )
 
@@ -46,4 +50,4 @@ def row_text(row: Row, layout: Layout) -> str:
     cells = (
         "" if value is None else column.kind.write(value) for column, value in layout.values(row)
     )
-    return "".join(cell.ljust(CELL_WIDTH) for cell in cells).rstrip()
+    return laid_out(cells)

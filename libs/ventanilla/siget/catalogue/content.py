@@ -28,6 +28,17 @@ CONTRACT_WITH_ITSELF = Rule(
     es="{value} figura como vendedor y como comprador. Escriba aquí el código de la contraparte.",
     en="{value} is both seller and buyer. Write the other party's code here.",
 )
+TOO_MANY_COUNTERPARTS = Rule(
+    "too-many-counterparts",
+    "error",
+    LIMITS,
+    es="Los contratos nombran {count} contrapartes distintas, y el límite es {limit}. "
+    "Escriba en esta columna el código del participante, no el del contrato, "
+    "o pida al operador del mercado que suba el límite.",
+    en="The contracts name {count} different counterparts, and the limit is {limit}. "
+    "Write the participant's code in this column, not the contract's, "
+    "or ask the market's operator to raise the limit.",
+)
 PRICE_BELOW_FLOOR = Rule(
     "price-below-floor",
     "error",
