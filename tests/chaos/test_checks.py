@@ -74,7 +74,7 @@ DOCTORED = {
     "verdicts_told_are_the_ledgers": judged("a", Verdict(False, [])),
     "what_is_told_shows_at_once": lambda h: change(h.lookups, h.lookups[0], shown=None),
     "an_idempotency_key_has_one_receipt": lambda h: told_again(
-        h, "bid", receipt={"submission_id": "another"}
+        h, "bid", receipt=entry(h, "bid").receipt | {"submission_id": "another"}
     ),
     "a_resend_is_stored_once": lambda h: stored_again(h, "a"),
     "tables_are_announced": lambda h: records(h).remove(record(h, "table")),
@@ -112,6 +112,9 @@ DOCTORED = {
     "no_running_service_exits": lambda h: h.exits.append("ledger"),
     "a_faulty_file_is_told_its_fault": judged("faulty", Verdict(False, ["bad-number"])),
     "a_sound_file_is_read_as_meant": judged("b", Verdict(False, ["misaligned"])),
+    "a_bystander_is_stamped_promptly": lambda h: setattr(attempt(h, "bid"), "began", 30),
+    "a_day_is_sealed_promptly": lambda h: seal(h).update(sealed_at="1970-01-01T01:00:00Z"),
+    "heavy_loads_are_served": lambda h: change(h.loads, h.loads[0], was_served=False),
 }
 
 

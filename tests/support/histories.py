@@ -13,6 +13,7 @@ from tools.chaos.history import (
     Day,
     Entry,
     History,
+    Load,
     Lookup,
     Peek,
     Record,
@@ -54,6 +55,8 @@ def sound_history():
     history.attempts.append(Attempt(offer(), "fin", 90, cut="mid-file"))
     history.lookups.append(Lookup("a", Verdict(True, [], 1), True, Verdict(True, [], 1)))
     history.peeks.append(Peek("D01", "/v1/submissions/a", 404, 404, []))
+    history.healed_at = 0
+    history.loads.append(Load("flood", 5, GATE, was_served=True))
     history.volumes["table"] = [table.figure, "10"]
     _publish(history, FILINGS_DECIDED, "E001", "table", {"version": 1})
     history.bad_events["garbage"] = 5
@@ -95,6 +98,7 @@ def _close(history, final):
         "number": 1,
         "previous": None,
         "closed_at": _stamp(GATE),
+        "sealed_at": _stamp(GATE + 2),
         "offers": listed,
         "set_aside": [],
         "submissions": len(in_time),

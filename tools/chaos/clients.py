@@ -14,6 +14,7 @@ from tools.chaos.wire import Wire, routes_for
 
 _VISITS_PER_S = 30
 _VISITS_PER_S_IN_A_BACKLOG = 6
+_BYSTANDERS_PER_S = 4
 _BACKLOG = 400
 _MOST_AT_ONCE = 300
 _TRIES = 4
@@ -41,6 +42,13 @@ class Clients:
 
     async def try_everything(self, random: Random) -> None:
         await asyncio.gather(*(habit(self._visit(random, lookup_share=1)) for habit in HABITS))
+
+    async def stand_by(self, random: Random, done: asyncio.Event) -> None:
+        """A few plain offers a second, too few to delay one another."""
+        async with asyncio.TaskGroup() as visits:
+            while not done.is_set():
+                visits.create_task(_file(self._visit(random, lookup_share=0)))
+                await asyncio.sleep(1 / _BYSTANDERS_PER_S)
 
     async def _heed_the_backlog(self, done: asyncio.Event) -> None:
         """On a machine that cannot keep up, no client would otherwise hear a verdict again."""

@@ -11,7 +11,7 @@ from ventanilla.siget.gate import MARKET_ZONE
 
 _FIRST_GATE_AFTER = timedelta(seconds=15)
 _GATE_DAYS_BEFORE = 3
-_DAYS = 360
+_DAYS, _KEPT_OPEN = 360, 4
 _PAUSE_S = (4, 20)
 
 
@@ -37,6 +37,10 @@ class Calendar:
         return self.days[self.closed : self.closed + 2]
 
     @property
+    def never_closed(self) -> str:
+        return self.days[-1]
+
+    @property
     def last_closed(self) -> str:
         return self.days[max(self.closed - 1, 0)]
 
@@ -51,13 +55,12 @@ class Operator:
         self._history.closings.append(Closing(calendar.days[0], gate, gate))
         await asyncio.sleep(gate + 1 - time.time())
         calendar.closed = 1
-        while calendar.closed < _DAYS - 2:
+        while calendar.closed < _DAYS - _KEPT_OPEN:
             rest_until = time.time() + random.uniform(*_PAUSE_S)
             while time.time() < rest_until and not done.is_set():
                 await self.note_seals()
                 await asyncio.sleep(1)
-            await self._close(calendar.open_days[0])
-            calendar.closed += 1
+            await self.close_a_day()
             if done.is_set():
                 return
 
@@ -71,8 +74,9 @@ class Operator:
                 closing.seal = response.json()
         return True
 
-    async def _close(self, day: str) -> None:
+    async def close_a_day(self) -> None:
         """The call waits for the seal, so the operator hangs up and looks at the day instead."""
+        day = self._calendar.open_days[0]
         closing, path = Closing(day, time.time()), f"/v1/days/{day}"
         self._history.closings.append(closing)
         while closing.latest is None:
@@ -83,3 +87,4 @@ class Operator:
             if response and response.raise_for_status().json()["state"] != "open":
                 closing.latest = time.time()
             await asyncio.sleep(0.3)
+        self._calendar.closed += 1

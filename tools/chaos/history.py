@@ -20,6 +20,7 @@ class Paper:
 
     `key` is DAY/OPERATOR/DIRECTION, or COMPANY/FORM/PERIOD for a table. No other paper has its
     `figure`, which is an offer's price or a table's volume. `flaw` is the error that it must get.
+    `bulk` is a count of further contracts of 1 MW, which follow the text and are not saved with it.
     """
 
     kind: Literal["offer", "withdrawal", "table"]
@@ -30,10 +31,15 @@ class Paper:
     figure: str | None = None
     contract_mw: str | None = None
     flaw: str | None = None
+    bulk: int = 0
 
     @property
     def content(self) -> bytes:
-        return self.text.encode(self.encoding)
+        rows = (
+            f"{self.sender}\t{row % 24:02}:00\t{row % 24 + 1:02}:00\t1\tX{row // 24:04}\n"
+            for row in range(self.bulk)
+        )
+        return (self.text + "".join(rows)).encode(self.encoding)
 
     @cached_property
     def identity(self) -> str:
@@ -119,6 +125,16 @@ class Fault:
 
 
 @dataclass(frozen=True)
+class Load:
+    """Something heavy that one sender or reader did, and whether the server took it on."""
+
+    name: str
+    began: float
+    ended: float
+    was_served: bool
+
+
+@dataclass(frozen=True)
 class Record:
     """A Kafka record. `value` is its message as JSON, or None for a tombstone."""
 
@@ -172,16 +188,21 @@ class Day:
 
 @dataclass
 class History:
-    """What the clients saw, and then what the installation held once it was quiet."""
+    """What the clients saw, and then what the installation held once it was quiet.
+
+    From `healed_at` on, the faults have ended and all that they left behind has been done.
+    """
 
     attempts: list[Attempt] = field(default_factory=list)
     lookups: list[Lookup] = field(default_factory=list)
     peeks: list[Peek] = field(default_factory=list)
     closings: list[Closing] = field(default_factory=list)
     faults: list[Fault] = field(default_factory=list)
+    loads: list[Load] = field(default_factory=list)
     bad_events: dict[str, float] = field(default_factory=dict)
     exits: list[str] = field(default_factory=list)
     wiped_at: float = 0
+    healed_at: float | None = None
 
     public_keys: str = ""
     entries: list[Entry] = field(default_factory=list)

@@ -1,6 +1,7 @@
 """The files that clients send. Each has a figure of its own, so that it can be traced."""
 
 import re
+from dataclasses import replace
 from itertools import count
 from random import Random
 
@@ -8,6 +9,7 @@ from tools.chaos.history import Paper
 
 PAIRS = 12
 PARTICIPANTS = [f"{side}{number:02}" for number in range(1, PAIRS + 1) for side in "GD"]
+HEAVY = "G99"
 FILERS = ["E001", "E002", "E003", "E004"]
 UNIT = "U1"
 TABLE_FORM = "sein-hlag"
@@ -54,7 +56,7 @@ class Press:
         operator: str | None = None,
     ) -> Paper:
         operator = operator or sender
-        price = f"7{next(self._serials):06}.{random.randrange(100):02}"
+        price = self._price(random)
         contract_mw = f"{random.randrange(1, 99)}.{random.randrange(1, 10)}"
         spelling = "plain" if flaw else random.choice(SPELLINGS)
         lines = [*_header(day, operator), *_sections(operator, price, contract_mw, flaw)]
@@ -65,12 +67,30 @@ class Press:
         key = key_of(day, operator)
         return Paper("offer", sender, key, text, encoding, price, contract_mw, flaw)
 
+    def bulky(self, random: Random, day: str, contracts: int, flaw: str | None = None) -> Paper:
+        """The heavy sender's offer, with its contracts last so that more can follow."""
+        price = self._price(random)
+        flag, contract, *offers = _sections(HEAVY, price, "1.5", flaw)
+        lines = [*_header(day, HEAVY), *offers, flag, contract]
+        text = "".join(_spelt(cells, "tabs") for cells in lines)
+        key = key_of(day, HEAVY)
+        return Paper("offer", HEAVY, key, text, "utf-8", price, "1.5", flaw, contracts)
+
+    def accented(self, random: Random, day: str) -> Paper:
+        """It ends in a flag whose accents are in the worst order to sort."""
+        paper = self.bulky(random, day, 0)
+        flag = "[a" + "\u0301" * 32_000 + "\u0316" * 32_000 + "]\n"
+        return replace(paper, text=paper.text + flag, flaw="unknown-flag")
+
     def table(self, random: Random, company: str, is_faulty: bool = False) -> Paper:
         volume = f"{next(self._serials)}.{random.randrange(10**18):018}7"
         text = f"202601|001|{volume}\n202601|002|{'1O' if is_faulty else '10'}\n"
         key = f"{company}/{TABLE_FORM}/2026-01"
         flaw = "not-a-number" if is_faulty else None
         return Paper("table", company, key, text, figure=volume, flaw=flaw)
+
+    def _price(self, random: Random) -> str:
+        return f"7{next(self._serials):06}.{random.randrange(100):02}"
 
 
 def _header(day: str, operator: str) -> list[list[str]]:

@@ -11,9 +11,10 @@ from typing import Any
 import httpx
 
 from tools.chaos.history import Json
-from tools.chaos.papers import FILERS, PARTICIPANTS, UNIT
+from tools.chaos.papers import FILERS, HEAVY, PARTICIPANTS, UNIT
 from tools.deployment import Deployment
 from ventanilla_platform.settings import load_settings
+from ventanilla_registry.access import csrf_token
 from ventanilla_registry.accounts import Registrar
 from ventanilla_registry.installation import load_profile
 from ventanilla_server import setup
@@ -44,7 +45,8 @@ async def enrol(cluster: Deployment, folder: Path, profile: str) -> dict[str, Pe
     ):
         session = AdminSession(runtime, Registrar(connection, "chaos", None))
         await load_profile(session.registrar, profile)
-        names = [await session.registrar.add_participant(code, [UNIT]) for code in PARTICIPANTS]
+        senders = [*PARTICIPANTS, HEAVY]
+        names = [await session.registrar.add_participant(code, [UNIT]) for code in senders]
         names += [await session.registrar.add_user(code, "filer", code) for code in FILERS]
         names += [await session.registrar.add_user(role, role) for role in (OPERATOR, REGULATOR)]
         for name in names:
@@ -78,11 +80,17 @@ class Api:
     ) -> httpx.Response | None:
         """None if the server could not answer."""
         headers = {"Authorization": f"Bearer {self._people[name].token}"}
-        try:
-            response = await self._http.request(method, path, headers=headers, **options)
-        except (httpx.TransportError, OSError):
-            return None
-        return None if response.is_server_error else response
+        return await self._request(method, path, headers=headers, **options)
+
+    async def post_as_a_visitor(self, path: str, body: bytes) -> httpx.Response | None:
+        """As a page of the console does for someone who has not signed in."""
+        cookie = "a-visitor"
+        headers = {
+            "Cookie": f"__Host-ventanilla={cookie}",
+            "X-CSRF-Token": csrf_token(cookie),
+            "HX-Request": "true",
+        }
+        return await self._request("POST", path, headers=headers, content=body)
 
     async def insist(self, name: str, path: str, **params: Any) -> httpx.Response:
         async with asyncio.timeout(_READ_PATIENCE_S):
@@ -101,3 +109,10 @@ class Api:
             if not page["next"]:
                 return found
             cursor = {"cursor": page["next"]}
+
+    async def _request(self, method: str, path: str, **options: Any) -> httpx.Response | None:
+        try:
+            response = await self._http.request(method, path, **options)
+        except (httpx.TransportError, OSError):
+            return None
+        return None if response.is_server_error else response

@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 from itertools import groupby
 
 from tools.chaos.checks import Outcome
+from tools.chaos.checks.fairness import seal_waits_s, stamp_waits_s
 from tools.chaos.history import History
 
 _EXAMPLES = 3
@@ -19,10 +20,14 @@ def _summary(history: History) -> Iterator[str]:
     verdicts = (e.verdict and ("accepted" if e.verdict.accepted else "rejected") for e in entries)
     unreceipted = (a.error or f"cut {a.cut}" for a in attempts if not a.receipt)
     yield _tally("Faults", (fault.kind for fault in history.faults))
+    yield _tally("Heavy loads", (load.name for load in history.loads))
     yield _tally("Attempts", (attempt.route for attempt in attempts))
     yield _tally("Attempts with no receipt", unreceipted)
     yield _tally("Submissions stored", (verdict or "undecided" for verdict in verdicts))
     yield f"Days sealed: {sum(day.seal is not None for day in history.days.values())}"
+    for what, waits in ("stamp", stamp_waits_s(history)), ("seal", seal_waits_s(history)):
+        longest_s = max((wait_s for _, wait_s in waits), default=0)
+        yield f"Longest wait for a {what} that no fault excuses: {longest_s:.1f} s"
 
 
 def _tally(title: str, names: Iterable[str]) -> str:

@@ -14,6 +14,7 @@ from tools.chaos.breaks import broken_source
 from tools.chaos.clients import Clients
 from tools.chaos.days import Calendar, Operator
 from tools.chaos.faults import Saboteur
+from tools.chaos.heavy import Heavy
 from tools.chaos.history import History, Topics
 from tools.chaos.people import OPERATOR, Api, enrol
 from tools.chaos.plan import Planned, plan
@@ -25,6 +26,9 @@ _SETTINGS = {
     "VENTANILLA_SWEEP_AFTER_S": "10",
     "VENTANILLA_VERDICT_WAIT_S": "5",
     "VENTANILLA_FILES_PER_MINUTE": "1000",
+    "VENTANILLA_UNDECIDED_BYTES_PER_SENDER": str(4 * 2**20),
+    # The pool has low priority, and the whole cluster may be sharing two busy cores with it.
+    "VENTANILLA_OFFER_TIMEOUT_S": "600",
 }
 
 
@@ -65,12 +69,18 @@ async def _run(options: Options, cluster: Deployment, folder: Path, history: His
         clients, saboteur = Clients(wire, api, calendar, history), Saboteur(cluster, wire, history)
         operator = Operator(api, calendar, history)
         restarting = tasks.create_task(saboteur.restart_whatever_exits())
-        await _storm(options, clients, operator, saboteur)
+        heavy = Heavy(clients, options.random("heavy"))
+        await heavy.prepare()
+        await _storm(options, clients, heavy, operator, saboteur)
         _say("healing")
         await aftermath.await_quiet(api, operator, history)
         _say("filing once more, behind a bad event")
         await saboteur.plant_garbage("offers.received")
         await clients.try_everything(options.random("calm"))
+        await aftermath.await_quiet(api, operator, history)
+        history.healed_at = time.time()
+        _say("filing beside a heavy sender")
+        await _crowd_out(options, clients, heavy, operator)
         await aftermath.await_quiet(api, operator, history)
         _say("reading the ledger and the topics")
         await aftermath.read_ledger(api, history)
@@ -80,18 +90,29 @@ async def _run(options: Options, cluster: Deployment, folder: Path, history: His
 
 
 async def _storm(
-    options: Options, clients: Clients, operator: Operator, saboteur: Saboteur
+    options: Options, clients: Clients, heavy: Heavy, operator: Operator, saboteur: Saboteur
 ) -> None:
     """Faults are spread over the submissions, and clients go on until the last has ended."""
     faults_ended, days_closed = asyncio.Event(), asyncio.Event()
     async with asyncio.TaskGroup() as tasks:
         tasks.create_task(clients.keep_sending(options.random("clients"), days_closed))
+        tasks.create_task(heavy.keep_loading(faults_ended))
         closing = tasks.create_task(operator.close_days(options.random("days"), faults_ended))
         await _inflict_all(options, clients, saboteur)
         await _await_receipts(clients, options.submissions)
         faults_ended.set()
         await closing
         days_closed.set()
+
+
+async def _crowd_out(options: Options, clients: Clients, heavy: Heavy, operator: Operator) -> None:
+    """Every load with no fault to excuse a wait. The day closes on all that its sender can send."""
+    loads_ended = asyncio.Event()
+    async with asyncio.TaskGroup() as tasks:
+        tasks.create_task(clients.stand_by(options.random("bystanders"), loads_ended))
+        await heavy.do_everything()
+        await operator.close_a_day()
+        loads_ended.set()
 
 
 async def _inflict_all(options: Options, clients: Clients, saboteur: Saboteur) -> None:

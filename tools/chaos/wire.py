@@ -16,6 +16,7 @@ from tools.deployment import Deployment
 ROUTES = ("fin", "counted", "http")
 
 _PATIENCE_S = 20
+_LONGEST_ANSWER_BYTES = 2**24
 
 
 def routes_for(paper: Paper, has_key: bool) -> tuple[str, ...]:
@@ -62,7 +63,7 @@ class Wire:
     ) -> AsyncIterator[tuple[asyncio.StreamReader, asyncio.StreamWriter]]:
         host, port = address.rsplit(":", 1)
         reader, writer = await asyncio.open_connection(
-            host, int(port), ssl=tls, server_hostname=self._host
+            host, int(port), ssl=tls, server_hostname=self._host, limit=_LONGEST_ANSWER_BYTES
         )
         self._open.add(writer)
         try:

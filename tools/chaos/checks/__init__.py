@@ -1,9 +1,9 @@
-"""Holds a history against the nine promises. Each check is a pure function of the record."""
+"""Holds a history against the ten promises. Each check is a pure function of the record."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from tools.chaos.checks import closure, content, order, outages, receipts, secrecy
+from tools.chaos.checks import closure, content, fairness, order, outages, receipts, secrecy
 from tools.chaos.checks.facts import Facts
 from tools.chaos.history import History
 from tools.chaos.model import Model
@@ -66,6 +66,11 @@ PROMISES: dict[str, tuple[Check, ...]] = {
     "9. No silent misreading": (
         content.a_faulty_file_is_told_its_fault,
         content.a_sound_file_is_read_as_meant,
+    ),
+    "10. Nobody waits for somebody else": (
+        fairness.a_bystander_is_stamped_promptly,
+        fairness.a_day_is_sealed_promptly,
+        fairness.heavy_loads_are_served,
     ),
 }
 

@@ -47,4 +47,4 @@ def _figures(offer: Json) -> list[object]:
 
 
 def _meant(paper: Paper) -> list[object]:
-    return [paper.contract_mw, ("20", paper.figure), ("20", paper.figure)]
+    return [paper.contract_mw, *["1"] * paper.bulk, ("20", paper.figure), ("20", paper.figure)]
