@@ -14,8 +14,9 @@ from statistics import median
 
 from playwright.sync_api import Page, sync_playwright
 
+from benchmarks.inputs import SEED
 from benchmarks.measure import machine, milliseconds, print_table
-from benchmarks.offers import SEED, figures, file_offers, generated_row
+from benchmarks.offers import figures, file_offers, generated_row
 from benchmarks.server import running_server
 from ventanilla import siget
 from ventanilla.siget.gate import MARKET_ZONE

@@ -8,11 +8,12 @@ from datetime import date
 from pathlib import Path
 from typing import Protocol
 
-from benchmarks.offers import SEED, read_offer
 from ventanilla import siget
+from ventanilla.errors import VentanillaError
 from ventanilla.siget.offer import HOURS
 
 ROWS, BLOCKS = 432, 10
+SEED = 2006
 
 _AMOUNTS_TO_DRAW_FROM = 20_000
 _ANY_DAY = date(2026, 1, 1)
@@ -79,6 +80,13 @@ def add_files_option(parser: argparse.ArgumentParser, use: str) -> None:
 
 def real_or_generated(folder: Path | None, rows: int) -> Input:
     return RealRows(folder, rows) if folder else DistinctRows(rows)
+
+
+def read_offer(file: Path) -> siget.Offer:
+    try:
+        return siget.read(file.read_bytes())
+    except VentanillaError as error:
+        sys.exit(f"{file}: {error.message('en')}")
 
 
 def columns(*cells: str) -> str:

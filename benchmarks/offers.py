@@ -1,4 +1,4 @@
-"""Times `ventanilla check` on an offer file, and an hour's merit order on a whole market's day."""
+"""Times an offer's check, the server's reading and judging of it, and an hour's merit order."""
 
 import argparse
 import json
@@ -11,11 +11,22 @@ from collections.abc import Sequence
 from dataclasses import replace
 from datetime import date, datetime, timedelta
 from decimal import Decimal
+from itertools import pairwise
 from pathlib import Path
 from statistics import median
+from time import process_time
 
 import httpx
 
+from benchmarks.inputs import (
+    BLOCKS,
+    SEED,
+    DistinctRows,
+    Input,
+    RealRows,
+    add_files_option,
+    read_offer,
+)
 from benchmarks.measure import (
     BARE_PYTHON,
     VENTANILLA,
@@ -28,24 +39,20 @@ from benchmarks.measure import (
 from benchmarks.server import register, running_server, without_settings
 from ventanilla import siget
 from ventanilla.client import Client
-from ventanilla.errors import VentanillaError
 from ventanilla.siget.gate import MARKET_ZONE
-from ventanilla.siget.offer import HOURS
+from ventanilla.siget.judgement import Arrival
+from ventanilla.siget.offer import HOURS, Key
+from ventanilla.siget.outline import quick_outline
+from ventanilla.siget.stored import StoredMarket, judge, read_to_store
 
-UNITS, PARTICIPANTS, BLOCKS = 369, 20, 10
-SEED = 2006
+UNITS, PARTICIPANTS = 369, 20
 CHECK_TARGET_S = 0.5
 MERIT_ORDER_TARGET_S = 0.2
 
 
 def main() -> None:
     parser = argparse.ArgumentParser(prog="python -m benchmarks.offers", description=__doc__)
-    parser.add_argument(
-        "--files",
-        type=Path,
-        metavar="DIR",
-        help="one day's offer files (*.txt), of any date, instead of generated ones",
-    )
+    add_files_option(parser, "beside")
     parser.add_argument("--runs", type=int, default=9, help="runs behind each median (default 9)")
     options = parser.parse_args()
     if options.runs < 1:
@@ -53,14 +60,16 @@ def main() -> None:
     day = datetime.now(MARKET_ZONE).date() + timedelta(days=3)
     print(f"## Offers\n\n{machine()}\n", flush=True)
     with tempfile.TemporaryDirectory() as scratch:
-        folder = options.files or generate(Path(scratch, "offers"), day)
-        files = sorted(folder.glob("*.txt"))
-        if not files:
-            parser.error(f"{folder} holds no *.txt file")
-        offers = [replace(read_offer(file), day=day) for file in files]
-        print(describe(offers), end="\n\n", flush=True)
-        measure_check(max(files, key=lambda file: file.stat().st_size), options.runs)
-        measure_merit_order(offers, Path(scratch), options.runs)
+        inputs: list[tuple[Input, Path]] = [(DistinctRows(), generate(Path(scratch, "rows"), day))]
+        if options.files:
+            inputs.append((RealRows(options.files), options.files))
+        for source, folder in inputs:
+            files = sorted(folder.glob("*.txt"))
+            offers = [replace(read_offer(file), day=day) for file in files]
+            print(f"### With {source.name}\n\n{describe(offers)}\n", flush=True)
+            measure_check(max(files, key=lambda file: file.stat().st_size), options.runs)
+            measure_verdict(source, day, options.runs)
+            measure_merit_order(offers, Path(tempfile.mkdtemp(dir=scratch)), options.runs)
 
 
 def generate(folder: Path, day: date) -> Path:
@@ -84,13 +93,6 @@ def generated_row(chance: random.Random, unit: str, hour: int) -> siget.Opportun
     return siget.OpportunityOffer(unit, hour, hour + 1, Decimal(0), blocks)
 
 
-def read_offer(file: Path) -> siget.Offer:
-    try:
-        return siget.read(file.read_bytes())
-    except VentanillaError as error:
-        sys.exit(f"{file}: {error.message('en')}")
-
-
 def describe(offers: Sequence[siget.Offer]) -> str:
     rows = [row for offer in offers for row in offer.offers]
     units, blocks = len({row.equipment for row in rows}), sum(len(row.blocks) for row in rows)
@@ -111,6 +113,30 @@ def measure_check(file: Path, runs: int) -> None:
             ),
         ],
     )
+
+
+def measure_verdict(source: Input, day: date, runs: int) -> None:
+    """The processor time of each stage, with a version in force and an offer of the day before."""
+    profile, key, now = siget.Profile(), Key(day, "A01", "injection"), datetime.now(MARKET_ZONE)
+    later = now + timedelta(days=90)
+    arrival = Arrival(key.operator, now, key, True, later, later, profile)
+    header = f"[IDENTIFICACION] INYECCION A01 {day:%d %m %y} ".replace(" ", "\n").encode()
+    earlier = read_to_store(header + source.rows("A01", 0), profile)
+    times: dict[str, list[float]] = defaultdict(list)
+    for turn in range(1, runs + 1):
+        file, marks = header + source.rows("A01", turn), [process_time()]
+        quick_outline(file, profile)
+        marks.append(process_time())
+        reading = read_to_store(file, profile)
+        marks.append(process_time())
+        units = reading.equipment.split()
+        judge(reading, file, arrival, StoredMarket(units, (), (), earlier.offer, earlier.offer))
+        marks.append(process_time())
+        for stage, (start, end) in zip(("Outline", "Read", "Judge"), pairwise(marks), strict=True):
+            times[stage].append(end - start)
+        earlier = reading
+    medians = [(stage, milliseconds(median(times_s))) for stage, times_s in times.items()]
+    print_table(("Stage", "Processor time"), medians)
 
 
 def measure_merit_order(offers: Sequence[siget.Offer], scratch: Path, runs: int) -> None:
