@@ -259,7 +259,11 @@ class Fault(Exception):
     """Ends the reading of a value, a row or a file, with the finding that says why."""
 
     def __init__(self, finding: Finding) -> None:
-        self.finding = finding
+        self._finding = finding
+
+    @property
+    def finding(self) -> Finding:
+        return self._finding
 
 
 _REJECTED = Problem(

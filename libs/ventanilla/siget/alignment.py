@@ -2,12 +2,11 @@
 
 import re
 
-from ventanilla.findings import Fault
 from ventanilla.reading.dates import is_clock
 from ventanilla.siget.catalogue import cells as rules
 from ventanilla.siget.cells import is_comma_separated, is_separated
 from ventanilla.siget.layouts import CODE, Column, Layout
-from ventanilla.siget.values import CELL_WIDTH, is_excel_date, is_number, is_one_value
+from ventanilla.siget.values import CELL_WIDTH, BadValue, is_excel_date, is_number, is_one_value
 
 _PRN_WIDTH = 240
 _WORD = re.compile("[^ ]+")
@@ -26,13 +25,13 @@ def is_rest_of_a_line(text: str) -> bool:
 
 def require_known_separators(text: str) -> None:
     if is_comma_separated(text):
-        raise Fault(rules.COMMA_SEPARATED.at(column=text.index(",") + 1))
+        raise BadValue(rules.COMMA_SEPARATED, column=text.index(",") + 1)
     if text.count("|") > 1 and not is_separated(text):
-        raise Fault(rules.PIPE_SEPARATED.at(column=text.index("|") + 1))
+        raise BadValue(rules.PIPE_SEPARATED, column=text.index("|") + 1)
 
 
 def require_alignment(text: str, cells: list[str], layout: Layout) -> None:
-    """Raises `Fault` at the first value that crosses into the next cell or shares its own.
+    """Raises `BadValue` at the first value that crosses into the next cell or shares its own.
 
     Whatever follows such a value is probably shifted too, so the row is not read further.
     """
@@ -50,7 +49,7 @@ def require_alignment(text: str, cells: list[str], layout: Layout) -> None:
         if fixed and boundary < len(text) and " " not in text[boundary - 1 : boundary + 1]:
             _require_fair_crossing(text, boundary, column, layout.column(index + 1))
         if " " in value and not is_one_value(value):
-            raise Fault(rules.TWO_VALUES.at(cell=index, field=column.field, value=value))
+            raise BadValue(rules.TWO_VALUES, cell=index, field=column.field, value=value)
 
 
 def _require_no_shift(cells: list[str]) -> None:
@@ -58,7 +57,7 @@ def _require_no_shift(cells: list[str]) -> None:
     written = [cell for cell in cells if cell]
     if len(written) > 2 and is_clock(written[1]) and is_clock(written[2]):
         empty = cells.index("")
-        raise Fault(rules.SHIFTED_ROW.at(cell=empty, position=empty + 1))
+        raise BadValue(rules.SHIFTED_ROW, cell=empty, position=empty + 1)
 
 
 def _require_fair_crossing(text: str, boundary: int, left: Column, right: Column | None) -> None:
@@ -74,14 +73,13 @@ def _require_fair_crossing(text: str, boundary: int, left: Column, right: Column
         rule = rules.CODE_TOO_LONG
     elif right and (_starts_code(before, after, right) or _is_whole_time(before, left)):
         return
-    raise Fault(
-        rule.at(
-            column=word.start() + 1,
-            width=len(word[0]),
-            field=left.field,
-            value=word[0],
-            boundary=boundary + 1,
-        )
+    raise BadValue(
+        rule,
+        column=word.start() + 1,
+        width=len(word[0]),
+        field=left.field,
+        value=word[0],
+        boundary=boundary + 1,
     )
 
 
@@ -100,6 +98,6 @@ def _is_whole_time(text: str, column: Column) -> bool:
 def _is_readable(value: str, column: Column) -> bool:
     try:
         column.kind.read(value)
-    except Fault:
+    except BadValue:
         return False
     return True

@@ -14,7 +14,7 @@ from ventanilla.siget.values import CELL_WIDTH
 _BETWEEN_WORDS = re.compile("[ \t;,|]+")
 _TIME_OR_DECIMAL = re.compile(r"[0-9][:.,][0-9]|\b[0-9]++[ ,|]++[0-9]++\b")
 _ORDINAL = r"(?:er|ro|do|to|o|º|°|st|nd|rd|th)\.? "
-_CELL_OF_FIGURES = re.compile(rf"""(?:  |[\t;,|])["'(]?[-+$. ]{{0,14}}[0-9](?!{_ORDINAL})""")
+_CELL_OF_FIGURES = re.compile(rf"""(?:  |[\t;,|])["'(]?[-+$. ]{{0,14}}+[0-9](?!{_ORDINAL})""")
 _PRICE = re.compile("precio|price", re.IGNORECASE)
 
 

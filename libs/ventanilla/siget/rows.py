@@ -7,7 +7,7 @@ from functools import cache, cached_property, lru_cache, partial
 from itertools import count
 from operator import attrgetter
 
-from ventanilla.findings import RULES, Fault, Finding, Findings
+from ventanilla.findings import Findings
 from ventanilla.siget import alignment, headings, values
 from ventanilla.siget.catalogue import cells as rules
 from ventanilla.siget.cells import Line, cut, is_separated
@@ -18,8 +18,9 @@ from ventanilla.siget.layouts import BLOCK, LAYOUTS, Kind, Layout
 from ventanilla.siget.offer import HOURS, Section
 from ventanilla.siget.profile import Limits
 from ventanilla.siget.text_offer import TextRow
+from ventanilla.siget.values import BadValue
 
-_CellReader = Callable[[str], str | Finding]
+_CellReader = Callable[[str], str | BadValue]
 
 
 class RowReader:
@@ -80,23 +81,23 @@ class RowReader:
         try:
             self._require_a_row(line.text, cells.texts, layout)
             row = cells.row()
-        except Fault as fault:
-            cells.note(fault.finding)
+        except BadValue as fault:
+            cells.note(fault.with_traceback(None))
         if cells.faults:
             self.damaged.add(section)
             self._report(cells)
         return row
 
     def _require_a_row(self, text: str, texts: list[str], layout: Layout) -> None:
-        """Raises `Fault` if the line's cells would mean nothing, read one by one."""
+        """Raises `BadValue` if the line's cells would mean nothing, read one by one."""
         alignment.require_known_separators(text)
         if self._may_be_wrapped and alignment.is_rest_of_a_line(text):
-            raise Fault(rules.WRAPPED_LINE.at())
+            raise BadValue(rules.WRAPPED_LINE)
         if headings.is_total(texts, self.document.header.operator):
-            raise Fault(rules.TOTAL_ROW.at(cell=0, value=texts[0]))
+            raise BadValue(rules.TOTAL_ROW, cell=0, value=texts[0])
         most = self.limits.blocks_per_line
         if layout.has_blocks and len(texts) > len(layout.columns) + len(BLOCK) * most:
-            raise Fault(rules.TOO_MANY_BLOCKS.at(limit=most))
+            raise BadValue(rules.TOO_MANY_BLOCKS, limit=most)
         alignment.require_alignment(text, texts, layout)
 
     @cached_property
@@ -104,16 +105,17 @@ class RowReader:
         return alignment.fills_a_prn_line(self.document.lines)
 
     def _report(self, cells: "_Cells") -> None:
-        codes = list(map(attrgetter("code"), cells.faults))
+        codes = list(map(attrgetter("rule.code"), cells.faults))
         full = {c for c in set(codes) if self.findings.only_counts(c, codes.count(c))}
         if full.issuperset(codes):
             return
-        for finding, cell in zip(cells.faults, cells.faulty_cells, strict=True):
-            if finding.code in full:
+        for fault, cell in zip(cells.faults, cells.faulty_cells, strict=True):
+            if fault.rule.code in full:
                 continue
+            finding = fault.finding
             if cell is not None and (column := cells.layout.column(cell)):
                 finding = replace(finding, cell=cell, field=column.field)
-            clause = cells.layout.clause if RULES[finding.code].clause is rules.LAYOUTS else None
+            clause = cells.layout.clause if fault.rule.clause is rules.LAYOUTS else None
             self.findings.add(replace(finding, line=cells.line.number, clause=clause))
 
 
@@ -124,12 +126,12 @@ class _Cells:
         self.line = line
         self.layout = layout
         self.texts = cut(line.text)
-        self.faults: list[Finding] = []
+        self.faults: list[BadValue] = []
         self.faulty_cells: list[int | None] = []
         self._reader = reader
 
-    def note(self, finding: Finding, cell: int | None = None) -> None:
-        self.faults.append(finding)
+    def note(self, fault: BadValue, cell: int | None = None) -> None:
+        self.faults.append(fault)
         self.faulty_cells.append(cell)
 
     def row(self) -> TextRow | None:
@@ -155,16 +157,16 @@ class _Cells:
         if len(texts) < layout.required:
             self.note(_missing(len(texts)), len(texts))
         elif layout is LAYOUTS["injection"]["bilaterals"] and len(texts) == count + 1:
-            self.note(rules.ABOLISHED_BILATERAL.at(cell=count))
+            self.note(BadValue(rules.ABOLISHED_BILATERAL, cell=count))
         elif len(texts) > count and not layout.has_blocks:
             extra = next(cell for cell in range(count, len(texts)) if texts[cell])
-            self.note(rules.EXTRA_TEXT.at(cell=extra, value=texts[extra], count=count))
+            self.note(BadValue(rules.EXTRA_TEXT, cell=extra, value=texts[extra], count=count))
 
     def _columns(self) -> Iterator[str]:
         """The clean text of each cell before the blocks. A faulty one has none."""
         for cell, (column, text) in enumerate(zip(self.layout.columns, self.texts, strict=False)):
             found = self._reader(column.kind)(text) or ("" if column.optional else _missing(cell))
-            if isinstance(found, Finding):
+            if isinstance(found, BadValue):
                 self.note(found, cell)
             yield found if isinstance(found, str) else ""
 
@@ -175,23 +177,23 @@ class _Cells:
         prices = map(self._reader(BLOCK[1].kind), [*texts[first + 1 :: 2], ""])
         cells: list[str] = []
         for cell, mw, price in zip(count(first, 2), powers, prices, strict=False):
-            if not mw or isinstance(mw, Finding):
+            if not mw or isinstance(mw, BadValue):
                 self.note(mw or _missing(cell), cell)
             elif not price:
                 self.note(_without_price((cell - first) // 2 + 1), cell + 1)
             elif isinstance(price, str) and len(self.faults) == faults_before:
                 cells += mw, price
-            if isinstance(price, Finding):
+            if isinstance(price, BadValue):
                 self.note(price, cell + 1)
         return cells
 
     def _period(self, start: int, end: int) -> tuple[int, int]:
         cell = self.layout.cell("end")
         if start == end == 0:
-            raise Fault(rules.MIDNIGHT_TO_MIDNIGHT.at(cell=cell, field="end"))
+            raise BadValue(rules.MIDNIGHT_TO_MIDNIGHT, cell=cell, field="end")
         if (end or 24) <= start:
             first, last = self.texts[cell - 1 : cell + 1]
-            raise Fault(rules.END_NOT_AFTER_START.at(cell=cell, field="end", start=first, end=last))
+            raise BadValue(rules.END_NOT_AFTER_START, cell=cell, field="end", start=first, end=last)
         return start, end or 24
 
 
@@ -202,22 +204,22 @@ def _cell_reader(doubts_points: bool, kind: Kind) -> _CellReader:
     """
 
     @lru_cache(maxsize=16384)
-    def read(text: str) -> str | Finding:
+    def read(text: str) -> str | BadValue:
         try:
             if doubts_points and kind.is_amount and values.is_one_group(text, "."):
                 values.refuse_ambiguous(text)
             return text if not text or kind.is_clean(text) else kind.write(kind.read(text))
-        except Fault as fault:
-            return fault.finding
+        except BadValue as fault:
+            return fault.with_traceback(None)
 
     return read
 
 
 @cache
-def _missing(cell: int) -> Finding:
-    return rules.VALUE_MISSING.at(position=cell + 1)
+def _missing(cell: int) -> BadValue:
+    return BadValue(rules.VALUE_MISSING, position=cell + 1)
 
 
 @cache
-def _without_price(block: int) -> Finding:
-    return rules.BLOCK_WITHOUT_PRICE.at(block=block)
+def _without_price(block: int) -> BadValue:
+    return BadValue(rules.BLOCK_WITHOUT_PRICE, block=block)

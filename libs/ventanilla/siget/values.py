@@ -2,10 +2,10 @@
 
 import re
 from decimal import ROUND_HALF_UP, Context, Decimal
-from typing import NoReturn
+from typing import Any, NoReturn
 
 from ventanilla.decimals import money, plain
-from ventanilla.findings import Fault
+from ventanilla.findings import Fault, Finding, Rule
 from ventanilla.reading.dates import Clock, is_clock, read_clock
 from ventanilla.siget.catalogue import cells as rules
 
@@ -37,20 +37,31 @@ _FOUR_FIGURES = Context(prec=4, rounding=ROUND_HALF_UP)
 _WIDE = Context(prec=50, rounding=ROUND_HALF_UP)
 
 
+class BadValue(Fault):
+    """A fault whose finding is made only when asked for: a file may have a million of them."""
+
+    def __init__(self, rule: Rule, **details: Any) -> None:
+        self.rule, self.details = rule, details
+
+    @property
+    def finding(self) -> Finding:
+        return self.rule.at(**self.details)
+
+
 def read_code(text: str) -> str:
     if not _CODE.fullmatch(text):
-        raise Fault(rules.BAD_CODE.at(value=text))
+        raise BadValue(rules.BAD_CODE, value=text)
     if text.upper() in _NOT_AVAILABLE:
-        raise Fault(rules.FAILED_FORMULA.at(value=text))
+        raise BadValue(rules.FAILED_FORMULA, value=text)
     if len(text) > CELL_WIDTH:
-        raise Fault(rules.CODE_TOO_LONG.at(value=text))
+        raise BadValue(rules.CODE_TOO_LONG, value=text)
     return text.upper()
 
 
 def read_start(text: str) -> int:
     hour, minute, second = _read_clock(text)
     if minute or second:
-        raise Fault(rules.OFF_THE_HOUR.at(value=text))
+        raise BadValue(rules.OFF_THE_HOUR, value=text)
     return hour
 
 
@@ -62,7 +73,7 @@ def read_end(text: str) -> int:
 def _read_clock(text: str) -> Clock:
     if clock := read_clock(text):
         return clock
-    raise Fault((rules.EXCEL_TIME if is_excel_date(text) else rules.BAD_TIME).at(value=text))
+    raise BadValue((rules.EXCEL_TIME if is_excel_date(text) else rules.BAD_TIME), value=text)
 
 
 def is_one_value(text: str) -> bool:
@@ -77,39 +88,39 @@ def is_excel_date(text: str) -> bool:
 def read_power(text: str) -> Decimal:
     number = read_number(text)
     if "$" in text:
-        raise Fault(rules.PRICE_FOR_POWER.at(value=text))
+        raise BadValue(rules.PRICE_FOR_POWER, value=text)
     if number < 0:
-        raise Fault(rules.NEGATIVE_POWER.at(value=text))
+        raise BadValue(rules.NEGATIVE_POWER, value=text)
     if (rounded := _FOUR_FIGURES.plus(number)) != number:
-        raise Fault(rules.TOO_MANY_FIGURES.at(value=text, rounded=plain(rounded)))
+        raise BadValue(rules.TOO_MANY_FIGURES, value=text, rounded=plain(rounded))
     return _fitted(plain(number), text)
 
 
 def read_price(text: str) -> Decimal:
     number = read_number(text)
     if (rounded := _WIDE.quantize(number, Decimal("0.01"))) != number:
-        raise Fault(rules.TOO_MANY_DECIMALS.at(value=text, rounded=money(rounded)))
+        raise BadValue(rules.TOO_MANY_DECIMALS, value=text, rounded=money(rounded))
     return _fitted(money(number), text)
 
 
 def read_losses(text: str) -> Decimal:
     number = read_number(text)
     if "$" in text or not 0 <= number <= 99 or number != int(number):
-        raise Fault(rules.BAD_LOSSES.at(value=text))
+        raise BadValue(rules.BAD_LOSSES, value=text)
     return Decimal(int(number))
 
 
 def _fitted(clean: str, text: str) -> Decimal:
     """A number must leave a space in its cell, or its clean text could not be read back."""
     if len(clean) >= CELL_WIDTH:
-        raise Fault(rules.NUMBER_TOO_LONG.at(value=text))
+        raise BadValue(rules.NUMBER_TOO_LONG, value=text)
     return Decimal(clean)
 
 
 def read_number(text: str) -> Decimal:
     match = _SIGNED.fullmatch(text)
     if not match:
-        raise Fault(rules.BAD_NUMBER.at(value=text))
+        raise BadValue(rules.BAD_NUMBER, value=text)
     if is_one_group(text, ","):
         refuse_ambiguous(text)
     sign, digits = match[1] or match[2] or "", match[3]
@@ -117,7 +128,7 @@ def read_number(text: str) -> Decimal:
         return Decimal(sign + digits.replace(",", ""))
     if _WITH_COMMA.fullmatch(digits):
         return Decimal(sign + digits.replace(".", "").replace(",", "."))
-    raise Fault(rules.BAD_NUMBER.at(value=text))
+    raise BadValue(rules.BAD_NUMBER, value=text)
 
 
 def is_number(text: str) -> bool:
@@ -138,4 +149,4 @@ def is_one_group(text: str, mark: str) -> bool:
 def refuse_ambiguous(text: str) -> NoReturn:
     digits = text.lstrip("-+$ ").replace(",", ".")
     small, large = plain(Decimal(digits)), digits.replace(".", "")
-    raise Fault(rules.AMBIGUOUS_NUMBER.at(value=text, small=small, large=large))
+    raise BadValue(rules.AMBIGUOUS_NUMBER, value=text, small=small, large=large)
