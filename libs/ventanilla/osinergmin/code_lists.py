@@ -1,10 +1,11 @@
 """The lists that codes come from: as printed, and as the regulator loads them."""
 
+import json
 import tomllib
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass, field, replace
 from datetime import date
-from functools import cache
+from functools import cache, cached_property
 from pathlib import Path
 
 from ventanilla.errors import Problem
@@ -31,8 +32,35 @@ class CodeList:
     valid_from: date | None = None
 
 
+@dataclass(frozen=True, eq=False)
+class StoredCodes(Mapping[str, str]):
+    """A loaded edition's codes as JSON. They may be many, so only who looks at them parses them."""
+
+    text: str
+
+    @cached_property
+    def _parsed(self) -> dict[str, str]:
+        return dict(json.loads(self.text))
+
+    def __getitem__(self, code: str) -> str:
+        return self._parsed[code]
+
+    def __iter__(self) -> Iterator[str]:
+        return iter(self._parsed)
+
+    def __len__(self) -> int:
+        return len(self._parsed)
+
+
+def loaded_list(list_id: str, valid_from: date, codes: str) -> CodeList:
+    """An edition from the JSON of its codes."""
+    return replace(
+        printed_list(list_id), closed=True, codes=StoredCodes(codes), valid_from=valid_from
+    )
+
+
 def printed_list(list_id: str) -> CodeList:
-    """It has no codes if they were not published with the forms."""
+    """A list as the regulation prints it. It has no codes if they were not published."""
     files = data_files("lists")
     if (file := files.get(list_id.strip().lower())) is None:
         raise UNKNOWN_LIST(id=list_id, known=", ".join(files))

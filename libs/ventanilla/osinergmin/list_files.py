@@ -5,7 +5,6 @@ import re
 import unicodedata
 from collections.abc import Sequence
 from dataclasses import replace
-from datetime import date
 from itertools import islice
 from typing import Any
 
@@ -14,7 +13,6 @@ from ventanilla.findings import Fault
 from ventanilla.language import Text, printable
 from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.cells.reader import CellReader
-from ventanilla.osinergmin.code_lists import CodeList, printed_list
 from ventanilla.osinergmin.definitions import Field, Form
 from ventanilla.osinergmin.facts import TableLimits
 from ventanilla.osinergmin.lines.source import Source, lines_of
@@ -57,11 +55,6 @@ _AS_A_CODE: dict[str, Any] = {
     "lists": (),
     "blank": "error",
 }
-
-
-def read_edition(list_id: str, valid_from: date, data: bytes) -> CodeList:
-    printed = printed_list(list_id)
-    return replace(printed, closed=True, codes=read_codes(printed.id, data), valid_from=valid_from)
 
 
 def read_codes(list_id: str, data: bytes) -> dict[str, str]:

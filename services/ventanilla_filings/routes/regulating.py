@@ -2,17 +2,18 @@
 
 from typing import Annotated
 
-from fastapi import APIRouter, Query, Request
+from fastapi import APIRouter, Depends, Query, Request, Response
 from pydantic import Field
 from typing_extensions import TypedDict
 
 from ventanilla.language import Language
 from ventanilla.osinergmin import list_files
 from ventanilla.osinergmin.answers import Compliance, ObligationJson
-from ventanilla.osinergmin.code_lists import CodeList, printed_list, printed_lists
+from ventanilla.osinergmin.code_lists import CodeList, loaded_list, printed_list, printed_lists
 from ventanilla.osinergmin.descriptions import FormJson, described
 from ventanilla.osinergmin.months import Month
 from ventanilla_filings import code_lists, obligations
+from ventanilla_filings.code_lists import CodeListJson
 from ventanilla_filings.routes.parameters import FormId
 from ventanilla_platform.http import api
 from ventanilla_platform.http.api import (
@@ -28,23 +29,13 @@ from ventanilla_platform.http.api import (
     Services,
 )
 from ventanilla_platform.http.uploads import FILE_BODY, BoundedRoute, whole_body
+from ventanilla_platform.runtime import Runtime
 from ventanilla_registry.access import FilerOrRegulator, Regulator, SignedIn
 from ventanilla_registry.accounts import Registrar
 
 router = APIRouter(tags=["forms"], route_class=BoundedRoute)
 
 On = Annotated[Day | None, Query(description="The edition in force that day; by default, today.")]
-
-
-class CodeListJson(TypedDict):
-    """An unknown code is an error if it is `closed`. With no `codes`, it is not checked."""
-
-    id: str
-    title: str
-    clause: str
-    closed: bool
-    valid_from: str | None
-    codes: dict[str, str]
 
 
 class Duties(ActJson):
@@ -70,42 +61,52 @@ async def one_form(_: SignedIn, form: str, language: InLanguage) -> FormJson:
     return described(form, language)[0]
 
 
-@router.get("/code-lists")
-async def list_code_lists(
-    _: SignedIn, runtime: Services, paging: Paged, language: InLanguage, on: On = None
-) -> Page[CodeListJson]:
-    """Every code list, with its codes."""
-    found = await code_lists.in_force(runtime, [found.id for found in printed_lists()], on)
-    return paging.slice_of([_json(edition, language) for edition in found])
+async def _every_list(_: SignedIn, runtime: Services, on: On = None) -> list[CodeList]:
+    return await code_lists.in_force(runtime, [found.id for found in printed_lists()], on)
 
 
-@router.get("/code-lists/{list}")
-async def code_list(
-    _: SignedIn, list: str, runtime: Services, language: InLanguage, on: On = None
-) -> CodeListJson:
-    """One code list."""
-    [found] = await code_lists.in_force(runtime, [printed_list(list).id], on)
-    return _json(found, language)
+async def _one_list(_: SignedIn, list: str, runtime: Services, on: On = None) -> CodeList:
+    return (await code_lists.in_force(runtime, [printed_list(list).id], on))[0]
 
 
-@router.post("/code-lists/{list}", openapi_extra=FILE_BODY)
-async def load_code_list(
+async def _loaded_list(
     caller: Regulator,
     list: str,
     valid_from: Day,
     request: Request,
     runtime: Services,
-    language: InLanguage,
     reason: Reason | None = None,
-) -> CodeListJson:
-    """Load a whole new edition. The body has a row for each code, then its description."""
+) -> CodeList:
     data = await whole_body(request, list_files.LIMIT_BYTES, list_files.LIST_TOO_LARGE)
-    edition = await runtime.pool.run(
-        list_files.read_edition, list, valid_from, data, caller=caller.name
-    )
+    codes = await runtime.pool.run(code_lists.read, list, data, caller=caller.name)
     async with Registrar.acting(runtime.database, caller.name, reason) as registrar:
-        await code_lists.load(registrar, edition)
-    return _json(edition, language)
+        await code_lists.load(registrar, list, valid_from, codes)
+    return loaded_list(list, valid_from, codes)
+
+
+EveryList = Annotated[list[CodeList], Depends(_every_list)]
+OneList = Annotated[CodeList, Depends(_one_list)]
+LoadedList = Annotated[CodeList, Depends(_loaded_list)]
+
+
+@router.get("/code-lists", response_model=Page[CodeListJson])
+async def list_code_lists(
+    request: Request, found: EveryList, paging: Paged, language: InLanguage
+) -> Response:
+    """Every code list, with its codes."""
+    return await _from_the_pool(request, paging.slice_of(found), language)
+
+
+@router.get("/code-lists/{list}", response_model=CodeListJson)
+async def code_list(request: Request, found: OneList, language: InLanguage) -> Response:
+    """One code list."""
+    return await _from_the_pool(request, found, language)
+
+
+@router.post("/code-lists/{list}", openapi_extra=FILE_BODY, response_model=CodeListJson)
+async def load_code_list(request: Request, language: InLanguage, edition: LoadedList) -> Response:
+    """Load a whole new edition. The body has a row for each code, then its description."""
+    return await _from_the_pool(request, edition, language)
 
 
 @router.get("/obligations")
@@ -143,12 +144,7 @@ async def set_duties(
     return {"company": company, "since": str(since), "forms": owed}
 
 
-def _json(found: CodeList, language: Language) -> CodeListJson:
-    return {
-        "id": found.id,
-        "title": found.title.of(language),
-        "clause": found.source,
-        "closed": found.closed,
-        "valid_from": found.valid_from.isoformat() if found.valid_from else None,
-        "codes": dict(sorted(found.codes.items())),
-    }
+async def _from_the_pool(request: Request, answer: object, language: Language) -> Response:
+    pool, caller = api.collaborator(request, Runtime).pool, request.state.caller.name
+    text = await pool.run(code_lists.as_json, answer, language, caller=caller)
+    return Response(text, media_type="application/json")

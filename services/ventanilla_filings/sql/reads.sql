@@ -28,12 +28,13 @@ SELECT data FROM filings.chunks WHERE upload_id = :id AND number = :number;
 SELECT subject FROM filings.verdicts WHERE company = :company AND form = :form AND version = 1;
 
 -- name: code_lists(lists, known_at)
-SELECT list, valid_from, codes FROM filings.code_lists
+SELECT list, valid_from, codes::text FROM filings.code_lists
 WHERE list = ANY(:lists) AND loaded_at <= coalesce(:known_at, clock_timestamp())
 ORDER BY number;
 
--- name: add_code_list(list, valid_from, codes)!
-INSERT INTO filings.code_lists (list, valid_from, codes) VALUES (:list, :valid_from, :codes);
+-- name: add_code_list(list, valid_from, codes)$
+INSERT INTO filings.code_lists (list, valid_from, codes) VALUES (:list, :valid_from, :codes::text::jsonb)
+RETURNING (SELECT count(*) FROM jsonb_object_keys(codes));
 
 -- name: duties(company)
 SELECT company, since, forms FROM filings.duties

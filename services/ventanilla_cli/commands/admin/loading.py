@@ -90,12 +90,10 @@ async def registry(session: AdminSession, file: Path, out: Path | None) -> str:
 @options.reason()
 @in_session
 async def codes(session: AdminSession, file: Path, list_id: str, valid_from: date) -> str:
-    from ventanilla.osinergmin.list_files import read_edition
     from ventanilla_filings import code_lists
 
-    edition = read_edition(list_id, valid_from, read_path(file))
-    await code_lists.load(session.registrar, edition)
-    count = len(edition.codes)
+    found = code_lists.read(list_id, read_path(file))
+    count = await code_lists.load(session.registrar, list_id, valid_from, found)
     return either(
         f"El cuadro {list_id} rige desde el {valid_from}. Códigos: {count}.",
         f"The list {list_id} holds from {valid_from} on. Codes: {count}.",

@@ -4,7 +4,7 @@ import calendar
 from collections import Counter, defaultdict
 from typing import Annotated
 
-from fastapi import Depends, Request, Response
+from fastapi import Request, Response
 
 from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.answers import ObligationJson
@@ -13,8 +13,8 @@ from ventanilla.reading.separated import listed
 from ventanilla_filings import obligations
 from ventanilla_filings.routes import regulating as regulating_api
 from ventanilla_filings.routes.parameters import Filer
-from ventanilla_filings.routes.regulating import CodeListJson, Duties
-from ventanilla_platform.http.api import UNPAGED, Act, Code, Page, Period, Services
+from ventanilla_filings.routes.regulating import Duties, EveryList, LoadedList, OneList
+from ventanilla_platform.http.api import UNPAGED, Act, Code, Period, Services
 from ventanilla_platform.runtime import Runtime
 from ventanilla_registry.access import Regulator
 from ventanilla_registry.public import Caller
@@ -85,24 +85,18 @@ async def set_duties(
 
 
 @router.get("/code-lists")
-async def code_lists(
-    request: Request, lists: Annotated[Page[CodeListJson], Depends(regulating_api.list_code_lists)]
-) -> Response:
-    return await page(request, "regulating/code_lists", lists=lists["items"])
+async def code_lists(request: Request, lists: EveryList) -> Response:
+    return await large_page(request, "regulating/code_lists", lists=lists)
 
 
 @router.get("/code-lists/{list}")
-async def code_list(
-    request: Request, edition: Annotated[CodeListJson, Depends(regulating_api.code_list)]
-) -> Response:
+async def code_list(request: Request, edition: OneList) -> Response:
     return await large_page(request, "regulating/code_list", edition=edition)
 
 
 @router.post("/code-lists/{list}")
-async def load_code_list(
-    request: Request, edition: Annotated[CodeListJson, Depends(regulating_api.load_code_list)]
-) -> Response:
-    return go_to(request, f"/code-lists/{edition['id']}", on=edition["valid_from"], done="load")
+async def load_code_list(request: Request, edition: LoadedList) -> Response:
+    return go_to(request, f"/code-lists/{edition.id}", on=edition.valid_from, done="load")
 
 
 async def _owed(runtime: Runtime, caller: Caller, period: Month | None) -> list[ObligationJson]:
