@@ -18,7 +18,9 @@ from ventanilla_platform.db.database import UNAVAILABLE
 from ventanilla_platform.http.api import BAD_REQUEST, Invalid, address_of, collaborator, language_of
 from ventanilla_platform.runtime import Runtime
 from ventanilla_registry.public import EXPIRED, REVOKED
-from ventanilla_web.console import advice, errors
+from ventanilla_web.console import advice
+from ventanilla_web.console.rendering import page
+from ventanilla_web.console.routing import go_to
 
 MEDIA_TYPE = "application/problem+json"
 
@@ -93,8 +95,8 @@ async def _respond(request: Request, exception: Exception) -> Response:
     is_by_token = "authorization" in request.headers and not hasattr(request.state, "caller")
     if is_by_token and error.problem in (EXPIRED, REVOKED):
         await refusals.record(collaborator(request, Runtime).database, error, address_of(request))
-    if errors.is_for_a_person(request):
-        return await errors.shown(request, error)
+    if _is_for_a_person(request):
+        return await _as_a_page(request, error)
     problem, language = error.problem, language_of(request)
     detail = error.message(language)
     body: ProblemJson = {
@@ -141,3 +143,19 @@ def _bad_request(fault: dict[str, Any]) -> VentanillaError:
         cause.render("es", **context).replace("' or '", "' o '"), cause.render("en", **context)
     )
     return BAD_REQUEST(name=name, cause=filled)
+
+
+def _is_for_a_person(request: Request) -> bool:
+    """The console's scripts take problem details, as any program does."""
+    if "hx-request" in request.headers:
+        return False
+    return hasattr(request.state, "language") or request.headers.get("sec-fetch-dest") == "document"
+
+
+async def _as_a_page(request: Request, error: VentanillaError) -> Response:
+    if error.problem.status == 401:
+        wanted = f"{request.url.path}?{request.url.query}".removesuffix("?")
+        return go_to(request, "/sign-in", next=wanted if request.method == "GET" else None)
+    response = await page(request, "error", error=error)
+    response.status_code = error.problem.status
+    return response

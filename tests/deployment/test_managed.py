@@ -28,9 +28,7 @@ from ventanilla_platform.settings import Settings
 from ventanilla_registry import authority
 from ventanilla_server.local.home import Home
 from ventanilla_server.local.java import JAVA_ENV, java
-from ventanilla_server.local.kafka import fetch_kafka, wait_for_kafka
-from ventanilla_server.local.kafka.broker import JVM_OPTIONS
-from ventanilla_server.local.kafka.install import kafka_file
+from ventanilla_server.local.kafka import JVM_OPTIONS, fetch_kafka, kafka_file, wait_for_kafka
 from ventanilla_server.local.postgres import start_postgres
 from ventanilla_server.local.supervisor import Program, Supervisor
 

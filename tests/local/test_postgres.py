@@ -14,7 +14,7 @@ from tests.support.kafka import give_up
 from ventanilla.errors import VentanillaError
 from ventanilla_server.local.home import Home
 from ventanilla_server.local.postgres import start_postgres
-from ventanilla_server.local.postgres.install import postgres_programs
+from ventanilla_server.local.postgres_programs import postgres_programs
 from ventanilla_server.local.processes import is_alive
 from ventanilla_server.local.supervisor import Supervisor
 

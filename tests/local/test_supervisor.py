@@ -9,8 +9,7 @@ import pytest
 
 from tests.local.helpers import another_up, eventually, failure_of, kill, process_of
 from ventanilla_server.local.home import Home
-from ventanilla_server.local.pidfiles import PidFile
-from ventanilla_server.local.processes import is_alive
+from ventanilla_server.local.processes import PidFile, is_alive
 from ventanilla_server.local.supervisor import Program, Supervisor
 
 SLEEPER = Program("sleeper", ["sleep", "300"])

@@ -9,7 +9,7 @@ from pathlib import Path
 
 from tools.deployment.containers import Container
 from tools.deployment.programs import run
-from ventanilla_server.local.postgres.account import USUAL_NOBODY, hand_over, path_for
+from ventanilla_server.local.postgres import USUAL_NOBODY, hand_over, path_for
 from ventanilla_server.local.program import Program
 
 

@@ -9,7 +9,7 @@ from pathlib import Path
 from typing import Any
 
 from ventanilla.errors import VentanillaError
-from ventanilla_server.local.conda import conda_package
+from ventanilla_server.local.cache import conda_package
 from ventanilla_server.local.java import java
 from ventanilla_server.local.kafka import fetch_kafka
 

@@ -10,10 +10,9 @@ from uuid import uuid4
 
 from ventanilla import receipts
 from ventanilla.answers import Receipt, VerdictJson
-from ventanilla.client.api import Api, offer_path
+from ventanilla.client.api import Api, offer_path, verify_given
 from ventanilla.client.failures import retrying
 from ventanilla.client.filings import Filer, FilingAnswer
-from ventanilla.client.trust import verify_given
 from ventanilla.client.wire import Exchange
 from ventanilla.errors import ServerError
 from ventanilla.language import Language

@@ -10,9 +10,8 @@ from functools import partial
 from typing import IO, Any
 from uuid import UUID, uuid4
 
-from ventanilla.client.api import Api
+from ventanilla.client.api import Api, verify_given
 from ventanilla.client.failures import retrying
-from ventanilla.client.trust import verify_given
 from ventanilla.errors import ServerError
 from ventanilla.osinergmin.answers import Constancia, FilingReceipt, FilingVerdict
 

@@ -4,9 +4,8 @@ from contextlib import suppress
 from datetime import date, datetime, timedelta
 
 from ventanilla.answers import DayJson
-from ventanilla.client.api import Api
+from ventanilla.client.api import Api, refresh_keys
 from ventanilla.client.credentials import read_file
-from ventanilla.client.trust import refresh_keys
 from ventanilla.errors import Problem
 from ventanilla.events import offer_from_json
 from ventanilla.files import write_privately

@@ -1,7 +1,7 @@
 from fastapi import APIRouter
 
-from ventanilla_prices.routes import analyses, loading, prices
+from ventanilla_prices.routes import analyses, prices
 
 router = APIRouter(prefix="/v1")
-for _routes in (prices, loading, analyses):
+for _routes in (prices, analyses):
     router.include_router(_routes.router)

@@ -3,17 +3,19 @@
 import os
 import re
 import shutil
+import ssl
+import struct
 import subprocess
 import sys
 import tempfile
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from pathlib import Path
+from urllib.parse import urlsplit
+from urllib.request import getproxies
 
 from ventanilla.errors import Problem
-from ventanilla_server.local.cache import cache_folder, may_use_system_programs
-from ventanilla_server.local.conda import conda_package
-from ventanilla_server.local.java_network import proxy_options, trust_options
+from ventanilla_server.local.cache import cache_folder, conda_package, may_use_system_programs
 from ventanilla_server.local.output import quotation
 
 JAVA_MAJOR = 17
@@ -28,6 +30,10 @@ MAVEN_FAILED = Problem(
     en="Maven failed in {folder}:\n{cause}",
 )
 
+JKS_MAGIC = 0xFEEDFEED
+JKS_VERSION = 2
+JKS_TRUSTED_CERTIFICATE = 2
+
 
 def java() -> Path:
     """The `java` program, version 17 or newer."""
@@ -39,9 +45,9 @@ def maven(arguments: Sequence[str], cwd: Path) -> str:
     java_home = _java_home()
     mvn = _system_maven(java_home) or conda_package("maven", 3, "Maven", alone=True) / "bin" / "mvn"
     with tempfile.TemporaryDirectory() as scratch:
-        options = ["--batch-mode", *proxy_options()]
+        options = ["--batch-mode", *_proxy_options()]
         if java_home.is_relative_to(cache_folder()):
-            options += trust_options(Path(scratch))
+            options += _trust_options(Path(scratch))
         finished = _run([mvn, *options, *arguments], cwd, JAVA_HOME=str(java_home))
     if finished.returncode != 0:
         raise MAVEN_FAILED(folder=cwd, cause=quotation(_complaints(finished.stdout)))
@@ -105,3 +111,43 @@ def _complaints(output: str) -> list[str]:
     lines = output.partition("-> [Help 1]")[0].splitlines()
     errors = [line.partition("[ERROR]")[2] for line in lines]
     return [error for error in errors if error.strip()][:8] or lines[-8:]
+
+
+def _proxy_options() -> list[str]:
+    """Java does not read HTTPS_PROXY or NO_PROXY by itself."""
+    proxies = getproxies()
+    if not (address := proxies.get("https")):
+        return []
+    proxy = urlsplit(address if "://" in address else f"http://{address}")
+    host, _, port = proxy.netloc.rpartition("@")[2].partition(":")
+    exempt = [f"*{name.lstrip('*')}" for name in proxies.get("no", "").replace(",", " ").split()]
+    return [
+        "-Daether.connector.http.useSystemProperties=true",
+        f"-Dhttps.proxyHost={host}",
+        f"-Dhttps.proxyPort={port or 80}",
+        f"-Dhttp.nonProxyHosts={'|'.join(['localhost', *exempt])}",
+    ]
+
+
+def _trust_options(scratch: Path) -> list[str]:
+    """A downloaded Java knows neither the system's certificate authorities nor SSL_CERT_FILE."""
+    authorities = ssl.create_default_context().get_ca_certs(binary_form=True)
+    if not authorities:
+        return []
+    store = scratch / "authorities.jks"
+    store.write_bytes(_key_store(authorities))
+    return [f"-Djavax.net.ssl.trustStore={store}", "-Djavax.net.ssl.trustStoreType=JKS"]
+
+
+def _key_store(certificates: list[bytes]) -> bytes:
+    """In Java's JKS format, less the final digest, which is read only with a password."""
+    parts = [struct.pack(">III", JKS_MAGIC, JKS_VERSION, len(certificates))]
+    for number, certificate in enumerate(certificates):
+        alias, created_at = _java_string(str(number)), struct.pack(">Q", 0)
+        parts += [struct.pack(">I", JKS_TRUSTED_CERTIFICATE), alias, created_at]
+        parts += [_java_string("X.509"), struct.pack(">I", len(certificate)), certificate]
+    return b"".join(parts)
+
+
+def _java_string(text: str) -> bytes:
+    return struct.pack(">H", len(text)) + text.encode("ascii")

@@ -1,6 +1,6 @@
 """`ventanilla admin`: run on the server, straight against its database."""
 
-from ventanilla_cli.commands.admin import accounts, backups, installation, loading, subscribers
+from ventanilla_cli.commands.admin import accounts, installation, loading
 from ventanilla_cli.commands.options import group
 
 admin = group(
@@ -22,8 +22,8 @@ admin = group(
         installation.audit,
         installation.log,
         installation.republish,
-        backups.backup,
-        backups.restore,
-        subscribers.kafka_access,
+        installation.backup,
+        installation.restore,
+        installation.kafka_access,
     ],
 )

@@ -1,16 +1,31 @@
-"""The installation as a whole: keys, audits, duties and the topics."""
+"""The installation as a whole: keys, audits, duties, backups, the topics and who reads them."""
 
+import signal
+import sys
+from datetime import timedelta
 from pathlib import Path
+from typing import TYPE_CHECKING
 
 import click
 
+from ventanilla.errors import Problem
 from ventanilla.osinergmin.months import Month
 from ventanilla_cli import terminal
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.admin.session import AdminSession, in_session
-from ventanilla_cli.commands.options import PATH, argument, command, option
+from ventanilla_cli.commands.options import FOLDER, PATH, argument, command, option
+from ventanilla_cli.commands.running import require_posix
 from ventanilla_cli.paths import read_path
 from ventanilla_cli.terminal import Exit, either, say, when
+
+OUT_OR_REVOKE = Problem(
+    "out-or-revoke",
+    es="Indique --out para emitir un certificado o --revoke para anularlo, pero no ambos.",
+    en="Give --out to issue a certificate, or --revoke to end it, but not both.",
+)
+
+if TYPE_CHECKING:
+    from ventanilla_server.backups.archive import Manifest
 
 
 @command(
@@ -120,4 +135,101 @@ async def duties(session: AdminSession, company: str, forms: tuple[str, ...], si
     listed = ", ".join(owed) or either("nada", "nothing")
     return either(
         f"Desde {since}, {code} debe: {listed}", f"From {since} on, {code} owes: {listed}"
+    )
+
+
+@command(
+    "Da a un sistema de despacho su certificado de Kafka, y anula el que tuviera.",
+    "Give a dispatch system its Kafka certificate, and end the one that it had.",
+)
+@argument("name", "Un nombre para el sistema.", "A name for the system.")
+@option("--out", "Dónde escribir el certificado.", "Where to write the certificate.", **FOLDER)
+@option("--revoke", "Solo anula el que tiene.", "Only end the one that it has.", is_flag=True)
+@option(
+    "--days",
+    "Cuánto dura. Si se omite, 365.",
+    "How long it lasts. By default 365.",
+    type=click.IntRange(1, 3650),
+    default=365,
+    metavar="N",
+)
+@options.reason()
+@options.home
+def kafka_access(
+    name: str, out: Path | None, revoke: bool, days: int, reason: str | None, home: Path | None
+) -> None:
+    if revoke == (out is not None):
+        raise OUT_OR_REVOKE()
+    require_posix()
+    from ventanilla_server.deployment import acls, jobs
+
+    jobs.change_kafka_access(home, name, out, timedelta(days), reason)
+    if out:
+        groups = acls.group_prefix(name)
+        say(
+            f"El certificado está en {out}. Sus grupos deben empezar por «{groups}».",
+            f"The certificate is in {out}. Its consumer groups must start with '{groups}'.",
+        )
+    else:
+        say(f"{name} ya no puede leer Kafka.", f"{name} can no longer read Kafka.")
+
+
+@command(
+    "Guarda la base de datos y las claves en un archivo, aun con el servidor en marcha.",
+    "Save the database and the keys in one file, even while the server runs.",
+)
+@argument("file", "El archivo nuevo, un zip.", "The new file, a zip.", type=PATH)
+@options.home
+def backup(file: Path, home: Path | None) -> None:
+    _begin()
+    from ventanilla_server.backups.saving import back_up
+
+    _describe(file, back_up(home, file))
+    say(
+        "Contiene las claves privadas y las ofertas selladas: guárdelo como un secreto.",
+        "It holds the private keys and the sealed offers: keep it as a secret.",
+    )
+
+
+@command(
+    "Restaura una copia en una carpeta y una base de datos vacías.",
+    "Restore a backup into an empty home and an empty database.",
+)
+@argument("file", "Un archivo de «admin backup».", "A file from 'admin backup'.", type=PATH)
+@option(
+    "--check",
+    "Solo comprueba que está entero y que esta versión puede restaurarlo.",
+    "Only check that it is whole, and that this version can restore it.",
+    is_flag=True,
+)
+@options.home
+def restore(file: Path, check: bool, home: Path | None) -> None:
+    _begin()
+    from ventanilla_platform.settings import load_settings
+    from ventanilla_server.backups import restoring
+
+    if check:
+        _describe(file, restoring.check(file))
+        say("Está entero. No se restauró nada.", "It is whole. Nothing was restored.")
+        return
+    _describe(file, restoring.restore(load_settings(home=home), file))
+    say(
+        "Restaurado. Inicie el servidor, con los tópicos de Kafka vacíos, y ejecute «admin audit».",
+        "Restored. Start the server, with Kafka's topics empty, and run 'admin audit'.",
+    )
+
+
+def _begin() -> None:
+    require_posix()
+    from ventanilla_platform.telemetry import configure_logs
+
+    configure_logs("admin", "error", sys.stderr)
+    signal.signal(signal.SIGTERM, signal.default_int_handler)  # So that half-done work is undone.
+
+
+def _describe(file: Path, manifest: "Manifest") -> None:
+    at, rows = when(manifest.taken_at.isoformat()), sum(manifest.tables.values())
+    say(
+        f"{file}: Ventanilla {manifest.ventanilla}, al {at}. Filas: {rows}.",
+        f"{file}: Ventanilla {manifest.ventanilla}, as of {at}. Rows: {rows}.",
     )

@@ -8,10 +8,8 @@ from ventanilla.png import calls
 from ventanilla.png.calls import AdjustmentJson, PriceJson, QuarterJson
 from ventanilla.png.tariffs import BarMapJson
 from ventanilla_platform.http.api import UNPAGED, Services
-from ventanilla_prices.routes import loading as loading_api
 from ventanilla_prices.routes import prices as prices_api
-from ventanilla_prices.routes.loading import MonthsIndices
-from ventanilla_prices.routes.prices import AtPricing, OnDay
+from ventanilla_prices.routes.prices import AtPricing, MonthsIndices, OnDay
 from ventanilla_registry.access import Regulator
 from ventanilla_web.console.rendering import page
 from ventanilla_web.console.routing import attempted, go_to, new_router, posted
@@ -53,7 +51,7 @@ async def record_indices(
     pricing: AtPricing,
     given: Annotated[MonthsIndices, posted(MonthsIndices)],
 ) -> Response:
-    await loading_api.record_indices(caller, given, runtime, pricing)
+    await prices_api.record_indices(caller, given, runtime, pricing)
     return go_to(request, "/prices/factor", done="record")
 
 
@@ -66,13 +64,13 @@ async def sources(request: Request, pricing: AtPricing) -> Response:
 
 @router.post("/quarters")
 async def load_quarter(
-    request: Request, _: Annotated[QuarterJson, Depends(loading_api.load_quarter)]
+    request: Request, _: Annotated[QuarterJson, Depends(prices_api.load_quarter)]
 ) -> Response:
     return go_to(request, "/prices/sources", done="load")
 
 
 @router.post("/bar-maps")
 async def load_bar_map(
-    request: Request, _: Annotated[BarMapJson, Depends(loading_api.load_bar_map)]
+    request: Request, _: Annotated[BarMapJson, Depends(prices_api.load_bar_map)]
 ) -> Response:
     return go_to(request, "/prices/sources", done="load")

@@ -1,24 +1,29 @@
-"""Creating the server's data, starting it, and telling when it is ready."""
+"""A private PostgreSQL on loopback, with its data in the home.
+
+It refuses to run as root, so root runs it as somebody else.
+"""
 
 import os
+import pwd
 import re
 import secrets
 import shutil
 import signal
+import sys
 import tempfile
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 
+import psutil
+
 from ventanilla.errors import Problem
 from ventanilla.files import write_privately
 from ventanilla_server.local.home import Home
 from ventanilla_server.local.ports import LOOPBACK
-from ventanilla_server.local.postgres.account import account_for, hand_over, path_for
-from ventanilla_server.local.postgres.crash import clear_crash_remains, cluster_name
-from ventanilla_server.local.postgres.install import postgres_programs
-from ventanilla_server.local.processes import wait_for_end
+from ventanilla_server.local.postgres_programs import postgres_programs
+from ventanilla_server.local.processes import is_alive, wait_for_end
 from ventanilla_server.local.program import Account, Program
 from ventanilla_server.local.supervisor import Supervisor
 
@@ -42,6 +47,8 @@ FILE_DAMAGED = Problem(
     en="The file {path} is missing or damaged, and the database cannot be opened without it. "
     "Restore it from a backup, or use another folder.",
 )
+
+USUAL_NOBODY = Account(uid=65534, gid=65534)
 
 
 def start_postgres(home: Home, supervisor: Supervisor) -> str:
@@ -122,3 +129,83 @@ def _read(path: Path, pattern: str) -> str:
         if content := re.fullmatch(pattern, path.read_text(errors="replace").strip()):
             return content[0]
     raise FILE_DAMAGED(path=path)
+
+
+def account_for(data: Path) -> Account | None:
+    """Who runs the server on this data folder. None means the current user."""
+    if os.geteuid() != 0:
+        return None
+    if data.exists() and (owner := data.stat()).st_uid != 0:
+        return Account(owner.st_uid, owner.st_gid)
+    try:
+        nobody = pwd.getpwnam("nobody")
+    except KeyError:
+        return USUAL_NOBODY
+    return Account(nobody.pw_uid, nobody.pw_gid)
+
+
+def hand_over(folder: Path, account: Account | None) -> None:
+    """Give the account a folder that root made, or restored from a copy."""
+    if account and folder.stat().st_uid != account.uid:
+        # The folder itself goes last, so that an interrupted hand-over is repeated.
+        for path in (*folder.rglob("*"), folder):
+            os.chown(path, account.uid, account.gid, follow_symlinks=False)
+
+
+def path_for(account: Account | None, path: Path, descriptor: int) -> str:
+    """How the account names a file whose open descriptor it inherits.
+
+    Linux follows this link without checking the folders above the file, so the home can stay
+    closed to everybody but root.
+    """
+    return f"/proc/self/fd/{descriptor}" if account and sys.platform == "linux" else str(path)
+
+
+def cluster_name(data: Path) -> str:
+    """It goes into the title of every backend, which is how we know ours.
+
+    Their process groups are all different, and in a container not even root may read their
+    working folders.
+    """
+    folder = data.stat()
+    return f"ventanilla-{folder.st_dev:x}-{folder.st_ino:x}"
+
+
+def clear_crash_remains(data: Path) -> list[psutil.Process]:
+    """Kill the dead server's backends, which it returns, and remove its lock file.
+
+    A busy backend outlives its server, and the lock file blocks a start for as long as a zombie
+    or an unrelated process has its pid. Removing it is safe: PostgreSQL also refuses to start
+    while any process holds the old shared memory.
+    """
+    lock_file = data / "postmaster.pid"
+    if not lock_file.exists() or _has_live_owner(lock_file):
+        return []
+    backends = _backends_of(data)
+    for backend in backends:
+        with suppress(psutil.Error):
+            backend.kill()
+    lock_file.unlink(missing_ok=True)
+    return backends
+
+
+def _has_live_owner(lock_file: Path) -> bool:
+    """When in doubt, yes: PostgreSQL then judges for itself."""
+    try:
+        pid = int(lock_file.read_text().partition("\n")[0])
+        owner = psutil.Process(abs(pid))  # negative in single-user mode
+        is_server = owner.name() == "postgres" and is_alive(owner)
+        return is_server and Path(owner.cwd()) == lock_file.parent.resolve()
+    except psutil.AccessDenied:
+        return True
+    except (ValueError, FileNotFoundError, psutil.NoSuchProcess):
+        return False
+
+
+def _backends_of(data: Path) -> list[psutil.Process]:
+    title = f"postgres: {cluster_name(data)}: "
+    return [
+        process
+        for process in psutil.process_iter(["cmdline"])
+        if " ".join(process.info["cmdline"] or ()).startswith(title)
+    ]

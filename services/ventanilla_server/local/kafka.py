@@ -1,15 +1,20 @@
-"""Configuring the broker, starting it, and telling when it is ready."""
+"""A private Kafka on loopback: one KRaft node, from Apache's own jars fetched by Maven."""
 
 import base64
+import shutil
 import socket
 import struct
+import tempfile
 import uuid
+from importlib.resources import files
 from pathlib import Path
 
+from ventanilla.errors import VentanillaError
 from ventanilla.files import write_privately
+from ventanilla_server.local.cache import DOWNLOAD_FAILED, DOWNLOADING, cached
 from ventanilla_server.local.home import Home
-from ventanilla_server.local.java import JAVA_ENV, java
-from ventanilla_server.local.kafka.install import fetch_kafka, kafka_file
+from ventanilla_server.local.java import JAVA_ENV, MAVEN_FAILED, java, maven
+from ventanilla_server.local.output import progress
 from ventanilla_server.local.ports import LOOPBACK
 from ventanilla_server.local.program import Program
 from ventanilla_server.local.supervisor import Supervisor
@@ -28,6 +33,16 @@ JVM_OPTIONS = (
 METADATA_REQUEST = struct.pack(">ihhihi?", 15, 3, 4, 1, -1, 0, False)
 # Length, correlation id, throttle time, number of brokers.
 METADATA_REPLY_START = struct.Struct(">iiii")
+
+KAFKA_VERSION = "4.2.2"
+TITLE = f"Apache Kafka {KAFKA_VERSION}"
+MAVEN_ARGUMENTS = (
+    "--strict-checksums",
+    "--update-snapshots",  # or Maven repeats a past failure without trying again
+    f"-Dkafka.version={KAFKA_VERSION}",
+    "-DoutputDirectory=jars",
+    "org.apache.maven.plugins:maven-dependency-plugin:3.8.1:copy-dependencies",
+)
 
 
 def start_kafka(home: Home, supervisor: Supervisor) -> str:
@@ -81,3 +96,25 @@ def _lists_a_broker(address: str) -> bool:
     except (OSError, struct.error):
         return False
     return bool(brokers)
+
+
+def fetch_kafka() -> Path:
+    """The folder of the broker's jars, downloaded if the cache lacks it."""
+    return cached(f"kafka-{KAFKA_VERSION}", _download)
+
+
+def kafka_file(name: str) -> str:
+    return (files(__package__) / "kafka_files" / name).read_text(encoding="utf-8")
+
+
+def _download(jars: Path) -> None:
+    with progress(DOWNLOADING, what=TITLE, folder=jars), tempfile.TemporaryDirectory() as project:
+        Path(project, "pom.xml").write_text(kafka_file("pom.xml"), encoding="utf-8")
+        try:
+            maven(MAVEN_ARGUMENTS, cwd=Path(project))
+        except VentanillaError as error:
+            if error.problem is not MAVEN_FAILED:
+                raise
+            raise DOWNLOAD_FAILED(what=TITLE, cause=error.params["cause"]) from error
+        for jar in Path(project, "jars").iterdir():
+            shutil.copyfile(jar, jars / jar.name)

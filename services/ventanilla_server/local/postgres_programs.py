@@ -8,8 +8,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from ventanilla.errors import Problem
-from ventanilla_server.local.cache import may_use_system_programs
-from ventanilla_server.local.conda import conda_package
+from ventanilla_server.local.cache import conda_package, may_use_system_programs
 from ventanilla_server.local.program import Account, Program
 
 OLDEST_MAJOR = 15
