@@ -117,20 +117,24 @@ def measure_check(file: Path, runs: int) -> None:
 
 def measure_verdict(source: Input, day: date, runs: int) -> None:
     """The processor time of each stage, with a version in force and an offer of the day before."""
-    profile, key, now = siget.Profile(), Key(day, "A01", "injection"), datetime.now(MARKET_ZONE)
+    profile, key, now = siget.Profile(), Key(day, "A001", "injection"), datetime.now(MARKET_ZONE)
     later = now + timedelta(days=90)
     arrival = Arrival(key.operator, now, key, True, later, later, profile)
-    header = f"[IDENTIFICACION] INYECCION A01 {day:%d %m %y} ".replace(" ", "\n").encode()
-    earlier = read_to_store(header + source.rows("A01", 0), profile)
+    header = f"[IDENTIFICACION] INYECCION {key.operator} {day:%d %m %y} ".replace(
+        " ", "\n"
+    ).encode()
+    earlier = read_to_store(header + source.rows(key.operator, 0), profile)
     times: dict[str, list[float]] = defaultdict(list)
     for turn in range(1, runs + 1):
-        file, marks = header + source.rows("A01", turn), [process_time()]
+        file, marks = header + source.rows(key.operator, turn), [process_time()]
         quick_outline(file, profile)
         marks.append(process_time())
         reading = read_to_store(file, profile)
         marks.append(process_time())
         units = reading.equipment.split()
-        judge(reading, file, arrival, StoredMarket(units, (), (), earlier.offer, earlier.offer))
+        market = StoredMarket(units, (), (), earlier.offer, earlier.offer)
+        if not judge(reading, file, arrival, market).accepted:
+            sys.exit(f"An offer of {source.name} was not accepted.")
         marks.append(process_time())
         for stage, (start, end) in zip(("Outline", "Read", "Judge"), pairwise(marks), strict=True):
             times[stage].append(end - start)
