@@ -37,7 +37,6 @@ from ventanilla_server import setup
 from ventanilla_validator import handlers as validator
 from ventanilla_validator import public as readings
 from ventanilla_web import backlog
-from ventanilla_web.app import create_app
 
 Task = Coroutine[Any, Any, None]
 
@@ -76,6 +75,8 @@ def _doors(runtime: Runtime, intake: Intake, service: str) -> Iterator[Task]:
     if service in ("intake", "all"):
         yield serve_tcp(intake, listen(settings.listen_address, settings.intake_port))
     if service in ("web", "all"):
+        from ventanilla_web.app import create_app  # It would double every other service's start.
+
         app = create_app(runtime, intake)
         listener = listen(settings.listen_address, settings.http_port)
         identity = None if settings.is_loopback or settings.proxy else runtime.keys.server

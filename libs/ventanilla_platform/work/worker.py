@@ -21,11 +21,11 @@ def framed(content: object) -> bytes:
 def _serve(modules: list[str]) -> None:
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # Ctrl-C is for the server, which then ends us.
     signal.signal(signal.SIGPIPE, signal.SIG_DFL)
-    os.nice(_NICENESS)
     jobs, answers = sys.stdin.buffer, os.fdopen(os.dup(1), "wb")
     os.dup2(2, 1)  # Nothing that a library prints may pass for an answer.
     for module in modules:
         import_module(module)
+    os.nice(_NICENESS)
     gc.freeze()
     gc.set_threshold(50_000)  # Jobs make many small objects, and hardly any cycles.
     while header := jobs.read(LENGTH.size):
