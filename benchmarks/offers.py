@@ -40,10 +40,10 @@ from benchmarks.server import register, running_server, without_settings
 from ventanilla import siget
 from ventanilla.client import Client
 from ventanilla.siget.gate import MARKET_ZONE
-from ventanilla.siget.judgement import Arrival
+from ventanilla.siget.judgement import Arrival, Market
 from ventanilla.siget.offer import HOURS, Key
 from ventanilla.siget.outline import quick_outline
-from ventanilla.siget.stored import StoredMarket, judge, read_to_store
+from ventanilla.siget.stored import judge, read_to_store
 
 UNITS, PARTICIPANTS = 369, 20
 CHECK_TARGET_S = 0.5
@@ -132,8 +132,8 @@ def measure_verdict(source: Input, day: date, runs: int) -> None:
         reading = read_to_store(file, profile)
         marks.append(process_time())
         units = reading.equipment.split()
-        market = StoredMarket(units, (), (), earlier.offer, earlier.offer)
-        if not judge(reading, file, arrival, market).accepted:
+        market = Market(units, (), (), earlier.offer, earlier.offer)
+        if not judge(reading, arrival, market).accepted:
             sys.exit(f"An offer of {source.name} was not accepted.")
         marks.append(process_time())
         for stage, (start, end) in zip(("Outline", "Read", "Judge"), pairwise(marks), strict=True):

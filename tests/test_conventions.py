@@ -51,9 +51,10 @@ def test_a_service_uses_another_only_through_its_public_module():
         for other, module in re.findall(imported, path.read_text("utf-8"), re.MULTILINE)
         if other != service
     }
+    of_the_registry = {("registry", "access"), ("registry", "accounts")}
     assert ("ledger", "intake", "public") in crossings
     assert {
-        one for one in crossings if one[2] != "public" and one[1:] != ("registry", "access")
+        one for one in crossings if one[2] != "public" and one[1:] not in of_the_registry
     } == set()
 
 

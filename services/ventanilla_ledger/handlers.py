@@ -77,9 +77,8 @@ async def _judge(runtime: Runtime, submission: Submission) -> Verdict:
     async with runtime.pool.turn(arrival.sender, "verdict") as turn:
         async with runtime.database.connection() as connection:
             reading = await validator.reading(connection, submission.id)
-            file = await intake.content(connection, submission.id)
             facts = await market.as_of_receipt(connection, arrival, reading)
-        return await turn.run(tasks.verdict_on, reading, file, arrival, facts)
+        return await turn.run(tasks.verdict_on, reading, arrival, facts)
 
 
 async def _record(

@@ -1,8 +1,8 @@
 """What the registry and the ledger hold that bears on one offer, for a real file or a dry run."""
 
 from ventanilla.answers import VersionJson, version_json
-from ventanilla.siget.judgement import Arrival
-from ventanilla.siget.stored import StoredMarket, StoredReading
+from ventanilla.siget.judgement import Arrival, Market
+from ventanilla.siget.stored import StoredReading
 from ventanilla_ledger.secrecy import visible_days
 from ventanilla_ledger.storage import decisions_sql as sql
 from ventanilla_platform.db.database import Connection
@@ -13,12 +13,10 @@ async def version_in_force(connection: Connection, arrival: Arrival) -> VersionJ
     return version_json(last["submission_id"], last["version"]) if last else None
 
 
-async def as_of_receipt(
-    connection: Connection, arrival: Arrival, reading: StoredReading
-) -> StoredMarket:
+async def as_of_receipt(connection: Connection, arrival: Arrival, reading: StoredReading) -> Market:
     """The day before is the last that the sender may see: even a warning would tell of another."""
     if not (key := arrival.key):
-        return StoredMarket()
+        return Market()
     row = await sql.market(
         connection,
         **key._asdict(),
@@ -27,4 +25,4 @@ async def as_of_receipt(
         counterparties=reading.counterparties,
         earlier_days=await visible_days(connection, arrival.sender, key),
     )
-    return StoredMarket(**row)
+    return Market(**row)

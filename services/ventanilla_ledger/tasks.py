@@ -9,9 +9,9 @@ from ventanilla.answers import VerdictJson, VersionJson
 from ventanilla.findings import Report
 from ventanilla.language import Language
 from ventanilla.siget.comparisons import quoting_only
-from ventanilla.siget.judgement import Arrival
+from ventanilla.siget.judgement import Arrival, Market
 from ventanilla.siget.offer import Key
-from ventanilla.siget.stored import StoredMarket, StoredReading, judge
+from ventanilla.siget.stored import StoredReading, judge
 
 
 class Verdict(NamedTuple):
@@ -37,21 +37,18 @@ class VisibleVerdict(NamedTuple):
     in_force: VersionJson | None
 
 
-def verdict_on(
-    reading: StoredReading, file: bytes, arrival: Arrival, market: StoredMarket
-) -> Verdict:
-    return Verdict.of(judge(reading, file, arrival, market))
+def verdict_on(reading: StoredReading, arrival: Arrival, market: Market) -> Verdict:
+    return Verdict.of(judge(reading, arrival, market))
 
 
 def rehearsed(
     reading: StoredReading,
-    file: bytes,
     arrival: Arrival,
-    market: StoredMarket,
+    market: Market,
     in_force: VersionJson | None,
     language: Language,
 ) -> VerdictJson:
-    report = judge(reading, file, arrival, market)
+    report = judge(reading, arrival, market)
     replaces = in_force if report.accepted else None
     return _verdict_json(report, language, arrival.named, None, replaces, in_force)
 

@@ -53,9 +53,7 @@ class Verdicts:
             async with self._runtime.database.connection() as connection:
                 facts = await market.as_of_receipt(connection, arrival, reading)
                 current = await market.version_in_force(connection, arrival)
-            return await turn.run(
-                tasks.rehearsed, reading, content, arrival, facts, current, language
-            )
+            return await turn.run(tasks.rehearsed, reading, arrival, facts, current, language)
 
     async def answers(
         self, caller: Caller, rows: Sequence[Row], language: Language

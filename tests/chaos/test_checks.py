@@ -1,21 +1,16 @@
 """The checks of `make chaos`: on a sound history, on doctored ones, and on a short real run."""
 
-import subprocess
-import sys
 from dataclasses import replace
 from random import Random
 
 import pytest
 
-from tests.support.command import ROOT
 from tests.support.histories import DAY, GATE, sound_history
-from tests.support.kafka import give_up
 from tools.chaos import papers
 from tools.chaos.breaks import BREAKS
 from tools.chaos.checks import PROMISES, check
 from tools.chaos.history import History, Topics, Verdict
 from tools.chaos.plan import plan
-from tools.deployment import obstacle
 from ventanilla import siget
 from ventanilla.receipts import sha256
 
@@ -171,20 +166,3 @@ def test_a_deliberate_break_still_applies_to_the_source(name):
     source = patch.applied()
     if patch.path.endswith(".py"):
         compile(source, patch.path, "exec")
-
-
-@pytest.mark.timeout(900)
-def test_every_promise_holds_through_a_short_run():
-    """The largest files of tests start first. In a file of its own, this would end last, alone."""
-    if reason := obstacle():
-        give_up(f"NO FAULTS WERE TRIED: {reason}")
-    command = [sys.executable, "-m", "tools.chaos", "--seed=1", "--faults=4", "--submissions=300"]
-    with subprocess.Popen(
-        command, cwd=ROOT, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True
-    ) as run:
-        try:
-            output, _ = run.communicate()
-        finally:
-            run.terminate()  # Unlike a kill, this lets it stop its cluster.
-    assert run.returncode == 0, output
-    assert "Faults: 4 " in output

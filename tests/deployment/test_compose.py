@@ -17,7 +17,7 @@ from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, errors
 from aiokafka.admin import AIOKafkaAdminClient
 
 from tests.support.command import eventually
-from tests.support.consumers import PYTHON_EXAMPLE, build_java_example
+from tests.support.consumers import PYTHON_EXAMPLE, java_example
 from tests.support.kafka import give_up
 from tests.support.market import Person, today
 from tests.support.offers import simple_offer
@@ -247,14 +247,16 @@ class TestKafka:
         assert final.submission_id == OFFERS_IN_FORCE.message.FromString(offer.value).submission_id
 
     @pytest.mark.parametrize("language", ["python", "java"])
-    def test_an_example_reads_them_over_tls(self, site, closed_day, language, tmp_path):
+    def test_an_example_reads_them_over_tls(
+        self, site, closed_day, language, tmp_path, tmp_path_factory
+    ):
         ca, own = (site.site / "out/kafka-dispatch" / f for f in ("kafka-ca.pem", "kafka.pem"))
         (properties := tmp_path / "kafka.properties").write_text(
             "security.protocol=SSL\nssl.keystore.type=PEM\nssl.truststore.type=PEM\n"
             f"ssl.keystore.location={own}\nssl.truststore.location={ca}\n"
         )
         env = {"KAFKA_CA": ca, "KAFKA_CERTIFICATE": own, "KAFKA_PROPERTIES": properties}
-        command = PYTHON_EXAMPLE if language == "python" else build_java_example(tmp_path)
+        command = PYTHON_EXAMPLE if language == "python" else java_example(tmp_path_factory)
         printed = subprocess.check_output(
             [*command, site.kafka, str(closed_day), "120"], env=os.environ | JAVA_ENV | env
         )

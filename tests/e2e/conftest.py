@@ -25,8 +25,13 @@ def shared_market(tmp_path_factory):
 
 
 @pytest.fixture(params=["embedded", "kafka"])
-def market(request, shared_market):
-    return shared_market(request.param)
+def transport(request):
+    return request.param
+
+
+@pytest.fixture
+def market(shared_market, transport):
+    return shared_market(transport)
 
 
 @pytest.fixture

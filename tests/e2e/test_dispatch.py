@@ -12,7 +12,7 @@ from aiokafka.admin.config_resource import ConfigResource, ConfigResourceType
 from jsonschema import Draft7Validator
 
 from tests.support.command import eventually
-from tests.support.consumers import PYTHON_EXAMPLE, build_java_example
+from tests.support.consumers import PYTHON_EXAMPLE, java_example
 from tests.support.kafka import require_kafka
 from tests.support.market import Market
 from tests.support.offers import OFFERS, contract_file, offer_file, simple_offer
@@ -20,6 +20,7 @@ from tests.test_asyncapi import CHANNELS, operations
 from ventanilla import siget
 from ventanilla.events import DAYS_CLOSED, DIRECTIONS, OFFERS_IN_FORCE, TOPICS
 from ventanilla.receipts import canonical, sha256
+from ventanilla.siget.profile import Profile
 from ventanilla.v1.dispatch_pb2 import DayClosed, FinalOffer, OfferInForce
 from ventanilla_registry.installation import load_profile
 from ventanilla_server.local.java import JAVA_ENV
@@ -27,25 +28,23 @@ from ventanilla_server.local.java import JAVA_ENV
 IN_FORCE, CLOSED = OFFERS_IN_FORCE.name, DAYS_CLOSED.name
 
 
-@pytest.fixture(scope="module")
-def own_market(tmp_path_factory):
-    """For tests that change the profile or tamper with the topics."""
-    require_kafka()
-    with Market(tmp_path_factory.mktemp("dispatch"), "--kafka", "local") as market:
-        profile = 'days_ahead = 366\none_sided = "stands"'
-        market.administer(lambda desk: load_profile(desk.registrar, profile))
-        yield market
+@pytest.fixture
+def lenient_market(kafka_market):
+    """Its one-sided contracts stand."""
 
+    def load(one_sided):
+        profile = f'days_ahead = 366\none_sided = "{one_sided}"'
+        kafka_market.administer(lambda admin: load_profile(admin.registrar, profile))
 
-@pytest.fixture(scope="module")
-def java_example(tmp_path_factory):
-    return build_java_example(tmp_path_factory.mktemp("java"))
+    load("stands")
+    yield kafka_market
+    load(Profile().one_sided)
 
 
 @pytest.fixture(params=["python", "java"])
-def example(request):
+def example(request, tmp_path_factory):
     """Runs an example against a market, and gives the finished process."""
-    command = request.getfixturevalue("java_example") if request.param == "java" else PYTHON_EXAMPLE
+    command = java_example(tmp_path_factory) if request.param == "java" else PYTHON_EXAMPLE
 
     def call(market, day, wait_s=120):
         arguments = [*command, market.endpoints["kafka"], str(day), str(wait_s)]
@@ -269,33 +268,33 @@ def test_an_example_refuses_what_is_not_a_day(example, kafka_market):
     assert "BOOTSTRAP DAY [WAIT_SECONDS]" in done.stderr
 
 
-def test_an_example_ignores_an_aborted_record_and_a_repeated_one(example, own_market):
-    day = own_market.new_day()
+def test_an_example_ignores_an_aborted_record_and_a_repeated_one(example, kafka_market):
+    day = kafka_market.new_day()
     aborted = DayClosed(day=str(day), offers=[FinalOffer(operator="ABORTED")])
 
     async def send_and_abort():
-        brokers = own_market.endpoints["kafka"]
+        brokers = kafka_market.endpoints["kafka"]
         async with AIOKafkaProducer(bootstrap_servers=brokers, transactional_id="t") as producer:
             await producer.begin_transaction()
             await producer.send_and_wait(CLOSED, aborted.SerializeToString(), str(day).encode())
             await producer.abort_transaction()
 
     asyncio.run(send_and_abort())
-    close(own_market, day)
-    own_market.admin("republish")
-    assert len(own_market.records(CLOSED, str(day))) >= 2
+    close(kafka_market, day)
+    kafka_market.admin("republish")
+    assert len(kafka_market.records(CLOSED, str(day))) >= 2
 
-    done = example(own_market, day)
+    done = example(kafka_market, day)
     assert (done.returncode, done.stdout) == (0, empty_schedule(day))
 
 
-def test_an_example_says_where_bilaterals_too_many_for_kafka_are(example, own_market):
-    seller, day = own_market.participant(), own_market.new_day()
+def test_an_example_says_where_bilaterals_too_many_for_kafka_are(example, lenient_market):
+    seller, day = lenient_market.participant(), lenient_market.new_day()
     rows = [f"0:00 24:00 10.25 BUYER-{n:06}" for n in range(1400)]
     submission_id = accepted(seller, contract_file(seller.code, day, *rows))
-    close(own_market, day)
+    close(lenient_market, day)
 
-    done = example(own_market, day)
+    done = example(lenient_market, day)
 
     assert done.returncode == 3, done.stderr
     assert done.stdout.splitlines()[3:] == [
@@ -304,7 +303,7 @@ def test_an_example_says_where_bilaterals_too_many_for_kafka_are(example, own_ma
         "Scheduled bilaterals",
         f"  too many for Kafka: GET /v1/days/{day}/bilaterals",
     ]
-    last = own_market.dispatch.items(f"/v1/days/{day}/bilaterals", operator="BUYER-001399")
+    last = lenient_market.dispatch.items(f"/v1/days/{day}/bilaterals", operator="BUYER-001399")
     assert [item["scheduled_mw"] for item in last] == ["10.25"] * 24
 
 
@@ -317,29 +316,29 @@ def last_records(market):
     }
 
 
-def test_republish_restores_deleted_topics_with_the_same_events(own_market):
-    seller, leaver = own_market.participant(), own_market.participant()
-    closed_day, open_day = own_market.new_day(), own_market.new_day()
+def test_republish_restores_deleted_topics_with_the_same_events(kafka_market):
+    seller, leaver = kafka_market.participant(), kafka_market.participant()
+    closed_day, open_day = kafka_market.new_day(), kafka_market.new_day()
     accepted(seller, simple_offer(seller.code, open_day))
     accepted(seller, simple_offer(seller.code, closed_day))
     accepted(seller, contract_file(seller.code, closed_day, f"0:00 2:00 5.5 {leaver.code}"))
     accepted(leaver, simple_offer(leaver.code, closed_day))
     withdrawn(leaver, closed_day)
-    close(own_market, closed_day)
-    before = last_records(own_market)
+    close(kafka_market, closed_day)
+    before = last_records(kafka_market)
     assert before[f"{closed_day}/{leaver.code}/injection"][0] is None
     assert len(DayClosed.FromString(before[str(closed_day)][0]).bilaterals) == 2
 
-    ask_broker(own_market, lambda admin: admin.delete_topics([IN_FORCE, CLOSED]))
-    eventually(lambda: not {IN_FORCE, CLOSED} & topics_of(own_market))
-    own_market.admin("republish")
+    ask_broker(kafka_market, lambda admin: admin.delete_topics([IN_FORCE, CLOSED]))
+    eventually(lambda: not {IN_FORCE, CLOSED} & topics_of(kafka_market))
+    kafka_market.admin("republish")
 
-    assert last_records(own_market) == before
-    assert [cleanup_policy(own_market, name) for name in (IN_FORCE, CLOSED)] == ["compact"] * 2
+    assert last_records(kafka_market) == before
+    assert [cleanup_policy(kafka_market, name) for name in (IN_FORCE, CLOSED)] == ["compact"] * 2
     latest = accepted(seller, simple_offer(seller.code, open_day, "99"))
-    close(own_market, open_day)
-    assert [event.revision for event in in_force(own_market, open_day, seller)] == [1, 2]
-    assert [offer.submission_id for offer in closure(own_market, open_day).offers] == [latest]
+    close(kafka_market, open_day)
+    assert [event.revision for event in in_force(kafka_market, open_day, seller)] == [1, 2]
+    assert [offer.submission_id for offer in closure(kafka_market, open_day).offers] == [latest]
 
 
 def test_what_was_decided_without_a_broker_reaches_the_topics_once_there_is_one(tmp_path):
@@ -396,16 +395,16 @@ def test_each_documented_group_reads_its_topic(kafka_market, traded_day):
 
 
 @pytest.mark.parametrize("topic", CHANNELS)
-def test_real_records_have_the_documented_keys_and_headers(own_market, topic):
-    seller, day = own_market.participant(), own_market.new_day()
+def test_real_records_have_the_documented_keys_and_headers(kafka_market, topic):
+    seller, day = kafka_market.participant(), kafka_market.new_day()
     seller.send(b"no header, so its key is its id")
     accepted(seller, simple_offer(seller.code, day))
     withdrawn(seller, day)
-    close(own_market, day)
-    own_market.user("filer").file(b"", "sein-hlag")
+    close(kafka_market, day)
+    kafka_market.user("filer").file(b"", "sein-hlag")
     by_has_value = {"payload" in m: m for m in CHANNELS[topic]["messages"].values()}
 
-    records = own_market.records(topic)
+    records = kafka_market.records(topic)
 
     assert {record.value is not None for record in records} == by_has_value.keys()
     for record in records:

@@ -6,22 +6,10 @@ import signal
 from contextlib import suppress
 
 import psutil
-import pytest
 
 from tests.support.command import eventually
-from tests.support.kafka import require_kafka
-from tests.support.market import Market
 from tests.support.offers import codes, simple_offer
 from tests.support.tables import readings, row, table
-
-
-@pytest.fixture(scope="module", params=["embedded", "kafka"])
-def own_market(request, tmp_path_factory):
-    if request.param == "kafka":
-        require_kafka()
-    arguments = ["--kafka", "local"] * (request.param == "kafka")
-    with Market(tmp_path_factory.mktemp("faults"), *arguments) as market:
-        yield market
 
 
 def answer_to(filer, receipt):
@@ -45,8 +33,8 @@ def has_a_job_waiting(process):
         os.close(jobs)
 
 
-def test_a_filing_survives_its_worker_being_killed_as_it_writes_the_verdict(own_market):
-    market, filer = own_market, own_market.user("filer")
+def test_a_filing_survives_its_worker_being_killed_as_it_writes_the_verdict(market):
+    filer = market.user("filer")
     with market.database() as run:
         run("BEGIN")
         run("LOCK filings.parts IN SHARE MODE")
@@ -68,8 +56,8 @@ def test_a_filing_survives_its_worker_being_killed_as_it_writes_the_verdict(own_
     assert len(filer.items(f"/v1/filings/{receipt['submission_id']}/rows")) == 2688
 
 
-def test_a_frozen_check_delays_no_offer_and_a_killed_one_is_made_again(own_market):
-    market, filer, seller = own_market, own_market.user("filer"), own_market.participant()
+def test_a_frozen_check_delays_no_offer_and_a_killed_one_is_made_again(market):
+    filer, seller = market.user("filer"), market.participant()
     answer_to(filer, filer.file(table(row("sein-hlag")), "sein-hlag", wait=0)["receipt"])
     frozen = pool_of(market)
     for process in frozen:
@@ -91,8 +79,8 @@ def test_a_frozen_check_delays_no_offer_and_a_killed_one_is_made_again(own_marke
     assert answer_to(filer, receipt)["verdict"]["version"] == 1
 
 
-def test_a_filing_that_keeps_failing_is_parked_and_holds_up_only_its_own_form(own_market):
-    market, filer = own_market, own_market.user("filer")
+def test_a_filing_that_keeps_failing_is_parked_and_holds_up_only_its_own_form(market):
+    filer = market.user("filer")
     jam = (
         f"CHECK (company <> '{filer.company}' OR form <> 'sein-hlag' OR version IS NULL) NOT VALID"
     )

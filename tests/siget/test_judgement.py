@@ -35,7 +35,7 @@ def stored(data):
 
 def judged(data=FILE, market=MARKET, **changes):
     arrival = replace(ARRIVAL, **changes)
-    return list(judge(read_to_store(data, arrival.profile), b"", arrival, market).findings)
+    return list(judge(read_to_store(data, arrival.profile), arrival, market).findings)
 
 
 def codes(*arguments, **arrival):

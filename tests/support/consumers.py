@@ -1,7 +1,10 @@
 """The example consumers, as commands."""
 
+import os
 import shutil
 import sys
+
+from filelock import FileLock
 
 from tests.support.command import ROOT
 from tests.support.kafka import give_up, require_kafka
@@ -11,8 +14,20 @@ from ventanilla_server.local.java import java, maven
 PYTHON_EXAMPLE = [sys.executable, ROOT / "examples/python/print_schedule.py"]
 
 
-def build_java_example(copy):
+def java_example(tmp_path_factory):
+    """It is built once in a run, by the first of pytest's processes that wants it."""
+    own = tmp_path_factory.getbasetemp()
+    copy = (own.parent if "PYTEST_XDIST_WORKER" in os.environ else own) / "java-example"
+    jar = copy / "examples/java/target/print-schedule.jar"
+    with FileLock(copy.with_suffix(".lock")):
+        if not jar.exists():
+            _build(copy)
+    return [java(), "-jar", jar]
+
+
+def _build(copy):
     require_kafka()
+    shutil.rmtree(copy, ignore_errors=True)
     for folder in ("proto", "examples/java"):
         shutil.copytree(ROOT / folder, copy / folder, ignore=shutil.ignore_patterns("target"))
     if not java().with_name("javac").exists():
@@ -24,4 +39,3 @@ def build_java_example(copy):
         if "Could not transfer" not in error.message("en"):
             raise
         give_up(f"THE JAVA EXAMPLE WAS NOT TESTED: {error.message('en')}")
-    return [java(), "-jar", copy / "examples/java/target/print-schedule.jar"]

@@ -17,14 +17,15 @@ from tools.chaos.run import Options, run
 def main() -> int:
     given = _arguments()
     if given.check:
-        return _judge(History.load(given.check))
+        return _judge(History.load(given.check), given.light)
     folder, began = Path(tempfile.mkdtemp(prefix="ventanilla-chaos-")), time.monotonic()
     folder.chmod(0o755)  # PostgreSQL runs as `nobody` if we are root.
     status = 1
     try:
-        history = run(Options(given.seed, given.faults, given.submissions, given.broken), folder)
+        options = Options(given.seed, given.faults, given.submissions, given.broken, given.light)
+        history = run(options, folder)
         print(f"\nSeed {given.seed}, {time.monotonic() - began:.0f} s")
-        status = _judge(history)
+        status = _judge(history, given.light)
     finally:
         if status or given.keep:
             print(f"\nThe history and the logs are in {folder}")
@@ -33,8 +34,8 @@ def main() -> int:
     return status
 
 
-def _judge(history: History) -> int:
-    outcomes = check(history)
+def _judge(history: History, is_light: bool) -> int:
+    outcomes = [one for one in check(history) if not (is_light and one.promise.startswith("10."))]
     print(report(history, outcomes))
     return int(any(outcome.violations for outcome in outcomes))
 
@@ -45,6 +46,7 @@ def _arguments() -> argparse.Namespace:
     parser.add_argument("--faults", type=int, default=200)
     parser.add_argument("--submissions", type=int, default=20_000, help="at least this many")
     parser.add_argument("--break", dest="broken", choices=BREAKS, help="run faulty services")
+    parser.add_argument("--light", action="store_true", help="no heavy loads, and no promise 10")
     parser.add_argument("--keep", action="store_true", help="keep the history of a run that passes")
     parser.add_argument("--check", type=Path, metavar="HISTORY", help="only check a kept history")
     return parser.parse_args()

@@ -38,6 +38,7 @@ class Options:
     faults: int
     submissions: int
     broken: str | None = None
+    is_light: bool = False
 
     def random(self, purpose: str) -> Random:
         return Random(f"{self.seed} {purpose}")
@@ -70,7 +71,8 @@ async def _run(options: Options, cluster: Deployment, folder: Path, history: His
         operator = Operator(api, calendar, history)
         restarting = tasks.create_task(saboteur.restart_whatever_exits())
         heavy = Heavy(clients, options.random("heavy"))
-        await heavy.prepare()
+        if not options.is_light:
+            await heavy.prepare()
         await _storm(options, clients, heavy, operator, saboteur)
         _say("healing")
         await aftermath.await_quiet(api, operator, history)
@@ -79,9 +81,10 @@ async def _run(options: Options, cluster: Deployment, folder: Path, history: His
         await clients.try_everything(options.random("calm"))
         await aftermath.await_quiet(api, operator, history)
         history.healed_at = time.time()
-        _say("filing beside a heavy sender")
-        await _crowd_out(options, clients, heavy, operator)
-        await aftermath.await_quiet(api, operator, history)
+        if not options.is_light:
+            _say("filing beside a heavy sender")
+            await _crowd_out(options, clients, heavy, operator)
+            await aftermath.await_quiet(api, operator, history)
         _say("reading the ledger and the topics")
         await aftermath.read_ledger(api, history)
         records = await brokers.read_topics(cluster, to_the_end=True)
@@ -96,7 +99,8 @@ async def _storm(
     faults_ended, days_closed = asyncio.Event(), asyncio.Event()
     async with asyncio.TaskGroup() as tasks:
         tasks.create_task(clients.keep_sending(options.random("clients"), days_closed))
-        tasks.create_task(heavy.keep_loading(faults_ended))
+        if not options.is_light:
+            tasks.create_task(heavy.keep_loading(faults_ended))
         closing = tasks.create_task(operator.close_days(options.random("days"), faults_ended))
         await _inflict_all(options, clients, saboteur)
         await _await_receipts(clients, options.submissions)

@@ -33,9 +33,6 @@ class StoredReading(NamedTuple):
     counterparties: str
 
 
-StoredMarket = Market
-
-
 def read_to_store(data: bytes, profile: Profile) -> StoredReading:
     """Reads a file as `ventanilla check` does. Takes any bytes, and raises nothing."""
     reading = examine(data, profile)
@@ -51,8 +48,8 @@ def read_to_store(data: bytes, profile: Profile) -> StoredReading:
     return StoredReading(wire.serialized(offer), report.SerializeToString(), places, *codes)
 
 
-def judge(reading: StoredReading, file: bytes, arrival: Arrival, market: StoredMarket) -> Report:
-    """The verdict: the reading's findings and the market's. The `file` is not read again."""
+def judge(reading: StoredReading, arrival: Arrival, market: Market) -> Report:
+    """The verdict: the reading's findings and the market's."""
     message = pipeline_pb2.Reading.FromString(reading.report)
     draft = Draft(reading.offer, message.row_lines[:]) if reading.offer else None
     report = judge_file(events.report_from_message(message), draft, arrival, market)
