@@ -52,14 +52,6 @@ DIRECTIONS: dict[Direction, offer_pb2.Direction] = {
 DIRECTION_NAMES = {number: name for name, number in DIRECTIONS.items()}
 
 
-def shed_if_too_large(message: Message, field: str) -> bool:
-    """Clears `field` if Kafka would refuse the message. Its reader then fetches that part by id."""
-    is_too_large = message.ByteSize() > MAX_EVENT_BYTES
-    if is_too_large:
-        message.ClearField(field)
-    return is_too_large
-
-
 def offer_to_message(offer: Offer) -> offer_pb2.Offer:
     return _message_from_json(to_json(offer))
 

@@ -57,6 +57,7 @@ async def open_runtime(settings: Settings, url: str, home: Path) -> AsyncIterato
         "verdict": Share(settings.offer_workers, settings.offer_timeout_s),
         "filing": Share(settings.filing_workers, settings.work_timeout_s),
         "request": Share(settings.filing_workers + 1, settings.work_timeout_s),
+        "visitor": Share(1, settings.offer_timeout_s),
     }
     pool = ProcessPool(shares, settings.worker_memory_bytes)
     try:

@@ -1,18 +1,21 @@
 """A day's contracts, matched one pair at a time. It is pure, and runs in the pool."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
 from itertools import islice
 from typing import NamedTuple
 
-from ventanilla.siget.matching import Match, MatchJson, Pairing, mw_by_hour, sides_by_pair
+from ventanilla.siget.matching import Match, MatchJson, Pairing, mw_by_hour
 from ventanilla.siget.offer import Direction
 from ventanilla.siget.profile import Profile
-from ventanilla.v1.offer_pb2 import Offer
+from ventanilla.v1.offer_pb2 import Contract, Offer
 
 # A seller, a buyer and an hour.
 Place = tuple[str, str, int]
 START: Place = ("", "", -1)
+# The seller's rows for one pair, and the buyer's.
+_Sides = tuple[list[Contract], list[Contract]]
 
 
 class Declaration(NamedTuple):
@@ -41,9 +44,10 @@ class Contracts:
 
     def pairings(self, after: Place = START, party: str | None = None) -> Iterator[Pairing]:
         own = {(one.operator, one.direction) for one in self.declared if one.is_own}
-        sides = sides_by_pair(
-            (one.direction, Offer.FromString(one.contracts).contracts) for one in self.declared
-        )
+        sides: dict[tuple[str, str], _Sides] = defaultdict(lambda: ([], []))
+        for one in self.declared:
+            for row in Offer.FromString(one.contracts).contracts:
+                sides[row.seller, row.buyer][one.direction == "withdrawal"].append(row)
         for pair in sorted(sides):
             is_own = (pair[0], "injection") in own or (pair[1], "withdrawal") in own
             if is_own and pair >= after[:2] and party in (None, *pair):

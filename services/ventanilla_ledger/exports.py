@@ -3,7 +3,6 @@
 import csv
 import io
 from collections.abc import Iterable, Iterator, Sequence
-from dataclasses import dataclass
 from decimal import Decimal
 from itertools import chain
 from typing import Literal, get_args
@@ -23,33 +22,15 @@ _Cell = str | int | Decimal | None
 _KEY = ("day", "operator", "direction")
 
 
-@dataclass(frozen=True)
-class _Stored:
-    """Offers that are read one at a time, as often as they are gone through."""
-
-    offers: Sequence[bytes]
-
-    def __iter__(self) -> Iterator[Offer]:
-        return map(whole_offer, self.offers)
-
-
 def day_as_csv(stored: Sequence[bytes], contracts: Contracts, table: Table) -> bytes:
-    return as_csv(_Stored(stored), contracts.matches(), table)
-
-
-def day_as_workbook(stored: Sequence[bytes], contracts: Contracts) -> bytes:
-    return as_workbook(_Stored(stored), contracts.matches())
-
-
-def as_csv(offers: Iterable[Offer], matches: Iterable[Match], table: Table) -> bytes:
     file = io.BytesIO()
     with io.TextIOWrapper(file, "utf-8", newline="") as text:
-        csv.writer(text).writerows(map(guarded, row) for row in _rows(offers, matches, table))
+        csv.writer(text).writerows(map(guarded, row) for row in _rows(stored, contracts, table))
         text.flush()
         return file.getvalue()
 
 
-def as_workbook(offers: Iterable[Offer], matches: Iterable[Match]) -> bytes:
+def day_as_workbook(stored: Sequence[bytes], contracts: Contracts) -> bytes:
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
         bold = book.add_format({"bold": True})
@@ -57,7 +38,7 @@ def as_workbook(offers: Iterable[Offer], matches: Iterable[Match]) -> bytes:
             sheet = book.add_worksheet(table)
             sheet.freeze_panes(1, 0)
             sheet.set_column(0, 12, 16)
-            for y, row in enumerate(_rows(offers, matches, table)):
+            for y, row in enumerate(_rows(stored, contracts, table)):
                 if y == SHEET_ROWS:
                     raise TOO_MANY_ROWS(table=table)
                 for x, value in enumerate(row):
@@ -68,11 +49,10 @@ def as_workbook(offers: Iterable[Offer], matches: Iterable[Match]) -> bytes:
     return file.getvalue()
 
 
-def _rows(
-    offers: Iterable[Offer], matches: Iterable[Match], table: Table
-) -> Iterator[Sequence[_Cell]]:
+def _rows(stored: Sequence[bytes], contracts: Contracts, table: Table) -> Iterator[Sequence[_Cell]]:
     if table == "schedule":
-        return chain([Match._fields], matches)
+        return chain([Match._fields], contracts.matches())
+    offers = map(whole_offer, stored)
     return _block_rows(offers) if table == "offers" else _section_rows(offers, table)
 
 

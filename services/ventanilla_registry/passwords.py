@@ -76,7 +76,9 @@ async def owner(runtime: Runtime, name: str, password: str, address: str) -> Cal
         await _count(connection, attempt)
         row = await sql.password(connection, name=name.strip()) if name.isprintable() else None
     if (
-        not await runtime.pool.run(_matches, row and row["argon2"], password, caller=address)
+        not await runtime.pool.run(
+            _matches, row and row["argon2"], password, caller=address, purpose="visitor"
+        )
         or not row
     ):
         raise WRONG_PASSWORD()

@@ -1,7 +1,6 @@
 """Reads the registry from a spreadsheet: a row of headings, then a row per participant or unit."""
 
 import re
-import unicodedata
 from collections.abc import Iterator
 from datetime import date
 from itertools import zip_longest
@@ -14,7 +13,14 @@ from ventanilla.language import Text
 from ventanilla.reading import separated
 from ventanilla.reading.dates import read_day
 from ventanilla.reading.separated import Row
-from ventanilla.reading.spelling import folded, is_total_label, retyped, unaccented, visible
+from ventanilla.reading.spelling import (
+    folded,
+    is_total_label,
+    normalized,
+    retyped,
+    unaccented,
+    visible,
+)
 from ventanilla.reading.text import decode
 from ventanilla_registry.accounts import ALWAYS, code_of, one_line
 
@@ -170,7 +176,7 @@ def _entry(headings: list[str], cells: list[str]) -> Entry:
         raise TOTAL_ROW(text=found["participant"])
     return Entry(
         code_of(retyped(found["participant"])),
-        one_line(unicodedata.normalize("NFC", " ".join(found["name"].split()))),
+        one_line(normalized("NFC", " ".join(found["name"].split()))),
         list(map(code_of, equipment)),
         _day(found["from"]) if found["from"] else ALWAYS,
     )

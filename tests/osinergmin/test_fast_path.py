@@ -17,7 +17,7 @@ from ventanilla.osinergmin.lines.preamble import read_preamble
 from ventanilla.osinergmin.months import Month
 from ventanilla.osinergmin.rows.frames import whole_frame
 from ventanilla.osinergmin.rows.spool import Spool
-from ventanilla.reading.text import decode_lines
+from ventanilla.reading.text import decode
 
 TABLES = [form for form in forms.forms() if form.kind != "document"]
 # These need other rows or fields, and have one implementation only.
@@ -72,7 +72,7 @@ def files(draw):
 
 def line_by_line(form, data, period):
     """The findings, and the rows of values."""
-    lines = decode_lines(data)
+    lines = decode(data).split("\n")
     dialect = dialect_of(form, lines, is_workbook=False)
     above, header, warnings = read_preamble(lines, dialect)
     rows = {

@@ -6,12 +6,12 @@ from itertools import pairwise, product
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from tests.support.offers import BILATERALS, DAY, OFFERS, offer_file
+from tests.support.offers import BILATERALS, DAY, OFFERS, offer_file, stored
 from ventanilla import siget
 from ventanilla.siget import Block, Contract, Offer, OpportunityOffer, Profile
 from ventanilla.siget.changes import changes
-from ventanilla.siget.matching import match_contracts
 from ventanilla.siget.merit_order import merit_order
+from ventanilla_ledger.contracts import Contracts, Declaration
 
 PARTIES = ("A", "B", "C")
 HALF = Decimal("0.5")
@@ -61,7 +61,8 @@ def test_matching_agrees_with_looking_up_every_pair_and_hour(book, one_sided):
             expected.append(
                 (*at, sold, bought, sides[0] if one_sided == "stands" else 0, "one-sided")
             )
-    assert match_contracts(book, Profile(one_sided=one_sided)) == expected
+    sides = [Declaration(offer.operator, offer.direction, True, stored(offer)) for offer in book]
+    assert list(Contracts(sides, Profile(one_sided=one_sided)).matches()) == expected
 
 
 blocks = st.lists(st.builds(Block, halves, st.integers(-2, 3).map(Decimal)), max_size=4).map(tuple)

@@ -4,16 +4,17 @@ import io
 from dataclasses import replace
 from datetime import date
 
-from tests.support.offers import OFFERS, offer_file
+from tests.support.offers import OFFERS, offer_file, stored
 from tests.support.tables import converted, examine, row, table
 from ventanilla import siget
 from ventanilla.osinergmin.code_lists import printed_list
 from ventanilla.osinergmin.faults import faults_workbook
 from ventanilla.osinergmin.lines.source import Source
 from ventanilla.png import price_sheets
-from ventanilla.siget import sheets
+from ventanilla.siget import Profile, sheets
 from ventanilla.templates import template
 from ventanilla_ledger import exports
+from ventanilla_ledger.contracts import Contracts
 
 FORMULAS = ["=1+1", "+1+1", "-1+1", "@SUM(1)"]
 # Of those signs, an offer's code can begin only with this one.
@@ -47,8 +48,8 @@ def hostile_exports():
     of_offers = {
         "offer.csv": written(sheets.write_csv, OFFER),
         "offer.xlsx": written(sheets.write_xlsx, OFFER),
-        "day.csv": exports.as_csv([OFFER], [], "offers"),
-        "day.xlsx": exports.as_workbook([OFFER], []),
+        "day.csv": exports.day_as_csv([stored(OFFER)], Contracts([], Profile()), "offers"),
+        "day.xlsx": exports.day_as_workbook([stored(OFFER)], Contracts([], Profile())),
     }
     return {
         name: (data, [CODE] if name in of_offers else FORMULAS)

@@ -3,6 +3,7 @@
 from datetime import date
 
 from ventanilla import siget
+from ventanilla.events import offer_to_message
 
 DAY = date(2026, 3, 15)
 
@@ -58,3 +59,7 @@ def codes(verdict, severity=None):
         for finding in verdict["findings"]
         if finding["code"] != "costs-missing" and severity in (None, finding["severity"])
     ]
+
+
+def stored(offer):
+    return offer_to_message(offer).SerializeToString()

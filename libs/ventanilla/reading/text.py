@@ -69,10 +69,6 @@ def decode(data: bytes) -> str:
     return b"".join(utf8_blocks([data])).decode().replace("\r\n", "\n").rstrip("\n ")
 
 
-def decode_lines(data: bytes) -> list[str]:
-    return decode(data).split("\n")
-
-
 def utf8_blocks(pieces: Iterable[bytes], line_bytes: int = sys.maxsize // 2) -> Iterator[bytes]:
     """A file's pieces as blocks of whole lines in UTF-8, each line ending in LF or CRLF.
 

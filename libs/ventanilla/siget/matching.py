@@ -1,24 +1,17 @@
 """Matches contracts per seller, buyer and hour, from each side's [TOTAL CONTRATOS]."""
 
-from collections import defaultdict
 from collections.abc import Iterable
 from decimal import Decimal
-from typing import TYPE_CHECKING, Literal, NamedTuple, TypeAlias
+from typing import Literal, NamedTuple
 
 from typing_extensions import TypedDict
 
 from ventanilla.decimals import plain
-from ventanilla.siget.offer import Contract, Direction, Offer
 from ventanilla.siget.profile import Profile
+from ventanilla.v1.offer_pb2 import Contract
 
-if TYPE_CHECKING:
-    from ventanilla.v1 import offer_pb2
-
-# A stored offer's messages will do as they are: making rows of them takes longer than matching.
-Declared: TypeAlias = "Contract | offer_pb2.Contract"
 Status = Literal["matched", "differs", "one-sided"]
 
-_Sides: TypeAlias = "dict[tuple[str, str], tuple[list[Declared], list[Declared]]]"
 _NOTHING = Decimal(0)
 
 
@@ -72,28 +65,7 @@ class Pairing(NamedTuple):
         return [Match(self.seller, self.buyer, *at, *settle(*at[1:], profile)) for at in sides]
 
 
-def match_contracts(offers: Iterable[Offer], profile: Profile) -> list[Match]:
-    """By seller, buyer and hour."""
-    paired = pairings((offer.direction, offer.contracts) for offer in offers)
-    return [match for pairing in paired for match in pairing.matches(profile)]
-
-
-def pairings(declared: Iterable[tuple[Direction, Iterable[Declared]]]) -> list[Pairing]:
-    """By seller and buyer."""
-    sides = sides_by_pair(declared)
-    return [Pairing(*pair, *map(mw_by_hour, sides[pair])) for pair in sorted(sides)]
-
-
-def sides_by_pair(declared: Iterable[tuple[Direction, Iterable[Declared]]]) -> _Sides:
-    """The seller's rows and the buyer's."""
-    sides: _Sides = defaultdict(lambda: ([], []))
-    for direction, contracts in declared:
-        for contract in contracts:
-            sides[contract.seller, contract.buyer][direction == "withdrawal"].append(contract)
-    return sides
-
-
-def mw_by_hour(contracts: Iterable[Declared]) -> dict[int, Decimal]:
+def mw_by_hour(contracts: Iterable[Contract]) -> dict[int, Decimal]:
     """What one side declares for one pair."""
     found: dict[int, Decimal] = {}
     for contract in contracts:

@@ -23,7 +23,7 @@ Arguments = TypeVarTuple("Arguments")
 T = TypeVar("T")
 
 # What work is for. Each purpose has its own places, so that none waits for another's.
-Purpose = Literal["stamp", "verdict", "filing", "request"]
+Purpose = Literal["stamp", "verdict", "filing", "request", "visitor"]
 
 TOO_COSTLY = Problem(
     "too-costly",

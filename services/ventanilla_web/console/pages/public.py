@@ -37,7 +37,9 @@ async def verify(
     """The body is the document. The file that it is about stays in the browser, which hashes it."""
     saved = await whole_body(request, _DOCUMENT_BYTES, TOO_LARGE)
     keys = (await registry_api.signing_keys(runtime)).encode()
-    documents = await runtime.pool.run(receipts.verified, saved, keys, caller=address_of(request))
+    documents = await runtime.pool.run(
+        receipts.verified, saved, keys, caller=address_of(request), purpose="visitor"
+    )
     if sha256:
         receipts.require_names(documents[-1], sha256)
     return await page(request, "public/verified", documents=documents, has_file=bool(sha256))
@@ -66,5 +68,5 @@ async def form_template(
     """With the printed codes. Pages send whoever is signed in to the API, for those in force."""
     [found] = described(form, language)
     empty = partial(template, found["id"], language, direction=direction)
-    book = await runtime.pool.run(empty, caller=address_of(request))
+    book = await runtime.pool.run(empty, caller=address_of(request), purpose="visitor")
     return download(f"{found['id']}.xlsx", book, MEDIA_TYPES["xlsx"])
