@@ -1,12 +1,9 @@
 """Checks a file of any form offline, and shows what was found."""
 
-from collections.abc import Callable
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
 from typing import IO
-
-import click
 
 from ventanilla import siget
 from ventanilla.findings import Rejected, Report
@@ -30,7 +27,7 @@ class Checked:
 
     path: Path
     report: Report
-    excerpts: Callable[[set[int]], Excerpts]
+    excerpts: diagnostics.ExcerptsAt
     period: Month | None = None
     rows: int | None = None
 
@@ -41,12 +38,9 @@ class Checked:
 
     def show(self, err: bool = False) -> None:
         report, name = self.report.to_json(preferred_language()), name_of(self.path)
-        for paragraph in diagnostics.findings_text(report, name, self.excerpts):
-            click.echo(paragraph, err=err)
-        about = diagnostics.table_text(report["form"], self.period, self.rows)
-        click.echo(
-            diagnostics.summary_text(report, name, about if self.rows is not None else ""), err=err
-        )
+        is_table = self.rows is not None
+        about = diagnostics.table_text(report["form"], self.period, self.rows) if is_table else ""
+        diagnostics.show_report(report, name, self.excerpts, about, err)
 
     def require_accepted(self) -> None:
         """If it is rejected, shows why on standard error and exits."""
@@ -56,10 +50,7 @@ class Checked:
 
 
 def check_offer(path: Path, data: bytes, profile: siget.Profile) -> Checked:
-    return _checked_offer(path, data, profile, siget.check(data, profile))
-
-
-def _checked_offer(path: Path, data: bytes, profile: siget.Profile, report: Report) -> Checked:
+    report = siget.check(data, profile)
     return Checked(path, report, lambda numbers: Excerpts.of_offer(split(data, profile), numbers))
 
 
@@ -80,6 +71,6 @@ def read_offer(path: Path, file: IO[bytes], profile: siget.Profile) -> siget.Off
     data = offer_bytes(file, profile)
     try:
         return siget.read(data, profile)
-    except Rejected as rejection:
-        _checked_offer(path, data, profile, rejection.report).require_accepted()
+    except Rejected:
+        check_offer(path, data, profile).require_accepted()
         raise

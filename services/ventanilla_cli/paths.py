@@ -54,10 +54,10 @@ def reading(path: Path) -> Iterator[None]:
         raise CANNOT_READ(path=path, cause=cause_of(error)) from None
 
 
-def read_path(path: Path, limit_bytes: int = 2**28) -> bytes:
-    """Reads at most one byte beyond the limit, which is enough to show that it was passed."""
+def read_path(path: Path) -> bytes:
+    """Reads at most 256 MiB and a byte, which is enough to show that any limit was passed."""
     with reading(path), path.open("rb") as file:
-        return file.read(limit_bytes + 1)
+        return file.read(2**28 + 1)
 
 
 def files_in(paths: Iterable[Path], is_deep: bool = False) -> list[Path]:

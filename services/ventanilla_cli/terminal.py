@@ -78,9 +78,9 @@ def print_each(items: Iterable[object]) -> None:
         print_json(item)
 
 
-def print_table(headings: str, rows: Iterable[Sequence[object]]) -> None:
-    """`headings` are separated by `|`, and a `>` before one aligns its column to the right."""
-    names = headings.split("|")
+def print_table(es: str, en: str, rows: Iterable[Sequence[object]]) -> None:
+    """Headings are separated by `|`, and a `>` before one aligns its column to the right."""
+    names = either(es, en).split("|")
     lines = [[name.lstrip(">") for name in names]]
     lines += (["" if cell is None else str(cell) for cell in row] for row in rows)
     widths = [max(len(click.unstyle(c)) for c in column) for column in zip(*lines, strict=True)]
@@ -90,3 +90,10 @@ def print_table(headings: str, rows: Iterable[Sequence[object]]) -> None:
             p + c if n[:1] == ">" else c + p for n, c, p in zip(names, line, pads, strict=True)
         )
         click.secho("  " + "  ".join(cells).rstrip(), dim=number == 0 or None)
+
+
+def print_further_table(es: str, en: str, rows: Sequence[Sequence[object]]) -> None:
+    """After a blank line, and only if it has rows."""
+    if rows:
+        click.echo()
+        print_table(es, en, rows)

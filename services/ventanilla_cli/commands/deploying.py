@@ -8,7 +8,7 @@ from typing import TYPE_CHECKING
 import click
 
 from ventanilla.errors import Problem
-from ventanilla_cli.commands.options import FOLDER, argument, command, group, option
+from ventanilla_cli.commands.options import FOLDER, argument, group, option
 from ventanilla_cli.commands.running import require_posix
 from ventanilla_cli.paths import read_path
 from ventanilla_cli.terminal import say
@@ -23,13 +23,20 @@ BAD_HOST = Problem(
 )
 
 
+deploy = group(
+    "deploy",
+    "Prepara un despliegue en contenedores: secretos, base de datos y tópicos.",
+    "Prepare a deployment in containers: its secrets, database and topics.",
+)
+
+
 def _host(text: str) -> str:
     if not re.fullmatch(r"[a-zA-Z0-9-]{1,63}(\.[a-zA-Z0-9-]{1,63})*", text):
         raise BAD_HOST(text=text)
     return text.lower()
 
 
-@command(
+@deploy.add(
     "Genera las contraseñas, claves y certificados que falten, y renueva los que vencen.",
     "Generate the passwords, keys and certificates that are missing, and renew those due.",
 )
@@ -60,7 +67,7 @@ def secrets(site: Path, host: str, aliases: tuple[str, ...]) -> None:
     say(f"Archivos escritos: {len(written)}.", f"Files written: {len(written)}.")
 
 
-@command(
+@deploy.add(
     "Pone al día la base de datos y da a cada servicio su rol.",
     "Bring the database up to date, and give each service its role.",
 )
@@ -83,7 +90,7 @@ def migrate(roles: Path | None) -> None:
     say("La base de datos está al día.", "The database is up to date.")
 
 
-@command("Crea los tópicos de Kafka que falten.", "Create the Kafka topics that are missing.")
+@deploy.add("Crea los tópicos de Kafka que falten.", "Create the Kafka topics that are missing.")
 @option(
     "--acls",
     "Pone también las ACL de los certificados de «deploy secrets».",
@@ -115,11 +122,3 @@ def _settings() -> "Settings":
 
     configure_logs("deploy", "error", sys.stderr)
     return load_settings()
-
-
-deploy = group(
-    "deploy",
-    "Prepara un despliegue en contenedores: secretos, base de datos y tópicos.",
-    "Prepare a deployment in containers: its secrets, database and topics.",
-    [secrets, migrate, topics],
-)

@@ -12,7 +12,7 @@ from ventanilla_cli.commands import options
 from ventanilla_cli.commands.options import argument, group, option
 from ventanilla_cli.display.days import show_gate
 from ventanilla_cli.paths import write_path
-from ventanilla_cli.terminal import Exit, either, say, when
+from ventanilla_cli.terminal import Exit, say, when
 
 day = group(
     "day",
@@ -100,7 +100,8 @@ def list_parked(credentials: Path, as_json: bool) -> None:
         terminal.print_each(events)
     elif events:
         terminal.print_table(
-            either("id|desde|clave|consumidor|error", "id|since|key|consumer|error"),
+            "id|desde|clave|consumidor|error",
+            "id|since|key|consumer|error",
             ((e["id"], when(e["parked_at"]), e["key"], e["consumer"], e["error"]) for e in events),
         )
     else:

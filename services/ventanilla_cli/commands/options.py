@@ -159,3 +159,12 @@ direction = option(
     "Needed if there are offers of both types.",
     type=DIRECTION,
 )
+validity = option(
+    "--days",
+    "Días de validez.",
+    "Days of validity.",
+    type=click.IntRange(1, 3650),
+    default=365,
+    show_default=True,
+    metavar="N",
+)

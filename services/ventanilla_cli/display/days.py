@@ -12,7 +12,7 @@ from ventanilla.siget.changes import ChangeJson
 from ventanilla.siget.layouts import FLAGS
 from ventanilla.siget.matching import MatchJson
 from ventanilla.siget.offer import describe_hours
-from ventanilla_cli.terminal import either, print_table, say, status_word, term, when
+from ventanilla_cli.terminal import either, print_further_table, say, status_word, term, when
 
 
 def show_gate(day: DayJson) -> None:
@@ -34,15 +34,10 @@ def show_gate(day: DayJson) -> None:
 
 
 def show_participants(participants: Sequence[ParticipantJson]) -> None:
-    if not participants:
-        return
-    click.echo()
-    print_table(
-        either(
-            "participante|tipo|estado|vigente|último envío",
-            "participant|type|status|in force|last submission",
-        ),
-        (row for participant in participants for row in _participant_rows(participant)),
+    print_further_table(
+        "participante|tipo|estado|vigente|último envío",
+        "participant|type|status|in force|last submission",
+        [row for participant in participants for row in _participant_rows(participant)],
     )
     if notes := [note for participant in participants for note in _notes(participant)]:
         click.echo("\n" + "\n".join(notes))
@@ -83,15 +78,11 @@ def show_contracts(matches: Iterable[MatchJson]) -> None:
     for m in matches:
         figures = (m["seller_mw"] or "-", m["buyer_mw"] or "-", m["scheduled_mw"])
         hours[m["seller"], m["buyer"], *figures, status_word(m["status"])].append(m["hour"])
-    if hours:
-        click.echo()
-        print_table(
-            either(
-                "vendedor|comprador|horas|MW vendedor|MW comprador|MW programados|contrato",
-                "seller|buyer|hours|seller MW|buyer MW|scheduled MW|contract",
-            ),
-            ((*row[:2], describe_hours(found), *row[2:]) for row, found in hours.items()),
-        )
+    print_further_table(
+        "vendedor|comprador|horas|MW vendedor|MW comprador|MW programados|contrato",
+        "seller|buyer|hours|seller MW|buyer MW|scheduled MW|contract",
+        [(*row[:2], describe_hours(found), *row[2:]) for row, found in hours.items()],
+    )
 
 
 def show_comparison(comparison: Mapping[str, Any]) -> None:

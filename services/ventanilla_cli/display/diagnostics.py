@@ -12,14 +12,24 @@ from ventanilla.siget.offer import FORM
 from ventanilla_cli.display.excerpts import Excerpts
 from ventanilla_cli.terminal import coloured, either, status_word, term
 
+ExcerptsAt = Callable[[set[int]], Excerpts]
+
 _SHOWN_PER_RULE = 10
 _SHOWN_PER_TABLE_RULE = 3
 _LINES_NAMED = 30
 
 
-def findings_text(
-    report: ReportJson, name: str, excerpts_at: Callable[[set[int]], Excerpts]
-) -> Iterator[str]:
+def show_report(
+    report: ReportJson, name: str, excerpts_at: ExcerptsAt, about: str = "", err: bool = False
+) -> None:
+    """Its findings, and then a line with the verdict and the counts."""
+    for paragraph in findings_text(report, name, excerpts_at):
+        click.echo(paragraph, err=err)
+    summary = "; ".join(filter(None, (about, _counts_text(report))))
+    click.echo(f"{name}: {status_word(report['verdict'])} ({summary})", err=err)
+
+
+def findings_text(report: ReportJson, name: str, excerpts_at: ExcerptsAt) -> Iterator[str]:
     """A paragraph for each finding. Repeats of one rule beyond the first few are summed up."""
     most = _SHOWN_PER_RULE if report["form"] == FORM else _SHOWN_PER_TABLE_RULE
     by_code: dict[str, list[FindingJson]] = defaultdict(list)
@@ -36,17 +46,11 @@ def findings_text(
             yield _summed_up(code, count, findings[most:]) + "\n"
 
 
-def counts_text(report: ReportJson) -> str:
+def _counts_text(report: ReportJson) -> str:
     errors, warnings = report["counts"]["error"], report["counts"]["warning"]
     error_words = ("error", either("errores", "errors"))
     warning_words = (term("warning"), term("warning") + "s")
     return f"{errors} {error_words[errors != 1]}, {warnings} {warning_words[warnings != 1]}"
-
-
-def summary_text(report: ReportJson, name: str, about: str = "") -> str:
-    return (
-        f"{name}: {status_word(report['verdict'])} ({about and f'{about}; '}{counts_text(report)})"
-    )
 
 
 def table_text(form: str, period: object, rows: int | None) -> str:

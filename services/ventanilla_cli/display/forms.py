@@ -17,7 +17,7 @@ if TYPE_CHECKING:
 
 def show_forms(forms: Sequence["FormJson"]) -> None:
     rows = ((form["id"], len(form["fields"]) or "-", form["title"]) for form in forms)
-    print_table(either("id|campos|título", "id|fields|title"), rows)
+    print_table("id|campos|título", "id|fields|title", rows)
 
 
 def show_form(form: "FormJson") -> None:
@@ -26,7 +26,8 @@ def show_form(form: "FormJson") -> None:
     if form["refers_to"]:
         say("Se presenta con --refers-to:", "It is filed with --refers-to:")
     print_table(
-        either("n.º|nombre|tipo|si falta|qué es", "no.|name|type|if blank|what it is"),
+        "n.º|nombre|tipo|si falta|qué es",
+        "no.|name|type|if blank|what it is",
         (
             (
                 f["number"],
@@ -69,10 +70,8 @@ def show_obligations(found: Sequence[ObligationJson]) -> None:
         say("No hay obligaciones registradas.", "No obligation is on record.")
         return
     print_table(
-        either(
-            "periodo|empresa|formulario|plazo|estado|recibido",
-            "period|company|form|due|status|received",
-        ),
+        "periodo|empresa|formulario|plazo|estado|recibido",
+        "period|company|form|due|status|received",
         (
             (
                 item["period"] or "-",

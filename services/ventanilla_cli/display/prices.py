@@ -12,7 +12,7 @@ from ventanilla.osinergmin.rows.filed import SourceJson
 from ventanilla.png.balances import BalanceJson, CompensationJson, ShareJson
 from ventanilla.png.calls import AdjustmentJson, PriceJson, QuarterJson
 from ventanilla.png.figures import Step
-from ventanilla_cli.terminal import coloured, either, print_table, say
+from ventanilla_cli.terminal import coloured, either, print_further_table, print_table, say
 
 _LINES_NAMED = 8
 
@@ -34,7 +34,7 @@ def show_price(price: PriceJson) -> None:
 
 def show_price_table(prices: Sequence[PriceJson]) -> None:
     rows = ((p["substation"], p["kv"], p["ppn"], p["penp"], p["penf"]) for p in prices)
-    print_table(either("subestación", "substation") + "|kV|PPN|PENP|PENF", rows)
+    print_table("subestación|kV|PPN|PENP|PENF", "substation|kV|PPN|PENP|PENF", rows)
     _show_resolution(prices[0])
     _show_factor(prices[0])
 
@@ -70,10 +70,8 @@ def show_balances(balances: Sequence[BalanceJson], with_working: bool) -> None:
     executed = [b for b in balances if len(b["missing"]) < 2]
     if executed:
         print_table(
-            either(
-                "empresa|periodo|>MRE|>MPG|>neto recibido|>saldo|>acumulado",
-                "company|period|>MRE|>MPG|>net received|>balance|>accumulated",
-            ),
+            "empresa|periodo|>MRE|>MPG|>neto recibido|>saldo|>acumulado",
+            "company|period|>MRE|>MPG|>net received|>balance|>accumulated",
             (
                 (
                     b["company"],
@@ -110,10 +108,8 @@ def show_compensation(found: CompensationJson) -> None:
         say(f"No hay tablas PNG hasta {review}.", f"There is no PNG table up to {review}.")
         return
     print_table(
-        either(
-            "empresa|>acumulado a t-3|>estimado t-2..t|>saldo",
-            "company|>accumulated by t-3|>estimated t-2..t|>balance",
-        ),
+        "empresa|>acumulado a t-3|>estimado t-2..t|>saldo",
+        "company|>accumulated by t-3|>estimated t-2..t|>balance",
         (
             (s["company"], *_soles(s["accumulated"], s["estimated"], s["balance"]))
             for s in found["companies"]
@@ -164,15 +160,11 @@ def _show_contracts(balances: Sequence[BalanceJson]) -> None:
         for b in balances
         for c in b["contracts"]
     ]
-    if rows:
-        click.echo()
-        print_table(
-            either(
-                "periodo|contrato|>potencia|>punta|>f. punta|>MRE|>MPG|origen",
-                "period|contract|>power|>peak|>off peak|>MRE|>MPG|from",
-            ),
-            rows,
-        )
+    print_further_table(
+        "periodo|contrato|>potencia|>punta|>f. punta|>MRE|>MPG|origen",
+        "period|contract|>power|>peak|>off peak|>MRE|>MPG|from",
+        rows,
+    )
 
 
 def _show_estimates(balances: Sequence[BalanceJson]) -> None:
@@ -186,15 +178,11 @@ def _show_estimates(balances: Sequence[BalanceJson]) -> None:
         for b in balances
         for e in b["estimates"]
     ]
-    if rows:
-        click.echo()
-        print_table(
-            either(
-                "empresa|periodo|revisión|>MRE estimado|>real - est.|>MPG estimado|>real - est.",
-                "company|period|review|>estimated MRE|>filed - est.|>estimated MPG|>filed - est.",
-            ),
-            rows,
-        )
+    print_further_table(
+        "empresa|periodo|revisión|>MRE estimado|>real - est.|>MPG estimado|>real - est.",
+        "company|period|review|>estimated MRE|>filed - est.|>estimated MPG|>filed - est.",
+        rows,
+    )
 
 
 def _show_gaps(balance: BalanceJson) -> None:

@@ -104,10 +104,7 @@ def _show_verdict(file: Outgoing, verdict: VerdictJson | None, is_dry_run: bool)
             f"{file.name}: stored, with no verdict yet. Look for it with 'ventanilla status'.",
         )
         return
-    excerpts = partial(Excerpts.of_offer, file.document)
-    for paragraph in diagnostics.findings_text(verdict, file.name, excerpts):
-        click.echo(paragraph)
-    click.echo(diagnostics.summary_text(verdict, file.name))
+    diagnostics.show_report(verdict, file.name, partial(Excerpts.of_offer, file.document))
     is_own = all(finding["code"] != NOT_YOUR_OPERATOR.code for finding in verdict["findings"])
     if verdict["direction"] and is_own:
         offer = f"{verdict['operator']}, {term(verdict['direction'])}, {verdict['day']}"

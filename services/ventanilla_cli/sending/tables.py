@@ -154,20 +154,14 @@ class TableSender(Sender):
     def _keep_constancia(self, answer: FilingAnswer) -> Path | None:
         if not answer.constancia:
             return None
-        saved, path = (
-            self.keep(answer.constancia),
-            filing_path(answer.constancia["submission_id"]),
-        )
+        file = self.keep(answer.constancia).with_suffix(".pdf")
+        path = filing_path(answer.constancia["submission_id"]) + "/constancia.pdf"
         try:
-            page = self.remote.call("GET", f"{path}/constancia.pdf").content
-            saved.with_suffix(".pdf").write_bytes(page)
+            file.write_bytes(self.remote.call("GET", path).content)
         except (ServerError, OSError):
-            warn(
-                f"No se guardó el PDF; está en {path}/constancia.pdf.",
-                f"The PDF was not kept; it is at {path}/constancia.pdf.",
-            )
+            warn(f"No se guardó el PDF; está en {path}.", f"The PDF was not kept; it is at {path}.")
             return None
-        return saved.with_suffix(".pdf")
+        return file
 
 
 def _precedence(upload: Upload) -> tuple[int, str]:
@@ -186,11 +180,8 @@ def _show_verdict(
             "Repeat the command to see it: that files nothing twice.",
         )
         return
-    excerpts = partial(Excerpts.of_table, upload.found)
-    for paragraph in diagnostics.findings_text(verdict, upload.name, excerpts):
-        click.echo(paragraph)
+    diagnostics.show_report(verdict, upload.name, partial(Excerpts.of_table, upload.found))
     rows = None if upload.found.form.kind == "document" else verdict["rows"]
-    click.echo(diagnostics.summary_text(verdict, upload.name))
     about = diagnostics.table_text(
         verdict["form"], verdict["period"] or (receipt and receipt["refers_to"]), rows
     )

@@ -36,15 +36,6 @@ _out = option(
     required=True,
     **FOLDER,
 )
-_days = option(
-    "--days",
-    "Días de validez.",
-    "Days of validity.",
-    type=click.IntRange(1, 3650),
-    default=365,
-    show_default=True,
-    metavar="N",
-)
 
 
 def _codes(context: click.Context, parameter: click.Parameter, lists: tuple[str, ...]) -> list[str]:
@@ -62,7 +53,7 @@ _CODES = {"metavar": "A,B", "multiple": True, "callback": _codes}
 @_out
 @option("--equipment", "Sus equipos.", "Its equipment.", **_CODES)
 @option("--name", "El nombre de la empresa.", "The company's name.")
-@_days
+@options.validity
 @in_session
 async def add_participant(
     session: AdminSession, code: str, out: Path, equipment: list[str], name: str | None, days: int
@@ -78,7 +69,7 @@ async def add_participant(
 @option("--role", "El rol.", "The role.", type=click.Choice(ROLES), required=True)
 @_out
 @option("--company", "Para un filer.", "For a filer.", metavar="CODE")
-@_days
+@options.validity
 @in_session
 async def add_user(
     session: AdminSession, name: str, role: "Role", out: Path, company: str | None, days: int
@@ -102,7 +93,7 @@ async def add_user(
     default=0,
     metavar="N",
 )
-@_days
+@options.validity
 @options.reason()
 @in_session
 async def renew(session: AdminSession, name: str, out: Path, overlap: int, days: int) -> str:
@@ -231,10 +222,8 @@ async def list_accounts(session: AdminSession, as_json: bool) -> None:
         return
     renew_now = terminal.coloured(either(" renovar", " renew"), "warning")
     terminal.print_table(
-        either(
-            "nombre|rol|credenciales hasta|agente de|equipos",
-            "name|role|credentials until|agent for|equipment",
-        ),
+        "nombre|rol|credenciales hasta|agente de|equipos",
+        "name|role|credentials until|agent for|equipment",
         (
             (
                 account["name"],

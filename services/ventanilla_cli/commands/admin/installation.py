@@ -77,7 +77,8 @@ async def log(session: AdminSession, as_json: bool) -> None:
         terminal.print_each(entries)
         return
     terminal.print_table(
-        either("cuándo|quién|acto|sobre|motivo y detalles", "when|who|act|on|reason and details"),
+        "cuándo|quién|acto|sobre|motivo y detalles",
+        "when|who|act|on|reason and details",
         (
             (
                 when(entry["at"]),
@@ -145,14 +146,7 @@ async def duties(session: AdminSession, company: str, forms: tuple[str, ...], si
 @argument("name", "Un nombre para el sistema.", "A name for the system.")
 @option("--out", "Dónde escribir el certificado.", "Where to write the certificate.", **FOLDER)
 @option("--revoke", "Solo anula el que tiene.", "Only end the one that it has.", is_flag=True)
-@option(
-    "--days",
-    "Cuánto dura. Si se omite, 365.",
-    "How long it lasts. By default 365.",
-    type=click.IntRange(1, 3650),
-    default=365,
-    metavar="N",
-)
+@options.validity
 @options.reason()
 @options.home
 def kafka_access(
