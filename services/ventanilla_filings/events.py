@@ -2,8 +2,6 @@
 
 from datetime import datetime
 
-from google.protobuf.timestamp_pb2 import Timestamp
-
 from ventanilla.events import FILINGS_DECIDED, FILINGS_RECEIVED
 from ventanilla.osinergmin.answers import FilingReceipt
 from ventanilla.v1.filings_pb2 import FilingDecided, FilingReceived
@@ -12,12 +10,10 @@ from ventanilla_platform.events.outbox import Event, new_event
 
 
 def filing_received(receipt: FilingReceipt) -> Event:
-    received_at = Timestamp()
-    received_at.FromDatetime(datetime.fromisoformat(receipt["received_at"]))
     message = FilingReceived(
         submission_id=receipt["submission_id"],
         company=receipt["company"],
-        received_at=received_at,
+        received_at=datetime.fromisoformat(receipt["received_at"]),
         sha256=receipt["sha256"],
         size=receipt["size"],
         form=receipt["form"],

@@ -10,7 +10,7 @@ from ventanilla import receipts
 from ventanilla.errors import Problem
 from ventanilla.files import write_privately
 from ventanilla.siget.gate import stamp
-from ventanilla_platform.keys import KeyFolder
+from ventanilla_platform.runtime import Runtime
 from ventanilla_registry import authority
 from ventanilla_registry.accounts import Registrar
 from ventanilla_registry.installation import load_authority
@@ -33,12 +33,10 @@ CANNOT_WRITE = Problem(
 
 @dataclass(frozen=True)
 class Issuer:
-    """`http` and `intake` are the addresses that the credentials will point at."""
+    """Credentials point at the addresses in the runtime's settings."""
 
     registrar: Registrar
-    keys: KeyFolder
-    http: str
-    intake: str
+    runtime: Runtime
 
     async def issue(self, name: str, folder: Path, life: timedelta = _A_YEAR) -> None:
         """Writes a credentials folder. If that fails, the transaction must not commit."""
@@ -49,11 +47,12 @@ class Issuer:
 
     async def files(self, name: str, life: timedelta = _A_YEAR) -> dict[str, str]:
         """New credentials, as the files of their folder."""
-        connection = self.registrar.connection
+        connection, settings = self.registrar.connection, self.runtime.settings
         account = await self.registrar.account(name)
         name, now = account["name"], await sql.now(connection)
-        root, token = load_authority(self.keys), secrets.token_hex(32)
-        server = {"name": name, "role": account["role"], "http": self.http, "intake": self.intake}
+        root, token = load_authority(self.runtime.keys), secrets.token_hex(32)
+        addresses = {"http": settings.http_url, "intake": settings.intake_address}
+        server = {"name": name, "role": account["role"], **addresses}
         files = {
             "token": token,
             "server.json": json.dumps(server, indent=2) + "\n",

@@ -46,25 +46,18 @@ async def today(connection: Connection) -> date:
     return market_date(await sql.now(connection))
 
 
-async def accounts(connection: Connection, after: str, limit: int | None) -> list[AccountJson]:
-    return await _accounts(connection, after=after, only=None, limit=limit)
-
-
-async def account(connection: Connection, name: str) -> AccountJson | None:
-    return next(iter(await _accounts(connection, after="", only=name, limit=1)), None)
-
-
 async def own_account(connection: Connection, caller: Caller) -> AccountJson:
     """With the end of the credentials in use, which may not be the account's newest."""
-    [account] = await _accounts(connection, after="", only=caller.name, limit=1)
+    [account] = await accounts(connection, only=caller.name)
     ending = _ending(caller.expires_at, await sql.now(connection))
     account["credentials_end_at"], account["credentials_need_renewal"] = ending
     return account
 
 
-async def _accounts(
-    connection: Connection, after: str, only: str | None, limit: int | None
+async def accounts(
+    connection: Connection, after: str = "", limit: int | None = None, only: str | None = None
 ) -> list[AccountJson]:
+    """In order of name: those `after` one, or `only` one."""
     now = await sql.now(connection)
     rows = await all_of(
         sql.accounts(connection, after=after, only=only, limit=limit, day=market_date(now))

@@ -43,8 +43,7 @@ class AdminSession:
 
     @property
     def issuer(self) -> Issuer:
-        settings = self.runtime.settings
-        return Issuer(self.registrar, self.runtime.keys, settings.http_url, settings.intake_address)
+        return Issuer(self.registrar, self.runtime)
 
 
 def administer(

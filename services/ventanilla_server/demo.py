@@ -57,14 +57,12 @@ async def create(runtime: Runtime, folder: Path) -> Example:
     """At every start, the example files are written anew for the next open day."""
     async with runtime.database.transaction() as connection:
         registrar = Registrar(connection, "demo")
-        if not await queries.accounts(connection, "", 1):
+        if not await queries.accounts(connection, limit=1):
             await _register(registrar)
         elif not folder.exists():
             raise REAL_MARKET()
-        settings = runtime.settings
-        issuer = Issuer(registrar, runtime.keys, settings.http_url, settings.intake_address)
         for name in (*PARTICIPANTS, *USERS, *FILERS):
-            await issuer.issue(name, folder / "credentials" / name)
+            await Issuer(registrar, runtime).issue(name, folder / "credentials" / name)
         day = await intake.next_open_day(connection, _TIME_TO_TRY)
         closing_soon = await intake.next_open_day(connection)
         password = await _shared_password(registrar, folder / "password")

@@ -90,20 +90,10 @@ def quarter(month: Month) -> bytes:
 
 def to_try(month: Month) -> dict[str, bytes]:
     """The table that the distributor still owes, and one with faults."""
+    head = (_compact(month), DISTRIBUTOR, "SE0901")
     sales = [
-        (_compact(month), DISTRIBUTOR, "SE0901", 15, 48210, "", "", 6120450.5, "", 4590337.88),
-        (
-            _compact(month),
-            DISTRIBUTOR,
-            "SE0901",
-            3,
-            112,
-            210400,
-            803900.25,
-            1014300.25,
-            1890,
-            608580,
-        ),
+        (*head, 15, 48210, "", "", 6120450.5, "", 4590337.88),
+        (*head, 3, 112, 210400, 803900.25, 1014300.25, 1890, 608580),
     ]
     lines = _load(month).decode().splitlines()[:96]
     lines[2] = lines[2].replace(f"{_compact(month)}010045", "2.02603E+11")

@@ -4,6 +4,7 @@ import asyncio
 from contextlib import AbstractAsyncContextManager
 from pathlib import Path
 
+import platformdirs
 from asyncpg import InsufficientPrivilegeError
 
 from ventanilla.errors import Problem
@@ -12,7 +13,6 @@ from ventanilla_platform.db.database import Unavailable
 from ventanilla_platform.runtime import Runtime, open_runtime
 from ventanilla_platform.settings import Settings
 from ventanilla_registry import installation
-from ventanilla_server.local.home import default_home
 
 # In this order, because later ones build on the views of earlier ones.
 PACKAGES = (
@@ -52,7 +52,8 @@ _PATIENCE_S = 10
 
 
 def home_of(settings: Settings) -> Path:
-    return (settings.home or default_home()).expanduser().absolute()
+    home = settings.home or platformdirs.user_data_path("ventanilla", appauthor=False)
+    return home.expanduser().absolute()
 
 
 def runtime_of(settings: Settings) -> AbstractAsyncContextManager[Runtime]:

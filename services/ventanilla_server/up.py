@@ -114,8 +114,9 @@ async def _prepare(settings: Settings, home: Home, with_demo: bool) -> demo.Exam
 def _start_service_processes(settings: Settings, home: Home, supervisor: Supervisor) -> None:
     address = settings.listen_address
     health_ports = {name: home.port(f"{name}_health", 0, address) for name in wiring.SERVICES}
+    shared = {f"VENTANILLA_{name.upper()}": value for name, value in _as_text(settings).items()}
     for name, port in health_ports.items():
-        env = _as_environment(settings.model_copy(update={"health_port": port}))
+        env = shared | {"VENTANILLA_HEALTH_PORT": str(port)}
         command = [sys.executable, "-P", "-m", "ventanilla_cli", "serve", name]
         supervisor.start(Program(name, command, env, stop_timeout_s=settings.shutdown_grace_s + 15))
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address, address)
@@ -130,10 +131,6 @@ def _answers(client: httpx.Client, url: httpx.URL) -> bool:
         return client.get(url).is_success
     except httpx.TransportError:
         return False
-
-
-def _as_environment(settings: Settings) -> dict[str, str]:
-    return {f"VENTANILLA_{name.upper()}": value for name, value in _as_text(settings).items()}
 
 
 def _as_text(settings: Settings) -> dict[str, str]:

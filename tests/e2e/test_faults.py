@@ -9,13 +9,13 @@ import pytest
 from aiokafka import AIOKafkaProducer
 
 from tests.support.command import eventually, ventanilla
-from tests.support.kafka import require_kafka
+from tests.support.kafka import require_kafka, start_kafka
 from tests.support.market import Market
 from tests.support.offers import simple_offer
 from tests.support.tables import row, table
 from ventanilla.events import OFFERS_IN_FORCE, OFFERS_RECEIVED, OFFERS_VALIDATED
 from ventanilla_server.local.home import Home
-from ventanilla_server.local.kafka import start_kafka, wait_for_kafka
+from ventanilla_server.local.kafka import wait_for_kafka
 from ventanilla_server.local.supervisor import Supervisor
 
 

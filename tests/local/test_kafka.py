@@ -6,8 +6,8 @@ from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, TopicPartition
 from aiokafka.admin import AIOKafkaAdminClient, NewTopic
 
 from tests.local.helpers import eventually, kill, process_of
-from tests.support.kafka import require_kafka
-from ventanilla_server.local.kafka import start_kafka, wait_for_kafka
+from tests.support.kafka import require_kafka, start_kafka
+from ventanilla_server.local.kafka import wait_for_kafka
 
 FILINGS = TopicPartition("filings", 0)
 

@@ -28,7 +28,7 @@ from ventanilla_server import setup
 async def file(rig):
     async with rig.registrar() as registrar:
         await registrar.add_user("coes", "filer", "COES")
-        await Issuer(registrar, rig.runtime.keys, "", "").issue("coes", rig.home / "coes")
+        await Issuer(registrar, rig.runtime).issue("coes", rig.home / "coes")
         token = (rig.home / "coes" / "token").read_text()
         caller = await registry.authenticate(registrar.connection, token=token)
 

@@ -7,7 +7,7 @@ import pytest
 
 from ventanilla.errors import VentanillaError
 from ventanilla_server.local.java import java
-from ventanilla_server.local.kafka import fetch_kafka
+from ventanilla_server.local.kafka import fetch_kafka, launch_kafka, wait_for_kafka
 
 
 def require_kafka():
@@ -30,3 +30,10 @@ def _obstacle():
     except VentanillaError as error:
         return error.message("en")
     return None
+
+
+def start_kafka(home, supervisor):
+    """Starts a broker, and gives its bootstrap address once it answers."""
+    address = launch_kafka(home, supervisor)
+    wait_for_kafka(supervisor, address)
+    return address

@@ -65,7 +65,7 @@ class Rig:
     async def participant(self, code, equipment=("U1",)):
         async with self.registrar() as registrar:
             await registrar.add_participant(code, equipment)
-            await Issuer(registrar, self.runtime.keys, "", "").issue(code, self.home / code)
+            await Issuer(registrar, self.runtime).issue(code, self.home / code)
             token = (self.home / code / "token").read_text()
             return await registry.authenticate(registrar.connection, token=token)
 

@@ -6,7 +6,6 @@ from collections.abc import Iterator
 from contextlib import contextmanager, suppress
 from pathlib import Path
 
-import platformdirs
 from filelock import FileLock, Timeout
 
 from ventanilla.errors import Problem
@@ -26,10 +25,6 @@ HOME_UNWRITABLE = Problem(
 
 # `is_claimed` holds the lock for an instant, which must not turn a real claim away.
 CLAIM_PATIENCE_S = 0.5
-
-
-def default_home() -> Path:
-    return platformdirs.user_data_path("ventanilla", appauthor=False)
 
 
 class Home:

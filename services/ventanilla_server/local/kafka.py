@@ -45,13 +45,6 @@ MAVEN_ARGUMENTS = (
 )
 
 
-def start_kafka(home: Home, supervisor: Supervisor) -> str:
-    """Start the broker and return its bootstrap address once it answers."""
-    address = launch_kafka(home, supervisor)
-    wait_for_kafka(supervisor, address)
-    return address
-
-
 def launch_kafka(home: Home, supervisor: Supervisor) -> str:
     """Start the broker and return the address at which it will answer."""
     jvm = [str(java()), *JVM_OPTIONS, "-cp", str(fetch_kafka() / "*")]

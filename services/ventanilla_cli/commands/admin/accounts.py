@@ -216,7 +216,7 @@ async def delegate(
 async def list_accounts(session: AdminSession, as_json: bool) -> None:
     from ventanilla_registry import queries
 
-    accounts = await queries.accounts(session.connection, "", None)
+    accounts = await queries.accounts(session.connection)
     if as_json:
         terminal.print_each(accounts)
         return

@@ -92,7 +92,8 @@ async def participant(
 ) -> Response:
     async with Registrar.acting(runtime.database, caller.name) as registrar:
         code, connection = await registrar.participant(code), registrar.connection
-        account, today = await queries.account(connection, code), await queries.today(connection)
+        [account] = await queries.accounts(connection, only=code)
+        today = await queries.today(connection)
         acts = await queries.latest_acts(connection, code, None, 10)
     return await page(request, "registry/participant", account=account, acts=acts, today=today)
 
@@ -162,10 +163,7 @@ async def audit_log(
 
 async def _new_credentials(runtime: Runtime, registrar: Registrar, code: str) -> str:
     """Their folder as a .zip in base64. It goes out inside the page, since we keep no copy."""
-    issuer = Issuer(
-        registrar, runtime.keys, runtime.settings.http_url, runtime.settings.intake_address
-    )
     with zipfile.ZipFile(packed := io.BytesIO(), "w") as folder:
-        for name, text in (await issuer.files(code)).items():
+        for name, text in (await Issuer(registrar, runtime).files(code)).items():
             folder.writestr(name, text)
     return base64.b64encode(packed.getvalue()).decode()
