@@ -1,6 +1,7 @@
 """What was billed, against the 15-minute readings."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from decimal import Decimal
 from itertools import zip_longest
 from typing import NamedTuple
@@ -29,6 +30,9 @@ SALES = Billing(
     ("peak_demand_mw", "off_peak_demand_mw"),
 )
 
+# A discrepancy's kind, its two sides and their unit.
+_Found = Iterator[tuple[str, Side, Side, str]]
+
 _BLOCKS = ((True, "peak"), (False, "off-peak"))
 _MW_PER_KWH = Decimal("0.004")  # A quarter of an hour's kWh, as its mean power.
 
@@ -40,31 +44,17 @@ def against_readings(
     for key in billed | read:
         rows, series = billed.get(key, []), read.get(key, [])
         subject = " / ".join((rows or series)[0][name] for name in billing.joined_on)
-        if rows and series:
-            found = _compared(
-                billing, Side(bills.source(*rows)), rows, readings, series, tolerances
-            )
-        else:
-            found = _one_sided(billing, bills, rows, readings, series)
-        yield from (
-            Discrepancy(kind, bills.period, subject, a, b, unit) for kind, a, b, unit in found
-        )
+        bill, meter = replace(bills, rows=rows), replace(readings, rows=series)
+        compare = _compared if rows and series else _one_sided
+        for kind, first, second, unit in compare(billing, bill, meter, tolerances):
+            yield Discrepancy(kind, bills.period, subject, first, second, unit)
 
 
-_Found = Iterator[tuple[str, Side, Side, str]]
-
-
-def _compared(
-    billing: Billing,
-    bill: Side,
-    rows: list[Row],
-    readings: Filed,
-    series: list[Row],
-    tolerances: Tolerances,
-) -> _Found:
-    form = forms.form(bill.source["form"])
+def _compared(billing: Billing, bill: Filed, readings: Filed, tolerances: Tolerances) -> _Found:
+    """`bill` and `readings` have the rows of one bar or supply."""
+    form = forms.form(bill.form)
     for (is_peak, block), energy, demand in zip_longest(_BLOCKS, billing.energy, billing.demand):
-        own = [row for row in series if row["is_peak"] == is_peak]
+        own = [row for row in readings.rows if row["is_peak"] == is_peak]
         kwh = sum((row["kwh"] for row in own), Decimal(0))
         measured = Side(readings.source(*own), kwh / billing.kwh_per_unit)
         checks = [(f"{block}-energy", energy, measured, billing.unit, tolerances.energy)]
@@ -75,32 +65,23 @@ def _compared(
             )
             checks.append((f"{block}-demand", demand, highest, "MW", tolerances.demand))
         for kind, field, side, unit, percent in checks:
-            declared, rounding = _sum(rows, field), Decimal(1).scaleb(-form[field].decimals)
+            declared, rounding = _sum(bill.rows, field), Decimal(1).scaleb(-form[field].decimals)
             if declared is not None and differ(
                 declared, side.value or Decimal(0), percent, rounding
             ):
-                yield kind, bill._replace(value=declared), side, unit
+                yield kind, Side(bill.source(*bill.rows), declared), side, unit
 
 
-def _one_sided(
-    billing: Billing, bills: Filed, rows: list[Row], readings: Filed, series: list[Row]
-) -> _Found:
+def _one_sided(billing: Billing, bill: Filed, readings: Filed, _: Tolerances) -> _Found:
     """Only purchases under a long-term tender, which have an offer's number, need readings."""
-    needs_readings = any(row.get("offer", True) is not None for row in rows)
-    if needs_readings and (
-        energy := sum(_sum(rows, field) or Decimal(0) for field in billing.energy)
-    ):
-        yield (
-            "no-readings",
-            Side(bills.source(*rows), Decimal(energy)),
-            Side(readings.source()),
-            billing.unit,
-        )
-    if kwh := _sum(series, "kwh"):
-        measured = Side(readings.source(*series), kwh / billing.kwh_per_unit)
-        yield "not-billed", Side(bills.source()), measured, billing.unit
+    billed, read = bill.source(*bill.rows), readings.source(*readings.rows)
+    energy = sum(_sum(bill.rows, field) or Decimal(0) for field in billing.energy)
+    if energy and any(row.get("offer", True) is not None for row in bill.rows):
+        yield "no-readings", Side(billed, Decimal(energy)), Side(read), billing.unit
+    if kwh := _sum(readings.rows, "kwh"):
+        yield "not-billed", Side(billed), Side(read, kwh / billing.kwh_per_unit), billing.unit
 
 
-def _sum(rows: list[Row], field: str) -> Decimal | None:
+def _sum(rows: Sequence[Row], field: str) -> Decimal | None:
     values = [row[field] for row in rows if row[field] is not None]
     return sum(values, Decimal(0)) if values else None

@@ -1,5 +1,6 @@
 """Exact arithmetic, the one way to round, and the working that goes with every result."""
 
+from contextlib import suppress
 from decimal import Decimal
 from fractions import Fraction
 from typing import NamedTuple
@@ -64,14 +65,12 @@ def figure(name: str, given: object, wanted: str = "positive") -> Decimal:
     """A number that a user gave. A decimal comma will do, unless it might set off thousands."""
     is_tame = isinstance(given, Decimal) and abs(given.adjusted()) < 99
     text = format(given, "f") if is_tame else str(given).strip()
-    try:
+    with suppress(BadValue):
         number = read_number(text, _ANY_FIGURE, frozenset())
-    except BadValue:
-        raise BAD_FIGURE(name=name, text=text, wanted=_WANTED[wanted]) from None
-    is_wanted = {"positive": number > 0, "factor": 0 < number < 10, "not negative": number >= 0}
-    if not is_wanted.get(wanted, True):
-        raise BAD_FIGURE(name=name, text=text, wanted=_WANTED[wanted])
-    return number
+        is_wanted = {"positive": number > 0, "factor": 0 < number < 10, "not negative": number >= 0}
+        if is_wanted.get(wanted, True):
+            return number
+    raise BAD_FIGURE(name=name, text=text, wanted=_WANTED[wanted])
 
 
 def rounded(number: Number, places: int = 2) -> Decimal:

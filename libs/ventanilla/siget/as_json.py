@@ -1,6 +1,5 @@
 """An offer as JSON. Decimals are strings: prices with two decimals, power with no spare zeros."""
 
-from functools import lru_cache
 from typing import Any, cast
 
 from typing_extensions import TypedDict
@@ -8,9 +7,6 @@ from typing_extensions import TypedDict
 from ventanilla.decimals import money, plain
 from ventanilla.siget.layouts import FLAGS, LAYOUTS, Layout
 from ventanilla.siget.offer import FORM, Bilateral, Direction, Offer, OpportunityOffer, Row
-
-# Blocks repeat a few figures, and so share their strings.
-_mw, _price = lru_cache(maxsize=16384)(plain), lru_cache(maxsize=16384)(money)
 
 
 class _Period(TypedDict):
@@ -98,5 +94,5 @@ def _row_json(row: Row, layout: Layout) -> dict[str, Any]:
     if isinstance(row, Bilateral):
         content.setdefault("losses_mw", None)
     if isinstance(row, OpportunityOffer):
-        content["blocks"] = [{"mw": _mw(mw), "price": _price(price)} for mw, price in row.blocks]
+        content["blocks"] = [{"mw": plain(mw), "price": money(price)} for mw, price in row.blocks]
     return content

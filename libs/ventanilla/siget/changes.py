@@ -1,7 +1,6 @@
 """What differs between two offers, hour by hour, however their rows are cut or ordered."""
 
 from collections.abc import Iterable, Iterator
-from functools import cache
 from itertools import groupby
 from typing import Literal
 
@@ -71,9 +70,4 @@ def _named_values(row: Row, layout: Layout) -> Iterator[tuple[str, str]]:
     for cell, (column, value) in enumerate(layout.values(row)):
         block = (cell - len(layout.columns)) // 2 + 1
         if value is not None and column.field not in _IDENTIFYING:
-            yield _name(column.field, block), column.kind.write(value)
-
-
-@cache
-def _name(field: str, block: int) -> str:
-    return f"{field}_{block}" if block > 0 else field
+            yield column.field + f"_{block}" * (block > 0), column.kind.write(value)

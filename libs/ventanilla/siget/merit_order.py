@@ -3,9 +3,8 @@
 The crossing ignores the network, so it is only indicative: dispatch is not our job.
 """
 
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Sequence
 from decimal import Decimal
-from functools import cache
 from itertools import accumulate
 from typing import NamedTuple
 
@@ -23,13 +22,6 @@ class Step(NamedTuple):
     block: int
     mw: Decimal
     price: Decimal | None
-
-
-class Crossing(NamedTuple):
-    """`price` is None where inflexible supply alone covers the volume."""
-
-    price: Decimal | None
-    mw: Decimal
 
 
 class StepJson(TypedDict):
@@ -57,11 +49,10 @@ class MeritOrderJson(TypedDict):
 
 def merit_order(offers: Sequence[Offer], hour: int) -> MeritOrderJson:
     supply, demand = curve(offers, "injection", hour), curve(offers, "withdrawal", hour)
-    met = crossing(supply, demand)
     return {
         "supply": _curve_json(supply),
         "demand": _curve_json(demand),
-        "crossing": {"price": _price_json(met.price), "mw": plain(met.mw)} if met else None,
+        "crossing": crossing(supply, demand),
         "indicative": True,
     }
 
@@ -83,36 +74,39 @@ def curve(offers: Iterable[Offer], direction: Direction, hour: int) -> list[Step
     return [step for step in steps if step.price is None] + priced
 
 
-def cumulative_mw(steps: Iterable[Step]) -> Iterator[Decimal]:
-    return accumulate(step.mw for step in steps)
+def _cumulative_mw(steps: list[Step]) -> list[Decimal]:
+    return list(accumulate(step.mw for step in steps))
 
 
-def crossing(supply: list[Step], demand: list[Step]) -> Crossing | None:
-    """The largest volume at which demand's price is not below supply's, at supply's price there."""
-    supplied, demanded = list(cumulative_mw(supply)), list(cumulative_mw(demand))
-    found = None
+def crossing(supply: list[Step], demand: list[Step]) -> CrossingJson | None:
+    """The largest volume at which demand's price is not below supply's, at supply's price there.
+
+    It has no price where inflexible supply alone covers the volume.
+    """
+    supplied, demanded = _cumulative_mw(supply), _cumulative_mw(demand)
+    found: CrossingJson | None = None
     s = d = 0
     while s < len(supply) and d < len(demand):
         ask, bid = supply[s].price, demand[d].price
         if ask is not None and bid is not None and bid < ask:
             break
-        found = Crossing(ask, min(supplied[s], demanded[d]))
-        s, d = s + (supplied[s] == found.mw), d + (demanded[d] == found.mw)
+        mw = min(supplied[s], demanded[d])
+        found = {"price": _price_json(ask), "mw": plain(mw)}
+        s, d = s + (supplied[s] == mw), d + (demanded[d] == mw)
     return found
 
 
 def _curve_json(steps: list[Step]) -> list[StepJson]:
-    mw_json, price_json = cache(plain), cache(_price_json)  # Steps share a few figures.
     return [
         {
             "operator": step.operator,
             "equipment": step.equipment,
             "block": step.block,
-            "mw": mw_json(step.mw),
-            "price": price_json(step.price),
+            "mw": plain(step.mw),
+            "price": _price_json(step.price),
             "cumulative_mw": plain(total),
         }
-        for step, total in zip(steps, cumulative_mw(steps), strict=True)
+        for step, total in zip(steps, _cumulative_mw(steps), strict=True)
     ]
 
 

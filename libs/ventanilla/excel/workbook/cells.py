@@ -2,7 +2,7 @@
 
 import re
 from collections.abc import Callable
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
 from decimal import Decimal
 from functools import lru_cache, partial
 
@@ -55,7 +55,7 @@ def typing_of(number_format: str, is_from_1904: bool) -> Typing:
     if re.search(r"\[[hms]+\]", shown):
         return _duration
     if re.search("[dmhys]", shown.replace("standard", "")):
-        return _date_from_1904 if is_from_1904 else _date_from_1900
+        return partial(_date, is_from_1904)
     if re.fullmatch("00+", shown):
         return partial(_padded, len(shown))
     return number
@@ -72,22 +72,15 @@ def _duration(stored: str) -> str:
 
 
 @lru_cache(maxsize=8192)
-def _date_from_1900(stored: str) -> str:
-    """Excel's calendar has a 29 February 1900, which never was."""
-    return _date(stored, datetime(1899, 12, 31 if float(stored) < 60 else 30))  # noqa: DTZ001
-
-
-@lru_cache(maxsize=8192)
-def _date_from_1904(stored: str) -> str:
-    return _date(stored, datetime(1904, 1, 1))  # noqa: DTZ001
-
-
-def _date(stored: str, day_zero: datetime) -> str:
+def _date(is_from_1904: bool, stored: str) -> str:
     """A time alone is kept as a part of day 0, and 24:00 as day 1."""
     if not 0 <= (days := float(stored)) <= _LAST_SERIAL:
         return number(stored)
-    seconds = round(days * _DAY_SECONDS)
-    return _clock(seconds) if seconds <= _DAY_SECONDS else str(day_zero + timedelta(0, seconds))
+    if (seconds := round(days * _DAY_SECONDS)) <= _DAY_SECONDS:
+        return _clock(seconds)
+    # Excel's calendar has a 29 February 1900, which never was.
+    day_zero = date(1904, 1, 1) if is_from_1904 else date(1899, 12, 31 if days < 60 else 30)
+    return str(datetime.combine(day_zero, time()) + timedelta(seconds=seconds))
 
 
 def _clock(seconds: int) -> str:

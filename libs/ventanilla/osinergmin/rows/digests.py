@@ -18,6 +18,7 @@ from ventanilla.osinergmin.rows.spool import LINE, Part
 from ventanilla.threads import in_order
 
 _QUARTER = timedelta(minutes=15)
+_PEAK_HOURS = (18, 23)
 _SPAN = (pl.col(LINE).min(), pl.col("last_line").max())
 
 
@@ -41,7 +42,7 @@ def _each_part(
 def _energy(form: Form, peak: PeakHours, rows: pl.DataFrame) -> pl.DataFrame:
     stamps = rows["time"].unique()
     start = stamps - _QUARTER
-    is_peak = start.dt.hour().is_between(peak.first_hour, peak.end_hour, closed="left")
+    is_peak = start.dt.hour().is_between(*_PEAK_HOURS, closed="left")
     is_peak &= ~start.dt.date().is_in(pl.Series(sorted(peak.holidays), dtype=pl.Date).implode())
     if not peak.on_sundays:
         is_peak &= start.dt.weekday() != 7

@@ -19,8 +19,6 @@ class PeakHours:
 
     on_sundays: bool = True
     holidays: frozenset[date] = frozenset()
-    first_hour: int = 18
-    end_hour: int = 23
 
 
 def read_holidays(text: str) -> frozenset[date]:
