@@ -9,6 +9,7 @@ from typing import Self
 from ventanilla.excel.spreadsheets import column_letters
 from ventanilla.findings import FindingJson
 from ventanilla.osinergmin.lines.dialect import Dialect, dialect_of
+from ventanilla.osinergmin.lines.source import lines_at
 from ventanilla.osinergmin.recognition import Recognised
 from ventanilla.siget.cells import is_separated, separated_parts, span
 from ventanilla.siget.document import Document
@@ -30,7 +31,7 @@ class Excerpts:
 
     @classmethod
     def of_table(cls, found: Recognised, numbers: set[int]) -> Self:
-        if not (lines := found.source.lines_at(numbers)):
+        if not (lines := lines_at(found.source.blocks(), numbers)):
             return cls()
         dialect = dialect_of(found.form, found.source.sample(), found.source.is_workbook)
         return cls(lines, dialect.is_sheet, dialect)

@@ -82,9 +82,6 @@ class Source:
                 raise
         return lines
 
-    def lines_at(self, numbers: set[int]) -> dict[int, str]:
-        return lines_at(self.blocks(), numbers)
-
     def _pieces(self, size: int, opened: ExitStack) -> Iterator[bytes]:
         file = self._file
         if self._size > self.limits.table_bytes:
