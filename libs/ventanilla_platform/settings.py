@@ -104,7 +104,7 @@ class Settings(BaseSettings):
     buffered_bytes_per_sender: PositiveInt = 64 * 2**20
     """How much of one sender's files may be in memory at once, in each process. One file is
     always allowed."""
-    undecided_bytes_per_sender: PositiveInt = 16 * 2**20
+    undecided_bytes_per_sender: PositiveInt = 8 * 2**20
     """How much of one sender's offers may wait for a verdict, and so hold up a seal. A workbook
     counts unpacked, and any file as at least 128 KiB. One file is always allowed."""
     json_bytes: PositiveInt = 64 * 2**10

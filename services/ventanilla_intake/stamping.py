@@ -1,8 +1,6 @@
 """Stamps a submission, stores it and signs its receipt. TCP and HTTP both come through here."""
 
-import asyncio
 import json
-from collections import defaultdict
 from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, Protocol
@@ -65,11 +63,10 @@ class Verdicts(Protocol):
 
 
 class Intake:
-    """`database` has connections that nothing else takes, and a sender uses one at a time."""
+    """`database` has connections that no reader takes. A sender's stamps use one at a time."""
 
     def __init__(self, runtime: Runtime, database: Database, verdicts: Verdicts) -> None:
         self.runtime, self.database, self.verdicts = runtime, database, verdicts
-        self._senders: dict[str, asyncio.Lock] = defaultdict(asyncio.Lock)
 
     async def current_profile(self) -> LoadedProfile:
         async with self.database.connection() as connection:
@@ -78,7 +75,7 @@ class Intake:
     async def receive(self, upload: Upload, profile: LoadedProfile) -> Receipt:
         """Returns only after the commit, so a receipt means that the submission is stored."""
         self.runtime.throttle.count_file(upload.caller.name)
-        async with self._senders[upload.caller.name]:
+        async with self.runtime.throttle.line(upload.caller.name, "intake"):
             found = await self._outline(upload, profile, "stamp")
             async with self.database.transaction() as connection:
                 receipt = await _first_receipt(connection, upload)

@@ -46,7 +46,9 @@ async def _announce(runtime: Runtime, submission_id: UUID) -> None:
         arrival = (await public.submission(connection, submission_id)).arrival
         receipt = json.loads(await sql.receipt(connection, id=submission_id))
         content = await public.content(connection, submission_id)
-    found = await runtime.pool.run(outline, content, arrival.profile, caller="the sweeper")
+    found = await runtime.pool.run(
+        outline, content, arrival.profile, caller="the sweeper", purpose="verdict"
+    )
     event = offer_received(receipt, arrival.is_authorised, found)
     async with runtime.database.connection() as connection:
         await outbox.add(connection, event)

@@ -25,16 +25,20 @@ from ventanilla_validator import public as validator
 async def decide(runtime: Runtime, submission_id: UUID) -> None:
     """Decides, oldest first, the submissions of this one's key that have been read.
 
-    One that keeps failing is parked under its own event, and the later ones wait for it.
+    One that keeps failing is parked under its own event, and the later ones wait for it. Those
+    that come from now on are left to their own events, so that a busy key holds up no older one.
     """
     async with runtime.database.connection() as connection:
         woken = await intake.submission(connection, submission_id)
-        due = await _next_to_decide(connection, woken)
-    while due:
-        event = validator.offer_validated(due)
-        await persist(runtime, SUBSCRIPTION, event, partial(_decide_one, runtime, due))
-        async with runtime.database.connection() as connection:
-            due = await _next_to_decide(connection, woken)
+        newest = await sql.newest_number(connection)
+    async with runtime.throttle.line(woken.arrival.sender, "ledger"):
+        while True:
+            async with runtime.database.connection() as connection:
+                due = await _next_to_decide(connection, woken)
+            if not due or due.number > newest:
+                return
+            event = validator.offer_validated(due)
+            await persist(runtime, SUBSCRIPTION, event, partial(_decide_one, runtime, due))
 
 
 async def set_aside(connection: Connection, submission: Submission, reason: str) -> None:

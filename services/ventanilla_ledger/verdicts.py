@@ -1,10 +1,13 @@
 """Verdicts as each reader may see them: those that are stored, and those of dry runs."""
 
+import asyncio
 import json
 from collections.abc import Sequence
+from contextlib import suppress
 from uuid import UUID
 
 from ventanilla.answers import AnswerJson, VerdictJson, version_json
+from ventanilla.errors import VentanillaError
 from ventanilla.language import Language
 from ventanilla.siget.judgement import Arrival
 from ventanilla.siget.stored import read_to_store
@@ -15,7 +18,7 @@ from ventanilla_ledger.storage import reads_sql as sql
 from ventanilla_ledger.tasks import VisibleVerdict
 from ventanilla_platform.db.database import Connection, Row, Unavailable
 from ventanilla_platform.runtime import Runtime
-from ventanilla_platform.work.pool import Purpose
+from ventanilla_platform.work.pool import Purpose, WorkerDied
 from ventanilla_registry.public import Caller
 
 # At the gate hundreds wait at once, and their polling would slow the verdicts that they wait for.
@@ -44,7 +47,10 @@ class Verdicts:
         until = self._runtime.notifications.until
         if not (found := await until(f"verdict/{submission_id}", probe, timeout_s, _POLL_S)):
             return None
-        return (await self._worded([found[1]], language, found[0]["sender"], "verdict"))[0]
+        with suppress(TimeoutError, VentanillaError, WorkerDied):
+            async with asyncio.timeout(self._runtime.settings.verdict_wait_s):
+                return (await self._worded([found[1]], language, found[0]["sender"], "verdict"))[0]
+        return None
 
     async def rehearse(self, content: bytes, arrival: Arrival, language: Language) -> VerdictJson:
         """The verdict that a file would get now."""

@@ -60,7 +60,8 @@ Token = Annotated[str | None, Depends(bearer_token)]
 async def _in_turn(request: Request, token: Token) -> AsyncIterator[Caller]:
     """The caller, once few enough of its own reads are under way. One that waits takes no turn."""
     caller = await authenticate(request, token)
-    is_read = request.method == "GET" and "wait" not in request.query_params
+    waits = "wait" in request.query_params and request.scope["path"].startswith("/v1/")
+    is_read = request.method == "GET" and not waits
     turn = collaborator(request, Runtime).throttle.read(caller.name) if is_read else nullcontext()
     async with turn:
         yield caller

@@ -49,7 +49,7 @@ _POOL_MODULES = {
     "intake": ("ventanilla.siget.outline",),
     "validator": ("ventanilla_validator.tasks",),
     "ledger": ("ventanilla_ledger.tasks", "ventanilla_ledger.seal"),
-    "web": ("ventanilla_ledger.contracts",),
+    "web": ("ventanilla.siget.outline", "ventanilla_ledger.contracts"),
 }
 _STAMPING_CONNECTIONS = 4
 _WITH_DOORS = ("web", "intake", "all")

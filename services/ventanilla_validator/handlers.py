@@ -15,18 +15,21 @@ async def validate(runtime: Runtime, submission_id: UUID) -> None:
     """Reads a received file, stores the reading and announces it. Safe to run twice."""
     async with runtime.database.connection() as connection:
         submission = await intake.submission(connection, submission_id)
-        is_read = submission.withdraws or await sql.exists(connection, id=submission_id)
-    reading = None if is_read else await _read(runtime, submission)
-    async with runtime.database.transaction() as connection:
-        if reading:
-            await sql.add(connection, id=submission_id, **reading)
-        await outbox.add(connection, offer_validated(submission))
+    async with runtime.throttle.line(submission.arrival.sender, "validator"):
+        reading = None if submission.withdraws else await _read(runtime, submission)
+        async with runtime.database.transaction() as connection:
+            if reading:
+                await sql.add(connection, id=submission_id, **reading)
+            await outbox.add(connection, offer_validated(submission))
 
 
-async def _read(runtime: Runtime, submission: intake.Submission) -> dict[str, object]:
+async def _read(runtime: Runtime, submission: intake.Submission) -> dict[str, object] | None:
+    """None if it has been read already."""
     async with runtime.pool.turn(submission.arrival.sender, "verdict") as turn:
         async with runtime.database.connection() as connection:
-            content = await intake.content(connection, submission.id)
+            content = await sql.unread_file(connection, id=submission.id)
+        if content is None:
+            return None
         return await turn.run(tasks.read, content, submission.sha256, submission.arrival.profile)
 
 

@@ -16,7 +16,7 @@ from ventanilla.siget.offer import Key
 from ventanilla.v1 import offer_pb2
 from ventanilla.v1.pipeline_pb2 import OfferValidated
 from ventanilla_intake import gates, sweeper
-from ventanilla_ledger import days, queries, sealing, secrecy
+from ventanilla_ledger import days, handlers, queries, sealing, secrecy
 from ventanilla_registry.installation import load_profile
 from ventanilla_server.wiring import BULKS
 
@@ -117,6 +117,25 @@ async def test_a_file_that_passes_its_deadline_is_parked_and_not_tried_again(
             await rig.settle()
         [parked] = await rig.sql("TABLE platform.parked")
     assert (parked["consumer"], "limit of 0.1 s" in parked["error"]) == ("validator", True)
+
+
+async def test_an_event_leaves_what_came_after_it_to_later_events(rig, monkeypatch):
+    seller, judge, later = await rig.participant("G01"), handlers._judge, []
+
+    async def judge_while_another_arrives(*arguments):
+        monkeypatch.undo()
+        later.append(await rig.hand_in(seller, simple_offer("G01", rig.day, "2")))
+        await rig.deliver(*await rig.take_events())
+        return await judge(*arguments)
+
+    await rig.hand_in(seller, simple_offer("G01", rig.day, "1"))
+    await rig.deliver(*await rig.take_events())
+    monkeypatch.setattr(handlers, "_judge", judge_while_another_arrives)
+    await rig.deliver(*await rig.take_events())
+
+    assert await rig.verdict(*later) is None
+    await rig.settle()
+    assert (await rig.verdict(*later))["version"] == 2
 
 
 class TestASendersUndecidedWork:

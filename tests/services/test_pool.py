@@ -64,3 +64,12 @@ async def test_a_process_that_dies_fails_only_its_job(pool):
     with pytest.raises(WorkerDied):
         await pool.run(os._exit, 9, caller="A")
     assert await pool.run(mul, 2, 3, caller="A") == 6
+
+
+async def test_a_job_cancelled_in_the_middle_of_its_answer_gives_its_place_back(pool):
+    endless_answer = "import os\nwhile True: os.write(3, bytes([1]) * 2**16)"
+    await pool.run(mul, 2, 3, caller="A")
+    job = asyncio.create_task(pool.run(exec, endless_answer, {}, caller="A", purpose="verdict"))
+    await asyncio.sleep(0.2)
+    job.cancel()
+    assert await pool.run(mul, 2, 3, caller="A", purpose="verdict") == 6

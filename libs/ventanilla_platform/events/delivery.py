@@ -6,7 +6,6 @@ from dataclasses import dataclass
 from itertools import count
 from typing import Any
 from uuid import UUID
-from weakref import WeakValueDictionary
 
 from prometheus_client import Counter
 
@@ -18,7 +17,7 @@ from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.telemetry import log
 from ventanilla_platform.work.pool import TOO_COSTLY
 
-# Twice what one sender can have undecided, so that none can take all the room.
+# Four times what one sender can have undecided, so that none can take all the room.
 _MOST_AT_ONCE = 256
 _RETRY_PAUSE_S = 0.05
 _OUTAGE_PAUSE_S = 0.5
@@ -41,24 +40,22 @@ class Subscription:
 
 
 class Deliveries:
-    """The events that are being handled. Each key's go in order, and wait for no other key's."""
+    """The events that are being handled. None waits for another: a handler keeps its own order."""
 
     def __init__(self, runtime: Runtime) -> None:
         self._runtime = runtime
         self._room = asyncio.Semaphore(_MOST_AT_ONCE)
-        self._keys = WeakValueDictionary[tuple[str, str], asyncio.Lock]()
         self._tasks: set[asyncio.Task[None]] = set()
 
     async def start(self, subscription: Subscription, event: Event) -> asyncio.Task[None]:
         """Waits for room, and gives the task that ends when the event is handled or parked."""
 
-        async def in_order() -> None:
-            key = self._keys.setdefault((event.topic, event.key), asyncio.Lock())
-            async with key, self._runtime.shutdown.postponed():
+        async def to_the_end() -> None:
+            async with self._runtime.shutdown.postponed():
                 await deliver(self._runtime, subscription, event)
 
         await self._room.acquire()
-        self._tasks.add(task := asyncio.create_task(in_order()))
+        self._tasks.add(task := asyncio.create_task(to_the_end()))
         task.add_done_callback(self._make_room)
         return task
 

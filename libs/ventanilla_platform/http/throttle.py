@@ -42,6 +42,7 @@ class Throttle:
         self._open: Counter[str] = Counter()
         self._buffered: Counter[str] = Counter()
         self._recent: dict[tuple[str, bool], deque[float]] = defaultdict(deque)
+        self._lines: dict[tuple[str, str], asyncio.Lock] = defaultdict(asyncio.Lock)
         self._reads: dict[str, asyncio.Semaphore] = defaultdict(
             lambda: asyncio.Semaphore(_READS_AT_ONCE)
         )
@@ -78,6 +79,10 @@ class Throttle:
         """A connection that carries one file, as a request does."""
         with self.connection(sender), self.buffer(sender) as hold:
             yield hold
+
+    def line(self, sender: str, stage: str) -> asyncio.Lock:
+        """Takes a sender's offers through a stage one at a time, in the order that they came."""
+        return self._lines[sender, stage]
 
     def read(self, reader: str) -> asyncio.Semaphore:
         """Held while a read is answered, so that one reader's flood waits at no cost to others."""

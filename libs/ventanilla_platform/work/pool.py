@@ -97,6 +97,7 @@ class ProcessPool:
             result, error = answer.result()
         except BaseException as failure:
             answer.cancel()
+            await asyncio.wait([answer])
             await _end(process)
             if isinstance(failure, ConnectionError | asyncio.IncompleteReadError):
                 raise WorkerDied(f"exit status {process.returncode}") from None
@@ -160,4 +161,4 @@ def _memory_of(process: Process) -> int:
 async def _end(process: Process) -> None:
     with suppress(ProcessLookupError):
         process.kill()
-    await process.wait()
+    await process.communicate()  # Only once its output is read does it count as ended.

@@ -41,7 +41,8 @@ SELECT id, content FROM intake.shared_files WHERE id = ANY(:ids) AND octet_lengt
 -- name: undecided_bytes(sender, least)$
 SELECT sum(greatest(unpacked_bytes, :least)) FROM intake.submissions s
 WHERE sender = :sender AND number > (SELECT coalesce(max(number), 0) FROM intake.horizon)
-  AND (SELECT true FROM ledger.shared_outcomes WHERE id = s.id) IS NULL;
+  AND (SELECT true FROM ledger.shared_outcomes WHERE id = s.id) IS NULL
+  AND id::text NOT IN (SELECT subject FROM platform.shared_held_events WHERE is_parked);
 
 -- name: lost(age, limit)
 -- Undecided for that long, with no event on its way or parked, and not behind one that has.

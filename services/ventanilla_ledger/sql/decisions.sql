@@ -1,6 +1,9 @@
 -- name: lock(name)!
 SELECT pg_advisory_xact_lock(hashtextextended(:name, 0));
 
+-- name: newest_number()$
+SELECT max(number) FROM intake.shared_submissions;
+
 -- name: next_to_decide(id, day, operator, direction)^
 -- A key's oldest undecided submission, if it has been read and is not parked. One with no key
 -- is alone in its order.

@@ -1,5 +1,6 @@
--- name: exists(id)$
-SELECT EXISTS (SELECT FROM validator.readings WHERE submission_id = :id);
+-- name: unread_file(id)$
+SELECT content FROM intake.shared_files
+WHERE id = :id AND NOT EXISTS (SELECT FROM validator.readings WHERE submission_id = :id);
 
 -- name: add(id, contracts, other_rows, report, places, equipment, counterparties)!
 INSERT INTO validator.readings

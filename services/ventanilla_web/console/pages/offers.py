@@ -20,7 +20,7 @@ from ventanilla_platform.http.api import Code, Day, Paging, Services, as_uuid, p
 from ventanilla_platform.http.uploads import whole_body
 from ventanilla_platform.runtime import Runtime
 from ventanilla_registry import public as registry
-from ventanilla_registry.access import SignedIn
+from ventanilla_registry.access import SignedIn, allow
 from ventanilla_registry.public import Caller
 from ventanilla_web.console import tasks
 from ventanilla_web.console.rendering import page
@@ -35,7 +35,7 @@ Version = Annotated[int | None, Query(ge=1)]
 @router.get("/offers/new")
 async def editor(
     request: Request,
-    caller: Sender,
+    caller: Annotated[Caller, allow("participant", "operator")],
     runtime: Services,
     day: Day | None = None,
     edit: str | None = None,
