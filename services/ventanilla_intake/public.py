@@ -7,7 +7,7 @@ from uuid import UUID
 from ventanilla.siget.gate import LoadedProfile, market_date, scheduled_gate
 from ventanilla.siget.judgement import Arrival
 from ventanilla.siget.offer import Key
-from ventanilla.siget.profile import Profile
+from ventanilla.siget.profile import Profile, read_profile
 from ventanilla_platform.db import clock
 from ventanilla_platform.db.database import Connection, Row, load_queries
 from ventanilla_registry import public as registry
@@ -60,10 +60,11 @@ async def next_open_day(connection: Connection, for_at_least: timedelta = timede
 
 @dataclass(frozen=True)
 class Submission:
-    """`number` orders one key's submissions."""
+    """`number` orders one key's submissions, and `newest` was the highest when this was fetched."""
 
     id: UUID
     number: int
+    newest: int
     withdraws: bool
     sha256: str
     arrival: Arrival
@@ -78,11 +79,11 @@ async def submission(connection: Connection, submission_id: UUID | None) -> Subm
     row = await sql.submission(connection, id=submission_id)
     if row is None:
         raise UnknownSubmission(f"no submission has the id {submission_id}")
-    return await submission_in(connection, row)
+    return submission_in(row)
 
 
-async def submission_in(connection: Connection, row: Row) -> Submission:
-    """From a row of `intake.shared_submissions`."""
+def submission_in(row: Row) -> Submission:
+    """From a row of `intake.shared_arrivals`."""
     arrival = Arrival(
         row["sender"],
         row["received_at"],
@@ -90,9 +91,10 @@ async def submission_in(connection: Connection, row: Row) -> Submission:
         row["is_authorised"],
         row["gate"],
         row["credentials_expire_at"],
-        await registry.profile(connection, row["profile_id"]),
+        read_profile(row["profile"]),
     )
-    return Submission(row["id"], row["number"], row["action"] == "withdraw", row["sha256"], arrival)
+    withdraws = row["action"] == "withdraw"
+    return Submission(row["id"], row["number"], row["newest"], withdraws, row["sha256"], arrival)
 
 
 def named_key(row: Row) -> Key | None:

@@ -30,15 +30,15 @@ async def decide(runtime: Runtime, submission_id: UUID) -> None:
     """
     async with runtime.database.connection() as connection:
         woken = await intake.submission(connection, submission_id)
-        newest = await sql.newest_number(connection)
     async with runtime.throttle.line(woken.arrival.sender, "ledger"):
-        while True:
+        reached = 0
+        while reached < woken.newest:
             async with runtime.database.connection() as connection:
-                due = await _next_to_decide(connection, woken)
-            if not due or due.number > newest:
-                return
+                if not (due := await _next_to_decide(connection, woken)):
+                    return
             event = validator.offer_validated(due)
             await persist(runtime, SUBSCRIPTION, event, partial(_decide_one, runtime, due))
+            reached = due.number
 
 
 async def set_aside(connection: Connection, submission: Submission, reason: str) -> None:
@@ -55,8 +55,8 @@ async def lock_key(connection: Connection, event_key: str) -> None:
 
 async def _next_to_decide(connection: Connection, among: Submission) -> Submission | None:
     key = among.arrival.key._asdict() if among.arrival.key else dict.fromkeys(Key._fields)
-    row = await sql.next_to_decide(connection, id=among.id, **key)
-    return await intake.submission_in(connection, row) if row else None
+    row = await sql.next_to_decide(connection, id=among.id, newest=among.newest, **key)
+    return intake.submission_in(row) if row else None
 
 
 async def _decide_one(runtime: Runtime, submission: Submission) -> None:

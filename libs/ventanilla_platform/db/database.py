@@ -2,11 +2,11 @@
 
 import json
 from collections.abc import AsyncIterator
-from contextlib import AbstractAsyncContextManager, asynccontextmanager
+from contextlib import AbstractAsyncContextManager, asynccontextmanager, nullcontext
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
-import aiosql
+import aiosql.adapters.asyncpg
 import asyncpg
 from asyncpg import exceptions as pg
 
@@ -25,6 +25,9 @@ UNAVAILABLE = Problem(
     status=503,
     retry=True,
 )
+
+# aiosql calls `dir` on the connection at each query, in case it is a pool: 5% of a busy server.
+vars(aiosql.adapters.asyncpg)["MaybeAcquire"] = nullcontext
 
 _CONNECT_TIMEOUT_S = 10
 _SESSION = {

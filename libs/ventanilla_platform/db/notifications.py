@@ -27,13 +27,13 @@ class Notifications:
     def hurry(self, within_s: float) -> None:
         """Every wait that has a time limit ends by then, as if its time had run out."""
         self._last_call = asyncio.get_running_loop().time() + within_s
-        self.wake(*self._waiters)
+        self._wake(*self._waiters)
 
     async def listen(self) -> None:
         """Runs until the connection fails."""
         async with self._database.session() as connection:
-            await connection.add_listener(CHANNEL, lambda *notice: self.wake(notice[-1]))
-            self.wake(*self._waiters)  # Nobody was listening until now.
+            await connection.add_listener(CHANNEL, lambda *notice: self._wake(notice[-1]))
+            self._wake(*self._waiters)  # Nobody was listening until now.
             while True:
                 await asyncio.sleep(2)
                 await connection.execute("SELECT")
@@ -71,7 +71,7 @@ class Notifications:
             if not self._waiters[subject]:
                 del self._waiters[subject]
 
-    def wake(self, *subjects: str) -> None:
+    def _wake(self, *subjects: str) -> None:
         for subject in subjects:
             for signal in self._waiters.get(subject, ()):
                 signal.set()

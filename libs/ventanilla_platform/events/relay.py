@@ -53,7 +53,6 @@ async def hand_over(runtime: Runtime, subscriptions: Sequence[Subscription]) -> 
                 event, task = _taken(row), None
                 if event.topic in subscribed:
                     task = await deliveries.start(subscribed[event.topic], event)
-                    task.add_done_callback(lambda _: runtime.notifications.wake("outbox"))
                 taken[row["position"]] = task
 
 

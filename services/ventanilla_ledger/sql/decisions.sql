@@ -1,16 +1,13 @@
 -- name: lock(name)!
 SELECT pg_advisory_xact_lock(hashtextextended(:name, 0));
 
--- name: newest_number()$
-SELECT max(number) FROM intake.shared_submissions;
-
--- name: next_to_decide(id, day, operator, direction)^
+-- name: next_to_decide(id, newest, day, operator, direction)^
 -- A key's oldest undecided submission, if it has been read and is not parked. One with no key
 -- is alone in its order.
 SELECT * FROM (
-    SELECT * FROM intake.shared_submissions s
+    SELECT * FROM intake.shared_arrivals s
     WHERE (id = :id OR day = :day AND operator = :operator AND direction = :direction AND is_authorised)
-      AND (SELECT true FROM ledger.verdicts WHERE submission_id = s.id) IS NULL
+      AND number + 0 <= :newest AND (SELECT true FROM ledger.verdicts WHERE submission_id = s.id) IS NULL
     ORDER BY number + 0 LIMIT 1) AS oldest
 WHERE (action = 'withdraw' OR EXISTS (SELECT FROM validator.shared_readings WHERE id = oldest.id))
   AND NOT EXISTS (SELECT FROM platform.shared_held_events WHERE subject = oldest.id::text AND is_parked);
