@@ -21,7 +21,8 @@ from ventanilla_server.local.home import Home
 from ventanilla_server.local.kafka import launch_kafka, wait_for_kafka
 from ventanilla_server.local.logfile import LogFile, rotate_if_large
 from ventanilla_server.local.postgres import start_postgres
-from ventanilla_server.local.supervisor import Program, Supervisor
+from ventanilla_server.local.program import BEHIND_STAMPS, Program
+from ventanilla_server.local.supervisor import Supervisor
 
 ENDPOINTS = "endpoints.json"
 # While it exists, the topics lack what was decided without a broker.
@@ -117,7 +118,8 @@ def _start_service_processes(settings: Settings, home: Home, supervisor: Supervi
     shared = {f"VENTANILLA_{name.upper()}": value for name, value in _as_text(settings).items()}
     for name, port in health_ports.items():
         env = shared | {"VENTANILLA_HEALTH_PORT": str(port)}
-        command = [sys.executable, "-P", "-m", "ventanilla_cli", "serve", name]
+        priority = () if name in wiring.WITH_DOORS else BEHIND_STAMPS
+        command = [*priority, sys.executable, "-P", "-m", "ventanilla_cli", "serve", name]
         supervisor.start(Program(name, command, env, stop_timeout_s=settings.shutdown_grace_s + 15))
     host = {"0.0.0.0": "127.0.0.1", "::": "::1"}.get(address, address)
     with httpx.Client(trust_env=False) as client:

@@ -52,7 +52,7 @@ _POOL_MODULES = {
     "web": ("ventanilla.siget.outline", "ventanilla_ledger.contracts"),
 }
 _STAMPING_CONNECTIONS = 4
-_WITH_DOORS = ("web", "intake", "all")
+WITH_DOORS = ("web", "intake", "all")
 _LAST_ANSWERS_S = 2
 _LAST_EVENTS_S = 3
 
@@ -154,9 +154,9 @@ async def serve(
         runtime.database.reserve(_STAMPING_CONNECTIONS) as reserved,
     ):
         await setup.prepare(runtime, signs=service not in ("validator", "relay"))
-        if settings.prepare and service in _WITH_DOORS:
+        if settings.prepare and service in WITH_DOORS:
             await setup.certify(runtime)
-        expiry.note_certificates(runtime, listens=service in _WITH_DOORS)
+        expiry.note_certificates(runtime, listens=service in WITH_DOORS)
         if modules := [
             m for name, of in _POOL_MODULES.items() if service in (name, "all") for m in of
         ]:

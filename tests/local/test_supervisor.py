@@ -46,8 +46,8 @@ class TestStarting:
         assert log_of(home, "echo") == "two\n"
         assert (home.path / "logs" / "echo.log.1").read_text() == "one\n"
 
-    def test_a_program_leads_its_own_session(self, supervisor):
-        check = "import os; assert os.getsid(0) == os.getpid()"
+    def test_a_program_leads_its_own_process_group(self, supervisor):
+        check = "import os; assert os.getpgid(0) == os.getpid()"
         supervisor.run(Program("check", [sys.executable, "-c", check]), 30)
 
     def test_an_early_exit_is_reported_at_once_with_that_runs_last_lines(self, home, supervisor):

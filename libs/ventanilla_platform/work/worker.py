@@ -25,7 +25,7 @@ def _serve(modules: list[str]) -> None:
     os.dup2(2, 1)  # Nothing that a library prints may pass for an answer.
     for module in modules:
         import_module(module)
-    os.nice(_NICENESS)
+    os.nice(max(0, _NICENESS - os.nice(0)))
     gc.freeze()
     gc.set_threshold(50_000)  # Jobs make many small objects, and hardly any cycles.
     while header := jobs.read(LENGTH.size):

@@ -16,7 +16,7 @@ from ventanilla_server.local.home import Home
 from ventanilla_server.local.java import JAVA_ENV, MAVEN_FAILED, java, maven
 from ventanilla_server.local.output import progress
 from ventanilla_server.local.ports import LOOPBACK
-from ventanilla_server.local.program import Program
+from ventanilla_server.local.program import BEHIND_STAMPS, Program
 from ventanilla_server.local.supervisor import Supervisor
 
 NAME = "kafka"
@@ -57,7 +57,9 @@ def launch_kafka(home: Home, supervisor: Supervisor) -> str:
         command.append(f"--cluster-id={_new_cluster_id()}")
         supervisor.run(Program("kafka-format", command, JAVA_ENV, cwd=folder), START_TIMEOUT_S)
     supervisor.start(
-        Program(NAME, [*jvm, "kafka.Kafka", "server.properties"], JAVA_ENV, cwd=folder)
+        Program(
+            NAME, [*BEHIND_STAMPS, *jvm, "kafka.Kafka", "server.properties"], JAVA_ENV, cwd=folder
+        )
     )
     return f"{LOOPBACK}:{port}"
 

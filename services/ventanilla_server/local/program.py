@@ -12,6 +12,8 @@ from pathlib import Path
 from typing import IO
 
 PR_SET_PDEATHSIG = 1
+# Goes before the command of a program that no stamp waits for.
+BEHIND_STAMPS = ("nice", "-n", "7")
 
 
 @dataclass(frozen=True)
@@ -38,7 +40,10 @@ class Program:
     before_start: Callable[[], object] | None = None
 
     def spawn(self, output: IO[bytes] | int) -> subprocess.Popen[bytes]:
-        """Start in a session of its own, so that Ctrl-C reaches only the parent."""
+        """Starts it in a process group of its own, so that Ctrl-C reaches only the parent.
+
+        It stays in our session, since Linux compares priorities only within one.
+        """
         if self.before_start:
             self.before_start()
         env = {**os.environ, **self.env}
@@ -53,7 +58,7 @@ class Program:
             user=self.account.uid if self.account else None,
             group=self.account.gid if self.account else None,
             extra_groups=[] if self.account else None,
-            start_new_session=True,
+            process_group=0,
             preexec_fn=_signal_when_orphaned(self.stop_signal),
         )
 
