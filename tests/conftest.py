@@ -25,8 +25,6 @@ os.environ["VENTANILLA_LANG"] = "en"
 pytest.register_assert_rewrite("tests.support")
 pytest_plugins = ["tests.support.every_rule"]
 
-# Two clusters at once would starve each other.
-WITH_CLUSTERS = ("test_chaos.py", "test_compose.py")
 SLOW_FIRST = ["deployment", "console", "e2e", "local", "compatibility", "services"]
 
 
@@ -48,7 +46,6 @@ def pytest_collection_modifyitems(items):
         transport = item.callspec.params.get("transport") if hasattr(item, "callspec") else None
         shares = transport == "kafka" or {"shared_market", "kafka_market"} <= {*item.fixturenames}
         group = "kafka" if shares else f"{item.path.parent.name}-{item.path.stem}"
-        group = "cluster" if item.path.name in WITH_CLUSTERS else group
         item.add_marker(pytest.mark.xdist_group(group))
     places = {folder: place for place, folder in enumerate(SLOW_FIRST)}
     items.sort(key=lambda item: places.get(item.path.parent.name, len(places)))

@@ -89,7 +89,7 @@ class Loads:
 
         async def work() -> str:
             page = await self._open(session, f"/days/{day}/offers/{self.heavy.code}/injection")
-            return _served([page], showing="Rows that change")
+            return _served([page], showing="What changes")
 
         return work
 

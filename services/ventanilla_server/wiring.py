@@ -171,6 +171,7 @@ async def serve(
             if alongside:
                 tasks.append(asyncio.create_task(alongside()))
             gc.freeze()  # Else each full collection walks every imported module, for 100 ms.
+            sys.setswitchinterval(0.0005)  # Else a busy thread costs the loop 5 ms at each step.
             log.info("serving")
             done, _ = await asyncio.wait([*doors, *tasks], return_when=asyncio.FIRST_COMPLETED)
             done.pop().result()
