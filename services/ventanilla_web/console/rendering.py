@@ -1,6 +1,7 @@
 """Answers a request with a page, in its reader's language."""
 
 import asyncio
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 from fastapi import Request
@@ -13,6 +14,9 @@ from ventanilla_web.console import words
 from ventanilla_web.console.templating import here, render
 
 LANGUAGE_COOKIE = "lang"
+
+# More threads would render no faster, and leave the event loop less of the interpreter.
+_RENDERER = ThreadPoolExecutor(1)
 
 
 def chosen_language(request: Request) -> Language:
@@ -41,4 +45,6 @@ async def page(
         "done": words.DONE.get(query.get("done", "")),
     }
     job = template, chosen_language(request), context
-    return HTMLResponse(await (turn.run(render, *job) if turn else asyncio.to_thread(render, *job)))
+    if turn:
+        return HTMLResponse(await turn.run(render, *job))
+    return HTMLResponse(await asyncio.wrap_future(_RENDERER.submit(render, *job)))
