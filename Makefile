@@ -18,7 +18,7 @@ test: lint ## Every check and every test
 	$(PYTEST) $(or $(ARGS),--every-rule)
 
 test-quick: lint ## Every check, and the tests that start no server, broker or browser
-	$(PYTEST) $(addprefix --ignore=tests/,$(WITH_SERVERS)) $(or $(ARGS),--every-rule)
+	$(PYTEST) $(addprefix --ignore=tests/,$(WITH_SERVERS)) $(ARGS)
 
 lint: $(READY)
 	$(BIN)/ruff check .

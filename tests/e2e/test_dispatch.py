@@ -316,6 +316,7 @@ def last_records(market):
     }
 
 
+@pytest.mark.usefixtures("lenient_market")
 def test_republish_restores_deleted_topics_with_the_same_events(kafka_market):
     seller, leaver = kafka_market.participant(), kafka_market.participant()
     closed_day, open_day = kafka_market.new_day(), kafka_market.new_day()

@@ -140,7 +140,8 @@ def test_what_waits_is_measured_while_the_one_that_it_waits_for_is_dead(kafka_ma
     market = kafka_market
     seller, filer, day = market.participant(), market.user("filer"), market.new_day()
     with unsupervised(market):
-        os.kill(market.pid_of("relay"), signal.SIGKILL)
+        for service in ("relay", "filings"):
+            os.kill(market.pid_of(service), signal.SIGKILL)
         receipt = seller.hand_in(simple_offer(seller.code, day))
         filer.file(table(row("sein-hlag")), "sein-hlag", wait=0)
         market.sql("INSERT INTO intake.cutoffs VALUES ($1, clock_timestamp())", day)

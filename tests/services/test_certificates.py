@@ -1,5 +1,6 @@
 """What TLS libraries ask of our certificates, and what a client says when one is refused."""
 
+import json
 import socket
 import ssl
 import subprocess
@@ -10,7 +11,6 @@ from datetime import UTC, datetime, timedelta
 import pytest
 
 from ventanilla.client.api import Api
-from ventanilla.client.credentials import Credentials
 from ventanilla.errors import ServerError, VentanillaError
 from ventanilla_registry import authority
 
@@ -52,9 +52,11 @@ class TestTheClient:
     @staticmethod
     def code_of_a_call(folder, port):
         (folder / "ca.pem").write_text(ROOT.certificate_pem)
-        credentials = Credentials(folder, "ana", "operator", f"https://127.0.0.1:{port}", "", "x")
+        (folder / "token").write_text("x")
+        server = {"name": "ana", "role": "operator", "http": f"https://127.0.0.1:{port}"}
+        (folder / "server.json").write_text(json.dumps(server | {"intake": "127.0.0.1:1"}))
         with pytest.raises(ServerError) as raised:
-            Api(credentials, "en").get("/healthz")
+            Api(folder, "en").get("/healthz")
         return raised.value.code
 
     @staticmethod

@@ -1,5 +1,8 @@
 """With `--every-rule`, a run fails unless each rule fired in a passing test that names its code."""
 
+import re
+
+import httpx
 import pytest
 
 from tests.support.modules import declared_values, strings_in
@@ -13,13 +16,18 @@ def pytest_addoption(parser):
 
 
 def pytest_configure():
-    make_finding = Rule.at
+    """A rule fires in this process, or on a server whose answer a test then reads."""
+    make_finding, read_json = Rule.at, httpx.Response.json
 
     def at(rule, /, *place, **params):
         _fired.add(rule.code)
         return make_finding(rule, *place, **params)
 
-    Rule.at = at
+    def json(response, **options):
+        _fired.update(re.findall(r'"code": ?"([a-z0-9-]+)"', response.text))
+        return read_json(response, **options)
+
+    Rule.at, httpx.Response.json = at, json
 
 
 @pytest.hookimpl(wrapper=True)
