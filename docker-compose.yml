@@ -56,22 +56,26 @@ x-settings: &settings
 
 x-kafka-settings: &kafka-settings
   VENTANILLA_KAFKA: kafka-1:9092,kafka-2:9092,kafka-3:9092
-  VENTANILLA_KAFKA_REPLICAS: "3"
+  VENTANILLA_KAFKA_REPLICAS: ${KAFKA_REPLICAS:-3}
   VENTANILLA_KAFKA_CA: /run/secrets/kafka-ca.pem
   VENTANILLA_KAFKA_CERTIFICATE: /run/secrets/kafka.pem
 
 x-signing-keys: &signing-keys ${SITE:-./site}/keys/signing:/var/lib/ventanilla/keys/signing:ro
 
+# An empty folder beside PostgreSQL's, through which a service sees how full that disk is.
+x-disk: &disk ${SITE:-./site}/data/disk:/disk:ro
+
 x-intake: &intake
   <<: *service
   command: [serve, intake]
-  environment: {<<: *settings, PGUSER: ventanilla_intake}
+  environment: {<<: *settings, PGUSER: ventanilla_intake, VENTANILLA_DATABASE_DISK: /disk}
   networks: [core, edge]
   volumes:
     - ${SITE:-./site}/secrets/intake:/run/secrets:ro
     - ${SITE:-./site}/keys/ca.pem:/var/lib/ventanilla/keys/ca.pem:ro
     - ${SITE:-./site}/keys/server.pem:/var/lib/ventanilla/keys/server.pem:ro
     - *signing-keys
+    - *disk
 
 x-validator: &validator
   <<: *kafka-client
@@ -85,6 +89,10 @@ x-broker: &broker
   entrypoint: [sh, /etc/ventanilla/start.sh]
   tmpfs: [/tmp:exec] # Its compression libraries are unpacked there.
   stop_grace_period: 1m
+  healthcheck: # A node opens this port once it has joined the others and caught up.
+    test: [CMD, bash, -c, "exec 3<>/dev/tcp/127.0.0.1/9092"]
+    interval: 5s
+    start_period: 5m
 
 x-broker-settings: &broker-settings
   CLUSTER_ID: ${KAFKA_CLUSTER_ID:?}
@@ -110,11 +118,23 @@ services:
       - ./deploy/haproxy:/etc/ventanilla:ro
       - ${SITE:-./site}/secrets/proxy:/run/secrets:ro
     depends_on: [web, intake-1, intake-2]
+    healthcheck:
+      test:
+        - CMD
+        - bash
+        - -c
+        - exec 3<>/dev/tcp/127.0.0.1/9000 && printf 'GET /healthz HTTP/1.0\r\n\r\n' >&3 && grep -q ' 200 ' <&3
+      interval: 5s
+      start_period: 2m
 
   web:
     <<: *service
     command: [serve, web]
-    environment: {<<: *settings, PGUSER: ventanilla_web, VENTANILLA_SCRATCH: /scratch}
+    environment:
+      <<: *settings
+      PGUSER: ventanilla_web
+      VENTANILLA_SCRATCH: /scratch
+      VENTANILLA_DATABASE_DISK: /disk
     networks: [core, edge]
     volumes:
       - ${SITE:-./site}/secrets/web:/run/secrets:ro
@@ -122,6 +142,7 @@ services:
       - ${SITE:-./site}/keys/authority.pem:/var/lib/ventanilla/keys/authority.pem:ro
       - *signing-keys
       - ${SITE:-./site}/data/web:/scratch
+      - *disk
 
   intake-1: *intake
   intake-2: *intake
@@ -137,11 +158,16 @@ services:
   filings:
     <<: *service
     command: [serve, filings]
-    environment: {<<: *settings, PGUSER: ventanilla_filings, VENTANILLA_SCRATCH: /scratch}
+    environment:
+      <<: *settings
+      PGUSER: ventanilla_filings
+      VENTANILLA_SCRATCH: /scratch
+      VENTANILLA_DATABASE_DISK: /disk
     volumes:
       - ${SITE:-./site}/secrets/filings:/run/secrets:ro
       - *signing-keys
       - ${SITE:-./site}/data/filings:/scratch
+      - *disk
 
   relay:
     <<: *kafka-client
@@ -220,7 +246,7 @@ services:
       INSIDE: kafka-1:9092
       OUTSIDE: ${VENTANILLA_HOST:?}:9101
       LISTEN_OUTSIDE: 0.0.0.0:9101
-    ports: ["9101:9101"]
+    ports: ["${KAFKA_BIND:-0.0.0.0}:9101:9101"]
     volumes:
       - ./deploy/kafka:/etc/ventanilla:ro
       - ${SITE:-./site}/secrets/kafka-1:/run/secrets:ro
@@ -234,7 +260,7 @@ services:
       INSIDE: kafka-2:9092
       OUTSIDE: ${VENTANILLA_HOST:?}:9102
       LISTEN_OUTSIDE: 0.0.0.0:9102
-    ports: ["9102:9102"]
+    ports: ["${KAFKA_BIND:-0.0.0.0}:9102:9102"]
     volumes:
       - ./deploy/kafka:/etc/ventanilla:ro
       - ${SITE:-./site}/secrets/kafka-2:/run/secrets:ro
@@ -248,7 +274,7 @@ services:
       INSIDE: kafka-3:9092
       OUTSIDE: ${VENTANILLA_HOST:?}:9103
       LISTEN_OUTSIDE: 0.0.0.0:9103
-    ports: ["9103:9103"]
+    ports: ["${KAFKA_BIND:-0.0.0.0}:9103:9103"]
     volumes:
       - ./deploy/kafka:/etc/ventanilla:ro
       - ${SITE:-./site}/secrets/kafka-3:/run/secrets:ro
@@ -267,6 +293,10 @@ services:
     volumes:
       - ./deploy/prometheus:/etc/prometheus:ro
       - ${SITE:-./site}/data/prometheus:/prometheus
+    healthcheck:
+      test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:9090/-/ready"]
+      interval: 5s
+      start_period: 2m
 
   grafana:
     <<: *container
@@ -282,6 +312,10 @@ services:
       - ./deploy/grafana/dashboards:/var/lib/grafana/dashboards:ro
       - ${SITE:-./site}/secrets/grafana:/run/secrets:ro
       - ${SITE:-./site}/data/grafana:/var/lib/grafana
+    healthcheck:
+      test: [CMD, wget, -q, -O, /dev/null, "http://127.0.0.1:3000/api/health"]
+      interval: 5s
+      start_period: 2m
 
 networks:
   core:

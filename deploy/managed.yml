@@ -2,6 +2,7 @@
 
 x-kafka-settings: &kafka-settings
   VENTANILLA_KAFKA: ${KAFKA:?the provider's bootstrap servers}
+  VENTANILLA_KAFKA_REPLICAS: ${KAFKA_REPLICAS:-} # One on each broker, up to three.
   VENTANILLA_KAFKA_TLS: "true"
   VENTANILLA_KAFKA_CA: ${KAFKA_CA:-}
   VENTANILLA_KAFKA_CERTIFICATE: ${KAFKA_CERTIFICATE:-}
@@ -11,6 +12,13 @@ services:
   kafka-1: {profiles: [own-servers]}
   kafka-2: {profiles: [own-servers]}
   kafka-3: {profiles: [own-servers]}
+
+  # The provider's disk is out of sight.
+  web: &storing
+    environment: {VENTANILLA_DATABASE_DISK: ""}
+  intake-1: *storing
+  intake-2: *storing
+  filings: *storing
 
   migrate:
     depends_on: !reset {}

@@ -279,7 +279,10 @@ components:
           description: Follows from the type and the subject, so every copy of an event has the same.
           type: string
           format: uuid
-        ce_source: {type: string, const: /ventanilla}
+        ce_source:
+          description: Names the installation, by `VENTANILLA_EVENT_SOURCE`. Ids are unique only within one.
+          type: string
+          default: /ventanilla
         ce_type:
           description: The topic's name.
           type: string

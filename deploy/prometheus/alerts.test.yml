@@ -256,6 +256,33 @@ tests:
 
   - interval: 1m
     input_series:
+      - {series: 'ventanilla_disk_spare_bytes{job="web",disk="database"}', values: 5e8+0x30}
+      - {series: 'ventanilla_quota_used_ratio{job="web"}', values: 0.95+0x30}
+    alert_rule_test:
+      - alertname: DiskNearReserve
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {severity: warning, disk: database}
+            exp_annotations:
+              summary: The database disk has under 1 GiB beyond the reserve for offers.
+              runbook: docs/runbook.md#disknearreserve
+      - alertname: QuotaNearlyUsed
+        eval_time: 20m
+        exp_alerts:
+          - exp_labels: {severity: warning}
+            exp_annotations:
+              summary: A sender has used over 90% of its storage quota.
+              runbook: docs/runbook.md#quotanearlyused
+  - interval: 1m
+    input_series:
+      - {series: 'ventanilla_disk_spare_bytes{job="web",disk="database"}', values: 2e9+0x30}
+      - {series: 'ventanilla_quota_used_ratio{job="web"}', values: 0.85+0x30}
+    alert_rule_test:
+      - {alertname: DiskNearReserve, eval_time: 20m, exp_alerts: []}
+      - {alertname: QuotaNearlyUsed, eval_time: 20m, exp_alerts: []}
+
+  - interval: 1m
+    input_series:
       - {series: 'ventanilla_scratch_full_total{job="filings"}', values: 0+1x30}
     alert_rule_test:
       - alertname: ScratchFull

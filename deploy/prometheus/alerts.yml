@@ -116,6 +116,21 @@ groups:
           summary: An account's credentials have under 14 days left, or have run out.
           runbook: docs/runbook.md#credentialsexpiring
 
+      - alert: DiskNearReserve
+        expr: min by (disk) (ventanilla_disk_spare_bytes) < 1024 ^ 3
+        for: 5m
+        labels: {severity: warning}
+        annotations:
+          summary: The {{ $labels.disk }} disk has under 1 GiB beyond the reserve for offers.
+          runbook: docs/runbook.md#disknearreserve
+
+      - alert: QuotaNearlyUsed
+        expr: max(ventanilla_quota_used_ratio) > 0.9
+        labels: {severity: warning}
+        annotations:
+          summary: A sender has used over 90% of its storage quota.
+          runbook: docs/runbook.md#quotanearlyused
+
       - alert: ScratchFull
         expr: sum by (job) (increase(ventanilla_scratch_full_total[5m])) > 0
         labels: {severity: warning}

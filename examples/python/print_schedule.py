@@ -96,7 +96,9 @@ def show(closed: DayClosed) -> None:
     for offer in closed.offers:
         direction = Direction.Name(offer.direction).removeprefix("DIRECTION_").lower()
         print(f"  {offer.operator:12} {direction:12} v{offer.version:<3} {offer.submission_id}")
-    if not closed.offers:
+    if closed.offers_omitted:
+        print(f"  too many for Kafka: GET /v1/days/{closed.day}/seal")
+    elif not closed.offers:
         print("  none")
 
     print("\nScheduled bilaterals")
@@ -123,7 +125,7 @@ def main() -> int:
         print(f"Cannot read {TOPIC} at {given.bootstrap}: {error}", file=sys.stderr)
         return NO_SCHEDULE
     show(closed)
-    return INCOMPLETE if closed.bilaterals_omitted else PRINTED
+    return INCOMPLETE if closed.offers_omitted or closed.bilaterals_omitted else PRINTED
 
 
 if __name__ == "__main__":

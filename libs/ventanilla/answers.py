@@ -1,4 +1,4 @@
-"""The JSON that the server gives back for a submission and for a day."""
+"""The JSON that the server gives back for a submission, a day and its storage."""
 
 from typing import Literal
 from uuid import UUID
@@ -99,6 +99,28 @@ class DayJson(TypedDict):
     now: str
     sealed: bool
     participants: list[ParticipantJson]
+
+
+class DiskJson(TypedDict):
+    """Once `free_bytes` is under `reserve_bytes`, only offers and verdicts are taken."""
+
+    disk: str
+    free_bytes: int
+    reserve_bytes: int
+
+
+class StoredJson(TypedDict):
+    sender: str
+    bytes: int
+
+
+class StorageJson(TypedDict):
+    """Each sender may store `quota_bytes`."""
+
+    quota_bytes: int
+    disks: list[DiskJson]
+    items: list[StoredJson]
+    next: str | None
 
 
 def version_json(submission_id: UUID | None, version: int | None) -> VersionJson | None:

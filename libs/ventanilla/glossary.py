@@ -29,6 +29,9 @@ TERMS: dict[str, tuple[str, str]] = {
     "ut": ("UT", "UT"),
     "max_mw": ("máxima confirmación", "maximum confirmed"),
     "node": ("nodo", "node"),
+    # Disks
+    "database": ("base de datos", "database"),
+    "scratch": ("archivos temporales", "scratch files"),
     # Findings and verdicts
     "error": ("error", "error"),
     "warning": ("aviso", "warning"),

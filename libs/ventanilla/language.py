@@ -78,3 +78,9 @@ def printable(text: str, longest: int = 80) -> str:
 def _is_invisible(char: str) -> bool:
     category = unicodedata.category(char)
     return category.startswith("C") or category in ("Zl", "Zp")
+
+
+def in_bytes(size: int) -> str:
+    """A size for people, such as 1.5 GiB."""
+    power = min(max(size.bit_length() - 1, 0) // 10, 4)
+    return f"{size / 1024**power:.1f} {' KMGT'[power]}iB" if power else f"{size} B"

@@ -2,8 +2,8 @@
 
 import asyncio
 import tempfile
-from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
-from contextlib import asynccontextmanager, contextmanager
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
@@ -15,7 +15,7 @@ from ventanilla_platform.keys import KeyFolder
 from ventanilla_platform.probes import Probes
 from ventanilla_platform.settings import Settings
 from ventanilla_platform.telemetry import log
-from ventanilla_platform.work.disk import minding_the_disk
+from ventanilla_platform.work.disk import Disk
 from ventanilla_platform.work.pool import ProcessPool, Purpose, Share
 from ventanilla_platform.work.shutdown import Shutdown
 
@@ -40,14 +40,14 @@ class Runtime:
     def throttle(self) -> Throttle:
         return Throttle(self.settings)
 
-    @contextmanager
-    def scratch(self) -> Iterator[Path]:
-        """A private folder, for a file too large for memory."""
-        with (
-            minding_the_disk(),
-            tempfile.TemporaryDirectory(prefix="ventanilla-", dir=self.settings.scratch) as folder,
-        ):
-            yield Path(folder)
+    @cached_property
+    def database_disk(self) -> Disk:
+        return Disk(self.settings.database_disk, self.settings.disk_reserve_bytes)
+
+    @cached_property
+    def scratch_disk(self) -> Disk:
+        folder = self.settings.scratch or Path(tempfile.gettempdir())
+        return Disk(folder, self.settings.disk_reserve_bytes)
 
 
 @asynccontextmanager

@@ -12,6 +12,7 @@ from pydantic import (
     Field,
     FilePath,
     IPvAnyNetwork,
+    NonNegativeInt,
     PositiveFloat,
     PositiveInt,
     SecretStr,
@@ -107,6 +108,14 @@ class Settings(BaseSettings):
     undecided_bytes_per_sender: PositiveInt = 8 * 2**20
     """How much of one sender's offers may wait for a verdict, and so hold up a seal. A workbook
     counts unpacked, and any file as at least 128 KiB. One file is always allowed."""
+    stored_bytes_per_sender: PositiveInt = 100 * 2**30
+    """Each account's quota: how much it may have filed in all, at the size that it sent."""
+    disk_reserve_bytes: NonNegativeInt | None = None
+    """The free space that is [kept for offers and verdicts](runbook.md#a-full-disk). By default
+    1 GiB, or a quarter of a disk of under 4 GiB."""
+    database_disk: DirectoryPath | None = None
+    """Any folder on PostgreSQL's disk. Without it, that disk has no reserve. `up` and the compose
+    file set it for their own PostgreSQL."""
     json_bytes: PositiveInt = 64 * 2**10
     """The size of a request's body, where that is JSON."""
     unidentified_connections: PositiveInt = 1024
@@ -128,6 +137,9 @@ class Settings(BaseSettings):
     """How long a submission may lack a verdict before its event is sent again."""
     installation_name: str | None = Field(None, max_length=100)
     """Who issues the constancias. By default, Ventanilla and the server's name."""
+    event_source: str = Field("/ventanilla", pattern="^[!-~]{1,200}$")
+    """The CloudEvents `source` of every event. Give each installation its own, such as
+    `urn:ut:ventanilla:test`, before dispatch first reads from it."""
     filing_workers: PositiveInt = 2
     """How many tables each `filings` process checks at once."""
     scratch: DirectoryPath | None = None

@@ -1,5 +1,6 @@
 """The entry point: picks the language, builds the command, and turns errors into exit codes."""
 
+import codecs
 import gc
 import io
 import os
@@ -8,15 +9,27 @@ import sys
 from ventanilla.language import preferred_language
 from ventanilla_cli import spanish
 
+_IN_ASCII = {
+    "→": "->",
+    "…": "...",
+    "\N{EN DASH}": "-",
+    "\N{MINUS SIGN}": "-",
+    "·": "-",
+    "«": "'",
+    "»": "'",
+}
+
 
 def main() -> None:
     # Imports make many objects and no garbage, and NumPy's idle threads would spin.
     gc.set_threshold(50_000)
     os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
-    arguments = _take_language(sys.argv[1:])
+    # Click expands `*.txt` on Windows, but only in arguments that it reads from here itself.
+    sys.argv[1:] = _take_language(sys.argv[1:])
+    codecs.register_error("in-ascii", _in_ascii)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
-            stream.reconfigure(errors="replace")
+            stream.reconfigure(errors="in-ascii")
 
     if preferred_language() == "es":
         spanish.translate_click()
@@ -28,13 +41,20 @@ def main() -> None:
     from ventanilla_cli.terminal import complain, exit_code
 
     try:
-        app(arguments, prog_name="ventanilla")
+        app(prog_name="ventanilla")
     except VentanillaError as error:
         complain(error)
         sys.exit(exit_code(error))
     except OSError as error:  # Such as a full disk under standard output or a temporary file.
         complain(SYSTEM_FAILED(cause=cause_of(error)))
         os._exit(2)  # Flushing standard output would only fail again.
+
+
+def _in_ascii(error: UnicodeError) -> tuple[str, int]:
+    """What to print for signs that the console's code page lacks."""
+    assert isinstance(error, UnicodeEncodeError)
+    signs = error.object[error.start : error.end]
+    return "".join(_IN_ASCII.get(sign, "?") for sign in signs), error.end
 
 
 def _take_language(arguments: list[str]) -> list[str]:

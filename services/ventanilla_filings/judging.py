@@ -2,7 +2,7 @@
 
 import asyncio
 import hashlib
-from collections.abc import AsyncIterator
+from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from dataclasses import replace
 from datetime import date
@@ -27,9 +27,11 @@ from ventanilla_platform.work.pool import Purpose
 from ventanilla_registry.public import Caller
 
 
-async def save(pieces: AsyncIterator[bytes], folder: Path) -> str:
-    """Writes the folder's file, and returns its SHA-256."""
-    digest = hashlib.sha256()
+async def save(
+    pieces: AsyncIterator[bytes], folder: Path, on_size: Callable[[int], object] = int
+) -> str:
+    """Writes the folder's file, and returns its SHA-256. `on_size` is told as it grows."""
+    digest, size = hashlib.sha256(), 0
     with (folder / FILE).open("wb") as file:
 
         def write(piece: bytes) -> None:
@@ -39,6 +41,7 @@ async def save(pieces: AsyncIterator[bytes], folder: Path) -> str:
         # Each piece is written while the next one is fetched.
         piece = await anext(pieces, None)
         while piece is not None:
+            on_size(size := size + len(piece))
             writing = asyncio.create_task(asyncio.to_thread(write, piece))
             try:
                 piece = await anext(pieces, None)
@@ -84,16 +87,16 @@ async def rehearsal(
     runtime: Runtime, caller: Caller, statement: Statement, pieces: AsyncIterator[bytes]
 ) -> AsyncIterator[tuple[Decision, Path]]:
     """What a file would get now, and the folder that holds it for as long as the block lasts."""
-    with runtime.scratch() as folder:
-        await save(pieces, folder)
-        async with runtime.database.connection() as connection:
-            filing = Filing(caller.company or "", statement, await clock.now(connection))
-        yield replace(await judge(runtime, filing, folder, "request"), version=None), folder
+    with runtime.scratch_disk.claim(caller.name) as claim:
+        async with runtime.scratch_disk.scratch() as folder:
+            await save(pieces, folder, claim)
+            async with runtime.database.connection() as connection:
+                filing = Filing(caller.company or "", statement, await clock.now(connection))
+            yield replace(await judge(runtime, filing, folder, "request"), version=None), folder
 
 
 def _cited(form: Form) -> list[Form]:
-    ids = {rule.form for rule in form.rules} | {form.gaps.contracts if form.gaps else ""}
-    return [forms.form(form_id) for form_id in ids if form_id]
+    return list(map(forms.form, form.cited_fields))
 
 
 async def _facts(connection: Connection, form: Form, filing: Filing) -> Facts:

@@ -19,13 +19,18 @@ async def in_force(
     return await all_of(sql.in_force(connection, forms=list(forms), company=company, period=period))
 
 
-async def parts(database: Database, filing_id: UUID, from_line: int = 0) -> AsyncIterator[Part]:
-    """A filing's rows, a part at a time. No connection is held while the caller works on one."""
+async def parts(
+    database: Database, filing_id: UUID, from_line: int = 0, only: list[int] | None = None
+) -> AsyncIterator[Part]:
+    """A filing's rows, a part at a time, or `only` the parts with these first lines.
+
+    No connection is held while the caller works on one.
+    """
     async with database.connection() as connection:
         after = await sql.start_of_part(connection, id=filing_id, line=from_line) - 1
     while True:
         async with database.connection() as connection:
-            row = await sql.part_after(connection, id=filing_id, first_line=after)
+            row = await sql.part_after(connection, id=filing_id, first_line=after, only=only)
         if row is None:
             return
         after = row["first_line"]
@@ -33,11 +38,13 @@ async def parts(database: Database, filing_id: UUID, from_line: int = 0) -> Asyn
 
 
 @asynccontextmanager
-async def spooled(runtime: Runtime, filing_id: UUID) -> AsyncIterator[SpoolFile]:
+async def spooled(
+    runtime: Runtime, filing_id: UUID, only: list[int] | None = None
+) -> AsyncIterator[SpoolFile]:
     """A filing's rows in a scratch folder, for the process pool."""
-    with runtime.scratch() as folder:
+    async with runtime.scratch_disk.scratch() as folder:
         with (folder / "rows").open("wb") as file:
-            async for part in parts(runtime.database, filing_id):
+            async for part in parts(runtime.database, filing_id, only=only):
                 Spool(file).add(part)
         yield SpoolFile(folder / "rows")
 

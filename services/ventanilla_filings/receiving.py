@@ -21,8 +21,14 @@ from ventanilla_filings.statement import Statement
 from ventanilla_filings.storage import as_receipt
 from ventanilla_filings.storage import receiving_sql as sql
 from ventanilla_platform import milestones
-from ventanilla_platform.db import clock
-from ventanilla_platform.db.database import Connection, Database, Unavailable, all_of
+from ventanilla_platform.db import clock, quotas
+from ventanilla_platform.db.database import (
+    Connection,
+    Database,
+    Unavailable,
+    all_of,
+    make_reads_durable,
+)
 from ventanilla_platform.events import outbox
 from ventanilla_platform.http.uploads import INCOMPLETE
 from ventanilla_platform.runtime import Runtime
@@ -57,7 +63,7 @@ class Receiver:
         """Stores a file, and gives its receipt once committed. A resend gets its first one."""
         database, upload = self._runtime.database, _Upload()
         try:
-            await self._store(upload, pieces)
+            await self._store(caller.name, upload, pieces, idempotency_key)
             async with database.transaction() as connection:
                 await sql.lock_company(connection, company=caller.company)
                 receipt = await self._receipt(
@@ -69,25 +75,32 @@ class Receiver:
         milestones.receipt_given("filing", receipt["submission_id"])
         return receipt
 
-    async def _store(self, upload: _Upload, pieces: AsyncIterator[bytes]) -> None:
+    async def _store(
+        self, sender: str, upload: _Upload, pieces: AsyncIterator[bytes], key: str | None
+    ) -> None:
         """Writes the upload to PostgreSQL, each chunk while the next one arrives."""
-        digest, numbers = hashlib.sha256(), count()
-        writing = asyncio.create_task(self._write(sql.start_upload, id=upload.id))
-        try:
-            async for chunk in _chunks(pieces):
-                await asyncio.to_thread(digest.update, chunk)
+        async with self._runtime.database.connection() as connection:
+            await sql.start_upload(connection, id=upload.id)
+            is_resent = key and await sql.receipt_for_key(connection, sender=sender, key=key)
+            stored = 0 if is_resent else await quotas.sql.stored_by(connection, sender=sender)
+        quota, digest = self._runtime.settings.stored_bytes_per_sender, hashlib.sha256()
+        numbers, writing = count(), asyncio.create_task(asyncio.sleep(0))
+        with self._runtime.database_disk.claim(sender) as claim:
+            try:
+                async for chunk in _chunks(pieces):
+                    upload.size += len(chunk)
+                    quotas.require_within(sender, stored + claim(upload.size), quota)
+                    await asyncio.to_thread(digest.update, chunk)
+                    await writing
+                    writing = asyncio.create_task(self._write(upload.id, next(numbers), chunk))
+            finally:
                 await writing
-                write = self._write(sql.add_chunk, id=upload.id, number=next(numbers), data=chunk)
-                writing = asyncio.create_task(write)
-                upload.size += len(chunk)
-        finally:
-            await writing
         upload.sha256 = digest.hexdigest()
 
-    async def _write(self, query: Any, **values: object) -> None:
+    async def _write(self, upload_id: UUID, number: int, chunk: bytes) -> None:
         async with self._writers, self._runtime.database.connection() as connection:
             try:
-                await query(connection, **values)
+                await sql.add_chunk(connection, id=upload_id, number=number, data=chunk)
             except ForeignKeyViolationError:  # PostgreSQL crashed, and lost the upload's start.
                 raise INCOMPLETE() from None
 
@@ -102,10 +115,12 @@ class Receiver:
         # Credentials are checked again, so that revoking them reaches an upload under way.
         await registry.authenticate(connection, credential_id=caller.credential_id)
         if first := key and await sql.receipt_for_key(connection, sender=caller.name, key=key):
+            await make_reads_durable(connection)
             return as_receipt(first)
         content = {**asdict(statement), "sender": caller.name, "sha256": upload.sha256}
         latest = await sql.latest_receipt(connection, company=caller.company, form=statement.form)
         if latest and content.items() <= json.loads(latest).items():
+            await make_reads_durable(connection)
             receipt = as_receipt(latest)
         else:
             receipt = await self._stamp(connection, content | {"company": caller.company}, upload)
@@ -119,6 +134,8 @@ class Receiver:
     ) -> FilingReceipt:
         if await sql.stored_bytes(connection, id=upload.id) != upload.size:
             raise INCOMPLETE()
+        quota = self._runtime.settings.stored_bytes_per_sender
+        await quotas.charge(connection, content["sender"], upload.size, quota)
         now = await clock.now(connection)
         content |= {"type": "receipt", "submission_id": str(upload.id), "size": upload.size}
         content |= {"received_at": lima_stamp(now)}
@@ -141,8 +158,8 @@ async def drop_abandoned_uploads(runtime: Runtime) -> None:
 
 
 async def _drop_unless_receipted(database: Database, upload_id: UUID) -> None:
-    async with database.connection() as connection:
-        with suppress(ForeignKeyViolationError):  # Its receipt was being committed.
+    with suppress(ForeignKeyViolationError):  # Its receipt was being committed.
+        async with database.transaction() as connection:
             await sql.drop_upload(connection, id=upload_id)
 
 

@@ -1,6 +1,6 @@
 """Picks rows by key and time. Reading a request needs no Polars, and picking runs in the pool."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from datetime import datetime, timedelta
@@ -14,7 +14,7 @@ from ventanilla.osinergmin.cells.codes import identity
 from ventanilla.osinergmin.cells.reader import CellReader, Value
 from ventanilla.osinergmin.definitions import Field, Form
 from ventanilla.osinergmin.months import Month, midnight
-from ventanilla.osinergmin.rows.spool import LINE, Amendment, Part
+from ventanilla.osinergmin.rows.spool import LINE, Part
 from ventanilla_platform.http.api import BAD_REQUEST
 
 if TYPE_CHECKING:
@@ -52,34 +52,29 @@ class Selection:
         )
         return cls(form.id, equal, first, last)
 
-    def picked(self, rows: "pl.DataFrame", page: slice) -> list[RowJson]:
+    @property
+    def identities(self) -> dict[str, object]:
+        form = forms.form(self.form_id)
+        return {name: value and identity(value, form[name]) for name, value in self.equal.items()}
+
+    def picked(self, rows: "pl.DataFrame", limit: int) -> list[RowJson]:
         import polars as pl
 
         from ventanilla.osinergmin.rows.frames import as_text, identities
 
         form = forms.form(self.form_id)
-        wanted = (value and identity(value, form[name]) for name, value in self.equal.items())
-        tests = list(map(pl.Expr.eq_missing, identities(form, self.equal), wanted))
+        tests = list(
+            map(pl.Expr.eq_missing, identities(form, self.equal), self.identities.values())
+        )
         if form.period:
             time = pl.col(form.period.field).cast(pl.Datetime("ms"))
             tests.append(time.is_between(self.first or datetime.min, self.last or datetime.max))  # noqa: DTZ901
-        return as_text(rows.filter(True, *tests)[page], form).to_dicts()
+        return as_text(rows.filter(True, *tests).head(limit), form).to_dicts()
 
 
 def rows_in(part: Part, selection: Selection, after_line: int, limit: int) -> list[RowJson]:
     rows = part.frame()
-    return selection.picked(rows.filter(rows[LINE] > after_line), slice(limit))
-
-
-def register_rows(
-    amendments: Sequence[Amendment], selection: Selection, page: slice
-) -> list[RowJson]:
-    """A page of a register's rows that are not retired, in the key's order."""
-    from ventanilla.osinergmin.rows.registers import register_of
-
-    rows = register_of(forms.form(selection.form_id), amendments)
-    standing = rows.filter(rows["retired_on"].is_null()).drop("retired_on")
-    return selection.picked(standing.cast({"changed_on": str}), page)
+    return selection.picked(rows.filter(rows[LINE] > after_line), limit)
 
 
 def _value(form: Form, field: Field, text: str) -> Value:

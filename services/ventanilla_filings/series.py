@@ -1,35 +1,22 @@
 """A table with a time grid, as series with their gaps. The work runs in the process pool."""
 
+import json
 from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime, timedelta
 from itertools import pairwise
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, NamedTuple
 
 from typing_extensions import TypedDict
 
-from ventanilla.errors import Problem
 from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.cells.codes import identity
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.months import Month
-from ventanilla.osinergmin.rows.spool import SpoolFile
+from ventanilla.osinergmin.rows.spool import Part, SpoolFile
 
 if TYPE_CHECKING:
     import polars as pl
-
-NO_GRID = Problem(
-    "no-time-grid",
-    es="{form} no trae una fila por intervalo, así que no tiene series. Consulte sus filas.",
-    en="{form} has no row for each interval, so it has no series. Ask for its rows.",
-    status=404,
-)
-NO_SUCH_SERIES = Problem(
-    "no-such-series",
-    es="Este envío tiene {count} series. Se numeran desde 1.",
-    en="This filing has {count} series. They are numbered from 1.",
-    status=404,
-)
 
 
 class SeriesJson(TypedDict):
@@ -56,15 +43,24 @@ class CurveJson(SeriesJson):
     gaps: list[GapJson]
 
 
+class Listed(NamedTuple):
+    """A series as JSON, the codes that tell it apart, and the `first_line` of each of its parts."""
+
+    number: int
+    series: str
+    codes: str
+    parts: list[int]
+
+
 @dataclass(frozen=True)
 class Gridded:
-    """A filing whose rows have been copied to `spool`."""
+    """A filing, of whose rows those that are needed have been copied to `spool`."""
 
     form_id: str
     period: str | None
     spool: SpoolFile
 
-    def series(self) -> list[SeriesJson]:
+    def series(self) -> list[Listed]:
         """Every series, in the key's order. A bar is spelt as in its series' first row."""
         import polars as pl
 
@@ -72,35 +68,37 @@ class Gridded:
         rows, first, last = pl.len().alias("rows"), pl.min(time), pl.max(time).alias("last")
         written = pl.struct(*form.series, _=pl.lit(0)).alias("written")
         spelling = pl.first("written")
-        frames = (frame.with_columns(written) for frame in self._frames())
-        parts = [f.group_by("key").agg(spelling, rows, first, last) for f in frames]
+        parts = [
+            self._keyed(part)
+            .with_columns(written)
+            .group_by("key")
+            .agg(spelling, rows, first, last, part=pl.lit(part.first_line, pl.Int64))
+            for part in self.spool
+        ]
         if not parts:
             return []
-        whole = (
-            pl.concat(parts).group_by("key").agg(spelling, pl.sum("rows"), first, pl.max("last"))
-        )
-        found: list[SeriesJson] = []
-        for number, (_, key, count, *ends) in enumerate(whole.sort("key").rows(), start=1):
+        sums = (spelling, pl.sum("rows"), first, pl.max("last"), pl.col("part"))
+        whole = pl.concat(parts).group_by("key").agg(sums).sort("key")
+        found = []
+        for number, (codes, key, count, *ends, held_by) in enumerate(whole.rows(), start=1):
             start, end = self._span(*ends)
             named = {name: key[name] for name in form.series}
             missing = (end - start) // step + 1 - count
-            found.append({"number": number, "key": named, "rows": count, "missing": missing})
+            series = SeriesJson(number=number, key=named, rows=count, missing=missing)
+            found.append(Listed(number, json.dumps(series), json.dumps(codes), held_by))
         return found
 
-    def curve(self, number: int) -> CurveJson:
+    def curve(self, series: SeriesJson) -> CurveJson:
         import polars as pl
 
         from ventanilla.osinergmin.rows.frames import as_text
 
-        form, (time, step), listed = self._form, self._grid, self.series()
-        if not 1 <= number <= len(listed):
-            raise NO_SUCH_SERIES(count=len(listed))
-        series, key = listed[number - 1], pl.col("key").struct
+        form, (time, step), key = self._form, self._grid, pl.col("key").struct
         is_own = [
             key.field(name).eq_missing(value and identity(value, form[name]))
             for name, value in series["key"].items()
         ]
-        rows = pl.concat(frame.filter(True, *is_own) for frame in self._frames()).sort(time)
+        rows = pl.concat(self._keyed(part).filter(True, *is_own) for part in self.spool).sort(time)
         texts = as_text(rows, form)
         return {
             **series,
@@ -116,18 +114,18 @@ class Gridded:
 
     @property
     def _grid(self) -> tuple[str, timedelta]:
-        if (time := self._form.grid) is None:
-            raise NO_GRID(form=self.form_id)
+        time = self._form.grid
+        assert time
         return time.name, timedelta(minutes=time.step)
 
-    def _frames(self) -> Iterator["pl.DataFrame"]:
+    def _keyed(self, part: Part) -> "pl.DataFrame":
         import polars as pl
 
         from ventanilla.osinergmin.rows.frames import identities
 
         # A form may have a single series, and a struct needs a member.
         key = pl.struct(*identities(self._form, self._form.series), _=pl.lit(0))
-        return (part.frame().with_columns(key=key) for part in self.spool)
+        return part.frame().with_columns(key=key)
 
     def _span(self, first: datetime, last: datetime) -> tuple[datetime, datetime]:
         """A programme covers days of its own choosing, and any other table its month."""

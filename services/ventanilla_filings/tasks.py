@@ -1,9 +1,11 @@
 """The work on a filing's content. It runs in the process pool, which alone imports Polars."""
 
-from collections.abc import Mapping, Sequence
+import tempfile
+from collections.abc import Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from dataclasses import replace
 from pathlib import Path
-from typing import TYPE_CHECKING
+from typing import IO, TYPE_CHECKING
 
 from ventanilla import receipts
 from ventanilla.errors import VentanillaError
@@ -24,9 +26,20 @@ if TYPE_CHECKING:
 FILE, SPOOL = "file", "spool"
 
 
+@contextmanager
+def _opened(path: Path, mode: str) -> Iterator[IO[bytes]]:
+    """Meanwhile temporary files go beside it, where room is watched and all is cleared after."""
+    tempfile.tempdir = str(path.parent)
+    try:
+        with path.open(mode) as file:
+            yield file
+    finally:
+        tempfile.tempdir = None
+
+
 def form_of(file: Path, statement: Statement, limits: TableLimits) -> str | Report:
     """The form's id, or the report on a file that shows none."""
-    with file.open("rb") as opened:
+    with _opened(file, "rb") as opened:
         try:
             return recognition.recognise(opened, statement.name or "", limits=limits).form.id
         except VentanillaError as error:
@@ -48,12 +61,16 @@ def judge(
     amendments: Mapping[str, Sequence[Amendment]],
 ) -> Examination:
     """Checks the folder's file against what is on record, and spools its rows beside it."""
-    from ventanilla.osinergmin.rows.registers import register_of
+    from ventanilla.osinergmin.rows.registers import only, register_of
 
-    registers = {name: register_of(forms.form(name), made) for name, made in amendments.items()}
-    rows = {name: register.to_dicts() for name, register in registers.items()}
+    cited = forms.form(stated.form or "").cited_fields
+    registers = {
+        name: register_of(only(forms.form(name), cited.get(name, ())), made)
+        for name, made in amendments.items()
+    }
+    rows = {name: register.to_dicts() for name, register in registers.items() if name in cited}
     facts = replace(facts, records={**facts.records, **rows})
-    with (folder / FILE).open("rb") as file, (folder / SPOOL).open("w+b") as spool:
+    with _opened(folder / FILE, "rb") as file, (folder / SPOOL).open("w+b") as spool:
         found = recognition.recognise(file, stated.name or "", stated.form, stated.period, limits)
         if stated.action == "nil":
             return Examination(
@@ -85,13 +102,15 @@ def _judge_table(
     return replace(examined, report=report, is_revision=found.is_revision)
 
 
-def export(form_id: str, period: str | None, spool: SpoolFile, to: str, language: Language) -> Path:
+def export(
+    form_id: str, period: str | None, spool: SpoolFile, to: str, language: Language, for_excel: bool
+) -> Path:
     """Writes the rows beside their spool."""
     from ventanilla.osinergmin.rows.writers import WRITERS, Content
 
     month = Month.parse(period) if period else None
-    with (path := spool.path.with_suffix(f".{to}")).open("wb") as out:
-        WRITERS[to](Content(forms.form(form_id), month, spool, language), out)
+    with _opened(path := spool.path.with_suffix(f".{to}"), "wb") as out:
+        WRITERS[to](Content(forms.form(form_id), month, spool, language, for_excel), out)
     return path
 
 
@@ -100,7 +119,7 @@ def faults(
 ) -> bytes:
     from ventanilla.osinergmin.faults import faults_workbook
 
-    with (folder / FILE).open("rb") as opened:
+    with _opened(folder / FILE, "rb") as opened:
         return faults_workbook(report, Source(opened, name or "", limits), language)
 
 

@@ -20,7 +20,7 @@ from ventanilla_filings.statement import Statement
 from ventanilla_filings.storage import as_receipt
 from ventanilla_filings.storage import jobs_sql as sql
 from ventanilla_platform.db import clock
-from ventanilla_platform.db.database import Connection
+from ventanilla_platform.db.database import Connection, all_of
 from ventanilla_platform.db.notifications import notify
 from ventanilla_platform.events import outbox
 from ventanilla_platform.runtime import Runtime
@@ -54,7 +54,8 @@ async def record(
     )
     for part in parts:
         await sql.add_part(connection, id=filing_id, **part._asdict())
-    await outbox.add(connection, filing_decided(str(filing_id), decision, constancia))
+    [stored_verdict] = await all_of(sql.decided(connection, id=filing_id, after=None))
+    await outbox.add(connection, filing_decided(stored_verdict))
     await notify(connection, f"verdict/{filing_id}")
     await notify(connection, "filings")
     return True

@@ -2,14 +2,19 @@
 
 import asyncio
 from collections.abc import Coroutine
+from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 from uuid import UUID
 
+from ventanilla.errors import VentanillaError
 from ventanilla.events import FILINGS_RECEIVED
+from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.answers import FilingReceipt
-from ventanilla.osinergmin.rows.spool import SpoolFile
-from ventanilla_filings import judging, queries, verdicts
+from ventanilla.osinergmin.months import lima_date
+from ventanilla.osinergmin.rows.spool import Amendment, SpoolFile
+from ventanilla_filings import judging, queries, registers, verdicts
+from ventanilla_filings import public as filings
 from ventanilla_filings.decisions import Decision
 from ventanilla_filings.events import filing_received
 from ventanilla_filings.storage import as_receipt
@@ -68,10 +73,13 @@ async def work_on(runtime: Runtime, filing_id: UUID) -> None:
 
 
 async def _decide(runtime: Runtime, session: Connection, receipt: FilingReceipt) -> None:
-    with runtime.scratch() as folder:
+    async with runtime.scratch_disk.scratch(receipt["size"], is_for_verdict=True) as folder:
         decision = await _keeping_lease(session, _judge(runtime, receipt, folder))
-        async with session.transaction():
-            parts = SpoolFile(folder / SPOOL) if decision.version else ()
+        parts = SpoolFile(folder / SPOOL) if decision.version else ()
+        if decision.version:  # The rows go to the table, and to the write-ahead log.
+            size = 2 * (folder / SPOOL).stat().st_size
+            runtime.database_disk.require_room(size, is_for_verdict=True)
+        async with runtime.database.transaction(on=session):
             is_first = await verdicts.record(runtime, session, receipt, decision, parts)
     if is_first:
         verdict, received_at = decision.report.verdict, verdicts.filing_of(receipt).received_at
@@ -82,7 +90,24 @@ async def _judge(runtime: Runtime, receipt: FilingReceipt, folder: Path) -> Deci
     chunks = queries.chunks(runtime.database, UUID(receipt["submission_id"]))
     if await judging.save(chunks, folder) != receipt["sha256"]:
         raise ValueError("the stored file does not have its receipt's hash")
-    return await judging.judge(runtime, verdicts.filing_of(receipt), folder, "filing")
+    decision = await judging.judge(runtime, verdicts.filing_of(receipt), folder, "filing")
+    if decision.version and forms.form(decision.report.form).kind == "register":
+        with suppress(VentanillaError):  # Its first reader will try again.
+            await _copy_register(runtime, receipt, decision, SpoolFile(folder / SPOOL))
+    return decision
+
+
+async def _copy_register(
+    runtime: Runtime, receipt: FilingReceipt, decision: Decision, rows: SpoolFile
+) -> None:
+    register = registers.Register(decision.company, decision.report.form)
+    day = decision.changed_on or lima_date(verdicts.filing_of(receipt).received_at)
+    async with runtime.pool.turn(decision.company, "filing") as turn:
+        async with runtime.database.connection() as connection:
+            earlier = await filings.amendments(connection, *register)
+        retires, parts = receipt["action"] == "retire", await asyncio.to_thread(list, rows)
+        made = Amendment(receipt["submission_id"], decision.version or 0, day, retires, parts)
+        await registers.keep(runtime, turn, register, [*earlier, made])
 
 
 async def _keeping_lease(session: Connection, work: Coroutine[Any, Any, T]) -> T:
@@ -110,7 +135,7 @@ async def _count_failure(
         failures >= runtime.settings.delivery_attempts
         or getattr(error, "problem", None) is TOO_COSTLY
     ):
-        async with session.transaction():
+        async with runtime.database.transaction(on=session):
             await sql.forget_failures(session, id=filing_id)
             await parking.park(session, "filings", filing_received(receipt), error)
         log.error("event parked", submission_id=str(filing_id), topic=FILINGS_RECEIVED.name)

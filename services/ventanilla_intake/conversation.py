@@ -14,10 +14,12 @@ from ventanilla_intake import refusals
 from ventanilla_intake.framing import Frame, Framer
 from ventanilla_intake.problems import TOO_MUCH_UNDECIDED
 from ventanilla_intake.stamping import Intake, Upload
+from ventanilla_platform.db.quotas import OVER_QUOTA
 from ventanilla_platform.http.connections import ClientConnection
 from ventanilla_platform.http.throttle import TOO_MANY_FILES
 from ventanilla_platform.http.uploads import INCOMPLETE, ReadDeadline
 from ventanilla_platform.telemetry import log
+from ventanilla_platform.work.disk import DISK_FULL
 from ventanilla_platform.work.shutdown import STOPPING
 from ventanilla_registry import public as registry
 from ventanilla_registry.public import Caller
@@ -136,7 +138,7 @@ class Conversation:
             upload = Upload(caller, frame.content, idempotency_key=frame.idempotency_key)
             await self._owe(await self._intake.receive(upload, profile))
         except VentanillaError as error:
-            if error.problem not in (TOO_MANY_FILES, TOO_MUCH_UNDECIDED):
+            if error.problem not in (TOO_MANY_FILES, TOO_MUCH_UNDECIDED, OVER_QUOTA, DISK_FULL):
                 raise
             await self._refuse(error)
         return not frame.is_last

@@ -50,7 +50,7 @@ async def record(
 ) -> None:
     """An error about credentials names their owner, who is then taken as the sender."""
     _REFUSALS.labels(error.code).inc()
-    if isinstance(error, Unavailable):
+    if error.problem is UNAVAILABLE:
         log.warning("refused", code=error.code, exc_info=error)
         return
     line, name = _LINES.setdefault(database, _Line()), sender or str(error.params.get("name", ""))
@@ -74,7 +74,7 @@ async def _write(
     log.info("refused", code=error.code, count=count)
     message = {"es": error.message("es"), "en": error.message("en")}
     with suppress(Unavailable):
-        async with database.connection() as connection:
+        async with database.transaction() as connection:
             await sql.add(
                 connection,
                 sender=sender,

@@ -18,8 +18,8 @@ from ventanilla_intake.events import offer_received
 from ventanilla_intake.problems import TOO_MUCH_UNDECIDED, UNKNOWN_PARTICIPANT
 from ventanilla_intake.storage import gate_lock, sql
 from ventanilla_platform import milestones
-from ventanilla_platform.db import clock
-from ventanilla_platform.db.database import Connection, Database
+from ventanilla_platform.db import clock, quotas
+from ventanilla_platform.db.database import Connection, Database, make_reads_durable
 from ventanilla_platform.events import outbox
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.work.pool import Purpose
@@ -82,6 +82,8 @@ class Intake:
                 if receipt is None:
                     receipt = await self._stamp(connection, upload, found, profile)
                     await _remember(connection, upload, receipt)
+                else:
+                    await make_reads_durable(connection)
         milestones.receipt_given("offer", receipt["submission_id"])
         return receipt
 
@@ -114,6 +116,7 @@ class Intake:
         )
         arrival = await _arrival(connection, upload, named, profile)
         if earlier := await _receipt_if_resent(connection, upload, arrival.key):
+            await make_reads_durable(connection)
             return earlier
         await self._require_room(connection, upload, found)
         content = _receipt_content(upload, arrival)
@@ -132,11 +135,16 @@ class Intake:
         return receipt
 
     async def _require_room(self, connection: Connection, upload: Upload, found: Outline) -> None:
-        """Bounds what a seal must wait for. A withdrawal, or a sender's only file, always fits."""
-        sender, limit = upload.caller.name, self.runtime.settings.undecided_bytes_per_sender
+        """Bounds what a seal waits for, and what a sender takes of the disk. A withdrawal fits."""
+        if not upload.content:
+            return
+        sender, settings = upload.caller.name, self.runtime.settings
         undecided = await sql.undecided_bytes(connection, sender=sender, least=_LEAST_BYTES)
-        if undecided and upload.content and undecided + found.unpacked_bytes > limit:
-            raise TOO_MUCH_UNDECIDED(sender=sender, limit=limit)
+        if undecided and undecided + found.unpacked_bytes > settings.undecided_bytes_per_sender:
+            raise TOO_MUCH_UNDECIDED(sender=sender, limit=settings.undecided_bytes_per_sender)
+        size, quota = len(upload.content), settings.stored_bytes_per_sender
+        earlier_today = await quotas.charge(connection, sender, size, quota)
+        self.runtime.database_disk.require_room_for_offer(earlier_today)
 
 
 async def _arrival(

@@ -3,7 +3,7 @@
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import dataclass
-from itertools import islice
+from itertools import islice, starmap
 from typing import NamedTuple
 
 from ventanilla.siget.matching import Match, MatchJson, Pairing, mw_by_hour
@@ -14,6 +14,7 @@ from ventanilla.v1.offer_pb2 import Contract, Offer
 # A seller, a buyer and an hour.
 Place = tuple[str, str, int]
 START: Place = ("", "", -1)
+_Pair = tuple[str, str]
 # The seller's rows for one pair, and the buyer's.
 _Sides = tuple[list[Contract], list[Contract]]
 
@@ -43,15 +44,7 @@ class Contracts:
     profile: Profile
 
     def pairings(self, after: Place = START, party: str | None = None) -> Iterator[Pairing]:
-        own = {(one.operator, one.direction) for one in self.declared if one.is_own}
-        sides: dict[tuple[str, str], _Sides] = defaultdict(lambda: ([], []))
-        for one in self.declared:
-            for row in Offer.FromString(one.contracts).contracts:
-                sides[row.seller, row.buyer][one.direction == "withdrawal"].append(row)
-        for pair in sorted(sides):
-            is_own = (pair[0], "injection") in own or (pair[1], "withdrawal") in own
-            if is_own and pair >= after[:2] and party in (None, *pair):
-                yield Pairing(*pair, *map(mw_by_hour, sides[pair]))
+        return starmap(_pairing, self._pairs(after, party))
 
     def matches(self, after: Place = START, party: str | None = None) -> Iterator[Match]:
         for pairing in self.pairings(after, party):
@@ -60,10 +53,33 @@ class Contracts:
     def page(self, after: Place, party: str | None, limit: int) -> list[MatchJson]:
         return [match.to_json() for match in islice(self.matches(after, party), limit)]
 
+    def count_matches(self) -> int:
+        return sum(
+            len({hour for row in sold + bought for hour in range(row.start, row.end)})
+            for _, (sold, bought) in self._pairs(START, None)
+        )
+
     def unmatched_first(self, party: str | None, start: int, limit: int) -> Listing:
-        unmatched: list[Pairing] = []
-        matched: list[Pairing] = []
-        for pairing in self.pairings(party=party):
-            (matched if pairing.is_matched else unmatched).append(pairing)
+        unmatched: list[tuple[_Pair, _Sides]] = []
+        matched: list[tuple[_Pair, _Sides]] = []
+        for pair, (sold, bought) in self._pairs(START, party):
+            is_matched = sold == bought or _pairing(pair, (sold, bought)).is_matched
+            (matched if is_matched else unmatched).append((pair, (sold, bought)))
         listed = unmatched + matched
-        return Listing(listed[start : start + limit], len(listed), len(unmatched))
+        shown = starmap(_pairing, listed[start : start + limit])
+        return Listing(list(shown), len(listed), len(unmatched))
+
+    def _pairs(self, after: Place, party: str | None) -> Iterator[tuple[_Pair, _Sides]]:
+        own = {(one.operator, one.direction) for one in self.declared if one.is_own}
+        sides: dict[_Pair, _Sides] = defaultdict(lambda: ([], []))
+        for one in self.declared:
+            for row in Offer.FromString(one.contracts).contracts:
+                sides[row.seller, row.buyer][one.direction == "withdrawal"].append(row)
+        for pair in sorted(sides):
+            is_own = (pair[0], "injection") in own or (pair[1], "withdrawal") in own
+            if is_own and pair >= after[:2] and party in (None, *pair):
+                yield pair, sides[pair]
+
+
+def _pairing(pair: _Pair, sides: _Sides) -> Pairing:
+    return Pairing(*pair, *map(mw_by_hour, sides))

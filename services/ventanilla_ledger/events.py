@@ -44,6 +44,9 @@ def day_closed(seal: Seal, schedule: Schedule) -> Event:
         ],
         seal_sha256=sha256(canonical(seal)),
     )
+    if message.ByteSize() > MAX_EVENT_BYTES:
+        message.ClearField("offers")
+        message.offers_omitted = True
     if (
         schedule.bilaterals is None
         or message.ByteSize() + len(schedule.bilaterals) > MAX_EVENT_BYTES

@@ -1,7 +1,7 @@
 """A day's offers in force as tables: one to a CSV file, or all in a workbook."""
 
-import csv
 import io
+from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from itertools import chain
@@ -9,11 +9,12 @@ from typing import Literal, get_args
 
 import xlsxwriter
 
-from ventanilla.excel.spreadsheets import SHEET_ROWS, TOO_MANY_ROWS, guarded, write_text
-from ventanilla.siget.layouts import LAYOUTS
+from ventanilla.excel.spreadsheets import SHEET_ROWS, TOO_MANY_ROWS, write_csv, write_text
+from ventanilla.siget.layouts import FLAGS, LAYOUTS
 from ventanilla.siget.matching import Match
 from ventanilla.siget.offer import Offer, Section
 from ventanilla.siget.stored import whole_offer
+from ventanilla.v1 import offer_pb2
 from ventanilla_ledger.contracts import Contracts
 
 Table = Literal[Section, "schedule"]
@@ -22,15 +23,17 @@ _Cell = str | int | Decimal | None
 _KEY = ("day", "operator", "direction")
 
 
-def day_as_csv(stored: Sequence[bytes], contracts: Contracts, table: Table) -> bytes:
-    file = io.BytesIO()
-    with io.TextIOWrapper(file, "utf-8", newline="") as text:
-        csv.writer(text).writerows(map(guarded, row) for row in _rows(stored, contracts, table))
-        text.flush()
-        return file.getvalue()
+def day_as_csv(
+    stored: Sequence[bytes], contracts: Contracts, table: Table, for_excel: bool
+) -> bytes:
+    write_csv(_rows(stored, contracts, table), file := io.BytesIO(), for_excel)
+    return file.getvalue()
 
 
 def day_as_workbook(stored: Sequence[bytes], contracts: Contracts) -> bytes:
+    for table, rows in _counted(stored, contracts).items():
+        if rows >= SHEET_ROWS:
+            raise TOO_MANY_ROWS(table=table)
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
         bold = book.add_format({"bold": True})
@@ -39,14 +42,21 @@ def day_as_workbook(stored: Sequence[bytes], contracts: Contracts) -> bytes:
             sheet.freeze_panes(1, 0)
             sheet.set_column(0, 12, 16)
             for y, row in enumerate(_rows(stored, contracts, table)):
-                if y == SHEET_ROWS:
-                    raise TOO_MANY_ROWS(table=table)
                 for x, value in enumerate(row):
                     if isinstance(value, str):
                         write_text(sheet, y, x, value, bold if y == 0 else None)
                     elif value is not None:
                         sheet.write_number(y, x, value)
     return file.getvalue()
+
+
+def _counted(stored: Sequence[bytes], contracts: Contracts) -> Counter[str]:
+    """Each table's rows. Counting takes a small part of the time of writing."""
+    rows = Counter[str](schedule=contracts.count_matches())
+    for offer in map(offer_pb2.Offer.FromString, stored):
+        rows.update({section: len(getattr(offer, section)) for section in FLAGS})
+        rows["offers"] += sum(len(row.blocks) for row in offer.offers)
+    return rows
 
 
 def _rows(stored: Sequence[bytes], contracts: Contracts, table: Table) -> Iterator[Sequence[_Cell]]:

@@ -207,22 +207,34 @@ async def history(
     return [revision_json(row) async for row in rows]
 
 
+async def latest_revisions(
+    connection: Connection, viewer: Viewer, key: Key, before: int | None, limit: int
+) -> list[RevisionJson]:
+    """Newest first."""
+    wanted = {"viewer": viewer, **key._asdict(), "before": before, "limit": limit}
+    return [revision_json(row) async for row in sql.latest_revisions(connection, **wanted)]
+
+
+async def last_version(connection: Connection, viewer: Viewer, key: Key) -> int:
+    row = await sql.version(connection, viewer=viewer, **key._asdict(), version=None)
+    return int(row["version"]) if row else 0
+
+
 async def versions_to_compare(
     connection: Connection, viewer: Viewer, key: Key, old: int | None, new: int | None
 ) -> tuple[Row, Row]:
     """By default the last version, and the one before it."""
-    ids = {r["version"]: r["submission_id"] for r in await history(connection, viewer, key)}
-    last = max(filter(None, ids), default=1)
-    new = new or last
+    last = await last_version(connection, viewer, key)
+    new = new or last or 1
     for version in filter(None, (new, old)):
-        if version not in ids:
+        if version > last:
             raise NO_SUCH_VERSION(version=version)
     if last == 1:
         raise ONLY_ONE_VERSION()
     if not (old := old or new - 1):
         raise NO_EARLIER_VERSION()
-    before = await sql.revision_of(connection, id=UUID(ids[old]))
-    return before, await sql.revision_of(connection, id=UUID(ids[new]))
+    before = await sql.version(connection, viewer=viewer, **key._asdict(), version=old)
+    return before, await sql.version(connection, viewer=viewer, **key._asdict(), version=new)
 
 
 async def stored_offers(database: Database, revisions: Iterable[Row]) -> list[bytes]:

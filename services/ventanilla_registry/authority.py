@@ -2,6 +2,7 @@
 
 import ipaddress
 import re
+from collections.abc import Iterable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import datetime, timedelta
@@ -24,7 +25,12 @@ BAD_HOST = Problem(
 )
 
 _DNS_NAME = re.compile(r"[\w-]+(\.[\w-]+)*")
+_NO_HOST = "client.invalid"
+_ONLY_TLS = x509.ExtendedKeyUsage(
+    [ExtendedKeyUsageOID.SERVER_AUTH, ExtendedKeyUsageOID.CLIENT_AUTH]
+)
 
+LOOPBACK = ("localhost", "127.0.0.1", "::1")
 AUTHORITY_LIFE = timedelta(days=20 * 365)
 # A client whose clock runs slow must not see a new certificate as not yet valid.
 _BACKDATING = timedelta(days=1)
@@ -68,8 +74,25 @@ def private_pem(key: PrivateKeyTypes) -> str:
     ).decode()
 
 
-def new_authority(now: datetime, name: str = "Ventanilla CA") -> Identity:
-    return _issue(None, name, now, now + AUTHORITY_LIFE)
+def new_authority(
+    now: datetime, name: str = "Ventanilla CA", hosts: Sequence[str] | None = None
+) -> Identity:
+    """With `hosts`, it can vouch for no other site, so a browser that trusts it risks no other."""
+    limits = () if hosts is None else _limits(map(_subtree, (*hosts, *LOOPBACK, _NO_HOST)))
+    return _issue(None, name, now, now + AUTHORITY_LIFE, *limits)
+
+
+def widened(root: Identity, hosts: Sequence[str], now: datetime) -> Identity | None:
+    """The same authority with a certificate that also allows these hosts, if it needs one.
+
+    What it has issued stays valid. Clients need the new certificate only to reach a new host.
+    """
+    if not (allowed := _allowed_by(root)):
+        return None
+    if not (new := [s for host in hosts if (s := _subtree(host)) not in allowed]):
+        return None
+    name = str(root.certificate.subject.get_attributes_for_oid(NameOID.COMMON_NAME)[0].value)
+    return _issue(None, name, now, now + AUTHORITY_LIFE, *_limits(allowed + new), key=root.key)
 
 
 def new_server(authority: Identity, hosts: list[str], now: datetime) -> Identity:
@@ -79,8 +102,7 @@ def new_server(authority: Identity, hosts: list[str], now: datetime) -> Identity
 
 def new_peer(authority: Identity, name: str, hosts: list[str], now: datetime) -> Identity:
     """For a server that is also a client of its like, as a broker is."""
-    both = x509.ExtendedKeyUsage([ExtendedKeyUsageOID.SERVER_AUTH, ExtendedKeyUsageOID.CLIENT_AUTH])
-    return _issue(authority, name, now, now + SERVER_LIFE, _names(hosts), both)
+    return _issue(authority, name, now, now + SERVER_LIFE, _names(hosts), _ONLY_TLS)
 
 
 def serves(server: Identity, host: str, until: datetime) -> bool:
@@ -90,7 +112,25 @@ def serves(server: Identity, host: str, until: datetime) -> bool:
 
 def new_client(authority: Identity, name: str, now: datetime, until: datetime) -> Identity:
     usage = x509.ExtendedKeyUsage([ExtendedKeyUsageOID.CLIENT_AUTH])
-    return _issue(authority, name, now, until, usage)
+    # With no host of its own, OpenSSL would hold a name such as `G.1` to the authority's hosts.
+    return _issue(authority, name, now, until, usage, _names([_NO_HOST]))
+
+
+def _limits(subtrees: Iterable[x509.GeneralName]) -> list[x509.ExtensionType]:
+    return [x509.NameConstraints(list(dict.fromkeys(subtrees)), None), _ONLY_TLS]
+
+
+def _allowed_by(root: Identity) -> list[x509.GeneralName]:
+    limits = (e.value for e in root.certificate.extensions)
+    return [
+        n for e in limits if isinstance(e, x509.NameConstraints) for n in e.permitted_subtrees or ()
+    ]
+
+
+def _subtree(host: str) -> x509.GeneralName:
+    name = _general_name(host)
+    is_address = isinstance(name, x509.IPAddress)
+    return x509.IPAddress(ipaddress.ip_network(name.value)) if is_address else name
 
 
 def _names(hosts: list[str]) -> x509.SubjectAlternativeName:
@@ -107,10 +147,15 @@ def _general_name(host: str) -> x509.GeneralName:
 
 
 def _issue(
-    issuer: Identity | None, name: str, now: datetime, until: datetime, *extras: x509.ExtensionType
+    issuer: Identity | None,
+    name: str,
+    now: datetime,
+    until: datetime,
+    *extras: x509.ExtensionType,
+    key: ec.EllipticCurvePrivateKey | None = None,
 ) -> Identity:
     """With no issuer, a self-signed authority."""
-    key = ec.generate_private_key(ec.SECP256R1())
+    key = key or ec.generate_private_key(ec.SECP256R1())
     signer = issuer.key if issuer else key
     subject = x509.Name([x509.NameAttribute(NameOID.COMMON_NAME, name)])
     builder = x509.CertificateBuilder(
@@ -127,7 +172,7 @@ def _issue(
         x509.AuthorityKeyIdentifier.from_issuer_public_key(signer.public_key()),
         *extras,
     ):
-        builder = builder.add_extension(extension, critical=False)
+        builder = builder.add_extension(extension, isinstance(extension, x509.NameConstraints))
     is_authority = issuer is None
     for extension in (x509.BasicConstraints(is_authority, None), _key_usage(is_authority)):
         builder = builder.add_extension(extension, critical=True)

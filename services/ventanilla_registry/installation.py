@@ -10,6 +10,7 @@ from ventanilla.files import write_privately
 from ventanilla.siget.profile import read_profile
 from ventanilla_platform.db.database import Connection
 from ventanilla_platform.keys import KeyFolder, read_key
+from ventanilla_platform.telemetry import log
 from ventanilla_registry import authority
 from ventanilla_registry.accounts import Registrar
 from ventanilla_registry.queries import sql
@@ -21,7 +22,7 @@ gate_days_before = 1
 """
 
 
-async def install(connection: Connection, keys: KeyFolder) -> None:
+async def install(connection: Connection, keys: KeyFolder, host: str) -> None:
     """Creates what a new installation lacks. Several processes may call it at once."""
     await sql.lock_installation(connection)
     if key_id := await sql.signing_key_id(connection):
@@ -29,9 +30,7 @@ async def install(connection: Connection, keys: KeyFolder) -> None:
         return
     keys.path.mkdir(mode=0o700, parents=True, exist_ok=True)
     if not keys.authority.exists():
-        root = authority.new_authority(await sql.now(connection))
-        write_privately(keys.authority_certificate, root.certificate_pem)
-        write_privately(keys.authority, root.pem)
+        _keep_authority(keys, authority.new_authority(await sql.now(connection), hosts=[host]))
     await _add_signing_key(connection, keys)
     await sql.add_profile(connection, source=_FIRST_PROFILE)
 
@@ -48,10 +47,16 @@ async def certify_server(connection: Connection, keys: KeyFolder, host: str) -> 
         server = authority.Identity.from_pem(read_key(keys.server))
         if authority.serves(server, host, until=now + timedelta(days=365)):
             return
-    server = authority.new_server(
-        load_authority(keys), [host, "localhost", "127.0.0.1", "::1"], now
-    )
+    if wider := authority.widened(load_authority(keys), [host], now):
+        _keep_authority(keys, wider)
+        log.warning("clients need the new ca.pem to reach this host", host=host)
+    server = authority.new_server(load_authority(keys), [host, *authority.LOOPBACK], now)
     write_privately(keys.server, server.pem)
+
+
+def _keep_authority(keys: KeyFolder, root: authority.Identity) -> None:
+    write_privately(keys.authority_certificate, root.certificate_pem)
+    write_privately(keys.authority, root.pem)
 
 
 async def rotate_signing_key(registrar: Registrar, keys: KeyFolder) -> str:

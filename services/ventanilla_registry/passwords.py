@@ -82,7 +82,7 @@ async def owner(runtime: Runtime, name: str, password: str, address: str) -> Cal
         or not row
     ):
         raise WRONG_PASSWORD()
-    async with runtime.database.connection() as connection:
+    async with runtime.database.transaction() as connection:
         await sql.forgive(connection, **attempt)
         return await registry.authenticate(connection, credential_id=row["credential_id"])
 

@@ -67,7 +67,7 @@ async def prepare(runtime: Runtime, signs: bool = True) -> None:
     await _migrate_when_reachable(runtime)
     if signs or runtime.settings.prepare:
         async with runtime.database.transaction() as connection:
-            await installation.install(connection, runtime.keys)
+            await installation.install(connection, runtime.keys, runtime.settings.public_host)
 
 
 async def certify(runtime: Runtime) -> None:

@@ -94,6 +94,8 @@ def _start_servers(settings: Settings, home: Home, supervisor: Supervisor) -> Se
     if is_local and brokers:
         wait_for_kafka(supervisor, brokers)
     filled = {**chosen, "home": home.path, "kafka": brokers, "database_url": url}
+    if settings.database_url is None:
+        filled["database_disk"] = settings.database_disk or home.path / "postgres"
     if settings.scratch is None:
         shutil.rmtree(home.folder("scratch"))  # What a killed run left.
         filled["scratch"] = home.folder("scratch")
@@ -104,11 +106,11 @@ async def _prepare(settings: Settings, home: Home, with_demo: bool) -> demo.Exam
     async with setup.runtime_of(settings) as runtime:
         await setup.prepare(runtime)
         await setup.certify(runtime)
-        if settings.kafka and (marker := home.path / _RAN_EMBEDDED).exists():
-            await topics.rebuild_topics(runtime)
-            marker.unlink()
-        elif settings.kafka:
+        if settings.kafka:
             await topics.create_topics(settings)
+            if (marker := home.path / _RAN_EMBEDDED).exists():
+                await topics.republish(runtime)
+                marker.unlink()
         return await demo.create(runtime, home.path / "demo") if with_demo else None
 
 

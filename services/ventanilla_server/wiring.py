@@ -84,7 +84,7 @@ def _doors(runtime: Runtime, intake: Intake, service: str) -> Iterator[Task]:
 
 
 def _web(runtime: Runtime, _: Intake) -> Iterator[Task]:
-    runtime.probes.add("database", lambda: backlog.measure(runtime.database))
+    runtime.probes.add("database", lambda: backlog.measure(runtime))
     yield from ()
 
 

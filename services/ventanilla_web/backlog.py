@@ -7,18 +7,25 @@ from prometheus_client import Metric
 
 from ventanilla_filings.storage import jobs_sql
 from ventanilla_intake import gates, sweeper
-from ventanilla_platform.db.database import Database
+from ventanilla_platform.db import quotas
 from ventanilla_platform.events import outbox
 from ventanilla_platform.probes import gauge, gauges
+from ventanilla_platform.runtime import Runtime
 from ventanilla_registry import queries as registry
+from ventanilla_web import storage
 
 
-async def measure(database: Database) -> list[Metric]:
-    async with database.connection() as connection:
+async def measure(runtime: Runtime) -> list[Metric]:
+    async with runtime.database.connection() as connection:
         events = await outbox.sql.backlog(connection)
         offers, filings = await sweeper.backlog(connection), await jobs_sql.backlog(connection)
         unsealed = await gates.ages_of_unsealed(connection)
         soonest: datetime | None = await registry.sql.soonest_expiry(connection)
+        most = [row["bytes"] async for row in quotas.sql.largest(connection, start=0, limit=1)]
+    spare: dict[str, float | timedelta] = {
+        d["disk"]: d["free_bytes"] - d["reserve_bytes"] for d in storage.disks(runtime)
+    }
+    fullest = sum(most) / runtime.settings.stored_bytes_per_sender
     counts = {"offer": offers["count"], "filing": filings["count"]}
     ages = {"offer": offers["age"] or 0, "filing": filings["age"] or 0}
     oldest, expiry = max(unsealed, default=timedelta()), soonest.timestamp() if soonest else inf
@@ -31,4 +38,6 @@ async def measure(database: Database) -> list[Metric]:
         gauge("ventanilla_unsealed_days", "Days past their gate with no seal", len(unsealed)),
         gauge("ventanilla_unsealed_age_seconds", "Since the earliest of those gates", oldest),
         gauge("ventanilla_credentials_expiry_timestamp_seconds", "The first account's end", expiry),
+        gauges("ventanilla_disk_spare_bytes", "Free space beyond the reserve", "disk", spare),
+        gauge("ventanilla_quota_used_ratio", "Of the sender that has stored most", fullest),
     ]

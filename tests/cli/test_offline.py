@@ -177,3 +177,33 @@ def test_every_translated_message_is_one_that_click_has():
 def test_a_wrong_call_is_explained_in_spanish():
     done = ventanilla("convert", "oferta.txt", "--lang", "es")
     assert (done.returncode, "Falta la opción '--to'" in done.stderr) == (2, True)
+
+
+class TestOnWindows:
+    """It is imitated: Click is told that it is there, and the output has its code page."""
+
+    def test_a_pattern_is_expanded(self, tmp_path):
+        for name in ("a.txt", "b.txt"):
+            (tmp_path / name).write_bytes(offer_file(OFFERS, "U1 00:00 24:00 0 20 70.80"))
+        script = """if True:
+            import click.core, os, types
+            click.core.os = types.SimpleNamespace(**vars(os) | {"name": "nt"})
+            from ventanilla_cli.main import main
+            main()"""
+        command = [sys.executable, "-c", script, "check", "*.txt", "--lang", "en"]
+        assert b"Accepted: 2." in subprocess.check_output(command, cwd=tmp_path)
+
+    def test_a_sign_that_the_console_lacks_is_spelt_in_ascii(self, tmp_path):
+        for name, price in (("a.txt", "70.80"), ("b.txt", "71.00")):
+            (tmp_path / name).write_bytes(offer_file(OFFERS, f"U1 00:00 24:00 0 20 {price}"))
+        env = {"PYTHONIOENCODING": "cp1252"}
+        printed = ventanilla("diff", "a.txt", "b.txt", env=env, cwd=tmp_path, text=False).stdout
+        assert b"70.80 -> 71.00" in printed
+
+
+def test_csv_for_excel_has_a_byte_order_mark(tmp_path):
+    (tmp_path / "a.txt").write_bytes(offer_file(OFFERS, "U1 00:00 24:00 0 20 70.80"))
+    plain, for_excel = (
+        succeeds("convert", "a.txt", "--to=csv", *flag, cwd=tmp_path) for flag in ([], ["--excel"])
+    )
+    assert for_excel == f"\ufeff{plain}"

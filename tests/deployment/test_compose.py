@@ -23,7 +23,7 @@ from tests.support.market import Person, today
 from tests.support.offers import simple_offer
 from tests.support.tables import readings, table
 from tools.deployment import Deployment, obstacle
-from ventanilla.events import DAYS_CLOSED, OFFERS_IN_FORCE, TOPICS
+from ventanilla.events import DAYS_CLOSED, FILINGS_DECIDED, OFFERS_IN_FORCE, TOPICS
 from ventanilla_intake.problems import HANDSHAKE_FAILED
 from ventanilla_registry.access import csrf_token
 from ventanilla_server.deployment.site import prepare_site
@@ -186,6 +186,7 @@ def test_metrics_are_for_prometheus_and_not_for_the_public(site):
     with site.visitor() as browser:
         for path in ("/metrics", "/metrics/", "/%6detrics", "/metrics?a"):
             assert browser.get(path).status_code == 404
+        assert [browser.head(path).status_code for path in ("/healthz", "/readyz")] == [200, 200]
 
     def jobs_up():
         with suppress(httpx.TransportError, ValueError):
@@ -194,6 +195,7 @@ def test_metrics_are_for_prometheus_and_not_for_the_public(site):
             return sorted(t["labels"]["job"] for t in targets if t["health"] == "up")
 
     site.start("prometheus")
+    site.wait_until_ready("prometheus")
     expected = sorted(["web", "ledger", "filings", "relay", *["intake", "validator"] * 2])
     eventually(lambda: jobs_up() == expected, timeout_s=180)
     site.stop("prometheus")
@@ -287,6 +289,17 @@ class TestKafka:
             context.load_cert_chain(seller.folder / "cert.pem", seller.folder / "key.pem")
         with pytest.raises(errors.KafkaConnectionError):
             await visible_topics(site.kafka_options("dispatch") | {"ssl_context": context})
+
+    async def test_the_regulator_reads_only_the_verdicts_on_filings(self, site):
+        filer = site.person("add-user", "coes", "--role=filer", "--company=COES")
+        receipt = filer.file(b"not a table")["receipt"]
+        site.admin("kafka-access", "osinergmin", "--role=regulator", "--out=kafka-osinergmin")
+        options, group = site.kafka_options("osinergmin"), "regulator.osinergmin.main"
+        while (await visible_topics(options)).keys() != {FILINGS_DECIDED.name}:
+            await asyncio.sleep(0.2)
+        record = await first_with_key(options, FILINGS_DECIDED.name, "COES", group_id=group)
+        decided = FILINGS_DECIDED.message.FromString(record.value)
+        assert (decided.submission_id, decided.accepted) == (receipt["submission_id"], False)
 
     def test_a_replaced_or_revoked_certificate_sees_nothing(self, site):
         def sees(options, topics):

@@ -1,5 +1,6 @@
 """The compose file, and the folder that `deploy secrets` prepares for it."""
 
+import re
 import shutil
 import stat
 from datetime import UTC, datetime, timedelta
@@ -82,7 +83,30 @@ def test_the_managed_variant_has_no_database_or_broker_of_its_own(compose, site)
     settings = services["ledger"]["environment"]
     assert settings["VENTANILLA_DATABASE_URL"] == f"postgresql://{managed['DATABASE']}"
     assert settings["VENTANILLA_KAFKA"] == managed["KAFKA"]
-    assert not settings["VENTANILLA_KAFKA_CERTIFICATE"]
+    assert not settings["VENTANILLA_KAFKA_CERTIFICATE"] + settings["VENTANILLA_KAFKA_REPLICAS"]
+    assert not any(
+        s.get("environment", {}).get("VENTANILLA_DATABASE_DISK") for s in services.values()
+    )
+
+
+def test_a_password_written_as_the_manual_shows_arrives_whole(compose, site):
+    [line] = re.findall("VENTANILLA_KAFKA_PASSWORD=.*", (ROOT / "docs/deployment.md").read_text())
+    (site / "secrets/relay/kafka.env").write_text(line.replace("...", "pa$word #1"))
+    services = programs.compose_services(site, ROOT / "deploy/managed.yml", KAFKA="k.invalid:9096")
+    # Compose's own output doubles each dollar sign.
+    assert services["relay"]["environment"]["VENTANILLA_KAFKA_PASSWORD"] == "pa$$word #1"
+
+
+def test_whatever_keeps_running_has_a_health_check(compose, site):
+    services = programs.compose_services(site).items()
+    assert [n for n, s in services if s["restart"] != "no" and "healthcheck" not in s] == []
+
+
+@pytest.mark.parametrize("chosen", [{}, {"KAFKA_BIND": "192.0.2.7"}])
+def test_the_brokers_are_published_on_one_address(compose, site, chosen):
+    services = programs.compose_services(site, **chosen)
+    addresses = {port["host_ip"] for name in BROKERS for port in services[name]["ports"]}
+    assert addresses == {chosen.get("KAFKA_BIND", "127.0.0.1")}
 
 
 class TestSecrets:
@@ -96,7 +120,11 @@ class TestSecrets:
             variables.write("HTTPS_PORT=443\n")
         written = {str(file.relative_to(site)) for file in prepare_site(site, "new.invalid", [])}
         brokers = (f"secrets/{broker}/kafka.pem" for broker in BROKERS)
-        assert written == {"compose.env", "keys/server.pem", "secrets/proxy/https.pem", *brokers}
+        keys = (f"keys/{name}.pem" for name in ("authority", "ca", "server"))
+        assert written == {"compose.env", "secrets/proxy/https.pem", *keys, *brokers}
+        assert "need the new" in succeeds(
+            "deploy", "secrets", site, "--host", "new.invalid", "--alias=b.invalid"
+        )
         assert (site / "compose.env").read_text().endswith("=new.invalid\nHTTPS_PORT=443\n")
 
     def test_a_certificate_near_its_end_is_renewed_unless_another_issued_it(self, site):

@@ -5,6 +5,7 @@ import os
 import socket
 import subprocess
 from contextlib import asynccontextmanager, suppress
+from dataclasses import replace
 from datetime import UTC, datetime
 
 import pytest
@@ -17,7 +18,7 @@ from tests.support.command import eventually, succeeds, ventanilla
 from tests.support.consumers import PYTHON_EXAMPLE
 from tests.support.kafka import require_kafka
 from ventanilla.errors import VentanillaError
-from ventanilla.events import DAYS_CLOSED, MAX_EVENT_BYTES, OFFERS_IN_FORCE
+from ventanilla.events import DAYS_CLOSED, MAX_EVENT_BYTES, OFFERS_IN_FORCE, TOPICS
 from ventanilla.files import write_privately
 from ventanilla.v1.dispatch_pb2 import DayClosed, OfferInForce
 from ventanilla_platform.db.database import Database
@@ -31,6 +32,7 @@ from ventanilla_server.local.java import JAVA_ENV, java
 from ventanilla_server.local.kafka import JVM_OPTIONS, fetch_kafka, kafka_file, wait_for_kafka
 from ventanilla_server.local.postgres import start_postgres
 from ventanilla_server.local.supervisor import Program, Supervisor
+from ventanilla_server.topics import create_topics
 
 MECHANISMS = ("PLAIN", "SCRAM-SHA-256", "SCRAM-SHA-512")
 SASL = """
@@ -160,6 +162,23 @@ class TestKafka:
             await asyncio.wait_for(has({"cleanup.policy": "delete"}), 30)
             await kafka.create_topics(Settings(**broker))
             await asyncio.wait_for(has({"cleanup.policy": "compact", **own}), 30)
+
+    async def test_an_installation_names_the_source_of_its_events(self, broker):
+        settings = Settings(**broker, event_source="urn:ut:test")
+        await announce(settings, "2026-04-01")
+        async with AIOKafkaConsumer(
+            DAYS_CLOSED.name, **client_options(settings), auto_offset_reset="earliest"
+        ) as consumer:
+            while (record := await consumer.getone()).key != b"2026-04-01":
+                pass
+        assert dict(record.headers)["ce_source"] == b"urn:ut:test"
+
+    async def test_too_many_copies_for_the_brokers_are_named_as_the_cause(
+        self, broker, monkeypatch
+    ):
+        monkeypatch.setitem(TOPICS, "another", replace(DAYS_CLOSED, name="another"))
+        with pytest.raises(VentanillaError, match="3 copies, but the brokers that run are 1"):
+            await create_topics(Settings(**broker, kafka_replicas=3))
 
     async def test_a_silent_broker_is_passed_over_for_the_next(self, broker, monkeypatch):
         monkeypatch.setattr(kafka, "_PATIENCE_S", 3)

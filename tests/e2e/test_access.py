@@ -47,6 +47,7 @@ RULES = {
     "POST /v1/days/{day}/close": ({OPERATOR}, {OPERATOR}),
     "POST /v1/days/{day}/publish": ({OPERATOR}, {OPERATOR}),
     "GET /v1/pipeline": ({OPERATOR}, {OPERATOR}),
+    "GET /v1/storage": ({OPERATOR}, {OPERATOR}),
     "GET /v1/parked": ({OPERATOR}, {OPERATOR}),
     "POST /v1/parked/{id}/replay": ({OPERATOR}, {OPERATOR}),
     "POST /v1/parked/{id}/reject": ({OPERATOR}, {OPERATOR}),

@@ -19,7 +19,7 @@ from ventanilla.siget.gate import MARKET_ZONE
 from ventanilla_registry.installation import load_profile
 from ventanilla_server.local import ports
 
-RACES = 20
+RACES, MOST_TRIES = 5, 40
 BURST = 12
 
 
@@ -60,7 +60,7 @@ def test_closing_races_files_arriving_at_two_intakes(market):
 
     mixed = 0
     with second_intake(market) as second, ThreadPoolExecutor(4) as pool:
-        for race in range(RACES):
+        for race in range(MOST_TRIES):
             if race % 10 == 0:  # Fresh sellers, to stay under the limit of files a minute.
                 sellers = [market.participant() for _ in range(4)]
             day, has_filed, has_closed = market.new_day(), threading.Event(), threading.Event()
@@ -83,6 +83,8 @@ def test_closing_races_files_arriving_at_two_intakes(market):
             ]
             assert seal["submissions"] == sum(map(len, in_time))
             mixed += 0 < seal["submissions"] < sum(map(len, given))
+            if mixed == RACES:
+                break
     assert mixed, "no cut-off fell between two receipts, so nothing was raced"
 
 

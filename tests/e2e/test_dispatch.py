@@ -16,16 +16,19 @@ from tests.support.consumers import PYTHON_EXAMPLE, java_example
 from tests.support.kafka import require_kafka
 from tests.support.market import Market
 from tests.support.offers import OFFERS, contract_file, offer_file, simple_offer
+from tests.support.tables import row, table
 from tests.test_asyncapi import CHANNELS, operations
 from ventanilla import siget
 from ventanilla.events import DAYS_CLOSED, DIRECTIONS, OFFERS_IN_FORCE, TOPICS
 from ventanilla.receipts import canonical, sha256
 from ventanilla.siget.profile import Profile
 from ventanilla.v1.dispatch_pb2 import DayClosed, FinalOffer, OfferInForce
+from ventanilla.v1.filings_pb2 import FilingDecided
 from ventanilla_registry.installation import load_profile
 from ventanilla_server.local.java import JAVA_ENV
 
 IN_FORCE, CLOSED = OFFERS_IN_FORCE.name, DAYS_CLOSED.name
+DECIDED = "ventanilla.filings.decided.v1"
 
 
 @pytest.fixture
@@ -308,10 +311,10 @@ def test_an_example_says_where_bilaterals_too_many_for_kafka_are(example, lenien
 
 
 def last_records(market):
-    """What compaction leaves of the dispatch topics. A copy differs only in its time."""
+    """What compaction leaves of what others read. A copy differs only in its time."""
     return {
         record.key.decode(): (record.value, headers(record) | {"ce_time": None})
-        for topic in (IN_FORCE, CLOSED)
+        for topic in (IN_FORCE, CLOSED, DECIDED)
         for record in market.records(topic)
     }
 
@@ -326,12 +329,15 @@ def test_republish_restores_deleted_topics_with_the_same_events(kafka_market):
     accepted(leaver, simple_offer(leaver.code, closed_day))
     withdrawn(leaver, closed_day)
     close(kafka_market, closed_day)
+    filer = kafka_market.user("filer")
+    filer.file(table(row("sein-hlag")), "sein-hlag")
     before = last_records(kafka_market)
+    assert FilingDecided.FromString(before[filer.company][0]).version == 1
     assert before[f"{closed_day}/{leaver.code}/injection"][0] is None
     assert len(DayClosed.FromString(before[str(closed_day)][0]).bilaterals) == 2
 
-    ask_broker(kafka_market, lambda admin: admin.delete_topics([IN_FORCE, CLOSED]))
-    eventually(lambda: not {IN_FORCE, CLOSED} & topics_of(kafka_market))
+    ask_broker(kafka_market, lambda admin: admin.delete_topics([IN_FORCE, CLOSED, DECIDED]))
+    eventually(lambda: not {IN_FORCE, CLOSED, DECIDED} & topics_of(kafka_market))
     kafka_market.admin("republish")
 
     assert last_records(kafka_market) == before

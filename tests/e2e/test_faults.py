@@ -3,8 +3,12 @@
 import asyncio
 import os
 import signal
+from concurrent.futures import ThreadPoolExecutor
+from contextlib import suppress
 from types import SimpleNamespace
 
+import asyncpg
+import psutil
 import pytest
 from aiokafka import AIOKafkaProducer
 
@@ -87,6 +91,80 @@ def test_a_database_crash_is_waited_out_and_parks_nothing(market):
     path = f"/v1/submissions/{receipt['submission_id']}"
     assert eventually(lambda: seller.http.get(path).json().get("verdict"))["version"] == 1
     eventually(lambda: market.operator.http.get("/v1/parked").json().get("items") == [])
+
+
+def every_way_in(market):
+    """Gives a function that sends a file by each door, always under the same keys."""
+    seller, filer = market.participant(), market.user("filer")
+    over_tcp, over_http = (simple_offer(seller.code, market.new_day()) for _ in range(2))
+    told = {"headers": {"Idempotency-Key": "over-http"}, "timeout": 40}
+
+    def by_tcp():
+        with seller.connect() as connection:
+            connection.socket.settimeout(40)
+            connection.submit(over_tcp, "over-tcp")
+            answer = connection.read()
+        return answer.get("error", answer)
+
+    doors = (
+        by_tcp,
+        lambda: seller.http.post("/v1/offers", content=over_http, **told).json(),
+        lambda: filer.http.post(
+            "/v1/filings?form=sein-hlag", content=table(row("sein-hlag")), **told
+        ).json(),
+    )
+
+    def send():
+        with ThreadPoolExecutor(len(doors)) as threads:
+            answers = list(threads.map(lambda door: door(), doors))
+        assert all("receipt" in answer or answer["retry"] for answer in answers)
+        return ["receipt" in answer for answer in answers]
+
+    return send
+
+
+def test_no_receipt_is_given_again_until_the_standby_has_it(embedded_market):
+    market, send = embedded_market, every_way_in(embedded_market)
+    stored = "SELECT FROM intake.submissions UNION ALL SELECT FROM filings.submissions"
+    before = len(market.sql(stored))
+
+    def name_standby(name):
+        market.sql(f"ALTER SYSTEM SET synchronous_standby_names = '{name}'")
+        market.sql("SELECT pg_reload_conf()")
+
+    name_standby("absent")
+    try:
+        eventually(lambda: market.sql("SHOW synchronous_standby_names")[0][0])
+        market.sql("CHECKPOINT")  # The checkpointer is who puts the setting into effect.
+        assert send() == [False] * 3
+        # A restart shows what was waiting, though no standby has it.
+        os.kill(market.pid_of("postgres"), signal.SIGQUIT)
+        eventually(lambda: is_up(market) and len(market.sql(stored)) == before + 3)
+        assert send() == [False] * 3
+    finally:
+        eventually(lambda: is_up(market))
+        name_standby("")
+    eventually(lambda: send() == [True] * 3)
+    assert len(market.sql(stored)) == before + 3
+
+
+def is_up(market):
+    with suppress(OSError, asyncpg.PostgresError, asyncpg.InterfaceError):
+        return market.sql("SELECT")
+
+
+def test_senders_are_told_to_retry_while_the_database_is_frozen(embedded_market):
+    send, main = every_way_in(embedded_market), psutil.Process(embedded_market.pid_of("postgres"))
+    main.suspend()
+    frozen = [main, *main.children()]
+    try:
+        for process in frozen:
+            process.suspend()
+        assert send() == [False] * 3
+    finally:
+        for process in frozen:
+            process.resume()
+    eventually(lambda: send() == [True] * 3)
 
 
 def test_a_filing_gets_its_verdict_while_the_broker_is_down(kafka_market, broker):

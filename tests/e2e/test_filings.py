@@ -4,6 +4,7 @@ import hashlib
 import io
 import json
 import socket
+from codecs import BOM_UTF8
 from urllib.parse import urlsplit
 
 import openpyxl
@@ -191,6 +192,25 @@ class TestRegisters:
         again = filer.file(retiring + b"\n", "sicli-2", retire=True)
         assert codes(again["verdict"]) == ["nothing-to-retire"]
 
+    def test_a_long_one_is_paged_and_searched_with_or_without_its_copy(
+        self, embedded_market, filer
+    ):
+        names = {f"S{number * 7919 % 12_000:05}": "old" for number in range(12_000)}
+        changes = {"S04999": "new", "S05000": "new", "A": "new"}
+        filer.file(self.supplies(filer, **names), "sicli-2")
+        filer.file(self.supplies(filer, **changes), "sicli-2")
+        filer.file(table(f"{filer.company}||S11999|||||"), "sicli-2", retire=True)
+        expected = sorted((names | changes).items())[:-1]
+        copies = "FROM filings.register_copies WHERE company = $1"
+
+        for kept in (3, 1):
+            rows = filer.items("/v1/registers/sicli-2", limit=5000)
+            assert [(row["supply"], row["name"]) for row in rows] == expected
+            assert filer.items("/v1/registers/sicli-2", supply="s10000") == [rows[10_001]]
+            changed = filer.items("/v1/registers/sicli-2", name="new", limit=1)
+            assert [row["supply"] for row in changed] == sorted(changes)
+            assert len(embedded_market.sql(f"DELETE {copies} RETURNING 1", filer.company)) == kept
+
     def test_a_date_in_the_future_or_before_the_last_change_is_warned_of(self, filer):
         later, earlier = (
             filer.file(self.supplies(filer, A="a"), "sicli-2", changed_on=day)["verdict"]
@@ -218,6 +238,12 @@ class TestRegisters:
         )
         assert codes(from_the_13th) == ["series-has-gaps", "supply-without-readings"]
         assert codes(from_the_14th, "error") == ["series-incomplete"]
+
+
+def test_only_csv_that_is_asked_for_excel_has_a_byte_order_mark(filer):
+    export = path_of(filer.file(table(row("sein-hlag")), "sein-hlag"), "/export")
+    plain, for_excel = (filer.http.get(export, params=p).content for p in ({}, {"excel": True}))
+    assert for_excel == BOM_UTF8 + plain
 
 
 def test_rows_are_picked_by_key_and_time_page_after_page(filer):

@@ -3,6 +3,7 @@
 import errno
 import io
 import os
+import shutil
 import zipfile
 from contextlib import ExitStack, suppress
 from types import SimpleNamespace
@@ -24,7 +25,7 @@ from ventanilla_server.local.logfile import ROTATE_AT_BYTES
 def scene(tmp_path_factory):
     folder = tmp_path_factory.mktemp("disks")
     with ExitStack() as held:
-        home = held.enter_context(small_disk(folder / "home", 160))
+        home = held.enter_context(small_disk(folder / "home", 200))
         logs = held.enter_context(small_disk(folder / "home" / "logs", 48))
         scratch = held.enter_context(small_disk(folder / "scratch", 8))
         env = {"VENTANILLA_SCRATCH": str(scratch.folder), "VENTANILLA_VERDICT_WAIT_S": "1"}
@@ -53,7 +54,7 @@ def test_a_table_too_large_for_the_scratch_folder_holds_up_no_other_company(scen
         pytest.skip("A SMALL SCRATCH DISK WAS NOT TESTED: this user may not mount one")
     large, small = ([scene.market.user("filer") for _ in range(count)] for count in (2, 1))
     with (scene.scratch.folder / "other").open("wb") as other:
-        other.write(bytes(7 * 2**20))
+        other.write(bytes(6 * 2**20))
     try:
         for filer in large:
             filer.file(b"x" * 2 * 2**20, "sein-hlag", wait=0)
@@ -103,6 +104,46 @@ def test_a_log_is_rotated_while_it_is_being_written(scene):
     log.with_suffix(".log.1").unlink()
 
 
+@pytest.mark.parametrize("dry_run", [True, False])
+def test_an_upload_with_no_end_is_refused_before_it_takes_the_offers_room(scene, dry_run):
+    disk = scene.scratch if dry_run else scene.home
+    if not disk.is_real:
+        pytest.skip("THE RESERVE WAS NOT TESTED: this user may not mount a disk")
+    market, seller, filer = scene.market, scene.market.participant(), scene.market.user("filer")
+    free = []
+
+    def endless():
+        while len(free) < 200:
+            free.append(shutil.disk_usage(disk.folder).free)
+            yield os.urandom(2**20)
+
+    query = {"form": "sicli-4", "dry_run": dry_run}
+    answer = filer.http.post("/v1/filings", content=endless(), params=query).json()
+
+    assert (answer["code"], answer["retry"]) == ("disk-full", True)
+    assert min(free) > shutil.disk_usage(disk.folder).total / 8
+    assert seller.post(simple_offer(seller.code, market.new_day())).status_code == 200
+
+
+def test_the_reserve_is_for_offers_and_no_sender_takes_it_all(scene):
+    if not scene.home.is_real:
+        pytest.skip("THE RESERVE WAS NOT TESTED: this user may not mount a disk")
+    market, day = scene.market, scene.market.new_day()
+    greedy, other, filer = market.participant(), market.participant(), market.user("filer")
+    disk = market.operator.get("/v1/storage")["disks"][0]
+    (ballast := scene.home.folder / "ballast").write_bytes(
+        bytes(max(disk["free_bytes"] - disk["reserve_bytes"], 0) + 2**21)
+    )
+    try:
+        large = [greedy.post(simple_offer(greedy.code, day, p).ljust(2**21)) for p in "12"]
+        assert [answer.status_code for answer in large] == [200, 503]
+        assert filer.http.post("/v1/filings", content=b"a table").json()["code"] == "disk-full"
+        assert other.post(simple_offer(other.code, day)).status_code == 200
+        assert metric(market, "web", "disk_spare_bytes", disk="database") < 0
+    finally:
+        ballast.unlink()
+
+
 def test_a_full_database_says_to_retry_and_keeps_all_that_it_receipted(scene):
     if not scene.home.is_real:
         pytest.skip("A FULL DATABASE DISK WAS NOT TESTED: this user may not mount one")
@@ -131,7 +172,7 @@ def test_a_full_database_says_to_retry_and_keeps_all_that_it_receipted(scene):
                 market.sql("SELECT pg_logical_emit_message(true, '', ''), pg_switch_wal()")
         eventually(lambda: "PANIC" in market.logs)
         errors.append(eventually(lambda: refusal(2**20)))
-        assert {(error["code"], error["retry"]) for error in errors} == {("unavailable", True)}
+        assert all(e["retry"] and e["code"] in ("unavailable", "disk-full") for e in errors)
 
     assert accepted_at_last(seller, simple_offer(seller.code, market.new_day()))
     for submission_id, data in receipted.items():

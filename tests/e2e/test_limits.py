@@ -1,15 +1,19 @@
 """Each limit is a setting that the server names, and input at a limit holds up nobody else."""
 
 import io
+import re
+import urllib.error
+import urllib.request
 import zipfile
 from concurrent.futures import ThreadPoolExecutor
 
 import pytest
 
-from tests.support.command import eventually
+from tests.support.command import eventually, succeeds
 from tests.support.market import Market
 from tests.support.offers import CONTRACTS, OFFERS, Raw, codes, offer_file, simple_offer
 from tests.support.tables import PDF, readings, row, table
+from ventanilla.client import Client
 from ventanilla.osinergmin.list_files import LIMIT_BYTES
 from ventanilla.receipts import canonical, sha256
 from ventanilla_platform.settings import Settings
@@ -24,6 +28,7 @@ LIMITS = {
     "table_findings_per_rule": 4,
     "document_bytes": 1000,
     "json_bytes": 2000,
+    "stored_bytes_per_sender": 5 * 2**20,
 }
 
 
@@ -120,6 +125,41 @@ def test_a_page_of_long_answers_ends_early_and_loses_none(small):
     pages = first, seller.get("/v1/submissions", cursor=first["next"])
 
     assert [[answer["receipt"] for answer in p["items"]] for p in pages] == [sent[:1], sent[1:]]
+
+
+@pytest.mark.parametrize("path", ["/v1/offers", "/v1/no-such-route"])
+def test_a_client_that_reads_only_after_writing_hears_why_it_was_refused(small, path):
+    headers = {"Authorization": f"Bearer {small.participant().token}"}
+    request = urllib.request.Request(small.endpoints["http"] + path, bytes(30 * 2**20), headers)
+    with pytest.raises(urllib.error.HTTPError) as refused:
+        urllib.request.build_opener(urllib.request.ProxyHandler({})).open(request)
+    assert refused.value.code == (413 if path == "/v1/offers" else 404)
+
+
+def test_a_sender_stores_no_more_than_its_quota_and_the_operator_sees_it(small):
+    seller, other, day = small.participant(), small.participant(), small.new_day()
+    first, second = (simple_offer(seller.code, day, price).ljust(3 * 2**20) for price in "12")
+    receipt, _ = seller.send(first)
+
+    refused = seller.post(second)
+
+    assert (refused.status_code, refused.json()["code"]) == (413, "over-quota")
+    assert seller.post(first).json()["receipt"] == receipt
+    assert seller.http.delete(f"/v1/days/{day}/offers/{seller.code}/injection").status_code == 200
+    assert other.post(simple_offer(other.code, day)).status_code == 200
+    stored = Client(small.operator.folder).storage()
+    assert stored["items"][0] == {"sender": seller.code, "bytes": len(first)}
+    assert [disk["disk"] for disk in stored["disks"]] == ["database", "scratch"]
+    shown = succeeds("storage", "--credentials", small.operator.folder)
+    assert re.search(rf"{seller.code} +3.0 MiB +60.0%", shown)
+
+
+def test_a_filer_has_a_quota_too(small):
+    filer = small.user("filer")
+    small.sql("INSERT INTO platform.shared_storage VALUES ($1, $2)", filer.code, 5 * 2**20 - 9)
+    refused = filer.http.post("/v1/filings?form=sein-hlag", content=table(row("sein-hlag")))
+    assert (refused.json()["code"], filer.items("/v1/filings")) == ("over-quota", [])
+    small.sql("DELETE FROM platform.shared_storage WHERE sender = $1", filer.code)
 
 
 def large_offer(seller, day, mw):

@@ -9,13 +9,16 @@ from contextlib import contextmanager, suppress
 from datetime import UTC, datetime, timedelta
 
 import pytest
+import truststore
 
 from ventanilla.client.api import Api
+from ventanilla.client.credentials import Credentials
 from ventanilla.errors import ServerError, VentanillaError
 from ventanilla_registry import authority
 
 NOW = datetime.now(UTC)
-ROOT = authority.new_authority(NOW - timedelta(days=1000))
+HOSTS = ["año.example", "ut.example", "kafka-1"]
+ROOT = authority.new_authority(NOW - timedelta(days=1000), hosts=HOSTS)
 
 
 @pytest.mark.parametrize(
@@ -27,14 +30,31 @@ ROOT = authority.new_authority(NOW - timedelta(days=1000))
             "-purpose sslserver -verify_hostname xn--ao-zja.example",
         ),
         (authority.new_peer(ROOT, "broker", ["kafka-1"], NOW), "-purpose sslclient"),
-        (authority.new_client(ROOT, "G01", NOW, NOW + timedelta(days=1)), "-purpose sslclient"),
+        (authority.new_client(ROOT, "G.01", NOW, NOW + timedelta(days=1)), "-purpose sslclient"),
     ],
 )
 def test_each_kind_passes_the_strict_checks_of_python_3_13(tmp_path, identity, checks):
-    (tmp_path / "ca.pem").write_text(ROOT.certificate_pem)
-    command = ["openssl", "verify", "-x509_strict", "-CAfile", tmp_path / "ca.pem", *checks.split()]
+    assert verified(tmp_path, ROOT, identity, checks) == "stdin: OK\n"
+
+
+def verified(folder, root, identity, checks=""):
+    (folder / "ca.pem").write_text(root.certificate_pem)
+    command = ["openssl", "verify", "-x509_strict", "-CAfile", folder / "ca.pem", *checks.split()]
     done = subprocess.run(command, input=identity.certificate_pem, text=True, capture_output=True)
-    assert done.stdout == "stdin: OK\n", done.stderr
+    return done.stdout + done.stderr
+
+
+@pytest.mark.parametrize("host", ["bank.example", "192.0.2.1", "2001:db8::1"])
+def test_an_authority_vouches_for_another_host_only_once_it_is_widened(tmp_path, host):
+    server, wider = authority.new_server(ROOT, [host], NOW), authority.widened(ROOT, [host], NOW)
+    assert "permitted subtree violation" in verified(tmp_path, ROOT, server)
+    earlier = authority.new_client(ROOT, "G01", NOW, NOW + timedelta(days=1))
+    assert {verified(tmp_path, wider, each) for each in (server, earlier)} == {"stdin: OK\n"}
+    assert authority.widened(wider, [host, *HOSTS], NOW) is None
+
+
+def test_an_authority_that_had_no_limits_gets_none():
+    assert authority.widened(authority.new_authority(NOW), ["ut.example"], NOW) is None
 
 
 def test_a_servers_certificate_is_short_enough_for_safari():
@@ -90,6 +110,11 @@ class TestTheClient:
         monkeypatch.setenv("no_proxy", "*")
         with self.port_of(authority.new_server(ROOT, [host], NOW + issued_in), tmp_path) as port:
             assert self.code_of_a_call(tmp_path, port) == code
+
+    def test_asks_the_system_for_its_authorities(self, tmp_path):
+        (tmp_path / "ca.pem").write_text(ROOT.certificate_pem)
+        credentials = Credentials(tmp_path, "ana", "operator", "https://ut.example", "", "")
+        assert isinstance(credentials.http_context(), truststore.SSLContext)
 
     @pytest.mark.parametrize("proxy", ["socks://127.0.0.1:1", "socks5://127.0.0.1:1"])
     def test_names_a_proxy_that_it_cannot_use(self, tmp_path, monkeypatch, proxy):

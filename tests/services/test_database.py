@@ -41,12 +41,28 @@ async def value_of(database, query):
         return await connection.fetchval(query)
 
 
-@pytest.mark.parametrize(("default", "used"), [("off", "on"), ("remote_apply", "remote_apply")])
+@pytest.mark.parametrize(
+    ("default", "used"),
+    [("off", "on"), ("local", "on"), ("remote_write", "on"), ("remote_apply", "remote_apply")],
+)
 async def test_a_commit_is_on_disk_whatever_the_default(database, set_default, default, used):
     await set_default(f"synchronous_commit = {default}")
     async with database.session() as session:
         assert await session.fetchval("SHOW synchronous_commit") == used
     assert await value_of(database, "SHOW synchronous_commit") == used
+
+
+async def test_a_reload_does_not_reach_an_open_connection(database, administrator):
+    await value_of(database, "SELECT 1")
+    await administrator.execute("ALTER SYSTEM SET synchronous_commit = off")
+    try:
+        await administrator.execute("SELECT pg_reload_conf()")
+        while await administrator.fetchval("SHOW synchronous_commit") != "off":
+            await asyncio.sleep(0.02)
+        assert await value_of(database, "SHOW synchronous_commit") == "on"
+    finally:
+        await administrator.execute("ALTER SYSTEM RESET synchronous_commit")
+        await administrator.execute("SELECT pg_reload_conf()")
 
 
 async def test_the_servers_zone_and_style_of_dates_change_nothing(database, set_default):

@@ -10,13 +10,17 @@ from tests.support.offers import CONTRACTS, OFFERS, codes, contract_file, offer_
 from tests.support.rig import open_rig, pool_frozen
 from ventanilla import siget
 from ventanilla.errors import VentanillaError
-from ventanilla.events import OFFERS_VALIDATED, offer_to_message
+from ventanilla.events import MAX_EVENT_BYTES, OFFERS_VALIDATED, offer_to_message
 from ventanilla.siget.gate import end_of
 from ventanilla.siget.offer import Key
 from ventanilla.v1 import offer_pb2
+from ventanilla.v1.dispatch_pb2 import DayClosed
 from ventanilla.v1.pipeline_pb2 import OfferValidated
 from ventanilla_intake import gates, sweeper
-from ventanilla_ledger import days, handlers, queries, sealing, secrecy
+from ventanilla_ledger import days, exports, handlers, queries, sealing, secrecy
+from ventanilla_ledger.contracts import Contracts, Declaration
+from ventanilla_ledger.events import day_closed
+from ventanilla_ledger.seal import Schedule
 from ventanilla_registry.installation import load_profile
 from ventanilla_server.wiring import BULKS
 
@@ -236,3 +240,23 @@ async def test_the_horizon_passes_what_is_decided_and_stops_at_what_is_not(rig, 
         assert [row["number"] for row in await rig.sql("TABLE intake.horizon")] == [horizon]
         await rig.settle()
         assert (await rig.verdict(lost))["version"] == 1
+
+
+@pytest.mark.parametrize(("offers", "is_omitted"), [(7000, False), (9000, True)])
+def test_a_closure_fits_in_an_event_however_many_offers_it_has(offers, is_omitted):
+    listed = {"direction": "injection", "submission_id": "0" * 36, "version": 1, "sha256": "0" * 64}
+    seal = {"day": "2026-03-15", "closed_at": "2026-03-14T10:00:00-06:00"}
+    seal["offers"] = [listed | {"operator": f"G{number:04}"} for number in range(offers)]
+    event = day_closed(seal, Schedule("", b""))
+    message = DayClosed.FromString(event.payload)
+    assert (message.offers_omitted, len(message.offers)) == (is_omitted, offers * (not is_omitted))
+    assert len(event.payload) <= MAX_EVENT_BYTES and not message.bilaterals_omitted
+
+
+def test_a_workbook_too_long_for_excel_is_refused_before_any_of_it_is_written(monkeypatch):
+    rows = (offer_pb2.Contract(seller="G", buyer=f"D{n}", end=24, mw="1") for n in range(44_000))
+    declared = offer_pb2.Offer(contracts=rows).SerializeToString()
+    contracts = Contracts([Declaration("G", "injection", True, declared)], siget.Profile())
+    monkeypatch.delattr("xlsxwriter.Workbook")
+    with pytest.raises(VentanillaError, match="schedule has more rows"):
+        exports.day_as_workbook([declared], contracts)

@@ -16,6 +16,13 @@ WIDE, NARROW = {"width": 1360, "height": 850}, {"width": 375, "height": 740}
 
 _OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
 
+_SERIOUS_FAULTS = f"""async () => {{
+    {Axe().axe_script};
+    return (await axe.run({{resultTypes: ["violations"]}})).violations
+        .filter((found) => ["serious", "critical"].includes(found.impact))
+        .map((found) => [found.id, found.nodes[0].html]);
+}}"""
+
 expect.set_options(timeout=60_000)
 
 
@@ -61,9 +68,7 @@ class Visit:
             width = page.evaluate("document.documentElement.scrollWidth")
             assert width <= size["width"], f"{name} scrolls sideways when {shape}"
         assert page.locator(".injected").count() == 0, name
-        found = Axe().run(page).response["violations"]
-        serious = [v for v in found if v["impact"] in ("serious", "critical")]
-        assert [(v["id"], v["nodes"][0]["html"]) for v in serious] == [], name
+        assert page.evaluate(_SERIOUS_FAULTS) == [], name
 
     def download(self, control):
         with self.page.expect_download() as started:

@@ -48,7 +48,7 @@ def hostile_exports():
     of_offers = {
         "offer.csv": written(sheets.write_csv, OFFER),
         "offer.xlsx": written(sheets.write_xlsx, OFFER),
-        "day.csv": exports.day_as_csv([stored(OFFER)], Contracts([], Profile()), "offers"),
+        "day.csv": exports.day_as_csv([stored(OFFER)], Contracts([], Profile()), "offers", False),
         "day.xlsx": exports.day_as_workbook([stored(OFFER)], Contracts([], Profile())),
     }
     return {

@@ -41,6 +41,9 @@ BREAKS = {
         "_committed_later(self.database.transaction())",
         _COMMITTED_LATER,
     ),
+    "commit-without-standby": Patch(
+        "libs/ventanilla_platform/db/database.py", "ELSE 'on' END", "ELSE 'local' END"
+    ),
     "processing-order": Patch(
         "services/ventanilla_ledger/sql/decisions.sql",
         "ORDER BY number + 0",

@@ -21,7 +21,9 @@ from ventanilla.events import TOPICS
 _TOPICS_JOB = "topics"
 _START_PATIENCE_S = 300
 _HEALTH_PORT = 9000
-_PORTS = {"postgres": 5432, "proxy": 8443, **dict.fromkeys(BROKERS, 9092)}
+# Long enough for a sender to be told to retry, and to do so.
+_WITHOUT_STANDBY_S = 15
+_PORTS = {"postgres": 5432, "standby": 5432, "proxy": 8443, **dict.fromkeys(BROKERS, 9092)}
 _END_SESSIONS = """
     SELECT pg_terminate_backend(pid) FROM pg_stat_activity
     WHERE datname = current_database() AND backend_type = 'client backend'
@@ -69,6 +71,12 @@ class Saboteur:
                 await brokers.await_replicas(cluster)
             case "wipe", _:
                 await self._wipe()
+            case "promote", standby:
+                await asyncio.to_thread(cluster.wait_until_ready, "postgres", "standby")
+                if standby == "absent standby":  # Whatever is confirmed meanwhile would be lost.
+                    await _for_each(cluster.kill, "standby")
+                    await asyncio.sleep(_WITHOUT_STANDBY_S)
+                await asyncio.to_thread(cluster.fail_over)
             case "kill", name:
                 await self._bounce(cluster.kill, fault, name)
             case "restart", name:
@@ -136,6 +144,8 @@ class Saboteur:
 def _needs(fault: Planned) -> tuple[str, ...]:
     if "broker" in fault.target or fault.target in BROKERS or fault.kind == "garbage":
         return BROKERS
+    if fault.kind == "promote":
+        return ("postgres", "standby")
     return ("postgres",) if fault.target == "sessions" else (fault.target,)
 
 

@@ -52,6 +52,7 @@ def run(options: Options, folder: Path) -> History:
     try:
         _say("starting the cluster")
         with Deployment(folder / "cluster", env) as cluster:
+            cluster.add_standby()
             asyncio.run(_run(options, cluster, folder / "credentials", history))
         history.quoted_in_logs = aftermath.prices_in_logs(cluster.logs)
     finally:

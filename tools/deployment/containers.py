@@ -17,7 +17,7 @@ from tools.deployment import programs
 from ventanilla_server.local.kafka import fetch_kafka
 from ventanilla_server.local.program import Program
 
-_PATHS = "/run|/var/lib|/etc/ventanilla|/etc/prometheus|/tmp|/scratch|/site-out|/prometheus"
+_PATHS = "/run|/var/lib|/etc/ventanilla|/etc/prometheus|/tmp|/scratch|/disk|/site-out|/prometheus"
 
 
 @dataclass(frozen=True)
@@ -61,7 +61,9 @@ class Container:
             self.command,
             dict.fromkeys(os.environ) | self.env,
             # For when we die. A broker that has lost its peers would take minutes to stop.
-            stop_signal=self.stop_signal if self.name == "postgres" else signal.SIGKILL,
+            stop_signal=self.stop_signal
+            if self.name in ("postgres", "standby")
+            else signal.SIGKILL,
             cwd=self.path(self.service.get("working_dir", "/")),
         )
 
@@ -81,7 +83,7 @@ class Container:
     def translate(self, text: str) -> str:
         own, names = self.addresses[self.name], "|".join(self.addresses)
         for port in self.service.get("ports", []):
-            text = text.replace(f"0.0.0.0:{port['target']}", f"{self._public}:{port['target']}")
+            text = re.sub(rf"(0\.0\.0\.0|127\.0\.0\.1)(?=:{port['target']})", self._public, text)
         text = text.replace(self._environment.get("VENTANILLA_PROXY", "\0"), self._public)
         text = text.replace(self._environment.get("OWN_ADDRESS", "\0"), self._public)
         text = re.sub(r"(?<![\d.])(0\.0\.0\.0|127\.0\.0\.1)(?![\d.])", own, text)

@@ -2,11 +2,13 @@
 
 import os
 import random
+import shutil
 import ssl
 import subprocess
 import time
 from collections.abc import Callable, Mapping
 from contextlib import nullcontext, suppress
+from dataclasses import replace
 from pathlib import Path
 from typing import Any, Self
 
@@ -15,7 +17,7 @@ import psutil
 
 from tools.deployment import programs
 from tools.deployment.containers import Container
-from tools.deployment.postgres import postgres_program
+from tools.deployment.postgres import STANDBY, postgres_program, superuser_url
 from ventanilla_platform.events.kafka_security import client_options
 from ventanilla_platform.settings import Settings
 from ventanilla_server.deployment.site import BROKERS
@@ -25,6 +27,7 @@ from ventanilla_server.local.processes import wait_for_end
 _PATIENCE_S = 400
 _STOP_PATIENCE_S = 60
 _SMALL_JAVA = "-Xmx384m -XX:TieredStopAtLevel=1 -XX:+UseSerialGC"
+_DATABASES = ("postgres", STANDBY)
 _INTAKES = ("intake-1", "intake-2")
 _ON_REQUEST = ("admin", "prometheus", "grafana")
 
@@ -53,9 +56,10 @@ class Deployment:
         return self
 
     def __exit__(self, *exception: object) -> None:
-        for name in [name for name in self._processes if name != "postgres"]:
+        for name in [name for name in self._processes if name not in _DATABASES]:
             self.kill(name)
-        self.stop("postgres")  # Killed, it would leave its shared memory behind.
+        for name in _DATABASES:
+            self.stop(name)  # Killed, it would leave its shared memory behind.
 
     @property
     def services(self) -> list[str]:
@@ -136,6 +140,50 @@ class Deployment:
             )
         self._containers["admin"].mount()
 
+    def add_standby(self) -> None:
+        """From now on a commit waits for a second PostgreSQL."""
+        primary, data = self._containers["postgres"], str(self.data_of("postgres"))
+        self.addresses[STANDBY] = f"{self.host.rpartition('.')[0]}.200"
+        self.data_of(STANDBY).mkdir(mode=0o700)
+        volumes = [
+            {**volume, "source": self.data_of(STANDBY)} if volume["source"] == data else volume
+            for volume in primary.service["volumes"]
+        ]
+        self._containers[STANDBY] = replace(
+            primary,
+            name=STANDBY,
+            service={**primary.service, "volumes": volumes},
+            root=primary.root.with_name(STANDBY),
+        )
+        self._as_superuser(
+            "postgres",
+            "ALTER SYSTEM SET synchronous_standby_names = '*'",
+            "ALTER SYSTEM SET wal_keep_size = '1GB'",
+            "ALTER SYSTEM SET wal_retrieve_retry_interval = '200ms'",
+            "SELECT pg_reload_conf()",
+        )
+        self.start(STANDBY)
+        self.wait_until_ready(STANDBY)
+
+    def fail_over(self) -> None:
+        """The primary is lost with its disk. The standby is promoted, and takes its address."""
+        self.kill("postgres")
+        shutil.rmtree(self.data_of("postgres"))
+        self.start(STANDBY)
+        self.wait_until_ready(STANDBY)
+        self._as_superuser(STANDBY, "SELECT pg_promote()")
+        self.stop(STANDBY)
+        self.data_of(STANDBY).rename(self.data_of("postgres"))
+        self.data_of(STANDBY).mkdir(mode=0o700)
+        for name in _DATABASES:
+            self.start(name)
+            self.wait_until_ready(name)
+
+    def _as_superuser(self, name: str, *statements: str) -> None:
+        url = superuser_url(self._containers[name], name)
+        commands = (f"--command={statement}" for statement in statements)
+        programs.run([programs.postgres() / "psql", url, "--set=ON_ERROR_STOP=1", *commands])
+
     def start(self, name: str) -> None:
         """Returns at once for a service, and once it has succeeded for a job."""
         self._launch(name)
@@ -165,7 +213,7 @@ class Deployment:
             wait_for_end(process)
 
     def wait_until_ready(self, *names: str) -> None:
-        """By each one's own health check. The proxy is ready once it reaches `web`."""
+        """By each one's own health check. The proxy must also reach a `web` that is ready."""
         for name in names:
             self._wait(name, lambda name=name: self._is_ready(name))
 
@@ -190,7 +238,7 @@ class Deployment:
             return
         container = self._containers[name]
         container.mount()
-        is_postgres = name == "postgres"
+        is_postgres = name in _DATABASES
         with (
             postgres_program(container) if is_postgres else nullcontext(container.program()) as run,
             (self.logs / f"{name}.log").open("ab") as log,
@@ -203,12 +251,8 @@ class Deployment:
             return status == 0
         if status is not None:
             raise RuntimeError(f"{name} ended with {status}:\n{self._last_words(name)}")
-        if name == "proxy":
-            return self._answers()
-        if not container.health_check:
-            return True
         check = subprocess.run(container.health_check, env=container.env, capture_output=True)
-        return check.returncode == 0
+        return check.returncode == 0 and (name != "proxy" or self._answers())
 
     def _answers(self) -> bool:
         trusted = ssl.create_default_context(cafile=self.ca)

@@ -12,6 +12,8 @@ from tools.deployment.programs import run
 from ventanilla_server.local.postgres import USUAL_NOBODY, hand_over, path_for
 from ventanilla_server.local.program import Program
 
+STANDBY = "standby"
+
 
 @contextmanager
 def postgres_program(container: Container) -> Iterator[Program]:
@@ -31,7 +33,7 @@ def postgres_program(container: Container) -> Iterator[Program]:
             pass_fds=[folder],
         )
         if not (data / "PG_VERSION").exists():
-            _create(container, server)
+            (_copy if container.name == STANDBY else _create)(container, server)
         yield server
     finally:
         os.close(folder)
@@ -48,6 +50,17 @@ def _create(container: Container, server: Program) -> None:
     for script in sorted(container.path("/docker-entrypoint-initdb.d").glob("*.sql")):
         single = ["postgres", "--single", "-c", "exit_on_error=on", "postgres"]
         _run(server, single, script.read_text("utf-8"))
+
+
+def _copy(container: Container, server: Program) -> None:
+    primary = f"--dbname={superuser_url(container, 'postgres')}"
+    options = ["--write-recovery-conf", "--checkpoint=fast", "--no-sync"]
+    _run(server, ["pg_basebackup", primary, f"--pgdata={server.env['PGDATA']}", *options])
+
+
+def superuser_url(container: Container, name: str) -> str:
+    password = Path(container.env["POSTGRES_PASSWORD_FILE"]).read_text("utf-8").strip()
+    return f"postgresql://postgres:{password}@{container.addresses[name]}:5432/postgres"
 
 
 def _run(server: Program, command: list[str], script: str = "") -> None:

@@ -79,7 +79,7 @@ class Api:
         page = self.get(path, **params)
         yield from page["items"]
         while page["next"]:
-            page = self.get(path, **params, cursor=page["next"])
+            page = self.get(path, **params | {"cursor": page["next"]})
             yield from page["items"]
 
     def _client(self) -> httpx.Client:

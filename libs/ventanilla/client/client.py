@@ -9,7 +9,7 @@ from typing import Any
 from uuid import uuid4
 
 from ventanilla import receipts
-from ventanilla.answers import Receipt, VerdictJson
+from ventanilla.answers import Receipt, StorageJson, VerdictJson
 from ventanilla.client.api import Api, offer_path, verify_given
 from ventanilla.client.failures import retrying
 from ventanilla.client.filings import Filer, FilingAnswer
@@ -125,6 +125,13 @@ class Client:
         with Path(file).open("rb") if file else nullcontext() as opened:
             answer = self._filer.upload(opened, stated | {"name": file and Path(file).name})
         return self._filer.answer_to(answer.receipt) if answer.receipt else answer
+
+    def storage(self) -> StorageJson:
+        """For the operator: the room on the disks, and what each sender has stored."""
+        found: StorageJson = self._api.get("/v1/storage")
+        if found["next"]:
+            found["items"] += self._api.items("/v1/storage", cursor=found["next"])
+        return {**found, "next": None}
 
     def _over_http(self, method: str, path: str, data: bytes, params: dict[str, Any]) -> Answer:
         key = str(uuid4())

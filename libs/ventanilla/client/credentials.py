@@ -6,6 +6,8 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Self
 
+import truststore
+
 from ventanilla.errors import Problem
 from ventanilla.findings import Fault
 from ventanilla.reading.spelling import retyped
@@ -66,7 +68,7 @@ class Credentials:
         """Trusts the system's authorities too, since a proxy may hold a public certificate."""
         if self.http.startswith("http:"):
             return ssl.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
-        return self._trusting(ssl.create_default_context())
+        return self._trusting(truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT))
 
     def _trusting(self, context: ssl.SSLContext) -> ssl.SSLContext:
         try:

@@ -147,5 +147,16 @@ class Form:
         return [name for name in self.key if self[name] is not self.grid]
 
     @property
+    def cited_fields(self) -> dict[str, set[str]]:
+        """The forms that its rules consult, each with the fields that they read there."""
+        cited: dict[str, set[str]] = {}
+        for rule in self.rules:
+            cited.setdefault(rule.form, set()).update(rule.fields)
+        if self.gaps:
+            dates = ("start", "end", "signed_on", "addendum")
+            cited.setdefault(self.gaps.contracts, set()).update(self.series, dates)
+        return {form_id: names for form_id, names in cited.items() if form_id}
+
+    @property
     def has_text(self) -> bool:
         return any(field.type == "text" for field in self.fields)

@@ -1,11 +1,10 @@
 """The whole price table, as CSV or a workbook."""
 
-import csv
 import io
 from collections.abc import Iterator, Sequence
 from decimal import Decimal
 
-from ventanilla.excel.spreadsheets import guarded, write_text
+from ventanilla.excel.spreadsheets import write_csv, write_text
 from ventanilla.png.calls import PriceJson
 
 # Each column's format in a workbook. Those that have none are text.
@@ -24,10 +23,8 @@ _COLUMNS = {
 
 
 def as_csv(prices: Sequence[PriceJson]) -> bytes:
-    """With a byte-order mark, without which Excel garbles the names' accents."""
-    text = io.StringIO()
-    csv.writer(text).writerows([_COLUMNS, *(map(guarded, row) for row in _rows(prices))])
-    return text.getvalue().encode("utf-8-sig")
+    write_csv([_COLUMNS, *_rows(prices)], file := io.BytesIO(), for_excel=True)
+    return file.getvalue()
 
 
 def as_workbook(prices: Sequence[PriceJson]) -> bytes:

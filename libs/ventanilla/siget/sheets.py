@@ -1,12 +1,10 @@
 """An offer for spreadsheets and data frames."""
 
-import codecs
-import csv
 from collections.abc import Iterator
-from itertools import islice
+from itertools import chain, islice
 from typing import IO
 
-from ventanilla.excel.spreadsheets import guarded, write_text
+from ventanilla.excel import spreadsheets
 from ventanilla.siget.cells import cut
 from ventanilla.siget.layouts import FLAGS, LAYOUTS
 from ventanilla.siget.offer import Offer, OpportunityOffer
@@ -26,15 +24,11 @@ def write_xlsx(offer: Offer, out: IO[bytes]) -> None:
         sheet.set_column(0, 255, 13, book.add_format({"num_format": "@"}))
         for y, line in enumerate(write(offer).decode().splitlines()):
             for x, cell in enumerate([line] if line.startswith("[") else cut(line)):
-                write_text(sheet, y, x, cell.strip())
+                spreadsheets.write_text(sheet, y, x, cell.strip())
 
 
-def write_csv(offer: Offer, out: IO[bytes]) -> None:
-    writer = csv.writer(codecs.getwriter("utf-8")(out))
-    writer.writerow(_HEADINGS)
-    writer.writerows(
-        [None if value is None else guarded(value) for value in row] for row in _rows(offer)
-    )
+def write_csv(offer: Offer, out: IO[bytes], for_excel: bool = False) -> None:
+    spreadsheets.write_csv(chain([_HEADINGS], _rows(offer)), out, for_excel)
 
 
 def write_parquet(offer: Offer, out: IO[bytes]) -> None:

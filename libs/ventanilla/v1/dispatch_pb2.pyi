@@ -27,20 +27,22 @@ class OfferInForce(_message.Message):
     def __init__(self, submission_id: _Optional[str] = ..., revision: _Optional[int] = ..., version: _Optional[int] = ..., received_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., sha256: _Optional[str] = ..., offer: _Optional[_Union[_offer_pb2.Offer, _Mapping]] = ...) -> None: ...
 
 class DayClosed(_message.Message):
-    __slots__ = ("day", "closed_at", "offers", "bilaterals", "bilaterals_omitted", "seal_sha256")
+    __slots__ = ("day", "closed_at", "offers", "bilaterals", "bilaterals_omitted", "seal_sha256", "offers_omitted")
     DAY_FIELD_NUMBER: _ClassVar[int]
     CLOSED_AT_FIELD_NUMBER: _ClassVar[int]
     OFFERS_FIELD_NUMBER: _ClassVar[int]
     BILATERALS_FIELD_NUMBER: _ClassVar[int]
     BILATERALS_OMITTED_FIELD_NUMBER: _ClassVar[int]
     SEAL_SHA256_FIELD_NUMBER: _ClassVar[int]
+    OFFERS_OMITTED_FIELD_NUMBER: _ClassVar[int]
     day: str
     closed_at: _timestamp_pb2.Timestamp
     offers: _containers.RepeatedCompositeFieldContainer[FinalOffer]
     bilaterals: _containers.RepeatedCompositeFieldContainer[ScheduledBilateral]
     bilaterals_omitted: bool
     seal_sha256: str
-    def __init__(self, day: _Optional[str] = ..., closed_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., offers: _Optional[_Iterable[_Union[FinalOffer, _Mapping]]] = ..., bilaterals: _Optional[_Iterable[_Union[ScheduledBilateral, _Mapping]]] = ..., bilaterals_omitted: _Optional[bool] = ..., seal_sha256: _Optional[str] = ...) -> None: ...
+    offers_omitted: bool
+    def __init__(self, day: _Optional[str] = ..., closed_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., offers: _Optional[_Iterable[_Union[FinalOffer, _Mapping]]] = ..., bilaterals: _Optional[_Iterable[_Union[ScheduledBilateral, _Mapping]]] = ..., bilaterals_omitted: _Optional[bool] = ..., seal_sha256: _Optional[str] = ..., offers_omitted: _Optional[bool] = ...) -> None: ...
 
 class FinalOffer(_message.Message):
     __slots__ = ("operator", "direction", "submission_id", "version", "sha256")

@@ -1,8 +1,10 @@
 """A pool of PostgreSQL connections that tells an outage from any other failure."""
 
+import asyncio
 import json
 from collections.abc import AsyncIterator
 from contextlib import AbstractAsyncContextManager, asynccontextmanager, nullcontext
+from functools import partial
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -11,6 +13,7 @@ import asyncpg
 from asyncpg import exceptions as pg
 
 from ventanilla.errors import Problem, VentanillaError
+from ventanilla_platform.db.watchdog import WRITE_NOTHING, NoAnswer, Use, Watchdog
 
 if TYPE_CHECKING:
     from asyncpg.pool import PoolConnectionProxy
@@ -29,7 +32,8 @@ UNAVAILABLE = Problem(
 # aiosql calls `dir` on the connection at each query, in case it is a pool: 5% of a busy server.
 vars(aiosql.adapters.asyncpg)["MaybeAcquire"] = nullcontext
 
-_CONNECT_TIMEOUT_S = 10
+# Under the 10 s within which a sender is told to retry.
+PATIENCE_S = 8
 _SESSION = {
     "application_name": "ventanilla",
     "default_transaction_isolation": "read committed",
@@ -44,10 +48,12 @@ _SESSION = {
     "tcp_keepalives_interval": "5",
     "tcp_keepalives_count": "3",
 }
-# A server may be set to confirm a commit before it is on disk. A stricter setting is kept.
+# A server may be set, now or at a later reload, to confirm a commit before it is on its own disk
+# and its standby's. A session's own setting outranks that. The only stricter one is kept.
 _COMMIT_DURABLY = """
-SELECT set_config('synchronous_commit', 'on', false)
-WHERE current_setting('synchronous_commit') = 'off'
+SELECT set_config('synchronous_commit', CASE level WHEN 'remote_apply' THEN level ELSE 'on' END,
+                  false)
+FROM current_setting('synchronous_commit') AS level
 """
 _PASSING_TROUBLE = (
     TimeoutError,
@@ -67,59 +73,80 @@ class Unavailable(VentanillaError):
 
 
 class Database:
-    def __init__(self, url: str, pool: "asyncpg.Pool[Any]") -> None:
-        self._url = url
-        self._pool = pool
+    def __init__(self, url: str, pool: "asyncpg.Pool[Any]", watchdog: Watchdog) -> None:
+        self._url, self._pool, self._watchdog = url, pool, watchdog
 
     @classmethod
     @asynccontextmanager
-    async def open(cls, url: str, size: int) -> AsyncIterator["Database"]:
+    async def open(
+        cls, url: str, size: int, patience_s: float | None = None
+    ) -> AsyncIterator["Database"]:
         pool = await asyncpg.create_pool(
             url, min_size=0, max_size=size, init=_set_up, reset=_keep, **_connect_options()
         )
+        watchdog = Watchdog(partial(_connect, url), patience_s)
+        watching = asyncio.create_task(watchdog.run())
         try:
-            yield cls(url, pool)
+            yield cls(url, pool, watchdog)
         finally:
+            watching.cancel()
             pool.terminate()
 
     def reserve(self, size: int) -> AbstractAsyncContextManager["Database"]:
-        """Another pool on the same database, for work that must never wait for this one's."""
-        return Database.open(self._url, size)
+        """Another pool on the same database, for short work that must never wait for this one's."""
+        return Database.open(self._url, size, PATIENCE_S)
 
     @asynccontextmanager
     async def connection(self) -> AsyncIterator[Connection]:
         """Never ask for a second one while you hold it: a busy pool would wait on itself."""
-        try:
-            connection = await self._pool.acquire(timeout=_CONNECT_TIMEOUT_S)
-        except Exception as error:
-            raise Unavailable(error) from error
-        try:
-            async with _watching(connection):
-                yield connection
-        finally:
+        if isinstance(self._watchdog.trouble, NoAnswer):
+            raise Unavailable(self._watchdog.trouble)
+        with self._watchdog.watching() as use:
             try:
-                await self._pool.release(connection, timeout=_CONNECT_TIMEOUT_S)
+                connection = await self._pool.acquire(timeout=PATIENCE_S)
             except Exception as error:
                 raise Unavailable(error) from error
+            try:
+                async with _telling_outages(connection, use):
+                    yield connection
+            finally:
+                try:
+                    await self._pool.release(connection, timeout=PATIENCE_S)
+                except Exception as error:
+                    raise Unavailable(error) from error
 
     @asynccontextmanager
-    async def transaction(self) -> AsyncIterator[Connection]:
-        async with self.connection() as connection, connection.transaction():
-            yield connection
+    async def transaction(self, on: "Connection | None" = None) -> AsyncIterator[Connection]:
+        """For writing, on a pooled connection or on a session. It ends once the writes are safe."""
+        async with nullcontext(on) if on else self.connection() as connection:
+            if self._watchdog.trouble:
+                raise Unavailable(self._watchdog.trouble)
+            with self._watchdog.watching() as use:
+                async with _telling_outages(connection, use), connection.transaction():
+                    yield connection
+                    use.is_committing = True
 
     @asynccontextmanager
     async def session(self) -> AsyncIterator[Connection]:
         """A connection outside the pool, for a lock or a listener that lasts as long as it does."""
         try:
-            connection = await asyncpg.connect(self._url, **_connect_options())
+            connection = await _connect(self._url)
         except Exception as error:
             raise Unavailable(error) from error
         try:
-            async with _watching(connection):
-                await _set_up(connection)
+            async with _telling_outages(connection, Use()):
                 yield connection
         finally:
             connection.terminate()
+
+
+async def make_reads_durable(connection: Connection) -> None:
+    """Makes a transaction that only reads wait, as a write does, until what it read is safe.
+
+    A commit that was waiting for its standby shows once the primary restarts, though no standby
+    has it.
+    """
+    await connection.execute(WRITE_NOTHING)
 
 
 def load_queries(module_file: str, name: str) -> Any:
@@ -134,7 +161,8 @@ async def all_of(rows: AsyncIterator[Row]) -> list[Row]:
 
 
 @asynccontextmanager
-async def _watching(connection: Connection) -> AsyncIterator[None]:
+async def _telling_outages(connection: Connection, use: Use) -> AsyncIterator[None]:
+    use.close = connection.terminate
     try:
         yield
     except VentanillaError:
@@ -145,7 +173,7 @@ async def _watching(connection: Connection) -> AsyncIterator[None]:
         raise Unavailable(error) from error
     except Exception as error:
         if isinstance(error, _PASSING_TROUBLE) or _is_broken(connection, error):
-            raise Unavailable(error) from error
+            raise Unavailable(use.cut_by or error) from error
         raise
 
 
@@ -161,7 +189,17 @@ def _is_broken(connection: Connection, error: Exception) -> bool:
 
 
 def _connect_options() -> dict[str, Any]:
-    return {"timeout": _CONNECT_TIMEOUT_S, "command_timeout": 70, "server_settings": _SESSION}
+    return {"timeout": PATIENCE_S, "command_timeout": 70, "server_settings": _SESSION}
+
+
+async def _connect(url: str) -> "asyncpg.Connection[Any]":
+    connection: asyncpg.Connection[Any] = await asyncpg.connect(url, **_connect_options())
+    try:
+        await _set_up(connection)
+    except BaseException:
+        connection.terminate()
+        raise
+    return connection
 
 
 async def _set_up(connection: Connection) -> None:

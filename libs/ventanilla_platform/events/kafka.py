@@ -52,12 +52,13 @@ async def publisher(settings: Settings) -> AsyncIterator[Publish]:
         max_batch_size=512 * 1024,  # A larger event goes in a batch of its own.
         retry_backoff_ms=20,
     )
+    source = settings.event_source
 
     async def publish(events: Sequence[Event]) -> None:
         async with asyncio.timeout(_PATIENCE_S):
             await producer.begin_transaction()
             sent = [
-                await producer.send(e.topic, e.payload, e.key.encode(), headers=_headers(e))
+                await producer.send(e.topic, e.payload, e.key.encode(), headers=_headers(e, source))
                 for e in events
             ]
             # A commit alone would not report a record that the broker refused.
@@ -136,12 +137,12 @@ async def _ends_well(closing: Awaitable[object]) -> bool:
     return not isinstance(outcome, BaseException)
 
 
-def _headers(event: Event) -> list[tuple[str, bytes]]:
+def _headers(event: Event, source: str) -> list[tuple[str, bytes]]:
     """CloudEvents 1.0, binary mode."""
     attributes = {
         "ce_specversion": "1.0",
         "ce_id": event.id,
-        "ce_source": "/ventanilla",
+        "ce_source": source,
         "ce_type": event.topic,
         "ce_subject": event.subject,
         "ce_time": event.time and event.time.isoformat(),

@@ -3,6 +3,8 @@
 import ssl
 from typing import Any
 
+import truststore
+
 from ventanilla.errors import Problem
 from ventanilla_platform.settings import Settings
 
@@ -55,7 +57,8 @@ def _login(settings: Settings) -> dict[str, Any]:
 
 def _tls_context(settings: Settings) -> ssl.SSLContext:
     try:
-        context = ssl.create_default_context(cafile=settings.kafka_ca)
+        own = settings.kafka_ca and ssl.create_default_context(cafile=settings.kafka_ca)
+        context = own or truststore.SSLContext(ssl.PROTOCOL_TLS_CLIENT)
         # Python 3.13 refuses an authority with no key usage, as `openssl req -x509` makes them.
         # Kafka's own clients take it.
         context.verify_flags &= ~ssl.VERIFY_X509_STRICT

@@ -25,6 +25,10 @@ _REPLICATED = {"min.insync.replicas": "2"}
 _SET_ON_THE_TOPIC = 1  # A setting's source, in Kafka's protocol.
 
 
+class TooFewBrokers(Exception):
+    """More copies are asked for than there are brokers, whose number it has."""
+
+
 async def provide_topics(admin: Any, settings: Settings) -> None:
     """Asks to create only those that are missing, so that it needs no right to otherwise."""
     present = set(await admin.list_topics())
@@ -35,7 +39,9 @@ async def provide_topics(admin: Any, settings: Settings) -> None:
 
 
 async def _create(admin: Any, topics: Sequence[Topic], settings: Settings) -> None:
-    replicas = settings.kafka_replicas or min(3, len((await admin.describe_cluster())["brokers"]))
+    brokers = len((await admin.describe_cluster())["brokers"])
+    if (replicas := settings.kafka_replicas or min(3, brokers)) > brokers:
+        raise TooFewBrokers(brokers)
     durability = _REPLICATED if replicas >= 3 else {}
     response = await admin.create_topics(
         [

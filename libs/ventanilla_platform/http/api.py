@@ -143,6 +143,7 @@ Day = Annotated[date, BeforeValidator(_day)]
 Instant = Annotated[datetime, BeforeValidator(_instant)]
 Code = Annotated[str, AfterValidator(_code)]
 DryRun = Annotated[bool, Query(description="Run every check, and file nothing.")]
+ForExcel = Annotated[bool, Query(description="CSV to open in Excel: it has a byte-order mark.")]
 IdempotencyKey = Annotated[
     str | None,
     Header(pattern="^[ -~]{1,200}$", description="A repeated key returns its first receipt."),

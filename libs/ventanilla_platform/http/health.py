@@ -17,12 +17,14 @@ class Health(TypedDict):
     waiting_for: list[str]
 
 
+@router.head("/healthz", include_in_schema=False)
 @router.get("/healthz")
 async def liveness() -> Health:
     """The process answers."""
     return {"ok": True, "waiting_for": []}
 
 
+@router.head("/readyz", include_in_schema=False)
 @router.get("/readyz", responses={503: {"model": Health, "description": "Not ready"}})
 async def readiness(runtime: Services, response: Response) -> Health:
     """The process can do its work. Taking files needs the database, but not the broker."""

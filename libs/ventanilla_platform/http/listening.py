@@ -3,12 +3,13 @@
 import asyncio
 import socket
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import uvicorn
 from fastapi import FastAPI
-from starlette.types import ASGIApp, Receive, Scope, Send
+from starlette.datastructures import Headers
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
 from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from ventanilla.errors import Problem
@@ -20,6 +21,8 @@ CANNOT_LISTEN = Problem(
     es="No se puede escuchar en {host}:{port} ({cause}). Libere el puerto o elija otro.",
     en="Cannot listen on {host}:{port} ({cause}). Free the port, or choose another.",
 )
+
+_LINGER_S = 2
 
 
 def listen(host: str, port: int) -> socket.socket:
@@ -46,14 +49,53 @@ class _Protocol(H11Protocol):
         super().connection_lost(exc)
 
 
-def _attending(app: FastAPI) -> ASGIApp:
+class _Exchange:
+    """One request and its answer, with a client that may read late or never."""
+
+    def __init__(self, scope: Scope, receive: Receive, send: Send, patience_s: float) -> None:
+        self._client: ClientConnection = scope["state"]["client"]
+        self._receive, self._send, self._patience_s = receive, send, patience_s
+        # On a connection that stays open, uvicorn itself drops what we did not read.
+        self._must_drain = scope["method"] != "GET" and (
+            scope["http_version"] == "1.0"
+            or "close" in Headers(scope=scope).get("connection", "").lower()
+        )
+
+    async def receive(self) -> Message:
+        message = await self._receive()
+        self._must_drain &= message.get("more_body", False)
+        return message
+
+    async def send(self, message: Message) -> None:
+        if message.get("more_body"):
+            stalled = asyncio.get_running_loop().call_later(self._patience_s, self._client.cut)
+            try:
+                return await self._send(message)
+            finally:
+                stalled.cancel()
+        if self._must_drain and message["type"] == "http.response.body":
+            await self._send({**message, "more_body": True})
+            await self._drain()
+            message = {"type": "http.response.body"}
+        return await self._send(message)
+
+    async def _drain(self) -> None:
+        """Closing on a client that is still writing would reset it before it read our answer."""
+        self._client.heard()
+        with suppress(TimeoutError):
+            while self._must_drain:
+                await asyncio.wait_for(self.receive(), _LINGER_S)
+
+
+def _attending(app: FastAPI, settings: Settings) -> ASGIApp:
     """A connection counts as identified only from a request's authentication to its end."""
 
     async def attend(scope: Scope, receive: Receive, send: Send) -> None:
         client: ClientConnection = scope["state"]["client"]
         client.heard()
+        exchange = _Exchange(scope, receive, send, settings.upload_timeout_s)
         try:
-            await app(scope, receive, send)
+            await app(scope, exchange.receive, exchange.send)
         except asyncio.CancelledError:  # Out of time to stop. Else uvicorn would answer 500.
             client.cut()
             while (await receive())["type"] != "http.disconnect":
@@ -73,7 +115,7 @@ async def serve_http(
 ) -> None:
     """Returns after `until`, once every request is answered. `identity` is for TLS."""
     config = uvicorn.Config(
-        _attending(app),
+        _attending(app, settings),
         interface="asgi3",
         log_config=None,
         access_log=False,

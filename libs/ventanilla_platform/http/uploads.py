@@ -87,6 +87,10 @@ def _ignore(size: int) -> None:
     pass
 
 
+def announced_bytes(request: Request) -> int:
+    return int(request.headers.get("content-length", 0))
+
+
 async def body_of(
     request: Request,
     deadline: ReadDeadline,
@@ -97,7 +101,7 @@ async def body_of(
     """Ends only if the whole body came. `on_size` is told how much has, as it grows."""
     if request.headers.get("content-type", "").lower().startswith("multipart/"):
         raise FORM_UPLOAD()
-    size, announced, pieces = 0, int(request.headers.get("content-length", 0)), request.stream()
+    size, announced, pieces = 0, announced_bytes(request), request.stream()
     while max(announced, size) <= limit_bytes:
         try:
             piece = await deadline.wait_for(anext(pieces, None))

@@ -41,6 +41,7 @@ from ventanilla_cli.terminal import either
         analyses.discrepancies,
         operating.day,
         operating.parked,
+        operating.storage,
         running.up,
         running.serve,
         admin,

@@ -61,10 +61,16 @@ def secrets(site: Path, host: str, aliases: tuple[str, ...]) -> None:
     require_posix()
     from ventanilla_server.deployment.site import prepare_site
 
+    had_authority = (ca := site / "keys" / "ca.pem").exists()
     written = sorted(set(prepare_site(site, host, aliases)))
     for file in written:
         click.echo(file)
     say(f"Archivos escritos: {len(written)}.", f"Files written: {len(written)}.")
+    if had_authority and ca in written:
+        say(
+            f"Para llegar por un nombre nuevo, los clientes necesitan el nuevo {ca}.",
+            f"To reach a new name, clients need the new {ca}.",
+        )
 
 
 @deploy.add(

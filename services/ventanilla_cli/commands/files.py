@@ -5,6 +5,7 @@ import tempfile
 import textwrap
 from collections import Counter
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
 from typing import IO
 
@@ -144,6 +145,7 @@ def _sum_up(results: Counter[Exit], skipped: list[str]) -> None:
 @options.form
 @options.period
 @options.profile_file
+@options.for_excel
 def convert(
     file: Path,
     to: str,
@@ -151,19 +153,21 @@ def convert(
     form: str | None,
     period: str | None,
     profile_file: Path | None,
+    excel: bool,
 ) -> None:
     _require_another(output, file)
     with opened(file) as source:
         if found := identify(source, file, form, period):
-            _convert_table(file, source, found, to, output)
+            _convert_table(file, source, found, to, output, excel)
             return
         offer = checking.read_offer(file, source, profile_at(profile_file))
+    write = partial(sheets.write_csv, for_excel=excel) if to == "csv" else _OFFER_WRITERS[to]
     with writing(output) as out:
-        _OFFER_WRITERS[to](offer, out)
+        write(offer, out)
 
 
 def _convert_table(
-    path: Path, file: IO[bytes], found: Recognised, to: str, output: Path | None
+    path: Path, file: IO[bytes], found: Recognised, to: str, output: Path | None, for_excel: bool
 ) -> None:
     from ventanilla.osinergmin.rows.writers import WRITERS, Content
 
@@ -174,4 +178,5 @@ def _convert_table(
         checked = checking.check_form(path, file, found, spool)
         checked.require_accepted()
         with writing(output) as out:
-            WRITERS[to](Content(found.form, checked.period, spool, preferred_language()), out)
+            content = Content(found.form, checked.period, spool, preferred_language(), for_excel)
+            WRITERS[to](content, out)

@@ -1,4 +1,4 @@
-"""Commands for a day as a whole, and for parked events. They go through the HTTP API."""
+"""Commands for a day as a whole, parked events and storage. They go through the HTTP API."""
 
 from datetime import date, datetime
 from pathlib import Path
@@ -6,10 +6,11 @@ from urllib.parse import quote
 
 import click
 
+from ventanilla.language import in_bytes
 from ventanilla.siget.layouts import FLAGS
 from ventanilla_cli import terminal
 from ventanilla_cli.commands import options
-from ventanilla_cli.commands.options import argument, group, option
+from ventanilla_cli.commands.options import argument, command, group, option
 from ventanilla_cli.display.days import show_gate
 from ventanilla_cli.paths import write_path
 from ventanilla_cli.terminal import Exit, say, when
@@ -84,9 +85,10 @@ def seal(day: date, credentials: Path, output: Path | None) -> None:
     default="offers",
     show_default=True,
 )
-def export(day: date, credentials: Path, output: Path | None, table: str) -> None:
+@options.for_excel
+def export(day: date, credentials: Path, output: Path | None, table: str, excel: bool) -> None:
     is_workbook = output is not None and output.suffix.lower() == ".xlsx"
-    params = {"format": "xlsx" if is_workbook else "csv", "table": table}
+    params = {"format": "xlsx" if is_workbook else "csv", "table": table, "excel": excel or None}
     response = options.server_of(credentials).call("GET", f"/v1/days/{day}/export", params=params)
     write_path(output, response.content)
 
@@ -127,6 +129,38 @@ def replay(parked_id: str, reason: str, credentials: Path) -> None:
 def reject(parked_id: str, reason: str, credentials: Path) -> None:
     _resolve(credentials, parked_id, "reject", reason)
     say("El evento quedó rechazado.", "The event is rejected.")
+
+
+@command(
+    "Muestra el espacio en disco y cuánto de su cuota usa cada remitente.",
+    "Show the room on the disks, and how much of its quota each sender uses.",
+)
+@options.credentials()
+@options.as_json
+def storage(credentials: Path, as_json: bool) -> None:
+    from ventanilla.client import Client
+
+    found = Client(credentials).storage()
+    if as_json:
+        return terminal.print_json(found)
+    quota = found["quota_bytes"]
+    say(
+        f"Cada remitente puede guardar {in_bytes(quota)}.",
+        f"Each sender may store {in_bytes(quota)}.",
+    )
+    terminal.print_further_table(
+        "disco|>libre|>reserva para ofertas",
+        "disk|>free|>reserve for offers",
+        [
+            (terminal.term(d["disk"]), in_bytes(d["free_bytes"]), in_bytes(d["reserve_bytes"]))
+            for d in found["disks"]
+        ],
+    )
+    return terminal.print_further_table(
+        "remitente|>guardado|>de su cuota",
+        "sender|>stored|>of its quota",
+        [(s["sender"], in_bytes(s["bytes"]), f"{s['bytes'] / quota:.1%}") for s in found["items"]],
+    )
 
 
 def _act(credentials: Path, day: date, act: str, **body: str) -> None:

@@ -115,6 +115,12 @@ def reason(required: bool = False) -> Decorator[Any]:
 
 
 day = argument("day", "El día de entrega.", "The delivery day.", **DAY)
+for_excel = option(
+    "--excel",
+    "Un CSV para abrir en Excel: con la marca que necesita para leer las tildes.",
+    "CSV to open in Excel: with the byte-order mark that it needs to read accents.",
+    is_flag=True,
+)
 as_json = option(
     "--json as_json",
     "Escribe JSON, un objeto por línea.",

@@ -88,7 +88,8 @@ def exit_for(verdict: ReportJson | None) -> Exit:
 
 def refused(name: str, error: ServerError) -> Exit:
     click.echo(f"{terminal.status_word('error')}: {name}: {error}", err=True)
-    return Exit.REJECTED if error.code.endswith("-too-large") else terminal.exit_code(error)
+    is_final = error.code.endswith("-too-large") or error.code == "over-quota"
+    return Exit.REJECTED if is_final else terminal.exit_code(error)
 
 
 def what_stands(

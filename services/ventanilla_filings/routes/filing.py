@@ -15,7 +15,7 @@ from ventanilla_filings.routes.parameters import Filer, Stated, Wait
 from ventanilla_filings.statement import NIL_NEEDS, Statement
 from ventanilla_platform.http import api
 from ventanilla_platform.http.api import DryRun, IdempotencyKey, InLanguage, Services
-from ventanilla_platform.http.uploads import FILE_BODY, ReadDeadline, body_of
+from ventanilla_platform.http.uploads import FILE_BODY, ReadDeadline, announced_bytes, body_of
 from ventanilla_platform.runtime import Runtime
 from ventanilla_registry.public import Caller
 
@@ -73,5 +73,8 @@ def admitted(
         limit = settings.document_bytes
     with runtime.throttle.upload(caller.name) as hold:
         runtime.throttle.count_file(caller.name, is_dry_run)
+        if (announced := announced_bytes(request)) <= limit:
+            disk = runtime.scratch_disk if is_dry_run else runtime.database_disk
+            disk.require_room(2 * announced)  # Now, and not half-way through.
         deadline = ReadDeadline(settings, settings.table_upload_timeout_s)
         yield body_of(request, deadline, limit, too_large, lambda n: hold(min(n, BYTES_IN_MEMORY)))

@@ -2,6 +2,7 @@
 
 from collections.abc import AsyncIterator, Iterator, Mapping
 from datetime import date
+from operator import itemgetter
 from typing import IO, Annotated, Literal
 
 from fastapi import APIRouter, Depends, Query, Request, Response
@@ -13,15 +14,18 @@ from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.rows.spool import LINE
 from ventanilla.osinergmin.tables import NOT_A_TABLE
 from ventanilla_filings import public as filings
-from ventanilla_filings import selections, tasks
+from ventanilla_filings import registers, selections, tasks
+from ventanilla_filings.registers import Register
 from ventanilla_filings.routes.parameters import Accepted
 from ventanilla_filings.selections import RowJson, Selection
-from ventanilla_filings.series import CurveJson, Gridded, SeriesJson
+from ventanilla_filings.series import CurveJson, SeriesJson
+from ventanilla_filings.series_index import SeriesIndex
 from ventanilla_platform.db.database import Row
 from ventanilla_platform.http import api
 from ventanilla_platform.http.api import Code, Day, InLanguage, Page, Paging, Services
 from ventanilla_platform.runtime import Runtime
-from ventanilla_registry.access import FilerOrRegulator
+from ventanilla_platform.work.disk import Claim
+from ventanilla_registry.access import FilerOrRegulator, Token, authenticate
 from ventanilla_registry.public import Caller
 
 router = APIRouter(tags=["filings"])
@@ -49,12 +53,12 @@ async def _table(row: Accepted) -> Row:
 Table = Annotated[Row, Depends(_table)]
 
 
-async def _gridded(row: Table, runtime: Services) -> AsyncIterator[Gridded]:
-    async with filings.spooled(runtime, row["id"]) as spool:
-        yield Gridded(row["form"], row["period"], spool)
+async def _claim(request: Request, token: Token, runtime: Services) -> AsyncIterator[Claim]:
+    with runtime.scratch_disk.claim((await authenticate(request, token)).name) as claim:
+        yield claim
 
 
-OnAGrid = Annotated[Gridded, Depends(_gridded, scope="function")]
+UntilSent = Annotated[Claim, Depends(_claim, scope="request")]
 
 
 @router.get("/filings/{id}/rows", openapi_extra=api.FILTERED_BY_FIELDS)
@@ -78,32 +82,37 @@ async def filed_rows(
 async def rows_of(
     runtime: Runtime, caller: Caller, row: Row, paging: Paging, filters: Mapping[str, str]
 ) -> Page[RowJson]:
-    selection, after = Selection.read(forms.form(row["form"]), filters), paging.after(_line) or 0
-    found: list[RowJson] = []
-    async for part in filings.parts(runtime.database, row["id"], after):
-        room = paging.limit + 1 - len(found)
-        found += await runtime.pool.run(
-            selections.rows_in, part, selection, after, room, caller=caller.name
-        )
-        if len(found) > paging.limit:
-            break
+    form, after = forms.form(row["form"]), paging.after(_line) or 0
+    selection, found, only = Selection.read(form, filters), list[RowJson](), None
+    codes = {name: code for name, code in selection.identities.items() if name in form.series}
+    async with runtime.pool.turn(caller.name) as turn:
+        if form.grid and codes:
+            only = await SeriesIndex(runtime, turn, row).parts_with(codes)
+        async for part in filings.parts(runtime.database, row["id"], after, only):
+            room = paging.limit + 1 - len(found)
+            found += await turn.run(selections.rows_in, part, selection, after, room)
+            if len(found) > paging.limit:
+                break
     return paging.page(found, lambda item: item[LINE])
 
 
 @router.get("/filings/{id}/series")
 async def filed_series(
-    caller: FilerOrRegulator, table: OnAGrid, runtime: Services, paging: Rows
+    caller: FilerOrRegulator, row: Table, runtime: Services, paging: Rows
 ) -> Page[SeriesJson]:
     """The series of a table with a time grid, and how many intervals each lacks."""
-    return paging.slice_of(await runtime.pool.run(table.series, caller=caller.name))
+    async with runtime.pool.turn(caller.name) as turn:
+        index = SeriesIndex(runtime, turn, row)
+        return paging.from_start(await index.listed(paging.start, paging.limit + 1))
 
 
 @router.get("/filings/{id}/series/{number}")
 async def filed_curve(
-    caller: FilerOrRegulator, table: OnAGrid, number: int, runtime: Services
+    caller: FilerOrRegulator, row: Table, number: int, runtime: Services
 ) -> CurveJson:
     """One series' values in order of time, and its gaps."""
-    return await runtime.pool.run(table.curve, number, caller=caller.name)
+    async with runtime.pool.turn(caller.name) as turn:
+        return await SeriesIndex(runtime, turn, row).curve(number)
 
 
 @router.get("/filings/{id}/export", **api.gives(*api.MEDIA_TYPES.values()))
@@ -112,13 +121,20 @@ async def export_rows(
     row: Table,
     runtime: Services,
     language: InLanguage,
+    claim: UntilSent,
     format: Literal["csv", "txt", "json", "xlsx", "parquet"] = "csv",
+    excel: api.ForExcel = False,
 ) -> Response:
     """An accepted filing's rows as one file. `txt` is the clean text that the constancia names."""
-    async with filings.spooled(runtime, row["id"]) as spool:
-        job = (row["form"], row["period"], spool, format, language)
-        path = await runtime.pool.run(tasks.export, *job, caller=caller.name)
-        headers = api.attachment(f"{row['form']}-{row['id']}.{format}", path.stat().st_size)
+    async with (
+        runtime.pool.turn(caller.name) as turn,
+        filings.spooled(runtime, row["id"]) as spool,
+    ):
+        path = await turn.run(
+            tasks.export, row["form"], row["period"], spool, format, language, excel
+        )
+        claim(size := path.stat().st_size)
+        headers = api.attachment(f"{row['form']}-{row['id']}.{format}", size)
         # An open file outlasts its folder.
         return StreamingResponse(_read(path.open("rb")), 200, headers, api.MEDIA_TYPES[format])
 
@@ -139,11 +155,13 @@ async def register(
         raise WHICH_REGISTER()
     api.require_known_parameters(request, *found.names)
     selection = Selection.read(found, request.query_params)
+    wanted = (on or date.max, selection, paging.after(_line) or 0, paging.limit + 1)
     async with runtime.pool.turn(caller.name) as turn:
-        async with runtime.database.connection() as connection:
-            amendments = await filings.amendments(connection, company, found.id, on or date.max)
-        rows = await turn.run(selections.register_rows, amendments, selection, paging.window)
-    return paging.from_start(rows)
+        rows = await registers.rows_after(runtime, turn, Register(company, found.id), *wanted)
+    page = paging.page(rows, itemgetter("place"))
+    for row in rows:
+        del row["place"]
+    return page
 
 
 def _line(cursor: str) -> int:

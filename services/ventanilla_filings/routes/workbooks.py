@@ -60,11 +60,14 @@ async def filed_faults(
     """A filing's faulty rows, with their cells marked, and the count of each rule's findings."""
     if row["report"] is None:
         raise NO_VERDICT_YET()
-    report, name = Report.from_stored(row["report"]), as_receipt(row["receipt"])["name"]
-    with runtime.scratch() as folder:
+    report, receipt = Report.from_stored(row["report"]), as_receipt(row["receipt"])
+    async with (
+        runtime.pool.turn(caller.name) as turn,
+        runtime.scratch_disk.scratch(receipt["size"]) as folder,
+    ):
         await judging.save(queries.chunks(runtime.database, row["id"]), folder)
-        job = (report, folder, name, runtime.settings.table_limits, language)
-        book = await runtime.pool.run(tasks.faults, *job, caller=caller.name)
+        job = (report, folder, receipt["name"], runtime.settings.table_limits, language)
+        book = await turn.run(tasks.faults, *job)
     return _download(book, f"faults-{row['id']}")
 
 

@@ -54,6 +54,18 @@ INSERT INTO filings.verdicts VALUES (
     :id, :company, :form, :period, :subject, :version, :report, :rows, :tracked, :is_revision,
     :changed_on, :due, :is_late, :constancia);
 
+-- name: decided(id, after)
+-- One verdict, or a page of them, with the names that its event has.
+SELECT id::text AS submission_id, number, v.company, v.form, v.period, version, rows, constancia,
+       version IS NOT NULL AS accepted, is_late AS late,
+       (report ->> 'errors')::bigint AS errors, (report ->> 'warnings')::bigint AS warnings
+FROM ((SELECT id, number FROM filings.submissions WHERE id = :id)
+      UNION ALL
+      (SELECT id, number FROM filings.submissions JOIN filings.verdicts USING (id)
+       WHERE number > :after ORDER BY number LIMIT 100)) AS wanted
+JOIN filings.verdicts v USING (id)
+ORDER BY number;
+
 -- name: add_part(id, first_line, rows, data)!
 INSERT INTO filings.parts VALUES (:id, :first_line, :rows, :data);
 

@@ -3,9 +3,9 @@ SELECT * FROM filings.shared_in_force
 WHERE form = ANY(:forms) AND coalesce(company = :company, true) AND coalesce(period = :period, true)
 ORDER BY company, form, period;
 
--- name: part_after(id, first_line)^
+-- name: part_after(id, first_line, only)^
 SELECT first_line, rows, data FROM filings.shared_parts
-WHERE id = :id AND first_line > :first_line
+WHERE id = :id AND first_line > :first_line AND coalesce(first_line = ANY(:only::bigint[]), true)
 ORDER BY first_line LIMIT 1;
 
 -- name: start_of_part(id, line)$

@@ -1,8 +1,8 @@
 -- name: start_upload(id)!
-INSERT INTO filings.uploads (id) VALUES (:id);
+-- Neither it nor a chunk need wait for the disk: the receipt's commit flushes all before it.
+INSERT INTO filings.uploads (id) SELECT :id FROM set_config('synchronous_commit', 'off', true);
 
 -- name: add_chunk(id, number, data)!
--- It need not wait for the disk: the receipt's own commit flushes all that came before it.
 INSERT INTO filings.chunks
 SELECT :id, :number, :data FROM set_config('synchronous_commit', 'off', true);
 
@@ -20,6 +20,7 @@ WHERE started_at < clock_timestamp() - :age::interval
 
 -- name: lock_company(company)!
 SELECT set_config('idle_in_transaction_session_timeout', '5s', true),
+       set_config('lock_timeout', '8s', true),
        pg_advisory_xact_lock(hashtextextended('filings/' || :company, 0));
 
 -- name: receipt_for_key(sender, key)$

@@ -64,6 +64,7 @@ async def export(
     runtime: Services,
     format: Literal["csv", "xlsx"] = "xlsx",
     table: Annotated[exports.Table, Query(description="For CSV, which holds one.")] = "offers",
+    excel: api.ForExcel = False,
 ) -> Response:
     """The offers in force and the scheduled contracts, as a workbook or as one table in CSV."""
     async with runtime.database.connection() as connection:
@@ -75,7 +76,7 @@ async def export(
         if format == "csv":
             name, content = (
                 f"{day}-{table}.csv",
-                await turn.run(exports.day_as_csv, stored, contracts, table),
+                await turn.run(exports.day_as_csv, stored, contracts, table, excel),
             )
         else:
             name, content = (

@@ -92,6 +92,21 @@ WHERE day = :day AND operator = :operator AND direction = :direction AND revisio
 ORDER BY revision
 LIMIT :limit;
 
+-- name: latest_revisions(viewer, day, operator, direction, before, limit)
+SELECT revision, version, submission_id, received_at, sha256 FROM ledger.revisions
+WHERE day = :day AND operator = :operator AND direction = :direction
+  AND revision < coalesce(:before::bigint, 2147483647) AND ledger.may_see(:viewer, operator, day)
+ORDER BY revision DESC
+LIMIT :limit;
+
+-- name: version(viewer, day, operator, direction, version)^
+-- The last one, if none is named.
+SELECT revision, version, submission_id, received_at, sha256 FROM ledger.revisions
+WHERE day = :day AND operator = :operator AND direction = :direction
+  AND version = coalesce(:version, version) AND ledger.may_see(:viewer, operator, day)
+ORDER BY revision DESC
+LIMIT 1;
+
 -- name: day_state(day)^
 SELECT * FROM ledger.shared_day_state(:day);
 

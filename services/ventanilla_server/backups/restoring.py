@@ -11,7 +11,6 @@ from zipfile import ZipFile
 from asyncpg import PostgresError
 
 from ventanilla.files import replacing
-from ventanilla_ledger.republishing import republish
 from ventanilla_platform.db import copying, schema
 from ventanilla_platform.db.database import Connection
 from ventanilla_platform.settings import Settings
@@ -21,6 +20,7 @@ from ventanilla_server.backups import archive, problems
 from ventanilla_server.backups.archive import Manifest
 from ventanilla_server.backups.databases import SCHEMAS, reached, with_private_database
 from ventanilla_server.local.home import Home
+from ventanilla_server.topics import republish
 
 # What an empty home may have: our own lock, and what a new volume comes with.
 _HARMLESS = ("lock", "lost+found")

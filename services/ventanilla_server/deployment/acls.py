@@ -8,7 +8,7 @@ from aiokafka.admin import AIOKafkaAdminClient
 from aiokafka.errors import for_code
 from aiokafka.protocol.admin import CreateAclsRequest, DeleteAclsRequest, DescribeAclsRequest
 
-from ventanilla.events import DAYS_CLOSED, OFFERS_IN_FORCE, TOPICS
+from ventanilla.events import DAYS_CLOSED, FILINGS_DECIDED, OFFERS_IN_FORCE, TOPICS
 from ventanilla_platform.events.kafka_security import client_options
 from ventanilla_platform.settings import Settings
 from ventanilla_server.wiring import SUBSCRIPTIONS
@@ -20,6 +20,7 @@ _LITERAL, _PREFIXED = 3, 4
 _READ, _WRITE, _DESCRIBE = 3, 4, 8
 _ALLOW = 3
 
+_READ_BY = {"dispatch": (OFFERS_IN_FORCE, DAYS_CLOSED), "regulator": (FILINGS_DECIDED,)}
 _OURS = "User:CN=ventanilla-"
 _PATIENCE_S = 60
 
@@ -36,12 +37,12 @@ class Acl(NamedTuple):
     permission: int
 
 
-def group_prefix(subscriber: str) -> str:
-    return f"dispatch.{subscriber}."
+def group_prefix(role: str, subscriber: str) -> str:
+    return f"{role}.{subscriber}."
 
 
 def wanted(subscribers: Mapping[str, str]) -> Iterator[Acl]:
-    """`subscribers` has the name in each dispatch system's certificate."""
+    """`subscribers` has the name in each outside system's certificate."""
     yield _allow("ventanilla-relay", _WRITE, _TRANSACTIONAL_ID, "ventanilla-relay")
     for topic in TOPICS:
         yield _allow("ventanilla-relay", _WRITE, _TOPIC, topic)
@@ -51,9 +52,9 @@ def wanted(subscribers: Mapping[str, str]) -> Iterator[Acl]:
         yield _allow(client, _READ, _GROUP, subscription.group)
         yield _allow("ventanilla-relay", _DESCRIBE, _GROUP, subscription.group)  # For their lag.
     for name, client in subscribers.items():
-        yield _allow(client, _READ, _TOPIC, OFFERS_IN_FORCE.name)
-        yield _allow(client, _READ, _TOPIC, DAYS_CLOSED.name)
-        yield _allow(client, _READ, _GROUP, group_prefix(name), _PREFIXED)
+        role = client.split("-")[1]
+        yield from (_allow(client, _READ, _TOPIC, read.name) for read in _READ_BY[role])
+        yield _allow(client, _READ, _GROUP, group_prefix(role, name), _PREFIXED)
 
 
 async def set_acls(settings: Settings, subscribers: Mapping[str, str]) -> None:

@@ -28,6 +28,8 @@ NO_ACLS = Problem(
     "topics'.",
 )
 
+_MAY_PASS = (topics.UNREACHABLE, topics.TOO_FEW_BROKERS, topics.REFUSED, NO_ACLS)
+
 
 async def migrate(settings: Settings, passwords: Mapping[str, str]) -> None:
     """`passwords` has one for each service. If it is empty, no role is created."""
@@ -50,21 +52,21 @@ async def create_topics(settings: Settings, with_acls: bool, wait_s: float) -> N
             await topics.create_topics(settings)
             return await set_acls(settings) if with_acls else None
         except VentanillaError as error:
-            if error.problem not in (topics.UNREACHABLE, NO_ACLS) or clock() > deadline:
+            if error.problem not in _MAY_PASS or clock() > deadline:
                 raise
             await asyncio.sleep(1)
 
 
 def change_kafka_access(
-    home: Path | None, name: str, out: Path | None, life: timedelta, reason: str | None
+    home: Path | None, name: str, role: str, out: Path | None, life: timedelta, reason: str | None
 ) -> None:
-    """Writes a dispatch system's new certificate to `out`, or with none only revokes its last."""
+    """Writes a subscriber's new certificate to `out`, or with none only revokes its last."""
 
     async def record(session: AdminSession) -> Settings:
         await session.registrar.record("issue-kafka-access" if out else "revoke-kafka-access", name)
         subscribers = Subscribers(setup.home_of(session.runtime.settings))
         if out:
-            subscribers.issue(name, out, life)
+            subscribers.issue(name, role, out, life)
         else:
             subscribers.revoke(name)
         return session.runtime.settings

@@ -41,10 +41,15 @@ RIGHTS = {
     "web": Rights(
         reads="*",
         writes="registry.* intake.* ledger.* filings.* prices.* platform.parked "
+        "platform.shared_storage "
         "-registry.signing_keys -ledger.seals",
         adds="platform.outbox",
     ),
-    "intake": Rights(_OFFERS, writes="intake.*", adds="platform.outbox registry.audit_log"),
+    "intake": Rights(
+        _OFFERS,
+        writes="intake.* platform.shared_storage",
+        adds="platform.outbox registry.audit_log",
+    ),
     "validator": Rights(
         "platform.* intake.shared_* registry.shared_profiles validator.*",
         writes="validator.*",

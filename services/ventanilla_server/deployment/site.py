@@ -25,7 +25,7 @@ CANNOT_WRITE_SITE = Problem(
 
 BROKERS = ("kafka-1", "kafka-2", "kafka-3")
 _KAFKA_CLIENTS = ("validator", "ledger", "relay", "admin")
-_DATA = ("postgres", *BROKERS, "web", "filings", "prometheus", "grafana")
+_DATA = ("postgres", *BROKERS, "web", "filings", "disk", "prometheus", "grafana")
 # The image's own user, who gets a site that root prepares.
 _IMAGE_USER = 10001
 _RENEW_WITHIN = timedelta(days=365)
@@ -76,9 +76,12 @@ class _Site:
     def password(self, name: str) -> str:
         return self.keep(name, lambda: secrets.token_hex(24)).strip()
 
-    def authority(self, name: str | Path, title: str) -> Identity:
-        pem = self.keep(name, lambda: authority.new_authority(self.now, title).pem)
-        return Identity.from_pem(pem.encode())
+    def authority(self, name: str | Path, title: str, hosts: list[str] | None = None) -> Identity:
+        pem = self.keep(name, lambda: authority.new_authority(self.now, title, hosts).pem)
+        root = Identity.from_pem(pem.encode())
+        if wider := authority.widened(root, hosts or [], self.now):
+            self.write(name, wider.pem)
+        return wider or root
 
     def certify(self, name: str | Path, new: Identity, hosts: Sequence[str] = ()) -> None:
         """A certificate that someone else issued is never replaced."""
@@ -106,7 +109,7 @@ def _passwords(site: _Site) -> None:
 
 def _public_certificates(site: _Site, hosts: list[str]) -> None:
     keys = KeyFolder(Path("keys"))
-    root = site.authority(keys.authority, "Ventanilla CA")
+    root = site.authority(keys.authority, "Ventanilla CA", hosts)
     site.write(keys.authority_certificate, root.certificate_pem)
     (site.path / keys.signing).mkdir(mode=0o700, exist_ok=True)
     for key in (site.path / keys.path).glob("signing-*.pem"):  # Those of a home that `up` made.
@@ -136,7 +139,8 @@ def _kafka_certificates(site: _Site, names: list[str]) -> None:
 def _variables(site: _Site, host: str, user: str) -> None:
     """The administrator adds lines to this file, so only the host's is ever changed."""
     cluster = secrets.token_hex(11)[:21] + "A"  # 16 bytes in Kafka's base64, with no leading dash
-    first = f"VENTANILLA_USER={user}\nKAFKA_CLUSTER_ID={cluster}\nVENTANILLA_HOST=\n"
+    first = f"VENTANILLA_USER={user}\nKAFKA_CLUSTER_ID={cluster}\n"
+    first += "KAFKA_BIND=127.0.0.1\nVENTANILLA_HOST=\n"
     text = site.keep("compose.env", lambda: first)
     site.write("compose.env", re.sub("(?m)^(VENTANILLA_HOST=).*", lambda m: m[1] + host, text))
 

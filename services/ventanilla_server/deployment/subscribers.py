@@ -1,4 +1,4 @@
-"""The dispatch systems that may read Kafka, and their certificates.
+"""The outside systems that may read Kafka, and their certificates.
 
 Kafka has no list of revoked certificates. So each one gets a name that is never used again, and
 is revoked by taking that name's ACLs away.
@@ -37,14 +37,14 @@ class Subscribers:
     home: Path
 
     def names(self) -> dict[str, str]:
-        """The name in each one's certificate."""
+        """The name in each one's certificate, whose second word is its role."""
         files = (self.home / "subscribers").glob("*.name")
         return {file.stem: file.read_text(encoding="utf-8") for file in files}
 
-    def issue(self, name: str, folder: Path, life: timedelta) -> None:
+    def issue(self, name: str, role: str, folder: Path, life: timedelta) -> None:
         file, now = self._file(name), datetime.now(UTC)
         root = authority.Identity.from_pem(read_key(self.home / "kafka-authority.pem"))
-        unique = f"ventanilla-dispatch-{name}-{secrets.token_hex(6)}"
+        unique = f"ventanilla-{role}-{name}-{secrets.token_hex(6)}"
         client = authority.new_client(root, unique, now, now + life)
         write_folder(folder, {"kafka.pem": client.pem, "kafka-ca.pem": root.certificate_pem})
         write_privately(file, unique)

@@ -7,7 +7,7 @@ from functools import lru_cache, partial
 
 from babel.dates import format_date
 
-from ventanilla.language import Language
+from ventanilla.language import Language, in_bytes
 
 NOTHING = "\N{EN DASH}"
 
@@ -29,6 +29,7 @@ def filters(language: Language) -> dict[str, Callable[..., object]]:
         "plus_days": lambda day, days: date.fromisoformat(str(day)) + timedelta(days),
         "hours": lambda start, end: f"{start:02}:00\N{EN DASH}{end:02}:00",
         "figure": figure,
+        "bytes": in_bytes,
         "family": lambda form_id: form_id.partition("-")[0],
         "capital": lambda text: text[:1].upper() + text[1:],
     }

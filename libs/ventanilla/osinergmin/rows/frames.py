@@ -35,7 +35,7 @@ def encode(frame: pl.DataFrame) -> bytes:
 
 def whole_frame(form: Form, parts: Iterable[Part]) -> pl.DataFrame:
     schema = {LINE: pl.UInt32(), **{field.name: type_of(field) for field in form.fields}}
-    return pl.concat([pl.DataFrame(schema=schema), *(part.frame() for part in parts)])
+    return pl.concat([pl.DataFrame(schema=schema), *(part.frame([*schema]) for part in parts)])
 
 
 def as_text(frame: pl.DataFrame, form: Form) -> pl.DataFrame:

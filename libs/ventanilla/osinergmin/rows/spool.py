@@ -22,10 +22,12 @@ class Part(NamedTuple):
     rows: int
     data: bytes
 
-    def frame(self) -> "pl.DataFrame":
+    def frame(self, columns: list[str] | None = None) -> "pl.DataFrame":
         import polars as pl  # The server passes parts along without it.
 
-        return pl.read_parquet(self.data).with_columns(pl.col(LINE) + self.first_line)
+        return pl.read_parquet(self.data, columns=columns).with_columns(
+            pl.col(LINE) + self.first_line
+        )
 
 
 class Amendment(NamedTuple):

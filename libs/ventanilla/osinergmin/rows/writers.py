@@ -2,6 +2,7 @@
 
 import json
 import tempfile
+from codecs import BOM_UTF8
 from collections.abc import Callable, Iterable
 from dataclasses import dataclass
 from decimal import Decimal
@@ -31,6 +32,7 @@ class Content:
     period: Month | None
     parts: Iterable[Part]
     language: Language = "es"
+    for_excel: bool = False
 
 
 def _write_txt(content: Content, out: IO[bytes]) -> None:
@@ -56,15 +58,22 @@ def _write_json(content: Content, out: IO[bytes]) -> None:
 
 def _write_csv(content: Content, out: IO[bytes]) -> None:
     form = content.form
-    free = [pl.col(f.name) for f in form.fields if f.type not in ("number", *TIME_TYPES)]
-    starts = pl.Series(spreadsheets.FORMULA_STARTS).implode()
-    guarded = [
-        pl.when(c.str.head(1).is_in(starts)).then("'" + c).otherwise(c).name.keep() for c in free
-    ]
-    out.write((",".join(form.names) + "\n").encode())
+    free = (pl.col(f.name) for f in form.fields if f.type not in ("number", *TIME_TYPES))
+    cells = [_csv_cells(texts, content.for_excel).name.keep() for texts in free]
+    out.write(BOM_UTF8 * content.for_excel + (",".join(form.names) + "\n").encode())
     for part in content.parts:
-        rows = as_text(part.frame(), form).select(form.names).with_columns(guarded)
-        out.write(rows.write_csv(include_header=False).encode())
+        rows = as_text(part.frame(), form).select(form.names).with_columns(cells)
+        out.write(rows.write_csv(include_header=False, quote_style="never").encode())
+
+
+def _csv_cells(texts: pl.Expr, for_excel: bool) -> pl.Expr:
+    """As `spreadsheets.write_csv` writes them, a column at a time."""
+    is_formula = texts.str.head(1).is_in(pl.Series(spreadsheets.FORMULA_STARTS).implode())
+    cells = pl.when(is_formula).then("'" + texts).otherwise(texts)
+    if for_excel:
+        cells = cells.str.replace_all(spreadsheets.INNER_FORMULA, "${1}'${2}")
+    quoted = '"' + cells.str.replace_all('"', '""', literal=True) + '"'
+    return pl.when(texts.str.contains(spreadsheets.NEEDS_QUOTES)).then(quoted).otherwise(cells)
 
 
 def _write_parquet(content: Content, out: IO[bytes]) -> None:

@@ -8,12 +8,13 @@ WHERE name IN ('lock_timeout', 'statement_timeout', 'idle_in_transaction_session
 SELECT array_agg(nspname) FROM pg_namespace WHERE nspname = ANY(:schemas);
 
 -- name: tables(schemas)
+-- What is not logged can be worked out again.
 SELECT nspname AS schema, relname AS name, format('%I.%I', nspname, relname) AS quoted,
        ARRAY(SELECT attname::text FROM pg_attribute
              WHERE attrelid = c.oid AND attnum > 0 AND NOT attisdropped AND attgenerated = ''
              ORDER BY attnum) AS columns
 FROM pg_class c JOIN pg_namespace n ON n.oid = relnamespace
-WHERE relkind = 'r' AND nspname = ANY(:schemas)
+WHERE relkind = 'r' AND relpersistence = 'p' AND nspname = ANY(:schemas)
 ORDER BY nspname, relname;
 
 -- name: sequences(schemas)

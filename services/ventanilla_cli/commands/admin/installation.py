@@ -95,19 +95,20 @@ async def log(session: AdminSession, as_json: bool) -> None:
 
 
 @command(
-    "Reconstruye desde PostgreSQL los tópicos que lee el despacho.",
-    "Rebuild the topics that dispatch reads, from PostgreSQL.",
+    "Reconstruye desde PostgreSQL los tópicos que leen el despacho y el regulador.",
+    "Rebuild the topics that dispatch and the regulator read, from PostgreSQL.",
 )
 @options.reason()
 @in_session
 async def republish(session: AdminSession) -> str:
-    from ventanilla_server.topics import rebuild_topics
+    from ventanilla_server.topics import create_topics, republish
 
     await session.registrar.record("republish", "topics")
-    offers, days = await rebuild_topics(session.runtime)
+    await create_topics(session.runtime.settings)
+    offers, days, filings = await republish(session.runtime)
     return either(
-        f"En cola para Kafka. Ofertas: {offers}. Días cerrados: {days}.",
-        f"Queued for Kafka. Offers: {offers}. Closed days: {days}.",
+        f"En cola para Kafka. Ofertas: {offers}. Días cerrados: {days}. Envíos: {filings}.",
+        f"Queued for Kafka. Offers: {offers}. Closed days: {days}. Filings: {filings}.",
     )
 
 
@@ -140,26 +141,40 @@ async def duties(session: AdminSession, company: str, forms: tuple[str, ...], si
 
 
 @command(
-    "Da a un sistema de despacho su certificado de Kafka, y anula el que tuviera.",
-    "Give a dispatch system its Kafka certificate, and end the one that it had.",
+    "Da a un sistema externo su certificado de Kafka, y anula el que tuviera.",
+    "Give an outside system its Kafka certificate, and end the one that it had.",
 )
 @argument("name", "Un nombre para el sistema.", "A name for the system.")
 @option("--out", "Dónde escribir el certificado.", "Where to write the certificate.", **FOLDER)
 @option("--revoke", "Solo anula el que tiene.", "Only end the one that it has.", is_flag=True)
+@option(
+    "--role",
+    "El despacho lee ofertas y días cerrados; el regulador, los veredictos de los envíos.",
+    "Dispatch reads offers and closed days; the regulator, the verdicts on filings.",
+    type=click.Choice(["dispatch", "regulator"]),
+    default="dispatch",
+    show_default=True,
+)
 @options.validity
 @options.reason()
 @options.home
 def kafka_access(
-    name: str, out: Path | None, revoke: bool, days: int, reason: str | None, home: Path | None
+    name: str,
+    out: Path | None,
+    revoke: bool,
+    role: str,
+    days: int,
+    reason: str | None,
+    home: Path | None,
 ) -> None:
     if revoke == (out is not None):
         raise OUT_OR_REVOKE()
     require_posix()
     from ventanilla_server.deployment import acls, jobs
 
-    jobs.change_kafka_access(home, name, out, timedelta(days), reason)
+    jobs.change_kafka_access(home, name, role, out, timedelta(days), reason)
     if out:
-        groups = acls.group_prefix(name)
+        groups = acls.group_prefix(role, name)
         say(
             f"El certificado está en {out}. Sus grupos deben empezar por «{groups}».",
             f"The certificate is in {out}. Its consumer groups must start with '{groups}'.",

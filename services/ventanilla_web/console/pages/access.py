@@ -82,7 +82,7 @@ async def sign_in(
 
 @router.post("/sign-out")
 async def sign_out(request: Request, runtime: Services) -> Response:
-    async with runtime.database.connection() as connection:
+    async with runtime.database.transaction() as connection:
         await sessions.end(connection, access.cookie_of(request))
     return go_to(request, "/")
 
@@ -112,7 +112,7 @@ async def change_password(
 
 async def _signed_in(request: Request, runtime: Services, caller: Caller, then: str) -> Response:
     """Under a new token: someone else may know the one that the browser came with."""
-    async with runtime.database.connection() as connection:
+    async with runtime.database.transaction() as connection:
         await sessions.end(connection, access.cookie_of(request))
         token = await sessions.begin(connection, caller)
     response = go_to(request, then)

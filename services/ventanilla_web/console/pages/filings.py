@@ -107,7 +107,7 @@ async def rows(
 async def curves(
     request: Request,
     caller: FilerOrRegulator,
-    table: rows_api.OnAGrid,
+    table: rows_api.Table,
     answer: Stored,
     runtime: Services,
     series: int | None = None,
@@ -117,7 +117,7 @@ async def curves(
     if listed and series is None:
         series = max(listed, key=lambda one: one["missing"])["number"]
     curve = series and await rows_api.filed_curve(caller, table, series, runtime)
-    form = forms.form(table.form_id)
+    form = forms.form(table["form"])
     return await large_page(
         request, "filings/curves", **answer, form=form, listed=listed, curve=curve
     )

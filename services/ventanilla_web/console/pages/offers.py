@@ -28,6 +28,8 @@ from ventanilla_web.console.routing import TOO_LARGE, go_to, new_router, receipt
 
 router = new_router()
 
+_REVISIONS = 30
+
 Stored = Annotated[AnswerJson, Depends(submissions_api.submission)]
 Version = Annotated[int | None, Query(ge=1)]
 
@@ -105,18 +107,21 @@ async def versions(
     paging: Annotated[Paging, paged(100)],
     old: Version = None,
     new: Version = None,
+    before: Annotated[int | None, Query(ge=1, lt=2**31)] = None,
 ) -> Response:
     key, pair = Key(day, operator, direction), None
     async with runtime.database.connection() as connection:
         found = await market_day(connection, day)
-        history = await queries.history(connection, viewer := found.viewer(caller), key)
-        if sum(revision["version"] is not None for revision in history) > 1:
+        viewer = found.viewer(caller)
+        history = await queries.latest_revisions(connection, viewer, key, before, _REVISIONS)
+        if (last := await queries.last_version(connection, viewer, key)) > 1:
             pair = await queries.versions_to_compare(connection, viewer, key, old, new)
     facts: dict[str, object] = {"key": key, "state": found.state, "history": history, "pair": pair}
+    facts |= {"last": last, "before": before}
     if pair:
         async with runtime.pool.turn(caller.name) as turn:
-            before, after = await queries.stored_offers(runtime.database, pair)
-            some = await turn.run(tasks.some_changes, before, after, paging.start, paging.limit + 1)
+            was, now = await queries.stored_offers(runtime.database, pair)
+            some = await turn.run(tasks.some_changes, was, now, paging.start, paging.limit + 1)
         facts["changes"] = paging.from_start(some)
     return await page(request, "offers/versions", **facts)
 

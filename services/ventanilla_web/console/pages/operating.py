@@ -9,9 +9,9 @@ from pydantic import NaiveDatetime
 from ventanilla.siget.gate import MARKET_ZONE
 from ventanilla_intake import routes as intake_api
 from ventanilla_intake.refusals import RefusalJson
-from ventanilla_platform.http.api import UNPAGED, Act, Day, InLanguage, Page, Services
+from ventanilla_platform.http.api import UNPAGED, Act, Day, InLanguage, Page, Paging, Services
 from ventanilla_registry.access import Operator
-from ventanilla_web import operations
+from ventanilla_web import operations, storage
 from ventanilla_web.console.pages.days import Overview
 from ventanilla_web.console.rendering import page
 from ventanilla_web.console.routing import go_to, new_router, posted
@@ -75,7 +75,9 @@ async def pipeline(
 ) -> Response:
     lag = await operations.pipeline(caller, runtime)
     parked = (await operations.parked_events(caller, runtime, UNPAGED))["items"]
-    return await page(request, "market/pipeline", lag=lag, parked=parked, refusals=refusals)
+    stored = await storage.storage(caller, runtime, Paging(None, 20))
+    facts = {"lag": lag, "parked": parked, "refusals": refusals, "stored": stored}
+    return await page(request, "market/pipeline", **facts)
 
 
 @router.post("/pipeline/{id}/{resolution}")

@@ -96,7 +96,8 @@ public final class PrintSchedule {
       return NO_SCHEDULE;
     }
     show(closed.get());
-    return closed.get().getBilateralsOmitted() ? INCOMPLETE : PRINTED;
+    boolean isWhole = !closed.get().getOffersOmitted() && !closed.get().getBilateralsOmitted();
+    return isWhole ? PRINTED : INCOMPLETE;
   }
 
   private static Properties security() {
@@ -167,7 +168,9 @@ public final class PrintSchedule {
           "  %-12s %-12s v%-3d %s",
           offer.getOperator(), direction, offer.getVersion(), offer.getSubmissionId());
     }
-    if (closed.getOffersCount() == 0) {
+    if (closed.getOffersOmitted()) {
+      print("  too many for Kafka: GET /v1/days/%s/seal", closed.getDay());
+    } else if (closed.getOffersCount() == 0) {
       print("  none");
     }
 
