@@ -69,8 +69,8 @@ def cost_of(market: Stocked, address: str, runs: int) -> Cost:
             break
     if status >= 400 and status != 409:  # A workbook may have too many rows for Excel.
         sys.exit(f"{address} answered {status}.")
-    again = [time_call(fetched, client, address) for _ in range(runs * (first_s < _QUICK_S))]
-    return Cost(first_s, median(again or [first_s]), size, memory.mib)
+    again = [time_call(fetched, client, address) for _ in range(runs if first_s < _QUICK_S else 1)]
+    return Cost(first_s, median(again), size, memory.mib)
 
 
 def fetched(client: httpx.Client, address: str) -> tuple[int, int]:

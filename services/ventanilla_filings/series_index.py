@@ -44,7 +44,8 @@ class SeriesIndex:
             return [json.loads(row["series"]) async for row in rows]
 
     async def curve(self, number: int) -> CurveJson:
-        if not 1 <= number <= (count := await self._count()):
+        count = await self._count()
+        if not 1 <= number <= count:
             raise NO_SUCH_SERIES(count=count)
         async with self.runtime.database.connection() as connection:
             series, parts = await sql.one(connection, id=self.filing["id"], number=number)

@@ -135,15 +135,15 @@ class Intake:
         return receipt
 
     async def _require_room(self, connection: Connection, upload: Upload, found: Outline) -> None:
-        """Bounds what a seal waits for, and what a sender takes of the disk. A withdrawal fits."""
-        if not upload.content:
-            return
-        sender, settings = upload.caller.name, self.runtime.settings
-        undecided = await sql.undecided_bytes(connection, sender=sender, least=_LEAST_BYTES)
-        if undecided and undecided + found.unpacked_bytes > settings.undecided_bytes_per_sender:
-            raise TOO_MUCH_UNDECIDED(sender=sender, limit=settings.undecided_bytes_per_sender)
-        size, quota = len(upload.content), settings.stored_bytes_per_sender
-        earlier_today = await quotas.charge(connection, sender, size, quota)
+        """Bounds what a sender takes of the disk and, but for a withdrawal, of a seal's time."""
+        sender, settings, size = upload.caller.name, self.runtime.settings, len(upload.content)
+        most, quota = settings.undecided_bytes_per_sender, settings.stored_bytes_per_sender
+        undecided = size and await sql.undecided_bytes(
+            connection, sender=sender, least=_LEAST_BYTES
+        )
+        if undecided and undecided + found.unpacked_bytes > most:
+            raise TOO_MUCH_UNDECIDED(sender=sender, limit=most)
+        earlier_today = await quotas.charge(connection, sender, size, quota, found.unpacked_bytes)
         self.runtime.database_disk.require_room_for_offer(earlier_today)
 
 

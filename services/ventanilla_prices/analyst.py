@@ -1,9 +1,8 @@
 """Works balances and discrepancies out from the versions in force, each time it is asked."""
 
 from collections import OrderedDict
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Hashable, Iterable, Mapping
 from typing import TypeVar
-from uuid import UUID
 
 from ventanilla.discrepancies import search
 from ventanilla.discrepancies.kinds import DiscrepancyJson
@@ -29,7 +28,7 @@ class Analyst:
 
     def __init__(self, runtime: Runtime) -> None:
         self._runtime = runtime
-        self._digests: OrderedDict[UUID, bytes] = OrderedDict()
+        self._remembered: OrderedDict[Hashable, bytes] = OrderedDict()
 
     async def balances(
         self,
@@ -59,20 +58,27 @@ class Analyst:
                     connection, search.FORMS - {"png-3"}, company, month
                 )
                 versions += await filings.in_force(connection, ["png-3"], None, month)
-            digests, tolerances = await self._digested(turn, versions), runtime.settings.tolerances
-            return await turn.run(tasks.discrepancies_in, digests, tolerances, language, wanted)
+            key = tuple(version["id"] for version in versions)
+            if (found := self._remembered.get(key)) is None:
+                digests = await self._digested(turn, versions)
+                found = await turn.run(tasks.discrepancies_in, digests, runtime.settings.tolerances)
+            self._remember({key: found})
+            return await turn.run(tasks.picked_discrepancies, found, language, wanted)
 
     async def _digested(self, turn: Turn, versions: Iterable[Row]) -> list[bytes]:
         found = {
-            v["id"]: self._digests.get(v["id"]) or await self._digest(turn, v) for v in versions
+            v["id"]: self._remembered.get(v["id"]) or await self._digest(turn, v) for v in versions
         }
-        for filing_id, digest in found.items():
-            self._digests[filing_id] = digest
-            self._digests.move_to_end(filing_id)
-        size = sum(map(len, self._digests.values()))
-        while size > _REMEMBERED_BYTES:
-            size -= len(self._digests.popitem(last=False)[1])
+        self._remember(found)
         return list(found.values())
+
+    def _remember(self, used: Mapping[Hashable, bytes]) -> None:
+        for key, result in used.items():
+            self._remembered[key] = result
+            self._remembered.move_to_end(key)
+        size = sum(map(len, self._remembered.values()))
+        while size > _REMEMBERED_BYTES:
+            size -= len(self._remembered.popitem(last=False)[1])
 
     async def _digest(self, turn: Turn, version: Row) -> bytes:
         runtime, (filing_id, company, form, period, number) = self._runtime, version

@@ -6,13 +6,13 @@ from dataclasses import replace
 from typing import NamedTuple, TypeVar
 
 from ventanilla.discrepancies.kinds import DiscrepancyJson, Tolerances
-from ventanilla.discrepancies.search import REGISTERS, discrepancies
+from ventanilla.discrepancies.search import FORMS, REGISTERS, discrepancies
 from ventanilla.language import Language
 from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.months import Month
 from ventanilla.osinergmin.rows.filed import Filed
 from ventanilla.osinergmin.rows.peak_hours import PeakHours
-from ventanilla.osinergmin.rows.spool import Amendment, SpoolFile
+from ventanilla.osinergmin.rows.spool import LINE, Amendment, SpoolFile
 from ventanilla.png.balances import BalanceJson, CompensationJson, balances, compensation
 from ventanilla.png.tariffs import Tariffs
 
@@ -26,9 +26,15 @@ def digest_table(filed: Filed, spool: SpoolFile, peak: PeakHours) -> bytes:
 
 
 def digest_register(filed: Filed, amendments: Sequence[Amendment]) -> bytes:
-    from ventanilla.osinergmin.rows.registers import register_of
+    """Only what others cite and what it cites itself, since a register may be very long."""
+    from ventanilla.osinergmin.rows.registers import only, register_of
 
-    rows = register_of(forms.form(filed.form), amendments).to_dicts()
+    form = forms.form(filed.form)
+    cited = {name for other in FORMS for name in forms.form(other).cited_fields.get(form.id, ())}
+    citing = {name for names in form.cited_fields.values() for name in names}
+    traced = (LINE, "submission_id", "version") if citing else ()
+    register = register_of(only(form, cited | citing), amendments)
+    rows = register.select(*cited | citing, *traced, "retired_on").to_dicts()
     return pickle.dumps(replace(filed, rows=rows))
 
 
@@ -68,17 +74,19 @@ class Wanted(NamedTuple):
     page: slice
 
 
-def discrepancies_in(
-    digests: list[bytes], tolerances: Tolerances, language: Language, wanted: Wanted
-) -> list[DiscrepancyJson]:
+def discrepancies_in(digests: list[bytes], tolerances: Tolerances) -> bytes:
     """Compares filings. The server knows every register, so one that was never filed is empty."""
     filings: list[Filed] = list(map(pickle.loads, digests))
     filed = {(f.form, f.company) for f in filings}
     unfiled = {(form, f.company) for f in filings for form in REGISTERS} - filed
     filings += (Filed(form, company, None, []) for form, company in unfiled)
+    return pickle.dumps(discrepancies(filings, tolerances))
+
+
+def picked_discrepancies(every: bytes, language: Language, wanted: Wanted) -> list[DiscrepancyJson]:
     found = [
         d
-        for d in discrepancies(filings, tolerances)
+        for d in pickle.loads(every)
         if wanted.companies <= {d.first.source["company"], d.second.source["company"]}
         and wanted.period in (None, d.period)
         and wanted.kind in (None, d.kind)

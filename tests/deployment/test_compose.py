@@ -15,6 +15,7 @@ import httpx
 import pytest
 from aiokafka import AIOKafkaConsumer, AIOKafkaProducer, errors
 from aiokafka.admin import AIOKafkaAdminClient
+from cryptography import x509
 
 from tests.support.command import eventually
 from tests.support.consumers import PYTHON_EXAMPLE, java_example
@@ -228,7 +229,10 @@ def test_a_backup_is_restored_into_a_new_site(site, closed_day, tmp_path):
         shutil.copy(tmp_path / "restored/kafka-authority.pem", new.site / "secrets")
         prepare_site(new.site, new.host, [])
         for name in ("keys/ca.pem", "secrets/kafka-1/kafka-ca.pem"):
-            assert (new.site / name).read_text() == (site.site / name).read_text()
+            old, restored = (
+                x509.load_pem_x509_certificate((s.site / name).read_bytes()) for s in (site, new)
+            )
+            restored.verify_directly_issued_by(old)
         new.start("migrate")
         assert "Alterations: 0" in new.admin("audit")
 

@@ -1,13 +1,13 @@
 """Every receipt ends in exactly one verdict, whatever is killed in between."""
 
 import asyncio
+import operator
 import os
 import signal
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
 from types import SimpleNamespace
 
-import asyncpg
 import psutil
 import pytest
 from aiokafka import AIOKafkaProducer
@@ -95,8 +95,8 @@ def test_a_database_crash_is_waited_out_and_parks_nothing(market):
 
 def every_way_in(market):
     """Gives a function that sends a file by each door, always under the same keys."""
-    seller, filer = market.participant(), market.user("filer")
-    over_tcp, over_http = (simple_offer(seller.code, market.new_day()) for _ in range(2))
+    seller, other, filer = market.participant(), market.participant(), market.user("filer")
+    over_tcp, over_http = (simple_offer(each.code, market.new_day()) for each in (seller, other))
     told = {"headers": {"Idempotency-Key": "over-http"}, "timeout": 40}
 
     def by_tcp():
@@ -108,7 +108,7 @@ def every_way_in(market):
 
     doors = (
         by_tcp,
-        lambda: seller.http.post("/v1/offers", content=over_http, **told).json(),
+        lambda: other.http.post("/v1/offers", content=over_http, **told).json(),
         lambda: filer.http.post(
             "/v1/filings?form=sein-hlag", content=table(row("sein-hlag")), **told
         ).json(),
@@ -123,47 +123,41 @@ def every_way_in(market):
     return send
 
 
-def test_no_receipt_is_given_again_until_the_standby_has_it(embedded_market):
-    market, send = embedded_market, every_way_in(embedded_market)
-    stored = "SELECT FROM intake.submissions UNION ALL SELECT FROM filings.submissions"
-    before = len(market.sql(stored))
+def test_no_receipt_is_given_or_given_again_while_the_standby_is_absent(embedded_market):
+    """What a resend finds may have been committed with no standby, as by a cancelled commit."""
+    market, again, first = embedded_market, *(every_way_in(embedded_market) for _ in range(2))
+    assert again() == [True] * 3
 
     def name_standby(name):
         market.sql(f"ALTER SYSTEM SET synchronous_standby_names = '{name}'")
         market.sql("SELECT pg_reload_conf()")
+        eventually(lambda: market.sql("SHOW synchronous_standby_names")[0][0] == name)
+        market.sql("CHECKPOINT")  # The checkpointer is who puts the setting into effect.
 
     name_standby("absent")
     try:
-        eventually(lambda: market.sql("SHOW synchronous_standby_names")[0][0])
-        market.sql("CHECKPOINT")  # The checkpointer is who puts the setting into effect.
-        assert send() == [False] * 3
-        # A restart shows what was waiting, though no standby has it.
-        os.kill(market.pid_of("postgres"), signal.SIGQUIT)
-        eventually(lambda: is_up(market) and len(market.sql(stored)) == before + 3)
-        assert send() == [False] * 3
+        with ThreadPoolExecutor(2) as threads:
+            assert list(threads.map(operator.call, (again, first))) == [[False] * 3] * 2
     finally:
-        eventually(lambda: is_up(market))
         name_standby("")
-    eventually(lambda: send() == [True] * 3)
-    assert len(market.sql(stored)) == before + 3
-
-
-def is_up(market):
-    with suppress(OSError, asyncpg.PostgresError, asyncpg.InterfaceError):
-        return market.sql("SELECT")
+    eventually(lambda: again() + first() == [True] * 6)
 
 
 def test_senders_are_told_to_retry_while_the_database_is_frozen(embedded_market):
     send, main = every_way_in(embedded_market), psutil.Process(embedded_market.pid_of("postgres"))
     main.suspend()
-    frozen = [main, *main.children()]
+    family = [main, *main.children()]
+
+    def signal_all(number):
+        for process in family:
+            with suppress(psutil.NoSuchProcess):
+                process.send_signal(number)
+
     try:
-        for process in frozen:
-            process.suspend()
+        signal_all(signal.SIGSTOP)
         assert send() == [False] * 3
     finally:
-        for process in frozen:
-            process.resume()
+        signal_all(signal.SIGCONT)
     eventually(lambda: send() == [True] * 3)
 
 

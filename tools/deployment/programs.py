@@ -21,8 +21,8 @@ def obstacle() -> str | None:
     """Why a deployment cannot run on this machine, if it cannot."""
     if sys.platform != "linux":
         return "only Linux answers on every loopback address"
-    if not haproxy():
-        return "haproxy is not installed"
+    if not (haproxy() and shutil.which("wget")):
+        return "haproxy or wget is not installed"
     try:
         for fetch in (java, fetch_kafka, compose, postgres, prometheus):
             fetch()

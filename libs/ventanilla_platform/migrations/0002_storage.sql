@@ -1,4 +1,4 @@
--- What each sender has stored in all, and on the last day when it stored anything.
+-- The bytes that each sender has stored in all, and the room that it took on its last day.
 CREATE TABLE platform.shared_storage (
     sender text PRIMARY KEY,
     bytes bigint NOT NULL,

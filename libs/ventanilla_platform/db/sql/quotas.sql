@@ -1,8 +1,9 @@
--- name: charge(sender, size)^
-INSERT INTO platform.shared_storage AS s VALUES (:sender, :size, current_date, :size)
+-- name: charge(sender, size, room)^
+INSERT INTO platform.shared_storage AS s VALUES (:sender, :size, current_date, :room)
 ON CONFLICT (sender) DO UPDATE
 SET bytes = s.bytes + excluded.bytes, last_day = excluded.last_day,
-    bytes_that_day = excluded.bytes + CASE s.last_day WHEN excluded.last_day THEN s.bytes_that_day ELSE 0 END
+    bytes_that_day = excluded.bytes_that_day
+                   + CASE s.last_day WHEN excluded.last_day THEN s.bytes_that_day ELSE 0 END
 RETURNING bytes, bytes_that_day;
 
 -- name: stored_by(sender)$
