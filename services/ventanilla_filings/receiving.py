@@ -63,7 +63,7 @@ class Receiver:
         """Stores a file, and gives its receipt once committed. A resend gets its first one."""
         database, upload = self._runtime.database, _Upload()
         try:
-            await self._store(caller.name, upload, pieces, idempotency_key)
+            await self._store(caller, statement, upload, pieces, idempotency_key)
             async with database.transaction() as connection:
                 await sql.lock_company(connection, company=caller.company)
                 receipt = await self._receipt(
@@ -76,13 +76,22 @@ class Receiver:
         return receipt
 
     async def _store(
-        self, sender: str, upload: _Upload, pieces: AsyncIterator[bytes], key: str | None
+        self,
+        caller: Caller,
+        statement: Statement,
+        upload: _Upload,
+        pieces: AsyncIterator[bytes],
+        key: str | None,
     ) -> None:
         """Writes the upload to PostgreSQL, each chunk while the next one arrives."""
-        async with self._runtime.database.connection() as connection:
+        sender = caller.name
+        async with self._runtime.database.transaction() as connection:
             await sql.start_upload(connection, id=upload.id)
-            is_resent = key and await sql.receipt_for_key(connection, sender=sender, key=key)
-            stored = 0 if is_resent else await quotas.sql.stored_by(connection, sender=sender)
+            stored = await quotas.sql.stored_by(connection, sender=sender)
+            earlier = key and await sql.receipt_for_key(connection, sender=sender, key=key)
+            latest = {"company": caller.company, "form": statement.form}
+            if earlier := earlier or await sql.latest_receipt(connection, **latest):
+                stored -= as_receipt(earlier)["size"]  # This may be the same file again.
         quota, digest = self._runtime.settings.stored_bytes_per_sender, hashlib.sha256()
         numbers, writing = count(), asyncio.create_task(asyncio.sleep(0))
         with self._runtime.database_disk.claim(sender) as claim:

@@ -69,7 +69,8 @@ async def keep(
         bounds = await turn.run(_write_in_order, register.form, amendments, folder / "rows")
         runtime.database_disk.require_room((folder / "rows").stat().st_size)
         async with runtime.database.transaction() as connection:
-            if number := await sql.add_copy(connection, **register._asdict(), state=state):
+            copy = {**register._asdict(), "state": state, "amendments": len(amendments)}
+            if number := await sql.add_copy(connection, **copy):
                 for part, within in zip(SpoolFile(folder / "rows"), bounds, strict=True):
                     last = part.first_line + part.rows - 1
                     await sql.add_part(

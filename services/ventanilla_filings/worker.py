@@ -1,13 +1,12 @@
 """Decides filings. PostgreSQL says which is next and wakes the workers, so they need no broker."""
 
 import asyncio
+import time
 from collections.abc import Coroutine
-from contextlib import suppress
 from pathlib import Path
 from typing import Any, TypeVar
 from uuid import UUID
 
-from ventanilla.errors import VentanillaError
 from ventanilla.events import FILINGS_RECEIVED
 from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.answers import FilingReceipt
@@ -32,7 +31,7 @@ T = TypeVar("T")
 
 _HEARTBEAT_S = 2
 _LEASE = "20s"
-_FULL_DISK_PAUSE_S = 2
+_FULL_DISK_PAUSE_S, _REST_PER_WORK = 2, 30
 
 
 async def work_forever(runtime: Runtime) -> None:
@@ -40,19 +39,26 @@ async def work_forever(runtime: Runtime) -> None:
         async with runtime.database.connection() as connection:
             return await all_of(sql.next_in_line(connection))
 
+    resting: dict[UUID, float] = {}
     while True:
         line = await runtime.notifications.until("filings", waiting)
         async with runtime.shutdown.postponed():
-            await _work_on_first_that_fits(runtime, [row["id"] for row in line])
+            await _work_on_first_that_fits(runtime, [row["id"] for row in line], resting)
 
 
-async def _work_on_first_that_fits(runtime: Runtime, line: list[UUID]) -> None:
-    """Decides one filing. A table too large for the room that is left holds up no other."""
+async def _work_on_first_that_fits(
+    runtime: Runtime, line: list[UUID], resting: dict[UUID, float]
+) -> None:
+    """Decides one filing. One that found no room rests for much longer than it took to find out."""
     for filing_id in line:
+        if (began := time.monotonic()) < resting.get(filing_id, 0):
+            continue
         try:
             await work_on(runtime, filing_id)
+            resting.pop(filing_id, None)
             return
         except DiskFull:
+            resting[filing_id] = began + _REST_PER_WORK * (time.monotonic() - began)
             log.warning("no room to check a filing", submission_id=str(filing_id))
     await asyncio.sleep(_FULL_DISK_PAUSE_S)
 
@@ -92,8 +98,10 @@ async def _judge(runtime: Runtime, receipt: FilingReceipt, folder: Path) -> Deci
         raise ValueError("the stored file does not have its receipt's hash")
     decision = await judging.judge(runtime, verdicts.filing_of(receipt), folder, "filing")
     if decision.version and forms.form(decision.report.form).kind == "register":
-        with suppress(VentanillaError):  # Its first reader will try again.
+        try:
             await _copy_register(runtime, receipt, decision, SpoolFile(folder / SPOOL))
+        except Exception as error:
+            log.warning("a register is left for its first reader to copy", exc_info=error)
     return decision
 
 

@@ -28,6 +28,8 @@ from ventanilla_registry.public import Caller
 
 # However small a file is, it is judged against others that may be large.
 _LEAST_BYTES = 128 * 2**10
+# What the smallest offer takes on disk, with its receipt, its verdict and their indexes.
+_ROWS_BYTES = 8 * 2**10
 
 
 @dataclass(frozen=True)
@@ -135,16 +137,20 @@ class Intake:
         return receipt
 
     async def _require_room(self, connection: Connection, upload: Upload, found: Outline) -> None:
-        """Bounds what a sender takes of the disk and, but for a withdrawal, of a seal's time."""
-        sender, settings, size = upload.caller.name, self.runtime.settings, len(upload.content)
-        most, quota = settings.undecided_bytes_per_sender, settings.stored_bytes_per_sender
-        undecided = size and await sql.undecided_bytes(
-            connection, sender=sender, least=_LEAST_BYTES
+        """Bounds what a seal waits for, and what a sender takes of the disk. A withdrawal fits."""
+        if not upload.content:
+            return
+        sender, settings, disk = (
+            upload.caller.name,
+            self.runtime.settings,
+            self.runtime.database_disk,
         )
-        if undecided and undecided + found.unpacked_bytes > most:
-            raise TOO_MUCH_UNDECIDED(sender=sender, limit=most)
-        earlier_today = await quotas.charge(connection, sender, size, quota, found.unpacked_bytes)
-        self.runtime.database_disk.require_room_for_offer(earlier_today)
+        undecided = await sql.undecided_bytes(connection, sender=sender, least=_LEAST_BYTES)
+        if undecided and undecided + found.unpacked_bytes > settings.undecided_bytes_per_sender:
+            raise TOO_MUCH_UNDECIDED(sender=sender, limit=settings.undecided_bytes_per_sender)
+        size, quota = len(upload.content), settings.stored_bytes_per_sender
+        of_reserve = 0 if disk.has_room() else max(found.unpacked_bytes, _ROWS_BYTES)
+        disk.require_share(await quotas.charge(connection, sender, size, quota, of_reserve))
 
 
 async def _arrival(

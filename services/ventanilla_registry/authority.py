@@ -85,7 +85,8 @@ def new_authority(
 def widened(root: Identity, hosts: Sequence[str], now: datetime) -> Identity | None:
     """The same authority with a certificate that also allows these hosts, if it needs one.
 
-    What it has issued stays valid. Clients need the new certificate only to reach a new host.
+    What it has issued stays valid. But a client checks every name of a server, so once that has a
+    new one, all its clients need this certificate.
     """
     if not (allowed := _allowed_by(root)):
         return None

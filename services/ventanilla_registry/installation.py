@@ -49,7 +49,7 @@ async def certify_server(connection: Connection, keys: KeyFolder, host: str) -> 
             return
     if wider := authority.widened(load_authority(keys), [host], now):
         _keep_authority(keys, wider)
-        log.warning("clients need the new ca.pem to reach this host", host=host)
+        log.warning("every client needs the new ca.pem", host=host)
     server = authority.new_server(load_authority(keys), [host, *authority.LOOPBACK], now)
     write_privately(keys.server, server.pem)
 

@@ -122,9 +122,8 @@ class TestSecrets:
         brokers = (f"secrets/{broker}/kafka.pem" for broker in BROKERS)
         keys = (f"keys/{name}.pem" for name in ("authority", "ca", "server"))
         assert written == {"compose.env", "secrets/proxy/https.pem", *keys, *brokers}
-        assert "need the new" in succeeds(
-            "deploy", "secrets", site, "--host", "new.invalid", "--alias=b.invalid"
-        )
+        done = ventanilla("deploy", "secrets", site, "--host=new.invalid", "--alias=b.invalid")
+        assert done.returncode == 0 and "A new name changes keys/ca.pem" in done.stderr
         assert (site / "compose.env").read_text().endswith("=new.invalid\nHTTPS_PORT=443\n")
 
     def test_a_certificate_near_its_end_is_renewed_unless_another_issued_it(self, site):

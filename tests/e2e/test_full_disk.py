@@ -137,6 +137,7 @@ def test_the_reserve_is_for_offers_and_no_sender_takes_it_all(scene):
     try:
         large = [greedy.post(simple_offer(greedy.code, day, p).ljust(2**21)) for p in "12"]
         assert [answer.status_code for answer in large] == [200, 503]
+        assert greedy.http.delete(f"/v1/days/{day}/offers/{greedy.code}/injection").is_success
         assert filer.http.post("/v1/filings", content=b"a table").json()["code"] == "disk-full"
         assert other.post(simple_offer(other.code, day)).status_code == 200
         assert metric(market, "web", "disk_spare_bytes", disk="database") < 0

@@ -156,9 +156,12 @@ def test_a_sender_stores_no_more_than_its_quota_and_the_operator_sees_it(small):
 
 def test_a_filer_has_a_quota_too(small):
     filer = small.user("filer")
-    small.sql("INSERT INTO platform.shared_storage VALUES ($1, $2)", filer.code, 5 * 2**20 - 9)
-    refused = filer.http.post("/v1/filings?form=sein-hlag", content=table(row("sein-hlag")))
-    assert (refused.json()["code"], filer.items("/v1/filings")) == ("over-quota", [])
+    first = filer.file(table(row("sein-hlag")), "sein-hlag")["receipt"]
+    full = "UPDATE platform.shared_storage SET bytes = $2 WHERE sender = $1"
+    small.sql(full, filer.code, 5 * 2**20)
+    another = filer.http.post("/v1/filings?form=sein-hlag", content=b"another")
+    assert (another.status_code, another.json()["code"]) == (413, "over-quota")
+    assert filer.file(table(row("sein-hlag")), "sein-hlag")["receipt"] == first
     small.sql("DELETE FROM platform.shared_storage WHERE sender = $1", filer.code)
 
 

@@ -12,21 +12,19 @@ OVER_QUOTA = Problem(
     status=413,
 )
 
-# What even an empty submission takes, with its receipt, its verdict and their indexes.
-_ROWS_BYTES = 8 * 2**10
-
 sql = load_queries(__file__, "quotas")
 
 
 async def charge(
-    connection: Connection, sender: str, size: int, quota_bytes: int, unpacked_bytes: int = 0
+    connection: Connection, sender: str, size: int, quota_bytes: int, of_reserve: int = 0
 ) -> int:
-    """Counts a file that this transaction stores. Returns the room taken earlier today."""
-    room = max(size, unpacked_bytes, _ROWS_BYTES)
-    stored, today = await sql.charge(connection, sender=sender, size=size, room=room)
-    if size:
-        require_within(sender, stored, quota_bytes)
-    return int(today - room)
+    """Counts a file that this transaction stores, and what it takes of the disk's reserve.
+
+    Returns what its sender took of the reserve earlier today.
+    """
+    stored, today = await sql.charge(connection, sender=sender, size=size, room=of_reserve)
+    require_within(sender, stored, quota_bytes)
+    return int(today - of_reserve)
 
 
 def require_within(sender: str, size: int, quota_bytes: int) -> None:

@@ -1,4 +1,4 @@
--- The bytes that each sender has stored in all, and the room that it took on its last day.
+-- The bytes that each sender has stored in all, and what it took of the disk's reserve on its last day.
 CREATE TABLE platform.shared_storage (
     sender text PRIMARY KEY,
     bytes bigint NOT NULL,

@@ -71,10 +71,10 @@ class Disk:
         if not self.has_room(size, is_for_verdict):
             raise DiskFull
 
-    def require_room_for_offer(self, sent_today_bytes: int) -> None:
-        """Offers use the reserve, but once they do, no sender gets more than its share a day."""
+    def require_share(self, taken_today_bytes: int) -> None:
+        """Offers may use the reserve, but no sender more than its share of it a day."""
         free, reserve = self.space()
-        if free < reserve and sent_today_bytes > reserve // _SHARES_OF_RESERVE:
+        if free < reserve and taken_today_bytes > reserve // _SHARES_OF_RESERVE:
             raise DiskFull
 
     @contextmanager

@@ -11,7 +11,7 @@ from ventanilla.errors import Problem
 from ventanilla_cli.commands.options import FOLDER, argument, group, option
 from ventanilla_cli.commands.running import require_posix
 from ventanilla_cli.paths import read_path
-from ventanilla_cli.terminal import say
+from ventanilla_cli.terminal import either, say, warn
 
 if TYPE_CHECKING:
     from ventanilla_platform.settings import Settings
@@ -59,18 +59,21 @@ def _host(text: str) -> str:
 )
 def secrets(site: Path, host: str, aliases: tuple[str, ...]) -> None:
     require_posix()
-    from ventanilla_server.deployment.site import prepare_site
+    from ventanilla_server.deployment.site import prepare_site, widens_authority
 
-    had_authority = (ca := site / "keys" / "ca.pem").exists()
+    if widens_authority(site, [host, *aliases]):
+        warn(
+            "Un nombre nuevo cambia keys/ca.pem. Tras reiniciar, ningún participante podrá "
+            "conectarse hasta que ponga el nuevo en su carpeta de credenciales.",
+            "A new name changes keys/ca.pem. After the restart, no participant can connect until "
+            "it has put the new one in its credentials folder.",
+        )
+        if sys.stdin.isatty():
+            click.confirm(either("¿Continuar?", "Go on?"), abort=True)
     written = sorted(set(prepare_site(site, host, aliases)))
     for file in written:
         click.echo(file)
     say(f"Archivos escritos: {len(written)}.", f"Files written: {len(written)}.")
-    if had_authority and ca in written:
-        say(
-            f"Para llegar por un nombre nuevo, los clientes necesitan el nuevo {ca}.",
-            f"To reach a new name, clients need the new {ca}.",
-        )
 
 
 @deploy.add(

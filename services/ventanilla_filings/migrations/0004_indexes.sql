@@ -6,6 +6,7 @@ CREATE UNLOGGED TABLE filings.register_copies (
     company text NOT NULL,
     form text NOT NULL,
     state text NOT NULL,
+    amendments integer NOT NULL,
     UNIQUE (company, form, state)
 );
 

@@ -17,14 +17,16 @@ LEFT JOIN LATERAL (
     ORDER BY last_place LIMIT 1
 ) AS part ON true;
 
--- name: add_copy(company, form, state)$
-INSERT INTO filings.register_copies (company, form, state) VALUES (:company, :form, :state)
+-- name: add_copy(company, form, state, amendments)$
+INSERT INTO filings.register_copies (company, form, state, amendments)
+VALUES (:company, :form, :state, :amendments)
 ON CONFLICT DO NOTHING RETURNING number;
 
 -- name: add_part(copy, last, bounds, data)!
 INSERT INTO filings.register_parts VALUES (:copy, :last, :bounds, :data);
 
 -- name: drop_older(company, form, kept)!
+-- The register as it stands has most amendments, and no look at its past displaces it.
 DELETE FROM filings.register_copies WHERE number IN (
     SELECT number FROM filings.register_copies WHERE company = :company AND form = :form
-    ORDER BY number DESC OFFSET :kept);
+    ORDER BY amendments = max(amendments) OVER () DESC, number DESC OFFSET :kept);

@@ -4,6 +4,7 @@ import os
 import re
 import secrets
 from collections.abc import Callable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 from datetime import UTC, datetime, timedelta
 from pathlib import Path
@@ -53,6 +54,14 @@ def prepare_site(path: Path, host: str, aliases: Sequence[str]) -> list[Path]:
     except OSError as error:
         raise CANNOT_WRITE_SITE(path=error.filename or path, cause=error.strerror) from None
     return site.written
+
+
+def widens_authority(path: Path, hosts: Sequence[str]) -> bool:
+    """Whether the site has an authority that may not yet vouch for one of these hosts."""
+    with suppress(OSError):
+        root = Identity.from_pem((path / KeyFolder(Path("keys")).authority).read_bytes())
+        return authority.widened(root, hosts, datetime.now(UTC)) is not None
+    return False
 
 
 @dataclass(frozen=True)
