@@ -11,7 +11,6 @@ import httpx
 from tools.chaos.clients import Clients, Visit
 from tools.chaos.history import Load
 from tools.chaos.papers import HEAVY
-from ventanilla.receipts import NOT_SIGNED
 
 # The first fits in an event, where the checks can read it. The second is an offer's limit.
 _READ_CONTRACTS, _FLOOD_CONTRACTS = 20_000, 1999 * 24
@@ -63,7 +62,7 @@ class Heavy:
 
     async def verify(self) -> bool:
         posts = (self._clients.api.post_as_a_visitor("/verify", _BODY) for _ in range(_BODIES))
-        return await _any_gives(NOT_SIGNED.status, posts)
+        return await _any_gives(413, posts)
 
     async def accents(self) -> bool:
         paper = self._clients.press.accented(self._random, self._clients.calendar.open_days[0])

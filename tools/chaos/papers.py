@@ -90,7 +90,8 @@ class Press:
         return Paper("table", company, key, text, figure=volume, flaw=flaw)
 
     def _price(self, random: Random) -> str:
-        return f"7{next(self._serials):06}.{random.randrange(100):02}"
+        """Never .99: a message may round it up, which would give the next paper's price."""
+        return f"7{next(self._serials):06}.{random.randrange(99):02}"
 
 
 def _header(day: str, operator: str) -> list[list[str]]:
