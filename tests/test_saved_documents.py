@@ -1,4 +1,4 @@
-"""Receipts, keys and credentials after an editor or an e-mail has had them."""
+"""Receipts, keys and credentials after an editor has saved them."""
 
 import json
 
@@ -14,7 +14,7 @@ KEY = Ed25519PrivateKey.from_private_bytes(bytes(32))
 PEM = KEY.public_key().public_bytes(Encoding.PEM, PublicFormat.SubjectPublicKeyInfo).decode()
 RECEIPT = receipts.sign({"sender": "G01", "reason": "Avería \u2013 módem"}, KEY)
 SAVED = json.dumps(RECEIPT, indent=2, ensure_ascii=False)
-NOTEPAD = ("utf-8-sig", "utf-16", "utf-16-be", "cp1252")
+NOTEPAD = ("utf-8-sig", "utf-16", "utf-16-be")
 
 
 def as_notepad_saves(text, encoding):
@@ -25,9 +25,7 @@ def as_notepad_saves(text, encoding):
     "saved",
     [
         *[as_notepad_saves(SAVED, encoding) for encoding in NOTEPAD],
-        SAVED.replace("  ", "\u00a0 ").encode(),
-        f"Le envío el recibo:\n\n{SAVED}\n\nSaludos".encode(),
-        f'{{"receipt": {SAVED}}}\n{{"verdict": null}}\n'.encode(),
+        f'{{"receipt": {SAVED}, "verdict": null}}'.encode(),
     ],
 )
 def test_a_receipt_reads_as_it_was_signed(saved):
@@ -46,22 +44,20 @@ def test_a_good_receipt_does_not_vouch_for_another_in_its_file(between):
     assert raised.value.code == "several-signed-documents"
 
 
-@pytest.mark.parametrize(
-    "saved",
-    [
-        *[as_notepad_saves(PEM, encoding) for encoding in NOTEPAD],
-        PEM.replace("\n", " ").encode(),
-        PEM.replace("\n", "\u200b\n\n\u00a0   ").encode(),
-    ],
-)
-def test_a_public_key_is_the_same_key(saved):
+@pytest.mark.parametrize("saved", [SAVED.encode("cp1252"), f"El recibo:\n{SAVED}".encode(), b"[]"])
+def test_what_is_not_json_is_not_mended(saved):
+    with pytest.raises(VentanillaError, match="in UTF-8 and with nothing around it"):
+        receipts.read_documents(saved)
+
+
+def test_a_public_key_is_the_same_key():
+    saved = as_notepad_saves(PEM, "utf-8-sig")
     assert list(receipts.read_public_keys(saved)) == [RECEIPT["key_id"]]
 
 
-@pytest.mark.parametrize("encoding", NOTEPAD)
-def test_a_credentials_folder_reads_the_same(tmp_path, encoding):
+def test_a_credentials_folder_reads_the_same(tmp_path):
     server = {"name": "G01", "role": "participant", "http": "https://ut/ ", "intake": "ut:7443"}
-    (tmp_path / "token").write_bytes(as_notepad_saves("abc123 ", encoding))
-    (tmp_path / "server.json").write_bytes(as_notepad_saves(json.dumps(server), encoding))
+    (tmp_path / "token").write_bytes(as_notepad_saves("abc123 ", "utf-8-sig"))
+    (tmp_path / "server.json").write_bytes(as_notepad_saves(json.dumps(server), "utf-16"))
     expected = Credentials(tmp_path, "G01", "participant", "https://ut", "ut:7443", "abc123")
     assert Credentials.load(tmp_path) == expected

@@ -234,6 +234,16 @@ class Findings:
         for finding in findings:
             self.add(finding)
 
+    def count_of(self, code: str) -> int:
+        return self._by_code[code] + self._unlisted[code]
+
+    def replace_all(self, code: str, cause: Finding) -> None:
+        """Gives one finding for all those of a rule, which have this one cause."""
+        self._by_severity[RULES[code].severity] -= self.count_of(code)
+        del self._by_code[code], self._unlisted[code]
+        self.listed = [finding for finding in self.listed if finding.code != code]
+        self.add(cause)
+
     def include(self, report: Report) -> None:
         """Carry on from an earlier report, keeping its counts."""
         self.listed.extend(report.findings)

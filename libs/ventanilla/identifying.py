@@ -6,6 +6,7 @@ from typing import IO
 
 from ventanilla import siget
 from ventanilla.errors import VentanillaError
+from ventanilla.excel.workbook import is_workbook
 from ventanilla.findings import Fault
 from ventanilla.osinergmin import recognition
 from ventanilla.osinergmin.catalogue.files import NOT_ONE_FILE
@@ -18,13 +19,17 @@ _TWO_TIMES = re.compile(r"(?:^|[\t;,|])[0-9]{1,2}:[0-9]{2}[\s;,|]+[0-9]{1,2}:[0-
 
 
 def identify(
-    file: IO[bytes], path: Path, form: str | None, period: str | None
+    file: IO[bytes], path: Path, form: str | None, period: str | None, encoding: str | None = None
 ) -> Recognised | None:
     """None for an offer, and for a file that is nothing we know: its check will say why."""
     if form:
         is_offer = form.strip().lower() == FORM
-        return None if is_offer else recognition.recognise(file, path.name, form, period)
-    source = Source(file, path.name)
+        return (
+            None
+            if is_offer
+            else recognition.recognise(file, path.name, form, period, encoding=encoding)
+        )
+    source = Source(file, path.name, encoding=encoding)
     try:
         sample = source.sample()
         if any(map(is_known_flag, sample)):
@@ -34,7 +39,7 @@ def identify(
         is_tabular = source.is_workbook or fault.finding.code == NOT_ONE_FILE.code
         is_tabular = is_tabular and FORM not in source.sheets
     try:
-        return recognition.recognise(file, path.name, period=period)
+        return recognition.recognise(file, path.name, period=period, encoding=encoding)
     except VentanillaError as error:
         if error.problem is not recognition.WHICH_FORM or (is_tabular and not has_flags(file)):
             raise
@@ -52,10 +57,18 @@ def _is_tabular(sample: list[str]) -> bool:
     return 2 * len(separated) >= len(written) > 0 and not any(map(_TWO_TIMES.search, written))
 
 
-def offer_bytes(file: IO[bytes], profile: siget.Profile) -> bytes:
+def offer_bytes(file: IO[bytes], profile: siget.Profile, encoding: str | None = None) -> bytes:
     """At most one byte beyond the limit, which is enough to show that it was passed."""
     file.seek(0)
-    return file.read(profile.limits.offer_bytes + 1)
+    data = file.read(profile.limits.offer_bytes + 1)
+    return data if len(data) > profile.limits.offer_bytes else recoded(data, encoding)
+
+
+def recoded(data: bytes, encoding: str | None) -> bytes:
+    """A small text in UTF-8, if its encoding was given. A workbook needs none."""
+    if not encoding or is_workbook(data):
+        return data
+    return data.decode(encoding, "replace").removeprefix("\ufeff").encode("utf-8-sig")
 
 
 def has_flags(file: IO[bytes]) -> bool:

@@ -8,8 +8,7 @@ import base64
 import hashlib
 import json
 import re
-from collections.abc import Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Mapping
 from typing import Any
 
 from cryptography.exceptions import InvalidSignature, UnsupportedAlgorithm
@@ -17,9 +16,6 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey,
 from cryptography.hazmat.primitives.serialization import load_pem_public_key
 
 from ventanilla.errors import Problem
-from ventanilla.findings import Fault
-from ventanilla.reading.spelling import retyped
-from ventanilla.reading.text import decode
 
 NOT_A_KEY = Problem(
     "not-a-public-key",
@@ -31,14 +27,14 @@ NOT_A_KEY = Problem(
 NOT_SIGNED = Problem(
     "not-a-signed-document",
     es="Esto no es un recibo, un sello ni una constancia: se esperaba un objeto JSON con "
-    "«signature» y «key_id».",
+    "«signature» y «key_id», en UTF-8 y sin nada alrededor.",
     en="This is no receipt, seal or constancia: a JSON object with 'signature' and 'key_id' was "
-    "expected.",
+    "expected, in UTF-8 and with nothing around it.",
 )
 SEVERAL_DOCUMENTS = Problem(
     "several-signed-documents",
-    es="Aquí hay más de un recibo o sello. Guarde cada uno en su archivo y compruébelos uno a uno.",
-    en="There is more than one receipt or seal here. Save each in its own file, and verify each.",
+    es="Hay algo más tras el primer objeto JSON. Guarde cada recibo o sello solo, en su archivo.",
+    en="More follows the first JSON object here. Save each receipt or seal alone, in its own file.",
 )
 UNKNOWN_KEY = Problem(
     "unknown-signing-key",
@@ -65,9 +61,8 @@ NOT_CHAINED = Problem(
     en="The signature is good, but the seal does not follow the one you gave as its predecessor.",
 )
 
-_PEM = re.compile("(-----BEGIN PUBLIC KEY-----)([^-]+)(-----END PUBLIC KEY-----)")
-_OBJECTS_IN_AN_ANSWER = 2  # Over TCP, the receipt and then the verdict.
-_OBJECT_START = re.compile(r"(?:^|(?<=[}\r]))[ \t\xa0\u200b\ufeff]*+(?={)", re.MULTILINE)
+_VERDICT_LINE = re.compile(rb'\n{"verdict".*+\s*+\Z')  # It follows the receipt over TCP.
+_PEM = re.compile(b"-----BEGIN PUBLIC KEY-----[^-]+-----END PUBLIC KEY-----")
 
 
 def canonical(document: object) -> bytes:
@@ -127,12 +122,7 @@ def verify_chain(earlier: Mapping[str, Any], seal: Mapping[str, Any]) -> None:
 
 
 def pem_blocks(pem: bytes) -> list[bytes]:
-    """Each public key in its usual layout, however it was saved or pasted."""
-    try:
-        found = _PEM.findall(retyped(decode(pem)))
-    except Fault:
-        return []
-    return ["\n".join([begin, *body.split(), end]).encode() for begin, body, end in found]
+    return _PEM.findall(pem)
 
 
 def read_public_keys(pem: bytes) -> dict[str, Ed25519PublicKey]:
@@ -151,37 +141,17 @@ def read_document(saved: bytes) -> dict[str, Any]:
 
 def read_documents(saved: bytes) -> list[dict[str, Any]]:
     """The signed document in a file, or those in the answer that the file holds."""
-    objects = _saved_objects(saved)
-    signed = [documents for found in objects if (documents := _signed_in(found))]
-    if not signed:
-        raise NOT_SIGNED()
-    if len(signed) > 1 or len(objects) > _OBJECTS_IN_AN_ANSWER:
-        raise SEVERAL_DOCUMENTS()  # To verify only the first would seem to vouch for them all.
-    return signed[0]
-
-
-def _signed_in(found: dict[str, Any]) -> list[dict[str, Any]]:
-    members = [found] if "signature" in found else [found.get("receipt"), found.get("constancia")]
-    return [member for member in members if isinstance(member, dict)]
-
-
-def _saved_objects(saved: bytes) -> list[dict[str, Any]]:
-    """Exactly as saved if that can be read, since a no-break space may have been signed."""
-    with suppress(ValueError, RecursionError):
-        return list(_objects_in(saved.decode(json.detect_encoding(saved))))
     try:
-        return list(_objects_in(decode(saved)))
-    except (Fault, ValueError, RecursionError):
-        raise NOT_SIGNED() from None
-
-
-def _objects_in(text: str) -> Iterator[dict[str, Any]]:
-    """Those that begin a line or follow another. The words of a message may stand around them."""
-    decoder, end = json.JSONDecoder(object_pairs_hook=_without_repeats), 0
-    for _ in range(_OBJECTS_IN_AN_ANSWER + 1):
-        if start := _OBJECT_START.search(text, end):
-            found, end = decoder.raw_decode(text, start.end())
-            yield found
+        found = json.loads(_VERDICT_LINE.sub(b"", saved), object_pairs_hook=_without_repeats)
+    except (ValueError, RecursionError) as error:
+        has_more = getattr(error, "msg", "") == "Extra data"
+        raise (SEVERAL_DOCUMENTS if has_more else NOT_SIGNED)() from None
+    if not isinstance(found, dict):
+        raise NOT_SIGNED()
+    members = [found] if "signature" in found else [found.get("receipt"), found.get("constancia")]
+    if documents := [member for member in members if isinstance(member, dict)]:
+        return documents
+    raise NOT_SIGNED()
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

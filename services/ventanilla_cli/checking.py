@@ -67,8 +67,10 @@ def check_form(
     return Checked(path, reading.report, excerpts, reading.period, reading.rows)
 
 
-def read_offer(path: Path, file: IO[bytes], profile: siget.Profile) -> siget.Offer:
-    data = offer_bytes(file, profile)
+def read_offer(
+    path: Path, file: IO[bytes], profile: siget.Profile, encoding: str | None = None
+) -> siget.Offer:
+    data = offer_bytes(file, profile, encoding)
     try:
         return siget.read(data, profile)
     except Rejected:

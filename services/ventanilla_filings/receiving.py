@@ -128,7 +128,7 @@ class Receiver:
             return as_receipt(first)
         content = {**asdict(statement), "sender": caller.name, "sha256": upload.sha256}
         latest = await sql.latest_receipt(connection, company=caller.company, form=statement.form)
-        if latest and content.items() <= json.loads(latest).items():
+        if latest and content.items() <= ({"encoding": None} | json.loads(latest)).items():
             await make_reads_durable(connection)
             receipt = as_receipt(latest)
         else:
@@ -146,6 +146,8 @@ class Receiver:
         quota = self._runtime.settings.stored_bytes_per_sender
         await quotas.charge(connection, content["sender"], upload.size, quota)
         now = await clock.now(connection)
+        if content["encoding"] is None:
+            del content["encoding"]
         content |= {"type": "receipt", "submission_id": str(upload.id), "size": upload.size}
         content |= {"received_at": lima_stamp(now)}
         receipt: FilingReceipt = await registry.sign(connection, self._runtime.keys, content)

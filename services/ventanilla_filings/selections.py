@@ -89,7 +89,7 @@ def _span(text: str, name: str, time: Field) -> tuple[datetime, datetime]:
     """A day's intervals are stamped from its first end to the next day's 00:00."""
     for kind in ("time", "date", "month"):
         with suppress(BadValue):
-            when = times.read_time(text, replace(time, type=kind))
+            when = times.read_time(text, replace(time, type=kind, step=0))
             if isinstance(when, datetime):
                 return when, when
             last_day = when if kind == "date" else Month.of(when).last_day

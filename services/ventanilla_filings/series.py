@@ -125,7 +125,8 @@ class Gridded:
 
         # A form may have a single series, and a struct needs a member.
         key = pl.struct(*identities(self._form, self._form.series), _=pl.lit(0))
-        return part.frame().with_columns(key=key)
+        reading = self._form.gaps and self._form.gaps.reading
+        return part.frame().drop_nulls([reading] if reading else []).with_columns(key=key)
 
     def _span(self, first: datetime, last: datetime) -> tuple[datetime, datetime]:
         """A programme covers days of its own choosing, and any other table its month."""

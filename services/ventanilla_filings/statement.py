@@ -1,8 +1,8 @@
 """What a filer states beside the file, checked before any of the file is taken."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from datetime import date
-from typing import Self
+from typing import Any, Self
 
 from ventanilla.errors import Problem
 from ventanilla.osinergmin import forms
@@ -12,6 +12,7 @@ from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.documents import document_named, read_subject, subject_in
 from ventanilla.osinergmin.months import Month
 from ventanilla.osinergmin.recognition import by_name
+from ventanilla.reading.text import known_encoding
 
 NIL_NEEDS = Problem(
     "nil-filing",
@@ -46,6 +47,7 @@ class Statement:
     name: str | None = None
     changed_on: str | None = None
     refers_to: str | None = None
+    encoding: str | None = None
 
     @classmethod
     def checked(
@@ -57,6 +59,7 @@ class Statement:
         retire: bool = False,
         changed_on: date | None = None,
         refers_to: str | None = None,
+        encoding: str | None = None,
     ) -> Self:
         form = forms.form(form_id) if form_id else document_named(name or "")
         month = Month.parse(period) if period else None
@@ -76,12 +79,13 @@ class Statement:
             name or None,
             changed_on.isoformat() if changed_on else None,
             _subject(form, refers_to, name) if form and kind == "document" else None,
+            known_encoding(encoding) if encoding else None,
         )
 
     @classmethod
     def of(cls, receipt: FilingReceipt) -> Self:
-        members = ("action", "form", "period", "name", "changed_on", "refers_to")
-        return cls(*(receipt[member] for member in members))  # type: ignore[literal-required]
+        stated: dict[str, Any] = {field.name: receipt.get(field.name) for field in fields(cls)}
+        return cls(**stated)
 
 
 def _subject(form: Form, refers_to: str | None, name: str | None) -> str:

@@ -41,13 +41,15 @@ def form_of(file: Path, statement: Statement, limits: TableLimits) -> str | Repo
     """The form's id, or the report on a file that shows none."""
     with _opened(file, "rb") as opened:
         try:
-            return recognition.recognise(opened, statement.name or "", limits=limits).form.id
+            return recognition.recognise(
+                opened, statement.name or "", limits=limits, encoding=statement.encoding
+            ).form.id
         except VentanillaError as error:
             if error.problem is not recognition.WHICH_FORM:
                 raise
         found = records.WHICH_FORM.at()
         try:
-            Source(opened, "", limits).sample()
+            Source(opened, "", limits, statement.encoding).sample()
         except Fault as fault:
             return Report("", (fault.finding, found), errors=2)
     return Report("", (found,), errors=1)
@@ -71,7 +73,9 @@ def judge(
     rows = {name: register.to_dicts() for name, register in registers.items() if name in cited}
     facts = replace(facts, records={**facts.records, **rows})
     with _opened(folder / FILE, "rb") as file, (folder / SPOOL).open("w+b") as spool:
-        found = recognition.recognise(file, stated.name or "", stated.form, stated.period, limits)
+        found = recognition.recognise(
+            file, stated.name or "", stated.form, stated.period, limits, stated.encoding
+        )
         if stated.action == "nil":
             return Examination(
                 Report(found.form.id), found.period, clean_sha256=receipts.sha256(b"")
@@ -115,12 +119,14 @@ def export(
 
 
 def faults(
-    report: Report, folder: Path, name: str | None, limits: TableLimits, language: Language
+    report: Report, folder: Path, stated: Statement, limits: TableLimits, language: Language
 ) -> bytes:
     from ventanilla.osinergmin.faults import faults_workbook
 
     with _opened(folder / FILE, "rb") as opened:
-        return faults_workbook(report, Source(opened, name or "", limits), language)
+        return faults_workbook(
+            report, Source(opened, stated.name or "", limits, stated.encoding), language
+        )
 
 
 def constancia_pdf(constancia: Constancia) -> bytes:

@@ -10,7 +10,9 @@ from google.protobuf.message import DecodeError
 
 from ventanilla import receipts
 from ventanilla.errors import Problem, VentanillaError
+from ventanilla.identifying import recoded
 from ventanilla.siget.gate import stamp
+from ventanilla.siget.profile import Profile
 from ventanilla.siget.stored import StoredReading, read_to_store
 from ventanilla.v1.offer_pb2 import Offer
 from ventanilla_intake import public as intake
@@ -24,6 +26,8 @@ from ventanilla_platform.runtime import Runtime
 from ventanilla_registry import public as registry
 
 _SEALING_S = 3
+# The first is to let the reader tell. 0.1.0 took the others too, with no word of which they were.
+_ENCODINGS = (None, "utf-8", "cp1252", "cp850", "utf-32", "utf-16", "utf-16-le", "utf-16-be")
 
 KEY_ADDED = Problem(
     "key-added",
@@ -155,12 +159,12 @@ class _Auditor:
         if not row["accepted"] or row["action"] == "withdraw":
             return None
         profile = await registry.profile(self.connection, row["profile_id"])
-        reading = read_to_store(stored["content"], profile)
+        reading, is_same = reading_of(stored, profile)
         if reading.offer and keep:
             self._declared.append(
                 Declaration(row["operator"], row["direction"], True, reading.offer)
             )
-        return None if _is_stored_as(reading, stored) else OFFER_ALTERED
+        return None if is_same else OFFER_ALTERED
 
     def _verified(self, stored: str) -> dict[str, Any] | None:
         try:
@@ -170,6 +174,15 @@ class _Auditor:
             return None
         self.signers.add(document["key_id"])
         return document
+
+
+def reading_of(stored: Row, profile: Profile) -> tuple[StoredReading, bool]:
+    """A file read again, and whether that is the offer which was stored for it."""
+    for encoding in _ENCODINGS:
+        reading = read_to_store(recoded(stored["content"], encoding), profile)
+        if _is_stored_as(reading, stored):
+            return reading, True
+    return read_to_store(stored["content"], profile), False
 
 
 def _as_in_a_receipt(row: dict[str, Any]) -> dict[str, str]:

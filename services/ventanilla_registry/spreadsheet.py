@@ -8,18 +8,22 @@ from typing import NamedTuple
 
 from ventanilla.errors import Problem, VentanillaError
 from ventanilla.excel import workbook
-from ventanilla.findings import Fault
+from ventanilla.findings import Fault, Finding
 from ventanilla.language import Text
 from ventanilla.reading import separated
 from ventanilla.reading.dates import read_day
 from ventanilla.reading.separated import Row
 from ventanilla.reading.spelling import (
     folded,
+    is_footer,
+    is_garbled,
+    is_null,
     is_total_label,
     normalized,
     retyped,
     unaccented,
     visible,
+    without_point_zero,
 )
 from ventanilla.reading.text import decode
 from ventanilla_registry.accounts import ALWAYS, code_of, one_line
@@ -76,6 +80,13 @@ BAD_DATE = Problem(
     es="{cause} Si Excel cambia las fechas al guardar un CSV, guárdelo como .xlsx.",
     en="{cause} If Excel rewrites dates when it saves a CSV file, save it as .xlsx.",
 )
+GARBLED = Problem(
+    "registry-garbled",
+    es="«{text}» tiene signos en lugar de sus tildes o eñes. Guarde el archivo como UTF-8, o "
+    "indique su codificación, como --encoding cp850 para un texto de MS-DOS.",
+    en="'{text}' has signs in place of its accents. Save the file as UTF-8, or give its encoding, "
+    "such as --encoding cp850 for MS-DOS text.",
+)
 TWO_NAMES = Problem(
     "registry-two-names",
     es="{code} ya se llama «{name}» en una fila anterior. Use el mismo nombre.",
@@ -101,11 +112,14 @@ class Entry(NamedTuple):
 
 def read_registry(data: bytes) -> list[Entry]:
     """Every row, or an error that lists each faulty one."""
-    tables = [table for rows in _candidates(data) if (table := _below_headings(rows))]
+    tables = [(t, notes) for rows, notes in _candidates(data) if (t := _below_headings(rows))]
     if len(tables) != 1:
         raise NO_HEADINGS()
-    headings = tables[0][0].cells
-    rows = [row for row in tables[0] if row.cells != headings]
+    [((top, *below), notes)] = tables
+    headings = top.cells
+    rows = [row for row in below if row.cells != headings and not is_footer(" ".join(row.cells))]
+    if note := next((note for note in notes if (note.line or 0) > top.number), None):
+        raise UNREADABLE(cause=note.text)
     if unclosed := next((row for row in rows if row.has_open_quote), None):
         raise OPEN_QUOTE(row=unclosed.number)
     _require_nothing_unread(headings, rows)
@@ -125,14 +139,17 @@ def read_registry(data: bytes) -> list[Entry]:
     return entries
 
 
-def _candidates(data: bytes) -> list[Iterator[Row]]:
-    """Each sheet of a workbook, or a text file as each separator would cut it."""
+def _candidates(data: bytes) -> list[tuple[Iterator[Row], list[Finding]]]:
+    """Each sheet of a workbook with its warnings, or the one text."""
     try:
         if workbook.is_workbook(data):
             sheets = workbook.read_sheets(data, _LIMIT_BYTES).values()
-            return [separated.rows(visible("\n".join(lines)), "\t", "none") for lines in sheets]
+            return [
+                (separated.rows(visible("\n".join(s.lines)), "\t", "none"), s.notes) for s in sheets
+            ]
         text = visible(decode(data))
-        return [separated.rows(text, separator) for separator in separated.SEPARATORS]
+        separator = separated.separator_of(text.split("\n", 100)[:100], _has_headings)
+        return [(separated.rows(text, separator), [])]
     except Fault as fault:
         raise UNREADABLE(cause=fault.finding.text) from None
 
@@ -146,6 +163,10 @@ def _below_headings(rows: Iterator[Row]) -> list[Row] | None:
         if {"participant", "equipment"} <= set(fields):
             return written[index:] if len(fields) == len(set(fields)) else None
     return None
+
+
+def _has_headings(line: str, separator: str) -> bool:
+    return {"participant", "equipment"} <= set(map(_field_of, separated.cells(line, separator)))
 
 
 def _field_of(heading: str) -> str | None:
@@ -166,7 +187,9 @@ def _entry(headings: list[str], cells: list[str]) -> Entry:
         if text and not heading:
             raise STRAY_CELL(text=text)
         if field := _field_of(heading):
-            found[field] = text
+            found[field] = "" if is_null(text) else text
+        if field and is_garbled(text):
+            raise GARBLED(text=text)
     if not found["participant"]:
         raise NO_PARTICIPANT()
     equipment = separated.listed(retyped(found["equipment"]))
@@ -175,9 +198,9 @@ def _entry(headings: list[str], cells: list[str]) -> Entry:
     if is_total_label(found["participant"]) and not has_words:
         raise TOTAL_ROW(text=found["participant"])
     return Entry(
-        code_of(retyped(found["participant"])),
+        code_of(without_point_zero(retyped(found["participant"]))),
         one_line(normalized("NFC", " ".join(found["name"].split()))),
-        list(map(code_of, equipment)),
+        [code_of(without_point_zero(code.strip())) for code in equipment],
         _day(found["from"]) if found["from"] else ALWAYS,
     )
 

@@ -240,6 +240,23 @@ class TestRegisters:
         assert codes(from_the_14th, "error") == ["series-incomplete"]
 
 
+def test_a_stated_encoding_is_used_and_the_receipt_names_it(filer):
+    data = f"{row('sicli-2', company=filer.company, name='Perú')}\n".encode("cp850")
+    assert "wrong-encoding" in codes(filer.file(data, "sicli-2")["verdict"])
+    answer = filer.file(data, "sicli-2", encoding="IBM850")
+    assert answer["receipt"]["encoding"] == "cp850"
+    assert filer.items("/v1/registers/sicli-2")[0]["name"] == "Perú"
+
+
+def test_a_blank_reading_is_a_gap_in_its_series(filer):
+    lines = readings(company=filer.company)
+    lines[9] = lines[9].replace("200.25", "null")
+    answer = filer.file(table(*lines), "sicli-4")
+    curve = filer.get(path_of(answer, "/series/1"))
+    assert (curve["missing"], curve["gaps"][0]["first"]) == (1, "2026-02-01T02:30")
+    assert filer.http.get("/v1/discrepancies").status_code == 200
+
+
 def test_only_csv_that_is_asked_for_excel_has_a_byte_order_mark(filer):
     export = path_of(filer.file(table(row("sein-hlag")), "sein-hlag"), "/export")
     plain, for_excel = (filer.http.get(export, params=p).content for p in ({}, {"excel": True}))

@@ -1,14 +1,18 @@
 """Workbooks as other programs write them, and small ones that stand for vast ones."""
 
 import io
+import re
 import zipfile
-from datetime import datetime, time, timedelta
+from datetime import date, datetime, time, timedelta
+from unittest.mock import patch
 
 import pytest
 import xlsxwriter
+from hypothesis import given, settings
+from hypothesis import strategies as st
+from python_calamine import CalamineWorkbook
 
-from ventanilla.excel.workbook import read_sheets
-from ventanilla.excel.workbook.sheets import SheetParser
+from ventanilla.excel.workbook import parts, read_sheets
 from ventanilla.findings import Fault
 
 MIB = 2**20
@@ -22,13 +26,13 @@ def written(value, number_format="General", **options):
     return file.getvalue()
 
 
-def with_parts(parts):
+def with_parts(changed):
     file = io.BytesIO()
     with (
         zipfile.ZipFile(io.BytesIO(written("uno"))) as old,
         zipfile.ZipFile(file, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as new,
     ):
-        for name, data in ({name: old.read(name) for name in old.namelist()} | parts).items():
+        for name, data in ({name: old.read(name) for name in old.namelist()} | changed).items():
             new.writestr(name, data)
     return file.getvalue()
 
@@ -38,7 +42,7 @@ def sheet(rows):
 
 
 def lines(data):
-    return read_sheets(data, 32 * MIB)["Sheet1"]
+    return read_sheets(data, 32 * MIB)["Sheet1"].lines
 
 
 @pytest.mark.parametrize(
@@ -84,19 +88,54 @@ def test_prefixes_runs_and_cells_with_no_reference():
     assert lines(with_parts({SHEET: xml})) == ["", "\tuno\tA & B\t2026-03-01 00:15:00", "#DIV/0!"]
 
 
-@pytest.mark.parametrize("options", [{}, {"constant_memory": True}])
-def test_plain_rows_read_as_they_do_through_the_parser(options, monkeypatch):
-    file, values = io.BytesIO(), ["LDS", 1.5e-7, None, True, " a", "b & ñ", -3, "_x0041_"]
-    with xlsxwriter.Workbook(file, options) as book:
-        tab, day = book.add_worksheet(), book.add_format({"num_format": 14})
-        for y in range(0, 1200, 2):
-            tab.write(y, 0, 46082 + y / 96, day)
-            tab.write_row(y, 1, values[: y % 9])
-    quickly = lines(file.getvalue())
-    monkeypatch.setattr(SheetParser, "_took_plain", lambda *_: False)
+VALUES = st.one_of(
+    st.none(),
+    st.booleans(),
+    st.integers(-(10**12), 10**12),
+    st.decimals(-(10**6), 10**6, places=4).map(float),
+    st.integers(0, 2**32).map(lambda seconds: datetime(1960, 1, 1) + timedelta(0, seconds)),  # noqa: DTZ001
+    st.text("aZ09ñ€ &<>\"'/:!-]", max_size=12).map(lambda text: f"a{text}z"),
+)
 
-    assert quickly == lines(file.getvalue())
-    assert quickly[4] == "2026-03-01 01:00:00\tLDS\t0.00000015\t\tTRUE"
+
+def as_typed(value):
+    """What calamine gives, as we would."""
+    if isinstance(value, date) and not isinstance(value, datetime):
+        return f"{value} 00:00:00"
+    return (
+        str(value).upper()
+        if isinstance(value, bool)
+        else re.sub(r"^(-?[0-9]+)\.0$", r"\1", str(value))
+    )
+
+
+@given(st.lists(st.lists(VALUES, max_size=6), min_size=1, max_size=8), st.booleans(), st.booleans())
+@settings(max_examples=60)
+def test_every_sheet_reads_as_it_does_with_calamine(rows, is_inline, is_indented):
+    options = {"constant_memory": is_inline, "default_date_format": "d/m/yy h:mm"}
+    with xlsxwriter.Workbook(file := io.BytesIO(), options) as book:
+        tab = book.add_worksheet()
+        for y, row in enumerate(rows):
+            tab.write_row(y, int(is_indented), row)
+    theirs = CalamineWorkbook.from_filelike(io.BytesIO(file.getvalue())).get_sheet_by_index(0)
+    expected = ["\t".join(map(as_typed, row)).rstrip("\t") for row in theirs.to_python(False)]
+    with patch.object(parts, "_PIECE_BYTES", 97):
+        assert lines(file.getvalue()) == expected
+
+
+@pytest.mark.parametrize(
+    ("cell", "typed"),
+    [
+        ('<c t="inlineStr"><v>9000</v><is><t>9000</t></is></c>', "9000"),
+        ("<c t='inlineStr' r='A1'><is><t><![CDATA[a <c> b]]></t></is></c>", "a <c> b"),
+        ('<c t="d"><v>15:59:59.9999999999968050</v></c>', "16:00"),
+        ('<c t="d"><v>PT24H0M0.000S</v></c>', "24:00"),
+        ('<c t="d"><v>1899-12-30T06:00:00</v></c>', "06:00"),
+        ("<c><f>1-1</f><v>0.0</v></c>", "0"),
+    ],
+)
+def test_a_cell_as_other_programs_write_it(cell, typed):
+    assert lines(with_parts(sheet(f"<row>{cell}</row>"))) == [typed]
 
 
 def test_a_row_inside_a_comment_is_not_read():
@@ -119,9 +158,14 @@ REFUSED = {
         sheet("<row>" + '<c r="A1"><v>1</v></c>' * 2 + "</row>"),
         "unreadable-workbook",
     ),
+    "text-never-calculated": (
+        sheet('<row><c t="str"><f>B1</f></c></row>'),
+        "formula-not-calculated",
+    ),
     "cut-short": ({SHEET: f"<worksheet><sheetData><row>{ONE}</row>"}, "unreadable-workbook"),
     "entities": ({SHEET: '<!DOCTYPE a [<!ENTITY b "c">]><worksheet/>'}, "unreadable-workbook"),
-    "nested": (sheet("<a>" * 200 + "</a>" * 200), "unreadable-workbook"),
+    "an-open-cell": (sheet(f"<row><c><v>1</v>{ONE}</row>"), "unreadable-workbook"),
+    "an-open-comment": (sheet(f"<!-- <row>{ONE}</row>"), "unreadable-workbook"),
     "wide-rows": (sheet('<row><c r="XFD1"><v>1</v></c></row>' * 2100), "workbook-too-large"),
     "a-vast-cell": (sheet(f"<row><c><v>{'1' * 5 * MIB}</v></c></row>"), "workbook-row-too-long"),
     "one-text-many-times": (
@@ -135,9 +179,9 @@ REFUSED = {
 
 @pytest.mark.parametrize("name", REFUSED)
 def test_it_is_refused_with_the_cause(name):
-    parts, code = REFUSED[name]
+    changed, code = REFUSED[name]
     with pytest.raises(Fault) as fault:
-        lines(with_parts(parts))
+        lines(with_parts(changed))
     assert fault.value.finding.code == code
 
 

@@ -26,7 +26,7 @@ NOT_OF_ONE_LINE = {
     *("end-before-start", "outside-programme", "event-outside-period", "field-due"),
     *("terms-incomplete", "value-expected", "value-unexpected", "sum-differs", "amount-differs"),
     *("contract-parties-differ", "day-and-month-swapped", "point-may-be-thousands"),
-    "points-mixed",
+    *("points-mixed", "run-of-nines", "running-index", "stamped-at-the-start"),
 }
 
 SPELT_NUMBERS = st.from_regex(
@@ -41,6 +41,7 @@ def cell_of(draw, field, example, is_dirty):
     if field.type == "number":
         kinds += [
             st.from_regex(r"[0-9]", fullmatch=True),
+            st.from_regex(r"[0-9]{1,3}\.[0-9]{2}(0{10}|9{10})[1-9]", fullmatch=True),
             SPELT_NUMBERS if is_dirty else st.just(example.replace(".", ",")),
         ]
     elif field.step:

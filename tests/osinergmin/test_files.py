@@ -168,11 +168,12 @@ def test_a_header_that_shows_the_columns_swapped_is_an_error():
         (table("EGAS|CL0153|B1|202602010015|1|2|3"), "too-many-fields"),
         (table("EGAS,CL0153,B1,202602010015,200,25,"), "too-many-fields"),
         (PDF, "not-text"),
-        (TEXT.encode("utf-16")[:-1], "broken-encoding"),
+        (CLEAN + "É".encode("cp850"), "broken-encoding"),
         (zipped(a=CLEAN, b=CLEAN), "zip-not-one-file"),
         (zipped(a=CLEAN)[:-30], "unreadable-zip"),
         (zipped(a=zipped(b=CLEAN)), "unreadable-workbook"),
-        (zipped(**{"mimetype": "", "META-INF/manifest.xml": ""}), "not-text"),
+        (zipped(**{"word/document.xml": ""}), "not-text"),
+        (b"<html><table><tr><td>EGAS</td></tr></table>", "not-text"),
         (zipped(zipfile.ZIP_BZIP2, a=CLEAN), "zip-method"),
         (table("Empresa|Suministro|Barra|Fecha|Activa|active_kwh", *LINES), "columns-out-of-order"),
         (workbook(SHEET, SHEET), "which-sheet"),
@@ -229,11 +230,6 @@ class TestQuotes:
 def test_a_semicolon_in_the_text_of_a_file_with_commas_is_no_separator():
     data = table('COMP,200409,"uno; dos"', "CMAR,200409,tres; cuatro")
     assert [remarks for *_, remarks in content(data, "sein-obse")] == ["uno; dos", "tres; cuatro"]
-
-
-def test_each_line_has_its_own_encoding():
-    data = "COMP|200409|año\n".encode() + "CMAR|200409|año\n".encode("cp1252")
-    assert [remarks for *_, remarks in content(data, "sein-obse")] == ["año", "año"]
 
 
 def test_a_finding_points_at_the_character_or_the_cell():

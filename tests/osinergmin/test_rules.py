@@ -27,6 +27,7 @@ BREACHES = {
     "differs": "value-unexpected",
     "sum": "sum-differs",
     "amount": "amount-differs",
+    "not-nines": "run-of-nines",
     "parties": "contract-parties-differ",
     "on-file": "contract-not-on-file",
     "refers": "not-in-register",
@@ -43,6 +44,7 @@ def breaking(form, rule):
     target = form[rule.fields[-1]]
     long_ago = {"month": "199001", "date": "19900101", "time": "199001010000"}.get(target.type)
     value = {"differs": rule.value, "parties": "X_Y_20110825", "required": "", "all-or-none": ""}
+    value["not-nines"] = "99999"
     changes = {name: values[0] for name, values in rule.when.items()}
     if rule.kind not in ("on-file", "refers"):
         changes[target.name] = value.get(rule.kind, long_ago or "7")
@@ -55,7 +57,7 @@ def breaking(form, rule):
         pytest.param(form, rule, id=f"{form.id}-{rule.kind}-{rule.fields[0]}")
         for form in forms.forms()
         for rule in form.rules
-        if form.kind != "document"
+        if form.kind != "document" and rule.kind != "varies"  # That takes a whole series.
     ],
 )
 def test_every_rule_of_every_form_fires_with_its_severity(form, rule):

@@ -56,8 +56,8 @@ class TestNumbers:
             ("1,5E-05", "digits-lost"),
             ("#¡DIV/0!", "spreadsheet-error"),
             ("########", "spreadsheet-error"),
-            ("", "field-missing"),
-            *((text, "not-a-number") for text in ("NaN", "1_0", "٣", "1.2.3", "12,34.5", "1 2")),
+            ("", "field-blank"),
+            *((text, "not-a-number") for text in ("inf", "1_0", "٣", "1.2.3", "12,34.5", "1 2")),
             *((text, "not-a-number") for text in ("-", ".", "5-", "(5)", "S/ 5", "5%", "1\x002")),
         ],
     )
@@ -117,9 +117,9 @@ class TestTimes:
             ("1-mar-26 0:15", "two-digit-year"),
             ("46082.25", "date-as-number"),
             ("Total general", "table-totals"),
-            ("01/03/2026", "not-a-date"),
+            ("01/03/2026", "outside-period"),
             ("20260301015", "not-a-date"),
-            ("2026-03-01T00:15Z", "not-a-date"),
+            ("2026-03-01T00:15X", "not-a-date"),
         ],
     )
     def test_a_stamp_is_held_to_the_calendar_the_grid_and_the_period(self, text, code):
@@ -174,8 +174,8 @@ class TestCodes:
             ("sicli-1", "ruc", "20504572147", "ruc-check-digit"),
             ("sicli-1", "ruc", "2050457214", "not-a-ruc"),
             ("sicli-1", "ruc", "2,05046E+10", "digits-lost"),
-            ("sicli-1", "name", "Compa\ufffd\ufffda", "damaged-text"),
-            ("sicli-1", "name", "Compañía".encode().decode("cp1252"), "garbled-accents"),
+            ("sicli-1", "name", "Compa\ufffd\ufffda", "wrong-encoding"),
+            ("sicli-1", "name", "Compañía".encode().decode("cp1252"), "wrong-encoding"),
             ("sicli-1", "name", "Compañía".encode("mac-roman").decode("cp1252"), "garbled-accents"),
             ("png-3", "company", '"LDS', "stray-quote"),
             ("sicli-1", "phone", "", "field-blank"),

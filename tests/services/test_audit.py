@@ -7,6 +7,7 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
 from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
 
 from tests.support.offers import contract_file, simple_offer
+from ventanilla import siget
 from ventanilla_intake import gates
 from ventanilla_ledger import audit, sealing
 
@@ -27,6 +28,18 @@ async def sealed(rig):
         name: r["submission_id"]
         for name, r in zip(("old", "final", "rejected"), receipts, strict=True)
     }
+
+
+@pytest.mark.parametrize("encoding", ["utf-32", "cp850"])
+async def test_a_file_in_an_encoding_that_is_no_longer_told_still_audits(rig, encoding):
+    text = "OFERTA DEL SÁBADO, DE JOSÉ\n" + simple_offer("G01", rig.day).decode()
+    await rig.hand_in(await rig.participant("G01"), text.encode())
+    await rig.settle()
+    [stored] = await rig.sql("SELECT id FROM intake.submissions")
+    async with rig.runtime.database.connection() as connection:
+        kept = dict(await audit.sql.file_and_offer(connection, id=stored["id"]))
+    assert not siget.check(text.encode(encoding)).accepted
+    assert audit.reading_of(kept | {"content": text.encode(encoding)}, siget.Profile())[1]
 
 
 async def test_an_untouched_ledger_passes(rig, sealed):

@@ -6,6 +6,7 @@ import pytest
 
 from tests.support.workbooks import workbook
 from ventanilla.errors import VentanillaError
+from ventanilla.identifying import recoded
 from ventanilla_registry import loading
 from ventanilla_registry.accounts import ALWAYS
 from ventanilla_registry.spreadsheet import Entry, read_registry
@@ -35,7 +36,7 @@ ENTRIES = [
                 ["D01"],
             ],
         ),
-        CSV.encode("cp850"),
+        recoded(CSV.encode("cp850"), "cp850"),
         CSV.replace("í", "i\u0301").replace(",U1", ",\u200bU1").replace("desde", "Desde:").encode(),
         CSV.replace("desde", "Fecha desde").replace("2030-03-15", "15-mar-30").encode(),
         CSV.replace("u2, U3", "u2\nU3").encode(),

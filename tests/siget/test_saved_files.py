@@ -16,7 +16,6 @@ from tests.support.offers import (
     offer_file,
 )
 from ventanilla import siget
-from ventanilla.reading.text import decode
 from ventanilla.siget.profile import Profile
 
 SAVED = Path(__file__).with_name("saved")
@@ -63,12 +62,6 @@ class TestAsLibreOfficeSavesOneSheet:
 )
 def test_what_looks_the_same_reads_the_same(data):
     assert (siget.read(data), findings_in(data)) == (siget.read(TEXT.encode()), [])
-
-
-def test_each_line_has_its_own_encoding():
-    encodings = ("utf-8", "cp1252", "cp850")
-    data = b"\n".join([*("Río Cañas".encode(name) for name in encodings), b"US\xa2/kWh"])
-    assert decode(data).split("\n") == [*["Río Cañas"] * 3, "US¢/kWh"]
 
 
 class TestNoRowIsLostOrTakenForAnother:

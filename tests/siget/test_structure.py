@@ -34,17 +34,13 @@ def lines_of(data, profile=None):
 @pytest.mark.parametrize(
     "data",
     [
-        *[
-            TEXT.encode(name)
-            for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be", "utf-32")
-        ],
+        *[TEXT.encode(name) for name in ("utf-8-sig", "utf-16", "utf-16-le", "utf-16-be")],
         TEXT.replace("INYECCION", "Inyección").encode("cp1252"),
         TEXT.replace("INYECCION", "Inyeccio\u0301n").encode(),
         TEXT.replace("\n", "\r").encode(),
         TEXT.replace("\n", " \r\n\r\n").encode() + b"\x1a",
         TEXT.replace("\n", ";;;\n;;;\n").encode(),
         TEXT.replace(OFFERS, '" [ Ofertas  de oportunidad ] "').encode(),
-        TEXT.encode("utf-16") + b"\x1a",
         CLEAN + b"[FIN]\n",
         CLEAN.rstrip(),
     ],
@@ -61,7 +57,7 @@ def test_a_file_reads_the_same_however_it_was_saved(data):
         (b"hola", "no-header"),
         (b"%PDF-1.7", "not-text"),
         (gzip.compress(CLEAN, mtime=0), "not-text"),
-        (TEXT.encode("utf-16")[:-1], "broken-encoding"),
+        (CLEAN + "É".encode("cp850"), "broken-encoding"),
         (offer_file(), "no-rows"),
         (offer_file(OFFERS), "no-rows"),
         (CLEAN + b" " * 4 * 2**20, "file-too-large"),

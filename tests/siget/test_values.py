@@ -106,8 +106,9 @@ def test_minus_zero_is_plain_zero():
 @pytest.mark.parametrize(
     ("typed", "expected"),
     [
-        *[(text, "bad-number") for text in ("1e3", "NaN", "inf", "1_0", "١٢", "1.2.3", ".", "(4)")],
-        *[(text, "bad-number") for text in ("12,34.5", "--1", "45-", "#N/A", "####", "45%")],
+        *[(text, "bad-number") for text in ("1e3", "NaN", "inf", "1_0", "١٢", "1.2.3", ".")],
+        *[(text, "minus-not-in-front") for text in ("45-", "(4)")],
+        *[(text, "bad-number") for text in ("12,34.5", "--1", "#N/A", "####", "45%")],
         ("1,250", "ambiguous-number"),
         ("-$1,250", "ambiguous-number"),
         ("1 250", "two-values"),

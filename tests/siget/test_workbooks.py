@@ -57,7 +57,7 @@ def test_an_offer_spread_over_sheets_is_refused():
 
 def test_a_formula_that_was_never_calculated_is_not_taken_for_an_empty_cell():
     data = workbook([*HEADER, [OFFERS], ["U1", "00:00", "24:00", 0, "=1+1", "=2+2"]])
-    assert places(data) == [("formula-not-calculated", None, None)]
+    assert places(data) == [("formula-not-calculated", 8, 5)]
 
 
 def test_a_damaged_workbook_is_refused():

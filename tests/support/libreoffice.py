@@ -6,7 +6,7 @@ import subprocess
 from tests.support.kafka import give_up
 
 
-def resaved(files, folder):
+def resaved(files, folder, to="xlsx"):
     """Each file, by its name, as LibreOffice saves it in a workbook."""
     if not (soffice := shutil.which("soffice")):
         give_up("LIBREOFFICE WAS NOT TESTED: soffice is not on PATH. Install libreoffice-calc.")
@@ -14,6 +14,6 @@ def resaved(files, folder):
     for name, path in paths.items():
         path.write_bytes(files[name])
     profile, out = f"-env:UserInstallation={(folder / 'profile').as_uri()}", folder / "saved"
-    command = [soffice, profile, "--headless", "--convert-to", "xlsx", "--outdir", out]
+    command = [soffice, profile, "--headless", "--convert-to", to, "--outdir", out]
     subprocess.run([*command, *paths.values()], check=True, capture_output=True, timeout=280)
-    return {name: (out / f"{path.stem}.xlsx").read_bytes() for name, path in paths.items()}
+    return {name: (out / f"{path.stem}.{to}").read_bytes() for name, path in paths.items()}

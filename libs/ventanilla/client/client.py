@@ -111,6 +111,7 @@ class Client:
         retire: bool = False,
         changed_on: date | None = None,
         refers_to: str | None = None,
+        encoding: str | None = None,
         dry_run: bool = False,
     ) -> FilingAnswer:
         """Files a table or a document, and waits for its verdict. None is a nil filing."""
@@ -120,6 +121,7 @@ class Client:
             "retire": retire,
             "changed_on": changed_on,
             "refers_to": refers_to,
+            "encoding": encoding,
             "dry_run": dry_run,
         }
         with Path(file).open("rb") if file else nullcontext() as opened:

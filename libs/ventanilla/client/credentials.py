@@ -9,9 +9,6 @@ from typing import Self
 import truststore
 
 from ventanilla.errors import Problem
-from ventanilla.findings import Fault
-from ventanilla.reading.spelling import retyped
-from ventanilla.reading.text import decode
 
 UNREADABLE = Problem(
     "bad-credentials-folder",
@@ -46,7 +43,7 @@ class Credentials:
         if not (token.isascii() and token.isalnum()):
             raise UNREADABLE(file="token", folder=folder)
         try:
-            server = json.loads(_read_text(folder, "server.json"))
+            server = json.loads(read_file(folder, "server.json"))
             name, role, http, intake = (str(server[member]).strip() for member in _SERVER_MEMBERS)
             int(intake.rpartition(":")[2])
         except (ValueError, KeyError, TypeError):
@@ -79,10 +76,7 @@ class Credentials:
 
 
 def _read_text(folder: Path, name: str) -> str:
-    try:
-        return retyped(decode(read_file(folder, name))).strip()
-    except Fault:
-        raise UNREADABLE(file=name, folder=folder) from None
+    return read_file(folder, name).decode("utf-8-sig", "replace").strip()
 
 
 def read_file(folder: Path, name: str) -> bytes:

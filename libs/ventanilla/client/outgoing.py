@@ -39,8 +39,14 @@ class Outgoing:
         return cls(name, data, document)
 
     def placed(self, verdict: VerdictJson) -> VerdictJson:
-        findings = map(self._in_workbook, verdict["findings"]) if self.rows else verdict["findings"]
-        return {**verdict, "file": self.name, "findings": list(findings)}
+        """The server saw only the clean text, so the workbook's other warnings are added."""
+        if not self.rows:
+            return {**verdict, "file": self.name}
+        findings = list(map(self._in_workbook, verdict["findings"]))
+        seen, counts = {finding["code"] for finding in findings}, verdict["counts"].copy()
+        unseen = [w.to_json(preferred_language()) for w in self.warnings if w.code not in seen]
+        counts["warning"] += len(unseen)
+        return {**verdict, "file": self.name, "counts": counts, "findings": unseen + findings}
 
     def _in_workbook(self, finding: FindingJson) -> FindingJson:
         """A message may cite other lines, so one that was made for the workbook is preferred."""

@@ -1,6 +1,6 @@
 """The JSON that the server gives back for a filing."""
 
-from typing import Literal
+from typing import Literal, NotRequired
 
 from typing_extensions import TypedDict
 
@@ -24,6 +24,7 @@ class FilingReceipt(TypedDict):
     name: str | None
     changed_on: str | None
     refers_to: str | None
+    encoding: NotRequired[str]
     received_at: str
     sha256: str
     size: int

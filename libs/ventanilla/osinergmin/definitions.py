@@ -23,6 +23,8 @@ RuleKind = Literal[
     "differs",
     "sum",
     "amount",
+    "not-nines",
+    "varies",
     "parties",
     "on-file",
     "refers",
@@ -72,10 +74,14 @@ class Period:
 
 @dataclass(frozen=True)
 class Gaps:
-    """How many intervals a series may lack, and the register that gives each series its dates."""
+    """How many intervals a series may lack, and the register that gives each series its dates.
+
+    A row whose `reading` is blank counts as an interval that is lacking.
+    """
 
     allowed: int
     contracts: str
+    reading: str | None = None
 
 
 @dataclass(frozen=True, eq=False)

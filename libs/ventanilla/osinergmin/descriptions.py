@@ -82,6 +82,14 @@ _RULES = {
         "Field {fields} is fields {of} times their prices {prices}, "
         "with or without the factors {factors}, ±{tolerance}",
     ),
+    "not-nines": Text(
+        "Los campos {fields} no son solo nueves, como 99999",
+        "Fields {fields} are not all nines, such as 99999",
+    ),
+    "varies": Text(
+        "El campo {fields} sube y baja: no es el acumulado de un medidor",
+        "Field {fields} rises and falls: it is no meter's running index",
+    ),
     "parties": Text(
         "El campo {fields} nombra a las empresas de los campos {of}",
         "Field {fields} names the companies in fields {of}",

@@ -13,6 +13,7 @@ from ventanilla.osinergmin.catalogue import files, records
 from ventanilla.osinergmin.cells.reader import CellReader, Value, as_written, finding_in
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.facts import DEFAULT_LIMITS, Facts, TableLimits
+from ventanilla.reading.spelling import original_name
 
 WHAT_IT_REFERS_TO = Problem(
     "refers-to",
@@ -43,7 +44,7 @@ def document_named(name: str) -> Form | None:
 
 
 def _stem(name: str) -> str:
-    return re.sub(r".*[/\\]|\.[A-Za-z]+$", "", name)
+    return re.sub(r"\.[A-Za-z]+$", "", original_name(name))
 
 
 def read_subject(form: Form, refers_to: str) -> dict[str, Value]:

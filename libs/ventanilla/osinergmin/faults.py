@@ -61,7 +61,12 @@ def faults_workbook(report: Report, source: Source, language: Language) -> bytes
     of_the_file = by_line.pop(0, [])
     if by_line:
         form = forms.form(report.form)
-        _add_rows(book, form, by_line, _cells_at(source.for_form(form.id), form, set(by_line)))
+        _add_rows(
+            book,
+            form,
+            by_line,
+            _cells_at(source.for_form(form.id, form.fields), form, set(by_line)),
+        )
     _add_summary(book, report, of_the_file, printable(source.names[0], 200))
     return book.content()
 

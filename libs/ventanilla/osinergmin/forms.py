@@ -101,6 +101,7 @@ def _frozen(table: dict[str, Any]) -> dict[str, Any]:
 
 def _flaws(found: Form) -> Iterator[str]:
     named = [*found.key, found.company, *found.tracks, found.change_date]
+    named.append(found.gaps.reading if found.gaps else None)
     chosen: list[tuple[str, object]] = [
         (found.kind, definitions.Kind),
         (found.due or "sein", definitions.Due),

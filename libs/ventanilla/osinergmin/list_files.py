@@ -9,15 +9,17 @@ from itertools import islice
 from typing import Any
 
 from ventanilla.errors import Problem
+from ventanilla.excel.workbook.rules import MERGED
 from ventanilla.findings import Fault
 from ventanilla.language import Text, printable
 from ventanilla.osinergmin import forms
+from ventanilla.osinergmin.catalogue.values import WRONG_ENCODING
 from ventanilla.osinergmin.cells.reader import CellReader
 from ventanilla.osinergmin.definitions import Field, Form
 from ventanilla.osinergmin.facts import TableLimits
 from ventanilla.osinergmin.lines.source import Source, lines_of
 from ventanilla.reading import separated
-from ventanilla.reading.spelling import folded, is_total_label
+from ventanilla.reading.spelling import folded, is_footer, is_garbled, is_total_label
 
 LIMIT_BYTES = 16 * 2**20
 MOST_CODES = 200_000
@@ -74,6 +76,8 @@ def read_codes(list_id: str, data: bytes) -> dict[str, str]:
             faults.append((line, reader.finding(field, text, cell.flaw).text))
         elif not any(map(str.isalnum, text)):
             faults.append((line, _NO_CODE.filled(text=printable(text))))
+        elif is_garbled(described := " ".join(rest)):
+            faults.append((line, WRONG_ENCODING.at(label=field.label, text=described).text))
         else:
             codes.setdefault(str(cell.value), _description(rest))
     if faults:
@@ -157,7 +161,10 @@ def _rows(list_id: str, data: bytes) -> list[_Row]:
     if len(lines) > MOST_CODES:
         raise BAD_LIST(cause=_TOO_MANY.filled(limit=MOST_CODES))
     is_sheet = source.is_workbook and any("\t" in line for _, line in lines)
-    separator = "\t" if is_sheet else separated.leading_separator(line for _, line in lines)
+    if note := next((n for n in source.notes if n.code != MERGED.code or (n.line or 0) > 10), None):
+        raise BAD_LIST(cause=note.text)
+    sample = [line for _, line in lines[:1000]]
+    separator = "\t" if is_sheet else separated.separator_of(sample, lambda line, separator: False)
     quoting: separated.Quoting = "none" if is_sheet else "anything"
     rows = ((number, separated.cells(line, separator, quoting)) for number, line in lines)
     return [(n, cells) for n, cells in rows if "".join(cells).strip() and not _is_aside(cells)]
@@ -166,4 +173,4 @@ def _rows(list_id: str, data: bytes) -> list[_Row]:
 def _is_aside(cells: list[str]) -> bool:
     first, *others = filter(None, map(str.strip, cells))
     is_total = is_total_label(first) and not any(map(str.isalpha, "".join(others)))
-    return is_total or separated.names_separator(first)
+    return is_total or is_footer(first) or separated.names_separator(first)

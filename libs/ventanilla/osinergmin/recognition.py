@@ -18,6 +18,7 @@ from ventanilla.osinergmin.facts import DEFAULT_LIMITS, TableLimits
 from ventanilla.osinergmin.lines.dialect import Dialect, dialect_of
 from ventanilla.osinergmin.lines.source import Source
 from ventanilla.osinergmin.months import Month
+from ventanilla.reading.spelling import original_name
 
 WHICH_FORM = Problem(
     "which-form",
@@ -67,13 +68,14 @@ def recognise(
     form_id: str | None = None,
     period: str | None = None,
     limits: TableLimits = DEFAULT_LIMITS,
+    encoding: str | None = None,
 ) -> Recognised:
     """What the caller says comes first, then the name, then the content. Else it raises."""
     month = Month.parse(period) if period else None
     form = forms.form(form_id) if form_id else document_named(name)
-    source = Source(file, name, limits)
+    source = Source(file, name, limits, encoding)
     if form and form.kind != "table":
-        return Recognised(source.for_form(form.id), form, None)
+        return Recognised(source.for_form(form.id, form.fields), form, None)
     sample: list[str] = []
     cause: Text | str = ""
     if not (named := by_name(name)) and (form is None or form.prefix):
@@ -84,10 +86,15 @@ def recognise(
         named = by_name(*source.names)
     if named and form in (None, named.form):
         return Recognised(
-            source.for_form(named.form.id), named.form, month or named.period, named.is_revision
+            source.for_form(named.form.id, named.form.fields),
+            named.form,
+            month or named.period,
+            named.is_revision,
         )
     if form := form or by_sheet(source) or by_content(sample, source.is_workbook):
-        return Recognised(source.for_form(form.id), form, month if form.period else None)
+        return Recognised(
+            source.for_form(form.id, form.fields), form, month if form.period else None
+        )
     raise WHICH_FORM(name=name, cause=cause)
 
 
@@ -102,7 +109,7 @@ def by_sheet(source: Source) -> Form | None:
 def by_name(*names: str) -> Named | None:
     """Annex D: `PROD0412.TXT`, and `PROD0412R.TXT` or `PROD0412-R.TXT` for a revision."""
     for name in names:
-        found = _NAME.fullmatch(re.split(r"[/\\]", name)[-1].lower())
+        found = _NAME.fullmatch(original_name(name).lower())
         if found and (form_id := f"sein-{found[1]}") in forms.data_files("forms"):
             period = Month(2000 + int(found[2]), int(found[3]))
             return Named(forms.form(form_id), period, bool(found[4]))

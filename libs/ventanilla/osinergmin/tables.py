@@ -36,18 +36,24 @@ class Table:
     report: Report
 
 
-def check(file: File, form: str | None = None, period: str | None = None) -> Report:
+def check(
+    file: File, form: str | None = None, period: str | None = None, *, encoding: str | None = None
+) -> Report:
     """Every fault that a file, or its bytes, shows by itself. It may be of any size."""
     from ventanilla.osinergmin.engine import Task, examine
 
     with _opened(file) as (opened, name):
-        source, found, month, _ = recognition.recognise(opened, name, form, period)
+        source, found, month, _ = recognition.recognise(
+            opened, name, form, period, encoding=encoding
+        )
         if found.kind == "document":
             return check_document(opened, found)
         return examine(Task(source, found, month)).report
 
 
-def read(file: File, form: str | None = None, period: str | None = None) -> Table:
+def read(
+    file: File, form: str | None = None, period: str | None = None, *, encoding: str | None = None
+) -> Table:
     """The whole table, in memory. Raises `Rejected`, which carries the report, if it has errors."""
     from ventanilla.osinergmin.engine import Task, examine
     from ventanilla.osinergmin.rows.frames import whole_frame
@@ -55,7 +61,9 @@ def read(file: File, form: str | None = None, period: str | None = None) -> Tabl
 
     spool = Spool(io.BytesIO())
     with _opened(file) as (opened, name):
-        source, found, month, _ = recognition.recognise(opened, name, form, period)
+        source, found, month, _ = recognition.recognise(
+            opened, name, form, period, encoding=encoding
+        )
         if found.kind == "document":
             raise NOT_A_TABLE(form=found.id)
         reading = examine(Task(source, found, month, spool=spool))

@@ -66,9 +66,9 @@ def figure(name: str, given: object, wanted: str = "positive") -> Decimal:
     is_tame = isinstance(given, Decimal) and abs(given.adjusted()) < 99
     text = format(given, "f") if is_tame else str(given).strip()
     with suppress(BadValue):
-        number = read_number(text, _ANY_FIGURE, frozenset())
+        number, rounding = read_number(text, _ANY_FIGURE, frozenset())
         is_wanted = {"positive": number > 0, "factor": 0 < number < 10, "not negative": number >= 0}
-        if is_wanted.get(wanted, True):
+        if is_wanted.get(wanted, True) and not rounding:
             return number
     raise BAD_FIGURE(name=name, text=text, wanted=_WANTED[wanted])
 

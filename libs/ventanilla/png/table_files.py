@@ -51,8 +51,10 @@ def _read_rows(definition: str, data: bytes, read: Callable[..., T], refusal: Pr
 
     form = form_in(Path(__file__).with_name("data") / f"{definition}.toml")
     spool = Spool(io.BytesIO())
-    report = examine(Task(Source(io.BytesIO(data), "", _LIMITS), form, spool=spool)).report
-    rows, faults = [], _errors_in(report)
+    source = Source(io.BytesIO(data), "", _LIMITS).for_form("", form.fields)
+    report = examine(Task(source, form, spool=spool)).report
+    unseen = (found for found in report.findings if found in source.notes)  # No warning is shown.
+    rows, faults = [], _errors_in(report) + [(found.line, found.text) for found in unseen]
     for line, *values in whole_frame(form, spool).iter_rows() if report.accepted else ():
         try:
             rows.append(read(*values))

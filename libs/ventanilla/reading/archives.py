@@ -29,12 +29,13 @@ OTHER_METHOD = Rule(
 # What zipfile raises for a damaged file.
 ZIP_TROUBLE = (zipfile.BadZipFile, zlib.error, EOFError, RuntimeError, ValueError, OSError)
 
+ZIP = b"PK\x03\x04"
+
 _INDEX_BYTES = 2**20
 # zipfile lacks Deflate64, which Windows uses for large files. It unpacks bzip2 and LZMA with no
 # regard for the size that was asked for, so a few bytes of those could fill the memory.
 _METHODS = {9: "Deflate64", 12: "bzip2", 14: "LZMA", 93: "Zstandard", 95: "XZ", 98: "PPMd"}
 _OTHER_FORMATS = {
-    "META-INF/manifest.xml": "OpenDocument (.ods, .odt)",
     "word/document.xml": "Word (.docx)",
     "xl/workbook.bin": "Excel (.xlsb)",
     "Index/Document.iwa": "Numbers",

@@ -5,7 +5,7 @@ A quote counts only where it wraps a whole cell. Any other is part of the text.
 
 import re
 from collections import Counter
-from collections.abc import Iterable, Iterator
+from collections.abc import Callable, Iterator, Sequence
 from functools import cache
 from typing import Literal, NamedTuple
 
@@ -41,10 +41,10 @@ def names_separator(text: str) -> bool:
     return bool(re.fullmatch("sep=.?", text, re.IGNORECASE))
 
 
-def leading_separator(lines: Iterable[str]) -> str:
-    """The separator that comes first on most lines. It serves where the first cell is a code."""
+def separator_of(lines: Sequence[str], fits: Callable[[str, str], object]) -> str:
+    """The separator that `fits` most of these lines, or else the one that comes first on most."""
     firsts = Counter(found[0] for line in lines if (found := re.search(f"[{SEPARATORS}]", line)))
-    return max(firsts, key=firsts.__getitem__, default="\t")
+    return max(SEPARATORS, key=lambda s: (sum(bool(fits(line, s)) for line in lines), firsts[s]))
 
 
 def listed(*texts: str) -> list[str]:

@@ -19,6 +19,55 @@ _ON_A_KEYBOARD = _INVISIBLE | {
 # It ends before an ASCII character, to which nothing attaches, unless there is none for long.
 _PIECE = re.compile(r".{1,32}[^\x00-\x7f]{0,32}", re.DOTALL)
 _TOTALS = {"TOTAL", "TOTALES", "TOTALS", "SUBTOTAL", "SUMA", "SUM", "TOTAL GENERAL", "GRAND TOTAL"}
+# In MS-DOS text that is read as Windows-1252, this is an á: `Huánuco` becomes `Hu nuco`.
+_SPACE_OR_LETTER = (
+    r"(?<=[A-Za-z])\xa0(?!(?:de|del|el|la|las|los|y|e|a|al|en|por|para|con)\b)(?=[a-z])"
+)
+_NO_BREAK_SPACE = re.compile(rf"(?!{_SPACE_OR_LETTER})[\xa0\u2007\u202f]")
+# Signs that no name has: what a text in UTF-8, or from MS-DOS, shows when read as Windows-1252.
+_GARBLED = re.compile(
+    "\ufffd|\xa4|[\xc2\xc3][\xa1-\xbf\u0161\u2018\u201c\u2030]"
+    "|[A-Za-z][\u201a\xa1\xa3\xa5\xa6\xa7]|(?<!US)(?<=[A-Za-z])\xa2|[\u201a\xa2\xa3][a-z]{2}"
+    r"|[A-Z]\xb5|\xb5[A-Za-z]{3}|[A-Z]{2}\xe0|[A-Z]\xe0[A-Z]|\bN\xf8"
+)
+_NULL = re.compile(r"[(<]?(?:null|nulo|nan|none|nat)[)>]?|\\N", re.IGNORECASE)
+_COPY = re.compile(
+    r"(?: ?\([0-9]+\)| - (?:copia|copy)| copy| copia)+(?=(?:\.[A-Za-z]+)*$)", re.IGNORECASE
+)
+# What the programs that run queries print under the rows.
+QUERY_FOOTER = (
+    r"[ \t]*+\(?[0-9]++ (?:rows?|row\(s\)|filas?|fila\(s\))"
+    r"(?: (?:affected|selected|afectadas?|seleccionadas?|in set \([^)\n]*\)))?[.)]?[ \t|;,]*+"
+    r"|(?:Completion time|Hora de finalizaci.{1,2}n): [^\r\n]*+"
+)
+
+
+def plain_spaces(text: str) -> str:
+    """With spaces for no-break ones, but for those that may stand for a letter."""
+    return _NO_BREAK_SPACE.sub(" ", text) if any(s in text for s in "\xa0\u2007\u202f") else text
+
+
+def is_garbled(text: str) -> bool:
+    return not text.isascii() and bool(_GARBLED.search(text))
+
+
+def is_footer(line: str) -> bool:
+    return bool(re.fullmatch(QUERY_FOOTER, line))
+
+
+def is_null(text: str) -> bool:
+    """Whether it is what a database or a data frame writes for no value."""
+    return bool(_NULL.fullmatch(text))
+
+
+def without_point_zero(text: str) -> str:
+    """A column of whole numbers that has a blank comes out of pandas as `176.0`."""
+    return found[1] if (found := re.fullmatch("([0-9]+)[.,]00?", text)) else text
+
+
+def original_name(name: str) -> str:
+    """A file's name without its folders, or what a browser or Windows adds to that of a copy."""
+    return _COPY.sub("", re.split(r"[/\\]", name)[-1][:255])
 
 
 def visible(text: str) -> str:

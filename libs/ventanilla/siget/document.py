@@ -7,6 +7,7 @@ from itertools import compress, count, islice, repeat
 from typing import Any, NamedTuple
 
 from ventanilla.excel import workbook
+from ventanilla.excel.workbook.cells import Holds
 from ventanilla.findings import Fault, Finding, Findings, Rule
 from ventanilla.reading.spelling import bare, folded, retyped
 from ventanilla.reading.text import decode
@@ -42,6 +43,8 @@ class Places(NamedTuple):
 
     def locate(self, finding: Finding) -> Finding:
         """Gives a column to a finding that names only a cell or a header value."""
+        if finding.sheet:
+            return finding
         if finding.line is None and (entry := self.entries.get(finding.field or "")):
             finding = entry.placing(finding)
         if finding.line is None:
@@ -71,7 +74,9 @@ class Document:
         return Places(self.header.entries, lines, self.is_workbook, self.sheet)
 
     def locate(self, finding: Finding) -> Finding:
-        return self.places([finding.line] if finding.line else []).locate(finding)
+        return self.places([finding.line] if finding.line and not finding.sheet else []).locate(
+            finding
+        )
 
 
 def _cell_at(finding: Finding, text: str) -> int:
@@ -87,21 +92,38 @@ def split(data: bytes, profile: Profile, findings: Findings | None = None) -> Do
     findings = findings or profile.new_findings()
     document = Document(is_workbook=workbook.is_workbook(data))
     try:
-        sheet, lines = _sheet_and_lines(data, profile.limits)
+        sheet, lines, notes = _sheet_and_lines(data, profile.limits)
         numbers = _written_numbers(lines, profile.limits.written_lines)
     except Fault as fault:
         findings.add(fault.finding)
         return document
     document.sheet, document.lines = sheet, lines
     _Splitter(document, profile, findings).run(numbers)
+    of_rows = (
+        {None, *(line.number for part in document.parts for line in part.rows)} if notes else ()
+    )
+    findings.extend(note for note in notes if note.line in of_rows)
     return document
 
 
-def _sheet_and_lines(data: bytes, limits: Limits) -> tuple[str | None, list[str]]:
+def _sheet_and_lines(data: bytes, limits: Limits) -> tuple[str | None, list[str], list[Finding]]:
     if len(data) > limits.offer_bytes:
         raise Fault(rules.FILE_TOO_LARGE.at(limit=limits.offer_bytes))
-    sheet, text = _offer_sheet(data, limits) if workbook.is_workbook(data) else (None, decode(data))
-    return sheet, retyped(text).split("\n")
+    if not workbook.is_workbook(data):
+        return None, retyped(decode(data)).split("\n"), []
+    sheets = workbook.read_sheets(data, limits.workbook_bytes, _holds)
+    flagged = [name for name, sheet in sheets.items() if any(map(is_known_flag, sheet.lines))]
+    if len(flagged) > 1:
+        raise Fault(rules.SEVERAL_SHEETS.at(sheets=", ".join(flagged)))
+    name = next(iter(flagged or sheets), "")
+    lines, notes = sheets.get(name) or workbook.Sheet([], [])
+    workbook.require_column_a(lines)
+    return name, retyped("\n".join(lines)).split("\n"), notes
+
+
+def _holds(column: int) -> Holds:
+    """In every section, the hours are among the first three columns."""
+    return "anything" if column < 3 else "number"
 
 
 def _written_numbers(lines: list[str], limit: int) -> list[int]:
@@ -110,16 +132,6 @@ def _written_numbers(lines: list[str], limit: int) -> list[int]:
     if len(numbers := list(islice(written, limit + 1))) > limit:
         raise Fault(rules.TOO_MANY_LINES.at(limit=limit))
     return numbers
-
-
-def _offer_sheet(data: bytes, limits: Limits) -> tuple[str, str]:
-    sheets = workbook.read_sheets(data, limits.workbook_bytes)
-    flagged = [name for name, lines in sheets.items() if any(map(is_known_flag, lines))]
-    if len(flagged) > 1:
-        raise Fault(rules.SEVERAL_SHEETS.at(sheets=", ".join(flagged)))
-    sheet = next(iter(flagged or sheets), "")
-    workbook.require_column_a(lines := sheets.get(sheet, []))
-    return sheet, "\n".join(lines)
 
 
 def is_known_flag(text: str) -> bool:

@@ -24,9 +24,12 @@ LABELS = {
     "year": "FECHA - AÑO",
 }
 _DATE = r"(?:FECHA *[-_]? *)?"
+# What an accented letter may have become, in another encoding or in none.
+_LOST = r"(?:[^\x00-\x7f]{1,3}|[?_]{1,2}|A[^\x00-\x26\x28-\x7f]{1,2}|O)"
 _LABEL = re.compile(
-    rf'\s*"?(?:(?P<direction>TIPO(?: *DE *OFERTA)?)|(?P<operator>OPERADOR)|(?P<day>{_DATE}DIA)'
-    rf'|(?P<month>{_DATE}MES)|(?P<year>{_DATE}ANI?O))(?:[\s:=;,"]+|$)',
+    rf'\s*"?(?:(?P<direction>TIPO(?: *DE *OFERTA)?)|(?P<operator>OPERADOR)'
+    rf"|(?P<day>{_DATE}D(?:I|{_LOST})A)"
+    rf'|(?P<month>{_DATE}MES)|(?P<year>{_DATE}A(?:NI?|{_LOST})?O))(?:[\s:=;,"]+|$)',
     re.IGNORECASE,
 )
 
@@ -134,7 +137,7 @@ def _read_entries(entries: dict[str, Entry], findings: Findings) -> Iterator[tup
 
 def _read_direction(text: str) -> Direction:
     for direction, word in DIRECTION_WORDS.items():
-        if folded(text) == word:
+        if re.fullmatch(word.replace("ION", f"I{_LOST}N"), folded(text)):
             return direction
     raise Fault(rules.BAD_DIRECTION.at(value=text))
 

@@ -16,6 +16,7 @@ from ventanilla.siget.offer import Key, Section
 from ventanilla.siget.profile import Profile
 
 _MOST_SECTIONS = 100
+_ASCII = bytes(range(128))
 
 # What `quick_outline` hands to the splitter, at most.
 _MOST_LINES, _MOST_BYTES = 200, 4096
@@ -64,7 +65,10 @@ def quick_outline(data: bytes, profile: Profile) -> Outline | None:
         size += len(line)
         if not count or len(lines) > _MOST_LINES or size > _MOST_BYTES or b"\0" in line:
             return None
-    document = _split(b"".join(lines), profile)
+    copy = b"".join(lines)
+    if not data.isascii() and data.translate(None, _ASCII) != copy.translate(None, _ASCII):
+        return None  # The copy might not show the file's encoding.
+    document = _split(copy, profile)
     if sum(counts) > limits.written_lines or not document.header.key:
         return None
     return Outline(document.header.key, _sections(document, [0, *accumulate(counts)]), len(data))

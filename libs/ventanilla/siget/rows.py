@@ -80,6 +80,7 @@ class RowReader:
         cells, row = _Cells(line, layout, partial(self._cell_reader, doubts_points)), None
         try:
             self._require_a_row(line.text, cells.texts, layout)
+            self._round_noise(cells)
             row = cells.row()
         except BadValue as fault:
             cells.note(fault.with_traceback(None))
@@ -87,6 +88,18 @@ class RowReader:
             self.damaged.add(section)
             self._report(cells)
         return row
+
+    def _round_noise(self, cells: "_Cells") -> None:
+        if max(map(len, cells.texts), default=0) <= values.CELL_WIDTH:
+            return
+        for cell, text in enumerate(cells.texts):
+            column = cells.layout.column(cell)
+            if column and column.kind.is_amount and (rounded := values.without_noise(text)):
+                place = {"cell": cell, "field": column.field, "clause": cells.layout.clause}
+                self.findings.note(
+                    rules.NOISE, cells.line.number, value=text, rounded=rounded, **place
+                )
+                cells.texts[cell] = rounded
 
     def _require_a_row(self, text: str, texts: list[str], layout: Layout) -> None:
         """Raises `BadValue` if the line's cells would mean nothing, read one by one."""

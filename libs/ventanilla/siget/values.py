@@ -4,7 +4,7 @@ import re
 from decimal import ROUND_HALF_UP, Context, Decimal
 from typing import Any, NoReturn
 
-from ventanilla.decimals import money, plain
+from ventanilla.decimals import is_noise, money, plain
 from ventanilla.findings import Fault, Finding, Rule
 from ventanilla.reading.dates import Clock, is_clock, read_clock
 from ventanilla.siget.catalogue import cells as rules
@@ -120,7 +120,8 @@ def _fitted(clean: str, text: str) -> Decimal:
 def read_number(text: str) -> Decimal:
     match = _SIGNED.fullmatch(text)
     if not match:
-        raise BadValue(rules.BAD_NUMBER, value=text)
+        is_minus_apart = re.fullmatch(r"[0-9.,]{1,40} ?-|\([0-9.,]{1,40}\)", text)
+        raise BadValue(rules.MINUS_ELSEWHERE if is_minus_apart else rules.BAD_NUMBER, value=text)
     if is_one_group(text, ","):
         refuse_ambiguous(text)
     sign, digits = match[1] or match[2] or "", match[3]
@@ -129,6 +130,14 @@ def read_number(text: str) -> Decimal:
     if _WITH_COMMA.fullmatch(digits):
         return Decimal(sign + digits.replace(".", "").replace(",", "."))
     raise BadValue(rules.BAD_NUMBER, value=text)
+
+
+def without_noise(text: str) -> str | None:
+    """The number that a text such as 70.8000000000001 stands for, if it is one."""
+    found = re.fullmatch("(-?)([0-9]{1,12})[.,]([0-9]{6,40})", text)
+    if not (found and is_noise(found[2], found[3], decimals=4)):
+        return None
+    return plain(Decimal(f"{Decimal(text.replace(',', '.')):.4f}") + 0)
 
 
 def is_number(text: str) -> bool:

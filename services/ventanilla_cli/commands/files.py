@@ -53,6 +53,7 @@ _OFFER_WRITERS: dict[str, Callable[[siget.Offer, IO[bytes]], object]] = {
 @options.files
 @options.form
 @options.period
+@options.encoding
 @options.profile_file
 @option(
     "--faults",
@@ -66,6 +67,7 @@ def check(
     files: tuple[Path, ...],
     form: str | None,
     period: str | None,
+    encoding: str | None,
     profile_file: Path | None,
     faults: Path | None,
     as_json: bool,
@@ -79,10 +81,12 @@ def check(
     for path in paths:
         try:
             with opened(path) as file:
-                if found := identify(file, path, form, period):
+                if found := identify(file, path, form, period, encoding):
                     checked = checking.check_form(path, file, found)
                 else:
-                    checked = checking.check_offer(path, offer_bytes(file, profile), profile)
+                    checked = checking.check_offer(
+                        path, offer_bytes(file, profile, encoding), profile
+                    )
                 terminal.print_json(checked.to_json()) if as_json else checked.show()
                 if faults:
                     _write_faults(faults, checked.report, found)
@@ -144,6 +148,7 @@ def _sum_up(results: Counter[Exit], skipped: list[str]) -> None:
 @options.output
 @options.form
 @options.period
+@options.encoding
 @options.profile_file
 @options.for_excel
 def convert(
@@ -152,15 +157,16 @@ def convert(
     output: Path | None,
     form: str | None,
     period: str | None,
+    encoding: str | None,
     profile_file: Path | None,
     excel: bool,
 ) -> None:
     _require_another(output, file)
     with opened(file) as source:
-        if found := identify(source, file, form, period):
+        if found := identify(source, file, form, period, encoding):
             _convert_table(file, source, found, to, output, excel)
             return
-        offer = checking.read_offer(file, source, profile_at(profile_file))
+        offer = checking.read_offer(file, source, profile_at(profile_file), encoding)
     write = partial(sheets.write_csv, for_excel=excel) if to == "csv" else _OFFER_WRITERS[to]
     with writing(output) as out:
         write(offer, out)

@@ -9,7 +9,7 @@ from typing import IO, Any
 from ventanilla import siget
 from ventanilla.client.outgoing import Outgoing
 from ventanilla.errors import Problem
-from ventanilla.identifying import has_flags, identify
+from ventanilla.identifying import has_flags, identify, recoded
 from ventanilla.osinergmin.recognition import Recognised, recognise
 from ventanilla.siget.offer import Direction
 from ventanilla_cli.commands import options
@@ -76,6 +76,7 @@ _receipts = option(
 @options.credentials()
 @options.form
 @options.period
+@options.encoding
 @_dry_run
 @_allow_drop
 @option(
@@ -106,6 +107,7 @@ def submit(
     credentials: Path,
     form: str | None,
     period: str | None,
+    encoding: str | None,
     dry_run: bool,
     allow_drop: bool,
     nil: bool,
@@ -128,15 +130,18 @@ def submit(
     with ExitStack() as held:
         for path in files_in(files):
             file = held.enter_context(opened(path))
-            if found := _identify(file, path, form, period, remote.credentials.role):
+            if found := _identify(file, path, form, period, encoding, remote.credentials.role):
                 uploads.append(Upload(path, file, found))
             else:
                 file.seek(0)
-                offers.append(Outgoing.of(name_of(path), file.read(2**28), remote.profile))
+                data = recoded(file.read(2**28), encoding)
+                offers.append(Outgoing.of(name_of(path), data, remote.profile))
         if (offers or reason) if is_filer else (uploads or any(statement.values())):
             raise OTHER_COUNTER(name=remote.credentials.name, role=remote.credentials.role)
         if uploads:
-            uploader = TableSender(credentials, receipts, as_json, statement)
+            uploader = TableSender(
+                credentials, receipts, as_json, statement | {"encoding": encoding}
+            )
             raise SystemExit(
                 uploader.rehearse(uploads) if dry_run else uploader.send(uploads, allow_drop)
             )
@@ -146,15 +151,22 @@ def submit(
 
 
 def _identify(
-    file: IO[bytes], path: Path, form: str | None, period: str | None, role: str
+    file: IO[bytes],
+    path: Path,
+    form: str | None,
+    period: str | None,
+    encoding: str | None,
+    role: str,
 ) -> Recognised | None:
     """Whatever a participant sends is an offer, and gets its receipt however unreadable it is."""
     if not form and role in ("participant", "operator"):
         return None
-    found = identify(file, path, form, period)
+    found = identify(file, path, form, period, encoding)
     if found or form or has_flags(file):
         return found
-    return recognise(file, path.name)  # It is nothing we know, and this says why.
+    return recognise(
+        file, path.name, encoding=encoding
+    )  # It is nothing we know, and this says why.
 
 
 @command(

@@ -12,6 +12,7 @@ from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.months import Month
 from ventanilla.reading import dates
 from ventanilla.reading.spelling import retyped
+from ventanilla.reading.text import known_encoding
 from ventanilla.siget.gate import MARKET_ZONE
 from ventanilla.siget.offer import FORM, Direction
 from ventanilla_cli.terminal import either
@@ -132,6 +133,13 @@ form = option(
 )
 period = option(
     "--period", "El mes de una tabla.", "A table's month.", type=_period, metavar="YYYYMM"
+)
+encoding = option(
+    "--encoding",
+    "La de un texto que no es UTF-8, UTF-16 ni Windows-1252, como cp850 para MS-DOS.",
+    "That of a text which is not UTF-8, UTF-16 or Windows-1252, such as cp850 for MS-DOS.",
+    type=known_encoding,
+    metavar="NAME",
 )
 files = argument(
     "files",

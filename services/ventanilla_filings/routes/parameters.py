@@ -51,8 +51,10 @@ async def _statement(
     retire: Annotated[bool, Query(description="Take these rows out of a register.")] = False,
     changed_on: Annotated[Day | None, Query(description="When a register changed.")] = None,
     refers_to: Annotated[_Line | None, Query(description="What a document is about.")] = None,
+    encoding: Annotated[_Line | None, Query(description="Such as cp850, for MS-DOS text.")] = None,
 ) -> Statement:
-    return Statement.checked(form, period and str(period), name, nil, retire, changed_on, refers_to)
+    stated = (name, nil, retire, changed_on, refers_to, encoding)
+    return Statement.checked(form, period and str(period), *stated)
 
 
 async def _stored(caller: FilerOrRegulator, id: str, runtime: Services) -> Row:

@@ -13,6 +13,7 @@ from ventanilla.siget.offer import FORM, Direction
 from ventanilla_filings import code_lists, judging, queries, tasks
 from ventanilla_filings.routes import filing
 from ventanilla_filings.routes.parameters import Filer, Stated, Stored
+from ventanilla_filings.statement import Statement
 from ventanilla_filings.storage import as_receipt
 from ventanilla_platform.http import api
 from ventanilla_platform.http.api import Code, Day, InLanguage, Services
@@ -66,7 +67,7 @@ async def filed_faults(
         runtime.scratch_disk.scratch(receipt["size"]) as folder,
     ):
         await judging.save(queries.chunks(runtime.database, row["id"]), folder)
-        job = (report, folder, receipt["name"], runtime.settings.table_limits, language)
+        job = (report, folder, Statement.of(receipt), runtime.settings.table_limits, language)
         book = await turn.run(tasks.faults, *job)
     return _download(book, f"faults-{row['id']}")
 
@@ -82,7 +83,7 @@ async def rehearsed_faults(
     """The same workbook for the file in the body, from a dry run. It files nothing."""
     with filing.admitted(request, runtime, caller, statement, is_dry_run=True) as pieces:
         async with judging.rehearsal(runtime, caller, statement, pieces) as (decision, folder):
-            job = (decision.report, folder, statement.name, runtime.settings.table_limits, language)
+            job = (decision.report, folder, statement, runtime.settings.table_limits, language)
             book = await runtime.pool.run(tasks.faults, *job, caller=caller.name)
     return _download(book, "faults")
 

@@ -7,9 +7,9 @@ UNREADABLE = Rule(
     "unreadable-workbook",
     "error",
     PLAIN_TEXT,
-    es="El archivo está comprimido, pero no es un libro de Excel legible. "
+    es="El archivo parece un libro de Excel, pero no se puede leer. "
     "Guárdelo como .xlsx o como texto, sin comprimir.",
-    en="The file is compressed but is not a readable Excel workbook. "
+    en="The file looks like an Excel workbook, but cannot be read. "
     "Save it as .xlsx or as text, uncompressed.",
 )
 TOO_LARGE = Rule(
@@ -63,4 +63,40 @@ ONLY_FAULTS = Rule(
     "Corrija esas filas en el archivo original, y envíe ese.",
     en="This is the workbook of faults: it has only the faulty rows, not the whole table. "
     "Correct those rows in the original file, and send that one.",
+)
+HIDDEN = Rule(
+    "hidden-row",
+    "warning",
+    PLAIN_TEXT,
+    es="La fila {reference} de la hoja «{sheet}» está oculta o filtrada, y se leyó como las demás. "
+    "Bórrela si no debe contar.",
+    en="Row {reference} of sheet '{sheet}' is hidden or filtered out, and was read like the "
+    "others. Delete it if it must not count.",
+)
+HIDDEN_COLUMN = Rule(
+    "hidden-column",
+    "warning",
+    PLAIN_TEXT,
+    es="La columna {reference} de la hoja «{sheet}» está oculta, y se leyó como las demás. "
+    "Muéstrela y compruebe sus valores.",
+    en="Column {reference} of sheet '{sheet}' is hidden, and was read like the others. Show it, "
+    "and check its values.",
+)
+MERGED = Rule(
+    "merged-cells",
+    "warning",
+    PLAIN_TEXT,
+    es="La celda {reference} de la hoja «{sheet}» está combinada con otras, y solo la primera "
+    "tiene el valor. Sepárelas y escriba el de cada una.",
+    en="Cell {reference} of sheet '{sheet}' is merged with others, and only the first has the "
+    "value. Unmerge them, and give each its own.",
+)
+SHOWN_AS_DATE = Rule(
+    "number-shown-as-date",
+    "warning",
+    PLAIN_TEXT,
+    es="La celda {reference} de la hoja «{sheet}» se ve como fecha u hora, pero su campo es un "
+    "número y así se leyó. Dele formato de número y compruebe el valor.",
+    en="Cell {reference} of sheet '{sheet}' shows a date or a time, but its field is a number and "
+    "it was read as one. Format it as a number, and check the value.",
 )

@@ -1,159 +1,160 @@
-"""Reads a sheet's rows, and the texts that its cells share. This runs for every cell."""
+"""Reads the rows of an .xlsx sheet. This runs for every cell, so one pattern finds them all."""
 
+import html
 import re
-from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass, field, replace
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from functools import lru_cache, reduce
-from string import digits
+from typing import NamedTuple
 
-from ventanilla.excel.spreadsheets import SHEET_ROWS, column_letters
+from ventanilla.excel.spreadsheets import SHEET_ROWS
 from ventanilla.excel.workbook import cells, rules
-from ventanilla.excel.workbook.parts import Attributes, LocalNames, Parse, Parts
+from ventanilla.excel.workbook.cells import Columns, Notes, Row, Typing
+from ventanilla.excel.workbook.parts import TRUE, Attributes
 from ventanilla.findings import Fault
-from ventanilla.language import printable
-
-# A row's number, from 1, and the values that it has, by their column, from 1.
-Row = tuple[int, dict[int, str]]
 
 _SHEET_COLUMNS = 2**14
-_DEEPEST = 100
-# Rows as Excel and LibreOffice write most of them. A cell's last group takes whatever is not plain.
-_ROW_END = b"</row>"
-_PLAIN_ROW = re.compile(r'<row r="([0-9]+)"(?: [\w:]+="[\w:.]*")*>', re.ASCII)
-_PLAIN_CELL = re.compile(
-    r'<c r="([A-Z]{1,3})[0-9]+"(?: s="([0-9]+)")?(?: t="([a-zA-Z]+)")?'
-    r"(?:/>|><v>([-+.0-9Ee]+)</v></c>|><is><t>([-+.,:/\w ]+)</t></is></c>)|(.+)",
-    re.ASCII | re.DOTALL,
+_MOST_REMEMBERED = 10_000
+# A tag's name, the two halves of its place, and its other attributes. Then, for a cell, either the
+# value that is all it holds, or whatever it holds with its closing tag.
+_TAG = re.compile(
+    r'<(c|row|col)(?=[\s/>])(?: r="([A-Z]*+)([0-9]++)")?+([^<>]*+)>'
+    r"(?:(?<!/>)(?:(?:<v>|<is><t>)([^<&]++)(?:</v>|</t></is>)</c>"
+    r"|((?:[^<]++|<(?!/?(?:c|row|col)[\s/>]))*+</c\s*+>)))?"
 )
+_END_OF_ROWS = re.compile(r"</sheetData\s*+>|<sheetData\s*+/>")
+_MERGED = re.compile(r"""<mergeCell\s++ref=["']([A-Z]{1,3})[0-9]++:[A-Z]{1,3}([0-9]++)""")
+_ATTRIBUTE = re.compile(r"""\s([\w:]++)\s*+=\s*+["']([^"']*+)""")
+_VALUE, _TEXT = (re.compile(f"<{name}(?=[\\s/>])[^<>]*+>([^<]*+)") for name in "vt")
+_FORMULA = re.compile(r"<f[\s/>]")
 
 
-@dataclass(frozen=True)
-class Shared:
-    """What a workbook's cells refer to. `typings` has the styles whose format matters.
+class Shared(NamedTuple):
+    """What a workbook's cells refer to. `formats` has the styles whose format matters.
 
     A workbook `is_uncalculated` if the program that wrote it leaves its formulas to Excel.
     """
 
-    texts: Sequence[str] = ()
-    typings: Mapping[str, cells.Typing] = field(default_factory=dict)
-    is_uncalculated: bool = False
+    texts: Sequence[str]
+    formats: Mapping[str, str]
+    is_from_1904: bool
+    is_uncalculated: bool
 
 
-class SheetParser:
-    """Gives each row as it ends. In the part of shared texts, a text is a row of one cell."""
+class SheetReader:
+    def __init__(self, shared: Shared, columns: Columns, notes: Notes) -> None:
+        self._shared, self._columns, self._notes = shared, columns, notes
+        self._readers: dict[tuple[str, str], tuple[int, Typing]] = {}
+        self._shared_text = lru_cache(_MOST_REMEMBERED)(lambda index: shared.texts[int(index)])
+        self._row, self._is_hidden, self._hidden_columns = 0, False, set[int]()
 
-    def __init__(self, name: str, shared: Shared) -> None:
-        self._name, self._shared, self._typings = name, shared, shared.typings
-        self._local, self._characters, self._ready = LocalNames(), list[str](), list[Row]()
-        self._values: dict[int, str] = {}
-        self._cell: Attributes = {}
-        self._row = self._column = self._depth = 0
-        self._stored: str | None = None
-        self._is_formula = self._is_phonetic = False
+    def rows(self, runs: Iterable[str]) -> Iterator[Row]:
+        """Those that have a value. Each run of XML must hold whole rows."""
+        has_ended = False
+        for run in runs:
+            if not has_ended:
+                end = _END_OF_ROWS.search(run) if "sheetData" in run else None
+                yield from self._rows_in(run[: end.start()] if end else run)
+                has_ended = end is not None
+            for letters, last_row in _MERGED.findall(run) if has_ended else ():
+                self._notes.add(rules.MERGED, int(last_row), _column_number(letters))
+        if not has_ended:
+            raise ValueError("the sheet is cut short")
 
-    def rows(self, parts: Parts, part: str) -> Iterator[Row]:
-        return parts.parsed(part, self._start, self._end, self._characters, self._ready, self._feed)
+    def _rows_in(self, xml: str) -> Iterator[Row]:
+        readers, values, column = self._readers, list[str](), -1
+        for name, letters, number, rest, stored, body in _TAG.findall(xml):
+            if name == "c":
+                column, typing = readers.get((letters, rest)) or self._reader(letters, rest, column)
+                if value := typing(stored) if stored else self._held(body, rest, column, typing):
+                    if column == len(values):
+                        values.append(value)
+                    else:
+                        _put(values, column, value)
+                continue
+            if values:
+                yield self._ended(values)
+            values, column = [], -1
+            self._begin(name, number, _attributes(rest))
+        if values:
+            yield self._ended(values)
 
-    def _feed(self, piece: bytes, parse: Parse) -> None:
-        """A plain row is read without the parser, if that has just seen the end of another."""
-        *rows, rest = piece.split(_ROW_END)
-        is_between_rows = False
-        for row in rows:
-            if not (is_between_rows and self._took_plain(row.decode("latin-1"))):
-                parse(row)
-                before = len(self._ready)
-                parse(_ROW_END)
-                is_between_rows = len(self._ready) > before
-        parse(rest)
+    def _begin(self, name: str, number: str, attributes: Attributes) -> None:
+        is_hidden = attributes.get("hidden") in TRUE
+        if name == "row":
+            row = int(number or float(attributes.get("r", self._row + 1)))
+            if not self._row < row <= SHEET_ROWS:
+                raise ValueError(row)
+            self._row, self._is_hidden = row, is_hidden
+        elif is_hidden:
+            self._hidden_columns.add(int(attributes["min"]) - 1)
 
-    def _took_plain(self, row: str) -> bool:
-        if not (start := _PLAIN_ROW.match(row)):
-            return False
-        found = _PLAIN_CELL.findall(row, start.end())
-        if found and found[-1][-1]:
-            return False
-        self._start_row(int(start[1]))
-        for letters, style, kind, stored, inline, _ in found:
-            self._put(_column_number(letters), kind, style, stored or inline)
-        self._ready.append((self._row, self._values))
-        return True
+    def _ended(self, values: list[str]) -> Row:
+        if self._is_hidden:
+            self._notes.add(rules.HIDDEN, self._row)
+        if self._hidden_columns and (column := min(self._hidden_columns)) < len(values):
+            self._notes.add_column(rules.HIDDEN_COLUMN, column)
+            self._hidden_columns.remove(column)
+        return self._row, values
 
-    def _start(self, name: str, attributes: Attributes) -> None:
-        self._characters.clear()
-        self._depth += 1
-        if (name := self._local[name]) == "c":
-            self._cell, self._stored, self._is_formula = attributes, None, False
-        elif name == "row":
-            self._start_row(int(float(attributes.get("r", self._row + 1))))
-        elif name == "rPh":
-            self._is_phonetic = True
-        elif name == "si":
-            self._stored = None
-        if self._depth > _DEEPEST:
-            raise ValueError(name)
-
-    def _end(self, name: str) -> None:
-        self._depth -= 1
-        if (name := self._local[name]) == "v":
-            self._stored = "".join(self._characters)
-        elif name == "c":
-            self._end_cell()
-        elif name == "t":
-            if not self._is_phonetic:
-                self._stored = (self._stored or "") + "".join(self._characters)
-        elif name == "row":
-            self._ready.append((self._row, self._values))
-        elif name == "si":
-            self._ready.append((0, {1: cells.text(self._stored or "")}))
-        elif name == "f":
-            self._is_formula = True
-        elif name == "rPh":
-            self._is_phonetic = False
-        elif self._depth <= 2:  # What follows the rows, such as merged cells, may be long.
-            self._ready.append((0, {}))
-
-    def _start_row(self, row: int) -> None:
-        if not self._row < row <= SHEET_ROWS:
-            raise ValueError(row)
-        self._row, self._column, self._values = row, 0, {}
-
-    def _end_cell(self) -> None:
-        reference, kind = self._cell.get("r"), self._cell.get("t", "n")
-        self._column = _column_number(reference.rstrip(digits)) if reference else self._column + 1
-        if self._is_formula and not self._has_result(kind):
-            raise self._not_calculated()
-        self._put(self._column, kind, self._cell.get("s"), self._stored)
-
-    def _put(self, column: int, kind: str, style: str | None, stored: str | None) -> None:
-        if column in self._values or column > _SHEET_COLUMNS:
+    def _reader(self, letters: str, rest: str, before: int) -> tuple[int, Typing]:
+        """A cell's column, and how to read what it stores. Both follow from its tag alone."""
+        attributes, shared = _attributes(rest), self._shared
+        named = letters or attributes.get("r", "").rstrip("0123456789")
+        if (column := _column_number(named) if named else before + 1) >= _SHEET_COLUMNS:
             raise ValueError(column)
-        if not stored:
-            return
+        kind, holds = attributes.get("t", "n"), self._columns(column)
+        shown = shared.formats.get(attributes.get("s", "0"), "")
+        typing = cells.KINDS.get(kind, cells.text)
         if kind == "s":
-            value = self._shared.texts[int(stored)]
-        elif kind in ("", "n"):
-            value = self._typings.get(style or "0", cells.number)(stored)
-        elif kind == "b":
-            value = "FALSE" if stored in ("0", "false") else "TRUE"
-        else:
-            value = cells.iso_date(stored) if kind == "d" else cells.text(stored)
-        if value:
-            self._values[column] = value
+            typing = self._shared_text
+        elif kind == "n":
+            typing = cells.typing_of(shown, holds, shared.is_from_1904)
+        if kind == "n" and holds == "number" and cells.shows_time(shown):
+            typing = self._noting_date(column)
+        if letters and len(self._readers) < _MOST_REMEMBERED:
+            self._readers[letters, rest] = column, typing
+        return column, typing
 
-    def _has_result(self, kind: str) -> bool:
-        """XlsxWriter, and so pandas and Polars, store a zero until Excel calculates."""
-        if self._stored == "0" and kind == "n":
-            return not self._shared.is_uncalculated
-        return bool(self._stored) or kind == "str"
+    def _noting_date(self, column: int) -> Typing:
+        def typing(stored: str) -> str:
+            self._notes.add(rules.SHOWN_AS_DATE, self._row, column)
+            return cells.number(stored)
 
-    def _not_calculated(self) -> Fault:
-        reference = f"{column_letters(self._column)}{self._row}"
-        finding = rules.NOT_CALCULATED.at(reference=reference, sheet=self._name)
-        return Fault(replace(finding, sheet=printable(self._name), reference=reference))
+        return typing
+
+    def _held(self, body: str, rest: str, column: int, typing: Typing) -> str:
+        """The value of a cell that has a formula, pieces of text, or nothing."""
+        if not body and not rest.endswith("/"):
+            raise ValueError("a cell is not closed")
+        kind, value = _attributes(rest).get("t", "n"), _VALUE.search(body)
+        stored = text_in(body) if "<is" in body else html.unescape(value[1] if value else "")
+        # XlsxWriter, and so pandas and Polars, store a zero until Excel calculates.
+        is_stand_in = (stored, kind) == ("0", "n") and self._shared.is_uncalculated
+        has_result = not is_stand_in and (stored or (value and kind == "str"))
+        if not has_result and _FORMULA.search(body):
+            raise Fault(self._notes.at(rules.NOT_CALCULATED, self._row, column))
+        return stored and typing(stored)
 
 
-@lru_cache(maxsize=_SHEET_COLUMNS)
+def text_in(xml: str) -> str:
+    """A text's pieces, without the guide to its pronunciation that may follow them."""
+    return html.unescape("".join(_TEXT.findall(xml.partition("<rPh")[0])))
+
+
+def _put(values: list[str], column: int, value: str) -> None:
+    values += [""] * (column + 1 - len(values))
+    if values[column]:
+        raise ValueError("a cell is given twice")
+    values[column] = value
+
+
+@lru_cache(maxsize=256)
+def _attributes(rest: str) -> Attributes:
+    return dict(_ATTRIBUTE.findall(rest))
+
+
 def _column_number(letters: str) -> int:
+    """From 0."""
     if not re.fullmatch("[A-Z]{1,3}", letters):
         raise ValueError(letters)
-    return reduce(lambda number, letter: number * 26 + ord(letter) - ord("A") + 1, letters, 0)
+    return reduce(lambda number, letter: number * 26 + ord(letter) - ord("A") + 1, letters, 0) - 1

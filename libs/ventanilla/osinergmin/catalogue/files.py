@@ -157,3 +157,38 @@ CUT_PDF = Rule(
     es="Al PDF le falta su final, así que puede estar cortado. Compruebe que se abre entero.",
     en="The PDF lacks its ending, so it may be cut short. Check that it opens whole.",
 )
+SHEET_NOT_READ = Rule(
+    "sheet-not-read",
+    "warning",
+    FILE_LAYOUT,
+    es="Se leyó la hoja «{sheet}», y no «{other}», que parece una copia. Deje solo la que vale.",
+    en="Sheet '{sheet}' was read, and not '{other}', which looks like a copy of it. Leave only the "
+    "one that holds.",
+)
+OTHER_UNIT = Rule(
+    "other-unit",
+    "error",
+    THE_FORM,
+    es="La columna {column_number} dice {found}, pero el campo va en {expected}. Convierta sus "
+    "valores o, si ya están en {expected}, corrija el encabezado. Las filas no se revisaron.",
+    en="Column {column_number} says {found}, but the field is in {expected}. Convert its values "
+    "or, if they are in {expected} already, correct the heading. The rows were not checked.",
+)
+POWER_FOR_ENERGY = Rule(
+    "power-or-energy",
+    "warning",
+    THE_FORM,
+    es="La columna {column_number} dice {found}, pero el campo va en {expected}. Compruebe que no "
+    "confunde potencia y energía: en 15 minutos, 4 kW son 1 kWh.",
+    en="Column {column_number} says {found}, but the field is in {expected}. Check that power and "
+    "energy are not mixed up: over 15 minutes, 4 kW make 1 kWh.",
+)
+TIME_APART = Rule(
+    "date-and-time-apart",
+    "error",
+    THE_FORM,
+    es="{label}: la fecha y la hora vienen en dos columnas. Júntelas en una, como 25/03/2026 "
+    "18:30. Las filas no se revisaron.",
+    en="{label}: the date and the time are in two columns. Join them in one, such as 25/03/2026 "
+    "18:30. The rows were not checked.",
+)

@@ -107,3 +107,30 @@ INCOMPLETE = Rule(
     en="The series {series} lacks {missing} intervals, and the most is {allowed}. The first gap "
     "runs from {first} to {last}. Add those readings.",
 )
+NINES = Rule(
+    "run-of-nines",
+    "warning",
+    THE_FORM,
+    es="{label}: {value} parece la marca de un medidor para una lectura que falta. Compruebe que "
+    "es una lectura real.",
+    en="{label}: {value} looks like a meter's mark for a missing reading. Check that it is a true "
+    "one.",
+)
+RUNNING_INDEX = Rule(
+    "running-index",
+    "warning",
+    THE_FORM,
+    es="{label}: en {series} nunca baja, como el acumulado de un medidor. Presente la energía de "
+    "cada intervalo: cada lectura menos la anterior.",
+    en="{label}: in {series} it never falls, like a meter's running index. File each interval's "
+    "energy: each reading less the one before.",
+)
+STAMPED_AT_START = Rule(
+    "stamped-at-the-start",
+    "error",
+    THE_FORM,
+    es="{label}: todo el archivo marca cada intervalo con su inicio, y debe ser con su fin. Sume "
+    "{step} minutos a cada hora: la primera del mes es {first}.",
+    en="{label}: the whole file stamps each interval at its start, and it must be at its end. Add "
+    "{step} minutes to every time: the month's first is {first}.",
+)

@@ -282,3 +282,44 @@ NOT_IN_OLD_LIST = Rule(
     en="{label}: '{text}', which first appears here, is not in the list {list} as it was "
     "printed. It may be a later code: check it.",
 )
+WRONG_ENCODING = Rule(
+    "wrong-encoding",
+    "error",
+    THE_FORM,
+    es="{label}: «{text}» tiene signos en lugar de sus tildes o eñes. Guarde el archivo como "
+    "UTF-8, o indique su codificación, como --encoding cp850 para un texto de MS-DOS.",
+    en="{label}: '{text}' has signs in place of its accents. Save the file as UTF-8, or give its "
+    "encoding, such as --encoding cp850 for MS-DOS text.",
+)
+NULL = Rule(
+    "null-for-a-value",
+    "error",
+    THE_FORM,
+    es="{label}: «{text}» es lo que un programa escribe cuando falta el dato. Escriba su valor.",
+    en="{label}: '{text}' is what a program writes when it has no value. Write the value.",
+)
+READ_AS_BLANK = Rule(
+    "null-read-as-blank",
+    "warning",
+    THE_FORM,
+    es="{label}: «{text}» se leyó como un campo vacío. Escriba su valor, si lo tiene.",
+    en="{label}: '{text}' was read as a blank. Write its value, if you have it.",
+)
+NOISE = Rule(
+    "binary-noise",
+    "warning",
+    THE_FORM,
+    es="{label}: «{text}» se redondeó a {decimals} decimales, pues lo demás es un resto del "
+    "cálculo binario. Redondéelo en el original.",
+    en="{label}: '{text}' was rounded to {decimals} decimals, since the rest is left over from "
+    "binary arithmetic. Round it in the original.",
+)
+SNAPPED = Rule(
+    "time-snapped",
+    "warning",
+    THE_FORM,
+    es="{label}: «{text}» se leyó como el minuto entero más cercano. Así se desvían las horas al "
+    "arrastrar celdas: redondéelas en el original.",
+    en="{label}: '{text}' was read as the nearest whole minute. Times drift like this when cells "
+    "are filled down: round them in the original.",
+)

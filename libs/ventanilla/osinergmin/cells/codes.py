@@ -26,7 +26,7 @@ def _composed(form: Literal["NFC", "NFKC"], text: str, field: Field) -> str:
 def _text(text: str, field: Field) -> str:
     if _UNREADABLE.search(text):
         raise BadValue(rules.DAMAGED)
-    text = _composed("NFC", _GUARD.sub("", text).replace("\t", " "), field)
+    text = _composed("NFC", _GUARD.sub("", text).replace("\t", " ").replace("\xa0", " "), field)
     if len(text) > field.size:
         raise BadValue(rules.TOO_LONG, found=len(text), size=field.size)
     return text

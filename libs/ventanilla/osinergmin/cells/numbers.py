@@ -1,13 +1,14 @@
 """Numbers as people write them. What is decided here depends only on a number's shape.
 
-Two numbers have one shape if they differ only in digits other than zero. So a column is read by
-reading each of its shapes once.
+Two numbers have one shape if they differ only in digits other than zero and, in a long one, nine.
+So a column is read by reading each of its shapes once.
 """
 
 import re
 from collections.abc import Iterable
 from decimal import Decimal
 
+from ventanilla.decimals import is_noise
 from ventanilla.osinergmin.catalogue import values as rules
 from ventanilla.osinergmin.catalogue.values import BadValue
 from ventanilla.osinergmin.cells.pasted import as_typed
@@ -55,10 +56,17 @@ def decimal_mark(text: str, marks: Marks) -> str:
     raise BadValue(rules.AMBIGUOUS)
 
 
-def read_number(text: str, field: Field, marks: Marks) -> Decimal:
+def read_number(text: str, field: Field, marks: Marks) -> tuple[Decimal, BadValue | None]:
+    """The number, and a warning if it had to be rounded."""
     mark, text = decimal_mark(text, marks), as_typed(text)
     whole, _, fraction = text.partition(mark)
     whole, fraction = re.sub("[^0-9]", "", whole).lstrip("0"), fraction.rstrip("0")
+    warning = None
+    if len(fraction) > field.decimals and is_noise(whole, fraction, field.decimals):
+        rounded = f"{Decimal(f'0{whole}.{fraction}'):.{field.decimals}f}"
+        whole, _, fraction = rounded.lstrip("0").partition(".")
+        fraction = fraction.rstrip("0")
+        warning = BadValue(rules.NOISE, decimals=field.decimals)
     is_negative = text.startswith("-") and bool(whole or fraction)
     if is_negative and not field.signed:
         raise BadValue(rules.NEGATIVE)
@@ -66,7 +74,7 @@ def read_number(text: str, field: Field, marks: Marks) -> Decimal:
         raise BadValue(rules.TOO_BIG, size=field.size)
     if len(fraction) > field.decimals:
         raise BadValue(rules.TOO_PRECISE, decimals=field.decimals)
-    return Decimal(f"{'-' * is_negative}0{whole}.{fraction}")
+    return Decimal(f"{'-' * is_negative}0{whole}.{fraction}"), warning
 
 
 def usual_mark(marks: Marks) -> str:

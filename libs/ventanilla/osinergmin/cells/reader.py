@@ -20,17 +20,16 @@ from ventanilla.osinergmin.definitions import TIME_TYPES, Field, Form
 from ventanilla.osinergmin.facts import Facts
 from ventanilla.osinergmin.months import Month
 from ventanilla.reading.separated import BLANKS
-from ventanilla.reading.spelling import is_total_label
+from ventanilla.reading.spelling import is_garbled, is_null, is_total_label, without_point_zero
 
 Value = str | Decimal | date | datetime | None
 
 
 _EXPONENT = re.compile(r"[0-9](?:[.,][0-9]+)?E\+[0-9]+", re.IGNORECASE)
 _EXCEL_ERROR = re.compile(r"##+|#N/[AD]|#[¡¿]?[A-Z/0]+[!?]")
-# UTF-8 that was taken for Windows-1252, and the á é ó ú ñ of Excel's "Macintosh" text.
+# The á é ó ú ñ of Excel's "Macintosh" text, and the á of MS-DOS. They may also be meant.
 _GARBLED = re.compile(
-    "[\xc2\xc3][\xa1-\xbf\u0161\u2018\u201c\u2030]"
-    "|[a-z](?:[\u2021\u017d\u0153][a-z]|\u2013[\u2019ao]\\b|\u2013\u2019|\u2014n\\b)"
+    "\xa0|[a-z](?:[\u2021\u017d\u0153][a-z]|\u2013[\u2019ao]\\b|\u2013\u2019|\u2014n\\b)"
 )
 _MOST_CHOICES_SHOWN = 12
 
@@ -63,6 +62,10 @@ class CellReader:
         if not text:
             rule = {"error": rules.MISSING, "warning": rules.BLANK}.get(field.blank)
             return Cell(None, BadValue(rule) if rule else None)
+        if is_null(text):
+            return Cell(
+                None, BadValue(rules.NULL if field.blank == "error" else rules.READ_AS_BLANK)
+            )
         try:
             return self._read(field, text)
         except BadValue as flaw:
@@ -84,8 +87,10 @@ class CellReader:
         if _EXCEL_ERROR.fullmatch(text):
             raise BadValue(rules.EXCEL_ERROR)
         if field.type == "number":
-            return Cell(numbers.read_number(text, field, self.marks))
-        text = text if field.type == "text" else as_typed(text)
+            return Cell(*numbers.read_number(text, field, self.marks))
+        if is_garbled(text):
+            raise BadValue(rules.WRONG_ENCODING)
+        text = text if field.type == "text" else without_point_zero(as_typed(text))
         if _EXPONENT.fullmatch(text):
             raise BadValue(rules.EXPONENT)
         if field.type in TIME_TYPES:
@@ -95,15 +100,19 @@ class CellReader:
     def _time(self, field: Field, text: str) -> Cell:
         when: Any
         when = written = times.read_time(text, field)
-        if field.step and isinstance(written, datetime):
-            when = times.on_grid(written, field.step)
+        flaw = None
+        if isinstance(written, datetime):
+            whole = times.whole_minute(written)
+            when = times.on_grid(whole, field.step) if field.step else whole
+            if when != written:
+                flaw = BadValue(rules.SNAPPED if when == whole else rules.LAST_MINUTE)
         month = times.month_of(when, field)
         if (span := self._span(field)) and not span[0] <= month <= span[1]:
             first, last = _bounds(*span, field)
             flaw = BadValue(rules.OUTSIDE, period=self.period, first=first, last=last)
             return Cell(None, flaw, month)
         slot = (when - month.start) // timedelta(minutes=field.step) - 1 if field.step else 0
-        return Cell(when, None if when == written else BadValue(rules.LAST_MINUTE), month, slot)
+        return Cell(when, flaw, month, slot)
 
     def _span(self, field: Field) -> tuple[Month, Month] | None:
         rule = self.form.period

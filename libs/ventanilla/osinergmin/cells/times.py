@@ -24,10 +24,10 @@ _DATES = (
 )
 _CLOCK = (
     r"(?:,? +|T)(?P<hour>\d\d?):(?P<minute>\d\d)(?::(?P<second>\d\d(?:[.,]\d+)?))?"
-    r"(?: ?(?P<half>[AP])\.? ?M\.?|-05:00)?"
+    r"(?: ?(?P<half>[AP])\.? ?M\.?)?(?: ?(?P<zone>Z|UTC|GMT|[-+](?:0\d|1[0-4])(?::?[0-5]\d)?))?"
 )
-_MIDNIGHT = r"(?:(?: +|T)(?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?A\.? ?M\.?))?"
-_SPELLINGS = {
+_MIDNIGHT = r"(?:(?: +|T)(?:0?0:00(?::00(?:\.0+)?)?(?:-05:00)?|12:00(?::00)? ?A\.? ?M\.?))?"
+_SPELLINGS: dict[str, tuple[str, ...]] = {
     "month": (
         r"(?P<year>\d{4})(?P<month>\d\d)",
         r"(?P<year>\d{4})[-/](?P<month>\d\d?)",
@@ -43,6 +43,8 @@ _SPELLINGS = {
         *(day + _CLOCK for day in _DATES),
     ),
 }
+# A program may write midnight as its date alone. Only a grid shows that no time was forgotten.
+_SPELLINGS["grid"] = (*_SPELLINGS["time"], _YEAR_FIRST, _YEAR_LAST)
 # What is no date, but has a cause that can be named.
 _MISHAPS = {
     re.compile(r"\d\d?[-/.](?:\d\d?|[A-Za-z]{3,4}\.?)[-/.]\d\d(?: .*)?"): rules.SHORT_YEAR,
@@ -55,7 +57,7 @@ _PATTERNS = {
 }
 _DIRECTIVES = {"YYYY": "%Y", "MM": "%m", "DD": "%d", "hh": "%H", "mm": "%M"}
 _EXAMPLE = midnight(date(2026, 3, 25)) + timedelta(hours=18, minutes=30)
-_A_MINUTE = timedelta(minutes=1)
+_A_MINUTE, _DRIFT, _LIMA = timedelta(minutes=1), timedelta(seconds=5), timedelta(hours=-5)
 
 ISO_FORMATS = {"month": "%Y-%m", "date": "%Y-%m-%d", "time": "%Y-%m-%dT%H:%M"}
 
@@ -83,7 +85,8 @@ def written_format(field: Field) -> str:
 
 def read_time(text: str, field: Field) -> date | datetime:
     """A month is given as its first day."""
-    found = next(filter(None, (p.fullmatch(text) for p in _PATTERNS[field.type])), None)
+    patterns = _PATTERNS["grid" if field.step else field.type]
+    found = next(filter(None, (pattern.fullmatch(text) for pattern in patterns)), None)
     if not found:
         causes = (rule for pattern, rule in _MISHAPS.items() if pattern.fullmatch(text))
         raise BadValue(next(causes, rules.NOT_A_DATE), **_hints(field))
@@ -102,16 +105,29 @@ def read_time(text: str, field: Field) -> date | datetime:
 
 
 def _clock(parts: dict[str, str]) -> timedelta:
-    hour, minute = int(parts["hour"]), int(parts["minute"])
-    if half := parts.get("half"):
-        if hour > 12:
+    """The time of day in Lima, which may fall on another day."""
+    hour, minute = int(parts.get("hour", 0)), int(parts.get("minute", 0))
+    second = float((parts.get("second") or "0").replace(",", "."))
+    if half := (parts.get("half") or "").upper():
+        if hour > 12 and (half == "A" or hour == 24):
             raise ValueError(hour)
-        hour = hour % 12 + 12 * (half.upper() == "P")
-    if minute > 59 or (hour, minute) > (24, 0):
+        hour = hour % 12 + 12 * (half == "P")
+    if max(minute, second) >= 60 or (hour, minute) > (24, 0):
         raise ValueError(hour, minute)
-    if (parts["second"] or "").strip("0.,"):
+    written = timedelta(hours=hour, minutes=minute, seconds=second)
+    if not (zone := parts.get("zone")):
+        return written
+    digits = re.sub(r"\D", "", zone).ljust(4, "0")
+    offset = timedelta(hours=int(digits[:2]), minutes=int(digits[2:]))
+    return written - (-offset if zone[0] == "-" else offset) + _LIMA
+
+
+def whole_minute(when: datetime) -> datetime:
+    """Times that are filled down a column drift by a few seconds, and no more."""
+    whole = (when + _DRIFT).replace(second=0, microsecond=0)
+    if abs(when - whole) > _DRIFT:
         raise BadValue(rules.SECONDS)
-    return timedelta(hours=hour, minutes=minute)
+    return whole
 
 
 @lru_cache(maxsize=64)

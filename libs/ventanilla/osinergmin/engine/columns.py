@@ -143,7 +143,7 @@ class Column:
         """What the sound numbers have besides digits and marks: signs, spaces and quotes."""
         shapes = zip(self.known.texts, self.known.cells, strict=True)
         sound = "".join(shape for shape, cell in shapes if cell.value is not None)
-        return {*sound, *BLANKS} - set("01.,")
+        return {*sound, *BLANKS} - set("019.,")
 
 
 class ColumnReader:
@@ -168,8 +168,7 @@ class ColumnReader:
         which = np.zeros(len(texts), np.uint32)
         if is_usual.all():
             return Column(texts, self._vocabulary([""], [_USUAL_NUMBER]), which, marks)
-        odd = texts.filter(~is_usual).str.replace_many(dict.fromkeys("23456789", "1"))
-        known, which_shape = self._encoded(odd)
+        known, which_shape = self._encoded(_shapes(texts.filter(~is_usual)))
         which[~is_usual.to_numpy()] = which_shape.astype(np.uint32) + 1
         shapes = [shape.strip(BLANKS) for shape in known.texts]
         odd_marks = [
@@ -211,3 +210,11 @@ class ColumnReader:
         if len(text) <= _LONGEST_REMEMBERED:
             self._cells[text] = cell
         return cell
+
+
+def _shapes(texts: pl.Series) -> pl.Series:
+    shapes = texts.str.replace_many(dict.fromkeys("23456789", "1"))
+    may_be_noise = (texts.str.len_bytes() > 12) & texts.str.contains("99", literal=True)
+    if not may_be_noise.any():
+        return shapes
+    return texts.str.replace_many(dict.fromkeys("2345678", "1")).zip_with(may_be_noise, shapes)

@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -43,6 +44,7 @@ class DateOrder:
         self._form, self._period, rule = reader.form, reader.period, reader.form.period
         if is_inferred and rule and reader.form[rule.field].type != "month":
             self._period = None  # It comes from these very dates, and says nothing about them.
+        self._is_sheet = is_sheet
         self._names = [f.name for f in reader.form.fields if f.type in ("date", "time")]
         # By whether the year comes first, for as long as no day above 12 has settled it.
         self._doubted: dict[bool, dict[times.Day, _Date]] = {
@@ -82,6 +84,10 @@ class DateOrder:
             elif len(dates) > 2:
                 month, as_read = swapped.most_common(1)[0][0], max(read.values())
             else:
+                # Nothing shows their order, and Excel did not take them for dates either.
+                is_text_in_sheet = self._is_sheet and not is_year_first
+                moved = (d.finding for d in dates if is_text_in_sheet and d.month != d.swapped)
+                yield from (replace(found, severity="warning") for found in islice(moved, 1))
                 continue
             if swapped[month] > max(as_read, len(dates) / 2):
                 moved = (date.finding for date in dates if date.month != date.swapped == month)

@@ -26,22 +26,27 @@ def gaps(reader: CellReader, keys: GridKeys) -> Iterator[Finding]:
     form, contracts = reader.form, _contracted_days(reader)
     assert form.grid
     per_day = 1440 // form.grid.step
+    is_missing = keys.first_lines == 0
+    for blanks in keys.blanks:
+        is_missing.flat[blanks] = True
     for series, number in keys.series.items():
-        lines = keys.first_lines[number, : series.month.last_day.day * per_day]
+        month = number, slice(series.month.last_day.day * per_day)
+        lines = keys.first_lines[month]
         _, days = contracts.pop(joined_on(form, series.codes), ("", set[int]()))
-        if not lines.all():
+        if is_missing[month].any():
             is_contracted = np.isin(np.arange(len(lines)) // per_day, list(days))
-            yield from _gaps_in(form, series, lines, is_contracted)
+            yield from _gaps_in(form, series, lines, is_missing[month], is_contracted)
     for name, days in contracts.values():
         if days and form.gaps:
             yield records.NO_READINGS.at(clause=form.source, series=name, form=form.gaps.contracts)
 
 
-def _gaps_in(form: Form, series: Series, lines: Indices, is_due: Mask) -> Iterator[Finding]:
+def _gaps_in(
+    form: Form, series: Series, lines: Indices, is_missing: Mask, is_due: Mask
+) -> Iterator[Finding]:
     """Missing ends weigh less, unless a contract covers them: supply may begin in mid-month."""
     present = np.flatnonzero(lines)
-    is_due[present[0] : present[-1]] = True
-    is_missing = lines == 0
+    is_due[present[0] : present[-1] + 1] = True
     owed = is_missing & is_due
     is_refused = form.gaps is not None and owed.sum() > form.gaps.allowed
     fills_month = form.period is not None and form.period.rows == "inside"

@@ -18,6 +18,7 @@ from ventanilla.osinergmin.engine.blocks import Batch, BlockReader, Breach, plac
 from ventanilla.osinergmin.engine.doubts import DateOrder, MixedPoints, Thousands
 from ventanilla.osinergmin.engine.gaps import gaps
 from ventanilla.osinergmin.engine.keys import GridKeys, PlainKeys
+from ventanilla.osinergmin.engine.readings import RunningIndex, stamped_at_start
 from ventanilla.osinergmin.facts import Examination, Facts
 from ventanilla.osinergmin.lines.dialect import Dialect, dialect_of
 from ventanilla.osinergmin.lines.preamble import Preamble, read_preamble
@@ -28,7 +29,11 @@ from ventanilla.osinergmin.recognition import Guess
 from ventanilla.osinergmin.rows import clean_text
 from ventanilla.osinergmin.rows.frames import encode
 from ventanilla.osinergmin.rows.spool import Part, Spool
+from ventanilla.reading.spelling import QUERY_FOOTER
 from ventanilla.threads import in_order
+
+_FOOTER = re.compile(f"(?m)^(?:{QUERY_FOOTER})\r?$".encode())
+_IN_FOOTERS = (b" row", b" fila", b" time: ", b" finaliza")
 
 
 @dataclass(frozen=True)
@@ -89,6 +94,7 @@ class _Pass:
             Thousands(self._reader),
             MixedPoints(self._reader, dialect.is_sheet),
         )
+        self._indices = RunningIndex(form)
         self._findings = Findings({}, limits.findings_per_rule)
         self._months: Counter[Month] = Counter()
         self._unlisted: set[tuple[str | None, object]] = set()
@@ -109,8 +115,10 @@ class _Pass:
                     return self._guess._replace(marks=read.block.marks)
                 self._take(*read)
         except Fault as fault:
-            line = fault.finding.line and self._next_line
-            self._findings.add(replace(fault.finding, line=line))
+            found = fault.finding
+            self._findings.add(
+                found if found.sheet else replace(found, line=found.line and self._next_line)
+            )
             is_whole = False
         period = recognition.commonest(self._months)
         # Where reading stops may depend on the period, so only a whole file can overturn it.
@@ -119,7 +127,7 @@ class _Pass:
         return self._finish(is_whole)
 
     def _rows_only(self) -> Iterator[bytes]:
-        """Empties the preamble's lines, and the header's repeats in files that were joined."""
+        """Empties the preamble's lines, the header's repeats in joined files, and footers."""
         above, header, _ = self._preamble
         for block in with_rows_joined(self._task.source.blocks(), self._dialect):
             if above:
@@ -127,7 +135,8 @@ class _Pass:
                 block, above = b"\n" * len(lines) + rest, above - len(lines)
             if header and header.encode() in block:
                 block = re.sub(b"(?m)^%b\r?$" % re.escape(header.encode()), b"", block)
-            yield block
+            has_footer = b" " in block and any(map(block.__contains__, _IN_FOOTERS))
+            yield _FOOTER.sub(b"", block) if has_footer else block
 
     def _read(self, data: bytes) -> _Read:
         """Runs on other threads, and changes nothing."""
@@ -154,6 +163,8 @@ class _Pass:
         self._report(self._keys.add(block, keys))
         for doubt in self._doubts:
             doubt.add(block)
+        if isinstance(self._keys, GridKeys):
+            self._indices.add(block, keys)
         self._clean.update(clean)
         self._months += block.months
         self._next_line += block.size
@@ -192,7 +203,7 @@ class _Pass:
     def _in_sheet(self, finding: Finding) -> Finding:
         """Lines of text that were pasted into a sheet are all in its first column."""
         column = finding.column if self._dialect.is_sheet else 1
-        return finding.in_sheet(self._task.source.sheet, column)
+        return finding if finding.sheet else finding.in_sheet(self._task.source.sheet, column)
 
     def _finish(self, is_whole: bool) -> Examination:
         form, source = self._task.form, self._task.source
@@ -206,6 +217,14 @@ class _Pass:
         elif is_whole:
             self._report(keys.finish())
             findings.extend(found for doubt in self._doubts for found in doubt.findings())
+            findings.extend(self._indices.findings())
+            findings.extend(
+                n for n in source.notes if not 0 < (n.line or 0) <= self._preamble.lines
+            )
+            if isinstance(keys, GridKeys) and (
+                found_once := stamped_at_start(self._reader, keys, findings)
+            ):
+                findings.replace_all(values.OUTSIDE.code, found_once)
             findings.extend(references.unregistered(self._reader, keys.distinct))
             if form.tracks and self._task.facts:
                 found = keys.distinct(form.tracks)

@@ -13,6 +13,7 @@ from ventanilla.osinergmin.catalogue import records
 from ventanilla.osinergmin.catalogue import rows as rules
 from ventanilla.osinergmin.cells.reader import CellReader, as_written, finding_in
 from ventanilla.osinergmin.definitions import Field, Form, RowRule
+from ventanilla.osinergmin.rows.frames import type_of
 
 # Wide enough that no sum or product of the forms' values is rounded.
 _EXACT = pl.Decimal(38, 10)
@@ -144,6 +145,19 @@ def _is_off(name: str, expected: pl.Expr, rule: RowRule) -> pl.Expr:
     return (expected - pl.col(name)).abs() > Decimal(rule.tolerance)
 
 
+def _nines(reader: CellReader, rule: RowRule) -> Iterator[Test]:
+    """9999, 99999.99 and their like."""
+    for target in (reader.form[name] for name in rule.fields):
+        marks = [
+            sign * Decimal(f"{'9' * whole}.{'9' * decimals}")
+            for whole in range(4, target.size + 1)
+            for decimals in range(min(target.decimals, 6) + 1)
+            for sign in (1, -1)
+        ]
+        is_mark = pl.col(target.name).is_in(pl.Series(marks, dtype=type_of(target)).implode())
+        yield Test(rules.NINES, rule.severity, target, is_mark)
+
+
 def _parties(reader: CellReader, rule: RowRule) -> Iterator[Test]:
     start = pl.format("{}_{}_", *rule.of)
     for name in rule.fields:
@@ -173,6 +187,7 @@ _KINDS: dict[str, Callable[[CellReader, RowRule], Iterator[Test]]] = {
     "differs": _compared,
     "sum": _sum,
     "amount": _amount,
+    "not-nines": _nines,
     "parties": _parties,
     "on-file": _on_file,
 }

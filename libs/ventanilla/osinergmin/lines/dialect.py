@@ -9,7 +9,7 @@ from ventanilla.language import Text
 from ventanilla.osinergmin.catalogue import files as rules
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.reading import separated
-from ventanilla.reading.separated import SEPARATORS, PlacedText, placed
+from ventanilla.reading.separated import PlacedText, placed
 
 _TAB = Text("un tabulador", "a tab")
 
@@ -73,23 +73,15 @@ class Dialect:
 
 
 def dialect_of(form: Form, sample: Sequence[str], is_workbook: bool) -> Dialect:
-    """The separator that gives most rows the form's shape, or else the one that is used most."""
+    """The separator is the one that gives most rows the form's shape."""
     if is_workbook and any("\t" in line for line in sample):
         return Dialect(form, "\t", is_sheet=True)
+    coded = [field.number - 1 for field in form.fields if field.type != "text"]
 
-    def merit(dialect: Dialect) -> tuple[int, int]:
-        counts = [len(dialect.cells(line)) for line in sample]
-        return counts.count(dialect.size), sum(counts) - len(list(filter(None, counts)))
+    def fits(line: str, separator: str) -> bool:
+        """Decimal commas can give any row the right count, but leave the separator in a code."""
+        if len(cells := Dialect(form, separator).cells(line)) != len(form.fields):
+            return False
+        return separator != "," or not any(re.search("[|\t;]", cells[n]) for n in coded)
 
-    *usual, comma = (Dialect(form, separator) for separator in SEPARATORS)
-    best = max(usual, key=merit)
-    # Decimal commas can give any row the right count, so no other separator may be in use.
-    is_alone = merit(best)[1] < len(sample) / 2 or _others_are_in_text(comma, sample)
-    return comma if is_alone and merit(comma) > merit(best) else best
-
-
-def _others_are_in_text(comma: Dialect, sample: Sequence[str]) -> bool:
-    """Whether, of the rows that commas give the form's shape, only free text has a `;` or a `|`."""
-    rows = [cells for cells in map(comma.cells, sample) if len(cells) == comma.size]
-    coded = [field.number - 1 for field in comma.form.fields if field.type != "text"]
-    return bool(rows) and not any(re.search("[|\t;]", row[n]) for row in rows for n in coded)
+    return Dialect(form, separated.separator_of(sample, fits))

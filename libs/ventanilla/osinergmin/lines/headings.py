@@ -1,9 +1,9 @@
-"""Knows our own workbooks' headings, and notices when any show the columns out of order."""
+"""Knows our own workbooks' headings, and notices when any show other columns or units."""
 
 import re
 from collections.abc import Iterator
 from itertools import combinations
-from typing import get_args
+from typing import Any, get_args
 
 from ventanilla.findings import Finding
 from ventanilla.language import Language
@@ -13,6 +13,14 @@ from ventanilla.reading.spelling import folded, unaccented
 
 _FILLERS = {"DE", "DEL", "LA", "EL", "EN", "POR", "OF", "THE", "AT", "FOR", "CODIGO", "VALOR"}
 _LEAST_LIKENESS = 0.25
+# A multiple, what it is of, and whether it is over an hour. `kW.h` and `kVAR-h` have that too.
+_ELECTRIC = re.compile(r"(?<![A-Z])([KMG]?)(W|VAR|VA|V)(?:[-. ]?(H))?(?![A-Z])", re.IGNORECASE)
+_MONEY = {
+    "céntimos": r"\bC(?:TM|TS|ENT|ENTIMOS?)\b",
+    "US$": r"\bUSD?\b|DOLAR|DOLLAR",
+    "S/ 1000": r"\bMILES DE\b|\bTHOUSANDS OF\b",
+    "S/": r"\bS/(?![A-Z])|\bSOLES\b|\bPEN\b",
+}
 
 
 def are_labels(headings: list[str], form: Form) -> bool:
@@ -35,6 +43,29 @@ def moved_columns(headings: list[str], line: int, form: Form) -> Iterator[Findin
             yield rules.COLUMNS_MOVED.at(
                 line, cell=column - 1, column_number=column, text=text, number=number
             )
+
+
+def other_units(headings: list[str], line: int, form: Form) -> Iterator[Finding]:
+    """Only a number whose heading and whose label both name a unit can be told to differ."""
+    for field, heading in zip(form.fields, headings, strict=False):
+        (money, unit), (own_money, own) = _units(heading), _units(field.label.es)
+        place: dict[str, Any] = {"cell": field.number - 1, "column_number": field.number}
+        if field.type != "number":
+            continue
+        if money and own_money and money != own_money:
+            yield rules.OTHER_UNIT.at(line, found=money, expected=own_money, **place)
+        elif unit and own and unit[1].upper() != own[1].upper():
+            yield rules.OTHER_UNIT.at(line, found=unit[0], expected=own[0], **place)
+        elif unit and own and bool(unit[3]) != bool(own[3]):
+            yield rules.POWER_FOR_ENERGY.at(line, found=unit[0], expected=own[0], **place)
+
+
+def _units(text: str) -> tuple[str | None, re.Match[str] | None]:
+    """A lone `W` may be anything, and a power may also name the voltage that it is at."""
+    plain = unaccented(text).upper().replace("_", " ")
+    money = next((name for name, pattern in _MONEY.items() if re.search(pattern, plain)), None)
+    units = (unit for unit in _ELECTRIC.finditer(text) if len(unit[0]) > 1)
+    return money, min(units, key=lambda unit: unit[2].upper() == "V", default=None)
 
 
 def _names(field: Field) -> Iterator[str]:

@@ -5,13 +5,16 @@ A faulty row must never pass for one of these, so a line with anything like a va
 
 import re
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import NamedTuple
 
 from ventanilla.findings import Finding
 from ventanilla.osinergmin.catalogue import files as rules
 from ventanilla.osinergmin.code_lists import printed_list
+from ventanilla.osinergmin.definitions import Field, Form
 from ventanilla.osinergmin.lines.dialect import Dialect
-from ventanilla.osinergmin.lines.headings import are_labels, moved_columns
+from ventanilla.osinergmin.lines.headings import are_labels, moved_columns, other_units
+from ventanilla.reading.dates import is_clock
 from ventanilla.reading.separated import names_separator
 
 _MOST_LINES = 12
@@ -49,14 +52,36 @@ def read_preamble(sample: Sequence[str], dialect: Dialect) -> Preamble:
         if dialect.is_sheet and not found.header and are_labels(cells, dialect.form):
             found = Preamble(number, sample[number - 1], found.findings)
         elif is_wide and not (has_value or found.header or filled[0].endswith(":")):
-            header = (rules.HEADER.at(number), *moved_columns(cells, number, dialect.form))
+            header = (rules.HEADER.at(number), *_misfits(cells, number, dialect))
             found = Preamble(number, sample[number - 1], (*found.findings, *header))
         elif _is_title(filled, has_value) and not (is_wide and sample[number - 1] == found.header):
             title = rules.TITLE.at(number, text=" ".join(filled))
-            found = Preamble(number, found.header, (*found.findings, title))
+            units = other_units(cells, number, dialect.form) if found.header else ()
+            found = Preamble(
+                number,
+                found.header,
+                (*found.findings, title, *(replace(u, cell=None) for u in units)),
+            )
         else:
             break
+    rows = [(number, cells) for number, cells in written if number > found.lines]
+    if rows and (field := _time_apart([cells for _, cells in rows], dialect.form)):
+        return Preamble(findings=(rules.TIME_APART.at(rows[0][0], label=field.caption),))
     return found
+
+
+def _misfits(headings: list[str], line: int, dialect: Dialect) -> list[Finding]:
+    moved = list(moved_columns(headings, line, dialect.form))
+    return moved or list(other_units(headings, line, dialect.form))
+
+
+def _time_apart(rows: list[list[str]], form: Form) -> Field | None:
+    """The first field of a date and time, if most rows have a cell too many, with a clock."""
+    time = next((field for field in form.fields if field.type == "time"), None)
+    longer = (
+        row for row in rows if time and len(row) > len(form.fields) and is_clock(row[time.number])
+    )
+    return time if 2 * len(list(longer)) > len(rows) else None
 
 
 def _values_by_column(rows: list[list[str]], dialect: Dialect) -> list[set[str]]:

@@ -5,38 +5,59 @@ import shutil
 import tempfile
 import zipfile
 from collections.abc import Iterable, Iterator
-from contextlib import ExitStack, contextmanager
-from itertools import islice
+from contextlib import ExitStack, contextmanager, suppress
+from itertools import chain, islice
 from typing import IO, Self
 
 from ventanilla.excel.workbook import Workbook, is_workbook
+from ventanilla.excel.workbook.cells import Holds
 from ventanilla.excel.workbook.marks import Mark
 from ventanilla.excel.workbook.rules import TOO_LARGE as WORKBOOK_TOO_LARGE
 from ventanilla.files import means_disk_full
-from ventanilla.findings import Fault
+from ventanilla.findings import Fault, Finding
+from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.catalogue import files as rules
+from ventanilla.osinergmin.definitions import Field
 from ventanilla.osinergmin.facts import DEFAULT_LIMITS, TableLimits
-from ventanilla.reading.archives import ZIP_TROUBLE, open_zip
+from ventanilla.reading.archives import ZIP, ZIP_TROUBLE, open_zip
 from ventanilla.reading.separated import is_written
 from ventanilla.reading.spelling import visible
-from ventanilla.reading.text import LineTooLong, utf8_blocks
+from ventanilla.reading.text import LineTooLong, known_encoding, utf8_blocks
 
 BLOCK_BYTES = 4 * 2**20
 
 _BLOCK_LINES = 100_000
 _SAMPLE_BYTES, _SAMPLE_LINES, _SAMPLE_WIDTH = 2**16, 5000, 4096
-_WORKBOOK_PART = "[Content_Types].xml"
+_WORKBOOK_PARTS = {"[Content_Types].xml", "content.xml"}
+_HOLDS: dict[str, Holds] = {
+    **dict.fromkeys(("number", "digits", "ruc"), "number"),
+    **dict.fromkeys(("month", "date"), "date"),
+    "time": "time",
+}
 
 
 class Source:
     """Can be read any number of times. Reading raises `Fault` if the file is damaged or too large.
 
     Once read, `names` also has the name inside a .zip. A workbook has `sheets`, of which `sheet`
-    holds the table, and `marks` on those that we made.
+    holds the table, and `marks` on those that we made. Once it is read whole, `notes` warn of what
+    its lines do not show.
     """
 
-    def __init__(self, file: IO[bytes], name: str, limits: TableLimits = DEFAULT_LIMITS) -> None:
-        self.names, self.limits = [name], limits
+    def __init__(
+        self,
+        file: IO[bytes],
+        name: str,
+        limits: TableLimits = DEFAULT_LIMITS,
+        encoding: str | None = None,
+    ) -> None:
+        self.names, self.limits, self.encoding = (
+            [name],
+            limits,
+            encoding and known_encoding(encoding),
+        )
+        self.notes: list[Finding] = []
+        self._holds: dict[int, Holds] = {}
         self.sheets: list[str] = []
         self.sheet: str | None = None
         self.marks: dict[str, Mark] = {}
@@ -44,9 +65,10 @@ class Source:
         self._book: Workbook | None = None
         self._size = file.seek(0, io.SEEK_END)
 
-    def for_form(self, form_id: str) -> Self:
+    def for_form(self, form_id: str, fields: Iterable[Field] = ()) -> Self:
         """Of several sheets, the one named after the form is read, or else the one made for it."""
         self._form = form_id
+        self._holds = {field.number - 1: _HOLDS.get(field.type, "anything") for field in fields}
         return self
 
     @property
@@ -62,7 +84,10 @@ class Source:
         with ExitStack() as opened:
             try:
                 pieces = self._pieces(size or BLOCK_BYTES, opened)
-                yield from map(_visible, utf8_blocks(pieces, self.limits.line_bytes))
+                first = next(pieces, b"")  # It shows whether this is a workbook.
+                encoding = "utf-8" if self.is_workbook else self.encoding
+                blocks = utf8_blocks(chain([first], pieces), self.limits.line_bytes, encoding)
+                yield from map(_visible, blocks)
             except LineTooLong:
                 raise Fault(rules.LONG_LINE.at(1, limit=self.limits.line_bytes)) from None
 
@@ -87,14 +112,14 @@ class Source:
         if self._size > self.limits.table_bytes:
             raise Fault(rules.TOO_LARGE.at(limit=self.limits.table_bytes))
         file.seek(0)
-        is_packed = is_workbook(file.read(4))
+        start = file.read(4)
         file.seek(0)
-        if not is_packed:
+        if not is_workbook(start):
             yield from _pieces_of(file, size)
             return
         with _unzipping():
-            archive = opened.enter_context(open_zip(file))
-            if _WORKBOOK_PART in archive.namelist():
+            archive = opened.enter_context(open_zip(file)) if start == ZIP else None
+            if not archive or not _WORKBOOK_PARTS.isdisjoint(archive.namelist()):
                 book = self._book = self._book or Workbook(file, self.limits.workbook_bytes)
             else:
                 member = self._only_member(archive)
@@ -131,13 +156,28 @@ class Source:
         if len(sheets) > 1:
             raise Fault(rules.WHICH_SHEET.at(sheets=", ".join(sheets), form=self._form or "ID"))
         self.sheet = sheets[0] if sheets else None
-        piece = bytearray(b"\xef\xbb\xbf")  # So that no cell passes for another format's mark.
-        for line in book.lines(sheets[0]) if sheets else ():
-            piece += f"{line}\n".encode(errors="replace")
-            if len(piece) >= size // 4:
-                yield bytes(piece)
-                piece.clear()
-        yield bytes(piece)
+        lines = book.lines(sheets[0], self._holds_at) if sheets else iter(())
+        piece = ["\ufeff"]  # So that no cell passes for another format's mark.
+        room = size // 4
+        for line in lines:
+            piece += line, "\n"
+            if (room := room - len(line) - 1) <= 0:
+                yield "".join(piece).encode(errors="replace")
+                piece, room = [], size // 4
+        yield "".join(piece).encode(errors="replace")
+        self.notes = [*book.notes, *self._copies(book, sheets[0])] if sheets else []
+
+    def _holds_at(self, column: int) -> Holds:
+        return self._holds.get(column, "anything")
+
+    def _copies(self, book: Workbook, read: str) -> Iterator[Finding]:
+        """A sheet with a like name or shape may be the corrected one, if it is no other form's."""
+        for name in book.visible:
+            if name != read and name.strip().lower() not in forms.data_files("forms"):
+                with suppress(Fault):
+                    width = book.width(name)
+                    if width and (read.lower() in name.lower() or width == book.width(read) > 1):
+                        yield rules.SHEET_NOT_READ.at(other=name, sheet=read)
 
     def _made_for_it(self, book: Workbook) -> list[str]:
         made = book.marked("data")
@@ -145,7 +185,7 @@ class Source:
 
     def _written(self, book: Workbook) -> list[str]:
         """Many forms have the same columns, so another's template might well be accepted."""
-        written = [name for name in book.visible if book.is_written(name)]
+        written = [name for name in book.visible if book.width(name)]
         if len(written) == 1 and (mark := book.marks.get(written[0])):
             raise Fault(rules.OTHER_TEMPLATE.at(sheet=written[0], other=mark.form, form=self._form))
         return written
@@ -155,10 +195,15 @@ def _pieces_of(file: IO[bytes], size: int) -> Iterator[bytes]:
     """A piece that ends with its line need not be cut and copied again."""
     while piece := file.read(size):
         piece += file.readline(size)
+        for _ in range(64):  # Nor must it end within a character.
+            if not piece[-1:].isascii():
+                piece += file.read(1)
         # Memory goes by lines, so a piece of very short ones is given in parts. A sample tells.
-        parts = 1 + 61 * piece[::61].count(b"\n") // _BLOCK_LINES
-        step = -(-len(piece) // parts)
-        yield from (piece[start : start + step] for start in range(0, len(piece), step))
+        step, start = -(-len(piece) // (1 + 61 * piece[::61].count(b"\n") // _BLOCK_LINES)), 0
+        while start < len(piece):
+            end = piece.find(b"\n", start + step) + 1 or len(piece)
+            yield piece[start:end]
+            start = end
 
 
 def _visible(block: bytes) -> bytes:

@@ -40,6 +40,7 @@ def _each_part(
 
 
 def _energy(form: Form, peak: PeakHours, rows: pl.DataFrame) -> pl.DataFrame:
+    rows = rows.drop_nulls("active_kwh")
     stamps = rows["time"].unique()
     start = stamps - _QUARTER
     is_peak = start.dt.hour().is_between(*_PEAK_HOURS, closed="left")

@@ -265,3 +265,21 @@ BAD_LOSSES = Rule(
     es="Las pérdidas «{value}» no son válidas. Escriba un número entero de 0 a 99.",
     en="The losses '{value}' are not valid. Write a whole number from 0 to 99.",
 )
+MINUS_ELSEWHERE = Rule(
+    "minus-not-in-front",
+    "error",
+    LAYOUTS,
+    es="«{value}» parece un número negativo ({field:term}). Si lo es, escriba el signo menos "
+    "delante, como -20.50.",
+    en="'{value}' looks like a negative number ({field:term}). If it is one, write the minus sign "
+    "in front, such as -20.50.",
+)
+NOISE = Rule(
+    "amount-rounded",
+    "warning",
+    LAYOUTS,
+    es="«{value}» se leyó como {rounded}, pues lo demás es un resto del cálculo binario. "
+    "Redondéelo en el original.",
+    en="'{value}' was read as {rounded}, since the rest is left over from binary arithmetic. Round "
+    "it in the original.",
+)

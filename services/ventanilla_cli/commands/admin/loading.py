@@ -4,6 +4,7 @@ from datetime import date
 from pathlib import Path
 from urllib.parse import quote
 
+from ventanilla.identifying import recoded
 from ventanilla.siget.profile import profile_source
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.admin.session import AdminSession, in_session
@@ -25,7 +26,7 @@ load = group(
 )
 
 _toml = argument("file", "Un archivo TOML.", "A TOML file.", type=PATH)
-_sheet = argument("file", "Un CSV o un .xlsx.", "A CSV file or an .xlsx.", type=PATH)
+_sheet = argument("file", "Un CSV o un libro.", "A CSV file or a workbook.", type=PATH)
 
 
 @load.add("El perfil del mercado de ofertas.", "The offer market's profile.")
@@ -44,6 +45,7 @@ async def profile(session: AdminSession, file: Path) -> str:
 
 @load.add("Los participantes y sus equipos.", "The participants and their equipment.")
 @_sheet
+@options.encoding
 @option(
     "--out",
     "Escribe aquí una carpeta de credenciales por cada participante nuevo.",
@@ -52,10 +54,14 @@ async def profile(session: AdminSession, file: Path) -> str:
 )
 @options.reason()
 @in_session
-async def registry(session: AdminSession, file: Path, out: Path | None) -> str:
+async def registry(
+    session: AdminSession, file: Path, out: Path | None, encoding: str | None
+) -> str:
     from ventanilla_registry import loading, spreadsheet
 
-    loaded = await loading.load(session.registrar, spreadsheet.read_registry(read_path(file)))
+    loaded = await loading.load(
+        session.registrar, spreadsheet.read_registry(recoded(read_path(file), encoding))
+    )
     new, units = len(loaded.new_participants), loaded.new_equipment
     if out:
         for code in loaded.new_participants:
@@ -79,6 +85,7 @@ async def registry(session: AdminSession, file: Path, out: Path | None) -> str:
 
 @load.add("Una edición entera de un cuadro de códigos.", "A whole edition of a code list.")
 @_sheet
+@options.encoding
 @option(
     "--list list_id",
     "Cuál es, como sein-c3.",
@@ -89,10 +96,12 @@ async def registry(session: AdminSession, file: Path, out: Path | None) -> str:
 @option("--from valid_from", "Desde cuándo rige.", "From when it holds.", required=True, **DAY)
 @options.reason()
 @in_session
-async def codes(session: AdminSession, file: Path, list_id: str, valid_from: date) -> str:
+async def codes(
+    session: AdminSession, file: Path, list_id: str, valid_from: date, encoding: str | None
+) -> str:
     from ventanilla_filings import code_lists
 
-    found = code_lists.read(list_id, read_path(file))
+    found = code_lists.read(list_id, recoded(read_path(file), encoding))
     count = await code_lists.load(session.registrar, list_id, valid_from, found)
     return either(
         f"El cuadro {list_id} rige desde el {valid_from}. Códigos: {count}.",
@@ -120,15 +129,18 @@ async def quarter(session: AdminSession, file: Path) -> str:
     "The whole bar map: bar, substation, kV, FNE and FPP.",
 )
 @_sheet
+@options.encoding
 @option(
     "--from valid_from", "Si se omite, desde siempre.", "By default, from the beginning.", **DAY
 )
 @options.reason()
 @in_session
-async def bars(session: AdminSession, file: Path, valid_from: date | None) -> str:
+async def bars(
+    session: AdminSession, file: Path, valid_from: date | None, encoding: str | None
+) -> str:
     from ventanilla.png.table_files import read_bars
     from ventanilla_prices.queries import load_bar_map, tariffs
 
-    found = read_bars(read_path(file), await tariffs(session.connection))
+    found = read_bars(recoded(read_path(file), encoding), await tariffs(session.connection))
     await load_bar_map(session.registrar, found, valid_from)
     return either(f"Barras en el mapa: {len(found)}.", f"Bars in the map: {len(found)}.")
