@@ -16,9 +16,9 @@ from ventanilla.reading.separated import Row
 from ventanilla.reading.spelling import (
     folded,
     is_footer,
-    is_garbled,
     is_null,
     is_total_label,
+    may_be_garbled,
     normalized,
     retyped,
     unaccented,
@@ -188,7 +188,7 @@ def _entry(headings: list[str], cells: list[str]) -> Entry:
             raise STRAY_CELL(text=text)
         if field := _field_of(heading):
             found[field] = "" if is_null(text) else text
-        if field and is_garbled(text):
+        if field and may_be_garbled(text):
             raise GARBLED(text=text)
     if not found["participant"]:
         raise NO_PARTICIPANT()

@@ -83,7 +83,7 @@ def test_prefixes_runs_and_cells_with_no_reference():
         <x:c t="d"><x:v>2026-03-01T00:15:00</x:v></x:c>
       </x:row>
       <x:row><x:c t="e"><x:f>1/0</x:f><x:v>#DIV/0!</x:v></x:c>
-        <x:c t="str"><x:f/><x:v/></x:c></x:row>
+        <x:c t="str"><x:v/></x:c></x:row>
     </x:sheetData></x:worksheet>"""
     assert lines(with_parts({SHEET: xml})) == ["", "\tuno\tA & B\t2026-03-01 00:15:00", "#DIV/0!"]
 

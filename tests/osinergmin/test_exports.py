@@ -10,6 +10,8 @@ from tests.support.offers import OFFERS, Raw, findings_in, offer_file
 from tests.support.tables import FEBRUARY, content, examine, found, readings, row, table
 from ventanilla import osinergmin, siget
 from ventanilla.errors import VentanillaError
+from ventanilla.osinergmin import forms
+from ventanilla.osinergmin.lines.headings import other_units
 from ventanilla.osinergmin.list_files import read_codes
 from ventanilla.osinergmin.recognition import by_name
 from ventanilla_registry.spreadsheet import read_registry
@@ -48,6 +50,7 @@ def test_a_stamp_is_read_in_lima_on_its_minute(time, warnings):
     [
         ("13:00:06", "time-with-seconds"),
         ("13:01", "off-the-grid"),
+        ("08:00-08:15", "not-a-date"),
         ("13:00 a.m.", "date-does-not-exist"),
     ],
 )
@@ -119,13 +122,30 @@ def test_a_querys_footer_is_no_row(footer):
     ("heading", "expected"),
     [
         *((text, []) for text in ("Energía (kWh)", "kW.h en 220 kV", "Activa")),
-        *((text, ["other-unit"]) for text in ("Energía activa (MWh)", "energia_wh")),
+        *(
+            (text, ["other-unit"])
+            for text in (
+                "Energía activa (MWh)",
+                "energia_wh",
+                "ActivaMWh",
+                "(MWhr)",
+                "(miles de kWh)",
+            )
+        ),
         ("Activa (kW)", ["power-or-energy"]),
     ],
 )
 def test_a_headings_unit_is_the_forms(heading, expected):
     data = table(HEADINGS.format(heading), *readings(slots=[0]))
     assert [code for code in codes(data) if code != "table-header-ignored"] == expected
+
+
+@pytest.mark.parametrize("form", forms.forms(), ids=lambda form: form.id)
+def test_a_forms_own_labels_give_no_other_unit(form):
+    for labels in zip(
+        *((f.label.es, f.label.en, f.printed or "") for f in form.fields), strict=True
+    ):
+        assert list(other_units(list(labels), 1, form)) == []
 
 
 def test_a_unit_under_its_heading_counts_too():
@@ -163,7 +183,16 @@ def test_a_copys_name_is_its_originals(name):
 
 
 class TestEncodings:
-    NAMES = ("Molinos del Perú", "Compañía Minera", "Ríos", "Unión", "José", "PERÚ Ñ", "UNIÓN")
+    NAMES = (
+        "Molinos del Perú",
+        "Compañía Minera",
+        "Ríos",
+        "Unión",
+        "José",
+        "PERÚ",
+        "UNIÓN",
+        "MINERÍA",
+    )
 
     def user(self, name, encoding):
         return f"{row('sicli-1', name=name, address='Av. Uno')}\n".encode(encoding, "replace")
@@ -175,7 +204,7 @@ class TestEncodings:
 
     @pytest.mark.parametrize("name", NAMES)
     def test_ms_dos_text_is_refused_until_its_encoding_is_given(self, name):
-        data = self.user(name.replace("PERÚ Ñ", "PEÑA"), "cp850")
+        data = self.user(name, "cp850")
         assert codes(data, "sicli-1") == ["wrong-encoding"]
         assert osinergmin.check(data, "sicli-1", encoding="cp850").findings == ()
 
@@ -189,7 +218,7 @@ class TestEncodings:
 
     def test_the_registry_and_code_lists_refuse_it_too(self):
         with pytest.raises(VentanillaError, match="--encoding cp850"):
-            read_registry("participante;nombre;equipo\nG01;Compañía;U1".encode("cp850"))
+            read_registry("participante;nombre;equipo\nG01;Huánuco;U1".encode("cp850"))
         with pytest.raises(VentanillaError, match="--encoding cp850"):
             read_codes("png-companies", "LDS;Compañía\n".encode("cp850"))
 

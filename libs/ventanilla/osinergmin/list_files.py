@@ -19,7 +19,7 @@ from ventanilla.osinergmin.definitions import Field, Form
 from ventanilla.osinergmin.facts import TableLimits
 from ventanilla.osinergmin.lines.source import Source, lines_of
 from ventanilla.reading import separated
-from ventanilla.reading.spelling import folded, is_footer, is_garbled, is_total_label
+from ventanilla.reading.spelling import folded, is_footer, is_total_label, may_be_garbled
 
 LIMIT_BYTES = 16 * 2**20
 MOST_CODES = 200_000
@@ -76,7 +76,7 @@ def read_codes(list_id: str, data: bytes) -> dict[str, str]:
             faults.append((line, reader.finding(field, text, cell.flaw).text))
         elif not any(map(str.isalnum, text)):
             faults.append((line, _NO_CODE.filled(text=printable(text))))
-        elif is_garbled(described := " ".join(rest)):
+        elif may_be_garbled(described := " ".join(rest)):
             faults.append((line, WRONG_ENCODING.at(label=field.label, text=described).text))
         else:
             codes.setdefault(str(cell.value), _description(rest))

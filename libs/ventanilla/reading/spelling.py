@@ -28,9 +28,10 @@ _NO_BREAK_SPACE = re.compile(rf"(?!{_SPACE_OR_LETTER})[\xa0\u2007\u202f]")
 _GARBLED = re.compile(
     "\ufffd|\xa4|[\xc2\xc3][\xa1-\xbf\u0161\u2018\u201c\u2030]"
     "|[A-Za-z][\u201a\xa1\xa3\xa5\xa6\xa7]|(?<!US)(?<=[A-Za-z])\xa2|[\u201a\xa2\xa3][a-z]{2}"
-    r"|[A-Z]\xb5|\xb5[A-Za-z]{3}|[A-Z]{2}\xe0|[A-Z]\xe0[A-Z]|\bN\xf8"
+    r"|[A-Z]\xb5|\xb5[A-Za-z]{3}|[A-Z]{2}[\xe0\xe9]|[A-Z][\xe0\xe9][A-Z]|\b\xe0[a-z]{2}|\bN\xf8"
+    r"|[A-Z]{2}\xd6[AO]\b"
 )
-_NULL = re.compile(r"[(<]?(?:null|nulo|nan|none|nat)[)>]?|\\N", re.IGNORECASE)
+_NULL = re.compile(r"[(<]?(?:(?i:null|nulo)|NaN|nan|None|NaT)[)>]?|\\N")
 _COPY = re.compile(
     r"(?: ?\([0-9]+\)| - (?:copia|copy)| copy| copia)+(?=(?:\.[A-Za-z]+)*$)", re.IGNORECASE
 )
@@ -49,6 +50,11 @@ def plain_spaces(text: str) -> str:
 
 def is_garbled(text: str) -> bool:
     return not text.isascii() and bool(_GARBLED.search(text))
+
+
+def may_be_garbled(text: str) -> bool:
+    """For a reader that shows no warnings, and so must refuse what is only likely."""
+    return is_garbled(text) or bool(re.search(_SPACE_OR_LETTER, text))
 
 
 def is_footer(line: str) -> bool:

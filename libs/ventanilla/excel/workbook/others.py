@@ -104,7 +104,8 @@ def read_ods(file: IO[bytes], parts: Parts, limit_bytes: int) -> OtherBook:
             raise Fault(OTHER_FORMAT.at(kind="OpenDocument (.odt)"))
         if name in ("table-cell", "covered-table-cell"):
             times = max(int(attributes.get("number-columns-repeated", 1)), 1)
-            if kind := attributes.get("value-type"):
+            kind = attributes.get("value-type")
+            if any("value" in attribute or attribute == "formula" for attribute in attributes):
                 unseen.reach(y, x + times - 1)
                 row_bytes += len(shown) * times
             if kind == "error":
@@ -129,8 +130,10 @@ def read_ods(file: IO[bytes], parts: Parts, limit_bytes: int) -> OtherBook:
         elif name == "table":
             sheets.append(unseen)
             unseen, y = _Unseen(), 0
+        elif name == "annotation":
+            shown = ""
         elif name in ("p", "s", "span"):
-            shown += text or " " * min(int(attributes.get("c", 1)), limit_bytes)
+            shown += text + " " * min(int(attributes.get("c", 0)), limit_bytes)
         if (
             text_bytes + row_bytes + len(shown) > limit_bytes
             or len(unseen.digits) * _CELL_BYTES > limit_bytes

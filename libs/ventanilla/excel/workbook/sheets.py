@@ -22,7 +22,7 @@ _TAG = re.compile(
     r"|((?:[^<]++|<(?!/?(?:c|row|col)[\s/>]))*+</c\s*+>)))?"
 )
 _END_OF_ROWS = re.compile(r"</sheetData\s*+>|<sheetData\s*+/>")
-_MERGED = re.compile(r"""<mergeCell\s++ref=["']([A-Z]{1,3})[0-9]++:[A-Z]{1,3}([0-9]++)""")
+_MERGED = re.compile(r"""<mergeCell\s++ref=["']([A-Z]{1,3})([0-9]++):[A-Z]{1,3}([0-9]++)""")
 _ATTRIBUTE = re.compile(r"""\s([\w:]++)\s*+=\s*+["']([^"']*+)""")
 _VALUE, _TEXT = (re.compile(f"<{name}(?=[\\s/>])[^<>]*+>([^<]*+)") for name in "vt")
 _FORMULA = re.compile(r"<f[\s/>]")
@@ -45,7 +45,8 @@ class SheetReader:
         self._shared, self._columns, self._notes = shared, columns, notes
         self._readers: dict[tuple[str, str], tuple[int, Typing]] = {}
         self._shared_text = lru_cache(_MOST_REMEMBERED)(lambda index: shared.texts[int(index)])
-        self._row, self._is_hidden, self._hidden_columns = 0, False, set[int]()
+        self._row = self._last_written = 0
+        self._is_hidden, self._first_hidden_column = False, _SHEET_COLUMNS
 
     def rows(self, runs: Iterable[str]) -> Iterator[Row]:
         """Those that have a value. Each run of XML must hold whole rows."""
@@ -55,8 +56,9 @@ class SheetReader:
                 end = _END_OF_ROWS.search(run) if "sheetData" in run else None
                 yield from self._rows_in(run[: end.start()] if end else run)
                 has_ended = end is not None
-            for letters, last_row in _MERGED.findall(run) if has_ended else ():
-                self._notes.add(rules.MERGED, int(last_row), _column_number(letters))
+            for letters, first, last in _MERGED.findall(run) if has_ended else ():
+                row = max(int(first), min(int(last), self._last_written))
+                self._notes.add(rules.MERGED, row, _column_number(letters))
         if not has_ended:
             raise ValueError("the sheet is cut short")
 
@@ -86,14 +88,15 @@ class SheetReader:
                 raise ValueError(row)
             self._row, self._is_hidden = row, is_hidden
         elif is_hidden:
-            self._hidden_columns.add(int(attributes["min"]) - 1)
+            self._first_hidden_column = min(self._first_hidden_column, int(attributes["min"]) - 1)
 
     def _ended(self, values: list[str]) -> Row:
         if self._is_hidden:
             self._notes.add(rules.HIDDEN, self._row)
-        if self._hidden_columns and (column := min(self._hidden_columns)) < len(values):
-            self._notes.add_column(rules.HIDDEN_COLUMN, column)
-            self._hidden_columns.remove(column)
+        if self._first_hidden_column < len(values):
+            self._notes.add_column(rules.HIDDEN_COLUMN, self._first_hidden_column)
+            self._first_hidden_column = _SHEET_COLUMNS
+        self._last_written = self._row
         return self._row, values
 
     def _reader(self, letters: str, rest: str, before: int) -> tuple[int, Typing]:
@@ -129,7 +132,7 @@ class SheetReader:
         kind, value = _attributes(rest).get("t", "n"), _VALUE.search(body)
         stored = text_in(body) if "<is" in body else html.unescape(value[1] if value else "")
         # XlsxWriter, and so pandas and Polars, store a zero until Excel calculates.
-        is_stand_in = (stored, kind) == ("0", "n") and self._shared.is_uncalculated
+        is_stand_in = (stored, kind) in (("0", "n"), ("", "str")) and self._shared.is_uncalculated
         has_result = not is_stand_in and (stored or (value and kind == "str"))
         if not has_result and _FORMULA.search(body):
             raise Fault(self._notes.at(rules.NOT_CALCULATED, self._row, column))

@@ -91,6 +91,10 @@ def read_time(text: str, field: Field) -> date | datetime:
         causes = (rule for pattern, rule in _MISHAPS.items() if pattern.fullmatch(text))
         raise BadValue(next(causes, rules.NOT_A_DATE), **_hints(field))
     parts = found.groupdict()
+    # With no T or seconds to show a machine's stamp, `08:00-12:00` is a span and no offset.
+    is_span = (zone := parts.get("zone") or "")[:1] == "-" and zone != "-05:00"
+    if is_span and not (parts["second"] or re.search(r"\dT\d", text)):
+        raise BadValue(rules.NOT_A_DATE, **_hints(field))
     year, day = int(f"20{parts['year']}"[-4:]), int(parts.get("day", 1))
     month = MONTH_NUMBERS.get(parts["month"].lower()) or int(parts["month"])
     if month > 12 >= day and "day" in parts and found.start("day") == 0:

@@ -3,7 +3,7 @@
 import re
 from collections.abc import Iterator
 from itertools import combinations
-from typing import Any, get_args
+from typing import Any, NamedTuple, get_args
 
 from ventanilla.findings import Finding
 from ventanilla.language import Language
@@ -14,13 +14,15 @@ from ventanilla.reading.spelling import folded, unaccented
 _FILLERS = {"DE", "DEL", "LA", "EL", "EN", "POR", "OF", "THE", "AT", "FOR", "CODIGO", "VALOR"}
 _LEAST_LIKENESS = 0.25
 # A multiple, what it is of, and whether it is over an hour. `kW.h` and `kVAR-h` have that too.
-_ELECTRIC = re.compile(r"(?<![A-Z])([KMG]?)(W|VAR|VA|V)(?:[-. ]?(H))?(?![A-Z])", re.IGNORECASE)
+_ELECTRIC = re.compile(
+    r"(?:(?<![A-Za-z])|(?=[kKMG][WV]))(?i:([KMG]?)(W|VAR|VA)(?:[-. ]?(H)R?)?)(?![A-Za-z])"
+)
 _MONEY = {
-    "céntimos": r"\bC(?:TM|TS|ENT|ENTIMOS?)\b",
+    "céntimos": r"\bC(?:TMS?|TV?S?|ENTS?|ENTIMOS?|ENTAVOS?)\b",
     "US$": r"\bUSD?\b|DOLAR|DOLLAR",
-    "S/ 1000": r"\bMILES DE\b|\bTHOUSANDS OF\b",
     "S/": r"\bS/(?![A-Z])|\bSOLES\b|\bPEN\b",
 }
+_MULTIPLES = {"1000 ": r"\b(?:MILES|THOUSANDS?)\b", "1000000 ": r"\bMILL(?:ONES|IONS?)\b"}
 
 
 def are_labels(headings: list[str], form: Form) -> bool:
@@ -48,24 +50,40 @@ def moved_columns(headings: list[str], line: int, form: Form) -> Iterator[Findin
 def other_units(headings: list[str], line: int, form: Form) -> Iterator[Finding]:
     """Only a number whose heading and whose label both name a unit can be told to differ."""
     for field, heading in zip(form.fields, headings, strict=False):
-        (money, unit), (own_money, own) = _units(heading), _units(field.label.es)
-        place: dict[str, Any] = {"cell": field.number - 1, "column_number": field.number}
-        if field.type != "number":
+        found, own = _unit(heading), _unit(field.label.es)
+        if field.type != "number" or not (found.written and own.written):
             continue
-        if money and own_money and money != own_money:
-            yield rules.OTHER_UNIT.at(line, found=money, expected=own_money, **place)
-        elif unit and own and unit[1].upper() != own[1].upper():
-            yield rules.OTHER_UNIT.at(line, found=unit[0], expected=own[0], **place)
-        elif unit and own and bool(unit[3]) != bool(own[3]):
-            yield rules.POWER_FOR_ENERGY.at(line, found=unit[0], expected=own[0], **place)
+        scales = zip((found.money, found.prefix), (own.money, own.prefix), strict=True)
+        rule = None
+        if found.multiple != own.multiple or any(None not in s and s[0] != s[1] for s in scales):
+            rule = rules.OTHER_UNIT
+        elif {found.is_energy, own.is_energy} == {True, False}:
+            rule = rules.POWER_FOR_ENERGY
+        if rule:
+            units: dict[str, Any] = {"found": found.written, "expected": own.written}
+            yield rule.at(line, cell=field.number - 1, column_number=field.number, **units)
 
 
-def _units(text: str) -> tuple[str | None, re.Match[str] | None]:
-    """A lone `W` may be anything, and a power may also name the voltage that it is at."""
+class _Unit(NamedTuple):
+    written: str
+    multiple: str
+    money: str | None
+    prefix: str | None
+    is_energy: bool | None
+
+
+def _unit(text: str) -> _Unit:
     plain = unaccented(text).upper().replace("_", " ")
-    money = next((name for name, pattern in _MONEY.items() if re.search(pattern, plain)), None)
-    units = (unit for unit in _ELECTRIC.finditer(text) if len(unit[0]) > 1)
-    return money, min(units, key=lambda unit: unit[2].upper() == "V", default=None)
+    money, multiple = (
+        next((name for name, pattern in names.items() if re.search(pattern, plain)), None)
+        for names in (_MONEY, _MULTIPLES)
+    )
+    unit = next((unit for unit in _ELECTRIC.finditer(text) if len(unit[0]) > 1), None)
+    if written := " / ".join(filter(None, (money, unit and unit[0]))):
+        written = (multiple or "") + written
+    if unit is None:
+        return _Unit(written, multiple or "", money, None, None)
+    return _Unit(written, multiple or "", money, unit[1].upper(), bool(unit[3]))
 
 
 def _names(field: Field) -> Iterator[str]:
