@@ -3,6 +3,7 @@
 import asyncio
 import socket
 import ssl
+from asyncio import sslproto
 from contextlib import suppress
 from functools import partial
 
@@ -17,6 +18,9 @@ from ventanilla_platform.telemetry import log
 
 _X509_V_FLAG_NO_CHECK_TIME = 0x200000
 _CLOSING_S = 5
+
+# Each connection's buffer is otherwise 256 KiB, and a burst has hundreds that wait for verdicts.
+sslproto.SSLProtocol.max_size = 2**16
 
 
 def tls_context(keys: KeyFolder) -> ssl.SSLContext:

@@ -35,8 +35,9 @@ TOO_COSTLY = Problem(
 )
 
 _LOOK_EVERY_S = 0.25
-# Python seldom gives memory back, so a process that has grown past this is not used again.
-_KEPT_BYTES = 192 * 2**20
+# Python seldom gives memory back, so a process that has grown past this is not used again. After
+# a long job, beside which a new start is nothing, it may keep less.
+_KEPT_BYTES, _KEPT_AFTER_LONG_BYTES, _LONG_S = 192 * 2**20, 48 * 2**20, 1
 
 
 class WorkerDied(Exception):
@@ -91,6 +92,7 @@ class ProcessPool:
 
     async def call(self, job: object, deadline_s: float) -> Any:
         process = await self._take()
+        before_s = _work_s_of(process)
         answer = asyncio.create_task(_exchange(process, job))
         try:
             await self._watch(process, answer, deadline_s)
@@ -102,7 +104,8 @@ class ProcessPool:
             if isinstance(failure, ConnectionError | asyncio.IncompleteReadError):
                 raise WorkerDied(f"exit status {process.returncode}") from None
             raise
-        if _memory_of(process) > _KEPT_BYTES:
+        was_long = _work_s_of(process) - before_s > _LONG_S
+        if _memory_of(process) > (_KEPT_AFTER_LONG_BYTES if was_long else _KEPT_BYTES):
             await _end(process)
         else:
             self._idle.append(process)
@@ -154,6 +157,13 @@ async def _exchange(process: Process, job: object) -> Any:
 def _memory_of(process: Process) -> int:
     try:
         return psutil.Process(process.pid).memory_info().rss
+    except psutil.Error:
+        return 0
+
+
+def _work_s_of(process: Process) -> float:
+    try:
+        return psutil.Process(process.pid).cpu_times().user
     except psutil.Error:
         return 0
 
