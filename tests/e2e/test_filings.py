@@ -119,7 +119,7 @@ def test_half_an_upload_is_no_filing(embedded_market, filer):
 
 
 def test_a_file_that_shows_no_form_or_period_is_kept_and_rejected(filer):
-    assert codes(filer.file(b"\xd0\xcf\x11\xe0")["verdict"]) == ["not-text", "form-not-recognised"]
+    assert codes(filer.file(b"\x89PNG")["verdict"]) == ["not-text", "form-not-recognised"]
     assert codes(filer.file(b"a|b")["verdict"]) == ["form-not-recognised"]
     estimates = table(row("png-5", company=filer.company))
     assert codes(filer.file(estimates)["verdict"], "error") == ["period-needed"]

@@ -4,7 +4,7 @@ import re
 from collections import Counter
 from collections.abc import Iterator
 from dataclasses import dataclass, field, replace
-from itertools import islice
+from itertools import filterfalse, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -87,7 +87,8 @@ class DateOrder:
                 # Nothing shows their order, and Excel did not take them for dates either.
                 is_text_in_sheet = self._is_sheet and not is_year_first
                 moved = (d.finding for d in dates if is_text_in_sheet and d.month != d.swapped)
-                yield from (replace(found, severity="warning") for found in islice(moved, 1))
+                odd = filterfalse(self._is_as_regulated, moved)
+                yield from (replace(found, severity="warning") for found in islice(odd, 1))
                 continue
             if swapped[month] > max(as_read, len(dates) / 2):
                 moved = (date.finding for date in dates if date.month != date.swapped == month)
