@@ -46,6 +46,7 @@ bench: $(READY) ## Every benchmark. It takes about an hour, and 4 GB of temporar
 	$(BIN)/python -m benchmarks.tables
 	$(BIN)/python -m benchmarks.discrepancies
 	$(BIN)/python -m benchmarks.console
+	$(BIN)/python -m benchmarks.schedule
 	$(BIN)/python -m benchmarks.reads
 	$(BIN)/python -m benchmarks.gate
 	$(BIN)/python -m benchmarks.history

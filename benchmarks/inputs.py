@@ -78,8 +78,8 @@ def add_files_option(parser: argparse.ArgumentParser, use: str) -> None:
     parser.add_argument("--files", type=Path, metavar="DIR", help=help_text)
 
 
-def real_or_generated(folder: Path | None, rows: int) -> Input:
-    return RealRows(folder, rows) if folder else DistinctRows(rows)
+def real_or_generated(folder: Path | None, rows: int | None) -> Input:
+    return RealRows(folder, rows) if folder else DistinctRows(rows or ROWS)
 
 
 def read_offer(file: Path) -> siget.Offer:

@@ -29,6 +29,8 @@ _INDICES = "ppm=20&pemp=17&pemf=14.5&ppl=24&pelp=20.5&pelf=16.4"
 # The ways in which a route is called, where one with no parameter would not do or would flatter it.
 _QUERIES = {
     "/v1/days/{day}/merit-order": ["hour=12"],
+    "/v1/days/{day}/schedule": ["format=json", "hour=12", "limit=1", "format=parquet"],
+    "/v1/registry/changes": ["operator={operator}"],
     "/v1/days/{day}/export": ["format=xlsx", "format=csv&table=schedule"],
     "/v1/filings/{id}/rows": ["", "supply={last_supply}&limit=100"],
     "/v1/filings/{id}/export": ["format=csv", "format=parquet"],

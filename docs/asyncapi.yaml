@@ -3,9 +3,9 @@ info:
   title: Ventanilla
   version: 0.1.0
   description: |
-    The events of an electricity market's filing counter. Dispatch systems read `offersInForce` and
-    `daysClosed`, as dispatch.md explains. A regulator's systems may read `filingsDecided`. The
-    other channels are internal.
+    The events of an electricity market's filing counter. Dispatch systems read `offersInForce`,
+    `daysClosed` and `schedules`, as dispatch.md explains. A regulator's systems may read
+    `filingsDecided`. The other channels are internal.
 
     A service writes each event to an outbox in PostgreSQL, and the relay sends it in a Kafka
     transaction: read with `isolation.level=read_committed`. Delivery is at least once.
@@ -67,6 +67,18 @@ channels:
       says what the final set is.
     messages:
       DayClosed: {$ref: "#/components/messages/DayClosed"}
+    bindings:
+      kafka:
+        partitions: 6
+        topicConfiguration:
+          cleanup.policy: [compact]
+  schedules:
+    address: ventanilla.schedules.v1
+    description: |
+      A sealed day's schedule, in an event for each operator and direction, and no tombstones.
+      `DayClosed.schedule_parts` says how many a day has.
+    messages:
+      ScheduleSealed: {$ref: "#/components/messages/ScheduleSealed"}
     bindings:
       kafka:
         partitions: 6
@@ -135,6 +147,11 @@ operations:
     action: send
     channel: {$ref: "#/channels/daysClosed"}
     summary: Sent when a day is sealed, and again by `ventanilla admin republish`.
+    tags: [{name: ledger}]
+  announceSchedule:
+    action: send
+    channel: {$ref: "#/channels/schedules"}
+    summary: Sent with the closure, and again by `ventanilla admin republish`.
     tags: [{name: ledger}]
   announceFiling:
     action: send
@@ -210,6 +227,21 @@ components:
       bindings:
         kafka:
           key: {$ref: "#/components/schemas/day"}
+    ScheduleSealed:
+      summary: One part of a day's schedule.
+      payload:
+        type: string
+        format: binary
+        x-protobuf: {file: ../proto/ventanilla/v1/dispatch.proto, message: ventanilla.v1.ScheduleSealed}
+      headers:
+        allOf:
+          - $ref: "#/components/schemas/cloudEvent"
+          - properties:
+              ce_type: {const: ventanilla.schedules.v1}
+              ce_subject: {type: string, format: uuid, description: The part's own id.}
+      bindings:
+        kafka:
+          key: {$ref: "#/components/schemas/offerKey"}
     FilingReceived:
       summary: A table or a document was stored and its receipt signed.
       payload:

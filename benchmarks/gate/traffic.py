@@ -17,7 +17,7 @@ HEADING = ("Measure", "Result", "The floor", "Times the floor", "Target")
 ROUND_FILES, IDLE_FILES = 300, 200
 STEADY_A_SECOND, STEADY_DAYS = 50, 2
 RECEIPTS_TARGET, VERDICTS_TARGET = 0.5, 0.25
-STAMP_TARGET_S, SEAL_TARGET_S = 0.25, 2
+STAMP_TARGET_S, SEAL_TARGET_S = 0.25, 3
 IDLE_TARGETS_S = {"embedded": 0.1, "kafka": 0.25}
 
 Row = tuple[str, str, str, str, str]

@@ -1,9 +1,9 @@
-"""Prints a closed day's final offers and scheduled bilaterals, waiting for it to close.
+"""Prints a day's final offers, bilaterals and schedule by equipment, waiting for it to close.
 
 For TLS, name PEM files in KAFKA_CA and KAFKA_CERTIFICATE, or set KAFKA_TLS to trust the system's
 authorities. For SASL, set KAFKA_SASL (the mechanism), KAFKA_USER and KAFKA_PASSWORD.
 
-Exit status: 0 printed, 1 no schedule came, 2 wrong call, 3 printed without the bilaterals.
+Exit status: 0 printed, 1 no schedule came, 2 wrong call, 3 printed without something too large.
 """
 
 import argparse
@@ -12,32 +12,19 @@ import os
 import ssl
 import sys
 from collections.abc import Iterable
-from dataclasses import dataclass
 from datetime import date
-from decimal import Decimal
 from typing import Any
 
 from aiokafka import AIOKafkaConsumer
 from aiokafka.errors import KafkaError
 
-from ventanilla.v1.dispatch_pb2 import DayClosed, ScheduledBilateral
+from ventanilla.v1.dispatch_pb2 import DayClosed, ScheduleItem, ScheduleSealed
 from ventanilla.v1.offer_pb2 import Direction
 
-TOPIC = "ventanilla.days.closed.v1"
+CLOSED, SCHEDULES = "ventanilla.days.closed.v1", "ventanilla.schedules.v1"
 DEFAULT_WAIT_S = 600
 
 PRINTED, NO_SCHEDULE, INCOMPLETE = 0, 1, 3
-
-
-@dataclass
-class Run:
-    """Consecutive hours of one contract at the same MW. `end` is excluded."""
-
-    seller: str
-    buyer: str
-    start: int
-    end: int
-    mw: Decimal
 
 
 def security() -> dict[str, Any]:
@@ -58,43 +45,72 @@ def security() -> dict[str, Any]:
     return options
 
 
-async def closure_of(bootstrap: str, day: date) -> DayClosed:
-    """A day closes once. Later records with its key are copies, so the first one is enough."""
-    # With no group there are no offsets to keep: every run reads the topic from its start.
+async def sealed_day(bootstrap: str, day: date) -> tuple[DayClosed, list[ScheduleSealed]]:
+    """The closure says how many parts there are. Later records with a key are only copies."""
+    # With no group there are no offsets to keep: every run reads the topics from their start.
     consumer = AIOKafkaConsumer(
-        TOPIC,
+        CLOSED,
+        SCHEDULES,
         bootstrap_servers=bootstrap,
         auto_offset_reset="earliest",
         isolation_level="read_committed",
         **security(),
     )
+    closed, parts = None, {}
     try:
         await consumer.start()
-        while True:
+        while closed is None or len(parts) < closed.schedule_parts:
             record = await consumer.getone()
-            if record.key == day.isoformat().encode():
-                return DayClosed.FromString(record.value)
+            if record.key.startswith(day.isoformat().encode()):
+                if record.topic == CLOSED:
+                    closed = DayClosed.FromString(record.value)
+                else:
+                    parts[record.key] = ScheduleSealed.FromString(record.value)
     finally:
         await consumer.stop()
+    return closed, sorted(parts.values(), key=lambda part: (part.operator, part.direction))
 
 
-def runs_of(bilaterals: Iterable[ScheduledBilateral]) -> list[Run]:
-    """The event lists them by seller, buyer and hour."""
-    runs: list[Run] = []
-    for b in bilaterals:
-        mw, last = Decimal(b.scheduled_mw), runs[-1] if runs else None
-        if last and (last.seller, last.buyer, last.end, last.mw) == (b.seller, b.buyer, b.hour, mw):
-            last.end += 1
-        else:
-            runs.append(Run(b.seller, b.buyer, b.hour, b.hour + 1, mw))
-    return runs
+def print_runs(hours: Iterable[tuple[str, int, str]]) -> None:
+    """Prints each subject, hour and figures. Consecutive hours that say the same share a line."""
+    runs: list[tuple[str, int, int, str]] = []
+    for subject, hour, figures in hours:
+        start = hour
+        if runs and (runs[-1][0], *runs[-1][2:]) == (subject, hour, figures):
+            start = runs.pop()[1]
+        runs.append((subject, start, hour + 1, figures))
+    for subject, start, end, figures in runs:
+        print(f"  {subject} {start:02}:00-{end:02}:00 {figures}")
+
+
+def name_of(direction: int) -> str:
+    return Direction.Name(direction).removeprefix("DIRECTION_").lower()
+
+
+def figures_of(item: ScheduleItem) -> str:
+    said = [f"{item.scheduled_mw} of {item.declared_mw} MW"]
+    if item.HasField("offer"):
+        said.append(f"inflexible {item.offer.inflexible_mw}")
+        said += [f"{block.mw} at {block.price}" for block in item.offer.blocks]
+    return ", ".join([*said, *item.cuts])
+
+
+def show_parts(parts: list[ScheduleSealed]) -> None:
+    print("\nBy equipment")
+    for sealed in parts:
+        side = f"{sealed.operator:12} {name_of(sealed.direction):12}"
+        if not sealed.HasField("part"):
+            path = f"/v1/days/{sealed.day}/schedule?operator={sealed.operator}"
+            print(f"  {side} too many for Kafka: GET {path}")
+        items = sealed.part.items
+        print_runs((f"{side} {i.equipment or '-':12}", i.hour, figures_of(i)) for i in items)
 
 
 def show(closed: DayClosed) -> None:
     print(f"Schedule for {closed.day}")
     print("\nFinal offers")
     for offer in closed.offers:
-        direction = Direction.Name(offer.direction).removeprefix("DIRECTION_").lower()
+        direction = name_of(offer.direction)
         print(f"  {offer.operator:12} {direction:12} v{offer.version:<3} {offer.submission_id}")
     if closed.offers_omitted:
         print(f"  too many for Kafka: GET /v1/days/{closed.day}/seal")
@@ -106,8 +122,8 @@ def show(closed: DayClosed) -> None:
         print(f"  too many for Kafka: GET /v1/days/{closed.day}/bilaterals")
     elif not closed.bilaterals:
         print("  none")
-    for run in runs_of(closed.bilaterals):
-        print(f"  {run.seller:12} {run.buyer:12} {run.start:02}:00-{run.end:02}:00 {run.mw:f} MW")
+    bilaterals = closed.bilaterals
+    print_runs((f"{b.seller:12} {b.buyer:12}", b.hour, f"{b.scheduled_mw} MW") for b in bilaterals)
 
 
 def main() -> int:
@@ -117,15 +133,19 @@ def main() -> int:
     parser.add_argument("wait", metavar="WAIT_SECONDS", type=int, nargs="?", default=DEFAULT_WAIT_S)
     given = parser.parse_args()
     try:
-        closed = asyncio.run(asyncio.wait_for(closure_of(given.bootstrap, given.day), given.wait))
+        reading = sealed_day(given.bootstrap, given.day)
+        closed, parts = asyncio.run(asyncio.wait_for(reading, given.wait))
     except TimeoutError:
         print(f"No schedule for {given.day} came within {given.wait} s.", file=sys.stderr)
         return NO_SCHEDULE
     except (KafkaError, OSError, ValueError) as error:
-        print(f"Cannot read {TOPIC} at {given.bootstrap}: {error}", file=sys.stderr)
+        print(f"Cannot read the topics at {given.bootstrap}: {error}", file=sys.stderr)
         return NO_SCHEDULE
     show(closed)
-    return INCOMPLETE if closed.offers_omitted or closed.bilaterals_omitted else PRINTED
+    if parts:
+        show_parts(parts)
+    is_cut = closed.offers_omitted or closed.bilaterals_omitted
+    return INCOMPLETE if is_cut or not all(part.HasField("part") for part in parts) else PRINTED
 
 
 if __name__ == "__main__":

@@ -1,4 +1,4 @@
-"""The JSON that the server gives back for a submission, a day and its storage."""
+"""The JSON that the server gives back for a submission, a day, the registry and its storage."""
 
 from typing import Literal
 from uuid import UUID
@@ -8,8 +8,20 @@ from typing_extensions import TypedDict
 from ventanilla.findings import FindingJson, ReportJson
 from ventanilla.siget.gate import DayState
 from ventanilla.siget.offer import Direction
+from ventanilla.siget.registry import Fact, Participation
 
-Standing = Literal["accepted", "pending", "rejected", "withdrawn", "refused", "missing"]
+Standing = Literal[
+    "accepted",
+    "pending",
+    "rejected",
+    "withdrawn",
+    "refused",
+    "missing",
+    "not-expected",
+    "suspended",
+    "retired",
+]
+_IN_HAND = ("accepted", "pending")
 
 
 class Receipt(TypedDict):
@@ -62,7 +74,10 @@ class LastSubmissionJson(TypedDict):
 
 
 class FilingJson(TypedDict):
-    """One direction of a participant's day. `last` may be rejected while an offer is in force."""
+    """One direction of a participant's day. `last` may be rejected while an offer is in force.
+
+    An expected direction is `missing` also while its file in force has only confirmations.
+    """
 
     direction: Direction
     status: Standing
@@ -77,10 +92,11 @@ class TroubleJson(TypedDict):
     at: str
     code: str
     message: str
+    submission_id: str | None
 
 
 class ParticipantJson(TypedDict):
-    """`credentials_end_at` is given only when that is near or past."""
+    """`status` is its worst direction's. `credentials_end_at` is given only if near or past."""
 
     operator: str
     name: str | None
@@ -88,17 +104,71 @@ class ParticipantJson(TypedDict):
     filings: list[FilingJson]
     trouble: TroubleJson | None
     credentials_end_at: str | None
+    revoked: bool
 
 
 class DayJson(TypedDict):
-    """Once the day has closed, `gate` is its cut-off. `now` is the server's clock."""
+    """Once the day has closed, `gate` is its cut-off. `now` is the server's clock.
+
+    `next_open_day` is the earliest day whose gate is still to come.
+    """
 
     day: str
     state: DayState
     gate: str
     now: str
     sealed: bool
+    next_open_day: str
     participants: list[ParticipantJson]
+
+
+class ConflictJson(TypedDict):
+    """An offer in force, with what a later change of the registry or the profile makes wrong."""
+
+    operator: str
+    direction: Direction
+    submission_id: str
+    version: int
+    findings: list[FindingJson]
+
+
+class EquipmentJson(TypedDict):
+    """`direction` is `injection`, `withdrawal` or `both`. What is not known is null."""
+
+    equipment: str
+    operator: str
+    direction: str | None
+    max_mw: str | None
+    node: str | None
+    host: str | None
+
+
+class RegisteredJson(TypedDict):
+    """A participant on a delivery day. `hosts` has others' equipment that lies in its network.
+
+    `expects` is null where no filings are stated, and then any file will do.
+    """
+
+    operator: str
+    name: str | None
+    standing: Participation
+    expects: list[Direction] | None
+    equipment: list[EquipmentJson]
+    hosts: list[EquipmentJson]
+
+
+class DatedChangeJson(TypedDict):
+    """A dated change of the registry. A `holding` is equipment that is `added` or `removed`.
+
+    With no `equipment` it is about the participant, and with no `from_day` it has always held.
+    """
+
+    from_day: str | None
+    equipment: str | None
+    fact: Fact | Literal["holding"]
+    value: str | None
+    recorded_at: str
+    cancelled: bool
 
 
 class DiskJson(TypedDict):
@@ -126,3 +196,22 @@ class StorageJson(TypedDict):
 def version_json(submission_id: UUID | None, version: int | None) -> VersionJson | None:
     """A withdrawal has no version, and leaves nothing in force."""
     return None if version is None else {"submission_id": str(submission_id), "version": version}
+
+
+def lacking(day: DayJson) -> list[tuple[str, Direction | None]]:
+    """Who would be left out if the day closed now, and in which direction, if that is known."""
+    found: list[tuple[str, Direction | None]] = []
+    for one in day["participants"]:
+        if one["status"] in ("rejected", "refused", "missing", "withdrawn"):
+            ways = [f["direction"] for f in one["filings"] if f["status"] not in _IN_HAND]
+            found += [(one["operator"], way) for way in ways] or [(one["operator"], None)]
+    return found
+
+
+def pending(day: DayJson) -> list[str]:
+    """Whose last submission has no verdict yet."""
+    return [
+        one["operator"]
+        for one in day["participants"]
+        if any(f["last"] and f["last"]["status"] == "pending" for f in one["filings"])
+    ]

@@ -3,7 +3,7 @@
 import shutil
 import sys
 import tempfile
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
 from pathlib import Path
 from typing import IO
@@ -28,6 +28,11 @@ EMPTY_FOLDER = Problem(
     "empty-folder",
     es="La carpeta {path} no tiene archivos.",
     en="The folder {path} has no files.",
+)
+UNKNOWN_ENDING = Problem(
+    "unknown-ending",
+    es="No se sabe en qué formato escribir {path}. Termine su nombre en {endings}.",
+    en="The format to write {path} in is not known. End its name in {endings}.",
 )
 SYSTEM_FAILED = Problem(
     "system-failed",
@@ -111,6 +116,13 @@ def writing(path: Path | None) -> Iterator[IO[bytes]]:
                 shutil.copyfileobj(draft, file)
     except OSError as error:
         raise CANNOT_WRITE(path=path, cause=cause_of(error)) from None
+
+
+def format_of(path: Path, formats: Sequence[str]) -> str:
+    """The format that a file's ending names."""
+    if (found := path.suffix.lower().removeprefix(".")) not in formats:
+        raise UNKNOWN_ENDING(path=path, endings=", ".join(f".{one}" for one in formats))
+    return found
 
 
 def write_path(path: Path | None, content: bytes) -> None:

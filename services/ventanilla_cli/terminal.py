@@ -1,6 +1,7 @@
 """Writing to the user, in their language, and the exit code that they get."""
 
 import json
+import sys
 from collections.abc import Iterable, Sequence
 from datetime import datetime
 from enum import IntEnum
@@ -14,9 +15,10 @@ from ventanilla.language import preferred_language
 # The statuses with which the server says that the call is wrong, or is not this role's to make.
 _WRONG_CALLS = (400, 403, 404, 405, 415)
 _COLOURS = {
-    **dict.fromkeys(("accepted", "matched", "open", "on-time"), "green"),
+    **dict.fromkeys(("accepted", "matched", "confirmed", "open", "on-time"), "green"),
     **dict.fromkeys(("error", "rejected", "refused"), "red"),
     **dict.fromkeys(("warning", "pending", "differs", "one-sided", "missing", "late"), "yellow"),
+    **dict.fromkeys(("exceeds", "unconfirmed", "suspended"), "yellow"),
 }
 
 
@@ -63,6 +65,12 @@ def say(es: str, en: str) -> None:
 
 def warn(es: str, en: str) -> None:
     click.echo(f"{status_word('warning')}: {either(es, en)}", err=True)
+
+
+def confirm(is_sure: bool = False) -> None:
+    """Ends the command unless the user agrees. A script is not asked."""
+    if not is_sure and sys.stdin.isatty():
+        click.confirm(either("¿Continuar?", "Go on?"), abort=True, err=True)
 
 
 def complain(error: VentanillaError) -> None:

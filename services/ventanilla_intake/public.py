@@ -37,10 +37,19 @@ class Gate:
         return self.at <= self.history[0].loaded_at
 
     @property
-    def profile(self) -> Profile:
+    def known_at(self) -> datetime:
+        """The day goes by the registry as it is now or, once it has closed, as it was then."""
+        return min(self.now, self.at)
+
+    @property
+    def loaded(self) -> LoadedProfile:
         """The current profile or, once the day has closed, the one that it closed under."""
         earlier = [loaded for loaded in self.history if loaded.loaded_at < self.at]
-        return (earlier or self.history[:1])[-1].profile
+        return (earlier or self.history[:1])[-1]
+
+    @property
+    def profile(self) -> Profile:
+        return self.loaded.profile
 
 
 async def gate(connection: Connection, day: date) -> Gate:

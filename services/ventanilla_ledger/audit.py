@@ -13,13 +13,18 @@ from ventanilla.errors import Problem, VentanillaError
 from ventanilla.identifying import recoded
 from ventanilla.siget.gate import stamp
 from ventanilla.siget.profile import Profile
+from ventanilla.siget.registry import Terms, read_registry
+from ventanilla.siget.schedule import schedule
+from ventanilla.siget.schedule_json import name_of, schedule_sha256, sha256_of
 from ventanilla.siget.stored import StoredReading, read_to_store
+from ventanilla.v1.dispatch_pb2 import SchedulePart
 from ventanilla.v1.offer_pb2 import Offer
 from ventanilla_intake import public as intake
-from ventanilla_ledger import queries
+from ventanilla_ledger import queries, schedules
 from ventanilla_ledger.contracts import Contracts, Declaration
-from ventanilla_ledger.seal import final_set, schedule_of, summary
+from ventanilla_ledger.seal import final_set, matched, summary
 from ventanilla_ledger.sealing import await_seal
+from ventanilla_ledger.storage import schedules_sql
 from ventanilla_ledger.storage import seals_sql as sql
 from ventanilla_platform.db.database import Connection, Row, all_of
 from ventanilla_platform.runtime import Runtime
@@ -70,6 +75,11 @@ OFFER_ALTERED = Problem(
     "offer-altered",
     es="{day}: la oferta guardada del envío {id} ({operator}) no es la que dice su archivo.",
     en="{day}: the stored offer of submission {id} ({operator}) is not what its file says.",
+)
+SCHEDULE_ALTERED = Problem(
+    "schedule-altered",
+    es="{day}: el programa guardado no es el que firma el sello.",
+    en="{day}: the stored schedule is not the one that the seal signs.",
 )
 IN_FORCE_DIFFERS = Problem(
     "in-force-differs",
@@ -138,16 +148,35 @@ class _Auditor:
         if seal is None:
             return
         gate = await intake.gate(self.connection, day)
-        schedule = schedule_of(Contracts(self._declared, gate.profile)).sha256
-        for member, value in {
-            **summary(submissions, schedule),
-            "closed_at": stamp(gate.at),
-        }.items():
+        registered = read_registry(await registry.as_json(self.connection, day, gate.at))
+        contracts = Contracts(self._declared, gate.profile, frozenset(registered.barred))
+        members = {**summary(submissions, matched(contracts).sha256), "closed_at": stamp(gate.at)}
+        if "schedule_sha256" in seal:
+            offers = (Offer.FromString(one.contracts) for one in self._declared)
+            members["schedule_sha256"] = sha256_of(
+                schedule(offers, Terms(registered, gate.profile))
+            )
+            if await self._stored_schedule_sha256(day) != seal["schedule_sha256"]:
+                yield SCHEDULE_ALTERED(day=day)
+        for member, value in members.items():
             if seal[member] != value:
                 yield SEAL_DIFFERS(day=day, member=member)
         in_force = await queries.in_force(self.connection, None, day)
         for submission_id, operator in _disagreements(seal, in_force):
             yield IN_FORCE_DIFFERS(day=day, id=submission_id, operator=operator)
+
+    async def _stored_schedule_sha256(self, day: date) -> str | None:
+        """None if a part is not what its row says."""
+        listed = await schedules.stored_parts(self.connection, day)
+        named = [(row["operator"], row["direction"], row["sha256"]) for row in listed]
+        for row, name in zip(listed, named, strict=True):
+            [stored] = await all_of(schedules_sql.parts(self.connection, ids=[row["id"]]))
+            try:
+                if name_of(SchedulePart.FromString(stored["part"])) != name:
+                    return None
+            except (DecodeError, KeyError):
+                return None
+        return schedule_sha256(named)
 
     async def _audit_submission(self, row: dict[str, Any], keep: bool) -> Problem | None:
         receipt = self._verified(row["receipt"])

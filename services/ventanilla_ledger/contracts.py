@@ -42,9 +42,10 @@ class Contracts:
 
     declared: list[Declaration]
     profile: Profile
+    barred: frozenset[str] = frozenset()
 
     def pairings(self, after: Place = START, party: str | None = None) -> Iterator[Pairing]:
-        return starmap(_pairing, self._pairs(after, party))
+        return starmap(self._pairing, self._pairs(after, party))
 
     def matches(self, after: Place = START, party: str | None = None) -> Iterator[Match]:
         for pairing in self.pairings(after, party):
@@ -63,10 +64,11 @@ class Contracts:
         unmatched: list[tuple[_Pair, _Sides]] = []
         matched: list[tuple[_Pair, _Sides]] = []
         for pair, (sold, bought) in self._pairs(START, party):
-            is_matched = sold == bought or _pairing(pair, (sold, bought)).is_matched
+            is_same = sold == bought and self.barred.isdisjoint(pair)
+            is_matched = is_same or self._pairing(pair, (sold, bought)).is_matched
             (matched if is_matched else unmatched).append((pair, (sold, bought)))
         listed = unmatched + matched
-        shown = starmap(_pairing, listed[start : start + limit])
+        shown = starmap(self._pairing, listed[start : start + limit])
         return Listing(list(shown), len(listed), len(unmatched))
 
     def _pairs(self, after: Place, party: str | None) -> Iterator[tuple[_Pair, _Sides]]:
@@ -80,6 +82,6 @@ class Contracts:
             if is_own and pair >= after[:2] and party in (None, *pair):
                 yield pair, sides[pair]
 
-
-def _pairing(pair: _Pair, sides: _Sides) -> Pairing:
-    return Pairing(*pair, *map(mw_by_hour, sides))
+    def _pairing(self, pair: _Pair, sides: _Sides) -> Pairing:
+        sold, bought = map(mw_by_hour, sides)
+        return Pairing(*pair, sold, bought, is_barred=not self.barred.isdisjoint(pair))

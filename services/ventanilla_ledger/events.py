@@ -1,5 +1,6 @@
 """The events that dispatch systems consume."""
 
+from collections.abc import Iterator, Sequence
 from datetime import datetime
 
 from ventanilla.events import (
@@ -7,16 +8,20 @@ from ventanilla.events import (
     DIRECTIONS,
     MAX_EVENT_BYTES,
     OFFERS_IN_FORCE,
+    SCHEDULES,
 )
 from ventanilla.receipts import canonical, sha256
 from ventanilla.siget.offer import Key
-from ventanilla.v1.dispatch_pb2 import DayClosed, FinalOffer, OfferInForce
-from ventanilla_ledger.seal import Schedule, Seal
-from ventanilla_ledger.storage import decisions_sql
+from ventanilla.v1.dispatch_pb2 import DayClosed, FinalOffer, OfferInForce, ScheduleSealed
+from ventanilla_ledger.seal import Matched, Seal
+from ventanilla_ledger.storage import decisions_sql, schedules_sql
 from ventanilla_platform.db.database import Row
 from ventanilla_platform.events.outbox import Bulk, Event, new_event
 
-BULK = Bulk(OFFERS_IN_FORCE, "offer", decisions_sql.offers_for_events)
+BULKS = (
+    Bulk(OFFERS_IN_FORCE, "offer", decisions_sql.offers_for_events),
+    Bulk(SCHEDULES, "part", schedules_sql.parts_for_events),
+)
 
 
 def offer_in_force(revision: Row) -> Event:
@@ -28,10 +33,26 @@ def offer_in_force(revision: Row) -> Event:
     return new_event(OFFERS_IN_FORCE, str(key), subject, message, revision["revision"])
 
 
-def day_closed(seal: Seal, schedule: Schedule) -> Event:
+def sealed(seal: Seal, contracts: Matched, parts: Sequence[Row]) -> Iterator[Event]:
+    """The day's closure, and then each part of its schedule."""
+    yield day_closed(seal, contracts, len(parts))
+    for part in parts:
+        key = Key(part["day"], part["operator"], part["direction"])
+        message = ScheduleSealed(
+            day=seal["day"],
+            operator=key.operator,
+            direction=DIRECTIONS[key.direction],
+            sha256=part["sha256"],
+        )
+        yield new_event(SCHEDULES, str(key), str(part["id"]), message)
+
+
+def day_closed(seal: Seal, contracts: Matched, parts: int) -> Event:
     message = DayClosed(
         day=seal["day"],
         closed_at=datetime.fromisoformat(seal["closed_at"]),
+        schedule_sha256=seal.get("schedule_sha256"),
+        schedule_parts=parts,
         offers=[
             FinalOffer(
                 operator=offer["operator"],
@@ -48,10 +69,10 @@ def day_closed(seal: Seal, schedule: Schedule) -> Event:
         message.ClearField("offers")
         message.offers_omitted = True
     if (
-        schedule.bilaterals is None
-        or message.ByteSize() + len(schedule.bilaterals) > MAX_EVENT_BYTES
+        contracts.bilaterals is None
+        or message.ByteSize() + len(contracts.bilaterals) > MAX_EVENT_BYTES
     ):
         message.bilaterals_omitted = True
     else:
-        message.MergeFromString(schedule.bilaterals)
+        message.MergeFromString(contracts.bilaterals)
     return new_event(DAYS_CLOSED, seal["day"], seal["day"], message)

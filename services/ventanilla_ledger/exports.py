@@ -2,7 +2,7 @@
 
 import io
 from collections import Counter
-from collections.abc import Iterable, Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from itertools import chain
 from typing import Literal, get_args
@@ -19,7 +19,7 @@ from ventanilla_ledger.contracts import Contracts
 
 Table = Literal[Section, "schedule"]
 
-_Cell = str | int | Decimal | None
+Cell = str | int | Decimal | None
 _KEY = ("day", "operator", "direction")
 
 
@@ -34,14 +34,19 @@ def day_as_workbook(stored: Sequence[bytes], contracts: Contracts) -> bytes:
     for table, rows in _counted(stored, contracts).items():
         if rows >= SHEET_ROWS:
             raise TOO_MANY_ROWS(table=table)
+    return as_workbook({table: _rows(stored, contracts, table) for table in get_args(Table)})
+
+
+def as_workbook(tables: Mapping[str, Iterable[Sequence[Cell]]]) -> bytes:
+    """A sheet for each table, whose first row is its headings."""
     file = io.BytesIO()
     with xlsxwriter.Workbook(file, {"constant_memory": True}) as book:
         bold = book.add_format({"bold": True})
-        for table in get_args(Table):
+        for table, rows in tables.items():
             sheet = book.add_worksheet(table)
             sheet.freeze_panes(1, 0)
             sheet.set_column(0, 12, 16)
-            for y, row in enumerate(_rows(stored, contracts, table)):
+            for y, row in enumerate(rows):
                 for x, value in enumerate(row):
                     if isinstance(value, str):
                         write_text(sheet, y, x, value, bold if y == 0 else None)
@@ -59,14 +64,14 @@ def _counted(stored: Sequence[bytes], contracts: Contracts) -> Counter[str]:
     return rows
 
 
-def _rows(stored: Sequence[bytes], contracts: Contracts, table: Table) -> Iterator[Sequence[_Cell]]:
+def _rows(stored: Sequence[bytes], contracts: Contracts, table: Table) -> Iterator[Sequence[Cell]]:
     if table == "schedule":
         return chain([Match._fields], contracts.matches())
     offers = map(whole_offer, stored)
     return _block_rows(offers) if table == "offers" else _section_rows(offers, table)
 
 
-def _section_rows(offers: Iterable[Offer], section: Section) -> Iterator[Sequence[_Cell]]:
+def _section_rows(offers: Iterable[Offer], section: Section) -> Iterator[Sequence[Cell]]:
     fields = [column.field for column in LAYOUTS["injection"][section].columns]
     yield (*_KEY, *fields)
     for offer in offers:
@@ -74,7 +79,7 @@ def _section_rows(offers: Iterable[Offer], section: Section) -> Iterator[Sequenc
             yield (*map(str, offer.key), *(getattr(row, field) for field in fields))
 
 
-def _block_rows(offers: Iterable[Offer]) -> Iterator[Sequence[_Cell]]:
+def _block_rows(offers: Iterable[Offer]) -> Iterator[Sequence[Cell]]:
     """A row per block. Block 0 is the inflexible MW, which has no price."""
     yield (*_KEY, "equipment", "start", "end", "block", "mw", "price")
     for offer in offers:

@@ -196,8 +196,10 @@ async def latest_before(connection: Connection, participant: str, day: date) -> 
 
 
 async def days_in_force(connection: Connection, operator: str, from_day: date) -> list[date]:
-    """For an administrator: the days, from one on, for which a participant has an offer."""
-    return list(await sql.days_in_force(connection, operator=operator, from_day=from_day))
+    """For an administrator: the open days, from one on, for which a participant has an offer."""
+    from_day = max(from_day, await intake.next_open_day(connection))
+    days = await sql.days_in_force(connection, operator=operator, from_day=from_day)
+    return [day for day in days if (await intake.gate(connection, day)).is_open]
 
 
 async def history(
@@ -248,7 +250,9 @@ async def declared(connection: Connection, viewer: Viewer, day: date) -> Contrac
     """A side sees the other's MW for their pair, and nothing else, once it has filed itself."""
     rows = sql.with_contracts(connection, viewer=viewer, day=day)
     found = [Declaration(*row) async for row in rows]
-    return Contracts(found, (await intake.gate(connection, day)).profile)
+    gate = await intake.gate(connection, day)
+    barred = await sql.barred(connection, day=day, known_at=gate.known_at)
+    return Contracts(found, gate.profile, frozenset(barred))
 
 
 def revision_json(row: Row) -> RevisionJson:

@@ -4,7 +4,7 @@ import json
 
 from ventanilla.siget.offer import Key
 from ventanilla_ledger import sealing
-from ventanilla_ledger.events import day_closed, offer_in_force
+from ventanilla_ledger.events import offer_in_force
 from ventanilla_ledger.handlers import lock_key
 from ventanilla_ledger.storage import decisions_sql, seals_sql
 from ventanilla_platform.db.database import all_of
@@ -13,7 +13,7 @@ from ventanilla_platform.runtime import Runtime
 
 
 async def republish(runtime: Runtime) -> tuple[int, int]:
-    """Queues each key's last record and each seal. Returns how many of each."""
+    """Queues each key's last record and each seal, with its schedule. Returns how many of each."""
     async with runtime.database.connection() as connection:
         keys = [Key(*row) for row in await all_of(decisions_sql.keys(connection))]
         seals = await all_of(seals_sql.seals(connection))
@@ -24,7 +24,7 @@ async def republish(runtime: Runtime) -> tuple[int, int]:
             last = await decisions_sql.last_revision(connection, **key._asdict())
             await outbox.add(connection, offer_in_force(last))
     for row in seals:
-        event = day_closed(json.loads(row["seal"]), await sealing.schedule(runtime, row["day"]))
-        async with runtime.database.connection() as connection:
-            await outbox.add(connection, event)
+        contracts = await sealing.contracts(runtime, row["day"])
+        async with runtime.database.transaction() as connection:
+            await sealing.announce(connection, json.loads(row["seal"]), contracts)
     return len(keys), len(seals)

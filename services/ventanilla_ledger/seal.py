@@ -4,7 +4,7 @@ import hashlib
 from collections import Counter
 from collections.abc import Iterable, Mapping, Sequence
 from itertools import islice
-from typing import Any, Literal, NamedTuple
+from typing import Any, Literal, NamedTuple, NotRequired
 
 from typing_extensions import TypedDict
 
@@ -49,7 +49,10 @@ class Summary(TypedDict):
 
 
 class Seal(Summary):
-    """The signed list of what was in force at closure. `previous` is the last seal's hash."""
+    """The signed list of what was in force at closure. `previous` is the last seal's hash.
+
+    Seals of release 0.1.0 have no `schedule_sha256`.
+    """
 
     type: Literal["seal"]
     day: str
@@ -57,6 +60,7 @@ class Seal(Summary):
     previous: str | None
     closed_at: str
     sealed_at: str
+    schedule_sha256: NotRequired[str]
     key_id: str
     signature: str
 
@@ -75,7 +79,7 @@ def final_set(submissions: Iterable[Row]) -> list[SealedOffer]:
     return [in_force[key] for key in sorted(in_force)]
 
 
-class Schedule(NamedTuple):
+class Matched(NamedTuple):
     """The hash of every match, and those that schedule anything as a part of `DayClosed`.
 
     There is no such part if an event could not hold it.
@@ -85,7 +89,7 @@ class Schedule(NamedTuple):
     bilaterals: bytes | None
 
 
-def schedule_of(contracts: Contracts) -> Schedule:
+def matched(contracts: Contracts) -> Matched:
     """The hash is of one canonical list, which is never held whole."""
     digest, separator, bilaterals = hashlib.sha256(b"["), b"", b""
     items = ((m.seller, m.buyer, m.hour, plain(m.scheduled_mw)) for m in contracts.matches())
@@ -100,7 +104,7 @@ def schedule_of(contracts: Contracts) -> Schedule:
             )
             bilaterals += DayClosed(bilaterals=scheduled).SerializeToString()
     digest.update(b"]")
-    return Schedule(digest.hexdigest(), bilaterals if len(bilaterals) <= MAX_EVENT_BYTES else None)
+    return Matched(digest.hexdigest(), bilaterals if len(bilaterals) <= MAX_EVENT_BYTES else None)
 
 
 def summary(submissions: Sequence[Row], bilaterals_sha256: str) -> Summary:

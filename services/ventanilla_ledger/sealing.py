@@ -6,12 +6,12 @@ from ventanilla.errors import Problem
 from ventanilla.receipts import canonical, sha256
 from ventanilla.siget.gate import stamp
 from ventanilla_intake import public as intake
-from ventanilla_ledger import queries
-from ventanilla_ledger.events import day_closed
-from ventanilla_ledger.seal import Schedule, Seal, schedule_of, summary
+from ventanilla_ledger import queries, schedules
+from ventanilla_ledger.events import sealed
+from ventanilla_ledger.seal import Matched, Seal, matched, summary
 from ventanilla_ledger.storage import decisions_sql
 from ventanilla_ledger.storage import seals_sql as sql
-from ventanilla_platform.db.database import Row, all_of
+from ventanilla_platform.db.database import Connection, Row, all_of
 from ventanilla_platform.db.notifications import notify
 from ventanilla_platform.events import outbox
 from ventanilla_platform.runtime import Runtime
@@ -68,20 +68,27 @@ async def _sealable_days(runtime: Runtime) -> list[Row]:
         return await all_of(sql.sealable_days(connection))
 
 
-async def schedule(runtime: Runtime, day: date) -> Schedule:
+async def contracts(runtime: Runtime, day: date) -> Matched:
     async with runtime.pool.turn(_SEALING, "verdict") as turn:
         async with runtime.database.connection() as connection:
-            contracts = await queries.declared(connection, None, day)
-        return await turn.run(schedule_of, contracts)
+            declared = await queries.declared(connection, None, day)
+        return await turn.run(matched, declared)
+
+
+async def announce(connection: Connection, seal: Seal, contracts: Matched) -> None:
+    parts = await schedules.stored_parts(connection, date.fromisoformat(seal["day"]))
+    for event in sealed(seal, contracts, parts):
+        await outbox.add(connection, event)
 
 
 async def _seal(runtime: Runtime, day: date) -> None:
-    """The day can no longer change, so it is summed up before the transaction."""
-    scheduled = await schedule(runtime, day)
+    """The day can no longer change, so it is scheduled and summed up before the transaction."""
     async with runtime.database.connection() as connection:
+        await registry.await_changes(connection)
         submissions = [dict(row) async for row in sql.submissions_in_time(connection, day=day)]
+    settled, schedule_sha256 = await contracts(runtime, day), await schedules.store(runtime, day)
     summed_up = await runtime.pool.run(
-        summary, submissions, scheduled.sha256, caller=_SEALING, purpose="verdict"
+        summary, submissions, settled.sha256, caller=_SEALING, purpose="verdict"
     )
     async with runtime.database.transaction() as connection:
         await decisions_sql.lock(connection, name="seals")
@@ -95,12 +102,13 @@ async def _seal(runtime: Runtime, day: date) -> None:
             "previous": sha256(last["seal"].encode()) if last else None,
             "closed_at": stamp(gate.at),
             "sealed_at": stamp(gate.now),
+            "schedule_sha256": schedule_sha256,
             **summed_up,
         }
         seal: Seal = await registry.sign(connection, runtime.keys, content)
         await sql.add_seal(
             connection, day=day, number=seal["number"], seal=canonical(seal).decode()
         )
-        await outbox.add(connection, day_closed(seal, scheduled))
+        await announce(connection, seal, settled)
         await notify(connection, f"seal/{day}")
     log.info("day sealed", day=str(day))

@@ -2,16 +2,22 @@
 
 import json
 from collections.abc import Iterable
+from dataclasses import replace
 from datetime import date
+from itertools import islice
 from typing import NamedTuple, Self
 
 from ventanilla.answers import VerdictJson, VersionJson
-from ventanilla.findings import Report
+from ventanilla.findings import Finding, Report
 from ventanilla.language import Language
+from ventanilla.siget.catalogue.registry import TAKEN_OVER
 from ventanilla.siget.comparisons import quoting_only
 from ventanilla.siget.judgement import Arrival, Market
 from ventanilla.siget.offer import Key
-from ventanilla.siget.stored import StoredReading, judge
+from ventanilla.siget.profile import Profile
+from ventanilla.siget.stored import StoredReading, judge, judge_again
+
+_CONFLICTS_LISTED = 10
 
 
 class Verdict(NamedTuple):
@@ -51,6 +57,15 @@ def rehearsed(
     report = judge(reading, arrival, market)
     replaces = in_force if report.accepted else None
     return _verdict_json(report, language, arrival.named, None, replaces, in_force)
+
+
+def conflicts(
+    offer: bytes, report: bytes | None, profile: Profile, market: Market
+) -> tuple[Finding, ...]:
+    """The first few reasons why an offer in force would now be rejected, or lose a unit."""
+    found = judge_again(offer, report, profile, market).findings
+    grave = (f for f in found if f.severity == "error" or f.code == TAKEN_OVER.code)
+    return tuple(replace(f, line=f.line or None) for f in islice(grave, _CONFLICTS_LISTED))
 
 
 def worded(verdicts: Iterable[VisibleVerdict], language: Language) -> list[VerdictJson]:

@@ -89,6 +89,7 @@ def allow(*roles: Role, identified_by: Callable[..., object] = _in_turn) -> Any:
 
 SignedIn = Annotated[Caller, allow(*EVERY_ROLE)]
 Operator = Annotated[Caller, allow("operator")]
+InTheMarket = Annotated[Caller, allow("participant", "operator", "dispatch")]
 Regulator = Annotated[Caller, allow("regulator")]
 FilerOrRegulator = Annotated[Caller, allow("filer", "regulator")]
 

@@ -1,20 +1,21 @@
 """Changes to participants, users, equipment and delegations. Each goes into the audit log."""
 
 import re
-from collections.abc import AsyncIterator, Iterable
+from collections.abc import AsyncIterator, Iterable, Mapping
 from contextlib import asynccontextmanager
 from dataclasses import dataclass
 from datetime import date, timedelta
 
+from ventanilla.answers import DatedChangeJson
 from ventanilla.errors import Problem
 from ventanilla.findings import Fault
+from ventanilla.siget.registry import Fact
 from ventanilla.siget.values import read_code
 from ventanilla_platform.db.database import Connection, Database, Row
-from ventanilla_registry import passwords
+from ventanilla_registry import passwords, timeline
 from ventanilla_registry.public import Role, audit
 from ventanilla_registry.queries import sql, today
-
-ALWAYS = date(2000, 1, 1)
+from ventanilla_registry.timeline import ALWAYS
 
 BAD_CODE = Problem("bad-code", es="{cause}", en="{cause}")
 BAD_NAME = Problem(
@@ -161,10 +162,7 @@ class Registrar:
     ) -> None:
         code = await self.participant(code)
         added, removed = sorted(set(map(code_of, add))), sorted(set(map(code_of, remove)))
-        if unknown := set(removed) - set(
-            await sql.ever_registered(self.connection, participant=code)
-        ):
-            raise NEVER_REGISTERED(name=code, equipment=min(unknown))
+        await self.ever_held(code, removed)
         for action, equipment in (("add-equipment", added), ("remove-equipment", removed)):
             if equipment:
                 await sql.change_equipment(
@@ -176,6 +174,55 @@ class Registrar:
                 )
                 since = None if from_day == ALWAYS else from_day
                 await self.record(action, code, equipment=",".join(equipment), from_day=since)
+
+    async def ever_held(self, code: str, equipment: Iterable[str]) -> list[str]:
+        """The codes of that equipment, all of which the participant has or had."""
+        if codes := sorted(set(map(code_of, equipment))):
+            known = await sql.ever_registered(self.connection, participant=code)
+            if unknown := set(codes) - set(known):
+                raise NEVER_REGISTERED(name=code, equipment=min(unknown))
+        return codes
+
+    async def describe(
+        self, code: str, subject: str, from_day: date, facts: Mapping[Fact, str | None]
+    ) -> int:
+        """Records what is new of a participant, or of one of its units. Returns how many facts."""
+        if host := facts.get("host"):
+            await self.participant(host)
+        known = await self.facts(subject, from_day)
+        new = {fact: value for fact, value in facts.items() if known.get(fact) != value}
+        for fact, value in new.items():
+            dated = {"fact": fact, "value": value, "from_day": from_day}
+            await timeline.sql.add_fact(self.connection, subject=subject, **dated)
+        if new:
+            said = {str(fact): value or "-" for fact, value in new.items()}
+            since, unit = None if from_day == ALWAYS else from_day, subject != code
+            await self.record(
+                "describe", code, equipment=subject if unit else None, from_day=since, **said
+            )
+        return len(new)
+
+    async def facts(self, subject: str, day: date) -> dict[Fact, str]:
+        rows = timeline.sql.facts_of(self.connection, subject=subject, day=day)
+        return {row["fact"]: row["value"] async for row in rows}
+
+    async def undone_by(
+        self, code: str, from_day: date, add: Iterable[str], remove: Iterable[str]
+    ) -> list[DatedChangeJson]:
+        """The additions and removals that this change would cancel, since they begin after it."""
+        opposite = dict.fromkeys(map(code_of, add), "removed")
+        opposite |= dict.fromkeys(map(code_of, remove), "added")
+        return [
+            change
+            for change in await timeline.changes(self.connection, code)
+            if change["fact"] == "holding"
+            and change["value"] == opposite.get(change["equipment"] or "")
+            and (change["from_day"] or "") > str(from_day)
+            and not change["cancelled"]
+        ]
+
+    async def is_revoked(self, name: str) -> bool:
+        return bool(await sql.is_revoked(self.connection, name=name))
 
     async def equipment(self, code: str, day: date) -> list[str]:
         code = await self.participant(code)

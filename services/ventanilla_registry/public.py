@@ -93,6 +93,17 @@ async def profile(connection: Connection, profile_id: int | None = None) -> Prof
     return {p.id: p.profile for p in history}[history[-1].id if profile_id is None else profile_id]
 
 
+async def as_json(connection: Connection, day: date, known_at: datetime) -> str:
+    """A day's whole registry, for `read_registry` in the pool."""
+    found: str = await sql.as_json(connection, day=day, known_at=known_at)
+    return found
+
+
+async def await_changes(connection: Connection) -> None:
+    """Returns once every change of the registry or the profile that has begun is committed."""
+    await sql.await_changes(connection)
+
+
 async def public_keys(connection: Connection) -> str:
     """Every key that has signed, in PEM. The current one comes first, where openssl looks."""
     return "".join(row["public_pem"] for row in await all_of(sql.signing_keys(connection)))

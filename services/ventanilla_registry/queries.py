@@ -1,10 +1,11 @@
 """Reads the registry."""
 
-from datetime import date, datetime
+from datetime import date, datetime, timedelta
+from typing import NamedTuple
 
 from typing_extensions import TypedDict
 
-from ventanilla.siget.gate import market_date, stamp
+from ventanilla.siget.gate import end_of, market_date, stamp
 from ventanilla.siget.judgement import EXPIRY_NOTICE
 from ventanilla_platform.db.database import Connection, Row, all_of, load_queries
 from ventanilla_registry.public import Caller, Role
@@ -20,7 +21,7 @@ class DelegationJson(TypedDict):
 
 
 class AccountJson(TypedDict):
-    """`equipment` is what is registered for today."""
+    """`equipment` is what is registered for today. A `revoked` account is not due for renewal."""
 
     name: str
     role: Role
@@ -30,6 +31,7 @@ class AccountJson(TypedDict):
     agent_for: list[DelegationJson]
     credentials_end_at: str | None
     credentials_need_renewal: bool
+    revoked: bool
 
 
 class AuditEntryJson(TypedDict):
@@ -84,7 +86,8 @@ def _account_json(row: Row, delegations: list[Row], now: datetime) -> AccountJso
             if delegation["agent"] == row["name"]
         ],
         "credentials_end_at": end_at,
-        "credentials_need_renewal": needs_renewal,
+        "credentials_need_renewal": needs_renewal and not row["is_revoked"],
+        "revoked": row["is_revoked"],
     }
 
 
@@ -92,15 +95,44 @@ def _ending(end: datetime | None, now: datetime) -> tuple[str | None, bool]:
     return (stamp(end), end - now < EXPIRY_NOTICE) if end else (None, True)
 
 
-async def audit_log(connection: Connection, after: int, limit: int | None) -> list[AuditEntryJson]:
-    return [_entry_json(row) async for row in sql.audit_log(connection, after=after, limit=limit)]
+class Search(NamedTuple):
+    """`subject` was acted on, or acted. `day` is a delivery day, and `on` the date of the act."""
+
+    subject: str | None = None
+    day: date | None = None
+    on: date | None = None
+    either: bool = False
+
+
+async def audit_log(
+    connection: Connection, after: int, limit: int | None, search: Search | None = None
+) -> list[AuditEntryJson]:
+    return await _acts(connection, search or Search(), range(after, 2**62), limit, False)
 
 
 async def latest_acts(
-    connection: Connection, subject: str | None, before: int | None, limit: int
+    connection: Connection, search: Search, before: int | None, limit: int
 ) -> list[AuditEntryJson]:
-    """The audit log, newest first. `subject` is what was acted on, or who acted."""
-    rows = sql.latest_acts(connection, subject=subject, before=before, limit=limit)
+    """The audit log, newest first."""
+    return await _acts(connection, search, range(before or 2**62), limit, True)
+
+
+async def _acts(
+    connection: Connection, search: Search, ids: range, limit: int | None, is_newest_first: bool
+) -> list[AuditEntryJson]:
+    until = end_of(search.on) if search.on else None
+    rows = sql.audit_log(
+        connection,
+        after=ids.start,
+        before=ids.stop,
+        is_newest_first=is_newest_first,
+        subject=search.subject,
+        day=search.day and str(search.day),
+        since=until and until - timedelta(days=1),
+        until=until,
+        either=search.either,
+        limit=limit,
+    )
     return [_entry_json(row) async for row in rows]
 
 

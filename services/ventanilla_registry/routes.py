@@ -1,15 +1,27 @@
 """The registry over HTTP. It is changed with `ventanilla admin`, on the server itself."""
 
+from datetime import date
 from operator import itemgetter
+from typing import Annotated
 
-from fastapi import APIRouter
+from fastapi import APIRouter, Query
 from fastapi.responses import PlainTextResponse
 
-from ventanilla_platform.http.api import Page, Paged, Services, row_number
-from ventanilla_registry import queries
-from ventanilla_registry.access import Operator, SignedIn
-from ventanilla_registry.public import public_keys
+from ventanilla.answers import DatedChangeJson, RegisteredJson
+from ventanilla.errors import Problem
+from ventanilla_platform.db.database import Connection
+from ventanilla_platform.http.api import Code, Day, Page, Paged, Paging, Services, paged, row_number
+from ventanilla_registry import queries, timeline
+from ventanilla_registry.access import InTheMarket, Operator, SignedIn
+from ventanilla_registry.public import Caller, acts_for, public_keys
 from ventanilla_registry.queries import AccountJson, AuditEntryJson
+
+NOT_YOURS = Problem(
+    "not-your-registry",
+    es="Un participante ve su propio registro y el de quienes representa, no el de {operator}.",
+    en="A participant sees its own registry and its principals', not {operator}'s.",
+    status=403,
+)
 
 router = APIRouter(prefix="/v1", tags=["registry"])
 
@@ -43,9 +55,54 @@ async def accounts(_: Operator, runtime: Services, paging: Paged) -> Page[Accoun
     return paging.page(found, itemgetter("name"))
 
 
-@router.get("/audit-log")
-async def audit_log(_: Operator, runtime: Services, paging: Paged) -> Page[AuditEntryJson]:
-    """Every act of an operator or an administrator, oldest first."""
+@router.get("/registry")
+async def registered(
+    caller: InTheMarket,
+    runtime: Services,
+    paging: Paged,
+    day: Annotated[Day | None, Query(description="A delivery day. By default, today.")] = None,
+    operator: Code | None = None,
+) -> Page[RegisteredJson]:
+    """Participants with their standing, expected filings and equipment. Each sees only itself."""
     async with runtime.database.connection() as connection:
-        found = await queries.audit_log(connection, paging.after(row_number) or 0, paging.limit + 1)
+        day = day or await queries.today(connection)
+        only = await _visible(connection, caller, operator, day)
+        after, limit = paging.after(str) or "", paging.limit + 1
+        found = await timeline.registered(connection, day, only, after, limit)
+    return paging.page(found, itemgetter("operator"))
+
+
+@router.get("/registry/changes")
+async def dated_changes(
+    caller: InTheMarket, operator: Code, runtime: Services, paging: Annotated[Paging, paged(1000)]
+) -> Page[DatedChangeJson]:
+    """A participant's timeline: every dated change of it and its equipment, past and to come."""
+    async with runtime.database.connection() as connection:
+        await _visible(connection, caller, operator, await queries.today(connection))
+        return paging.slice_of(await timeline.changes(connection, operator))
+
+
+@router.get("/audit-log")
+async def audit_log(
+    _: Operator,
+    runtime: Services,
+    paging: Paged,
+    day: Annotated[Day | None, Query(description="The delivery day that it is about.")] = None,
+    on: Annotated[Day | None, Query(description="The date on which it was done (UTC-6).")] = None,
+) -> Page[AuditEntryJson]:
+    """Every act of an operator or an administrator, oldest first."""
+    after, search = paging.after(row_number) or 0, queries.Search(day=day, on=on)
+    async with runtime.database.connection() as connection:
+        found = await queries.audit_log(connection, after, paging.limit + 1, search)
     return paging.page(found, itemgetter("id"))
+
+
+async def _visible(
+    connection: Connection, caller: Caller, operator: str | None, day: date
+) -> str | None:
+    """Whom a caller is asking about. None is everyone."""
+    if caller.role != "participant":
+        return operator
+    if operator and not await acts_for(connection, caller.name, operator, day):
+        raise NOT_YOURS(operator=operator)
+    return operator or caller.name

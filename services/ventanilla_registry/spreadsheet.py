@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterator
 from datetime import date
 from itertools import zip_longest
-from typing import NamedTuple
+from typing import NamedTuple, get_args
 
 from ventanilla.errors import Problem, VentanillaError
 from ventanilla.excel import workbook
@@ -26,22 +26,34 @@ from ventanilla.reading.spelling import (
     without_point_zero,
 )
 from ventanilla.reading.text import decode
-from ventanilla_registry.accounts import ALWAYS, code_of, one_line
+from ventanilla.siget.registry import Fact, ParticipantFact, UnitFact
+from ventanilla_registry.accounts import code_of, one_line
+from ventanilla_registry.facts import UNSET, directions, read_facts
+from ventanilla_registry.timeline import ALWAYS
 
 HEADINGS = {
     "participant": ("PARTICIPANTE", "PARTICIPANT", "CODIGO", "CODE", "PM", "OPERADOR", "OPERATOR"),
     "name": ("NOMBRE", "NAME", "EMPRESA", "COMPANY"),
     "equipment": ("EQUIPO", "EQUIPOS", "EQUIPMENT", "UNIDAD", "UNIDADES", "UNIT", "UNITS"),
     "from": ("DESDE", "FECHADESDE", "VIGENTEDESDE", "FROM", "SINCE", "VALIDFROM"),
+    "direction": ("SENTIDO", "DIRECCION", "TIPODEOFERTA", "DIRECTION"),
+    "max_mw": (
+        *("MAXIMO", "MAXIMOMW", "MWMAXIMO", "MWMAXIMOS", "POTENCIAMAXIMA", "POTENCIAMAXIMAMW"),
+        *("MAXMW", "MWMAX", "MAXIMUM", "MAXIMUMMW"),
+    ),
+    "node": ("NODO", "NODE"),
+    "host": ("DISTRIBUIDOR", "DISTRIBUIDORA", "ANFITRION", "HOST"),
+    "expects": ("PRESENTA", "DEBEPRESENTAR", "EXPECTS", "EXPECTED", "EXPECTEDFILINGS"),
+    "standing": ("SITUACION", "STANDING"),
 }
 
 UNREADABLE = Problem("registry-unreadable", es="{cause}", en="{cause}")
 NO_HEADINGS = Problem(
     "registry-headings",
     es="Hace falta una sola hoja con filas bajo los encabezados «participante» y «equipo», cada "
-    "uno una vez y, si quiere, «nombre» y «desde».",
+    "uno una vez y, si quiere, «nombre», «desde», «sentido», «max_mw», «nodo» y «distribuidor».",
     en="It takes one sheet with rows under the headings 'participant' and 'equipment', each once "
-    "and, if you like, 'name' and 'from'.",
+    "and, if you like, 'name', 'from', 'direction', 'max_mw', 'node' and 'host'.",
 )
 FAULTY_ROWS = Problem(
     "registry-rows",
@@ -60,10 +72,10 @@ STRAY_CELL = Problem(
 )
 DOUBTFUL_HEADING = Problem(
     "registry-doubtful-heading",
-    es="La columna «{heading}» parece traer equipos o fechas, y no se leería. Solo se leen "
-    "«participante», «nombre», «equipo» y «desde»: cámbiele el encabezado, o bórrela.",
-    en="The column '{heading}' seems to hold equipment or dates, and would not be read. Only "
-    "'participant', 'name', 'equipment' and 'from' are: change its heading, or delete it.",
+    es="La columna «{heading}» parece traer equipos o fechas, y no se leería. Los equipos van bajo "
+    "«equipo» y las fechas bajo «desde»: cámbiele el encabezado, o bórrela.",
+    en="The column '{heading}' seems to hold equipment or dates, and would not be read. Equipment "
+    "goes under 'equipment' and dates under 'from': change its heading, or delete it.",
 )
 OPEN_QUOTE = Problem(
     "registry-open-quote",
@@ -92,6 +104,16 @@ TWO_NAMES = Problem(
     es="{code} ya se llama «{name}» en una fila anterior. Use el mismo nombre.",
     en="{code} is already called '{name}' in an earlier row. Use the same name.",
 )
+TWO_VALUES = Problem(
+    "registry-two-values",
+    es="{subject}, {fact:term}: una fila anterior da «{value}» desde el mismo día. Deje un valor.",
+    en="{subject}, {fact:term}: an earlier row gives '{value}' from the same day. Keep one value.",
+)
+NOTHING_DESCRIBED = Problem(
+    "registry-no-equipment",
+    es="La fila describe un equipo, pero no dice cuál. Escriba su código.",
+    en="The row describes equipment, but does not say which. Write its code.",
+)
 
 _LIMIT_BYTES = 16 * 2**20
 _FAULTS_SHOWN = 30
@@ -108,9 +130,22 @@ class Entry(NamedTuple):
     name: str | None
     equipment: list[str]
     from_day: date
+    facts: dict[Fact, str | None]
+
+    def facts_by_subject(self) -> Iterator[tuple[str, dict[Fact, str | None]]]:
+        for subjects, kind in (([self.participant], ParticipantFact), (self.equipment, UnitFact)):
+            if facts := {f: value for f, value in self.facts.items() if f in get_args(kind)}:
+                yield from ((subject, facts) for subject in subjects)
 
 
-def read_registry(data: bytes) -> list[Entry]:
+class Sheet(NamedTuple):
+    """`passed_over` has the headings of the columns that were not read."""
+
+    entries: list[Entry]
+    passed_over: list[str]
+
+
+def read_registry(data: bytes) -> Sheet:
     """Every row, or an error that lists each faulty one."""
     tables = [(t, notes) for rows, notes in _candidates(data) if (t := _below_headings(rows))]
     if len(tables) != 1:
@@ -122,21 +157,27 @@ def read_registry(data: bytes) -> list[Entry]:
         raise UNREADABLE(cause=note.text)
     if unclosed := next((row for row in rows if row.has_open_quote), None):
         raise OPEN_QUOTE(row=unclosed.number)
-    _require_nothing_unread(headings, rows)
+    fields = _fields(headings, rows)
+    passed_over = [head for head, field in zip(headings, fields, strict=True) if head and not field]
     entries: list[Entry] = []
     faults: list[tuple[int, VentanillaError]] = []
     names: dict[str, str] = {}
+    said: dict[tuple[str, Fact, date], str | None] = {}
     for number, cells, _ in rows:
         try:
-            entry = _entry(headings, cells)
+            entry = _entry(headings, fields, cells)
             if entry.name and names.setdefault(entry.participant, entry.name) != entry.name:
                 raise TWO_NAMES(code=entry.participant, name=names[entry.participant])
+            for subject, facts in entry.facts_by_subject():
+                for fact, value in facts.items():
+                    if (first := said.setdefault((subject, fact, entry.from_day), value)) != value:
+                        raise TWO_VALUES(subject=subject, fact=f"fact-{fact}", value=first)
             entries.append(entry)
         except VentanillaError as error:
             faults.append((number, error))
     if faults:
         raise FAULTY_ROWS(count=len(faults), faults=_listed(faults[:_FAULTS_SHOWN]))
-    return entries
+    return Sheet(entries, passed_over)
 
 
 def _candidates(data: bytes) -> list[tuple[Iterator[Row], list[Finding]]]:
@@ -170,26 +211,34 @@ def _has_headings(line: str, separator: str) -> bool:
 
 
 def _field_of(heading: str) -> str | None:
-    return _FIELD_OF.get(folded(heading).strip(":*"))
+    return _FIELD_OF.get(re.sub(r"[:*_.()\[\]-]", "", folded(heading)))
 
 
-def _require_nothing_unread(headings: list[str], rows: list[Row]) -> None:
-    """A column of notes may be passed over, but not `Equipo 2`, `Fecha de alta` or `Hasta`."""
+def _fields(headings: list[str], rows: list[Row]) -> list[str | None]:
+    """What each column gives. One of notes is passed over, but not `Equipo 2` or `Fecha de alta`.
+
+    `Dirección` also means an address, and is one unless some cell under it names a direction.
+    """
+    fields = list(map(_field_of, headings))
     for column, heading in enumerate(headings):
-        is_filled = any(row.cells[column : column + 1] not in ([], [""]) for row in rows)
-        if is_filled and not _field_of(heading) and _DOUBTFUL.search(unaccented(heading)):
+        cells = [text for row in rows for text in row.cells[column : column + 1] if text]
+        if cells and not fields[column] and _DOUBTFUL.search(unaccented(heading)):
             raise DOUBTFUL_HEADING(heading=heading)
+        if cells and folded(heading) == "DIRECCION" and not any(map(directions, cells)):
+            fields[column] = None
+    return fields
 
 
-def _entry(headings: list[str], cells: list[str]) -> Entry:
+def _entry(headings: list[str], fields: list[str | None], cells: list[str]) -> Entry:
     found = dict.fromkeys(HEADINGS, "")
     for heading, text in zip_longest(headings, cells, fillvalue=""):
         if text and not heading:
             raise STRAY_CELL(text=text)
-        if field := _field_of(heading):
-            found[field] = "" if is_null(text) else text
+    for field, text in zip(fields, cells, strict=False):
         if field and may_be_garbled(text):
             raise GARBLED(text=text)
+        if field and not is_null(text):
+            found[field] = text
     if not found["participant"]:
         raise NO_PARTICIPANT()
     equipment = separated.listed(retyped(found["equipment"]))
@@ -197,11 +246,16 @@ def _entry(headings: list[str], cells: list[str]) -> Entry:
     has_words = any(map(str.isalpha, found["name"] + found["equipment"]))
     if is_total_label(found["participant"]) and not has_words:
         raise TOTAL_ROW(text=found["participant"])
+    # A dash is how people leave a cell blank, and a load never takes anything away.
+    facts = read_facts({fact: found[fact] for fact in get_args(Fact) if found[fact] != UNSET})
+    if not equipment and facts.keys() & get_args(UnitFact):
+        raise NOTHING_DESCRIBED()
     return Entry(
         code_of(without_point_zero(retyped(found["participant"]))),
         one_line(normalized("NFC", " ".join(found["name"].split()))),
         [code_of(without_point_zero(code.strip())) for code in equipment],
         _day(found["from"]) if found["from"] else ALWAYS,
+        facts,
     )
 
 

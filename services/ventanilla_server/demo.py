@@ -12,6 +12,7 @@ from ventanilla.errors import Problem
 from ventanilla.files import write_privately
 from ventanilla.osinergmin.months import Month
 from ventanilla.png.table_files import read_bars
+from ventanilla.siget.registry import Fact
 from ventanilla_filings import worker
 from ventanilla_filings.queries import Wanted, filings
 from ventanilla_filings.receiving import Receiver
@@ -24,6 +25,7 @@ from ventanilla_registry import public as registry
 from ventanilla_registry.accounts import Registrar
 from ventanilla_registry.credentials import Issuer
 from ventanilla_registry.public import Role
+from ventanilla_registry.timeline import ALWAYS
 from ventanilla_server import demo_tables
 
 PARTICIPANTS = {
@@ -31,6 +33,17 @@ PARTICIPANTS = {
     "G05": ("Geotérmica de prueba", ["AHUA-U1", "AHUA-U2"]),
     "D01": ("Distribuidora Central de prueba", ["NEJA-T1"]),
     "D03": ("Distribuidora Occidental de prueba", ["ACAJ-T1"]),
+    "C01": ("Comercializadora de prueba", ["TEXT-P1"]),
+}
+# The retailer's point lies in D01's network, so D01 confirms what it may bid for.
+_FACTS: dict[str, dict[Fact, str | None]] = {
+    "5NOV-U1": {"direction": "injection", "max_mw": "100", "node": "5NOV"},
+    "GUAJ-U1": {"direction": "injection", "max_mw": "20", "node": "GUAJ"},
+    "AHUA-U1": {"direction": "injection", "max_mw": "35", "node": "AHUA"},
+    "AHUA-U2": {"direction": "injection", "max_mw": "35", "node": "AHUA"},
+    "NEJA-T1": {"direction": "withdrawal", "node": "NEJA"},
+    "ACAJ-T1": {"direction": "withdrawal", "node": "ACAJ"},
+    "TEXT-P1": {"direction": "withdrawal", "node": "NEJA", "host": "D01"},
 }
 USERS: dict[str, Role] = {"ut": "operator", "dispatch": "dispatch", "regulador": "regulator"}
 FILERS = demo_tables.COMPANIES
@@ -62,7 +75,8 @@ async def create(runtime: Runtime, folder: Path) -> Example:
         elif not folder.exists():
             raise REAL_MARKET()
         for name in (*PARTICIPANTS, *USERS, *FILERS):
-            await Issuer(registrar, runtime).issue(name, folder / "credentials" / name)
+            if await registrar.find(name):  # A demo of an earlier release has fewer.
+                await Issuer(registrar, runtime).issue(name, folder / "credentials" / name)
         day = await intake.next_open_day(connection, _TIME_TO_TRY)
         closing_soon = await intake.next_open_day(connection)
         password = await _shared_password(registrar, folder / "password")
@@ -131,6 +145,10 @@ async def _whole(data: bytes) -> AsyncIterator[bytes]:
 async def _register(registrar: Registrar) -> None:
     for code, (name, equipment) in PARTICIPANTS.items():
         await registrar.add_participant(code, equipment, name)
+    for code, (_, equipment) in PARTICIPANTS.items():
+        await registrar.describe(code, code, ALWAYS, {"expects": _FACTS[equipment[0]]["direction"]})
+        for unit in equipment:
+            await registrar.describe(code, unit, ALWAYS, _FACTS[unit])
     for name, role in USERS.items():
         await registrar.add_user(name, role)
     for company in FILERS:

@@ -42,13 +42,13 @@ Task = Coroutine[Any, Any, None]
 
 STOP_SIGNALS = (signal.SIGINT, signal.SIGTERM)
 SUBSCRIPTIONS = (validator.SUBSCRIPTION, ledger.SUBSCRIPTION)
-BULKS = (intake_events.BULK, readings.BULK, ledger_events.BULK)
+BULKS = (intake_events.BULK, readings.BULK, *ledger_events.BULKS)
 
 # What each service's pool has imported before its first job.
 _POOL_MODULES = {
     "intake": ("ventanilla.siget.outline",),
     "validator": ("ventanilla_validator.tasks",),
-    "ledger": ("ventanilla_ledger.tasks", "ventanilla_ledger.seal"),
+    "ledger": ("ventanilla_ledger.tasks", "ventanilla_ledger.seal", "ventanilla_ledger.parts"),
     "web": ("ventanilla.siget.outline", "ventanilla_ledger.contracts"),
 }
 _STAMPING_CONNECTIONS = 4

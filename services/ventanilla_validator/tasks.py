@@ -17,7 +17,8 @@ def read(content: bytes, receipted_sha256: str, profile: Profile) -> dict[str, o
     rest = Offer.FromString(offer)
     apart = Offer(direction=rest.direction, operator=rest.operator, day=rest.day)
     apart.contracts.extend(rest.contracts)
-    rest.ClearField("contracts")
+    apart.bilaterals.extend(rest.bilaterals)
+    del rest.contracts[:], rest.bilaterals[:]
     return columns | {
         "contracts": apart.SerializeToString(),
         "other_rows": rest.SerializeToString(),

@@ -7,8 +7,10 @@ import pytest
 
 from tests.support.browser import HTML
 from tests.support.market import Market, Person
-from tests.support.offers import CONTRACTS, OFFERS, offer_file, simple_offer
+from tests.support.offers import CONFIRMATIONS, CONTRACTS, OFFERS, offer_file, simple_offer
 from tests.support.tables import readings, table
+
+TABS = ("submissions", "contracts", "confirmations", "schedule", "curves")
 
 
 def tour(visit, prefix, screens):
@@ -52,7 +54,18 @@ def busy(market):
     rejected = offer(geothermal, OFFERS, *faults)
     contracts = (CONTRACTS, "D01 00:00 18:00 60.5 G01", "D01 18:00 22:00 55 G01")
     bids = (OFFERS, "NEJA-T1 00:00 24:00 60 15 150.00 20 80.00 25 45.00")
-    offer(city, *contracts, *bids, kind="RETIRO")
+    offer(city, *contracts, *bids, CONFIRMATIONS, "TEXT-P1 00:00 20:00 10 NEJA", kind="RETIRO")
+    retailer = demo(market, "C01")
+    offer(
+        retailer,
+        OFFERS,
+        "TEXT-P1 00:00 08:00 3 4 130",
+        "TEXT-P1 08:00 24:00 3 9 130",
+        kind="RETIRO",
+    )
+    moved = market.participant(["MOVED-U1"])
+    offer(moved, OFFERS, "MOVED-U1 00:00 24:00 5")
+    market.admin("equipment", moved.code, "--remove=MOVED-U1", f"--from={day}")
     market.sql(
         "INSERT INTO platform.parked (event_id, topic, key, subject, consumer, error) "
         "VALUES ('1', 'ventanilla.offers.validated.v1', $1, '', 'ledger', $1)",
@@ -66,9 +79,10 @@ class TestFull:
     def test_the_operators(self, market, visit, busy):
         screens = {
             "day": busy.home,
-            **{part: f"{busy.home}/{part}" for part in ("submissions", "contracts", "curves")},
+            **{part: f"{busy.home}/{part}" for part in TABS},
             **{act: f"{busy.home}/acts/{act}" for act in ("extend", "close", "publish")},
             **{name: f"/{name}" for name in ("pipeline", "registry", "audit", "account")},
+            "equipment": "/equipment?operator=D01",
             "participant": "/registry/participant?code=G01",
             "rejected": f"/submissions/{id_of(busy.rejected)}",
         }
@@ -127,7 +141,7 @@ class TestFull:
 def test_an_empty_installation(visit, tmp_path):
     with Market(tmp_path) as new:
         home = f"/days/{(day := new.new_day())}"
-        screens = {part: f"{home}/{part}" for part in ("submissions", "contracts", "curves")}
+        screens = {part: f"{home}/{part}" for part in TABS}
         screens |= {"day": home, "newcomer": "/registry/new", "enter": "/offers/new"}
         screens |= {
             "pipeline": "/pipeline",

@@ -11,7 +11,7 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.support.browser import HTML
-from tests.support.market import Person
+from tests.support.market import Person, today
 from tests.support.offers import OFFERS, Raw, contract_file, offer_file, simple_offer
 from tests.support.tables import PDF, readings, row, table
 from tests.support.workbooks import workbook
@@ -117,6 +117,12 @@ class TestTheOperator:
         first = handed_over("first")
         assert first.send(simple_offer("N01", day))[1]["verdict"] == "accepted"
         first.password = page.locator(".secret").inner_text()
+        expect(page.locator("[name=code]")).to_be_disabled()
+        page.locator("#language").click()
+        expect(page.get_by_role("link", name="Descargar las credenciales")).to_be_visible()
+        expect(page.locator(".secret")).to_have_text(first.password)
+        page.locator("#language").click()
+        expect(page.get_by_role("link", name="Download the credentials")).to_be_visible()
         theirs = visit(first)
 
         page.goto("/registry/participant?code=N01")
@@ -124,13 +130,59 @@ class TestTheOperator:
         page.get_by_label("Reason").first.fill("sold")
         press(page, "Save")
         says(page, "Offers are in force for")
+        assert first.items(f"/v1/days/{day}/conflicts") == []
+        press(page, "Save anyway")
+        expect(page.locator("#history tr", has_text="removed").first).to_contain_text("U1")
+        assert len(first.items(f"/v1/days/{day}/conflicts")) == 1
         act("Renew the credentials", "Renew for a year")
         second = handed_over("second")
+        page.keyboard.press("Enter")
+        expect(page.get_by_role("button", name="Renew for a year")).to_be_disabled()
+        expect(page.locator("main")).not_to_contain_text("Offers are in force for")
         assert [p.http.get("/v1/me").status_code for p in (first, second)] == [401, 200]
         expect(theirs.page.get_by_role("heading", name="Sign in")).to_be_visible()
         act("Revoke access", "Revoke")
         says(page, "are revoked")
         assert second.http.get("/v1/me").status_code == 401
+        expect(page.locator("#state .badge").first).to_contain_text("revoked")
+        act("Give a new password", "Make the password")
+        says(page, "Renew its credentials first")
+        act("Renew the credentials", "Renew for a year")
+        expect(page.locator("#done")).to_have_count(0)
+        expect(page.locator("#state")).not_to_contain_text("revoked")
+
+    def test_describes_a_unit_and_suspends_its_owner(self, market, visit):
+        owner, day = market.participant(["DESC-U1"]), market.new_day()
+        (page := visit(market.operator).page).goto(f"/registry/participant?code={owner.code}")
+        page.get_by_text("Direction, maximum, node and host").click()
+        page.get_by_label("Equipment that it has").fill("desc-u1")
+        page.get_by_label("Maximum MW").fill("12,5")
+        page.get_by_label("Reason").first.fill("measured")
+        press(page, "Save")
+        expect(page.locator("#history")).to_contain_text("maximum power: 12.5")
+        (form := page.locator("details", has_text="Standing and")).locator("summary").click()
+        form.locator("[name=standing]").select_option("suspended")
+        form.get_by_label("Reason").fill("debts")
+        press(page, "Apply")
+        expect(page.locator("#history")).to_contain_text("standing: suspended")
+        page.goto(f"/days/{day}?status=suspended")
+        says(page, owner.code)
+
+    def test_keeps_the_tab_when_picking_a_day_and_finds_an_act_by_any_date(self, market, visit):
+        day, operator = market.new_day(), visit(market.operator)
+        (page := operator.page).goto(f"/days/{day - timedelta(days=1)}/schedule")
+        page.get_by_label("Delivery day").fill(str(day))
+        press(page, "Go")
+        expect(page).to_have_url(re.compile(f"/days/{day}/schedule$"))
+        page.goto(f"/days/{day}/acts/close")
+        says(page, "An earlier day is still open")
+        market.act(day, "close")
+        page.reload()
+        expect(page.get_by_role("button", name="Close the day")).to_have_count(0)
+        says(page, "Sealed")
+        for query in (f"q={day:%d/%m/%Y}", f"day={day}", f"on={today()}&day={day}"):
+            page.goto(f"/audit?{query}")
+            expect(page.locator("tbody tr")).to_have_count(1)
 
     @pytest.mark.parametrize(("act", "verdict"), [("Replay", "accepted"), ("Reject", "rejected")])
     def test_resolves_a_parked_event(self, market, visit, act, verdict):
@@ -145,6 +197,8 @@ class TestTheOperator:
         finally:
             market.sql("ALTER TABLE ledger.revisions DROP CONSTRAINT j")
         follow(page, "Pipeline")
+        press(page, act)
+        expect(page.get_by_label("Reason")).to_be_focused()
         page.get_by_label("Reason").fill("mended")
         press(page, act)
         assert seller.verdict_of(receipt)["verdict"] == verdict
@@ -244,6 +298,19 @@ class TestAParticipant:
         press(page, "Withdraw")
         says(page, "Nothing is in force")
         assert seller.in_force(day) == []
+
+    def test_sees_the_other_side_file_without_asking_again(self, market, visit):
+        seller, buyer, day = market.participant(), market.participant(), market.new_day()
+        seller.send(contract_file(seller.code, day, f"00:00 24:00 60.5 {buyer.code}"))
+        buyer.send(contract_file(buyer.code, day, f"00:00 24:00 60.5 {seller.code}", kind="RETIRO"))
+        pages = [(one := visit(seller)).page, one.context.new_page(), one.context.new_page()]
+        for page, tab in zip(pages, ("", "/contracts", "/schedule"), strict=True):
+            page.goto(f"/days/{day}{tab}")
+        says(pages[0], "Every contract matches")
+        buyer.send(contract_file(buyer.code, day, f"00:00 24:00 40 {seller.code}", kind="RETIRO"))
+        expect(pages[0].locator("#unmatched")).to_contain_text("differs")
+        expect(pages[1].locator("td.differs").first).to_be_visible()
+        says(pages[2], "the other side declares less")
 
     def test_sees_a_contract_hour_by_hour_against_the_other_side(self, market, visit):
         seller, buyer, day = market.participant(), market.participant(), market.new_day()

@@ -10,7 +10,15 @@ import httpx
 import pytest
 from jsonschema import Draft202012Validator
 
-from tests.support.offers import CONTRACTS, OFFERS, codes, contract_file, offer_file, simple_offer
+from tests.support.offers import (
+    CONFIRMATIONS,
+    CONTRACTS,
+    OFFERS,
+    codes,
+    contract_file,
+    offer_file,
+    simple_offer,
+)
 from tests.support.tables import row, table
 
 SEALED_PRICES = ("7351.97", "8462.13", "9573.246")
@@ -40,6 +48,11 @@ RULES = {
     ),
     "GET /v1/days/{day}/offers/{operator}/{direction}/changes": ({OWNER} | INSIDERS, SIGNED_IN),
     "GET /v1/days/{day}/bilaterals": (PARTICIPANTS | INSIDERS, SIGNED_IN),
+    "GET /v1/days/{day}/confirmations": (PARTICIPANTS | INSIDERS, SIGNED_IN),
+    "GET /v1/days/{day}/schedule": (PARTICIPANTS | INSIDERS, SIGNED_IN),
+    "GET /v1/days/{day}/conflicts": (PARTICIPANTS | INSIDERS, PARTICIPANTS | INSIDERS),
+    "GET /v1/registry": (PARTICIPANTS | INSIDERS, PARTICIPANTS | INSIDERS),
+    "GET /v1/registry/changes": ({OWNER} | INSIDERS, {OWNER} | INSIDERS),
     "GET /v1/days/{day}/export": (PARTICIPANTS | INSIDERS, SIGNED_IN),
     "GET /v1/days/{day}/merit-order": (INSIDERS, SIGNED_IN),
     "GET /v1/days/{day}/seal": (INSIDERS, SIGNED_IN),
@@ -109,15 +122,20 @@ FILED_NAME = "Minera Reservada"
 
 @pytest.fixture
 def scene(market):
-    """A closed day on which the owner filed two versions and a rejected file."""
-    owner, rival, day = market.participant(), market.participant(), market.new_day()
+    """A closed day on which the owner filed two versions and a rejected file.
+
+    The rival is its counterpart, and hosts its unit.
+    """
+    rival, day = market.participant(), market.new_day()
+    owner = market.participant([unit := f"{rival.code}-GUEST"])
+    market.admin("equipment", owner.code, f"--from={day}", "--describe", unit, "--host", rival.code)
     receipts = [
         owner.send(
             offer_file(
                 CONTRACTS,
                 f"{owner.code} 00:00 24:00 5 {rival.code}",
                 OFFERS,
-                f"U1 00:00 24:00 0 20 {price}",
+                f"{unit} 00:00 24:00 0 20 {price}",
                 operator=owner.code,
                 day=day,
             )
@@ -125,6 +143,7 @@ def scene(market):
         for price in SEALED_PRICES
     ]
     rival.send(contract_file(rival.code, day, f"00:00 24:00 4 {owner.code}", kind="RETIRO"))
+    rival.send(offer_file(CONFIRMATIONS, f"{unit} 00:00 24:00 9 N1", operator=rival.code, day=day))
     assert market.act(day, "close").status_code == 200
     people = {OWNER: owner, RIVAL: rival, OPERATOR: market.operator, DISPATCH: market.dispatch}
     people |= {role: market.user(role) for role in (FILER, REGULATOR)}
@@ -154,7 +173,8 @@ def call(scene, role, route):
         until = {"until": f"{scene.day}T00:00:00-06:00"} if "extend" in route else {}
         request = {"json": {"reason": "a test", **until}}
     else:
-        request = {"params": {"hour": 0} if "merit" in route else {}}
+        queries = {"merit-order": {"hour": 0}, "registry/changes": {"operator": scene.owner.code}}
+        request = {"params": next((q for end, q in queries.items() if route.endswith(end)), {})}
     return scene.clients[role].request(method, path, **request)
 
 
@@ -213,6 +233,15 @@ def test_every_route_keeps_its_rule_and_no_sealed_price_gets_out(market, scene):
     assert not any(price in market.logs for price in SEALED_PRICES)
 
 
+@pytest.mark.parametrize("transport", ["embedded"])
+def test_no_form_of_the_schedule_shows_a_host_its_guests_price(scene):
+    path = f"/v1/days/{scene.day}/schedule"
+    for format in ("json", "csv", "xlsx"):
+        asked = {"format": format, "operator": scene.owner.code}
+        texts = {r: text_of(scene.clients[r].get(path, params=asked)) for r in SIGNED_IN}
+        assert {role for role in texts if SEALED_PRICES[1] in texts[role]} == {OWNER} | INSIDERS
+
+
 def test_anothers_id_answers_as_if_it_did_not_exist(market):
     owner, rival = market.participant(), market.participant()
     receipt, _ = owner.send(simple_offer(owner.code, market.new_day()))
@@ -264,6 +293,8 @@ def test_the_api_page_loads_nothing_from_the_internet(embedded_market):
         "/v1/days/2026-03-15/offers?operator=%00",
         "/v1/days/2026-03-15/offers?cursor=00",
         "/v1/days/2026-03-15/bilaterals?cursor=zz",
+        "/v1/days/2026-03-15/schedule?cursor=00",
+        "/v1/days/2026-03-15/schedule?format=pdf",
         "/v1/days/2026-03-15/merit-order?hour=24",
         "/v1/submissions?limit=0",
         "/v1/submissions?verdict=maybe",

@@ -15,20 +15,28 @@ from tests.support.command import eventually
 from tests.support.consumers import PYTHON_EXAMPLE, java_example
 from tests.support.kafka import require_kafka
 from tests.support.market import Market
-from tests.support.offers import OFFERS, contract_file, offer_file, simple_offer
+from tests.support.offers import (
+    BILATERALS,
+    CONTRACTS,
+    OFFERS,
+    contract_file,
+    offer_file,
+    simple_offer,
+)
 from tests.support.tables import row, table
 from tests.test_asyncapi import CHANNELS, operations
 from ventanilla import siget
 from ventanilla.events import DAYS_CLOSED, DIRECTIONS, OFFERS_IN_FORCE, TOPICS
 from ventanilla.receipts import canonical, sha256
 from ventanilla.siget.profile import Profile
-from ventanilla.v1.dispatch_pb2 import DayClosed, FinalOffer, OfferInForce
+from ventanilla.siget.schedule_json import name_of, schedule_sha256
+from ventanilla.v1.dispatch_pb2 import DayClosed, FinalOffer, OfferInForce, ScheduleSealed
 from ventanilla.v1.filings_pb2 import FilingDecided
 from ventanilla_registry.installation import load_profile
 from ventanilla_server.local.java import JAVA_ENV
 
 IN_FORCE, CLOSED = OFFERS_IN_FORCE.name, DAYS_CLOSED.name
-DECIDED = "ventanilla.filings.decided.v1"
+SCHEDULES, DECIDED = "ventanilla.schedules.v1", "ventanilla.filings.decided.v1"
 
 
 @pytest.fixture
@@ -182,9 +190,11 @@ def traded_day(shared_market):
     accepted(seller, contract_file("DSP-G1", day, "0:00 24:00 1 DSP-D1"))
     accepted(leaver, contract_file("DSP-G2", day, "0:00 24:00 9 DSP-D1"))
     withdrawn(leaver, day)
+    bid = BILATERALS, "U1 22:00 24:00 3", CONTRACTS, "DSP-D2 0:00 24:00 3 DSP-G1"
+    bid += OFFERS, "U1 22:00 23:00 2 4.5 70.8"
     ids = [
         accepted(buyer, contract_file("DSP-D1", day, *bought, kind="RETIRO")),
-        accepted(small, contract_file("DSP-D2", day, "0:00 24:00 3 DSP-G1", kind="RETIRO")),
+        accepted(small, offer_file(*bid, operator="DSP-D2", day=day, kind="RETIRO")),
         accepted(seller, contract_file("DSP-G1", day, *sold)),
     ]
     close(market, day)
@@ -230,15 +240,28 @@ def test_the_bilaterals_over_http_are_those_that_the_seal_signed(kafka_market, t
     assert sha256(canonical(rows)) == seal["bilaterals_sha256"]
 
 
+def test_the_schedule_on_its_topic_is_the_one_that_the_seal_signed(kafka_market, traded_day):
+    day = traded_day[0]
+    records = {r.key: r.value for r in kafka_market.records(SCHEDULES)}
+    parts = [
+        part for part in map(ScheduleSealed.FromString, records.values()) if part.day == str(day)
+    ]
+    event, seal = closure(kafka_market, day), kafka_market.dispatch.get(f"/v1/days/{day}/seal")
+    names = [name_of(sealed.part) for sealed in parts]
+    assert [sealed.sha256 for sealed in parts] == [digest for *_, digest in names]
+    assert event.schedule_parts == len(parts) == 3
+    assert schedule_sha256(names) == event.schedule_sha256 == seal["schedule_sha256"]
+
+
 def empty_schedule(day):
     return f"Schedule for {day}\n\nFinal offers\n  none\n\nScheduled bilaterals\n  none\n"
 
 
-def test_an_example_prints_the_final_set_and_the_bilaterals(example, kafka_market, traded_day):
+def test_an_example_prints_the_final_set_and_the_schedule(example, kafka_market, traded_day):
     day, ids = traded_day
     done = example(kafka_market, day)
     assert done.returncode == 0, done.stderr
-    assert done.stdout.splitlines() == [
+    assert done.stdout.splitlines()[:14] == [
         f"Schedule for {day}",
         "",
         "Final offers",
@@ -251,6 +274,14 @@ def test_an_example_prints_the_final_set_and_the_bilaterals(example, kafka_marke
         "  DSP-G1       DSP-D1       03:00-06:00 50 MW",
         "  DSP-G1       DSP-D1       06:00-07:00 60.5 MW",
         "  DSP-G1       DSP-D2       22:00-24:00 0.001 MW",
+        "",
+        "By equipment",
+    ]
+    assert [line[15:] for line in done.stdout.splitlines()[14:] if "DSP-D2" in line] == [
+        "withdrawal   -            00:00-22:00 0 of 3 MW, contract-one-sided",
+        "withdrawal   U1           22:00-23:00 0.001 of 3 MW, inflexible 2, 4.5 at 70.80, "
+        "contract-differs",
+        "withdrawal   U1           23:00-24:00 0.001 of 3 MW, contract-differs",
     ]
 
 
@@ -300,7 +331,7 @@ def test_an_example_says_where_bilaterals_too_many_for_kafka_are(example, lenien
     done = example(lenient_market, day)
 
     assert done.returncode == 3, done.stderr
-    assert done.stdout.splitlines()[3:] == [
+    assert done.stdout.splitlines()[3:7] == [
         f"  {seller.code}         injection    v1   {submission_id}",
         "",
         "Scheduled bilaterals",
@@ -310,11 +341,17 @@ def test_an_example_says_where_bilaterals_too_many_for_kafka_are(example, lenien
     assert [item["scheduled_mw"] for item in last] == ["10.25"] * 24
 
 
+REBUILT = [IN_FORCE, CLOSED, SCHEDULES, DECIDED]
+
+
 def last_records(market):
     """What compaction leaves of what others read. A copy differs only in its time."""
     return {
-        record.key.decode(): (record.value, headers(record) | {"ce_time": None})
-        for topic in (IN_FORCE, CLOSED, DECIDED)
+        record.key.decode() + " schedule" * (topic == SCHEDULES): (
+            record.value,
+            headers(record) | {"ce_time": None},
+        )
+        for topic in REBUILT
         for record in market.records(topic)
     }
 
@@ -336,8 +373,8 @@ def test_republish_restores_deleted_topics_with_the_same_events(kafka_market):
     assert before[f"{closed_day}/{leaver.code}/injection"][0] is None
     assert len(DayClosed.FromString(before[str(closed_day)][0]).bilaterals) == 2
 
-    ask_broker(kafka_market, lambda admin: admin.delete_topics([IN_FORCE, CLOSED, DECIDED]))
-    eventually(lambda: not {IN_FORCE, CLOSED, DECIDED} & topics_of(kafka_market))
+    ask_broker(kafka_market, lambda admin: admin.delete_topics(REBUILT))
+    eventually(lambda: not set(REBUILT) & topics_of(kafka_market))
     kafka_market.admin("republish")
 
     assert last_records(kafka_market) == before
@@ -407,6 +444,7 @@ def test_real_records_have_the_documented_keys_and_headers(kafka_market, topic):
     seller.send(b"no header, so its key is its id")
     accepted(seller, simple_offer(seller.code, day))
     withdrawn(seller, day)
+    accepted(seller, simple_offer(seller.code, day))
     close(kafka_market, day)
     kafka_market.user("filer").file(b"", "sein-hlag")
     by_has_value = {"payload" in m: m for m in CHANNELS[topic]["messages"].values()}

@@ -20,7 +20,7 @@ from ventanilla_intake import gates, sweeper
 from ventanilla_ledger import days, exports, handlers, queries, sealing, secrecy
 from ventanilla_ledger.contracts import Contracts, Declaration
 from ventanilla_ledger.events import day_closed
-from ventanilla_ledger.seal import Schedule
+from ventanilla_ledger.seal import Matched
 from ventanilla_registry.installation import load_profile
 from ventanilla_server.wiring import BULKS
 
@@ -247,7 +247,7 @@ def test_a_closure_fits_in_an_event_however_many_offers_it_has(offers, is_omitte
     listed = {"direction": "injection", "submission_id": "0" * 36, "version": 1, "sha256": "0" * 64}
     seal = {"day": "2026-03-15", "closed_at": "2026-03-14T10:00:00-06:00"}
     seal["offers"] = [listed | {"operator": f"G{number:04}"} for number in range(offers)]
-    event = day_closed(seal, Schedule("", b""))
+    event = day_closed(seal, Matched("", b""), 0)
     message = DayClosed.FromString(event.payload)
     assert (message.offers_omitted, len(message.offers)) == (is_omitted, offers * (not is_omitted))
     assert len(event.payload) <= MAX_EVENT_BYTES and not message.bilaterals_omitted

@@ -13,9 +13,9 @@ from ventanilla_registry.spreadsheet import Entry, read_registry
 
 CSV = 'participante,nombre,equipo,desde\nG01,"Río, S.A.",U1,\ng01,,"u2, U3",2030-03-15\nD01,,,\n'
 ENTRIES = [
-    Entry("G01", "Río, S.A.", ["U1"], ALWAYS),
-    Entry("G01", None, ["U2", "U3"], date(2030, 3, 15)),
-    Entry("D01", None, [], ALWAYS),
+    Entry("G01", "Río, S.A.", ["U1"], ALWAYS, {}),
+    Entry("G01", None, ["U2", "U3"], date(2030, 3, 15), {}),
+    Entry("D01", None, [], ALWAYS, {}),
 ]
 
 
@@ -44,7 +44,7 @@ ENTRIES = [
     ids=["csv", "windows", "title", "excel-in-spanish", "xlsx", "dos", "pasted", "month", "lines"],
 )
 def test_a_spreadsheet_reads_the_same_however_it_was_saved(data):
-    assert read_registry(data) == ENTRIES
+    assert read_registry(data).entries == ENTRIES
 
 
 def test_every_faulty_row_is_named():
@@ -118,3 +118,73 @@ async def test_a_mistake_gets_its_own_error(rig, act, code):
         async with rig.registrar() as registrar:
             await act(registrar)
     assert raised.value.code == code
+
+
+def described(*rows, headings="participant,equipment,direction,max_mw,node,host"):
+    return read_registry("\n".join([headings, *rows]).encode())
+
+
+class TestFacts:
+    @pytest.mark.parametrize(
+        "data",
+        [
+            b"participant,equipment,direction,max_mw,node,host\nR01,P1,both,1250.5,N1,D01",
+            "PM;Equipo;Sentido;Potencia máxima (MW);Nodo;Distribuidora\n"
+            "r01;p1;Inyección y retiro;1.250,50;n1;d01".encode("cp1252"),
+            "PM\tEquipo\tDirección\tMax. MW\tNodo\tHost\n"
+            "R01\tP1\tAMBOS\t1250,5 MW\tN1\tD01".encode(),
+            workbook(
+                [
+                    ["participant", "equipment", "direction", "max_mw", "node", "host"],
+                    ["R01", "P1", "injection/withdrawal", 1250.5, "N1", "D01"],
+                ]
+            ),
+        ],
+    )
+    def test_read_the_same_however_they_were_typed(self, data):
+        [entry] = read_registry(data).entries
+        assert entry.facts == {"direction": "both", "max_mw": "1250.5", "node": "N1", "host": "D01"}
+
+    def test_a_blank_or_a_dash_says_nothing(self):
+        assert described("G01,U1,,-,NULL").entries[0].facts == {}
+
+    def test_columns_that_were_passed_over_are_listed(self):
+        sheet = described("G01,U1,Calle 5,x", headings="participant,equipment,Dirección,Notas")
+        assert (sheet.passed_over, sheet.entries[0].facts) == (["Dirección", "Notas"], {})
+
+    @pytest.mark.parametrize(
+        ("rows", "says"),
+        [
+            (["G01,U1,up"], "row 2: direction: 'up' is not understood"),
+            (["G01,U1,,1.250"], "1250"),
+            (["G01,U1,,-5"], "will not do as a maximum"),
+            (["G01,U1,,,N 1"], "row 2: node: "),
+            (["G01,,,5"], "does not say which"),
+            (["G01,U1,,5", "G01,U1,,6"], "row 3: U1, maximum power: an earlier row gives '5'"),
+        ],
+    )
+    def test_a_doubtful_value_is_refused_with_its_cause(self, rows, says):
+        with pytest.raises(VentanillaError) as raised:
+            described(*rows)
+        assert says in raised.value.message("en")
+
+    async def test_are_dated_and_a_host_may_come_below_its_guest(self, rig):
+        rows = "R01,P1,10,D01,", "R01,P1,20,,2030-03-15", "D01,T1,,,"
+        entries = described(*rows, headings="participant,equipment,max_mw,host,from").entries
+        async with rig.registrar() as registrar:
+            first, second = [await loading.load(registrar, entries) for _ in range(2)]
+            known = [await registrar.facts("P1", date(2030, 3, day)) for day in (14, 15)]
+        assert (first.new_facts, second.new_facts) == (3, 0)
+        assert known == [{"max_mw": mw, "host": "D01"} for mw in ("10", "20")]
+
+    async def test_a_host_must_be_a_participant(self, rig):
+        with pytest.raises(VentanillaError, match="D09"):
+            async with rig.registrar() as registrar:
+                await loading.load(registrar, described("R01,P1,,,,D09").entries)
+
+    async def test_a_load_says_where_a_later_change_holds_instead(self, rig):
+        await rig.participant("G01")
+        async with rig.registrar() as registrar:
+            await registrar.describe("G01", "U1", date(2020, 1, 1), {"max_mw": "60"})
+            loaded = await loading.load(registrar, described("G01,U1,,70").entries)
+        assert loaded.overridden == ["U1 (max_mw)"]

@@ -65,7 +65,7 @@ class TestContracts:
 
 
 class TestBilaterals:
-    ROWS = (BILATERALS, "U1 00:00 24:00 0.1 9", "U1 00:00 24:00 0.2 9")
+    ROWS = (BILATERALS, "U1 00:00 24:00 0.1 1", "U1 00:00 24:00 0.2 1")
 
     def test_they_add_up_exactly_and_without_losses(self):
         assert places(offer_file(*self.ROWS, CONTRACTS, "G01 00:00 24:00 0.3 D01")) == []

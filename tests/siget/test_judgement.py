@@ -6,6 +6,7 @@ from datetime import date, datetime, timedelta
 import pytest
 
 from tests.support.offers import BILATERALS, CONTRACTS, DAY, OFFERS, Raw, contract_file, offer_file
+from tests.support.schedules import registry_of
 from ventanilla import siget
 from ventanilla.findings import Report
 from ventanilla.siget.catalogue.market import DROPPED_SECTION, TENFOLD_CHANGE
@@ -25,7 +26,7 @@ ARRIVAL = Arrival(
     credentials_expire_at=GATE + timedelta(days=90),
     profile=siget.Profile(severity={"costs-missing": "off"}),
 )
-MARKET = Market(["U1", "U2"], ["U1", "U2", "T1"], ["G01", "D01"])
+MARKET = Market(registry_of(G01="U1 U2", D01="T1"), ["G01", "D01"])
 FILE = offer_file(OFFERS, "U1 00:00 24:00 0 20 70")
 
 

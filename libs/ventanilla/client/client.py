@@ -5,18 +5,27 @@ from contextlib import closing, nullcontext, suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
-from typing import Any
+from typing import Any, Literal
 from uuid import uuid4
 
 from ventanilla import receipts
-from ventanilla.answers import Receipt, StorageJson, VerdictJson
+from ventanilla.answers import (
+    ConflictJson,
+    DatedChangeJson,
+    Receipt,
+    RegisteredJson,
+    StorageJson,
+    VerdictJson,
+)
 from ventanilla.client.api import Api, offer_path, verify_given
 from ventanilla.client.failures import retrying
 from ventanilla.client.filings import Filer, FilingAnswer
 from ventanilla.client.wire import Exchange
 from ventanilla.errors import ServerError
 from ventanilla.language import Language
+from ventanilla.siget.confirmations import ConfirmationJson
 from ventanilla.siget.offer import Direction
+from ventanilla.siget.schedule_json import ScheduleJson
 
 
 @dataclass(frozen=True)
@@ -127,6 +136,43 @@ class Client:
         with Path(file).open("rb") if file else nullcontext() as opened:
             answer = self._filer.upload(opened, stated | {"name": file and Path(file).name})
         return self._filer.answer_to(answer.receipt) if answer.receipt else answer
+
+    def schedule(
+        self, day: date, *, hour: int | None = None, operator: str | None = None
+    ) -> ScheduleJson:
+        """A day's schedule. Until it is published, a participant gets its own items."""
+        found: ScheduleJson = self._api.get(
+            f"/v1/days/{day}/schedule", hour=hour, operator=operator
+        )
+        return found
+
+    def schedule_file(
+        self,
+        day: date,
+        format: Literal["csv", "xlsx", "parquet"],
+        *,
+        hour: int | None = None,
+        operator: str | None = None,
+    ) -> bytes:
+        """The same as the bytes of a file, with a row for each item."""
+        params = {"format": format, "hour": hour, "operator": operator}
+        return self._api.call("GET", f"/v1/days/{day}/schedule", params=params).content
+
+    def confirmations(self, day: date) -> list[ConfirmationJson]:
+        """Each hour that hosted equipment offers, beside what its host confirms."""
+        return list(self._api.items(f"/v1/days/{day}/confirmations"))
+
+    def conflicts(self, day: date) -> list[ConflictJson]:
+        """Offers in force that a later change of the registry or the profile has invalidated."""
+        return list(self._api.items(f"/v1/days/{day}/conflicts"))
+
+    def registry(self, day: date | None = None) -> list[RegisteredJson]:
+        """Participants and their equipment on a delivery day, which is today by default."""
+        return list(self._api.items("/v1/registry", day=day, limit=1000))
+
+    def registry_changes(self, operator: str) -> list[DatedChangeJson]:
+        """A participant's timeline."""
+        return list(self._api.items("/v1/registry/changes", operator=operator))
 
     def storage(self) -> StorageJson:
         """For the operator: the room on the disks, and what each sender has stored."""

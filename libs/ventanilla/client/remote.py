@@ -67,8 +67,9 @@ class Remote(Api):
     def only_direction(self, day: date, operator: str) -> Direction:
         """The direction in force or pending, or else the one that was filed at all."""
         participants = self.day(day)["participants"]
-        filings = [f for p in participants if p["operator"] == operator for f in p["filings"]]
-        found = [f for f in filings if f["status"] in ("accepted", "pending")] or filings
+        own = (f for p in participants if p["operator"] == operator for f in p["filings"])
+        filings = [f for f in own if f["in_force"] or f["last"]]
+        found = [f for f in filings if f["in_force"] or f["status"] == "pending"] or filings
         if not found:
             raise NOTHING_IN_FORCE(operator=operator, day=day)
         if len(found) > 1:

@@ -1,4 +1,4 @@
-"""Warnings that set an offer beside its last version, yesterday's and its counterparts'.
+"""Warnings that set an offer beside its last version and yesterday's.
 
 They work on the stored messages, and make a number only of what they compare.
 """
@@ -7,31 +7,27 @@ from collections import defaultdict
 from collections.abc import Container, Iterable, Iterator, KeysView
 from dataclasses import replace
 from datetime import date
-from decimal import Decimal
 from itertools import islice
 from operator import attrgetter, itemgetter
 from typing import Any
 
-from ventanilla.decimals import plain
 from ventanilla.events import DIRECTION_NAMES
 from ventanilla.findings import Finding, Findings, Report
 from ventanilla.siget import wire
 from ventanilla.siget.catalogue import market as rules
 from ventanilla.siget.layouts import FLAGS, LAYOUTS, Layout
-from ventanilla.siget.matching import mw_by_hour, settle
-from ventanilla.siget.offer import HOURS, Section, describe_hours, hour_bits
-from ventanilla.siget.profile import Profile
+from ventanilla.siget.offer import Section, hour_bits
 from ventanilla.v1 import offer_pb2
 
 _WITH_EQUIPMENT: tuple[Section, ...] = ("bilaterals", "offers", "confirmations")
 _WITH_VOLUMES: tuple[Section, ...] = ("bilaterals", "contracts", "offers", "confirmations")
-_VOLUME_CELL = 3  # After the code and the hours, in each of those sections.
+VOLUME_CELL = 3  # After the code and the hours, in each of those sections.
 # Amounts are so short that a ratio is either ten, or further from ten than this margin for floats.
 _TENFOLD = 10 - 1e-12
 _TENTH = 1 / _TENFOLD
 
 # A row's message, after the line that it was read from.
-_Numbered = tuple[int, Any]
+Numbered = tuple[int, Any]
 
 
 class Draft:
@@ -40,15 +36,16 @@ class Draft:
     def __init__(self, stored: bytes, row_lines: Iterable[int]) -> None:
         self.stored = stored
         self.message = offer_pb2.Offer.FromString(stored)
+        self.direction = DIRECTION_NAMES[self.message.direction]
         self.equipment = _equipment(self.message)
         lines = iter(row_lines)
         self.lines = {name: list(islice(lines, len(getattr(self.message, name)))) for name in FLAGS}
 
-    def rows(self, section: Section) -> Iterator[_Numbered]:
+    def rows(self, section: Section) -> Iterator[Numbered]:
         return zip(self.lines[section], getattr(self.message, section), strict=True)
 
     def layout(self, section: Section) -> Layout:
-        return LAYOUTS[DIRECTION_NAMES[self.message.direction]][section]
+        return LAYOUTS[self.direction][section]
 
 
 def check_dropped(draft: Draft, replaced: offer_pb2.Offer, findings: Findings) -> None:
@@ -85,7 +82,7 @@ def check_tenfold(draft: Draft, stored_earlier: bytes, findings: Findings) -> No
                 )
 
 
-def _unsettled_offers(draft: Draft, earlier: bytes) -> Iterator[_Numbered]:
+def _unsettled_offers(draft: Draft, earlier: bytes) -> Iterator[Numbered]:
     """Leaves out the rows that had the very same hours the day before, and nothing tenfold."""
     then = dict(wire.opportunity_offers(earlier))
     for index, (head, amounts) in enumerate(wire.opportunity_offers(draft.stored)):
@@ -94,14 +91,14 @@ def _unsettled_offers(draft: Draft, earlier: bytes) -> Iterator[_Numbered]:
 
 
 def _first_tenfold(
-    rows: list[_Numbered], old_rows: list[_Numbered], layout: Layout
+    rows: list[Numbered], old_rows: list[Numbered], layout: Layout
 ) -> dict[str, dict[str, Any]]:
     """For each field of one subject, the first place where it is tenfold, and both values."""
     found: dict[str, dict[str, Any]] = {}
     for line, row, old in _side_by_side(rows, old_rows):
         now, then = _amounts(row, layout), _amounts(old, layout)
         for index in _tenfold(now, then):
-            cell = _VOLUME_CELL + index
+            cell = VOLUME_CELL + index
             if (column := layout.column(cell)) and column.field not in found:
                 value, before = (amounts.split()[index].decode() for amounts in (now, then))
                 found[column.field] = {
@@ -113,8 +110,8 @@ def _first_tenfold(
     return found
 
 
-def _by_subject(rows: Iterable[_Numbered], section: Section) -> dict[str, list[_Numbered]]:
-    found: dict[str, list[_Numbered]] = defaultdict(list)
+def _by_subject(rows: Iterable[Numbered], section: Section) -> dict[str, list[Numbered]]:
+    found: dict[str, list[Numbered]] = defaultdict(list)
     for numbered in rows:
         row = numbered[1]
         subject = f"{row.seller} > {row.buyer}" if section == "contracts" else row.equipment
@@ -122,14 +119,14 @@ def _by_subject(rows: Iterable[_Numbered], section: Section) -> dict[str, list[_
     return found
 
 
-def _side_by_side(rows: list[_Numbered], old_rows: list[_Numbered]) -> list[tuple[int, Any, Any]]:
+def _side_by_side(rows: list[Numbered], old_rows: list[Numbered]) -> list[tuple[int, Any, Any]]:
     """Each line and row, with every earlier row that stands for one of the same hours."""
     then = [(hours, old) for hours, _, old in sorted(_sole_hours(old_rows), key=itemgetter(0))]
     now = _sole_hours(rows) if then else []
     return [(line, row, old) for hours, line, row in now for same, old in then if hours & same]
 
 
-def _sole_hours(rows: list[_Numbered]) -> list[tuple[int, int, Any]]:
+def _sole_hours(rows: list[Numbered]) -> list[tuple[int, int, Any]]:
     """The hours that each row alone stands for, if any: bilaterals may overlap."""
     found, covered, shared = [], 0, 0
     for line, row in rows:
@@ -143,7 +140,7 @@ def _amounts(row: Any, layout: Layout) -> bytes:
     """Those that are compared, between spaces."""
     if layout.has_blocks:
         return wire.halves(row.SerializeToString())[1]
-    return str(getattr(row, layout.columns[_VOLUME_CELL].field)).encode()
+    return str(getattr(row, layout.columns[VOLUME_CELL].field)).encode()
 
 
 def _tenfold(now: bytes, then: bytes) -> list[int]:
@@ -171,51 +168,3 @@ def quoting_only(report: Report, days: Container[date]) -> Report:
     unlisted = dict(report.unlisted)
     hidden = len(report.findings) - len(kept) + unlisted.pop(rules.TENFOLD_CHANGE.code, 0)
     return replace(report, findings=kept, warnings=report.warnings - hidden, unlisted=unlisted)
-
-
-def check_matching(
-    draft: Draft, counterparts: Iterable[offer_pb2.Offer], profile: Profile, findings: Findings
-) -> None:
-    """One warning for each counterpart and pair of figures that do not match."""
-    layout = draft.layout("contracts")
-    own_side, other_side = (attrgetter(layout.columns[cell].field) for cell in (0, -1))
-    yours: dict[str, list[_Numbered]] = defaultdict(list)
-    for line, row in draft.rows("contracts"):
-        yours[other_side(row)].append((line, row))
-    theirs: dict[str, dict[int, Decimal]] = defaultdict(dict)
-    for offer in counterparts:
-        if offer.direction != draft.message.direction:
-            rows = (row for row in offer.contracts if own_side(row) == draft.message.operator)
-            theirs[offer.operator] |= mw_by_hour(rows)
-    for other in sorted(yours.keys() | theirs.keys()):
-        _check_pair(other, yours[other], theirs[other], profile, findings)
-
-
-def _check_pair(
-    other: str,
-    rows: list[_Numbered],
-    declared: dict[int, Decimal],
-    profile: Profile,
-    findings: Findings,
-) -> None:
-    own = mw_by_hour(row for _, row in rows)
-    hours_of: dict[tuple[Decimal | None, Decimal | None], list[int]] = defaultdict(list)
-    for hour in HOURS:
-        hours_of[own.get(hour), declared.get(hour)].append(hour)
-    for (yours, theirs), hours in hours_of.items():
-        scheduled, status = settle(yours, theirs, profile)
-        rule = rules.CONTRACT_DIFFERS
-        if status == "one-sided":
-            rule = rules.CONTRACT_UNCONFIRMED if theirs is None else rules.CONTRACT_UNDECLARED
-        if status != "matched" and (yours or theirs) and not findings.only_counts(rule.code):
-            findings.note(
-                rule,
-                next((line for line, row in rows if row.start <= hours[0] < row.end), None),
-                cell=_VOLUME_CELL,
-                field="mw",
-                hours=describe_hours(hours),
-                other=other,
-                yours=plain(yours or Decimal(0)),
-                theirs=plain(theirs or Decimal(0)),
-                scheduled=plain(scheduled),
-            )

@@ -30,6 +30,7 @@ def check(offer: TextOffer, damaged: Set[Section], profile: Profile, findings: F
         _check_repeated_bilaterals(offer.rows["bilaterals"], findings)
     if not damaged & {"bilaterals", "contracts"}:
         _check_totals(offer, findings)
+    _check_losses(offer, profile.losses_percent, findings)
     _check_prices(offer, profile, findings)
     _check_costs_are_given(offer, damaged, findings)
     if offer.operator:
@@ -119,6 +120,17 @@ def _hourly(rows: Iterable[TextRow], cell: int) -> list[Decimal]:
     for row in rows:
         by_period[range(row.start, row.end)] += Decimal(row.cells[cell])
     return [sum((by_period[p] for p in by_period if hour in p), Decimal(0)) for hour in HOURS]
+
+
+def _check_losses(offer: TextOffer, percent: int, findings: Findings) -> None:
+    """Losses are whole MW, so one is plausible beside any power."""
+    if offer.direction == "injection":
+        power, cell = map(offer.layout("bilaterals").cell, ("mw", "losses_mw"))
+        for line, _, _, cells in offer.rows["bilaterals"]:
+            losses, mw = int(cells[cell]), cells[power]
+            if losses > 1 and 100 * losses > percent * Decimal(mw):
+                figures: dict[str, Any] = {"value": losses, "mw": mw, "percent": percent}
+                findings.note(rules.LOSSES_TOO_HIGH, line, cell=cell, field="losses_mw", **figures)
 
 
 def _check_prices(offer: TextOffer, profile: Profile, findings: Findings) -> None:

@@ -1,19 +1,19 @@
 """The server's rules, as pure functions of a reading and of the facts at the time of receipt."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import datetime, timedelta
-from heapq import merge
 from itertools import islice
 from typing import NamedTuple
 
 from ventanilla.findings import Finding, Findings, Report
-from ventanilla.siget import comparisons
+from ventanilla.siget import coherence, comparisons, other_side
 from ventanilla.siget.catalogue import market as rules
 from ventanilla.siget.comparisons import Draft
 from ventanilla.siget.gate import market_date, wall_clock
 from ventanilla.siget.offer import FORM, Key, Section
 from ventanilla.siget.profile import Profile
+from ventanilla.siget.registry import EMPTY, Terms, read_registry
 from ventanilla.v1 import offer_pb2
 
 EXPIRY_NOTICE = timedelta(days=30)
@@ -45,14 +45,17 @@ class Arrival:
 
 
 class Market(NamedTuple):
-    """What the registry and the ledger held at a receipt. Offers are as they are stored."""
+    """What the registry and the ledger held at a receipt, each as it is stored.
 
-    own_equipment: Sequence[str] = ()
-    all_equipment: Sequence[str] = ()
+    `hosting` has the offers of the operator's hosts, and of those whose equipment it hosts.
+    """
+
+    registry: str = EMPTY
     participants: Sequence[str] = ()
     in_force: bytes | None = None
     previous_day: bytes | None = None
     counterparts: Sequence[bytes] = ()
+    hosting: Sequence[bytes] = ()
 
 
 def judge_file(report: Report, draft: Draft | None, arrival: Arrival, market: Market) -> Report:
@@ -61,10 +64,7 @@ def judge_file(report: Report, draft: Draft | None, arrival: Arrival, market: Ma
     findings.include(report)
     findings.extend(_arrival_findings(arrival))
     if draft and arrival.key:
-        _check_equipment(draft, market, findings)
-        _check_counterparts(draft, "bilaterals", market.all_equipment, None, findings)
-        limit = arrival.profile.limits.counterparts
-        _check_counterparts(draft, "contracts", market.participants, limit, findings)
+        check_registry(draft, market, arrival.profile, findings)
         if not findings.errors:
             _compare(draft, market, arrival.profile, findings)
     return findings.report(FORM)
@@ -79,13 +79,25 @@ def judge_withdrawal(arrival: Arrival, has_offer: bool) -> Report:
     return findings.report(FORM)
 
 
+def check_registry(draft: Draft, market: Market, profile: Profile, findings: Findings) -> None:
+    """The rules that need no other offer, and so may reject."""
+    registry = read_registry(market.registry)
+    coherence.check(draft, registry, findings)
+    _check_counterparts(draft, "bilaterals", registry.units, None, findings)
+    limit = profile.limits.counterparts
+    _check_counterparts(draft, "contracts", set(market.participants), limit, findings)
+
+
 def _compare(draft: Draft, market: Market, profile: Profile, findings: Findings) -> None:
     parse = offer_pb2.Offer.FromString
     if market.in_force:
         comparisons.check_dropped(draft, parse(market.in_force), findings)
     if market.previous_day:
         comparisons.check_tenfold(draft, market.previous_day, findings)
-    comparisons.check_matching(draft, map(parse, market.counterparts), profile, findings)
+    terms = Terms(read_registry(market.registry), profile)
+    other_side.check_contracts(draft, map(parse, market.counterparts), terms, findings)
+    other_side.check_bilaterals(draft, map(parse, market.counterparts), findings)
+    other_side.check_confirmations(draft, map(parse, market.hosting), terms, findings)
 
 
 def _arrival_findings(arrival: Arrival) -> Iterator[Finding]:
@@ -106,26 +118,8 @@ def _arrival_findings(arrival: Arrival) -> Iterator[Finding]:
         yield rules.TOO_FAR_AHEAD.at(field="day", day=day, limit=limit, opens=opens)
 
 
-def _check_equipment(draft: Draft, market: Market, findings: Findings) -> None:
-    """One error for each code that is not the operator's, on its first row."""
-    reported = set(market.own_equipment)
-    if reported >= draft.equipment["bilaterals"] | draft.equipment["offers"]:
-        return
-    for line, row in merge(draft.rows("bilaterals"), draft.rows("offers")):
-        if (code := row.equipment) not in reported:
-            reported.add(code)
-            findings.note(
-                rules.UNREGISTERED_EQUIPMENT,
-                line,
-                cell=0,
-                field="equipment",
-                equipment=code,
-                operator=draft.message.operator,
-            )
-
-
 def _check_counterparts(
-    draft: Draft, section: Section, codes: Sequence[str], limit: int | None, findings: Findings
+    draft: Draft, section: Section, known: Container[str], limit: int | None, findings: Findings
 ) -> None:
     """The other side is a row's last value. Nobody looks up the codes beyond the `limit`."""
     columns = draft.layout(section).columns
@@ -133,7 +127,6 @@ def _check_counterparts(
     first_line: dict[str, int] = {}
     for line, row in draft.rows(section):
         first_line.setdefault(getattr(row, field), line)
-    known = set(codes)
     for code, line in islice(first_line.items(), limit):
         if code and code not in known:
             findings.note(rules.UNKNOWN_COUNTERPART, line, cell=cell, field=field, value=code)

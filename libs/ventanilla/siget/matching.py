@@ -10,7 +10,7 @@ from ventanilla.decimals import plain
 from ventanilla.siget.profile import Profile
 from ventanilla.v1.offer_pb2 import Contract
 
-Status = Literal["matched", "differs", "one-sided"]
+Status = Literal["matched", "differs", "one-sided", "suspended"]
 
 _NOTHING = Decimal(0)
 
@@ -47,22 +47,30 @@ class Match(NamedTuple):
 
 
 class Pairing(NamedTuple):
-    """What a seller and a buyer each declare between them: MW by hour."""
+    """What a seller and a buyer each declare between them: MW by hour.
+
+    It `is_barred` if either of them is suspended or retired, and then schedules nothing.
+    """
 
     seller: str
     buyer: str
     sold: dict[int, Decimal]
     bought: dict[int, Decimal]
+    is_barred: bool = False
 
     @property
     def is_matched(self) -> bool:
-        return self.sold == self.bought
+        return self.sold == self.bought and not self.is_barred
 
     def matches(self, profile: Profile) -> list[Match]:
         """One for each hour that either side declares."""
         hours = sorted(self.sold.keys() | self.bought.keys())
-        sides = ((hour, self.sold.get(hour), self.bought.get(hour)) for hour in hours)
-        return [Match(self.seller, self.buyer, *at, *settle(*at[1:], profile)) for at in sides]
+        return [self.match(hour, profile) for hour in hours]
+
+    def match(self, hour: int, profile: Profile) -> Match:
+        sides = self.sold.get(hour), self.bought.get(hour)
+        outcome = settle(*sides, profile, self.is_barred)
+        return Match(self.seller, self.buyer, hour, *sides, *outcome)
 
 
 def mw_by_hour(contracts: Iterable[Contract]) -> dict[int, Decimal]:
@@ -76,9 +84,11 @@ def mw_by_hour(contracts: Iterable[Contract]) -> dict[int, Decimal]:
 
 
 def settle(
-    sold: Decimal | None, bought: Decimal | None, profile: Profile
+    sold: Decimal | None, bought: Decimal | None, profile: Profile, is_barred: bool = False
 ) -> tuple[Decimal, Status]:
     """What is scheduled in an hour. Neither side counts for more than the other."""
+    if is_barred:
+        return _NOTHING, "suspended"
     if sold is not None and bought is not None:
         return min(sold, bought), "matched" if sold == bought else "differs"
     alone = sold or bought or _NOTHING

@@ -3,7 +3,7 @@
 The crossing ignores the network, so it is only indicative: dispatch is not our job.
 """
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable, Iterator, Sequence
 from decimal import Decimal
 from itertools import accumulate
 from typing import NamedTuple
@@ -39,20 +39,25 @@ class CrossingJson(TypedDict):
 
 
 class MeritOrderJson(TypedDict):
-    """Block 0 is the inflexible MW, with no price. The crossing is always `indicative`."""
+    """Block 0 is the inflexible MW, with no price. The crossing is always `indicative`.
+
+    `shortfall_mw` is the inflexible demand that all the supply together does not cover.
+    """
 
     supply: list[StepJson]
     demand: list[StepJson]
     crossing: CrossingJson | None
+    shortfall_mw: str | None
     indicative: bool
 
 
 def merit_order(offers: Sequence[Offer], hour: int) -> MeritOrderJson:
     supply, demand = curve(offers, "injection", hour), curve(offers, "withdrawal", hour)
     return {
-        "supply": _curve_json(supply),
-        "demand": _curve_json(demand),
+        "supply": list(curve_json(supply)),
+        "demand": list(curve_json(demand)),
         "crossing": crossing(supply, demand),
+        "shortfall_mw": shortfall(supply, demand),
         "indicative": True,
     }
 
@@ -96,9 +101,15 @@ def crossing(supply: list[Step], demand: list[Step]) -> CrossingJson | None:
     return found
 
 
-def _curve_json(steps: list[Step]) -> list[StepJson]:
-    return [
-        {
+def shortfall(supply: list[Step], demand: list[Step]) -> str | None:
+    needed = sum((step.mw for step in demand if step.price is None), Decimal(0))
+    lacking = needed - sum(step.mw for step in supply)
+    return plain(lacking) if lacking > 0 else None
+
+
+def curve_json(steps: list[Step]) -> Iterator[StepJson]:
+    for step, total in zip(steps, accumulate(step.mw for step in steps), strict=True):
+        yield {
             "operator": step.operator,
             "equipment": step.equipment,
             "block": step.block,
@@ -106,8 +117,6 @@ def _curve_json(steps: list[Step]) -> list[StepJson]:
             "price": _price_json(step.price),
             "cumulative_mw": plain(total),
         }
-        for step, total in zip(steps, _cumulative_mw(steps), strict=True)
-    ]
 
 
 def _price_json(price: Decimal | None) -> str | None:

@@ -70,6 +70,9 @@ class Profile:
     unread_flags: tuple[str, ...] = ()
     severity: Mapping[str, Setting] = field(default_factory=dict)
     limits: Limits = Limits()
+    unconfirmed: Literal["zero", "stands"] = "zero"
+    outside_price_limits: Literal["zero", "stands"] = "stands"
+    losses_percent: int = 50
 
     def new_findings(self) -> Findings:
         return Findings(self.severity, self.limits.findings_per_rule)
@@ -102,6 +105,21 @@ def read_profile(source: str) -> Profile:
         expected = Text("un precio no menor que price_floor", "a price no lower than price_floor")
         raise BAD_SETTING(name="price_cap", value=cap, expected=expected)
     return profile
+
+
+def differences(old: Profile, new: Profile) -> list[tuple[str, str | None, str | None]]:
+    """Each setting that is not the same in both, with its two values. None is not set."""
+    before, after = _as_texts(old), _as_texts(new)
+    both = ((name, before.get(name), after.get(name)) for name in before | after)
+    return [(name, was, now) for name, was, now in both if was != now]
+
+
+def _as_texts(profile: Profile) -> dict[str, str]:
+    values = vars(profile) | {"unread_flags": " ".join(profile.unread_flags) or None}
+    for table, settings in (("severity", profile.severity), ("limits", vars(profile.limits))):
+        del values[table]
+        values |= {f"{table}.{name}": value for name, value in settings.items()}
+    return {name: str(value) for name, value in values.items() if value is not None}
 
 
 class _Expected(Exception):
@@ -199,6 +217,9 @@ _SETTINGS: dict[str, _Reader] = {
     "price_floor": _price,
     "price_cap": _price,
     "one_sided": _one_of("zero", "stands"),
+    "unconfirmed": _one_of("zero", "stands"),
+    "outside_price_limits": _one_of("zero", "stands"),
+    "losses_percent": _whole(1, 100),
     "unread_flags": _flags,
     "severity": _severities,
     "limits": _limits,

@@ -2,21 +2,25 @@
 
 import json
 import zlib
+from collections import defaultdict
 from dataclasses import replace
+from datetime import date
+from itertools import repeat
 from typing import NamedTuple
 
 from ventanilla import events
 from ventanilla.findings import Report, in_file_order
-from ventanilla.siget import wire
+from ventanilla.siget import consistency, wire
 from ventanilla.siget.cells import laid_out
 from ventanilla.siget.comparisons import Draft
 from ventanilla.siget.document import Places
 from ventanilla.siget.header import Entry
-from ventanilla.siget.judgement import Arrival, Market, judge_file
-from ventanilla.siget.layouts import FLAGS
-from ventanilla.siget.offer import Offer
+from ventanilla.siget.judgement import Arrival, Market, check_registry, judge_file
+from ventanilla.siget.layouts import FLAGS, LAYOUTS
+from ventanilla.siget.offer import FORM, HOURS, Offer, Section
 from ventanilla.siget.profile import Profile
 from ventanilla.siget.reader import examine
+from ventanilla.siget.text_offer import TextOffer, TextRow
 from ventanilla.v1 import offer_pb2, pipeline_pb2
 
 
@@ -31,6 +35,7 @@ class StoredReading(NamedTuple):
     places: bytes
     equipment: str
     counterparties: str
+    only_confirms: bool = False
 
 
 def read_to_store(data: bytes, profile: Profile) -> StoredReading:
@@ -41,11 +46,18 @@ def read_to_store(data: bytes, profile: Profile) -> StoredReading:
     if offer is None:
         return StoredReading(None, report.SerializeToString(), places, "", "")
     report.row_lines.extend([row.line for section in FLAGS for row in offer.rows[section]])
-    equipment = {row.cells[0] for row in offer.rows["offers"]}
-    equipment |= {row.cells[end] for row in offer.rows["bilaterals"] for end in (0, -1)} - {""}
+    rows = offer.rows
+    equipment = {r.cells[0] for s in ("offers", "unit_costs", "confirmations") for r in rows[s]}
+    equipment |= {row.cells[end] for row in rows["bilaterals"] for end in (0, -1)} - {""}
     counterparties = offer.counterparties()[: profile.limits.counterparts]
-    codes = " ".join(sorted(equipment)), " ".join(sorted(counterparties))
-    return StoredReading(wire.serialized(offer), report.SerializeToString(), places, *codes)
+    return StoredReading(
+        wire.serialized(offer),
+        report.SerializeToString(),
+        places,
+        " ".join(sorted(equipment)),
+        " ".join(sorted(counterparties)),
+        only_confirms=not (rows["bilaterals"] or rows["contracts"] or rows["offers"]),
+    )
 
 
 def judge(reading: StoredReading, arrival: Arrival, market: Market) -> Report:
@@ -59,6 +71,28 @@ def judge(reading: StoredReading, arrival: Arrival, market: Market) -> Report:
     places = _places(reading.places, draft, unplaced)
     findings = (places.locate(f) if f.field and not f.column else f for f in report.findings)
     return replace(report, findings=in_file_order(findings))
+
+
+def judge_again(offer: bytes, report: bytes | None, profile: Profile, market: Market) -> Report:
+    """What an accepted offer would be told under another profile or registry.
+
+    Without its reading's `report`, which release 0.1.0 did not keep, findings have line 0.
+    """
+    lines = pipeline_pb2.Reading.FromString(report).row_lines[:] if report else repeat(0)
+    draft, findings = Draft(offer, lines), profile.new_findings()
+    consistency.check(_as_text(draft), set(), profile, findings)
+    check_registry(draft, market, profile, findings)
+    return findings.report(FORM)
+
+
+def _as_text(draft: Draft) -> TextOffer:
+    rows = defaultdict[Section, list[TextRow]](list)
+    for section, layout in LAYOUTS[draft.direction].items():
+        for line, row in draft.rows(section):
+            start, end = (row.start, row.end) if layout.has_hours else (0, len(HOURS))
+            rows[section].append(TextRow(line, start, end, events.cells_of(row, layout)))
+    message = draft.message
+    return TextOffer(draft.direction, message.operator, date.fromisoformat(message.day), rows)
 
 
 def whole_offer(stored: bytes) -> Offer:

@@ -51,6 +51,16 @@ def halves(row: bytes) -> tuple[bytes, bytes]:
     return head, amounts.translate(_ONLY_FIGURES)
 
 
+def amounts_as_json(row: bytes) -> tuple[str, str]:
+    """A serialized `OpportunityOffer`'s inflexible MW, and its blocks with commas between them.
+
+    Among its amounts, four bytes come before a block's MW, and two before its price.
+    """
+    inflexible, _, blocks = halves(row)[1][1:].decode().partition("    ")
+    blocks = blocks.replace("    ", '"},{"mw":"').replace("  ", '","price":"')
+    return inflexible, blocks and f'{{"mw":"{blocks}"}}'
+
+
 def _section(rows: list[TextRow], layout: Layout, section: Section) -> str:
     field: Any = offer_pb2.Offer.DESCRIPTOR.fields_by_name[section]
     names = {*(column.field for column in layout.columns), "blocks"}

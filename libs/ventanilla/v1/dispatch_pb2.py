@@ -26,7 +26,7 @@ from google.protobuf import timestamp_pb2 as google_dot_protobuf_dot_timestamp__
 from ventanilla.v1 import offer_pb2 as ventanilla_dot_v1_dot_offer__pb2
 
 
-DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cventanilla/v1/dispatch.proto\x12\rventanilla.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x19ventanilla/v1/offer.proto\"\xae\x01\n\x0cOfferInForce\x12\x15\n\rsubmission_id\x18\x01 \x01(\t\x12\x10\n\x08revision\x18\x02 \x01(\r\x12\x0f\n\x07version\x18\x03 \x01(\r\x12/\n\x0breceived_at\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06sha256\x18\x05 \x01(\t\x12#\n\x05offer\x18\x06 \x01(\x0b\x32\x14.ventanilla.v1.Offer\"\xf2\x01\n\tDayClosed\x12\x0b\n\x03\x64\x61y\x18\x01 \x01(\t\x12-\n\tclosed_at\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12)\n\x06offers\x18\x03 \x03(\x0b\x32\x19.ventanilla.v1.FinalOffer\x12\x35\n\nbilaterals\x18\x04 \x03(\x0b\x32!.ventanilla.v1.ScheduledBilateral\x12\x1a\n\x12\x62ilaterals_omitted\x18\x05 \x01(\x08\x12\x13\n\x0bseal_sha256\x18\x06 \x01(\t\x12\x16\n\x0eoffers_omitted\x18\x07 \x01(\x08\"\x83\x01\n\nFinalOffer\x12\x10\n\x08operator\x18\x01 \x01(\t\x12+\n\tdirection\x18\x02 \x01(\x0e\x32\x18.ventanilla.v1.Direction\x12\x15\n\rsubmission_id\x18\x03 \x01(\t\x12\x0f\n\x07version\x18\x04 \x01(\r\x12\x0e\n\x06sha256\x18\x05 \x01(\t\"W\n\x12ScheduledBilateral\x12\x0e\n\x06seller\x18\x01 \x01(\t\x12\r\n\x05\x62uyer\x18\x02 \x01(\t\x12\x0c\n\x04hour\x18\x03 \x01(\r\x12\x14\n\x0cscheduled_mw\x18\x04 \x01(\tB\x11\x42\rDispatchProtoP\x01\x62\x06proto3')
+DESCRIPTOR = _descriptor_pool.Default().AddSerializedFile(b'\n\x1cventanilla/v1/dispatch.proto\x12\rventanilla.v1\x1a\x1fgoogle/protobuf/timestamp.proto\x1a\x19ventanilla/v1/offer.proto\"\xae\x01\n\x0cOfferInForce\x12\x15\n\rsubmission_id\x18\x01 \x01(\t\x12\x10\n\x08revision\x18\x02 \x01(\r\x12\x0f\n\x07version\x18\x03 \x01(\r\x12/\n\x0breceived_at\x18\x04 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12\x0e\n\x06sha256\x18\x05 \x01(\t\x12#\n\x05offer\x18\x06 \x01(\x0b\x32\x14.ventanilla.v1.Offer\"\xa3\x02\n\tDayClosed\x12\x0b\n\x03\x64\x61y\x18\x01 \x01(\t\x12-\n\tclosed_at\x18\x02 \x01(\x0b\x32\x1a.google.protobuf.Timestamp\x12)\n\x06offers\x18\x03 \x03(\x0b\x32\x19.ventanilla.v1.FinalOffer\x12\x35\n\nbilaterals\x18\x04 \x03(\x0b\x32!.ventanilla.v1.ScheduledBilateral\x12\x1a\n\x12\x62ilaterals_omitted\x18\x05 \x01(\x08\x12\x13\n\x0bseal_sha256\x18\x06 \x01(\t\x12\x16\n\x0eoffers_omitted\x18\x07 \x01(\x08\x12\x17\n\x0fschedule_sha256\x18\x08 \x01(\t\x12\x16\n\x0eschedule_parts\x18\t \x01(\r\"\x83\x01\n\nFinalOffer\x12\x10\n\x08operator\x18\x01 \x01(\t\x12+\n\tdirection\x18\x02 \x01(\x0e\x32\x18.ventanilla.v1.Direction\x12\x15\n\rsubmission_id\x18\x03 \x01(\t\x12\x0f\n\x07version\x18\x04 \x01(\r\x12\x0e\n\x06sha256\x18\x05 \x01(\t\"W\n\x12ScheduledBilateral\x12\x0e\n\x06seller\x18\x01 \x01(\t\x12\r\n\x05\x62uyer\x18\x02 \x01(\t\x12\x0c\n\x04hour\x18\x03 \x01(\r\x12\x14\n\x0cscheduled_mw\x18\x04 \x01(\t\"\x97\x01\n\x0eScheduleSealed\x12\x0b\n\x03\x64\x61y\x18\x01 \x01(\t\x12\x10\n\x08operator\x18\x02 \x01(\t\x12+\n\tdirection\x18\x03 \x01(\x0e\x32\x18.ventanilla.v1.Direction\x12\x0e\n\x06sha256\x18\x04 \x01(\t\x12)\n\x04part\x18\x05 \x01(\x0b\x32\x1b.ventanilla.v1.SchedulePart\"y\n\x0cSchedulePart\x12\x10\n\x08operator\x18\x01 \x01(\t\x12+\n\tdirection\x18\x02 \x01(\x0e\x32\x18.ventanilla.v1.Direction\x12*\n\x05items\x18\x03 \x03(\x0b\x32\x1b.ventanilla.v1.ScheduleItem\"\xf8\x01\n\x0cScheduleItem\x12\x0c\n\x04hour\x18\x01 \x01(\r\x12\x11\n\tequipment\x18\x02 \x01(\t\x12\x0c\n\x04node\x18\x03 \x01(\t\x12\x13\n\x0b\x64\x65\x63lared_mw\x18\x04 \x01(\t\x12\x14\n\x0cscheduled_mw\x18\x05 \x01(\t\x12\x11\n\tlosses_mw\x18\x06 \x01(\t\x12\x14\n\x0c\x63onfirmed_mw\x18\x07 \x01(\t\x12.\n\x05offer\x18\x08 \x01(\x0b\x32\x1f.ventanilla.v1.OpportunityOffer\x12\'\n\x05\x63osts\x18\t \x01(\x0b\x32\x18.ventanilla.v1.UnitCosts\x12\x0c\n\x04\x63uts\x18\n \x03(\tB\x11\x42\rDispatchProtoP\x01\x62\x06proto3')
 
 _globals = globals()
 _builder.BuildMessageAndEnumDescriptors(DESCRIPTOR, _globals)
@@ -37,9 +37,15 @@ if not _descriptor._USE_C_DESCRIPTORS:
   _globals['_OFFERINFORCE']._serialized_start=108
   _globals['_OFFERINFORCE']._serialized_end=282
   _globals['_DAYCLOSED']._serialized_start=285
-  _globals['_DAYCLOSED']._serialized_end=527
-  _globals['_FINALOFFER']._serialized_start=530
-  _globals['_FINALOFFER']._serialized_end=661
-  _globals['_SCHEDULEDBILATERAL']._serialized_start=663
-  _globals['_SCHEDULEDBILATERAL']._serialized_end=750
+  _globals['_DAYCLOSED']._serialized_end=576
+  _globals['_FINALOFFER']._serialized_start=579
+  _globals['_FINALOFFER']._serialized_end=710
+  _globals['_SCHEDULEDBILATERAL']._serialized_start=712
+  _globals['_SCHEDULEDBILATERAL']._serialized_end=799
+  _globals['_SCHEDULESEALED']._serialized_start=802
+  _globals['_SCHEDULESEALED']._serialized_end=953
+  _globals['_SCHEDULEPART']._serialized_start=955
+  _globals['_SCHEDULEPART']._serialized_end=1076
+  _globals['_SCHEDULEITEM']._serialized_start=1079
+  _globals['_SCHEDULEITEM']._serialized_end=1327
 # @@protoc_insertion_point(module_scope)

@@ -27,7 +27,7 @@ class OfferInForce(_message.Message):
     def __init__(self, submission_id: _Optional[str] = ..., revision: _Optional[int] = ..., version: _Optional[int] = ..., received_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., sha256: _Optional[str] = ..., offer: _Optional[_Union[_offer_pb2.Offer, _Mapping]] = ...) -> None: ...
 
 class DayClosed(_message.Message):
-    __slots__ = ("day", "closed_at", "offers", "bilaterals", "bilaterals_omitted", "seal_sha256", "offers_omitted")
+    __slots__ = ("day", "closed_at", "offers", "bilaterals", "bilaterals_omitted", "seal_sha256", "offers_omitted", "schedule_sha256", "schedule_parts")
     DAY_FIELD_NUMBER: _ClassVar[int]
     CLOSED_AT_FIELD_NUMBER: _ClassVar[int]
     OFFERS_FIELD_NUMBER: _ClassVar[int]
@@ -35,6 +35,8 @@ class DayClosed(_message.Message):
     BILATERALS_OMITTED_FIELD_NUMBER: _ClassVar[int]
     SEAL_SHA256_FIELD_NUMBER: _ClassVar[int]
     OFFERS_OMITTED_FIELD_NUMBER: _ClassVar[int]
+    SCHEDULE_SHA256_FIELD_NUMBER: _ClassVar[int]
+    SCHEDULE_PARTS_FIELD_NUMBER: _ClassVar[int]
     day: str
     closed_at: _timestamp_pb2.Timestamp
     offers: _containers.RepeatedCompositeFieldContainer[FinalOffer]
@@ -42,7 +44,9 @@ class DayClosed(_message.Message):
     bilaterals_omitted: bool
     seal_sha256: str
     offers_omitted: bool
-    def __init__(self, day: _Optional[str] = ..., closed_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., offers: _Optional[_Iterable[_Union[FinalOffer, _Mapping]]] = ..., bilaterals: _Optional[_Iterable[_Union[ScheduledBilateral, _Mapping]]] = ..., bilaterals_omitted: _Optional[bool] = ..., seal_sha256: _Optional[str] = ..., offers_omitted: _Optional[bool] = ...) -> None: ...
+    schedule_sha256: str
+    schedule_parts: int
+    def __init__(self, day: _Optional[str] = ..., closed_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., offers: _Optional[_Iterable[_Union[FinalOffer, _Mapping]]] = ..., bilaterals: _Optional[_Iterable[_Union[ScheduledBilateral, _Mapping]]] = ..., bilaterals_omitted: _Optional[bool] = ..., seal_sha256: _Optional[str] = ..., offers_omitted: _Optional[bool] = ..., schedule_sha256: _Optional[str] = ..., schedule_parts: _Optional[int] = ...) -> None: ...
 
 class FinalOffer(_message.Message):
     __slots__ = ("operator", "direction", "submission_id", "version", "sha256")
@@ -69,3 +73,51 @@ class ScheduledBilateral(_message.Message):
     hour: int
     scheduled_mw: str
     def __init__(self, seller: _Optional[str] = ..., buyer: _Optional[str] = ..., hour: _Optional[int] = ..., scheduled_mw: _Optional[str] = ...) -> None: ...
+
+class ScheduleSealed(_message.Message):
+    __slots__ = ("day", "operator", "direction", "sha256", "part")
+    DAY_FIELD_NUMBER: _ClassVar[int]
+    OPERATOR_FIELD_NUMBER: _ClassVar[int]
+    DIRECTION_FIELD_NUMBER: _ClassVar[int]
+    SHA256_FIELD_NUMBER: _ClassVar[int]
+    PART_FIELD_NUMBER: _ClassVar[int]
+    day: str
+    operator: str
+    direction: _offer_pb2.Direction
+    sha256: str
+    part: SchedulePart
+    def __init__(self, day: _Optional[str] = ..., operator: _Optional[str] = ..., direction: _Optional[_Union[_offer_pb2.Direction, str]] = ..., sha256: _Optional[str] = ..., part: _Optional[_Union[SchedulePart, _Mapping]] = ...) -> None: ...
+
+class SchedulePart(_message.Message):
+    __slots__ = ("operator", "direction", "items")
+    OPERATOR_FIELD_NUMBER: _ClassVar[int]
+    DIRECTION_FIELD_NUMBER: _ClassVar[int]
+    ITEMS_FIELD_NUMBER: _ClassVar[int]
+    operator: str
+    direction: _offer_pb2.Direction
+    items: _containers.RepeatedCompositeFieldContainer[ScheduleItem]
+    def __init__(self, operator: _Optional[str] = ..., direction: _Optional[_Union[_offer_pb2.Direction, str]] = ..., items: _Optional[_Iterable[_Union[ScheduleItem, _Mapping]]] = ...) -> None: ...
+
+class ScheduleItem(_message.Message):
+    __slots__ = ("hour", "equipment", "node", "declared_mw", "scheduled_mw", "losses_mw", "confirmed_mw", "offer", "costs", "cuts")
+    HOUR_FIELD_NUMBER: _ClassVar[int]
+    EQUIPMENT_FIELD_NUMBER: _ClassVar[int]
+    NODE_FIELD_NUMBER: _ClassVar[int]
+    DECLARED_MW_FIELD_NUMBER: _ClassVar[int]
+    SCHEDULED_MW_FIELD_NUMBER: _ClassVar[int]
+    LOSSES_MW_FIELD_NUMBER: _ClassVar[int]
+    CONFIRMED_MW_FIELD_NUMBER: _ClassVar[int]
+    OFFER_FIELD_NUMBER: _ClassVar[int]
+    COSTS_FIELD_NUMBER: _ClassVar[int]
+    CUTS_FIELD_NUMBER: _ClassVar[int]
+    hour: int
+    equipment: str
+    node: str
+    declared_mw: str
+    scheduled_mw: str
+    losses_mw: str
+    confirmed_mw: str
+    offer: _offer_pb2.OpportunityOffer
+    costs: _offer_pb2.UnitCosts
+    cuts: _containers.RepeatedScalarFieldContainer[str]
+    def __init__(self, hour: _Optional[int] = ..., equipment: _Optional[str] = ..., node: _Optional[str] = ..., declared_mw: _Optional[str] = ..., scheduled_mw: _Optional[str] = ..., losses_mw: _Optional[str] = ..., confirmed_mw: _Optional[str] = ..., offer: _Optional[_Union[_offer_pb2.OpportunityOffer, _Mapping]] = ..., costs: _Optional[_Union[_offer_pb2.UnitCosts, _Mapping]] = ..., cuts: _Optional[_Iterable[str]] = ...) -> None: ...

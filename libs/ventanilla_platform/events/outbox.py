@@ -10,15 +10,17 @@ from typing import Self
 from google.protobuf.message import DecodeError, Message
 from google.protobuf.wrappers_pb2 import BytesValue
 
-from ventanilla.events import DAYS_CLOSED, MAX_EVENT_BYTES, Topic
+from ventanilla.events import DAYS_CLOSED, MAX_EVENT_BYTES, SCHEDULES, Topic
 from ventanilla_platform.db.database import Connection, Row, load_queries
 
 sql = load_queries(__file__, "events")
 
+_SUBJECTS = {DAYS_CLOSED.name: "day", SCHEDULES.name: "part_id"}
+
 
 @dataclass(frozen=True)
 class Event:
-    """`subject` is the submission or the day that it is about. No `payload` is a tombstone."""
+    """`subject` is what it is about, such as a submission or a day. No `payload` is a tombstone."""
 
     id: str
     topic: str
@@ -35,7 +37,7 @@ class Event:
     @property
     def trace(self) -> dict[str, str]:
         """What a log line says of it. Its key names a participant, and so is left out."""
-        about = "day" if self.topic == DAYS_CLOSED.name else "submission_id"
+        about = _SUBJECTS.get(self.topic, "submission_id")
         return {about: self.subject, "topic": self.topic}
 
 

@@ -31,6 +31,7 @@ from ventanilla_cli.terminal import either
         filing.submit,
         watching.status,
         watching.diff,
+        watching.registry,
         filing.copy,
         filing.withdraw,
         verifying.verify,

@@ -11,7 +11,7 @@ from ventanilla.errors import Problem
 from ventanilla_cli.commands.options import FOLDER, argument, group, option
 from ventanilla_cli.commands.running import require_posix
 from ventanilla_cli.paths import read_path
-from ventanilla_cli.terminal import either, say, warn
+from ventanilla_cli.terminal import confirm, say, warn
 
 if TYPE_CHECKING:
     from ventanilla_platform.settings import Settings
@@ -68,8 +68,7 @@ def secrets(site: Path, host: str, aliases: tuple[str, ...]) -> None:
             "A new name changes keys/ca.pem. After the restart, no participant can connect until "
             "it has put the new one in its credentials folder.",
         )
-        if sys.stdin.isatty():
-            click.confirm(either("¿Continuar?", "Go on?"), abort=True)
+        confirm()
     written = sorted(set(prepare_site(site, host, aliases)))
     for file in written:
         click.echo(file)

@@ -6,19 +6,23 @@ from urllib.parse import quote
 
 import click
 
+from ventanilla.answers import pending
 from ventanilla.language import in_bytes
 from ventanilla.siget.layouts import FLAGS
 from ventanilla_cli import terminal
 from ventanilla_cli.commands import options
-from ventanilla_cli.commands.options import argument, command, group, option
-from ventanilla_cli.display.days import show_gate
-from ventanilla_cli.paths import write_path
-from ventanilla_cli.terminal import Exit, say, when
+from ventanilla_cli.commands.options import PATH, argument, command, group, option
+from ventanilla_cli.display.days import show_gate, warn_of_loose_ends
+from ventanilla_cli.display.schedules import show_schedule
+from ventanilla_cli.paths import format_of, write_path
+from ventanilla_cli.terminal import Exit, say, warn, when
+
+SCHEDULE_FORMATS = ("json", "csv", "parquet", "xlsx")
 
 day = group(
     "day",
-    "Prorroga, cierra, publica o descarga un día.",
-    "Extend, close, publish or download a day.",
+    "Muestra el programa de un día, o lo prorroga, cierra, publica o descarga.",
+    "Show a day's schedule, or extend, close, publish or download a day.",
 )
 parked = group(
     "parked",
@@ -49,7 +53,13 @@ def extend(day: date, until: datetime, reason: str, credentials: Path) -> None:
 @options.day
 @options.reason(required=True)
 @options.credentials()
-def close(day: date, reason: str, credentials: Path) -> None:
+@options.yes
+def close(day: date, reason: str, credentials: Path, yes: bool) -> None:
+    found = options.server_of(credentials).day(day)
+    if found["state"] == "open":
+        warn_of_loose_ends(found)
+        warn(f"El {day} se cerrará, y no se reabre.", f"{day} will close, and is never reopened.")
+        terminal.confirm(yes)
     _act(credentials, day, "close", reason=reason)
 
 
@@ -57,7 +67,16 @@ def close(day: date, reason: str, credentials: Path) -> None:
 @options.day
 @options.reason(required=True)
 @options.credentials()
-def publish(day: date, reason: str, credentials: Path) -> None:
+@options.yes
+def publish(day: date, reason: str, credentials: Path, yes: bool) -> None:
+    found = options.server_of(credentials).day(day)
+    if found["state"] == "closed" and found["sealed"]:
+        warn_of_loose_ends(found)
+        warn(
+            f"Todos los usuarios verán las ofertas del {day} y sus precios.",
+            f"Every user will see the offers for {day} and their prices.",
+        )
+        terminal.confirm(yes)
     _act(credentials, day, "publish", reason=reason)
 
 
@@ -68,6 +87,35 @@ def publish(day: date, reason: str, credentials: Path) -> None:
 def seal(day: date, credentials: Path, output: Path | None) -> None:
     response = options.server_of(credentials).call("GET", f"/v1/days/{day}/seal")
     write_path(output, response.content + b"\n")
+
+
+@day.add(
+    "Muestra el programa de un día, o lo guarda como .json, .csv, .parquet o .xlsx.",
+    "Show a day's schedule, or save it as .json, .csv, .parquet or .xlsx.",
+)
+@options.day
+@options.credentials()
+@option("--hour", "Solo esta hora.", "Only this hour.", type=click.IntRange(0, 23), metavar="H")
+@option("--operator", "Solo este participante.", "Only this participant.", metavar="CODE")
+@option("--output -o", "Su extensión da el formato.", "Its ending gives the format.", type=PATH)
+@options.as_json
+@options.for_excel
+def schedule(
+    day: date,
+    credentials: Path,
+    hour: int | None,
+    operator: str | None,
+    output: Path | None,
+    as_json: bool,
+    excel: bool,
+) -> None:
+    format = format_of(output, SCHEDULE_FORMATS) if output else "json"
+    params = {"hour": hour, "operator": operator, "format": format, "excel": excel or None}
+    response = options.server_of(credentials).call("GET", f"/v1/days/{day}/schedule", params=params)
+    if output or as_json:
+        write_path(output, response.content + b"\n" * (format == "json"))
+    else:
+        show_schedule(response.json())
 
 
 @day.add(
@@ -167,9 +215,10 @@ def _act(credentials: Path, day: date, act: str, **body: str) -> None:
     response = options.server_of(credentials).call("POST", f"/v1/days/{day}/{act}", json=body)
     show_gate(response.json())
     if response.status_code == 202:
+        waiting = ", ".join(pending(response.json()))
         say(
-            "Aún faltan veredictos. Vea «ventanilla status» y «ventanilla parked list».",
-            "Verdicts are still missing. See 'ventanilla status' and 'ventanilla parked list'.",
+            f"Aún faltan veredictos ({waiting}). Vea «ventanilla parked list».",
+            f"Verdicts are still missing ({waiting}). See 'ventanilla parked list'.",
         )
         raise SystemExit(Exit.NO_ANSWER)
 

@@ -122,6 +122,7 @@ for_excel = option(
     "CSV to open in Excel: with the byte-order mark that it needs to read accents.",
     is_flag=True,
 )
+yes = option("--yes -y", "No pregunta antes de actuar.", "Do not ask before acting.", is_flag=True)
 as_json = option(
     "--json as_json",
     "Escribe JSON, un objeto por línea.",

@@ -1,4 +1,4 @@
-"""Commands that only look: status and diff."""
+"""Commands that only look: status, registry and diff."""
 
 from datetime import date
 from pathlib import Path
@@ -12,15 +12,17 @@ from ventanilla.siget.offer import Direction, Offer
 from ventanilla_cli import checking
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.forms import obligations
-from ventanilla_cli.commands.options import argument, command, option
+from ventanilla_cli.commands.options import DAY, argument, command, option
 from ventanilla_cli.display.days import (
     show_comparison,
     show_contracts,
     show_gate,
     show_participants,
 )
+from ventanilla_cli.display.registry import show_registry, show_timeline
+from ventanilla_cli.display.schedules import show_confirmations, show_conflicts, show_cuts
 from ventanilla_cli.paths import opened, profile_at
-from ventanilla_cli.terminal import print_json
+from ventanilla_cli.terminal import print_each, print_json
 
 DIFF_USAGE = Problem(
     "diff-usage",
@@ -30,8 +32,8 @@ DIFF_USAGE = Problem(
 
 
 @command(
-    "Muestra lo vigente, el tiempo hasta el cierre y los contratos de un día.",
-    "Show what is in force, the time to the gate and a day's contracts.",
+    "Muestra lo vigente, el tiempo hasta el cierre, los contratos y lo que se recortará.",
+    "Show what is in force, the time to the gate, the contracts and what will be cut.",
 )
 @argument(
     "day",
@@ -50,17 +52,46 @@ def status(day: date | None, credentials: Path, as_json: bool) -> None:
         click.get_current_context().invoke(obligations, credentials=credentials, as_json=as_json)
         return
     found = remote.day(day)
-    may_read = (
-        remote.credentials.role not in ("filer", "regulator") or found["state"] == "published"
-    )
-    matches = list(remote.items(f"/v1/days/{found['day']}/bilaterals")) if may_read else []
+    role, path = remote.credentials.role, f"/v1/days/{found['day']}"
+    is_in_market = role not in ("filer", "regulator")
+    may_read = is_in_market or found["state"] == "published"
+    matches = list(remote.items(f"{path}/bilaterals")) if may_read else []
+    confirmations = list(remote.items(f"{path}/confirmations")) if may_read else []
+    conflicts = list(remote.items(f"{path}/conflicts")) if is_in_market else []
     remote.refresh_folder()
     if as_json:
-        print_json({**found, "bilaterals": matches})
+        more = {"bilaterals": matches, "confirmations": confirmations, "conflicts": conflicts}
+        print_json({**found, **more})
         return
     show_gate(found)
     show_participants(found["participants"])
     show_contracts(matches)
+    show_confirmations(confirmations)
+    if role == "participant":
+        show_cuts(remote.items(f"{path}/schedule", operator=remote.credentials.name))
+    show_conflicts(conflicts)
+
+
+@command(
+    "Muestra los participantes y sus equipos en un día de entrega, o los cambios de uno.",
+    "Show the participants and their equipment on a delivery day, or one's changes.",
+)
+@argument(
+    "day", "Si se omite, hoy.", "By default, today.", **DAY | {"metavar": "[DAY]"}, required=False
+)
+@options.credentials()
+@option("--changes", "Su línea de tiempo.", "Its timeline.", metavar="CODE")
+@options.as_json
+def registry(day: date | None, credentials: Path, changes: str | None, as_json: bool) -> None:
+    from ventanilla.client import Client
+
+    client = Client(credentials)
+    if as_json:
+        print_each(client.registry_changes(changes) if changes else client.registry(day))
+    elif changes:
+        show_timeline(client.registry_changes(changes))
+    else:
+        show_registry(client.registry(day))
 
 
 @command(

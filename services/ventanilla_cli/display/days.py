@@ -7,12 +7,17 @@ from typing import Any
 
 import click
 
-from ventanilla.answers import DayJson, ParticipantJson
+from ventanilla.answers import DayJson, ParticipantJson, lacking
 from ventanilla.siget.changes import ChangeJson
 from ventanilla.siget.layouts import FLAGS
 from ventanilla.siget.matching import MatchJson
 from ventanilla.siget.offer import describe_hours
-from ventanilla_cli.terminal import either, print_further_table, say, status_word, term, when
+from ventanilla_cli.terminal import either, print_further_table, say, status_word, term, warn, when
+
+_ENDINGS = {
+    False: ("fin de sus credenciales", "end of its credentials"),
+    True: ("credenciales revocadas", "credentials revoked"),
+}
 
 
 def show_gate(day: DayJson) -> None:
@@ -33,6 +38,18 @@ def show_gate(day: DayJson) -> None:
         say(f"{heading} Cerró el {gate}; sin sello.", f"{heading} Closed at {gate}; not sealed.")
 
 
+def warn_of_loose_ends(day: DayJson) -> None:
+    """Before a day is closed or published."""
+    if (earlier := day["next_open_day"]) < day["day"]:
+        warn(
+            f"Un día anterior sigue abierto: {earlier}.",
+            f"An earlier day is still open: {earlier}.",
+        )
+    if absent := [f"{code} ({term(way)})" if way else code for code, way in lacking(day)]:
+        named = ", ".join(absent)
+        warn(f"Sin oferta vigente: {named}.", f"With no offer in force: {named}.")
+
+
 def show_participants(participants: Sequence[ParticipantJson]) -> None:
     print_further_table(
         "participante|tipo|estado|vigente|último envío",
@@ -44,7 +61,7 @@ def show_participants(participants: Sequence[ParticipantJson]) -> None:
 
 
 def _participant_rows(participant: ParticipantJson) -> Iterator[Sequence[object]]:
-    if not participant["filings"]:
+    if not participant["filings"] or participant["status"] in ("suspended", "retired"):
         yield participant["operator"], None, status_word(participant["status"]), None, None
     for filing in participant["filings"]:
         in_force, last = filing["in_force"], filing["last"]
@@ -63,13 +80,14 @@ def _notes(participant: ParticipantJson) -> Iterator[str]:
         if error := filing["last"] and filing["last"]["first_error"]:
             line = either(", línea ", ", line ") + str(error["line"]) if error["line"] else ""
             yield f"{code}, {term(filing['direction'])}{line}: {error['message']}"
+        if filing["in_force"] and filing["status"] == "missing":
+            only = either("solo trae confirmaciones", "it has only confirmations")
+            yield f"{code}, {term(filing['direction'])}: {only}."
     if trouble := participant["trouble"]:
         yield f"{code}, {when(trouble['at'])}: {trouble['message']}"
     if end := participant["credentials_end_at"]:
-        yield either(
-            f"{code}: fin de sus credenciales, por vencimiento o revocación: {when(end)}.",
-            f"{code}: end of its credentials, by expiry or revocation: {when(end)}.",
-        )
+        cause = either(*_ENDINGS[participant["revoked"]])
+        yield f"{code}: {cause}: {when(end)}."
 
 
 def show_contracts(matches: Iterable[MatchJson]) -> None:

@@ -43,10 +43,10 @@ async def bilaterals(
 async def hourly_merit_order(
     caller: SignedIn, day: Day, hour: Annotated[int, Query(ge=0, le=23)], runtime: Services
 ) -> Response:
-    """Supply and demand in order of price. The crossing ignores the network: it is indicative."""
+    """Supply and demand in order of price, after any cap. The crossing ignores the network."""
     async with runtime.pool.turn(caller.name) as turn:
-        stored = await days.every_offer(runtime, caller, day)
-        text = await turn.run(rendering.merit_order_text, stored, hour)
+        offers = await days.every_offer(runtime, caller, day)
+        text = await turn.run(rendering.merit_order_text, offers, hour)
     return Response(text, media_type="application/json")
 
 

@@ -1,6 +1,6 @@
 """Submissions: their receipts, verdicts and original bytes."""
 
-from typing import Annotated, Literal
+from typing import Literal
 from uuid import UUID
 
 from fastapi import APIRouter, Response
@@ -12,17 +12,14 @@ from ventanilla_ledger.routes.offers import offer_text
 from ventanilla_ledger.verdicts import Verdicts
 from ventanilla_platform.http import api
 from ventanilla_platform.http.api import Code, Day, InLanguage, Page, Paged, Services, as_uuid
-from ventanilla_registry.access import allow
-from ventanilla_registry.public import Caller
+from ventanilla_registry.access import InTheMarket
 
 router = APIRouter(prefix="/submissions", tags=["submissions"])
-
-Reader = Annotated[Caller, allow("participant", "operator", "dispatch")]
 
 
 @router.get("")
 async def list_submissions(
-    caller: Reader,
+    caller: InTheMarket,
     runtime: Services,
     paging: Paged,
     language: InLanguage,
@@ -43,7 +40,7 @@ async def list_submissions(
 
 @router.get("/{id}")
 async def submission(
-    caller: Reader, id: str, runtime: Services, language: InLanguage
+    caller: InTheMarket, id: str, runtime: Services, language: InLanguage
 ) -> AnswerJson:
     """A submission's receipt and, once there is one, its verdict."""
     async with runtime.database.connection() as connection:
@@ -53,7 +50,7 @@ async def submission(
 
 
 @router.get("/{id}/file", **api.gives(api.BYTES))
-async def original_file(caller: Reader, id: str, runtime: Services) -> Response:
+async def original_file(caller: InTheMarket, id: str, runtime: Services) -> Response:
     """The bytes as they were received."""
     async with runtime.database.connection() as connection:
         content = await queries.file(connection, caller, as_uuid(id))
@@ -61,7 +58,7 @@ async def original_file(caller: Reader, id: str, runtime: Services) -> Response:
 
 
 @router.get("/{id}/offer", response_model=StoredOfferJson)
-async def accepted_offer(caller: Reader, id: str, runtime: Services) -> Response:
+async def accepted_offer(caller: InTheMarket, id: str, runtime: Services) -> Response:
     """The content of an accepted file, whether or not it is still in force."""
     async with runtime.database.connection() as connection:
         row = await queries.offer(connection, caller, as_uuid(id))

@@ -41,18 +41,24 @@ SELECT DISTINCT day, operator, direction FROM ledger.revisions ORDER BY day, ope
 SELECT id, offer FROM ledger.offers WHERE id = ANY(:ids) AND offer_bytes <= :most;
 
 -- name: market(day, operator, direction, as_of, equipment, counterparties, earlier_days)^
--- What bears on one offer, as of its receipt. Of the registry, only the codes that it names.
-WITH registered AS (
-    SELECT * FROM registry.shared_equipment(:day, :as_of)
-    WHERE equipment = ANY(string_to_array(:equipment, ' '))
+-- What bears on one offer, as of its receipt. Of the registry, only the codes that concern it.
+WITH hostings AS (
+    SELECT * FROM registry.shared_hostings(:day, :as_of)
+    WHERE equipment = ANY(string_to_array(:equipment, ' ')) AND owner = :operator
+    UNION ALL
+    SELECT * FROM registry.shared_hostings(:day, :as_of) WHERE host = :operator
+), parties AS (
+    SELECT DISTINCT CASE WHEN owner = :operator THEN host ELSE owner END AS party FROM hostings
 ), own AS (
     SELECT DISTINCT ON (day) day, submission_id, version FROM ledger.revisions
     WHERE operator = :operator AND direction = :direction
       AND (day = :day OR day = ANY(:earlier_days) AND received_at <= :as_of)
     ORDER BY day DESC, revision DESC
 )
-SELECT ARRAY(SELECT equipment FROM registered WHERE participant = :operator) AS own_equipment,
-       ARRAY(SELECT equipment FROM registered) AS all_equipment,
+SELECT registry.shared_as_json(
+           :day, :as_of,
+           string_to_array(concat_ws(' ', :operator::text, :equipment::text, :counterparties::text), ' ')
+           || ARRAY(SELECT equipment FROM hostings UNION ALL SELECT party FROM parties)) AS registry,
        ARRAY(SELECT code FROM registry.shared_participants
              WHERE code = ANY(string_to_array(:counterparties, ' '))
                AND created_at <= :as_of) AS participants,
@@ -67,4 +73,10 @@ SELECT ARRAY(SELECT equipment FROM registered WHERE participant = :operator) AS 
                AND revision = (SELECT max(revision) FROM ledger.revisions
                                WHERE (day, operator, direction) = (r.day, r.operator, r.direction)
                                  AND received_at <= :as_of)
-             ORDER BY operator) AS counterparts;
+             ORDER BY operator) AS counterparts,
+       ARRAY(SELECT offer FROM parties, LATERAL (
+                 SELECT submission_id FROM ledger.revisions
+                 WHERE day = :day AND operator = party AND direction = :direction AND received_at <= :as_of
+                 ORDER BY revision DESC LIMIT 1) AS latest,
+                 LATERAL (SELECT offer FROM ledger.offers WHERE id = latest.submission_id LIMIT 1) AS found
+             ) AS hosting;

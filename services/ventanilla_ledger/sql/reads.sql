@@ -85,6 +85,20 @@ WHERE (o.operator, o.direction) IN (TABLE own)
    OR EXISTS (SELECT FROM own
               WHERE own.direction <> o.direction AND own.operator = ANY(o.counterparties));
 
+-- name: last_change(viewer, day)^
+-- Changes whenever anything does that the viewer's contracts, confirmations or schedule rest on.
+WITH own AS (SELECT unnest(registry.shared_principals(:viewer)) AS code),
+     hostings AS (SELECT * FROM registry.shared_hostings(:day, now()) WHERE :viewer::text IS NOT NULL)
+SELECT count(*) AS revisions,
+       (SELECT max(recorded_at) FROM registry.shared_changes)::text AS registry,
+       (SELECT max(id) FROM registry.shared_profiles) AS profile
+FROM ledger.revisions
+WHERE day = :day AND (:viewer IS NULL OR operator IN (
+    TABLE own
+    UNION SELECT operator FROM ledger.revisions WHERE day = :day AND counterparties && ARRAY(TABLE own)
+    UNION SELECT host FROM hostings WHERE owner IN (TABLE own)
+    UNION SELECT owner FROM hostings WHERE host IN (TABLE own)));
+
 -- name: history(viewer, day, operator, direction, after, limit)
 SELECT revision, version, submission_id, received_at, sha256 FROM ledger.revisions
 WHERE day = :day AND operator = :operator AND direction = :direction AND revision > :after::bigint
@@ -110,16 +124,26 @@ LIMIT 1;
 -- name: day_state(day)^
 SELECT * FROM ledger.shared_day_state(:day);
 
--- name: participants(viewer, day)
-SELECT code, display_name, credentials_end_at,
+-- name: barred(day, known_at)$
+SELECT ARRAY(SELECT subject FROM registry.shared_facts(:day, :known_at)
+             WHERE fact = 'standing' AND value <> 'active');
+
+-- name: participants(viewer, day, known_at)
+WITH facts AS (
+    SELECT subject AS code, min(value) FILTER (WHERE fact = 'standing') AS standing,
+           min(value) FILTER (WHERE fact = 'expects') AS expects
+    FROM registry.shared_facts(:day, :known_at) WHERE fact IN ('standing', 'expects') GROUP BY subject)
+SELECT code, display_name, credentials_end_at, standing, expects,
+       code IN (TABLE registry.shared_revoked) AS is_revoked,
        ledger.may_see(:viewer, code, :day) AS is_own
-FROM registry.shared_participants
+FROM registry.shared_participants LEFT JOIN facts USING (code)
 ORDER BY code;
 
 -- name: last_submissions(day)
 SELECT s.id, s.operator, s.direction, s.action, s.received_at, v.accepted,
        jsonb_path_query_first(v.report, '$.findings[*] ? (@.severity == "error")') AS first_error,
-       r.submission_id AS in_force_id, r.version AS in_force_version
+       r.submission_id AS in_force_id, r.version AS in_force_version,
+       (SELECT only_confirms FROM validator.shared_readings WHERE id = r.submission_id)
 FROM (SELECT DISTINCT ON (operator, direction) id, operator, direction, action, received_at
       FROM intake.shared_submissions
       WHERE day = :day AND is_authorised
@@ -130,15 +154,18 @@ ORDER BY operator, direction;
 
 -- name: last_strays(day, since, until)
 -- Rejected files that belong to no key: the header is unreadable, or names another operator.
-SELECT DISTINCT ON (sender) sender, received_at,
+SELECT DISTINCT ON (sender) id, sender, received_at,
        jsonb_path_query_first(report, '$.findings[*] ? (@.severity == "error")') AS first_error
 FROM intake.shared_submissions JOIN ledger.verdicts ON submission_id = id
 WHERE NOT is_authorised AND (day = :day OR day IS NULL AND received_at BETWEEN :since AND :until)
 ORDER BY sender, number DESC;
 
 -- name: last_refusals(since, until)
-SELECT DISTINCT ON (sender) * FROM intake.shared_refusals
+-- Of senders that have had no receipt since.
+SELECT DISTINCT ON (sender) * FROM intake.shared_refusals r
 WHERE last_at BETWEEN :since AND :until
+  AND last_at > coalesce((SELECT received_at FROM intake.shared_submissions WHERE sender = r.sender
+                          ORDER BY number DESC LIMIT 1), '-infinity')
 ORDER BY sender, last_at DESC;
 
 -- name: arrivals(viewer, accepted_only, day, operator, before, limit)
@@ -162,3 +189,9 @@ SELECT day, is_sealed, is_published, clock_timestamp() AS now,
        OR EXISTS (SELECT FROM registry.shared_credentials
                   WHERE name = :reader AND role IN ('operator', 'dispatch')) AS sees_sealed
 FROM unnest(:days::date[]) AS day, ledger.shared_day_state(day);
+
+-- name: offers_by_day(from_day)
+SELECT day, count(*) AS offers
+FROM (SELECT DISTINCT ON (day, operator, direction) day, version FROM ledger.revisions
+      WHERE day >= :from_day ORDER BY day, operator, direction, revision DESC) AS latest
+WHERE version IS NOT NULL GROUP BY day ORDER BY day;

@@ -16,3 +16,9 @@ SELECT registry.shared_acts_for(:sender, :operator, :day);
 
 -- name: audit(actor, action, subject, reason, details)!
 CALL registry.shared_audit(:actor, :action, :subject, :reason, :details);
+
+-- name: as_json(day, known_at)$
+SELECT registry.shared_as_json(:day, :known_at);
+
+-- name: await_changes()!
+CALL registry.shared_await_changes();

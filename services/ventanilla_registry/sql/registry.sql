@@ -22,12 +22,16 @@ RETURNING true;
 SELECT name, role, display_name, company,
        (SELECT max(least(expires_at, revoked_at)) FROM registry.credentials
         WHERE account = name) AS credentials_end_at,
+       name IN (TABLE registry.shared_revoked) AS is_revoked,
        ARRAY(SELECT equipment FROM registry.shared_equipment(:day, now())
              WHERE participant = name ORDER BY equipment) AS equipment
 FROM registry.accounts
 WHERE name > :after AND name = coalesce(:only, name)
 ORDER BY name
 LIMIT :limit;
+
+-- name: is_revoked(name)$
+SELECT true FROM registry.shared_revoked WHERE name = :name;
 
 -- name: add_credential(account, token_sha256, certificate_sha256, expires_at)!
 INSERT INTO registry.credentials (account, token_sha256, certificate_sha256, expires_at)
@@ -87,14 +91,19 @@ INSERT INTO registry.signing_keys (key_id, public_pem) VALUES (:key_id, :public_
 -- name: signing_key_id()$
 SELECT key_id FROM registry.signing_keys ORDER BY created_at DESC LIMIT 1;
 
--- name: audit_log(after, limit)
-SELECT * FROM registry.audit_log WHERE id > :after ORDER BY id LIMIT :limit;
-
--- name: latest_acts(subject, before, limit)
-SELECT * FROM registry.audit_log
-WHERE (:subject::text IS NULL OR upper(:subject) IN (upper(subject), upper(actor)))
-  AND (:before::bigint IS NULL OR id < :before)
-ORDER BY id DESC
+-- name: audit_log(after, before, is_newest_first, subject, day, since, until, either, limit)
+-- An act is about a delivery day if it names it, or begins on it. With `either`, one is found that
+-- is about the day or was done between the two instants.
+SELECT id, at, actor, action, subject, reason, details
+FROM registry.audit_log, LATERAL (
+    SELECT :day::text IN (split_part(subject, '/', 1), details ->> 'day', details ->> 'from_day')
+           OR :day BETWEEN details ->> 'first_day' AND details ->> 'last_day' AS is_about_day,
+           at >= :since AND at < :until AS is_on_date) AS found
+WHERE id > :after AND id < :before
+  AND (:subject::text IS NULL OR upper(:subject) IN (upper(subject), upper(actor)))
+  AND CASE WHEN :either THEN is_about_day OR is_on_date
+           ELSE (:day IS NULL OR is_about_day) AND (:since::timestamptz IS NULL OR is_on_date) END
+ORDER BY CASE WHEN :is_newest_first THEN -id ELSE id END
 LIMIT :limit;
 
 -- name: soonest_expiry()$

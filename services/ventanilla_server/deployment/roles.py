@@ -59,9 +59,10 @@ RIGHTS = {
     "filings": Rights(
         f"platform.* registry.* filings.* {_SIGN_IN}", writes="filings.*", adds=_EVENTS
     ),
-    # It adds to each event the file, the reading or the offer that the outbox leaves out.
+    # It adds to each event the bulk that the outbox leaves out.
     "relay": Rights(
-        "platform.* intake.shared_files validator.shared_* ledger.offers", writes="platform.outbox"
+        "platform.* intake.shared_files validator.shared_* ledger.offers ledger.schedules",
+        writes="platform.outbox",
     ),
 }
 

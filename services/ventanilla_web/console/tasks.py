@@ -1,13 +1,16 @@
 """What the console's pages work out in the pool."""
 
+import json
 from dataclasses import replace
 from datetime import date
 from itertools import islice
+from typing import Any
 
 from ventanilla.siget import write
 from ventanilla.siget.changes import ChangeJson, changes
 from ventanilla.siget.document import split
 from ventanilla.siget.profile import Profile
+from ventanilla.siget.schedule_json import runs
 from ventanilla.siget.stored import whole_offer
 
 _ROWS_PER_CHANGE = 25
@@ -30,3 +33,9 @@ def some_changes(old: bytes, new: bytes, start: int, limit: int) -> list[tuple[C
         del change["before"][_ROWS_PER_CHANGE:], change["after"][_ROWS_PER_CHANGE:]
         found.append((change, is_cut))
     return found
+
+
+def schedule_in_runs(text: bytes) -> dict[str, Any]:
+    """A page of a schedule, with the hours that say the same joined."""
+    found: dict[str, Any] = json.loads(text)
+    return found | {"items": runs(found["items"])}

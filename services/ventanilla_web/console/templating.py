@@ -6,7 +6,9 @@ from urllib.parse import urlencode
 
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from ventanilla.answers import lacking, pending
 from ventanilla.language import Language, Text, checks_in_words
+from ventanilla.siget.offer import spans
 from ventanilla_ledger.secrecy import sees_sealed_offers
 from ventanilla_web.console import advice, assets, formats, words
 
@@ -47,6 +49,7 @@ def _environment(language: Language) -> Environment:
     environment.filters["reworded"] = partial(advice.reworded, language=language)
     environment.filters["checks"] = partial(checks_in_words, language=language)
     environment.globals |= {"t": t, "url": url, "language": language, "static": assets.ADDRESS}
-    environment.globals["sees_sealed_offers"] = sees_sealed_offers
+    for helper in (sees_sealed_offers, lacking, pending, spans):
+        environment.globals[helper.__name__] = helper
     environment.globals["ui"] = environment.get_template("ui.html").module
     return environment

@@ -29,6 +29,7 @@ ACTS = {
     "rename": Text("Cambio de nombre", "Renamed"),
     "add-equipment": Text("Alta de equipos", "Equipment added"),
     "remove-equipment": Text("Baja de equipos", "Equipment removed"),
+    "describe": Text("Datos del registro", "Facts recorded"),
     "delegate": Text("Delegación", "Delegation"),
     "end-delegation": Text("Fin de delegación", "Delegation ended"),
     "issue-credentials": Text("Credenciales emitidas", "Credentials issued"),

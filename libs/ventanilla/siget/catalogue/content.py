@@ -101,6 +101,16 @@ REPEATED_BILATERAL = Rule(
     en="This row repeats the one on line {first}, and both add up. If it is a copy, delete it.",
     settings=ANY_SEVERITY,
 )
+LOSSES_TOO_HIGH = Rule(
+    "losses-too-high",
+    "warning",
+    assumed("3.2.1 A"),
+    es="Unas pérdidas de {value} MW pasan del {percent} % de los {mw} MW contratados. "
+    "Escríbalas en MW, no en porcentaje, o corrija la potencia.",
+    en="Losses of {value} MW are over {percent}% of the {mw} MW contracted. "
+    "Write them in MW, not as a percentage, or correct the power.",
+    settings=ANY_SEVERITY,
+)
 COSTS_MISSING = Rule(
     "costs-missing",
     "warning",

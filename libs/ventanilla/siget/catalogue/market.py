@@ -28,15 +28,6 @@ TOO_FAR_AHEAD = Rule(
     es="Faltan más de {limit} días para el {day}. Revise la fecha, o envíelo desde el {opens}.",
     en="{day} is more than {limit} days ahead. Check the date, or send it from {opens} on.",
 )
-UNREGISTERED_EQUIPMENT = Rule(
-    "unregistered-equipment",
-    "error",
-    MARKET_DAY,
-    es="{equipment} no está registrado a nombre de {operator} para ese día. "
-    "Corrija el código o pida a la UT que lo registre.",
-    en="{equipment} is not registered to {operator} for that day. "
-    "Correct the code or ask the UT to register it.",
-)
 UNKNOWN_COUNTERPART = Rule(
     "unknown-counterpart",
     "warning",
@@ -103,6 +94,46 @@ CONTRACT_UNDECLARED = Rule(
     "{scheduled} MW. Si el contrato existe, añádalo a [TOTAL CONTRATOS].",
     en="In {hours} {other} declares {theirs} MW with you and your file does not: {scheduled} MW "
     "will be scheduled. If the contract exists, add it to [TOTAL CONTRATOS].",
+    settings=NEVER_REJECTS,
+)
+COUNTERPART_SUSPENDED = Rule(
+    "counterpart-suspended",
+    "warning",
+    MARKET_DAY,
+    es="En {hours} usted declara {yours} MW con {other}, que no puede operar ese día: no se "
+    "programará nada. Quite el contrato, o hable con la UT.",
+    en="In {hours} you declare {yours} MW with {other}, which may not trade on that day: nothing "
+    "will be scheduled. Remove the contract, or talk to the UT.",
+    settings=NEVER_REJECTS,
+)
+BILATERAL_DIFFERS = Rule(
+    "bilateral-differs",
+    "warning",
+    assumed("3.2.1"),
+    es="En {hours} usted declara {yours} MW entre {equipment} y {counterpart}, y {other} declara "
+    "{theirs} MW. Acuerden qué equipos sirven el contrato.",
+    en="In {hours} you declare {yours} MW between {equipment} and {counterpart}, and {other} "
+    "declares {theirs} MW. Agree on which equipment serves the contract.",
+    settings=NEVER_REJECTS,
+)
+CONFIRMATION_EXCEEDED = Rule(
+    "confirmation-exceeded",
+    "warning",
+    assumed("3.5"),
+    es="En {hours} {operator} oferta {offered} MW en {equipment} y {host} confirma {confirmed} MW: "
+    "la oferta se recortará a esa cifra. Acuerden una antes del cierre.",
+    en="In {hours} {operator} offers {offered} MW at {equipment} and {host} confirms {confirmed} "
+    "MW: the offer will be cut to that. Agree on one figure before the gate.",
+    settings=NEVER_REJECTS,
+)
+UNCONFIRMED = Rule(
+    "offer-unconfirmed",
+    "warning",
+    assumed("3.5"),
+    es="En {hours} {operator} oferta {offered} MW en {equipment} y {host} no los ha confirmado: "
+    "quedarán {allowed} MW. {host} debe ponerlos en {flag} de su archivo de {direction:term}.",
+    en="In {hours} {operator} offers {offered} MW at {equipment} and {host} has not confirmed "
+    "them: {allowed} MW will stand. {host} must put them in {flag} of its {direction:term} file.",
     settings=NEVER_REJECTS,
 )
 CREDENTIALS_EXPIRE = Rule(

@@ -1,6 +1,6 @@
 """`ventanilla admin`: run on the server, straight against its database."""
 
-from ventanilla_cli.commands.admin import accounts, installation, loading
+from ventanilla_cli.commands.admin import accounts, installation, loading, registry
 from ventanilla_cli.commands.options import group
 
 admin = group(
@@ -13,7 +13,9 @@ admin = group(
         accounts.renew,
         accounts.revoke,
         accounts.password,
-        accounts.equipment,
+        registry.equipment,
+        registry.participant,
+        registry.timeline,
         accounts.delegate,
         accounts.list_accounts,
         loading.load,

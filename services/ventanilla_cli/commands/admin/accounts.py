@@ -1,4 +1,4 @@
-"""Participants, users, their credentials, equipment and delegations."""
+"""Participants, users, their credentials and delegations."""
 
 from datetime import date, timedelta
 from pathlib import Path
@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import click
 
 from ventanilla.errors import Problem
-from ventanilla.reading.separated import listed
 from ventanilla_cli import terminal
 from ventanilla_cli.commands import options
+from ventanilla_cli.commands.admin.registry import CODES, participant_code, warn_of_holders
 from ventanilla_cli.commands.admin.session import AdminSession, in_session
 from ventanilla_cli.commands.options import DAY, FOLDER, argument, command, option
 from ventanilla_cli.paths import name_of
@@ -27,7 +27,6 @@ DELEGATION_DAYS = Problem(
 
 ROLES = ("operator", "dispatch", "filer", "regulator")
 
-_code = argument("code", "El código del participante.", "The participant's code.")
 _name = argument("name", "Un participante o un usuario.", "A participant or a user.")
 _out = option(
     "--out",
@@ -38,20 +37,13 @@ _out = option(
 )
 
 
-def _codes(context: click.Context, parameter: click.Parameter, lists: tuple[str, ...]) -> list[str]:
-    return listed(*lists)
-
-
-_CODES = {"metavar": "A,B", "multiple": True, "callback": _codes}
-
-
 @command(
     "Registra un participante y escribe sus credenciales.",
     "Register a participant and write its credentials.",
 )
-@_code
+@participant_code
 @_out
-@option("--equipment", "Sus equipos.", "Its equipment.", **_CODES)
+@option("--equipment", "Sus equipos.", "Its equipment.", **CODES)
 @option("--name", "El nombre de la empresa.", "The company's name.")
 @options.validity
 @in_session
@@ -60,7 +52,7 @@ async def add_participant(
 ) -> str:
     code = await session.registrar.add_participant(code, equipment, name)
     await session.issuer.issue(code, out, timedelta(days))
-    _warn_of_holders(await session.registrar.other_holders(code, equipment))
+    warn_of_holders(await session.registrar.other_holders(code, equipment))
     return _issued(code, out)
 
 
@@ -138,33 +130,14 @@ async def password(session: AdminSession, name: str, ask: bool) -> str:
     prompt = either("Contraseña nueva", "New password")
     chosen = click.prompt(prompt, hide_input=True, err=True) if ask else passwords.invent()
     name = await session.registrar.set_password(name, chosen)
+    if await session.registrar.is_revoked(name):
+        warn(
+            f"{name} tiene el acceso revocado: no servirá hasta «ventanilla admin renew».",
+            f"{name} is revoked, so it will not work until 'ventanilla admin renew'.",
+        )
     if ask:
         return either(f"{name} tiene contraseña nueva.", f"{name} has a new password.")
     return either(f"La contraseña de {name} es {chosen}", f"The password of {name} is {chosen}")
-
-
-@command(
-    "Añade o quita equipos de un participante desde un día de entrega.",
-    "Add or remove a participant's equipment from a delivery day on.",
-)
-@_code
-@option("--from from_day", "El primer día.", "The first day.", required=True, **DAY)
-@option("--add", "Los que entran.", "What to add.", **_CODES)
-@option("--remove", "Los que salen.", "What to remove.", **_CODES)
-@options.reason()
-@in_session
-async def equipment(
-    session: AdminSession, code: str, from_day: date, add: list[str], remove: list[str]
-) -> str:
-    from ventanilla_ledger.queries import days_in_force
-
-    registrar, code = session.registrar, await session.registrar.participant(code)
-    await registrar.change_equipment(code, from_day, add, remove)
-    _warn_of_holders(await registrar.other_holders(code, add, from_day))
-    if remove and (days := await days_in_force(session.connection, code, from_day)):
-        _warn_of_offers(code, days)
-    units = ", ".join(await registrar.equipment(code, from_day)) or "-"
-    return either(f"Equipos el {from_day}: {units}", f"Equipment on {from_day}: {units}")
 
 
 @command(
@@ -229,35 +202,13 @@ async def list_accounts(session: AdminSession, as_json: bool) -> None:
                 account["name"],
                 account["role"],
                 (account["credentials_end_at"] or "-")[:10]
-                + renew_now * account["credentials_need_renewal"],
+                + renew_now * account["credentials_need_renewal"]
+                + either(" revocadas", " revoked") * account["revoked"],
                 ", ".join(delegation["principal"] for delegation in account["agent_for"]),
                 ", ".join(account["equipment"]),
             )
             for account in accounts
         ),
-    )
-
-
-def _warn_of_holders(holders: dict[str, list[str]]) -> None:
-    for unit, participants in holders.items():
-        others = ", ".join(participants)
-        warn(
-            f"{unit} también está registrado a nombre de {others}, y podría contarse dos veces en "
-            "el orden de mérito. Si es el mismo equipo, déjelo a uno solo con "
-            "«ventanilla admin equipment --remove».",
-            f"{unit} is also registered to {others}, and could be counted twice in the merit "
-            "order. If it is the same unit, leave it to one of them with "
-            "'ventanilla admin equipment --remove'.",
-        )
-
-
-def _warn_of_offers(code: str, days: list[date]) -> None:
-    named = ", ".join(map(str, days))
-    warn(
-        f"{code} tiene oferta vigente para: {named}. Las ofertas vigentes no cambian: si "
-        "incluyen el equipo que sale, pídale que las reemplace o las retire.",
-        f"{code} has an offer in force for {named}. Offers in force are not changed: if they "
-        "name the removed equipment, ask the participant to replace or withdraw them.",
     )
 
 

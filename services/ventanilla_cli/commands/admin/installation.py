@@ -2,7 +2,7 @@
 
 import signal
 import sys
-from datetime import timedelta
+from datetime import date, timedelta
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -13,7 +13,7 @@ from ventanilla.osinergmin.months import Month
 from ventanilla_cli import terminal
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.admin.session import AdminSession, in_session
-from ventanilla_cli.commands.options import FOLDER, PATH, argument, command, option
+from ventanilla_cli.commands.options import DAY, FOLDER, PATH, argument, command, option
 from ventanilla_cli.commands.running import require_posix
 from ventanilla_cli.paths import read_path
 from ventanilla_cli.terminal import Exit, either, say, when
@@ -69,10 +69,12 @@ async def audit(session: AdminSession, key: Path | None) -> None:
 @command("Muestra la bitácora de auditoría.", "Show the audit log.")
 @in_session
 @options.as_json
-async def log(session: AdminSession, as_json: bool) -> None:
+@option("--day", "Solo lo de ese día de entrega.", "Only what is about that delivery day.", **DAY)
+@option("--on", "Solo lo hecho en esa fecha.", "Only what was done on that date.", **DAY)
+async def log(session: AdminSession, as_json: bool, day: date | None, on: date | None) -> None:
     from ventanilla_registry import queries
 
-    entries = await queries.audit_log(session.connection, 0, None)
+    entries = await queries.audit_log(session.connection, 0, None, queries.Search(day=day, on=on))
     if as_json:
         terminal.print_each(entries)
         return

@@ -5,7 +5,8 @@ from pathlib import Path
 from urllib.parse import quote
 
 from ventanilla.identifying import recoded
-from ventanilla.siget.profile import profile_source
+from ventanilla.language import preferred_language, printable
+from ventanilla.siget.profile import profile_source, read_profile
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.admin.session import AdminSession, in_session
 from ventanilla_cli.commands.options import (
@@ -16,8 +17,9 @@ from ventanilla_cli.commands.options import (
     group,
     option,
 )
+from ventanilla_cli.display.registry import show_effects
 from ventanilla_cli.paths import read_path
-from ventanilla_cli.terminal import either, warn
+from ventanilla_cli.terminal import confirm, either, warn
 
 load = group(
     "load",
@@ -32,14 +34,23 @@ _sheet = argument("file", "Un CSV o un libro.", "A CSV file or a workbook.", typ
 @load.add("El perfil del mercado de ofertas.", "The offer market's profile.")
 @_toml
 @options.reason()
+@option("--dry-run", "Solo muestra qué cambiaría.", "Only show what would change.", is_flag=True)
+@options.yes
 @in_session
-async def profile(session: AdminSession, file: Path) -> str:
+async def profile(session: AdminSession, file: Path, dry_run: bool, yes: bool) -> str:
+    from ventanilla_ledger.profile_effects import effects_of
     from ventanilla_registry.installation import load_profile
 
-    await load_profile(session.registrar, profile_source(read_path(file)))
+    source = profile_source(read_path(file))
+    effects = await effects_of(session.runtime, read_profile(source), preferred_language())
+    show_effects(effects)
+    if dry_run:
+        return either("No se cargó nada.", "Nothing was loaded.")
+    confirm(yes or not effects.changes)
+    await load_profile(session.registrar, source)
     return either(
-        "El perfil rige para lo que se reciba desde ahora.",
-        "The profile holds for what is received from now on.",
+        "El perfil juzga lo que se reciba desde ahora, y rige el programa de los días abiertos.",
+        "The profile judges what is received from now on, and schedules every open day.",
     )
 
 
@@ -59,9 +70,15 @@ async def registry(
 ) -> str:
     from ventanilla_registry import loading, spreadsheet
 
-    loaded = await loading.load(
-        session.registrar, spreadsheet.read_registry(recoded(read_path(file), encoding))
-    )
+    sheet = spreadsheet.read_registry(recoded(read_path(file), encoding))
+    loaded = await loading.load(session.registrar, sheet.entries)
+    if unread := ", ".join(map(printable, sheet.passed_over)):
+        warn(f"Columnas que no se leyeron: {unread}.", f"Columns passed over: {unread}.")
+    if stale := ", ".join(loaded.overridden):
+        warn(
+            f"Hoy no rige lo del archivo, porque hay un cambio posterior: {stale}. Dele una fecha.",
+            f"A later change holds today, not the file's value: {stale}. Give its row a date.",
+        )
     new, units = len(loaded.new_participants), loaded.new_equipment
     if out:
         for code in loaded.new_participants:
@@ -78,8 +95,8 @@ async def registry(
             f"Still registered, though not in the file: {kept}.",
         )
     return either(
-        f"Participantes nuevos: {new}. Equipos nuevos: {units}.",
-        f"New participants: {new}. New equipment: {units}.",
+        f"Participantes nuevos: {new}. Equipos nuevos: {units}. Datos nuevos: {loaded.new_facts}.",
+        f"New participants: {new}. New equipment: {units}. New facts: {loaded.new_facts}.",
     )
 
 

@@ -1,10 +1,10 @@
-"""A market day: who has filed, its submissions, its contracts and its curves."""
+"""A market day: who has filed, its submissions, its contracts, its schedule and its curves."""
 
 from collections import Counter
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from functools import cached_property, partial
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal
 from uuid import UUID
 
 from fastapi import Depends, Query, Request, Response
@@ -17,28 +17,29 @@ from ventanilla.siget.offer import spans
 from ventanilla.siget.profile import Profile
 from ventanilla_intake import public as intake
 from ventanilla_intake import routes as intake_api
-from ventanilla_ledger import days, queries
+from ventanilla_ledger import conflicts, days, hosting, queries, schedules
+from ventanilla_ledger.board import WORST_FIRST
 from ventanilla_ledger.contracts import Listing
+from ventanilla_ledger.parts import START
 from ventanilla_ledger.rendering import merit_order_of
 from ventanilla_ledger.routes import days as days_api
-from ventanilla_ledger.routes.submissions import Reader
+from ventanilla_ledger.secrecy import sees_sealed_offers
 from ventanilla_platform.http.api import Code, Day, InLanguage, Paging, Services, paged
 from ventanilla_platform.runtime import Runtime
 from ventanilla_registry import routes as registry_api
-from ventanilla_registry.access import SignedIn
+from ventanilla_registry.access import InTheMarket, SignedIn
 from ventanilla_registry.public import Caller
 from ventanilla_web import operations
+from ventanilla_web.console import tasks
 from ventanilla_web.console.rendering import page
-from ventanilla_web.console.routing import go_to, new_router
+from ventanilla_web.console.routing import go_to, large_page, new_router
 
 router = new_router("/days")
 
 Overview = Annotated[DayJson, Depends(days_api.overview)]
+Tab = Literal["submissions", "contracts", "confirmations", "schedule", "curves"]
 
-_WORST_FIRST: tuple[Standing, ...] = (
-    *("rejected", "refused", "missing"),
-    *("withdrawn", "pending", "accepted"),
-)
+_WORST_MATCH_FIRST = ("suspended", "differs", "one-sided", "matched")
 _LATEST = 8
 
 
@@ -60,22 +61,23 @@ class Contract:
     @property
     def status(self) -> str:
         found = {match.status for match in self.hours.values()}
-        return next(status for status in ("differs", "one-sided", "matched") if status in found)
+        return next(status for status in _WORST_MATCH_FIRST if status in found)
 
 
 @router.get("")
 async def some_day(
-    request: Request, _: SignedIn, runtime: Services, day: Day | None = None
+    request: Request, _: SignedIn, runtime: Services, day: Day | None = None, tab: Tab | None = None
 ) -> Response:
     """By default, the next to close."""
     async with runtime.database.connection() as connection:
-        return go_to(request, f"/days/{day or await intake.next_open_day(connection)}")
+        day = day or await intake.next_open_day(connection)
+    return go_to(request, f"/days/{day}/{tab}" if tab else f"/days/{day}")
 
 
 @router.get("/{day}")
 async def at_a_glance(
     request: Request,
-    caller: Reader,
+    caller: InTheMarket,
     day: Day,
     overview: Overview,
     runtime: Services,
@@ -86,18 +88,20 @@ async def at_a_glance(
     """An open page asks again every few seconds, saying what it has `seen`."""
     async with runtime.database.connection() as connection:
         arrivals = await queries.arrivals(connection, caller, day, _LATEST)
-    facts: dict[str, Any] = {"day": overview, "arrivals": arrivals}
+        changed = await days.last_change(connection, caller, day)
+    facts: dict[str, Any] = {"day": overview, "arrivals": arrivals, "changed": changed}
     if caller.role == "operator":
         refusals = await intake_api.list_refusals(caller, runtime, Paging(None, _LATEST), language)
         since = stamp(datetime.fromisoformat(overview["now"]) - timedelta(days=1))
         facts["refusals"] = [one for one in refusals["items"] if one["last_at"] > since]
         facts["lag"] = await operations.pipeline(caller, runtime)
-    # Contracts change only with what is in force, so they need not be matched to see no change.
-    state = sha256(canonical({**facts, "day": {**overview, "now": None}}))[:16]
-    if seen == state:
+    if seen == (state := _state(facts)):
         return Response(status_code=204)
     listing, first = await _contracts(runtime, caller, day, limit=_LATEST)
     facts |= {"state": state, "contracts": listing, "unmatched": first[: listing.unmatched]}
+    facts["hosted"] = await _hosted(runtime, caller, day, limit=_LATEST)
+    viewer = None if sees_sealed_offers(caller) else caller.name
+    facts["conflicts"] = await conflicts.conflicts(runtime, caller.name, viewer, day, language)
     if caller.role == "participant":
         return await page(request, "market/own_day", **facts, **await _own(runtime, caller, day))
     listed = sorted(overview["participants"], key=_worst_first)
@@ -109,7 +113,7 @@ async def at_a_glance(
 @router.get("/{day}/submissions")
 async def submissions(
     request: Request,
-    caller: Reader,
+    caller: InTheMarket,
     day: Day,
     overview: Overview,
     runtime: Services,
@@ -126,15 +130,59 @@ async def submissions(
 @router.get("/{day}/contracts")
 async def contracts(
     request: Request,
-    caller: Reader,
+    caller: InTheMarket,
     day: Day,
     overview: Overview,
     runtime: Services,
     paging: Annotated[Paging, paged(20)],
     operator: Code | None = None,
+    seen: str | None = None,
 ) -> Response:
+    if seen == (state := await _live_state(runtime, caller, overview)):
+        return Response(status_code=204)
     _, found = await _contracts(runtime, caller, day, paging.limit + 1, paging.start, operator)
-    return await page(request, "market/contracts", day=overview, contracts=paging.from_start(found))
+    listed = paging.from_start(found)
+    return await page(request, "market/contracts", day=overview, contracts=listed, state=state)
+
+
+@router.get("/{day}/confirmations")
+async def confirmations(
+    request: Request,
+    caller: InTheMarket,
+    day: Day,
+    overview: Overview,
+    runtime: Services,
+    paging: Annotated[Paging, paged(20)],
+    operator: Code | None = None,
+    seen: str | None = None,
+) -> Response:
+    if seen == (state := await _live_state(runtime, caller, overview)):
+        return Response(status_code=204)
+    found = await _hosted(runtime, caller, day, paging.limit + 1, paging.start, operator)
+    listed = paging.from_start(found.shown)
+    return await page(request, "market/confirmations", day=overview, hosted=listed, state=state)
+
+
+@router.get("/{day}/schedule")
+async def schedule(
+    request: Request,
+    caller: SignedIn,
+    day: Day,
+    overview: Overview,
+    runtime: Services,
+    paging: Annotated[Paging, paged(240)],
+    hour: Annotated[int | None, Query(ge=0, le=23)] = None,
+    operator: Code | None = None,
+    seen: str | None = None,
+) -> Response:
+    if seen == (state := await _live_state(runtime, caller, overview)):
+        return Response(status_code=204)
+    after = paging.after(schedules.from_cursor) or START
+    found = await schedules.visible(runtime, caller, day, operator, first=after[0])
+    text = b"".join([piece async for piece in found.as_json(hour, after, paging.limit)])
+    facts = {"day": overview, "hour": hour, "state": state}
+    shown = partial(tasks.schedule_in_runs, text)
+    return await large_page(request, "market/schedule", schedule_of=shown, **facts)
 
 
 @router.get("/{day}/curves")
@@ -151,10 +199,37 @@ async def curves(
         return await page(request, "market/curves", turn, day=overview, order_of=order, hour=hour)
 
 
+async def _live_state(runtime: Runtime, caller: Caller, overview: DayJson) -> str:
+    async with runtime.database.connection() as connection:
+        changed = await days.last_change(connection, caller, date.fromisoformat(overview["day"]))
+    return _state({"day": overview, "changed": changed})
+
+
+def _state(facts: dict[str, Any]) -> str:
+    """What a live page has seen. It is cheap to know, unlike what the page works out from it."""
+    return sha256(canonical({**facts, "day": {**facts["day"], "now": None}}))[:16]
+
+
+async def _hosted(
+    runtime: Runtime,
+    caller: Caller,
+    day: date,
+    limit: int,
+    start: int = 0,
+    party: str | None = None,
+) -> hosting.Listing:
+    """Those that are not confirmed come first."""
+    async with runtime.pool.turn(caller.name) as turn:
+        found = await hosting.confirmations(runtime, caller, day)
+        if not found.seen:
+            return hosting.Listing([], 0, 0)
+        return await turn.run(found.unsettled_first, party, start, limit)
+
+
 def _worst_first(participant: ParticipantJson) -> int:
     """An offer in force does not hide that its correction was rejected."""
     last = (filing["last"]["status"] for filing in participant["filings"] if filing["last"])
-    return min(map(_WORST_FIRST.index, (participant["status"], *last)))
+    return min(map(WORST_FIRST.index, (participant["status"], *last)))
 
 
 async def _contracts(

@@ -15,12 +15,11 @@ from ventanilla_intake.routes import AtIntake, Sender
 from ventanilla_ledger import queries
 from ventanilla_ledger.days import market_day
 from ventanilla_ledger.routes import submissions as submissions_api
-from ventanilla_ledger.routes.submissions import Reader
 from ventanilla_platform.http.api import Code, Day, Paging, Services, as_uuid, paged
 from ventanilla_platform.http.uploads import whole_body
 from ventanilla_platform.runtime import Runtime
 from ventanilla_registry import public as registry
-from ventanilla_registry.access import SignedIn, allow
+from ventanilla_registry.access import InTheMarket, SignedIn, allow
 from ventanilla_registry.public import Caller
 from ventanilla_web.console import tasks
 from ventanilla_web.console.rendering import page
@@ -84,7 +83,7 @@ async def check_or_send(
 
 @router.get("/submissions/{id}")
 async def submission(
-    request: Request, caller: Reader, id: str, answer: Stored, runtime: Services
+    request: Request, caller: InTheMarket, id: str, answer: Stored, runtime: Services
 ) -> Response:
     async with runtime.pool.turn(caller.name) as turn:
         text = await _stored_text(runtime, caller, id)

@@ -7,6 +7,7 @@ from fastapi import Depends, Request, Response
 from pydantic import NaiveDatetime
 
 from ventanilla.siget.gate import MARKET_ZONE
+from ventanilla_intake import gates
 from ventanilla_intake import routes as intake_api
 from ventanilla_intake.refusals import RefusalJson
 from ventanilla_platform.http.api import UNPAGED, Act, Day, InLanguage, Page, Paging, Services
@@ -60,7 +61,7 @@ async def close_or_publish(
     language: InLanguage,
 ) -> Response:
     if act == "close":
-        await operations.close(caller, day, reasoned, runtime, language, Response())
+        await gates.close(runtime, day, caller.name, reasoned.reason)  # The page awaits the seal.
     else:
         await operations.publish(caller, day, reasoned, runtime, language)
     return go_to(request, f"/days/{day}", done=act)

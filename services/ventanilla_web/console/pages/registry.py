@@ -6,26 +6,51 @@ The operator changes participants only. With a filer's credentials it could read
 import base64
 import io
 import zipfile
+from contextlib import suppress
 from datetime import timedelta
 from operator import itemgetter
-from typing import Annotated
+from typing import Annotated, get_args
 
 from fastapi import Request, Response
 from pydantic import BaseModel, Field
 
+from ventanilla.errors import Problem, VentanillaError
+from ventanilla.reading.dates import read_day
 from ventanilla.reading.separated import listed
 from ventanilla.reading.spelling import folded
-from ventanilla_ledger.queries import days_in_force
-from ventanilla_platform.http.api import UNPAGED, Act, Code, Day, Paged, Services, row_number
+from ventanilla.siget.registry import UnitFact
+from ventanilla_ledger.registry_changes import Change
+from ventanilla_platform.http.api import (
+    UNPAGED,
+    Act,
+    Code,
+    Day,
+    Paged,
+    Paging,
+    Services,
+    paged,
+    row_number,
+)
 from ventanilla_platform.runtime import Runtime
-from ventanilla_registry import passwords, queries
+from ventanilla_registry import passwords, queries, timeline
 from ventanilla_registry import routes as registry_api
-from ventanilla_registry.access import Operator
+from ventanilla_registry.access import InTheMarket, Operator
 from ventanilla_registry.accounts import Registrar
 from ventanilla_registry.credentials import Issuer
+from ventanilla_registry.facts import read_facts
+from ventanilla_registry.public import Caller
+from ventanilla_registry.queries import Search
 from ventanilla_web.console.pages.operating import Reasoned
 from ventanilla_web.console.rendering import page
-from ventanilla_web.console.routing import Typed, go_to, new_router, posted
+from ventanilla_web.console.routing import Typed, go_to, large_page, new_router, posted
+
+REVOKED = Problem(
+    "account-revoked",
+    es="{name} tiene el acceso revocado, y una contraseña no le serviría. Renueve antes sus "
+    "credenciales.",
+    en="{name} is revoked, so a password would not let it in. Renew its credentials first.",
+    status=409,
+)
 
 router = new_router()
 
@@ -37,9 +62,24 @@ class Newcomer(BaseModel):
 
 
 class EquipmentChange(Act):
+    """`describe` is equipment that it has already. The facts are of that, and of what is added."""
+
     from_day: Day
     add: str = ""
     remove: str = ""
+    describe: str = ""
+    direction: str | None = None
+    max_mw: str | None = None
+    node: str | None = None
+    host: str | None = None
+    is_sure: bool = False
+
+
+class StandingChange(Act):
+    from_day: Day
+    standing: str | None = None
+    expects: str | None = None
+    is_sure: bool = False
 
 
 class Renewal(Act):
@@ -91,11 +131,8 @@ async def participant(
     request: Request, caller: Operator, runtime: Services, code: Code
 ) -> Response:
     async with Registrar.acting(runtime.database, caller.name) as registrar:
-        code, connection = await registrar.participant(code), registrar.connection
-        [account] = await queries.accounts(connection, only=code)
-        today = await queries.today(connection)
-        acts = await queries.latest_acts(connection, code, None, 10)
-    return await page(request, "registry/participant", account=account, acts=acts, today=today)
+        record = await _record(registrar, code)
+    return await page(request, "registry/participant", **record)
 
 
 @router.post("/registry/participant/equipment")
@@ -104,17 +141,52 @@ async def change_equipment(
     caller: Operator,
     runtime: Services,
     code: Code,
-    change: Annotated[EquipmentChange, posted(EquipmentChange)],
+    given: Annotated[EquipmentChange, posted(EquipmentChange)],
 ) -> Response:
-    day, added, removed = change.from_day, listed(change.add), listed(change.remove)
-    async with Registrar.acting(runtime.database, caller.name, change.reason) as registrar:
-        await registrar.change_equipment(code, day, added, removed)
-        outcome = {
-            "equipment": await registrar.equipment(code, day),
-            "holders": await registrar.other_holders(code, added, day),
-            "offered": await days_in_force(registrar.connection, code, day) if removed else [],
-        }
-    return await page(request, "registry/changed", day=day, **outcome)
+    facts = read_facts({fact: getattr(given, fact) for fact in get_args(UnitFact)})
+    lists = listed(given.add), listed(given.remove), listed(given.describe)
+    change = Change(code, given.from_day, facts, *lists)
+    return await _change(request, caller, runtime, change, given.reason, given.is_sure)
+
+
+@router.post("/registry/participant/standing")
+async def change_standing(
+    request: Request,
+    caller: Operator,
+    runtime: Services,
+    code: Code,
+    given: Annotated[StandingChange, posted(StandingChange)],
+) -> Response:
+    facts = read_facts({"standing": given.standing, "expects": given.expects})
+    change = Change(code, given.from_day, facts)
+    return await _change(request, caller, runtime, change, given.reason, given.is_sure)
+
+
+async def _change(
+    request: Request, caller: Caller, runtime: Runtime, change: Change, reason: str, is_sure: bool
+) -> Response:
+    """One that would undo another, or leave offers out of the schedule, first says so."""
+    async with Registrar.acting(runtime.database, caller.name, reason) as registrar:
+        outcome: dict[str, object] = {"day": change.from_day, "is_done": False}
+        losses = await change.losses(registrar)
+        if is_sure or not any(losses):
+            outcome |= {"is_done": True, "holders": await change.make(registrar)}
+            outcome["equipment"] = await registrar.equipment(change.code, change.from_day)
+            outcome |= await _record(registrar, change.code)
+    return await page(request, "registry/changed", losses=losses, **outcome)
+
+
+async def _record(registrar: Registrar, code: str) -> dict[str, object]:
+    """What a participant's page shows of it. Each act sends it anew."""
+    code, connection = await registrar.participant(code), registrar.connection
+    today = await queries.today(connection)
+    return {
+        "account": (await queries.accounts(connection, only=code))[0],
+        "registered": (await timeline.registered(connection, today, code))[0],
+        "changes": await timeline.changes(connection, code),
+        "acts": await queries.latest_acts(connection, Search(code), None, 10),
+        "today": today,
+    }
 
 
 @router.post("/registry/participant/renew")
@@ -129,7 +201,8 @@ async def renew(
         code = await registrar.participant(code)
         await registrar.end_credentials(code, timedelta(renewal.overlap_days))
         folder = await _new_credentials(runtime, registrar, code)
-    return await page(request, "registry/issued", code=code, folder=folder)
+        record = await _record(registrar, code)
+    return await page(request, "registry/issued", code=code, folder=folder, **record)
 
 
 @router.post("/registry/participant/password")
@@ -139,8 +212,11 @@ async def new_password(
     password = passwords.invent()
     argon2 = await runtime.pool.run(passwords.hashed, password, caller=caller.name)
     async with Registrar.acting(runtime.database, caller.name, act.reason) as registrar:
-        await registrar.set_hash(await registrar.participant(code), argon2)
-    return await page(request, "registry/issued", code=code, password=password)
+        if await registrar.is_revoked(code := await registrar.participant(code)):
+            raise REVOKED(name=code)
+        await registrar.set_hash(code, argon2)
+        record = await _record(registrar, code)
+    return await page(request, "registry/issued", code=code, password=password, **record)
 
 
 @router.post("/registry/participant/revoke")
@@ -152,12 +228,37 @@ async def revoke(
     return go_to(request, "/registry/participant", code=code, done="revoke")
 
 
+@router.get("/equipment")
+async def equipment(
+    request: Request,
+    caller: InTheMarket,
+    runtime: Services,
+    paging: Annotated[Paging, paged(20)],
+    day: Day | None = None,
+    operator: Code | None = None,
+) -> Response:
+    found = await registry_api.registered(caller, runtime, paging, day, operator)
+    return await large_page(request, "registry/equipment", participants=found)
+
+
 @router.get("/audit")
 async def audit_log(
-    request: Request, _: Operator, runtime: Services, paging: Paged, q: Typed | None = None
+    request: Request,
+    _: Operator,
+    runtime: Services,
+    paging: Paged,
+    q: Typed | None = None,
+    day: Day | None = None,
+    on: Day | None = None,
 ) -> Response:
+    """A date that is typed as `q` may be either a delivery day or the date of the act."""
+    search = Search(q, day, on)
+    with suppress(VentanillaError):
+        if q and not (day or on):
+            search = Search(None, typed := read_day(q), typed, either=True)
     async with runtime.database.connection() as connection:
-        acts = await queries.latest_acts(connection, q, paging.after(row_number), paging.limit + 1)
+        before = paging.after(row_number)
+        acts = await queries.latest_acts(connection, search, before, paging.limit + 1)
     return await page(request, "registry/audit", acts=paging.page(acts, itemgetter("id")))
 
 

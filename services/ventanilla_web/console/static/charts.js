@@ -41,7 +41,7 @@ function meritOrder({ order, names, inflexible }) {
     scales: { x: { time: false }, y: { range: [low - margin, high + margin] } },
     axes: [axis({ label: "MW", values: plain }), axis({ label: "USD/MWh", values: plain })],
     series: [{ label: "MW", value: (_, mw) => mw?.toFixed(1) ?? "–" }, ...series],
-    hooks: { draw: [(plot) => order.crossing?.price && markCrossing(plot, order.crossing)] },
+    hooks: { draw: [(plot) => order.crossing?.price && !order.shortfall_mw && markCrossing(plot, order.crossing)] },
   };
   return [options, [volumes, ...curves.map((curve) => curve.map(clipped))]];
 }

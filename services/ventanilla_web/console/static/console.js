@@ -22,6 +22,38 @@ for (const name of ["htmx:sendError", "htmx:timeout"]) {
   htmx.on(name, ({ target }) => settle(target, ""));
 }
 
+// A button that asks first would otherwise say nothing of a field left blank.
+htmx.on("htmx:confirm", (event) => {
+  if (event.detail.question && event.target.form?.reportValidity() === false) event.preventDefault();
+});
+
+/** Sending a form again would destroy the credentials that it has just shown. */
+function lockSpentForms() {
+  for (const form of document.querySelectorAll("form:has([data-once])")) {
+    for (const control of form.elements) control.disabled = true;
+  }
+}
+
+/** What the page said of earlier acts is no longer news. */
+function clearEarlierActs({ detail: { target, requestConfig } }) {
+  if (requestConfig?.verb !== "post" || !target.matches(".outcome")) return;
+  document.getElementById("done")?.remove();
+  for (const other of document.querySelectorAll("form[method=post] .outcome:not(:has([data-once]))")) {
+    if (other !== target) other.replaceChildren();
+  }
+}
+
+lockSpentForms();
+htmx.on("htmx:afterSwap", lockSpentForms);
+htmx.on("htmx:beforeSwap", clearEarlierActs);
+
+// A banner is for the arrival, not for a reload.
+if (document.getElementById("done")) {
+  const address = new URL(location.href);
+  address.searchParams.delete("done");
+  history.replaceState(null, "", address);
+}
+
 /** A live page that has lost the server must not look current, nor an old answer a new one's. */
 function settle(element, failure) {
   showFailure(element, failure);

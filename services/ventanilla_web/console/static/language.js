@@ -1,4 +1,5 @@
-// Changing the language loads the page again. What was typed in it goes along.
+// Changing the language loads the page again. What was typed in it goes along, and so does
+// what is shown only once.
 
 const link = document.getElementById("language");
 const controls = () => document.querySelectorAll("main :is(select, textarea, input):not([type=hidden], [type=password], [type=file], .outcome *)");
@@ -14,10 +15,16 @@ if (carried.fields?.length === controls().length) {
   controls().forEach((control, at) => Object.assign(control, carried.fields[at]));
 }
 
+const outcomes = () => document.querySelectorAll(".outcome");
+if (carried.once?.length === outcomes().length) {
+  outcomes().forEach((outcome, at) => carried.once[at] && (outcome.innerHTML = carried.once[at]));
+}
+
 link.addEventListener("click", (event) => {
   if (event.ctrlKey || event.metaKey || event.shiftKey) return;
   event.preventDefault();
   const fields = Array.from(controls(), ({ value, checked }) => ({ value, checked }));
-  history.replaceState({ ...carried, fields, account: document.body.dataset.account }, "", link.href);
+  const once = Array.from(outcomes(), (outcome) => outcome.querySelector("[data-once]")?.outerHTML);
+  history.replaceState({ ...carried, fields, once, account: document.body.dataset.account }, "", link.href);
   location.reload();
 });

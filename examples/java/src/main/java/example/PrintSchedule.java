@@ -2,7 +2,6 @@ package example;
 
 import com.google.protobuf.InvalidProtocolBufferException;
 import java.io.IOException;
-import java.math.BigDecimal;
 import java.nio.file.Files;
 import java.nio.file.Path;
 import java.time.Duration;
@@ -10,11 +9,13 @@ import java.time.Instant;
 import java.time.LocalDate;
 import java.time.format.DateTimeParseException;
 import java.util.ArrayList;
+import java.util.Collection;
 import java.util.List;
 import java.util.Locale;
 import java.util.Map;
 import java.util.Optional;
 import java.util.Properties;
+import java.util.TreeMap;
 import org.apache.kafka.clients.consumer.ConsumerConfig;
 import org.apache.kafka.clients.consumer.KafkaConsumer;
 import org.apache.kafka.common.KafkaException;
@@ -23,18 +24,22 @@ import org.apache.kafka.common.errors.UnknownTopicOrPartitionException;
 import org.apache.kafka.common.serialization.ByteArrayDeserializer;
 import org.apache.kafka.common.serialization.StringDeserializer;
 import ventanilla.v1.DayClosed;
+import ventanilla.v1.Direction;
 import ventanilla.v1.FinalOffer;
+import ventanilla.v1.ScheduleItem;
+import ventanilla.v1.ScheduleSealed;
 import ventanilla.v1.ScheduledBilateral;
 
 /**
- * Prints a closed day's final offers and scheduled bilaterals, waiting for it to close.
+ * Prints a day's final offers, bilaterals and schedule by equipment, waiting for it to close.
  *
  * <p>For TLS or SASL, name a file of Kafka's own client properties in KAFKA_PROPERTIES.
  *
- * <p>Exit status: 0 printed, 1 no schedule came, 2 wrong call, 3 printed without the bilaterals.
+ * <p>Exit status: 0 printed, 1 no schedule came, 2 wrong call, 3 printed without something too large.
  */
 public final class PrintSchedule {
-  private static final String TOPIC = "ventanilla.days.closed.v1";
+  private static final String CLOSED = "ventanilla.days.closed.v1";
+  private static final String SCHEDULES = "ventanilla.schedules.v1";
   private static final int DEFAULT_WAIT_S = 600;
   private static final Duration CONNECT_TIMEOUT = Duration.ofSeconds(20);
 
@@ -43,22 +48,12 @@ public final class PrintSchedule {
   private static final int WRONG_CALL = 2;
   private static final int INCOMPLETE = 3;
 
-  /** Consecutive hours of one contract at the same MW. {@code end} is excluded. */
-  private record Run(String seller, String buyer, int start, int end, BigDecimal mw) {
-    static Run of(ScheduledBilateral b) {
-      var mw = new BigDecimal(b.getScheduledMw());
-      return new Run(b.getSeller(), b.getBuyer(), b.getHour(), b.getHour() + 1, mw);
-    }
+  private record Day(DayClosed closed, Collection<ScheduleSealed> parts) {}
 
+  /** Consecutive hours in which one subject has the same figures. {@code end} is excluded. */
+  private record Run(String subject, int start, int end, String figures) {
     boolean continues(Run last) {
-      return seller.equals(last.seller)
-          && buyer.equals(last.buyer)
-          && start == last.end
-          && mw.compareTo(last.mw) == 0;
-    }
-
-    Run since(int hour) {
-      return new Run(seller, buyer, hour, end, mw);
+      return subject.equals(last.subject) && start == last.end && figures.equals(last.figures);
     }
   }
 
@@ -84,20 +79,25 @@ public final class PrintSchedule {
 
   private static int printSchedule(String bootstrap, LocalDate day, int waitS)
       throws InvalidProtocolBufferException {
-    Optional<DayClosed> closed;
+    Optional<Day> found;
     try {
-      closed = closureOf(bootstrap, day, Instant.now().plusSeconds(waitS));
+      found = sealedDay(bootstrap, day, Instant.now().plusSeconds(waitS));
     } catch (KafkaException error) {
-      System.err.println("Cannot read " + TOPIC + " at " + bootstrap + ": " + error.getMessage());
+      System.err.println("Cannot read the topics at " + bootstrap + ": " + error.getMessage());
       return NO_SCHEDULE;
     }
-    if (closed.isEmpty()) {
+    if (found.isEmpty()) {
       System.err.println("No schedule for " + day + " came within " + waitS + " s.");
       return NO_SCHEDULE;
     }
-    show(closed.get());
-    boolean isWhole = !closed.get().getOffersOmitted() && !closed.get().getBilateralsOmitted();
-    return isWhole ? PRINTED : INCOMPLETE;
+    var closed = found.get().closed;
+    var parts = found.get().parts;
+    show(closed);
+    if (!parts.isEmpty()) {
+      show(parts);
+    }
+    boolean isCut = closed.getOffersOmitted() || closed.getBilateralsOmitted();
+    return isCut || !parts.stream().allMatch(ScheduleSealed::hasPart) ? INCOMPLETE : PRINTED;
   }
 
   private static Properties security() {
@@ -113,10 +113,10 @@ public final class PrintSchedule {
     return properties;
   }
 
-  /** A day closes once. Later records with its key are copies, so the first one is enough. */
-  private static Optional<DayClosed> closureOf(String bootstrap, LocalDate day, Instant deadline)
+  /** The closure says how many parts there are. Later records with a key are only copies. */
+  private static Optional<Day> sealedDay(String bootstrap, LocalDate day, Instant deadline)
       throws InvalidProtocolBufferException {
-    // With no group there are no offsets to keep: every run reads the topic from its start.
+    // With no group there are no offsets to keep: every run reads the topics from their start.
     var settings = security();
     settings.putAll(
         Map.of(
@@ -126,44 +126,90 @@ public final class PrintSchedule {
             ConsumerConfig.ALLOW_AUTO_CREATE_TOPICS_CONFIG, false));
     try (var consumer =
         new KafkaConsumer<>(settings, new StringDeserializer(), new ByteArrayDeserializer())) {
-      var partitions = consumer.partitionsFor(TOPIC, CONNECT_TIMEOUT);
-      if (partitions.isEmpty()) {
-        throw new UnknownTopicOrPartitionException("there is no such topic");
+      var assigned = new ArrayList<TopicPartition>();
+      for (String topic : List.of(CLOSED, SCHEDULES)) {
+        var partitions = consumer.partitionsFor(topic, CONNECT_TIMEOUT);
+        if (partitions.isEmpty()) {
+          throw new UnknownTopicOrPartitionException("there is no topic " + topic);
+        }
+        partitions.forEach(p -> assigned.add(new TopicPartition(topic, p.partition())));
       }
-      consumer.assign(
-          partitions.stream().map(p -> new TopicPartition(TOPIC, p.partition())).toList());
+      consumer.assign(assigned);
+      DayClosed closed = null;
+      var parts = new TreeMap<String, ScheduleSealed>();
       while (Instant.now().isBefore(deadline)) {
         for (var record : consumer.poll(Duration.ofMillis(500))) {
-          if (day.toString().equals(record.key())) {
-            return Optional.of(DayClosed.parseFrom(record.value()));
+          if (!record.key().startsWith(day.toString())) {
+            continue;
           }
+          if (record.topic().equals(CLOSED)) {
+            closed = DayClosed.parseFrom(record.value());
+          } else {
+            var part = ScheduleSealed.parseFrom(record.value());
+            parts.put(part.getOperator() + " " + part.getDirection(), part);
+          }
+        }
+        if (closed != null && parts.size() >= closed.getScheduleParts()) {
+          return Optional.of(new Day(closed, parts.values()));
         }
       }
       return Optional.empty();
     }
   }
 
-  /** The event lists them by seller, buyer and hour. */
-  private static List<Run> runsOf(List<ScheduledBilateral> bilaterals) {
+  /** Takes runs of one hour, in order, and prints those that say the same as one. */
+  private static void printRuns(List<Run> hours) {
     var runs = new ArrayList<Run>();
-    for (ScheduledBilateral bilateral : bilaterals) {
-      Run run = Run.of(bilateral);
+    for (Run run : hours) {
       int last = runs.size() - 1;
       if (last >= 0 && run.continues(runs.get(last))) {
-        runs.set(last, run.since(runs.get(last).start()));
+        runs.set(last, new Run(run.subject, runs.get(last).start, run.end, run.figures));
       } else {
         runs.add(run);
       }
     }
-    return runs;
+    runs.forEach(r -> print("  %s %02d:00-%02d:00 %s", r.subject, r.start, r.end, r.figures));
+  }
+
+  private static String nameOf(Direction direction) {
+    return direction.name().replace("DIRECTION_", "").toLowerCase(Locale.ROOT);
+  }
+
+  private static String figuresOf(ScheduleItem item) {
+    var said = new ArrayList<String>();
+    said.add(item.getScheduledMw() + " of " + item.getDeclaredMw() + " MW");
+    if (item.hasOffer()) {
+      said.add("inflexible " + item.getOffer().getInflexibleMw());
+      item.getOffer().getBlocksList().forEach(b -> said.add(b.getMw() + " at " + b.getPrice()));
+    }
+    said.addAll(item.getCutsList());
+    return String.join(", ", said);
+  }
+
+  private static void show(Collection<ScheduleSealed> parts) {
+    print("%nBy equipment");
+    for (ScheduleSealed sealed : parts) {
+      String side = String.format("%-12s %-12s", sealed.getOperator(), nameOf(sealed.getDirection()));
+      if (!sealed.hasPart()) {
+        print(
+            "  %s too many for Kafka: GET /v1/days/%s/schedule?operator=%s",
+            side, sealed.getDay(), sealed.getOperator());
+      }
+      var hours = new ArrayList<Run>();
+      for (ScheduleItem item : sealed.getPart().getItemsList()) {
+        String equipment = item.getEquipment().isEmpty() ? "-" : item.getEquipment();
+        String subject = String.format("%s %-12s", side, equipment);
+        hours.add(new Run(subject, item.getHour(), item.getHour() + 1, figuresOf(item)));
+      }
+      printRuns(hours);
+    }
   }
 
   private static void show(DayClosed closed) {
     print("Schedule for %s", closed.getDay());
     print("%nFinal offers");
     for (FinalOffer offer : closed.getOffersList()) {
-      String direction =
-          offer.getDirection().name().replace("DIRECTION_", "").toLowerCase(Locale.ROOT);
+      String direction = nameOf(offer.getDirection());
       print(
           "  %-12s %-12s v%-3d %s",
           offer.getOperator(), direction, offer.getVersion(), offer.getSubmissionId());
@@ -180,11 +226,12 @@ public final class PrintSchedule {
     } else if (closed.getBilateralsCount() == 0) {
       print("  none");
     }
-    for (Run run : runsOf(closed.getBilateralsList())) {
-      print(
-          "  %-12s %-12s %02d:00-%02d:00 %s MW",
-          run.seller(), run.buyer(), run.start(), run.end(), run.mw().toPlainString());
+    var hours = new ArrayList<Run>();
+    for (ScheduledBilateral b : closed.getBilateralsList()) {
+      String pair = String.format("%-12s %-12s", b.getSeller(), b.getBuyer());
+      hours.add(new Run(pair, b.getHour(), b.getHour() + 1, b.getScheduledMw() + " MW"));
     }
+    printRuns(hours);
   }
 
   private static void print(String format, Object... values) {

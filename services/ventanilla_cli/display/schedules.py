@@ -1,0 +1,74 @@
+"""Shows a schedule, its confirmations, and the offers that have been invalidated."""
+
+from collections.abc import Iterable, Sequence
+
+import click
+
+from ventanilla.answers import ConflictJson
+from ventanilla.siget.confirmations import ConfirmationJson
+from ventanilla.siget.offer import describe_hours
+from ventanilla.siget.schedule_json import ItemJson, ScheduleJson, runs
+from ventanilla_cli.terminal import coloured, either, print_further_table, say, status_word, term
+
+
+def show_schedule(schedule: ScheduleJson) -> None:
+    day = schedule["day"]
+    if schedule["provisional"]:
+        say(f"{day}: programa provisional, hasta el sello.", f"{day}: provisional until the seal.")
+    else:
+        say(f"{day}: programa definitivo.", f"{day}: final schedule.")
+    if not schedule["items"]:
+        say("No hay nada que programar.", "There is nothing to schedule.")
+    _show_items(schedule["items"])
+
+
+def show_cuts(items: Iterable[ItemJson]) -> None:
+    """Only what will not go as it was offered."""
+    _show_items(item for item in items if item["cuts"] or item["equipment"] is None)
+
+
+def _show_items(items: Iterable[ItemJson]) -> None:
+    print_further_table(
+        "participante|tipo|equipo|horas|>declarados|>programados|>inflexibles|bloques|recorte",
+        "participant|type|equipment|hours|>declared|>scheduled|>inflexible|blocks|cut",
+        [
+            (
+                item["operator"],
+                term(item["direction"]),
+                item["equipment"] or "-",
+                describe_hours(range(item["hour"], end)),
+                *(item[name] for name in ("declared_mw", "scheduled_mw", "inflexible_mw")),
+                " ".join(f"{block['mw']}@{block['price']}" for block in item["blocks"]),
+                "; ".join(coloured(term(cut), "warning") for cut in item["cuts"]),
+            )
+            for item, end in runs(items)
+        ],
+    )
+
+
+def show_confirmations(confirmations: Iterable[ConfirmationJson]) -> None:
+    print_further_table(
+        "equipo|dueño|distribuidor|tipo|horas|>ofertados|>confirmados|>quedan|confirmación",
+        "equipment|owner|host|type|hours|>offered|>confirmed|>stand|confirmation",
+        [
+            (
+                *(one[name] for name in ("equipment", "operator", "host")),
+                term(one["direction"]),
+                describe_hours(range(one["hour"], end)),
+                *(one[name] or "-" for name in ("offered_mw", "confirmed_mw", "allowed_mw")),
+                status_word(one["status"]),
+            )
+            for one, end in runs(confirmations)
+        ],
+    )
+
+
+def show_conflicts(conflicts: Sequence[ConflictJson], prefix: str = "") -> None:
+    invalid = coloured(either("invalidada", "invalidated"), "error")
+    for one in conflicts:
+        click.echo(
+            f"\n{prefix}{one['operator']}, {term(one['direction'])}, v{one['version']}: {invalid}"
+        )
+        for finding in one["findings"]:
+            line = f"{either('línea', 'line')} {finding['line']}: " if finding["line"] else ""
+            click.echo(f"  {line}{finding['message']}")

@@ -1,0 +1,12 @@
+-- A closed day's schedule, in parts. They are written just before the seal, which hashes them.
+CREATE TABLE ledger.schedules (
+    id uuid PRIMARY KEY,
+    day date NOT NULL,
+    operator text NOT NULL,
+    direction text NOT NULL,
+    sha256 text NOT NULL,
+    part bytea NOT NULL, -- A ventanilla.v1.SchedulePart.
+    UNIQUE (day, operator, direction)
+);
+CALL platform.shared_store_quickly('ledger.schedules', 'part');
+CALL platform.shared_make_append_only('ledger.schedules');

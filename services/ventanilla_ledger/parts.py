@@ -1,0 +1,142 @@
+"""A day's schedule a few parts at a time: which offers each batch needs, and what it gives.
+
+It is pure, and runs in the pool.
+"""
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from itertools import islice
+from typing import NamedTuple, TypeVar
+from uuid import UUID
+
+from ventanilla.events import DIRECTION_NAMES
+from ventanilla.siget.caps import bears_on
+from ventanilla.siget.profile import Profile
+from ventanilla.siget.registry import Terms, read_registry
+from ventanilla.siget.schedule import schedule
+from ventanilla.siget.schedule_json import name_of, texts
+from ventanilla.v1.dispatch_pb2 import SchedulePart
+from ventanilla.v1.offer_pb2 import Offer
+
+T = TypeVar("T")
+
+# An item's operator, direction, equipment and hour, by which items are ordered.
+Place = tuple[str, str, str, int]
+START: Place = ("", "", "", -1)
+
+_BATCH_BYTES = 2 * 2**20
+
+
+class Inputs(NamedTuple):
+    """The registry and some offers, as they are stored, and the `operators` to be scheduled."""
+
+    registry: str
+    profile: Profile
+    offers: list[bytes]
+    operators: frozenset[str] | None = None
+
+    @property
+    def terms(self) -> Terms:
+        return Terms(read_registry(self.registry), self.profile)
+
+    def messages(self) -> list[Offer]:
+        return list(map(Offer.FromString, self.offers))
+
+    def parts(self) -> Iterator[SchedulePart]:
+        return schedule(self.messages(), self.terms, self.operators)
+
+
+class Sealed(NamedTuple):
+    """Some parts as they are stored."""
+
+    stored: list[bytes]
+
+    def parts(self) -> Iterator[SchedulePart]:
+        return map(SchedulePart.FromString, self.stored)
+
+
+Source = Inputs | Sealed
+
+
+class Head(NamedTuple):
+    """An offer in force, with its counterparts apart by spaces, and its size in bytes."""
+
+    operator: str
+    id: UUID
+    counterparties: str
+    size: int
+
+
+class Batch(NamedTuple):
+    """Some operators, the offers that they need `whole`, and those whose `contracts` name them."""
+
+    operators: frozenset[str]
+    whole: list[UUID]
+    contracts: list[UUID]
+
+
+def batches(day: Inputs, heads: list[Head]) -> list[Batch]:
+    """In the order of the operators. Whoever is named in a contract may have a part."""
+    own, naming = defaultdict[str, list[Head]](list), defaultdict[str, set[UUID]](set)
+    for head in heads:
+        own[head.operator].append(head)
+        for other in head.counterparties.split():
+            naming[other].add(head.id)
+    wanted = own.keys() | naming.keys() if day.operators is None else day.operators
+    sizes = {operator: sum(head.size for head in own[operator]) for operator in sorted(wanted)}
+    others, found = bears_on(day.terms), []
+    for operators in in_batches(sizes):
+        needed = {one for operator in operators for one in (operator, *others.get(operator, ()))}
+        whole = {head.id for operator in needed for head in own[operator]}
+        contracts = {id for operator in operators for id in naming[operator]} - whole
+        found.append(Batch(frozenset(operators), list(whole), list(contracts)))
+    return found
+
+
+def in_batches(sizes: Mapping[T, int]) -> Iterator[list[T]]:
+    batch, total = list[T](), 0
+    for one, size in sizes.items():
+        if batch and total + size > _BATCH_BYTES:
+            yield batch
+            batch, total = [], 0
+        batch.append(one)
+        total += size
+    if batch:
+        yield batch
+
+
+def to_store(inputs: Inputs) -> list[tuple[str, str, str, bytes]]:
+    """Each part's operator, direction, hash and bytes."""
+    return [(*name_of(part), part.SerializeToString()) for part in inputs.parts()]
+
+
+class Listed(NamedTuple):
+    """Items as JSON, with commas between them, and the place of the last."""
+
+    text: bytes
+    items: int
+    last: Place | None
+    has_more: bool
+
+
+def listed(source: Source, hour: int | None, after: Place, limit: int | None) -> Listed:
+    found = _items([source], hour, after)
+    shown = list(islice(found, limit))
+    text, last = ",".join([text for _, text in shown]), shown[-1][0] if shown else None
+    return Listed(text.encode(), len(shown), last, has_more=any(islice(found, 1)))
+
+
+def items_as_json(sources: Sequence[Source], hour: int | None) -> Iterator[str]:
+    return (text for _, text in _items(sources, hour, START))
+
+
+def _items(
+    sources: Iterable[Source], hour: int | None, after: Place
+) -> Iterator[tuple[Place, str]]:
+    for part in (part for source in sources for part in source.parts()):
+        side = part.operator, DIRECTION_NAMES[part.direction]
+        items = [item for item in part.items if hour in (None, item.hour)]
+        wanted = [
+            (at, item) for item in items if (at := (*side, item.equipment, item.hour)) > after
+        ]
+        yield from zip((at for at, _ in wanted), texts(part, (i for _, i in wanted)), strict=True)

@@ -1,0 +1,88 @@
+-- name: heads(day)
+SELECT operator, submission_id AS id, array_to_string(counterparties, ' ') AS counterparties,
+       (SELECT offer_bytes FROM ledger.offers WHERE id = submission_id) AS size
+FROM ledger.latest(:day, NULL) WHERE version IS NOT NULL;
+
+-- name: offers(whole, contracts)
+SELECT (SELECT offer FROM ledger.offers WHERE id = wanted.id) FROM unnest(:whole::uuid[]) AS wanted (id)
+UNION ALL
+SELECT (SELECT contracts FROM ledger.offers WHERE id = wanted.id)
+FROM unnest(:contracts::uuid[]) AS wanted (id);
+
+-- name: acted_for(viewer, day)$
+SELECT ARRAY(SELECT code FROM unnest(registry.shared_principals(:viewer)) AS code
+             WHERE ledger.may_see(:viewer, code, :day));
+
+-- name: sealed_sha256(day)$
+SELECT seal::json ->> 'schedule_sha256' FROM ledger.seals WHERE day = :day;
+
+-- name: add_parts(day, ids, operators, directions, hashes, parts)!
+INSERT INTO ledger.schedules
+SELECT id, :day, operator, direction, sha256, part
+FROM unnest(:ids::uuid[], :operators::text[], :directions::text[], :hashes::text[], :parts::bytea[])
+     AS given (id, operator, direction, sha256, part)
+ON CONFLICT DO NOTHING;
+
+-- name: listed(day, operators)
+SELECT id, day, operator, direction, sha256, octet_length(part) AS size FROM ledger.schedules
+WHERE day = :day AND (:operators::text[] IS NULL OR operator = ANY(:operators))
+ORDER BY operator COLLATE "C", direction;
+
+-- name: parts(ids)
+SELECT (SELECT part FROM ledger.schedules WHERE id = wanted.id) FROM unnest(:ids::uuid[]) AS wanted (id);
+
+-- name: parts_for_events(ids, most)
+SELECT id, part FROM ledger.schedules WHERE id = ANY(:ids) AND octet_length(part) <= :most;
+
+-- name: hosting(viewer, day, known_at)^
+-- What confirmations need: the hosted equipment that the viewer may see, and both sides' offers.
+WITH seen AS (
+    SELECT * FROM registry.shared_hostings(:day, :known_at)
+    WHERE :viewer::text IS NULL OR ledger.may_see(:viewer, owner, :day) OR ledger.may_see(:viewer, host, :day)
+), parties AS (SELECT owner AS party FROM seen UNION SELECT host FROM seen)
+SELECT ARRAY(SELECT equipment || ' ' || owner FROM seen ORDER BY 1) AS shown,
+       registry.shared_as_json(:day, :known_at,
+                               ARRAY(SELECT equipment FROM seen UNION ALL TABLE parties)) AS registry,
+       ARRAY(SELECT submission_id FROM ledger.latest(:day, NULL)
+             WHERE version IS NOT NULL AND operator IN (TABLE parties)) AS ids;
+
+-- name: suspects(viewer, day, known_at, profile_id)
+-- Offers in force under another profile, or that name something which has changed since they came.
+WITH offers AS MATERIALIZED (
+    SELECT operator, direction, submission_id, version, received_at
+    FROM ledger.latest(:day, NULL)
+    WHERE version IS NOT NULL AND ledger.may_see(:viewer, operator, :day)
+), changes AS MATERIALIZED (
+    SELECT subject, max(recorded_at) AS at FROM registry.shared_changes
+    WHERE from_day <= :day AND recorded_at <= :known_at
+      AND recorded_at > (SELECT min(received_at) FROM offers)
+    GROUP BY subject
+), named AS (
+    SELECT submission_id, max(at) AS changed_at
+    FROM offers, LATERAL (
+        SELECT operator AS subject
+        UNION ALL SELECT string_to_table(equipment, ' ') FROM validator.shared_readings
+        WHERE id = submission_id
+        UNION ALL SELECT subject FROM changes
+        WHERE NOT EXISTS (SELECT FROM validator.shared_readings WHERE id = submission_id)) AS codes
+    JOIN changes USING (subject)
+    WHERE at > received_at AND EXISTS (TABLE changes)
+    GROUP BY submission_id
+)
+SELECT operator, direction, submission_id, version, changed_at
+FROM offers LEFT JOIN named USING (submission_id)
+WHERE changed_at IS NOT NULL
+   OR (SELECT profile_id FROM intake.shared_submissions WHERE id = submission_id)
+      IS DISTINCT FROM :profile_id
+ORDER BY operator COLLATE "C", direction;
+
+-- name: to_judge_again(id, day, known_at)^
+SELECT o.offer, r.report,
+       CASE WHEN r.id IS NULL THEN registry.shared_as_json(:day, :known_at)
+            ELSE registry.shared_as_json(:day, :known_at, operator || string_to_array(equipment, ' '))
+       END AS registry,
+       ARRAY(SELECT code FROM registry.shared_participants WHERE code = ANY(v.counterparties))
+       AS participants
+FROM ledger.offers o JOIN ledger.revisions v ON v.submission_id = o.id
+LEFT JOIN validator.shared_readings r ON r.id = o.id
+WHERE o.id = :id;
