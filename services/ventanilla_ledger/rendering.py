@@ -61,9 +61,9 @@ def _capped(inputs: Inputs, hour: int, only: Direction | None = None) -> Iterato
             part = offer_pb2.Offer(
                 direction=whole.direction, operator=whole.operator, day=whole.day
             )
-            for row in (row for row in whole.offers if row.start <= hour < row.end):
-                cap = caps.of(whole.operator, direction, row.equipment)
-                part.offers.append(row if cap.is_free else cap.apply(row, hour)[0])
+            part.offers.extend(row for row in whole.offers if row.start <= hour < row.end)
+            for row in part.offers:
+                caps.of(whole.operator, direction, row.equipment).apply(row, hour)
             yield offer_from_message(part)
 
 

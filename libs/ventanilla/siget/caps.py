@@ -32,13 +32,12 @@ class Cap(NamedTuple):
         is_priced_freely = self.profile.outside_price_limits == "stands"
         return self.confirmed is None and not self.excluded and is_priced_freely
 
-    def apply(self, offered: OpportunityOffer, hour: int) -> tuple[OpportunityOffer, list[str]]:
-        """The row with lower MW, and why. A block that is cut to nothing keeps its place."""
-        row, cuts = OpportunityOffer(), []
-        row.CopyFrom(offered)
+    def apply(self, row: OpportunityOffer, hour: int) -> list[str]:
+        """Lowers the row's own MW, and says why. A block that is cut to nothing keeps its place."""
         if self.excluded:
             _cut_to(Decimal(0), row, self.direction)
-            return row, [self.excluded]
+            return [self.excluded]
+        cuts = []
         if self.profile.outside_price_limits == "zero" and _drop_outside_limits(row, self.profile):
             cuts.append("outside-price-limits")
         if self.confirmed is not None:
@@ -47,7 +46,7 @@ class Cap(NamedTuple):
             if allowed < total:
                 _cut_to(allowed, row, self.direction)
                 cuts.append(_CUT_OF[status])
-        return row, cuts
+        return cuts
 
 
 class Caps:

@@ -80,9 +80,10 @@ def total_mw(row: OpportunityOffer) -> Decimal:
 def by_unit_and_hour(rows: Iterable[_Row]) -> dict[str, dict[int, _Row]]:
     found = defaultdict[str, dict[int, _Row]](dict)
     for row in rows:
-        hours = found[row.equipment]
-        for hour in range(row.start, row.end):
-            hours[hour] = row
+        if (start := row.start) + 1 == row.end:
+            found[row.equipment][start] = row
+        else:
+            found[row.equipment] |= dict.fromkeys(range(start, row.end), row)
     return dict(found)
 
 

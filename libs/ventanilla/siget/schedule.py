@@ -20,7 +20,7 @@ from ventanilla.siget.matching import Pairing, mw_by_hour
 from ventanilla.siget.offer import HOURS, Direction
 from ventanilla.siget.registry import Terms
 from ventanilla.v1.dispatch_pb2 import ScheduleItem, SchedulePart
-from ventanilla.v1.offer_pb2 import Contract, Offer, OpportunityOffer
+from ventanilla.v1.offer_pb2 import Contract, Offer, OpportunityOffer, UnitCosts
 
 _Side = tuple[str, Direction]
 _CUT_OF = {
@@ -38,7 +38,7 @@ class _Bilateral(NamedTuple):
     declared_mw: str = "0"
     scheduled_mw: str = "0"
     losses_mw: str = "0"
-    cuts: frozenset[str] = frozenset()
+    cuts: tuple[str, ...] = ()
 
 
 _NO_BILATERAL = _Bilateral()
@@ -87,32 +87,41 @@ def _part(offer: Offer, pairings: dict[str, Pairing], caps: Caps, terms: Terms) 
     costs = by_unit_and_hour(row for row in offer.unit_costs if row.equipment in codes)
     part = SchedulePart(operator=offer.operator, direction=offer.direction)
     for code, cap in cap_of.items():
-        node, is_free = terms.registry.unit(code).node, cap.is_free
-        bilaterals, rows, own_costs = traded[code], offered.get(code, {}), costs.get(code, {})
-        for hour in sorted(bilaterals.keys() | rows.keys()):
-            bilateral, row = bilaterals.get(hour, _NO_BILATERAL), rows.get(hour)
-            item = part.items.add(hour=hour, equipment=code, node=node)
-            item.declared_mw, item.scheduled_mw, item.losses_mw, cuts = bilateral
-            if row is not None:
-                row, capped = (row, []) if is_free else cap.apply(row, hour)
-                _set_offer(item, row, is_cut=bool(capped))
-                cuts = cuts.union(capped) if capped else cuts
-            if cuts:
-                item.cuts.extend(sorted(cuts))
-            if hour in own_costs:
-                item.costs.CopyFrom(own_costs[hour])
-            if cap.confirmed and (given := cap.confirmed.get(hour)):
-                item.confirmed_mw, item.node = given.max_mw, node or given.node
+        rows, node = offered.get(code, {}), terms.registry.unit(code).node
+        _add_items(part, code, node, traded[code], rows, cap, costs.get(code, {}))
     return part
 
 
-def _set_offer(item: ScheduleItem, row: OpportunityOffer, is_cut: bool) -> None:
-    offer = item.offer
-    offer.CopyFrom(row)
-    offer.start, offer.end = item.hour, item.hour + 1
-    if is_cut:
-        del offer.blocks[:]
-        offer.blocks.extend(block for block in row.blocks if block.mw != "0")
+def _add_items(
+    part: SchedulePart,
+    code: str,
+    node: str | None,
+    bilaterals: dict[int, _Bilateral],
+    rows: dict[int, OpportunityOffer],
+    cap: Cap,
+    costs: dict[int, UnitCosts],
+) -> None:
+    """One unit's hours. Those with the same bilateral figures are copied from one blank."""
+    add, is_free, last, blank = part.items.add, cap.is_free, None, ScheduleItem()
+    for hour in sorted(bilaterals.keys() | rows.keys()):
+        if (bilateral := bilaterals.get(hour, _NO_BILATERAL)) is not last:
+            last, blank = bilateral, ScheduleItem(equipment=code, node=node, **bilateral._asdict())
+        (item := add()).CopyFrom(blank)
+        item.hour = hour
+        if hour in rows:
+            row, offer = rows[hour], item.offer
+            offer.CopyFrom(row)
+            if row.end - row.start > 1:
+                offer.start, offer.end = hour, hour + 1
+            if not is_free and (cuts := cap.apply(offer, hour)):
+                item.cuts[:] = sorted({*item.cuts, *cuts})
+                for index in reversed(range(len(offer.blocks))):
+                    if offer.blocks[index].mw == "0":
+                        del offer.blocks[index]
+        if hour in costs:
+            item.costs.CopyFrom(costs[hour])
+        if cap.confirmed and (given := cap.confirmed.get(hour)):
+            item.confirmed_mw, item.node = given.max_mw, node or given.node
 
 
 def _traded(
@@ -169,4 +178,4 @@ def _figures(placed: Placed, losses_mw: int) -> _Bilateral:
     if placed.scheduled < placed.declared:
         losses = (losses * placed.scheduled / placed.declared).quantize(_THOUSANDTH)
     figures = plain(placed.declared), plain(placed.scheduled), plain(losses)
-    return _Bilateral(*figures, frozenset(placed.cuts))
+    return _Bilateral(*figures, tuple(sorted(placed.cuts)))
