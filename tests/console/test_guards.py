@@ -182,7 +182,7 @@ RULES = {
     r"GET /days|.* /account.*|GET /(code-lists|prices).*": SIGNED_IN,
     r".* /(days/.*/acts|pipeline|registry|audit).*": {"operator"},
     r"GET /days/{day}/curves": INSIDERS,
-    r"GET /days/.*": PARTICIPANTS | INSIDERS,
+    r"GET /days/.*|GET /equipment": PARTICIPANTS | INSIDERS,
     r"GET /submissions/.*": {"owner"} | INSIDERS,
     r".* /offers.*|POST /days/{day}/offers.*": PARTICIPANTS | {"operator"},
     r"GET /calendar|GET /filings/new|POST /filings": FILERS,

@@ -135,6 +135,7 @@ class TestTheOperator:
         garbled.send(b"hola")
 
         seen = [standing(market, day, person) for person in (filed, rejected, garbled, silent)]
+        seen[2] = standing(market, filed.get(f"/v1/days/{day}")["next_open_day"], garbled)
 
         assert [entry["status"] for entry in seen] == [
             "accepted",

@@ -60,7 +60,8 @@ class TestCredentials:
             error = connection.read()["error"]
         assert (error["code"], error["retry"]) == ("credentials-expired", False)
         assert seller.http.get("/v1/submissions").status_code == 401
-        participants = market.operator.get(f"/v1/days/{day}")["participants"]
+        next_to_close = market.operator.get(f"/v1/days/{day}")["next_open_day"]
+        participants = market.operator.get(f"/v1/days/{next_to_close}")["participants"]
         [listed] = [entry for entry in participants if entry["operator"] == seller.code]
         assert (listed["status"], listed["trouble"]["code"]) == ("refused", "credentials-expired")
 

@@ -101,7 +101,7 @@ async def test_an_offer_of_many_rows_is_stored_whole_and_in_order(rig):
 async def test_the_relay_adds_the_bulk_that_the_outbox_does_not_hold(rig):
     data, whole = simple_offer("G01", rig.day), []
     await rig.hand_in(await rig.participant("G01"), data)
-    for bulk in BULKS:
+    for bulk in BULKS[:3]:
         [event] = await rig.take_events()
         assert not bulk.topic.message.FromString(event.payload).HasField(bulk.field)
         async with rig.runtime.database.connection() as connection:

@@ -28,9 +28,9 @@ def check(offer: TextOffer, damaged: Set[Section], profile: Profile, findings: F
     _check_repeated_costs(offer.rows["participant_costs"], findings)
     if "bilaterals" not in damaged:
         _check_repeated_bilaterals(offer.rows["bilaterals"], findings)
+        _check_losses(offer, profile.losses_percent, findings)
     if not damaged & {"bilaterals", "contracts"}:
         _check_totals(offer, findings)
-    _check_losses(offer, profile.losses_percent, findings)
     _check_prices(offer, profile, findings)
     _check_costs_are_given(offer, damaged, findings)
     if offer.operator:

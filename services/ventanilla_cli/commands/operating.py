@@ -6,7 +6,7 @@ from urllib.parse import quote
 
 import click
 
-from ventanilla.answers import pending
+from ventanilla.answers import DayJson, pending
 from ventanilla.language import in_bytes
 from ventanilla.siget.layouts import FLAGS
 from ventanilla_cli import terminal
@@ -55,8 +55,8 @@ def extend(day: date, until: datetime, reason: str, credentials: Path) -> None:
 @options.credentials()
 @options.yes
 def close(day: date, reason: str, credentials: Path, yes: bool) -> None:
-    found = options.server_of(credentials).day(day)
-    if found["state"] == "open":
+    found = _as_the_operator_sees(day, credentials)
+    if found and found["state"] == "open":
         warn_of_loose_ends(found)
         warn(f"El {day} se cerrará, y no se reabre.", f"{day} will close, and is never reopened.")
         terminal.confirm(yes)
@@ -69,8 +69,8 @@ def close(day: date, reason: str, credentials: Path, yes: bool) -> None:
 @options.credentials()
 @options.yes
 def publish(day: date, reason: str, credentials: Path, yes: bool) -> None:
-    found = options.server_of(credentials).day(day)
-    if found["state"] == "closed" and found["sealed"]:
+    found = _as_the_operator_sees(day, credentials)
+    if found and found["state"] == "closed" and found["sealed"]:
         warn_of_loose_ends(found)
         warn(
             f"Todos los usuarios verán las ofertas del {day} y sus precios.",
@@ -209,6 +209,12 @@ def storage(credentials: Path, as_json: bool) -> None:
         "sender|>stored|>of its quota",
         [(s["sender"], in_bytes(s["bytes"]), f"{s['bytes'] / quota:.1%}") for s in found["items"]],
     )
+
+
+def _as_the_operator_sees(day: date, credentials: Path) -> DayJson | None:
+    """Nobody else is asked to confirm an act that the server will refuse."""
+    remote = options.server_of(credentials)
+    return remote.day(day) if remote.credentials.role == "operator" else None
 
 
 def _act(credentials: Path, day: date, act: str, **body: str) -> None:

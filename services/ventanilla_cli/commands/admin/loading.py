@@ -94,9 +94,11 @@ async def registry(
             f"Siguen registrados, aunque no están en el archivo: {kept}.",
             f"Still registered, though not in the file: {kept}.",
         )
+    facts = loaded.new_facts
+    es, en = (f" Datos nuevos: {facts}.", f" New facts: {facts}.") if facts else ("", "")
     return either(
-        f"Participantes nuevos: {new}. Equipos nuevos: {units}. Datos nuevos: {loaded.new_facts}.",
-        f"New participants: {new}. New equipment: {units}. New facts: {loaded.new_facts}.",
+        f"Participantes nuevos: {new}. Equipos nuevos: {units}.{es}",
+        f"New participants: {new}. New equipment: {units}.{en}",
     )
 
 

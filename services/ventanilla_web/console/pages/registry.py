@@ -5,9 +5,10 @@ The operator changes participants only. With a filer's credentials it could read
 
 import base64
 import io
+import time
 import zipfile
 from contextlib import suppress
-from datetime import timedelta
+from datetime import date, timedelta
 from operator import itemgetter
 from typing import Annotated, get_args
 
@@ -252,14 +253,21 @@ async def audit_log(
     on: Day | None = None,
 ) -> Response:
     """A date that is typed as `q` may be either a delivery day or the date of the act."""
-    search = Search(q, day, on)
-    with suppress(VentanillaError):
-        if q and not (day or on):
-            search = Search(None, typed := read_day(q), typed, either=True)
+    typed = _as_day(q) if q and not (day or on) else None
+    search = Search(None, typed, typed, either=True) if typed else Search(q, day, on)
     async with runtime.database.connection() as connection:
         before = paging.after(row_number)
         acts = await queries.latest_acts(connection, search, before, paging.limit + 1)
     return await page(request, "registry/audit", acts=paging.page(acts, itemgetter("id")))
+
+
+def _as_day(text: str) -> date | None:
+    """A search harms nothing, so a date with two readings is taken day first."""
+    with suppress(ValueError):
+        return date(*time.strptime(text, "%d/%m/%Y")[:3])
+    with suppress(VentanillaError):
+        return read_day(text)
+    return None
 
 
 async def _new_credentials(runtime: Runtime, registrar: Registrar, code: str) -> str:
