@@ -1,6 +1,7 @@
 """The JSON that the server gives back for a submission, a day, the registry and its storage."""
 
-from typing import Literal
+from collections.abc import Iterable
+from typing import Any, Literal, NotRequired
 from uuid import UUID
 
 from typing_extensions import TypedDict
@@ -24,12 +25,24 @@ Standing = Literal[
 _IN_HAND = ("accepted", "pending")
 
 
+class SpanJson(TypedDict):
+    """Delivery days, both included, the kinds of day among them, and the offer that it replaces."""
+
+    first_day: str
+    last_day: str
+    days: list[str]
+    replaces: str | None
+
+
 class Receipt(TypedDict):
-    """Signed proof that a submission was stored, and when."""
+    """Signed proof that a submission was stored, and when.
+
+    A standing offer's has its `span`, and a file made from one names it as its `standing_offer`.
+    """
 
     type: Literal["receipt"]
     submission_id: str
-    action: Literal["file", "withdraw"]
+    action: Literal["file", "withdraw", "standing", "amend"]
     sender: str
     on_behalf_of: str | None
     reason: str | None
@@ -39,6 +52,8 @@ class Receipt(TypedDict):
     direction: Direction | None
     sha256: str
     size: int
+    span: NotRequired[SpanJson]
+    standing_offer: NotRequired[str]
     key_id: str
     signature: str
 
@@ -48,7 +63,17 @@ class VersionJson(TypedDict):
     version: int
 
 
-class VerdictJson(ReportJson):
+class SignedVerdict(TypedDict, total=False):
+    """What any verdict but a dry run's has. It is signed as it is given, in its language."""
+
+    type: Literal["verdict"]
+    submission_id: str
+    sha256: str
+    key_id: str
+    signature: str
+
+
+class VerdictJson(ReportJson, SignedVerdict):
     """A report, with what the submission replaced and what is in force now."""
 
     day: str | None
@@ -132,6 +157,39 @@ class ConflictJson(TypedDict):
     findings: list[FindingJson]
 
 
+class StandingOfferJson(SpanJson):
+    """`status` is its verdict until it is `ended`, `replaced` or `over`."""
+
+    submission_id: str
+    operator: str
+    direction: Direction
+    sender: str
+    received_at: str
+    status: Literal["accepted", "pending", "rejected", "ended", "replaced", "over"]
+
+
+class AmendmentJson(TypedDict):
+    """One that passes its checks is `awaiting`. Once approved it has a signed `document`."""
+
+    submission_id: str
+    day: str
+    operator: str
+    direction: Direction
+    sender: str
+    received_at: str
+    reason: str | None
+    status: Literal["pending", "rejected", "awaiting", "approved", "refused"]
+    decided_by: str | None
+    decision_reason: str | None
+    document: dict[str, Any] | None
+
+
+class ProfileJson(TypedDict):
+    id: int
+    loaded_at: str
+    source: str
+
+
 class EquipmentJson(TypedDict):
     """`direction` is `injection`, `withdrawal` or `both`. What is not known is null."""
 
@@ -200,8 +258,12 @@ def version_json(submission_id: UUID | None, version: int | None) -> VersionJson
 
 def lacking(day: DayJson) -> list[tuple[str, Direction | None]]:
     """Who would be left out if the day closed now, and in which direction, if that is known."""
+    return lacking_among(day["participants"])
+
+
+def lacking_among(participants: Iterable[ParticipantJson]) -> list[tuple[str, Direction | None]]:
     found: list[tuple[str, Direction | None]] = []
-    for one in day["participants"]:
+    for one in participants:
         if one["status"] in ("rejected", "refused", "missing", "withdrawn"):
             ways = [f["direction"] for f in one["filings"] if f["status"] not in _IN_HAND]
             found += [(one["operator"], way) for way in ways] or [(one["operator"], None)]

@@ -31,6 +31,7 @@ OFFERS_VALIDATED = Topic("ventanilla.offers.validated.v1", pipeline_pb2.OfferVal
 OFFERS_IN_FORCE = Topic("ventanilla.offers.in-force.v1", dispatch_pb2.OfferInForce, compacted=True)
 DAYS_CLOSED = Topic("ventanilla.days.closed.v1", dispatch_pb2.DayClosed, compacted=True)
 SCHEDULES = Topic("ventanilla.schedules.v1", dispatch_pb2.ScheduleSealed, compacted=True)
+AMENDMENTS = Topic("ventanilla.amendments.v1", dispatch_pb2.AmendmentApproved, compacted=True)
 FILINGS_RECEIVED = Topic("ventanilla.filings.received.v1", filings_pb2.FilingReceived)
 FILINGS_DECIDED = Topic("ventanilla.filings.decided.v1", filings_pb2.FilingDecided)
 
@@ -42,6 +43,7 @@ TOPICS = {
         OFFERS_IN_FORCE,
         DAYS_CLOSED,
         SCHEDULES,
+        AMENDMENTS,
         FILINGS_RECEIVED,
         FILINGS_DECIDED,
     )

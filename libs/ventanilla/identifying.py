@@ -12,9 +12,12 @@ from ventanilla.osinergmin import recognition
 from ventanilla.osinergmin.catalogue.files import NOT_ONE_FILE
 from ventanilla.osinergmin.lines.source import Source
 from ventanilla.osinergmin.recognition import Recognised
+from ventanilla.siget.as_json import as_text, is_json
 from ventanilla.siget.document import is_known_flag, split
 from ventanilla.siget.offer import FORM
 
+# How much larger than its text an offer may be as indented JSON.
+_JSON_TIMES = 8
 _TWO_TIMES = re.compile(r"(?:^|[\t;,|])[0-9]{1,2}:[0-9]{2}[\s;,|]+[0-9]{1,2}:[0-9]{2}")
 
 
@@ -29,6 +32,9 @@ def identify(
             if is_offer
             else recognition.recognise(file, path.name, form, period, encoding=encoding)
         )
+    file.seek(0)
+    if is_json(head := file.read(2**12)) and b"fields" not in head:  # A table's JSON lists those.
+        return None
     source = Source(file, path.name, encoding=encoding)
     try:
         sample = source.sample()
@@ -61,6 +67,8 @@ def offer_bytes(file: IO[bytes], profile: siget.Profile, encoding: str | None = 
     """At most one byte beyond the limit, which is enough to show that it was passed."""
     file.seek(0)
     data = file.read(profile.limits.offer_bytes + 1)
+    if is_json(data):
+        return as_text(data + file.read(_JSON_TIMES * profile.limits.offer_bytes))
     return data if len(data) > profile.limits.offer_bytes else recoded(data, encoding)
 
 

@@ -1,7 +1,8 @@
-"""Signed documents: receipts, seals and constancias.
+"""Signed documents: receipts, verdicts, seals, amendments and constancias.
 
 Each is a plain JSON object. Its Ed25519 `signature` covers every other member, written as
-canonical JSON: keys sorted, no spaces, UTF-8.
+canonical JSON: keys sorted, no spaces, UTF-8. A verdict's `file` is left out, since it is the name
+that its reader gives the file.
 """
 
 import base64
@@ -55,13 +56,25 @@ OTHER_FILE = Problem(
     en="The signature is good, but the document is not for this file (SHA-256 {sha256}). Use the "
     "file just as it was sent: saving it again may change its bytes.",
 )
+NOT_FINAL = Problem(
+    "not-in-final-set",
+    es="La firma es válida, pero este archivo (SHA-256 {sha256}) no está en el conjunto final del "
+    "día: fue reemplazado, anulado o rechazado, o no es el que se envió.",
+    en="The signature is good, but this file (SHA-256 {sha256}) is not in the final set of the "
+    "day: it was replaced, withdrawn or rejected, or is not the one that was sent.",
+)
+NOT_ONE_ANSWER = Problem(
+    "not-one-answer",
+    es="Las firmas son válidas, pero el recibo y el veredicto son de envíos distintos.",
+    en="The signatures are good, but the receipt and the verdict are of different submissions.",
+)
 NOT_CHAINED = Problem(
     "not-chained",
     es="La firma es válida, pero el sello no sigue al que usted dio como anterior.",
     en="The signature is good, but the seal does not follow the one you gave as its predecessor.",
 )
 
-_VERDICT_LINE = re.compile(rb'\n{"verdict".*+\s*+\Z')  # It follows the receipt over TCP.
+_VERDICT_LINE = re.compile(rb'}\r?\n{"verdict"')
 _PEM = re.compile(b"-----BEGIN PUBLIC KEY-----[^-]+-----END PUBLIC KEY-----")
 
 
@@ -79,7 +92,7 @@ def key_id(key: Ed25519PublicKey) -> str:
 
 def sign(content: Mapping[str, Any], key: Ed25519PrivateKey) -> dict[str, Any]:
     document = {**content, "key_id": key_id(key.public_key())}
-    document["signature"] = base64.b64encode(key.sign(canonical(document))).decode()
+    document["signature"] = base64.b64encode(key.sign(_signed_part(document))).decode()
     return dict(sorted(document.items()))
 
 
@@ -90,21 +103,33 @@ def verify(document: Mapping[str, Any], public_keys: bytes, file: bytes | None =
         raise NOT_SIGNED()
     if document["key_id"] not in keys:
         raise UNKNOWN_KEY(key_id=document["key_id"])
-    signed = {name: value for name, value in document.items() if name != "signature"}
     try:
         signature = base64.b64decode(document["signature"], validate=True)
-        keys[document["key_id"]].verify(signature, canonical(signed))
+        keys[document["key_id"]].verify(signature, _signed_part(document))
     except (InvalidSignature, ValueError):
         raise BAD_SIGNATURE() from None
     if file is not None:
         require_names(document, sha256(file))
 
 
+def _signed_part(document: Mapping[str, Any]) -> bytes:
+    left_out = ("signature", "file") if document.get("type") == "verdict" else ("signature",)
+    return canonical({name: value for name, value in document.items() if name not in left_out})
+
+
 def verified(saved: bytes, public_keys: bytes) -> list[dict[str, Any]]:
-    """The signed documents in a saved file, each of them verified."""
+    """The signed documents in a saved file, each of them verified, and all of one submission."""
     for document in (documents := read_documents(saved)):
         verify(document, public_keys)
+    if len({document.get("submission_id") for document in documents}) > 1:
+        raise NOT_ONE_ANSWER()
     return documents
+
+
+def has_unsigned_verdict(saved: bytes) -> bool:
+    """As in an answer of release 0.1.0. Nothing vouches for such a verdict."""
+    verdict = _read_object(saved).get("verdict")
+    return isinstance(verdict, dict) and "signature" not in verdict
 
 
 def require_names(document: Mapping[str, Any], *digests: str) -> None:
@@ -112,7 +137,7 @@ def require_names(document: Mapping[str, Any], *digests: str) -> None:
     parts = (document, *document.get("offers", ()))
     named = {part.get(member) for part in parts for member in ("sha256", "clean_sha256")}
     if named.isdisjoint(digests):
-        raise OTHER_FILE(sha256=digests[0])
+        raise (NOT_FINAL if document.get("type") == "seal" else OTHER_FILE)(sha256=digests[0])
 
 
 def verify_chain(earlier: Mapping[str, Any], seal: Mapping[str, Any]) -> None:
@@ -141,17 +166,29 @@ def read_document(saved: bytes) -> dict[str, Any]:
 
 def read_documents(saved: bytes) -> list[dict[str, Any]]:
     """The signed document in a file, or those in the answer that the file holds."""
+    found = _read_object(saved)
+    if "signature" in found:
+        return [found]
+    members = {name: found.get(name) for name in ("receipt", "verdict", "constancia")}
+    if not isinstance(members["verdict"], dict) or "signature" not in members["verdict"]:
+        del members["verdict"]
+    if documents := [member for member in members.values() if isinstance(member, dict)]:
+        return documents
+    raise NOT_SIGNED()
+
+
+def _read_object(saved: bytes) -> dict[str, Any]:
+    """An answer over TCP is two lines, which are read as one object."""
     try:
-        found = json.loads(_VERDICT_LINE.sub(b"", saved), object_pairs_hook=_without_repeats)
+        found = json.loads(
+            _VERDICT_LINE.sub(b',"verdict"', saved), object_pairs_hook=_without_repeats
+        )
     except (ValueError, RecursionError) as error:
         has_more = getattr(error, "msg", "") == "Extra data"
         raise (SEVERAL_DOCUMENTS if has_more else NOT_SIGNED)() from None
     if not isinstance(found, dict):
         raise NOT_SIGNED()
-    members = [found] if "signature" in found else [found.get("receipt"), found.get("constancia")]
-    if documents := [member for member in members if isinstance(member, dict)]:
-        return documents
-    raise NOT_SIGNED()
+    return found
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:

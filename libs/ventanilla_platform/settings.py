@@ -5,6 +5,7 @@ import socket
 from decimal import Decimal
 from pathlib import Path
 from typing import Annotated, Any, Literal
+from urllib.parse import urlsplit
 
 from pydantic import (
     AfterValidator,
@@ -42,6 +43,13 @@ def _days(text: str) -> str:
     return text
 
 
+def _smtp_url(secret: SecretStr) -> SecretStr:
+    url = urlsplit(secret.get_secret_value())
+    if url.scheme not in ("smtp", "smtps") or not url.hostname or url.port == 0:
+        raise ValueError("smtp://HOST:PORT, smtps://HOST:PORT")
+    return secret
+
+
 class Settings(BaseSettings):
     model_config = SettingsConfigDict(
         env_prefix="VENTANILLA_", env_ignore_empty=True, use_attribute_docstrings=True
@@ -71,6 +79,10 @@ class Settings(BaseSettings):
     """The SASL user."""
     kafka_password: SecretStr | None = None
     """The SASL password."""
+    smtp_url: Annotated[SecretStr, AfterValidator(_smtp_url)] | None = None
+    """Where `web` hands in notices' emails: `smtp://USER:PASSWORD@HOST:587`, or `smtps://`."""
+    smtp_from: str | None = None
+    """The sender of those emails. By default it is `ventanilla@` and the host."""
     prepare: bool = True
     """Whether a process migrates the database, and creates the keys and topics that it misses.
     With `false` it only checks them, and `ventanilla deploy` [does that work](deployment.md)."""

@@ -57,7 +57,7 @@ class Decision:
 
     def to_json(self, language: Language, name: str | None) -> FilingVerdict:
         return {
-            **self.report.to_json(language, name),
+            **self.report.to_json(language, name),  # type: ignore[typeddict-item]
             "company": self.company,
             "period": self.period,
             "rows": self.rows,

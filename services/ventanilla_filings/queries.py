@@ -15,7 +15,7 @@ from ventanilla_filings.storage import reads_sql as sql
 from ventanilla_platform.db.database import Connection, Database, Row, Unavailable, all_of
 from ventanilla_platform.http.api import FINDINGS_PER_PAGE
 from ventanilla_platform.runtime import Runtime
-from ventanilla_registry.public import Caller
+from ventanilla_registry.public import Caller, sign_verdicts
 
 NO_SUCH_FILING = Problem(
     "no-such-filing",
@@ -76,8 +76,13 @@ async def answers(
     """Each filing's receipt, verdict and constancia. Many findings are worded in the pool."""
     stored = list(map(dict, rows))
     if sum(len(row["report"]["findings"]) for row in rows if row["report"]) <= FEW_FINDINGS:
-        return decisions.answers(stored, language)
-    return await runtime.pool.run(decisions.answers, stored, language, caller=caller.name)
+        found = decisions.answers(stored, language)
+    else:
+        found = await runtime.pool.run(decisions.answers, stored, language, caller=caller.name)
+    with suppress(Unavailable):  # The receipt must still reach its sender.
+        async with runtime.database.connection() as connection:
+            await sign_verdicts(connection, runtime.keys, found)
+    return found
 
 
 async def chunks(database: Database, filing_id: UUID) -> AsyncIterator[bytes]:

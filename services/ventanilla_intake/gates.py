@@ -3,11 +3,12 @@
 import asyncio
 from datetime import date, datetime, timedelta
 
+from ventanilla import notices
 from ventanilla.errors import Problem
 from ventanilla.siget.gate import end_of, market_date, scheduled_gate, stamp, wall_clock
 from ventanilla_intake import public as intake
 from ventanilla_intake.public import Gate
-from ventanilla_intake.storage import gate_lock, gates_sql, sql
+from ventanilla_intake.storage import LODGING_LOCK, gate_lock, gates_sql, sql
 from ventanilla_platform.db import clock
 from ventanilla_platform.db.database import Connection
 from ventanilla_platform.db.notifications import notify
@@ -62,6 +63,8 @@ async def close(runtime: Runtime, day: date, actor: str, reason: str) -> None:
             raise NOT_OPEN_YET(day=day, limit=gate.profile.days_ahead)
         if not gate.has_cutoff:
             await _record_cutoff(connection, day, min(gate.at, gate.now), actor, reason)
+            if gate.is_open:
+                await _tell_everyone(connection, notices.CLOSED_EARLY, day, gate.now)
 
 
 async def extend(runtime: Runtime, day: date, until: datetime, actor: str, reason: str) -> None:
@@ -73,6 +76,7 @@ async def extend(runtime: Runtime, day: date, until: datetime, actor: str, reaso
             raise BAD_EXTENSION(day=day, gate=wall_clock(gate.at))
         await gates_sql.add_extension(connection, day=day, until=until)
         await registry.audit(connection, actor, "extend", day, reason, until=stamp(until))
+        await _tell_everyone(connection, notices.GATE_CHANGED, day, until)
 
 
 async def ages_of_unsealed(connection: Connection) -> list[timedelta]:
@@ -83,9 +87,17 @@ async def ages_of_unsealed(connection: Connection) -> list[timedelta]:
     return ages + [gate.now - gate.at for gate in gates if not gate.is_open]
 
 
+async def _tell_everyone(
+    connection: Connection, kind: notices.Kind, day: date, at: datetime
+) -> None:
+    told = ("role:participant", "role:dispatch")
+    await registry.notify(connection, (kind.to(to, day, gate=wall_clock(at)) for to in told))
+
+
 async def _hold_gate(connection: Connection, day: date) -> Gate:
     """Waits for every stamp in progress to commit, and keeps new ones waiting until we do."""
-    await sql.lock(connection, shared=None, alone=gate_lock(day))
+    for name in (gate_lock(day), LODGING_LOCK):
+        await sql.lock(connection, shared=None, alone=name)
     return await intake.gate(connection, day)
 
 

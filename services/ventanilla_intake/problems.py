@@ -63,3 +63,8 @@ UNKNOWN_PARTICIPANT = Problem(
     es="No hay ningún participante con el código {code}. Revise por quién actúa.",
     en="No participant has the code {code}. Check whom you are acting for.",
 )
+BAD_SPAN = Problem(
+    "bad-span",
+    es="El último día, {until}, es anterior al primero, {first}. Corrija uno de los dos.",
+    en="The last day, {until}, is before the first, {first}. Correct one of the two.",
+)

@@ -8,8 +8,9 @@ from ventanilla.siget.gate import LoadedProfile, market_date, scheduled_gate
 from ventanilla.siget.judgement import Arrival
 from ventanilla.siget.offer import Key
 from ventanilla.siget.profile import Profile, read_profile
+from ventanilla.siget.standing import kind_of
 from ventanilla_platform.db import clock
-from ventanilla_platform.db.database import Connection, Row, load_queries
+from ventanilla_platform.db.database import Connection, Row, all_of, load_queries
 from ventanilla_registry import public as registry
 
 sql = load_queries(__file__, "public")
@@ -67,6 +68,14 @@ async def next_open_day(connection: Connection, for_at_least: timedelta = timede
     return day
 
 
+async def standing_due(
+    connection: Connection, day: date, gate: Gate, only: str | None = None
+) -> list[Row]:
+    """The standing offers still to be filed for a day. It cannot be sealed while there are any."""
+    kind = kind_of(day, gate.profile)
+    return await all_of(sql.standing_due(connection, day=day, kind=kind, gate=gate.at, only=only))
+
+
 @dataclass(frozen=True)
 class Submission:
     """`number` orders one key's submissions, and `newest` was the highest when this was fetched."""
@@ -101,6 +110,9 @@ def submission_in(row: Row) -> Submission:
         row["gate"],
         row["credentials_expire_at"],
         read_profile(row["profile"]),
+        row["action"],
+        row["meant_for"],
+        is_standing=row["standing_id"] is not None,
     )
     withdraws = row["action"] == "withdraw"
     return Submission(row["id"], row["number"], row["newest"], withdraws, row["sha256"], arrival)

@@ -1,22 +1,24 @@
 """Stamps a submission, stores it and signs its receipt. TCP and HTTP both come through here."""
 
 import json
-from dataclasses import dataclass
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
-from typing import Literal, Protocol
+from typing import Protocol
 from uuid import UUID, uuid4
 
 from ventanilla import receipts
-from ventanilla.answers import Receipt, VerdictJson
+from ventanilla.answers import Receipt, SpanJson, VerdictJson
 from ventanilla.language import Language
 from ventanilla.siget.gate import LoadedProfile, stamp
-from ventanilla.siget.judgement import Arrival
+from ventanilla.siget.judgement import Action, Arrival
 from ventanilla.siget.offer import Key
 from ventanilla.siget.outline import Outline, outline, quick_outline
-from ventanilla_intake import public
+from ventanilla_intake import lodged, public
 from ventanilla_intake.events import offer_received
 from ventanilla_intake.problems import TOO_MUCH_UNDECIDED, UNKNOWN_PARTICIPANT
-from ventanilla_intake.storage import gate_lock, sql
+from ventanilla_intake.storage import LODGING_LOCK, gate_lock, sql
 from ventanilla_platform import milestones
 from ventanilla_platform.db import clock, quotas
 from ventanilla_platform.db.database import Connection, Database, make_reads_durable
@@ -34,7 +36,10 @@ _ROWS_BYTES = 8 * 2**10
 
 @dataclass(frozen=True)
 class Upload:
-    """What a sender hands in: a whole file, or the key of an offer that it `withdraws`."""
+    """What a sender hands in: a whole file, or the key of an offer that it `withdraws`.
+
+    A file may be a standing offer for a `span` of days, or be one that `amends` a closed day.
+    """
 
     caller: Caller
     content: bytes = b""
@@ -42,9 +47,13 @@ class Upload:
     idempotency_key: str | None = None
     on_behalf_of: str | None = None
     reason: str | None = None
+    span: SpanJson | None = None
+    amends: date | None = None
 
     @property
-    def action(self) -> Literal["file", "withdraw"]:
+    def action(self) -> Action:
+        if self.span or self.amends:
+            return "standing" if self.span else "amend"
         return "withdraw" if self.withdraws else "file"
 
     @cached_property
@@ -79,6 +88,7 @@ class Intake:
         self.runtime.throttle.count_file(upload.caller.name)
         async with self.runtime.throttle.line(upload.caller.name, "intake"):
             found = await self._outline(upload, profile, "stamp")
+            upload = _with_its_owner(upload, found)
             async with self.database.transaction() as connection:
                 receipt = await _first_receipt(connection, upload)
                 if receipt is None:
@@ -94,8 +104,10 @@ class Intake:
     ) -> VerdictJson:
         """The verdict that a file would get now. Nothing is stored."""
         self.runtime.throttle.count_file(upload.caller.name, is_dry_run=True)
-        named = (await self._outline(upload, profile, "request")).key
+        found = await self._outline(upload, profile, "request")
+        upload = _with_its_owner(upload, found)
         async with self.runtime.database.connection() as connection:
+            named = await _key_of(connection, upload, found)
             arrival = await _arrival(connection, upload, named, profile)
         return await self.verdicts.rehearse(upload.content, arrival, language)
 
@@ -112,19 +124,23 @@ class Intake:
         self, connection: Connection, upload: Upload, found: Outline, profile: LoadedProfile
     ) -> Receipt:
         """The clock is read under the locks: closing waits for us, and a key has one order."""
-        named = found.key
-        await sql.lock(
-            connection, shared=named and gate_lock(named.day), alone=named and f"intake/{named}"
-        )
+        if named := await _key_of(connection, upload, found):
+            shared = LODGING_LOCK if upload.span else gate_lock(named.day)
+            await sql.lock(connection, shared=shared, alone=f"intake/{named}")
+        else:
+            await sql.lock(connection, shared=None, alone=None)
         arrival = await _arrival(connection, upload, named, profile)
         if earlier := await _receipt_if_resent(connection, upload, arrival.key):
             await make_reads_durable(connection)
             return earlier
         await self._require_room(connection, upload, found)
-        content = _receipt_content(upload, arrival)
-        receipt: Receipt = await registry.sign(connection, self.runtime.keys, content)
-        await _store(connection, upload, arrival, receipt, profile, found)
-        await outbox.add(connection, offer_received(receipt, arrival.is_authorised, found))
+        stated: dict[str, object] = {"reason": upload.reason}
+        stated |= {"span": upload.span} if upload.span else {}
+        stated |= {"on_behalf_of": upload.on_behalf_of} if upload.on_behalf_of else {}
+        file = upload.content, found
+        receipt = await self.store(connection, arrival, profile.id, *file, stated)
+        if upload.span and arrival.key:
+            await lodged.add(connection, upload.caller, receipt)
         if upload.on_behalf_of:
             await registry.audit(
                 connection,
@@ -133,7 +149,55 @@ class Intake:
                 upload.on_behalf_of,
                 upload.reason,
                 submission_id=receipt["submission_id"],
+                day=receipt["day"],
             )
+        return receipt
+
+    async def store(
+        self,
+        connection: Connection,
+        arrival: Arrival,
+        profile_id: int,
+        content: bytes,
+        found: Outline,
+        stated: Mapping[str, object],
+    ) -> Receipt:
+        """Signs a receipt, with what else is `stated`, and writes the submission and its event."""
+        named, key, digest = arrival.named, arrival.key, receipts.sha256(content)
+        said = {
+            "type": "receipt",
+            "submission_id": str(uuid4()),
+            "action": arrival.action,
+            "sender": arrival.sender,
+            "on_behalf_of": key.operator if key and key.operator != arrival.sender else None,
+            "reason": None,
+            "received_at": stamp(arrival.received_at),
+            "day": named.day.isoformat() if named else None,
+            "operator": named.operator if named else None,
+            "direction": named.direction if named else None,
+            "sha256": digest,
+            "size": len(content),
+        }
+        receipt: Receipt = await registry.sign(connection, self.runtime.keys, said | dict(stated))
+        await sql.add(
+            connection,
+            id=UUID(receipt["submission_id"]),
+            action=arrival.action,
+            sender=arrival.sender,
+            received_at=arrival.received_at,
+            **(named._asdict() if named else dict.fromkeys(Key._fields)),
+            gate=arrival.gate,
+            is_authorised=arrival.is_authorised,
+            profile_id=profile_id,
+            credentials_expire_at=arrival.credentials_expire_at,
+            receipt=receipts.canonical(receipt).decode(),
+            sha256=digest,
+            content=content,
+            unpacked_bytes=found.unpacked_bytes,
+            meant_for=arrival.meant_for,
+            standing_id=receipt.get("standing_offer"),
+        )
+        await outbox.add(connection, offer_received(receipt, arrival.is_authorised, found))
         return receipt
 
     async def _require_room(self, connection: Connection, upload: Upload, found: Outline) -> None:
@@ -153,6 +217,21 @@ class Intake:
         disk.require_share(await quotas.charge(connection, sender, size, quota, of_reserve))
 
 
+def _with_its_owner(upload: Upload, found: Outline) -> Upload:
+    """The operator need not say whose amendment it enters: the header does."""
+    if upload.caller.role == "operator" and found.key and not upload.on_behalf_of:
+        return replace(upload, on_behalf_of=found.key.operator)
+    return upload
+
+
+async def _key_of(connection: Connection, upload: Upload, found: Outline) -> Key | None:
+    """A standing offer is judged for its first open day, whatever its header's."""
+    if not (found.key and upload.span):
+        return found.key
+    first = date.fromisoformat(upload.span["first_day"])
+    return found.key._replace(day=max(first, await public.next_open_day(connection)))
+
+
 async def _arrival(
     connection: Connection, upload: Upload, named: Key | None, profile: LoadedProfile
 ) -> Arrival:
@@ -168,6 +247,8 @@ async def _arrival(
         gate=gate.at if gate else None,
         credentials_expire_at=caller.expires_at,
         profile=profile.profile,
+        action=upload.action,
+        meant_for=date.fromisoformat(upload.span["last_day"]) if upload.span else upload.amends,
     )
 
 
@@ -202,54 +283,12 @@ async def _remember(connection: Connection, upload: Upload, receipt: Receipt) ->
 async def _receipt_if_resent(
     connection: Connection, upload: Upload, key: Key | None
 ) -> Receipt | None:
+    """One file may be lodged for two spans, so only its idempotency key shows a resent one."""
+    if upload.span:
+        return None
     same = {"sender": upload.caller.name, "action": upload.action, "sha256": upload.sha256}
     return _parsed(key and await sql.receipt_if_resent(connection, **key._asdict(), **same))
 
 
 def _parsed(stored: str | None) -> Receipt | None:
     return json.loads(stored) if stored else None
-
-
-def _receipt_content(upload: Upload, arrival: Arrival) -> dict[str, object]:
-    named, key = arrival.named, arrival.key
-    principal = key.operator if key and key.operator != arrival.sender else None
-    return {
-        "type": "receipt",
-        "submission_id": str(uuid4()),
-        "action": upload.action,
-        "sender": arrival.sender,
-        "on_behalf_of": upload.on_behalf_of or principal,
-        "reason": upload.reason,
-        "received_at": stamp(arrival.received_at),
-        "day": named.day.isoformat() if named else None,
-        "operator": named.operator if named else None,
-        "direction": named.direction if named else None,
-        "sha256": upload.sha256,
-        "size": len(upload.content),
-    }
-
-
-async def _store(
-    connection: Connection,
-    upload: Upload,
-    arrival: Arrival,
-    receipt: Receipt,
-    profile: LoadedProfile,
-    found: Outline,
-) -> None:
-    await sql.add(
-        connection,
-        id=UUID(receipt["submission_id"]),
-        action=upload.action,
-        sender=arrival.sender,
-        received_at=arrival.received_at,
-        **(arrival.named._asdict() if arrival.named else dict.fromkeys(Key._fields)),
-        gate=arrival.gate,
-        is_authorised=arrival.is_authorised,
-        profile_id=profile.id,
-        credentials_expire_at=arrival.credentials_expire_at,
-        receipt=receipts.canonical(receipt).decode(),
-        sha256=upload.sha256,
-        content=upload.content,
-        unpacked_bytes=found.unpacked_bytes,
-    )

@@ -7,6 +7,10 @@ from ventanilla_platform.db.database import load_queries
 sql = load_queries(__file__, "submissions")
 gates_sql = load_queries(__file__, "gates")
 refusals_sql = load_queries(__file__, "refusals")
+standing_sql = load_queries(__file__, "standing")
+
+# Lodging a standing offer holds it shared, and closing any day holds it alone.
+LODGING_LOCK = "standing offers"
 
 
 def gate_lock(day: date) -> str:

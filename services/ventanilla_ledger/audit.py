@@ -23,8 +23,8 @@ from ventanilla_intake import public as intake
 from ventanilla_ledger import queries, schedules
 from ventanilla_ledger.contracts import Contracts, Declaration
 from ventanilla_ledger.seal import final_set, matched, summary
-from ventanilla_ledger.sealing import await_seal
-from ventanilla_ledger.storage import schedules_sql
+from ventanilla_ledger.sealing import await_seal, sealable_days
+from ventanilla_ledger.storage import amendments_sql, schedules_sql
 from ventanilla_ledger.storage import seals_sql as sql
 from ventanilla_platform.db.database import Connection, Row, all_of
 from ventanilla_platform.runtime import Runtime
@@ -81,6 +81,11 @@ SCHEDULE_ALTERED = Problem(
     es="{day}: el programa guardado no es el que firma el sello.",
     en="{day}: the stored schedule is not the one that the seal signs.",
 )
+AMENDMENT_ALTERED = Problem(
+    "amendment-altered",
+    es="{day}: la enmienda {number}, su archivo o su programa no es lo que se firmó.",
+    en="{day}: amendment {number}, its file or its schedule is not what was signed.",
+)
 IN_FORCE_DIFFERS = Problem(
     "in-force-differs",
     es="{day}: el libro y el sello discrepan sobre el envío {id} ({operator}).",
@@ -105,7 +110,7 @@ async def audit_seals(runtime: Runtime, public_keys: bytes | None = None) -> Aud
         auditor.found.alterations += (
             KEY_ADDED(key_id=k) for k in sorted(auditor.signers - {*trusted})
         )
-        unsealed = [row["day"] for row in await all_of(sql.sealable_days(connection))]
+        unsealed = await sealable_days(connection)
     # A day that has only just closed is about to be sealed.
     sealed = await asyncio.gather(*(await_seal(runtime, day, _SEALING_S) for day in unsealed))
     for day, is_sealed in zip(unsealed, sealed, strict=True):
@@ -151,23 +156,45 @@ class _Auditor:
         registered = read_registry(await registry.as_json(self.connection, day, gate.at))
         contracts = Contracts(self._declared, gate.profile, frozenset(registered.barred))
         members = {**summary(submissions, matched(contracts).sha256), "closed_at": stamp(gate.at)}
+        terms = Terms(registered, gate.profile)
+        offers = {one[:2]: Offer.FromString(one.contracts) for one in self._declared}
         if "schedule_sha256" in seal:
-            offers = (Offer.FromString(one.contracts) for one in self._declared)
-            members["schedule_sha256"] = sha256_of(
-                schedule(offers, Terms(registered, gate.profile))
-            )
-            if await self._stored_schedule_sha256(day) != seal["schedule_sha256"]:
+            members["schedule_sha256"] = sha256_of(schedule(offers.values(), terms))
+            if await self._stored_schedule_sha256(day, 0) != seal["schedule_sha256"]:
                 yield SCHEDULE_ALTERED(day=day)
         for member, value in members.items():
             if seal[member] != value:
                 yield SEAL_DIFFERS(day=day, member=member)
+        async for alteration in self._audit_amendments(day, seal, offers, terms):
+            yield alteration
         in_force = await queries.in_force(self.connection, None, day)
         for submission_id, operator in _disagreements(seal, in_force):
             yield IN_FORCE_DIFFERS(day=day, id=submission_id, operator=operator)
 
-    async def _stored_schedule_sha256(self, day: date) -> str | None:
+    async def _audit_amendments(
+        self, day: date, seal: dict[str, Any], offers: dict[Any, Offer], terms: Terms
+    ) -> AsyncIterator[VentanillaError]:
+        """Each follows the one before, and gives the schedule that it signs."""
+        previous = receipts.sha256(receipts.canonical(seal))
+        for row in await all_of(amendments_sql.approved(self.connection, day=day)):
+            self.found.submissions += 1
+            document, id = self._verified(row["document"]) or {}, row["submission_id"]
+            content = await intake.content(self.connection, id)
+            reading = read_to_store(
+                content, (await intake.submission(self.connection, id)).arrival.profile
+            )
+            offers[row["operator"], row["direction"]] = Offer.FromString(reading.offer or b"")
+            worked_out = sha256_of(schedule(offers.values(), terms)) if reading.offer else None
+            stored = await self._stored_schedule_sha256(day, row["number"])
+            expected = (previous, str(id), receipts.sha256(content), worked_out, stored)
+            members = ("previous", "submission_id", "sha256", "schedule_sha256", "schedule_sha256")
+            if tuple(map(document.get, members)) != expected:
+                yield AMENDMENT_ALTERED(day=day, number=row["number"])
+            previous = receipts.sha256(row["document"].encode())
+
+    async def _stored_schedule_sha256(self, day: date, amendments: int) -> str | None:
         """None if a part is not what its row says."""
-        listed = await schedules.stored_parts(self.connection, day)
+        listed = await schedules.stored_parts(self.connection, day, amendments)
         named = [(row["operator"], row["direction"], row["sha256"]) for row in listed]
         for row, name in zip(listed, named, strict=True):
             [stored] = await all_of(schedules_sql.parts(self.connection, ids=[row["id"]]))

@@ -2,7 +2,7 @@
 
 from collections import defaultdict
 from dataclasses import dataclass
-from datetime import date, timedelta
+from datetime import date, datetime, timedelta
 
 from ventanilla.answers import FilingJson, ParticipantJson, Standing, TroubleJson, version_json
 from ventanilla.findings import Finding
@@ -17,7 +17,7 @@ from ventanilla_ledger.queries import standing_of
 from ventanilla_ledger.secrecy import sees_sealed_offers
 from ventanilla_ledger.storage import reads_sql as sql
 from ventanilla_platform.db.database import Connection, Row, all_of
-from ventanilla_registry.public import Caller
+from ventanilla_registry.public import OVERSEERS, Caller
 
 WORST_FIRST: tuple[Standing, ...] = (
     *("rejected", "refused", "missing", "withdrawn", "pending", "accepted"),
@@ -39,7 +39,7 @@ class Board:
         for row in await all_of(sql.last_submissions(connection, day=self.day)):
             filed[row["operator"]].append(row)
         troubles = await self._troubles(connection)
-        viewer = None if caller.role == "operator" else caller.name
+        viewer = None if caller.role in OVERSEERS else caller.name
         when, listed = {"day": self.day, "known_at": self.gate.known_at}, []
         for row in await all_of(sql.participants(connection, viewer=viewer, **when)):
             code = row["code"]
@@ -47,22 +47,30 @@ class Board:
                 continue
             if row["is_own"]:
                 trouble = troubles.get(code) if viewer in (None, code) else None
-                listed.append(self._in_full(row, filed[code], trouble))
+                ends = (row["credentials_end_at"], caller.expires_at if code == viewer else None)
+                end = min(filter(None, ends), default=None)
+                listed.append(self._in_full(row, filed[code], trouble, end))
             elif sees_sealed_offers(caller) or self.is_published:
                 listed.append(self._in_brief(row, filed[code]))
         return listed
 
-    def _in_full(self, row: Row, filed: list[Row], trouble: TroubleJson | None) -> ParticipantJson:
-        filings, end = self._filings(row, filed), row["credentials_end_at"]
+    async def as_the_operator_sees(self, connection: Connection) -> list[ParticipantJson]:
+        return await self.participants(connection, Caller("", "operator", None, 0, self.gate.now))
+
+    def _in_full(
+        self, row: Row, filed: list[Row], trouble: TroubleJson | None, end: datetime | None
+    ) -> ParticipantJson:
+        filings = self._filings(row, filed)
         status = _status(row, filings)
-        is_ending = end and end - self.gate.now < EXPIRY_NOTICE
         return {
             "operator": row["code"],
             "name": row["display_name"],
             "status": trouble["status"] if trouble and status == "missing" else status,
             "filings": filings,
             "trouble": trouble,
-            "credentials_end_at": stamp(end) if is_ending else None,
+            "credentials_end_at": stamp(end)
+            if end and end - self.gate.now < EXPIRY_NOTICE
+            else None,
             "revoked": row["is_revoked"],
         }
 

@@ -1,6 +1,7 @@
 """Offers in force that a later change of the registry or the profile has invalidated."""
 
 from collections import OrderedDict
+from collections.abc import AsyncIterator
 from datetime import date, datetime
 from uuid import UUID
 
@@ -13,7 +14,7 @@ from ventanilla_intake import public as intake
 from ventanilla_ledger import tasks
 from ventanilla_ledger.queries import Viewer
 from ventanilla_ledger.storage import schedules_sql as sql
-from ventanilla_platform.db.database import all_of
+from ventanilla_platform.db.database import Row, all_of
 from ventanilla_platform.runtime import Runtime
 
 # An offer is judged once for each change that touches it, however often a live page asks.
@@ -30,6 +31,21 @@ async def conflicts(
     proposed: Profile | None = None,
 ) -> list[ConflictJson]:
     """Under the day's profile, or under one that is `proposed`."""
+    return [
+        {
+            "operator": row["operator"],
+            "direction": row["direction"],
+            "submission_id": str(row["submission_id"]),
+            "version": row["version"],
+            "findings": [finding.to_json(language) for finding in findings],
+        }
+        async for row, findings in invalidated(runtime, caller, viewer, day, proposed)
+    ]
+
+
+async def invalidated(
+    runtime: Runtime, caller: str, viewer: Viewer, day: date, proposed: Profile | None = None
+) -> AsyncIterator[tuple[Row, tuple[Finding, ...]]]:
     async with runtime.database.connection() as connection:
         gate = await intake.gate(connection, day)
         when = {"day": day, "known_at": gate.known_at}
@@ -43,7 +59,6 @@ async def conflicts(
             market, profile = Market(row["registry"], row["participants"]), proposed or gate.profile
             return await turn.run(tasks.conflicts, row["offer"], row["report"], profile, market)
 
-    found: list[ConflictJson] = []
     for row in suspects:
         key = row["submission_id"], row["changed_at"], gate.loaded.id
         if proposed or (findings := _judged.get(key)) is None:
@@ -51,16 +66,7 @@ async def conflicts(
             if not proposed:
                 _remember(key, findings)
         if findings:
-            found.append(
-                {
-                    "operator": row["operator"],
-                    "direction": row["direction"],
-                    "submission_id": str(row["submission_id"]),
-                    "version": row["version"],
-                    "findings": [finding.to_json(language) for finding in findings],
-                }
-            )
-    return found
+            yield row, findings
 
 
 def _remember(key: tuple[UUID, datetime | None, int], findings: tuple[Finding, ...]) -> None:

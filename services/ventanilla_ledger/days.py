@@ -2,7 +2,7 @@
 
 import json
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 
 from ventanilla.answers import (
     DayJson,
@@ -67,12 +67,13 @@ async def market_day(connection: Connection, day: date) -> MarketDay:
     )
 
 
-async def contracts(runtime: Runtime, caller: Caller, day: date) -> Contracts:
+async def contracts(
+    runtime: Runtime, caller: Caller, day: date, as_of: datetime | None = None
+) -> Contracts:
     """Those that the caller may see. They may be many, so ask inside a turn of the pool."""
     async with runtime.database.connection() as connection:
-        return await queries.declared(
-            connection, (await market_day(connection, day)).viewer(caller), day
-        )
+        viewer = (await market_day(connection, day)).viewer(caller)
+        return await queries.declared(connection, viewer, day, as_of)
 
 
 async def every_offer(runtime: Runtime, caller: Caller, day: date) -> Inputs:

@@ -1,9 +1,11 @@
 """The events that dispatch systems consume."""
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterator, Mapping, Sequence
 from datetime import datetime
+from typing import Any
 
 from ventanilla.events import (
+    AMENDMENTS,
     DAYS_CLOSED,
     DIRECTIONS,
     MAX_EVENT_BYTES,
@@ -12,7 +14,14 @@ from ventanilla.events import (
 )
 from ventanilla.receipts import canonical, sha256
 from ventanilla.siget.offer import Key
-from ventanilla.v1.dispatch_pb2 import DayClosed, FinalOffer, OfferInForce, ScheduleSealed
+from ventanilla.v1.dispatch_pb2 import (
+    AmendmentApproved,
+    DayClosed,
+    FinalOffer,
+    OfferInForce,
+    SchedulePart,
+    ScheduleSealed,
+)
 from ventanilla_ledger.seal import Matched, Seal
 from ventanilla_ledger.storage import decisions_sql, schedules_sql
 from ventanilla_platform.db.database import Row
@@ -76,3 +85,15 @@ def day_closed(seal: Seal, contracts: Matched, parts: int) -> Event:
     else:
         message.MergeFromString(contracts.bilaterals)
     return new_event(DAYS_CLOSED, seal["day"], seal["day"], message)
+
+
+def amendment_approved(document: Mapping[str, Any], parts: list[bytes], is_omitted: bool) -> Event:
+    same = ("day", "number", "operator", "submission_id", "schedule_sha256")
+    message = AmendmentApproved(
+        **{name: document[name] for name in same},
+        direction=DIRECTIONS[document["direction"]],
+        amendment_sha256=sha256(canonical(document)),
+        parts=map(SchedulePart.FromString, parts),
+        parts_omitted=is_omitted,
+    )
+    return new_event(AMENDMENTS, f"{message.day}/{message.number}", message.submission_id, message)

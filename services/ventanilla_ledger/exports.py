@@ -1,11 +1,13 @@
-"""A day's offers in force as tables: one to a CSV file, or all in a workbook."""
+"""Some days' offers in force as tables: one to a file, or all in a workbook."""
 
 import io
+import json
 from collections import Counter
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from datetime import date
 from decimal import Decimal
-from itertools import chain
-from typing import Literal, get_args
+from itertools import islice
+from typing import IO, Literal, NamedTuple, get_args
 
 import xlsxwriter
 
@@ -18,23 +20,69 @@ from ventanilla.v1 import offer_pb2
 from ventanilla_ledger.contracts import Contracts
 
 Table = Literal[Section, "schedule"]
+Format = Literal["csv", "xlsx", "json", "parquet"]
 
 Cell = str | int | Decimal | None
 _KEY = ("day", "operator", "direction")
+_WHOLE = ("start", "end", "hour", "block")
+_AMOUNTS = {
+    column.field
+    for layout in LAYOUTS["injection"].values()
+    for column in layout.every_column
+    if column.kind.is_amount
+}
 
 
-def day_as_csv(
-    stored: Sequence[bytes], contracts: Contracts, table: Table, for_excel: bool
-) -> bytes:
-    write_csv(_rows(stored, contracts, table), file := io.BytesIO(), for_excel)
+class Exported(NamedTuple):
+    """One day's offers in force, as they are stored, and its contracts."""
+
+    day: date
+    offers: list[bytes]
+    contracts: Contracts
+
+
+def as_file(days: list[Exported], format: Format, table: Table, for_excel: bool) -> bytes:
+    """A workbook has every table, and any other format one."""
+    if format == "xlsx":
+        counted = sum((_counted(one.offers, one.contracts) for one in days), Counter[str]())
+        if too_long := [name for name, rows in counted.items() if rows >= SHEET_ROWS]:
+            raise TOO_MANY_ROWS(table=too_long[0])
+        return as_workbook({name: _rows(days, name) for name in get_args(Table)})
+    rows, file = _rows(days, table), io.BytesIO()
+    if format == "csv":
+        write_csv(rows, file, for_excel)
+    else:
+        headings = list(map(str, next(rows)))
+        texts = ([_as_text(cell) for cell in row] for row in rows)
+        (_write_json if format == "json" else _write_parquet)(headings, texts, file)
     return file.getvalue()
 
 
-def day_as_workbook(stored: Sequence[bytes], contracts: Contracts) -> bytes:
-    for table, rows in _counted(stored, contracts).items():
-        if rows >= SHEET_ROWS:
-            raise TOO_MANY_ROWS(table=table)
-    return as_workbook({table: _rows(stored, contracts, table) for table in get_args(Table)})
+def _as_text(cell: Cell) -> str | int | None:
+    return f"{cell:f}" if isinstance(cell, Decimal) else cell
+
+
+def _write_json(
+    headings: list[str], rows: Iterator[list[str | int | None]], file: IO[bytes]
+) -> None:
+    file.write(b"[")
+    for index, row in enumerate(rows):
+        file.write(b"," * (index > 0) + json.dumps(dict(zip(headings, row, strict=True))).encode())
+    file.write(b"]\n")
+
+
+def _write_parquet(
+    headings: list[str], rows: Iterator[list[str | int | None]], file: IO[bytes]
+) -> None:
+    import polars as pl
+
+    as_read = pl.Schema({name: pl.Int16() if name in _WHOLE else pl.String() for name in headings})
+    frames = [as_read.to_frame()]
+    while some := list(islice(rows, 50_000)):
+        frames.append(pl.DataFrame(some, as_read, orient="row"))
+    amounts = [name for name in headings if name.endswith("mw") or name in _AMOUNTS]
+    typed = pl.col(amounts).cast(pl.Decimal(28, 9)), pl.col("^day$").str.to_date("%Y-%m-%d")
+    pl.concat(frames).with_columns(typed).write_parquet(file)
 
 
 def as_workbook(tables: Mapping[str, Iterable[Sequence[Cell]]]) -> bytes:
@@ -64,11 +112,19 @@ def _counted(stored: Sequence[bytes], contracts: Contracts) -> Counter[str]:
     return rows
 
 
-def _rows(stored: Sequence[bytes], contracts: Contracts, table: Table) -> Iterator[Sequence[Cell]]:
+def _rows(days: list[Exported], table: Table) -> Iterator[Sequence[Cell]]:
+    """Its headings come first. A match names its day only where there are several."""
     if table == "schedule":
-        return chain([Match._fields], contracts.matches())
-    offers = map(whole_offer, stored)
+        return (row[len(days) == 1 :] for row in _match_rows(days))
+    offers = (whole_offer(stored) for one in days for stored in one.offers)
     return _block_rows(offers) if table == "offers" else _section_rows(offers, table)
+
+
+def _match_rows(days: list[Exported]) -> Iterator[Sequence[Cell]]:
+    yield ("day", *Match._fields)
+    for one in days:
+        for match in one.contracts.matches():
+            yield (str(one.day), *match)
 
 
 def _section_rows(offers: Iterable[Offer], section: Section) -> Iterator[Sequence[Cell]]:

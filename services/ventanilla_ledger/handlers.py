@@ -5,9 +5,10 @@ from uuid import UUID
 
 from ventanilla.events import OFFERS_VALIDATED
 from ventanilla.findings import Report
+from ventanilla.notices import AMENDMENT_FILED
 from ventanilla.siget.catalogue.market import SET_ASIDE
-from ventanilla.siget.judgement import judge_withdrawal
 from ventanilla.siget.offer import FORM, Key
+from ventanilla.siget.stored import StoredReading
 from ventanilla_intake import public as intake
 from ventanilla_intake.public import Submission
 from ventanilla_ledger import market, tasks
@@ -19,7 +20,10 @@ from ventanilla_platform.db.database import Connection
 from ventanilla_platform.events import outbox
 from ventanilla_platform.events.delivery import Subscription, persist
 from ventanilla_platform.runtime import Runtime
+from ventanilla_registry import public as registry
 from ventanilla_validator import public as validator
+
+_NOTHING = StoredReading(None, b"", b"", "", "")
 
 
 async def decide(runtime: Runtime, submission_id: UUID) -> None:
@@ -74,13 +78,13 @@ async def _decide_one(runtime: Runtime, submission: Submission) -> None:
 
 async def _judge(runtime: Runtime, submission: Submission) -> Verdict:
     arrival = submission.arrival
-    if submission.withdraws:
-        async with runtime.database.connection() as connection:
-            has_offer = await market.version_in_force(connection, arrival) is not None
-        return Verdict.of(judge_withdrawal(arrival, has_offer))
     async with runtime.pool.turn(arrival.sender, "verdict") as turn:
         async with runtime.database.connection() as connection:
-            reading = await validator.reading(connection, submission.id)
+            reading = (
+                _NOTHING
+                if submission.withdraws
+                else await validator.reading(connection, submission.id)
+            )
             facts = await market.as_of_receipt(connection, arrival, reading)
         return await turn.run(tasks.verdict_on, reading, arrival, facts)
 
@@ -88,16 +92,31 @@ async def _judge(runtime: Runtime, submission: Submission) -> Verdict:
 async def _record(
     connection: Connection, submission: Submission, verdict: Verdict, reason: str | None = None
 ) -> bool:
-    """Writes the verdict, the new revision and its event. False if another was there first."""
+    """Writes the verdict and all that follows from it. False if another was there first."""
     await lock_key(connection, submission.event_key)
     stated = {"id": submission.id, "set_aside_reason": reason}
-    if not await sql.add_verdict(connection, **stated, **verdict._asdict()):
+    if not await sql.add_verdict(
+        connection, **stated, accepted=verdict.accepted, report=verdict.report
+    ):
         return False
-    if verdict.accepted:
-        assert submission.arrival.key, "nothing is accepted without a key"
+    await registry.notify(connection, verdict.notices)
+    if not verdict.accepted:
+        return True
+    key, action = submission.arrival.key, submission.arrival.action
+    assert key, "nothing is accepted without a key"
+    if action == "amend":
+        asked = AMENDMENT_FILED.to(
+            "role:operator",
+            key.day,
+            operator=key.operator,
+            direction=key.direction,
+            id=submission.id,
+        )
+        await registry.notify(connection, [asked])
+    elif action != "standing":
         revision = await sql.add_revision(
             connection,
-            **submission.arrival.key._asdict(),
+            **key._asdict(),
             id=submission.id,
             withdraws=submission.withdraws,
             received_at=submission.arrival.received_at,

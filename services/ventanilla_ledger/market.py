@@ -21,6 +21,7 @@ async def as_of_receipt(connection: Connection, arrival: Arrival, reading: Store
         connection,
         **key._asdict(),
         as_of=arrival.received_at,
+        known_at=arrival.known_at,
         equipment=reading.equipment,
         counterparties=reading.counterparties,
         earlier_days=await visible_days(connection, arrival.sender, key),

@@ -3,18 +3,21 @@
 It is pure, and runs in the pool.
 """
 
-from collections import defaultdict
+import json
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator, Mapping, Sequence
+from decimal import Decimal
 from itertools import islice
-from typing import NamedTuple, TypeVar
+from typing import NamedTuple, Self, TypeVar
 from uuid import UUID
 
+from ventanilla.decimals import plain
 from ventanilla.events import DIRECTION_NAMES
 from ventanilla.siget.caps import bears_on
 from ventanilla.siget.profile import Profile
 from ventanilla.siget.registry import Terms, read_registry
 from ventanilla.siget.schedule import schedule
-from ventanilla.siget.schedule_json import name_of, texts
+from ventanilla.siget.schedule_json import ItemChangeJson, name_of, texts
 from ventanilla.v1.dispatch_pb2 import SchedulePart
 from ventanilla.v1.offer_pb2 import Offer
 
@@ -105,9 +108,69 @@ def in_batches(sizes: Mapping[T, int]) -> Iterator[list[T]]:
         yield batch
 
 
-def to_store(inputs: Inputs) -> list[tuple[str, str, str, bytes]]:
-    """Each part's operator, direction, hash and bytes."""
-    return [(*name_of(part), part.SerializeToString()) for part in inputs.parts()]
+class Storable(NamedTuple):
+    """A part with no items has no hash."""
+
+    operator: str
+    direction: str
+    sha256: str | None
+    scheduled_mwh: str
+    part: bytes
+
+    @classmethod
+    def of(cls, part: SchedulePart) -> Self:
+        operator, direction, digest = name_of(part)
+        powers = Counter(item.scheduled_mw for item in part.items)
+        energy = sum((Decimal(mw) * hours for mw, hours in powers.items()), Decimal(0))
+        return cls(
+            operator, direction, digest if powers else None, plain(energy), part.SerializeToString()
+        )
+
+
+def to_store(inputs: Inputs) -> list[Storable]:
+    return list(map(Storable.of, inputs.parts()))
+
+
+def affected(day: Inputs, before: list[Head], after: list[Head]) -> frozenset[str]:
+    """Whose parts may differ between two sets of offers."""
+    differing = set(before) ^ set(after)
+    owners = {head.operator for head in differing}
+    dependants = (one for one, others in bears_on(day.terms).items() if others & owners)
+    return frozenset(owners.union(dependants, *(h.counterparties.split() for h in differing)))
+
+
+def changed_parts(before: list[Source], after: list[Source]) -> list[Storable]:
+    return [Storable.of(new) for _, new in _differing(before, after)]
+
+
+def changed_items(
+    before: list[Source], after: list[Source], only: frozenset[str] | None, start: int, limit: int
+) -> list[ItemChangeJson]:
+    """In the schedule's order: those of `only` some operators, or of all."""
+
+    def changes() -> Iterator[tuple[str, str]]:
+        for pair in _differing(before, after):
+            if only is None or pair[0].operator in only:
+                was, now = (dict(_items_of(part, None, START)) for part in pair)
+                both = ((was.get(at, "null"), now.get(at, "null")) for at in sorted(was | now))
+                yield from ((old, new) for old, new in both if old != new)
+
+    shown = islice(changes(), start, start + limit)
+    return [{"before": json.loads(old), "after": json.loads(new)} for old, new in shown]
+
+
+def _differing(
+    before: list[Source], after: list[Source]
+) -> Iterator[tuple[SchedulePart, SchedulePart]]:
+    was, now = (
+        {(part.operator, part.direction): part for source in side for part in source.parts()}
+        for side in (before, after)
+    )
+    for operator, direction in sorted(was | now):
+        empty = SchedulePart(operator=operator, direction=direction)
+        old, new = (side.get((operator, direction), empty) for side in (was, now))
+        if old != new and name_of(old) != name_of(new):
+            yield old, new
 
 
 class Listed(NamedTuple):
@@ -133,10 +196,13 @@ def items_as_json(sources: Sequence[Source], hour: int | None) -> Iterator[str]:
 def _items(
     sources: Iterable[Source], hour: int | None, after: Place
 ) -> Iterator[tuple[Place, str]]:
-    for part in (part for source in sources for part in source.parts()):
-        side = part.operator, DIRECTION_NAMES[part.direction]
-        items = [item for item in part.items if hour in (None, item.hour)]
-        wanted = [
-            (at, item) for item in items if (at := (*side, item.equipment, item.hour)) > after
-        ]
-        yield from zip((at for at, _ in wanted), texts(part, (i for _, i in wanted)), strict=True)
+    for source in sources:
+        for part in source.parts():
+            yield from _items_of(part, hour, after)
+
+
+def _items_of(part: SchedulePart, hour: int | None, after: Place) -> Iterator[tuple[Place, str]]:
+    side = part.operator, DIRECTION_NAMES[part.direction]
+    items = [item for item in part.items if hour in (None, item.hour)]
+    wanted = [(at, item) for item in items if (at := (*side, item.equipment, item.hour)) > after]
+    return zip((at for at, _ in wanted), texts(part, (item for _, item in wanted)), strict=True)

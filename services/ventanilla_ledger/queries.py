@@ -1,8 +1,8 @@
 """Reads submissions and offers. Every query takes who is asking, and shows what they may see."""
 
 from collections.abc import Iterable
-from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from dataclasses import dataclass, replace
+from datetime import date, datetime
 from typing import Literal
 from uuid import UUID
 
@@ -11,12 +11,13 @@ from typing_extensions import TypedDict
 from ventanilla.answers import Standing
 from ventanilla.errors import Problem
 from ventanilla.siget.as_json import OfferJson
-from ventanilla.siget.gate import stamp
+from ventanilla.siget.gate import market_date, stamp
 from ventanilla.siget.offer import Direction, Key
 from ventanilla_intake import public as intake
 from ventanilla_ledger.contracts import Contracts, Declaration
 from ventanilla_ledger.secrecy import sees_sealed_offers
 from ventanilla_ledger.storage import reads_sql as sql
+from ventanilla_platform.db import clock
 from ventanilla_platform.db.database import Connection, Database, Row, all_of
 from ventanilla_platform.http.api import FINDINGS_PER_PAGE
 from ventanilla_registry.public import Caller
@@ -80,6 +81,7 @@ class ArrivalJson(TypedDict):
     direction: Direction
     status: Standing
     version: int | None
+    is_standing: bool
 
 
 @dataclass(frozen=True)
@@ -98,7 +100,7 @@ async def submissions(
 ) -> list[Row]:
     """The cursor is an id, since a running number would tell how much others have filed."""
     start = (await submission(connection, caller, after))["number"] if after else 0
-    sight = _sight(caller)
+    sight = sight_of(caller)
     sight["principals"] = sight["viewer"] and await sql.principals(connection, viewer=caller.name)
     async with connection.transaction():
         await sql.plan_for_the_values(connection)
@@ -126,8 +128,9 @@ async def arrivals(
             "direction": row["direction"],
             "status": standing_of(row),
             "version": row["version"],
+            "is_standing": row["standing_id"] is not None,
         }
-        async for row in sql.arrivals(connection, **_sight(caller), **wanted)
+        async for row in sql.arrivals(connection, **sight_of(caller), **wanted)
     ]
 
 
@@ -139,7 +142,7 @@ def standing_of(submission: Row) -> Standing:
 
 async def submission(connection: Connection, caller: Caller, submission_id: UUID | None) -> Row:
     """Another's submission answers as if it did not exist."""
-    row: Row | None = await sql.visible_submission(connection, **_sight(caller), id=submission_id)
+    row: Row | None = await sql.visible_submission(connection, **sight_of(caller), id=submission_id)
     if row is None:
         raise NO_SUCH_SUBMISSION()
     return row
@@ -159,7 +162,7 @@ async def offer(connection: Connection, caller: Caller, submission_id: UUID | No
     return row
 
 
-def _sight(caller: Caller) -> dict[str, object]:
+def sight_of(caller: Caller) -> dict[str, object]:
     viewer = None if sees_sealed_offers(caller) else caller.name
     return {"viewer": viewer, "accepted_only": caller.role == "dispatch"}
 
@@ -188,11 +191,9 @@ async def in_force(
 
 
 async def latest_before(connection: Connection, participant: str, day: date) -> list[Row]:
-    """Its own offers and its principals', of the last day within two weeks that has any."""
-    for days_back in range(1, 15):
-        if rows := await in_force(connection, participant, day - timedelta(days=days_back)):
-            return rows
-    return []
+    """Its last offers, and each principal's last that it may see, within two weeks."""
+    today = market_date(await clock.now(connection))
+    return await all_of(sql.last_visible(connection, viewer=participant, day=day, today=today))
 
 
 async def days_in_force(connection: Connection, operator: str, from_day: date) -> list[date]:
@@ -246,11 +247,19 @@ async def stored_offers(database: Database, revisions: Iterable[Row]) -> list[by
         return [row["offer"] async for row in sql.offers(connection, ids=ids)]
 
 
-async def declared(connection: Connection, viewer: Viewer, day: date) -> Contracts:
-    """A side sees the other's MW for their pair, and nothing else, once it has filed itself."""
-    rows = sql.with_contracts(connection, viewer=viewer, day=day)
-    found = [Declaration(*row) async for row in rows]
+async def declared(
+    connection: Connection, viewer: Viewer, day: date, as_of: datetime | None = None
+) -> Contracts:
+    """A side sees the other's MW for their pair once it has filed, or if they would stand anyway.
+
+    As of an instant, they are matched under the profile and the registry of then.
+    """
     gate = await intake.gate(connection, day)
+    if as_of:
+        gate = replace(gate, at=min(gate.at, as_of))
+    stands = gate.profile.one_sided == "stands"
+    rows = sql.with_contracts(connection, viewer=viewer, day=day, as_of=as_of, stands=stands)
+    found = [Declaration(*row) async for row in rows]
     barred = await sql.barred(connection, day=day, known_at=gate.known_at)
     return Contracts(found, gate.profile, frozenset(barred))
 

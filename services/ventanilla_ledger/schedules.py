@@ -12,11 +12,12 @@ from ventanilla.siget.schedule_json import schedule_sha256
 from ventanilla_intake import public as intake
 from ventanilla_ledger import parts
 from ventanilla_ledger.days import market_day
-from ventanilla_ledger.parts import Batch, Head, Inputs, Place, Sealed, Source
+from ventanilla_ledger.parts import Batch, Head, Inputs, Place, Sealed, Source, Storable
+from ventanilla_ledger.storage import amendments_sql
 from ventanilla_ledger.storage import schedules_sql as sql
 from ventanilla_platform.db.database import Connection, Database, Row, all_of
 from ventanilla_platform.runtime import Runtime
-from ventanilla_platform.work.pool import Purpose
+from ventanilla_platform.work.pool import Purpose, Turn
 from ventanilla_registry import public as registry
 from ventanilla_registry.public import Caller
 
@@ -35,13 +36,19 @@ class Schedule:
     caller: str
     day: date
     is_provisional: bool
+    amendments: int
     sha256: str | None
     batches: list[Fetch]
 
     async def as_json(
         self, hour: int | None, after: Place, limit: int | None
     ) -> AsyncIterator[bytes]:
-        head = {"day": str(self.day), "provisional": self.is_provisional, "sha256": self.sha256}
+        head: dict[str, object] = {
+            "day": str(self.day),
+            "provisional": self.is_provisional,
+            "sha256": self.sha256,
+        }
+        head["amendments"] = self.amendments
         yield json.dumps(head, separators=(",", ":")).encode()[:-1] + b',"items":['
         given, cursor = 0, None
         for fetch in self.batches:
@@ -72,7 +79,12 @@ def from_cursor(cursor: str) -> Place:
 
 
 async def visible(
-    runtime: Runtime, caller: Caller, day: date, operator: str | None, first: str = ""
+    runtime: Runtime,
+    caller: Caller,
+    day: date,
+    operator: str | None,
+    first: str = "",
+    as_sealed: bool = False,
 ) -> Schedule:
     """The parts of one `operator` or of all, leaving out batches that end before the `first`."""
     async with runtime.database.connection() as connection:
@@ -82,7 +94,9 @@ async def visible(
             own = set(await sql.acted_for(connection, viewer=viewer, day=day))
             operators = own & (operators or own)
         sha256 = await sql.sealed_sha256(connection, day=day) if found.is_sealed else None
-        stored = await stored_parts(connection, day, operators) if sha256 else []
+        amended = [] if as_sealed else await all_of(amendments_sql.approved(connection, day=day))
+        sha256 = json.loads(amended[-1]["document"])["schedule_sha256"] if amended else sha256
+        stored = await stored_parts(connection, day, len(amended), operators) if sha256 else []
     if sha256:
         sizes = {row["id"]: row["size"] for row in stored if row["operator"] >= first}
         fetches: list[Fetch] = [
@@ -92,7 +106,7 @@ async def visible(
         terms, batches = await _plan(runtime, day, operators, caller.name, "request")
         later = (batch for batch in batches if max(batch.operators) >= first)
         fetches = [partial(_inputs, runtime.database, terms, batch) for batch in later]
-    return Schedule(runtime, caller.name, day, not found.is_sealed, sha256, fetches)
+    return Schedule(runtime, caller.name, day, not found.is_sealed, len(amended), sha256, fetches)
 
 
 async def store(runtime: Runtime, day: date) -> str:
@@ -105,30 +119,50 @@ async def store(runtime: Runtime, day: date) -> str:
             async with runtime.pool.turn(sealer, "verdict") as turn:
                 made = await turn.run(parts.to_store, await _inputs(runtime.database, terms, batch))
             if made:
-                await _add(runtime.database, day, made)
+                async with runtime.database.connection() as connection:
+                    await add(connection, day, 0, made)
 
     for outcome in await asyncio.gather(*map(work, _SEALERS), return_exceptions=True):
         if outcome:
             raise outcome
     async with runtime.database.connection() as connection:
-        stored = await stored_parts(connection, day)
+        return await sha256_of(connection, day, 0)
+
+
+async def sha256_of(connection: Connection, day: date, amendments: int) -> str:
+    stored = await stored_parts(connection, day, amendments)
     return schedule_sha256((row["operator"], row["direction"], row["sha256"]) for row in stored)
 
 
 async def stored_parts(
-    connection: Connection, day: date, operators: set[str] | None = None
+    connection: Connection, day: date, amendments: int = 0, operators: set[str] | None = None
 ) -> list[Row]:
-    """In order, without their items."""
+    """In order and without their items, as they were after so many amendments."""
     wanted = None if operators is None else list(operators)
-    return await all_of(sql.listed(connection, day=day, operators=wanted))
+    return await all_of(sql.listed(connection, day=day, amendments=amendments, operators=wanted))
 
 
-async def _add(database: Database, day: date, made: list[tuple[str, str, str, bytes]]) -> None:
-    ids = [uuid.uuid5(uuid.NAMESPACE_URL, f"{day}/{name}/{way}") for name, way, *_ in made]
-    names = ("operators", "directions", "hashes", "parts")
-    columns = dict(zip(names, zip(*made, strict=True), strict=True))
+async def add(connection: Connection, day: date, amendment: int, made: list[Storable]) -> None:
+    keys = (f"{day}/{part.operator}/{part.direction}/{amendment}" for part in made)
+    ids = [uuid.uuid5(uuid.NAMESPACE_URL, key) for key in keys]
+    names = ("operators", "directions", "hashes", "energies", "parts")
+    columns = {name: [part[index] for part in made] for index, name in enumerate(names)}
+    await sql.add_parts(connection, day=day, amendment=amendment, ids=ids, **columns)
+
+
+async def around_an_amendment(
+    database: Database, turn: Turn, day: date, earlier: list[uuid.UUID], amendment: uuid.UUID
+) -> tuple[list[Source], list[Source]]:
+    """The parts that it may change, without it and with it."""
     async with database.connection() as connection:
-        await sql.add_parts(connection, day=day, ids=ids, **columns)
+        terms = await _terms(connection, day)
+        heads = [await _heads(connection, day, ids) for ids in (earlier, [*earlier, amendment])]
+    terms = terms._replace(operators=await turn.run(parts.affected, terms, heads[0], heads[1]))
+    sides: list[list[Source]] = []
+    for side in heads:
+        batches = await turn.run(parts.batches, terms, side)
+        sides.append([await _inputs(database, terms, batch) for batch in batches])
+    return sides[0], sides[1]
 
 
 async def _plan(
@@ -137,12 +171,18 @@ async def _plan(
     """The offers in force are listed once, so every batch is of the same moment."""
     async with runtime.pool.turn(caller, purpose) as turn:
         async with runtime.database.connection() as connection:
-            gate = await intake.gate(connection, day)
-            registered = await registry.as_json(connection, day, gate.known_at)
-            heads = [Head(*row) async for row in sql.heads(connection, day=day)]
-        wanted = None if operators is None else frozenset(operators)
-        terms = Inputs(registered, gate.profile, [], wanted)
+            terms, heads = await _terms(connection, day), await _heads(connection, day, [])
+        terms = terms._replace(operators=None if operators is None else frozenset(operators))
         return terms, await turn.run(parts.batches, terms, heads)
+
+
+async def _terms(connection: Connection, day: date) -> Inputs:
+    gate = await intake.gate(connection, day)
+    return Inputs(await registry.as_json(connection, day, gate.known_at), gate.profile, [])
+
+
+async def _heads(connection: Connection, day: date, amendments: list[uuid.UUID]) -> list[Head]:
+    return [Head(*row) async for row in sql.heads(connection, day=day, amendments=amendments)]
 
 
 async def _inputs(database: Database, terms: Inputs, batch: Batch) -> Inputs:

@@ -1,8 +1,14 @@
 """Seals each closed day once all that came in time has its verdict, and publishes days."""
 
+import asyncio
+from collections.abc import Iterator
 from datetime import date
+from itertools import groupby
+from operator import itemgetter
 
 from ventanilla.errors import Problem
+from ventanilla.language import Text
+from ventanilla.notices import FINAL_POSITION, Notice
 from ventanilla.receipts import canonical, sha256
 from ventanilla.siget.gate import stamp
 from ventanilla_intake import public as intake
@@ -27,20 +33,29 @@ NOT_SEALED = Problem(
 
 # A caller of the pool. No account's name has a space.
 _SEALING = "the seal"
+_LOOK_EVERY_S = 0.2
+_POSITION = Text("{mwh} MWh de {way:term}", "{mwh} MWh of {way:term}")
 
 
 async def seal_days_forever(runtime: Runtime) -> None:
+    async def is_any_closed() -> bool:
+        async with runtime.database.connection() as connection:
+            return bool(await sql.is_any_unsealed(connection))
+
     while True:
-        await runtime.notifications.until("cutoff", lambda: _sealable_days(runtime))
+        await runtime.notifications.until("cutoff", is_any_closed)
         await seal_due_days(runtime)
+        await asyncio.sleep(_LOOK_EVERY_S)
 
 
 async def seal_due_days(runtime: Runtime) -> None:
     """A day that cannot be sealed does not keep the others from it."""
     failures = []
-    for row in await _sealable_days(runtime):
+    async with runtime.database.connection() as connection:
+        days = await sealable_days(connection)
+    for day in days:
         try:
-            await _seal(runtime, row["day"])
+            await _seal(runtime, day)
         except Exception as error:
             failures.append(error)
     if failures:
@@ -63,9 +78,13 @@ async def publish(runtime: Runtime, day: date, actor: str, reason: str) -> None:
             await registry.audit(connection, actor, "publish", day, reason)
 
 
-async def _sealable_days(runtime: Runtime) -> list[Row]:
-    async with runtime.database.connection() as connection:
-        return await all_of(sql.sealable_days(connection))
+async def sealable_days(connection: Connection) -> list[date]:
+    """Verdicts are asked for again at the end, since a standing offer may just have been filed."""
+    found = []
+    for (day,) in await all_of(sql.sealable_days(connection)):
+        if not await intake.standing_due(connection, day, await intake.gate(connection, day)):
+            found.append(day)
+    return [day async for (day,) in sql.sealable_days(connection) if day in found] if found else []
 
 
 async def contracts(runtime: Runtime, day: date) -> Matched:
@@ -77,7 +96,7 @@ async def contracts(runtime: Runtime, day: date) -> Matched:
 
 async def announce(connection: Connection, seal: Seal, contracts: Matched) -> None:
     parts = await schedules.stored_parts(connection, date.fromisoformat(seal["day"]))
-    for event in sealed(seal, contracts, parts):
+    for event in sealed(seal, contracts, parts if "schedule_sha256" in seal else []):
         await outbox.add(connection, event)
 
 
@@ -110,5 +129,15 @@ async def _seal(runtime: Runtime, day: date) -> None:
             connection, day=day, number=seal["number"], seal=canonical(seal).decode()
         )
         await announce(connection, seal, settled)
+        await registry.notify(
+            connection, _final_positions(day, await schedules.stored_parts(connection, day))
+        )
         await notify(connection, f"seal/{day}")
     log.info("day sealed", day=str(day))
+
+
+def _final_positions(day: date, parts: list[Row]) -> Iterator[Notice]:
+    for operator, own in groupby(parts, itemgetter("operator")):
+        said = [_POSITION.filled(way=part["direction"], mwh=part["scheduled_mwh"]) for part in own]
+        position = Text(", ".join(one.es for one in said), ", ".join(one.en for one in said))
+        yield FINAL_POSITION.to(operator, day, position=position)

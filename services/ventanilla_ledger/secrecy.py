@@ -6,14 +6,14 @@ from ventanilla.siget.gate import end_of
 from ventanilla.siget.offer import Key
 from ventanilla_ledger.storage import reads_sql as sql
 from ventanilla_platform.db.database import Connection
-from ventanilla_registry.public import Caller
+from ventanilla_registry.public import OVERSEERS, Caller
 
 # How far back an offer is compared, and so the days that its verdict can tell of.
 _DAYS_BACK = 31
 
 
 def sees_sealed_offers(caller: Caller) -> bool:
-    return caller.role in ("operator", "dispatch")
+    return caller.role in (*OVERSEERS, "dispatch")
 
 
 async def visible_days(connection: Connection, reader: str | None, key: Key) -> list[date]:

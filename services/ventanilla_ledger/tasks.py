@@ -1,7 +1,7 @@
 """The ledger's work on verdicts in the pool: judging a reading, and putting a report into words."""
 
 import json
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import replace
 from datetime import date
 from itertools import islice
@@ -10,9 +10,11 @@ from typing import NamedTuple, Self
 from ventanilla.answers import VerdictJson, VersionJson
 from ventanilla.findings import Finding, Report
 from ventanilla.language import Language
+from ventanilla.notices import STANDING_APPLIED, STANDING_FAILED, Notice
 from ventanilla.siget.catalogue.registry import TAKEN_OVER
 from ventanilla.siget.comparisons import quoting_only
-from ventanilla.siget.judgement import Arrival, Market
+from ventanilla.siget.judgement import Arrival, Market, judge_withdrawal
+from ventanilla.siget.news import news_of
 from ventanilla.siget.offer import Key
 from ventanilla.siget.profile import Profile
 from ventanilla.siget.stored import StoredReading, judge, judge_again
@@ -25,10 +27,11 @@ class Verdict(NamedTuple):
 
     accepted: bool
     report: str
+    notices: Sequence[Notice] = ()
 
     @classmethod
-    def of(cls, report: Report) -> Self:
-        return cls(report.accepted, json.dumps(report.to_stored()))
+    def of(cls, report: Report, notices: Iterable[Notice] = ()) -> Self:
+        return cls(report.accepted, json.dumps(report.to_stored()), list(notices))
 
 
 class VisibleVerdict(NamedTuple):
@@ -44,7 +47,24 @@ class VisibleVerdict(NamedTuple):
 
 
 def verdict_on(reading: StoredReading, arrival: Arrival, market: Market) -> Verdict:
-    return Verdict.of(judge(reading, arrival, market))
+    if arrival.action == "withdraw":
+        report = judge_withdrawal(arrival, has_offer=market.in_force is not None)
+    else:
+        report = judge(reading, arrival, market)
+    return Verdict.of(report, _notices(report, reading.offer, arrival, market))
+
+
+def _notices(
+    report: Report, offer: bytes | None, arrival: Arrival, market: Market
+) -> Iterator[Notice]:
+    if not (key := arrival.key):
+        return
+    if arrival.is_standing:
+        cause = next((f.text for f in report.findings if f.severity == "error"), None)
+        kind = STANDING_APPLIED if report.accepted else STANDING_FAILED
+        yield kind.to(key.operator, key.day, direction=key.direction, cause=cause)
+    if report.accepted and arrival.action in ("file", "withdraw"):
+        yield from news_of(key, offer, market, arrival.profile)
 
 
 def rehearsed(
@@ -55,7 +75,7 @@ def rehearsed(
     language: Language,
 ) -> VerdictJson:
     report = judge(reading, arrival, market)
-    replaces = in_force if report.accepted else None
+    replaces = in_force if report.accepted and arrival.action == "file" else None
     return _verdict_json(report, language, arrival.named, None, replaces, in_force)
 
 
@@ -85,7 +105,7 @@ def _verdict_json(
     in_force: VersionJson | None,
 ) -> VerdictJson:
     return {
-        **report.to_json(language),
+        **report.to_json(language),  # type: ignore[typeddict-item]
         "day": key.day.isoformat() if key else None,
         "operator": key.operator if key else None,
         "direction": key.direction if key else None,

@@ -4,6 +4,7 @@ import asyncio
 import json
 from collections.abc import Sequence
 from contextlib import suppress
+from typing import cast
 from uuid import UUID
 
 from ventanilla.answers import AnswerJson, VerdictJson, version_json
@@ -19,6 +20,7 @@ from ventanilla_ledger.tasks import VisibleVerdict
 from ventanilla_platform.db.database import Connection, Row, Unavailable
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.work.pool import Purpose, WorkerDied
+from ventanilla_registry import public as registry
 from ventanilla_registry.public import Caller
 
 # At the gate hundreds wait at once, and their polling would slow the verdicts that they wait for.
@@ -49,7 +51,14 @@ class Verdicts:
             return None
         with suppress(TimeoutError, VentanillaError, WorkerDied):
             async with asyncio.timeout(self._runtime.settings.verdict_wait_s):
-                return (await self._worded([found[1]], language, found[0]["sender"], "verdict"))[0]
+                row, visible = found
+                [verdict] = await self._worded([visible], language, row["sender"], "verdict")
+                answer = {
+                    "receipt": {"submission_id": submission_id, "sha256": row["sha256"]},
+                    "verdict": verdict,
+                }
+                await self._sign([answer])
+                return cast(VerdictJson, answer["verdict"])
         return None
 
     async def rehearse(self, content: bytes, arrival: Arrival, language: Language) -> VerdictJson:
@@ -69,10 +78,16 @@ class Verdicts:
         async with self._runtime.database.connection() as connection:
             decided = [await _visible(connection, reader, row) for row in rows if row["report"]]
         worded = iter(await self._worded(decided, language, caller.name, "request"))
-        return [
+        found: list[AnswerJson] = [
             {"receipt": json.loads(row["receipt"]), "verdict": row["report"] and next(worded)}
             for row in rows
         ]
+        await self._sign(found)
+        return found
+
+    async def _sign(self, answers: Sequence[object]) -> None:
+        async with self._runtime.database.connection() as connection:
+            await registry.sign_verdicts(connection, self._runtime.keys, answers)
 
     async def _worded(
         self, verdicts: list[VisibleVerdict], language: Language, caller: str, purpose: Purpose

@@ -19,7 +19,7 @@ from ventanilla_platform.http.api import FILTERED_BY_FIELDS, collaborator, requi
 from ventanilla_platform.runtime import Runtime
 from ventanilla_registry import public as registry
 from ventanilla_registry import sessions
-from ventanilla_registry.public import EVERY_ROLE, Caller, Role
+from ventanilla_registry.public import EVERY_ROLE, OVERSEERS, Caller, Role
 
 NO_TOKEN = Problem(
     "no-token",
@@ -89,7 +89,8 @@ def allow(*roles: Role, identified_by: Callable[..., object] = _in_turn) -> Any:
 
 SignedIn = Annotated[Caller, allow(*EVERY_ROLE)]
 Operator = Annotated[Caller, allow("operator")]
-InTheMarket = Annotated[Caller, allow("participant", "operator", "dispatch")]
+InTheMarket = Annotated[Caller, allow("participant", *OVERSEERS, "dispatch")]
+Overseer = Annotated[Caller, allow(*OVERSEERS)]
 Regulator = Annotated[Caller, allow("regulator")]
 FilerOrRegulator = Annotated[Caller, allow("filer", "regulator")]
 

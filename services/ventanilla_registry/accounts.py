@@ -9,10 +9,11 @@ from datetime import date, timedelta
 from ventanilla.answers import DatedChangeJson
 from ventanilla.errors import Problem
 from ventanilla.findings import Fault
+from ventanilla.language import printable
 from ventanilla.siget.registry import Fact
 from ventanilla.siget.values import read_code
 from ventanilla_platform.db.database import Connection, Database, Row
-from ventanilla_registry import passwords, timeline
+from ventanilla_registry import feed, passwords, timeline
 from ventanilla_registry.public import Role, audit
 from ventanilla_registry.queries import sql, today
 from ventanilla_registry.timeline import ALWAYS
@@ -63,6 +64,13 @@ NO_DELEGATION = Problem(
     es="{agent} no tiene ninguna delegación de {principal}.",
     en="{agent} holds no delegation from {principal}.",
 )
+BAD_EMAIL = Problem(
+    "bad-email",
+    es="«{address}» no es una dirección de correo. Escriba una sola, como mesa@empresa.example.",
+    en="'{address}' is not an email address. Write just one, such as desk@company.example.",
+)
+
+_EMAIL = re.compile(r"[A-Za-z0-9_+'-][A-Za-z0-9._+'-]{0,63}@[A-Za-z0-9][A-Za-z0-9.-]{0,189}")
 
 
 def code_of(text: str) -> str:
@@ -151,6 +159,16 @@ class Registrar:
         name = str((await self.account(name))["name"])
         await sql.revoke(self.connection, account=name, grace=grace)
         await self.record("revoke-credentials", name, grace_days=grace.days or None)
+        await feed.warn_of_endings(self.connection)
+        return name
+
+    async def set_email(self, name: str, address: str | None) -> str:
+        """With no address, the account's notices are no longer emailed."""
+        if address and not _EMAIL.fullmatch(address := address.strip()):
+            raise BAD_EMAIL(address=printable(address))
+        name = str((await self.account(name))["name"])
+        await sql.set_email(self.connection, name=name, email=address or None)
+        await self.record("set-email", name, email=address or None)
         return name
 
     async def rename(self, code: str, display_name: str) -> None:

@@ -7,12 +7,14 @@ from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
 
 from ventanilla import receipts
 from ventanilla.files import write_privately
-from ventanilla.siget.profile import read_profile
+from ventanilla.notices import PROFILE_CHANGED
+from ventanilla.siget.profile import differences, read_profile
 from ventanilla_platform.db.database import Connection
 from ventanilla_platform.keys import KeyFolder, read_key
 from ventanilla_platform.telemetry import log
 from ventanilla_registry import authority
 from ventanilla_registry.accounts import Registrar
+from ventanilla_registry.public import notify, profile
 from ventanilla_registry.queries import sql
 
 _FIRST_PROFILE = """\
@@ -67,7 +69,10 @@ async def rotate_signing_key(registrar: Registrar, keys: KeyFolder) -> str:
 
 
 async def load_profile(registrar: Registrar, source: str) -> None:
-    read_profile(source)
+    changed = differences(await profile(registrar.connection), read_profile(source))
+    if changes := ", ".join(f"{name} {was or '-'} → {now or '-'}" for name, was, now in changed):
+        told = (f"role:{role}" for role in ("participant", "operator", "auditor", "dispatch"))
+        await notify(registrar.connection, (PROFILE_CHANGED.to(to, changes=changes) for to in told))
     await sql.add_profile(registrar.connection, source=source)
     await registrar.record("load-profile", "profile", sha256=receipts.sha256(source.encode()))
 

@@ -1,13 +1,15 @@
 """What other services may ask the registry: who is calling, profiles, signing and the audit log."""
 
-from collections.abc import Mapping
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any, Literal, get_args
 
 from ventanilla import receipts
+from ventanilla.answers import ProfileJson
 from ventanilla.errors import Problem
-from ventanilla.siget.gate import LoadedProfile, wall_clock
+from ventanilla.notices import Notice
+from ventanilla.siget.gate import LoadedProfile, stamp, wall_clock
 from ventanilla.siget.profile import Profile, read_profile
 from ventanilla_platform.db.database import Connection, all_of, load_queries
 from ventanilla_platform.keys import KeyFolder
@@ -35,13 +37,15 @@ REVOKED = Problem(
 
 sql = load_queries(__file__, "public")
 
-Role = Literal["participant", "operator", "dispatch", "filer", "regulator"]
+Role = Literal["participant", "operator", "auditor", "dispatch", "filer", "regulator"]
 EVERY_ROLE: tuple[Role, ...] = get_args(Role)
+# An auditor reads what the operator reads.
+OVERSEERS: tuple[Role, ...] = ("operator", "auditor")
 
 
 @dataclass(frozen=True)
 class Caller:
-    """A participant's `name` is its code."""
+    """A participant's `name` is its code. `expires_at` is when the credentials in use end."""
 
     name: str
     role: Role
@@ -70,7 +74,7 @@ async def authenticate(
         raise REVOKED(name=row["name"], when=wall_clock(row["revoked_at"]))
     if row["has_expired"]:
         raise EXPIRED(name=row["name"], when=wall_clock(row["expires_at"]))
-    return Caller(row["name"], row["role"], row["company"], row["id"], row["expires_at"])
+    return Caller(row["name"], row["role"], row["company"], row["id"], row["end_at"])
 
 
 async def acts_for(connection: Connection, sender: str, operator: str, day: date) -> bool:
@@ -112,6 +116,30 @@ async def public_keys(connection: Connection) -> str:
 async def sign(connection: Connection, keys: KeyFolder, content: Mapping[str, Any]) -> Any:
     current, *_ = await all_of(sql.signing_keys(connection))
     return receipts.sign(content, keys.signing_key(current["key_id"]))
+
+
+async def sign_verdicts(connection: Connection, keys: KeyFolder, answers: Sequence[Any]) -> None:
+    """Signs the verdict of each answer that has one, and ties it to the receipt."""
+    if decided := [answer for answer in answers if answer["verdict"]]:
+        current, *_ = await all_of(sql.signing_keys(connection))
+        for answer in decided:
+            named = {name: answer["receipt"][name] for name in ("submission_id", "sha256")}
+            content = {**answer["verdict"], "type": "verdict", **named}
+            answer["verdict"] = receipts.sign(content, keys.signing_key(current["key_id"]))
+
+
+async def notify(connection: Connection, notices: Iterable[Notice]) -> None:
+    """Writes notices, in the transaction of their cause."""
+    if rows := [(n.kind, n.to, n.day, n.message.es, n.message.en, n.once) for n in notices]:
+        names = ("kinds", "tos", "days", "spanish", "english", "onces")
+        await sql.notify(connection, **dict(zip(names, zip(*rows, strict=True), strict=True)))
+
+
+async def profile_sources(connection: Connection) -> list[ProfileJson]:
+    return [
+        {"id": row["id"], "loaded_at": stamp(row["loaded_at"]), "source": row["source"]}
+        async for row in sql.profiles(connection)
+    ]
 
 
 async def audit(

@@ -27,6 +27,7 @@ class AccountJson(TypedDict):
     role: Role
     display_name: str | None
     company: str | None
+    email: str | None
     equipment: list[str]
     agent_for: list[DelegationJson]
     credentials_end_at: str | None
@@ -75,6 +76,7 @@ def _account_json(row: Row, delegations: list[Row], now: datetime) -> AccountJso
         "role": row["role"],
         "display_name": row["display_name"],
         "company": row["company"],
+        "email": row["email"],
         "equipment": row["equipment"],
         "agent_for": [
             {

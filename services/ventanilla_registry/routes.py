@@ -7,13 +7,24 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 from fastapi.responses import PlainTextResponse
 
-from ventanilla.answers import DatedChangeJson, RegisteredJson
+from ventanilla.answers import DatedChangeJson, ProfileJson, RegisteredJson
 from ventanilla.errors import Problem
+from ventanilla.notices import NoticeJson
 from ventanilla_platform.db.database import Connection
-from ventanilla_platform.http.api import Code, Day, Page, Paged, Paging, Services, paged, row_number
-from ventanilla_registry import queries, timeline
-from ventanilla_registry.access import InTheMarket, Operator, SignedIn
-from ventanilla_registry.public import Caller, acts_for, public_keys
+from ventanilla_platform.http.api import (
+    Code,
+    Day,
+    InLanguage,
+    Page,
+    Paged,
+    Paging,
+    Services,
+    paged,
+    row_number,
+)
+from ventanilla_registry import feed, queries, timeline
+from ventanilla_registry.access import InTheMarket, Overseer, SignedIn
+from ventanilla_registry.public import Caller, acts_for, profile_sources, public_keys
 from ventanilla_registry.queries import AccountJson, AuditEntryJson
 
 NOT_YOURS = Problem(
@@ -40,6 +51,28 @@ async def market_profile(_: SignedIn, runtime: Services) -> str:
         return await queries.profile_source(connection)
 
 
+@router.get("/profiles")
+async def past_profiles(_: SignedIn, runtime: Services, paging: Paged) -> Page[ProfileJson]:
+    """Every profile that was loaded, oldest first."""
+    async with runtime.database.connection() as connection:
+        return paging.slice_of(await profile_sources(connection))
+
+
+@router.get("/notices")
+async def notices(
+    caller: SignedIn,
+    runtime: Services,
+    paging: Paged,
+    language: InLanguage,
+    after: Annotated[int, Query(ge=0, lt=2**62, description="The last id that you have.")] = 0,
+    wait: Annotated[float, Query(ge=0, description="Seconds to wait for one; at most 60.")] = 0,
+) -> Page[NoticeJson]:
+    """The caller's notices, oldest first."""
+    number = paging.after(row_number) or after
+    found = await feed.after(runtime, caller, number, paging.limit + 1, wait, language)
+    return paging.page(found, itemgetter("id"))
+
+
 @router.get("/keys", response_class=PlainTextResponse)
 async def signing_keys(runtime: Services) -> str:
     """Every public key that has signed receipts and seals, in PEM, the current one first."""
@@ -48,7 +81,7 @@ async def signing_keys(runtime: Services) -> str:
 
 
 @router.get("/accounts")
-async def accounts(_: Operator, runtime: Services, paging: Paged) -> Page[AccountJson]:
+async def accounts(_: Overseer, runtime: Services, paging: Paged) -> Page[AccountJson]:
     """Participants and users, with their equipment, delegations and credentials' end."""
     async with runtime.database.connection() as connection:
         found = await queries.accounts(connection, paging.after(str) or "", paging.limit + 1)
@@ -84,7 +117,7 @@ async def dated_changes(
 
 @router.get("/audit-log")
 async def audit_log(
-    _: Operator,
+    _: Overseer,
     runtime: Services,
     paging: Paged,
     day: Annotated[Day | None, Query(description="The delivery day that it is about.")] = None,

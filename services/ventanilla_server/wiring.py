@@ -13,12 +13,12 @@ from fastapi import FastAPI
 from ventanilla.errors import Problem
 from ventanilla_filings import receiving, worker
 from ventanilla_intake import events as intake_events
-from ventanilla_intake import gates, sweeper
+from ventanilla_intake import gates, standing, sweeper
 from ventanilla_intake.stamping import Intake
 from ventanilla_intake.tcp import serve_tcp
 from ventanilla_ledger import events as ledger_events
 from ventanilla_ledger import handlers as ledger
-from ventanilla_ledger import sealing
+from ventanilla_ledger import reminders, sealing
 from ventanilla_ledger.verdicts import Verdicts
 from ventanilla_platform.events import kafka
 from ventanilla_platform.events.delivery import Subscription
@@ -32,7 +32,7 @@ from ventanilla_platform.http.listening import listen, serve_http
 from ventanilla_platform.runtime import Runtime, forever
 from ventanilla_platform.settings import Settings, load_settings
 from ventanilla_platform.telemetry import configure_logs, log
-from ventanilla_registry import expiry
+from ventanilla_registry import expiry, feed, mail
 from ventanilla_server import setup
 from ventanilla_validator import handlers as validator
 from ventanilla_validator import public as readings
@@ -85,10 +85,13 @@ def _doors(runtime: Runtime, intake: Intake, service: str) -> Iterator[Task]:
 
 def _web(runtime: Runtime, _: Intake) -> Iterator[Task]:
     runtime.probes.add("database", lambda: backlog.measure(runtime))
-    yield from ()
+    yield forever("credentials", lambda: feed.warn_of_endings_forever(runtime))
+    if runtime.settings.smtp_url:
+        yield forever("mail", lambda: mail.mail_forever(runtime))
 
 
-def _intake(runtime: Runtime, _: Intake) -> Iterator[Task]:
+def _intake(runtime: Runtime, intake: Intake) -> Iterator[Task]:
+    yield forever("standing offers", lambda: standing.file_forever(intake))
     yield forever("gates", lambda: gates.close_days_forever(runtime))
     yield forever("sweeper", lambda: sweeper.sweep_forever(runtime))
 
@@ -100,6 +103,7 @@ def _validator(runtime: Runtime, _: Intake) -> Iterator[Task]:
 def _ledger(runtime: Runtime, _: Intake) -> Iterator[Task]:
     yield from _consumer(runtime, ledger.SUBSCRIPTION)
     yield forever("sealing", lambda: sealing.seal_days_forever(runtime))
+    yield forever("reminders", lambda: reminders.remind_forever(runtime))
 
 
 def _filings(runtime: Runtime, _: Intake) -> Iterator[Task]:

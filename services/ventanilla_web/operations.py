@@ -31,7 +31,7 @@ from ventanilla_platform.http.api import (
 )
 from ventanilla_platform.http.uploads import BoundedRoute
 from ventanilla_platform.runtime import Runtime
-from ventanilla_registry.access import Operator
+from ventanilla_registry.access import Operator, Overseer
 from ventanilla_registry.public import Caller, audit
 
 router = APIRouter(prefix="/v1", tags=["operator"], route_class=BoundedRoute)
@@ -108,7 +108,7 @@ async def publish(
 
 
 @router.get("/pipeline")
-async def pipeline(_: Operator, runtime: Services) -> PipelineJson:
+async def pipeline(_: Overseer, runtime: Services) -> PipelineJson:
     """How far verdicts and events are behind."""
     async with runtime.database.connection() as connection:
         undecided = await sweeper.backlog(connection)
@@ -123,7 +123,7 @@ async def pipeline(_: Operator, runtime: Services) -> PipelineJson:
 
 
 @router.get("/parked")
-async def parked_events(_: Operator, runtime: Services, paging: Paged) -> Page[ParkedJson]:
+async def parked_events(_: Overseer, runtime: Services, paging: Paged) -> Page[ParkedJson]:
     """Events that kept failing. A parked submission keeps its day from being sealed."""
     async with runtime.database.connection() as connection:
         rows = await parking.list_parked(connection, paging.after(UUID), paging.limit + 1)

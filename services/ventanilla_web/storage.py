@@ -6,13 +6,13 @@ from ventanilla.answers import DiskJson, StorageJson, StoredJson
 from ventanilla_platform.db import quotas
 from ventanilla_platform.http.api import Paged, Services
 from ventanilla_platform.runtime import Runtime
-from ventanilla_registry.access import Operator
+from ventanilla_registry.access import Overseer
 
 router = APIRouter(prefix="/v1", tags=["operator"])
 
 
 @router.get("/storage")
-async def storage(_: Operator, runtime: Services, paging: Paged) -> StorageJson:
+async def storage(_: Overseer, runtime: Services, paging: Paged) -> StorageJson:
     """The room on the disks, and what each sender has stored, largest first."""
     async with runtime.database.connection() as connection:
         rows = quotas.sql.largest(connection, start=paging.start, limit=paging.limit + 1)

@@ -1,7 +1,7 @@
 """What the ledger decides does not hang on when it gets to it."""
 
 from dataclasses import replace
-from datetime import timedelta
+from datetime import date, timedelta
 
 import asyncpg
 import pytest
@@ -259,4 +259,6 @@ def test_a_workbook_too_long_for_excel_is_refused_before_any_of_it_is_written(mo
     contracts = Contracts([Declaration("G", "injection", True, declared)], siget.Profile())
     monkeypatch.delattr("xlsxwriter.Workbook")
     with pytest.raises(VentanillaError, match="schedule has more rows"):
-        exports.day_as_workbook([declared], contracts)
+        exports.as_file(
+            [exports.Exported(date.min, [declared], contracts)], "xlsx", "offers", False
+        )

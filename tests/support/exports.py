@@ -45,11 +45,12 @@ def hostile_exports():
         "template.xlsx": template("sicli-4", "es", lists=[edition]),
         "header.xlsx": template("siget-offer", "es", operator=FORMULAS[0], equipment=FORMULAS),
     }
+    day = exports.Exported(OFFER.day, [stored(OFFER)], Contracts([], Profile()))
     of_offers = {
         "offer.csv": written(sheets.write_csv, OFFER),
         "offer.xlsx": written(sheets.write_xlsx, OFFER),
-        "day.csv": exports.day_as_csv([stored(OFFER)], Contracts([], Profile()), "offers", False),
-        "day.xlsx": exports.day_as_workbook([stored(OFFER)], Contracts([], Profile())),
+        "day.csv": exports.as_file([day], "csv", "offers", False),
+        "day.xlsx": exports.as_file([day], "xlsx", "offers", False),
     }
     return {
         name: (data, [CODE] if name in of_offers else FORMULAS)

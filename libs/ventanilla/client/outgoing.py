@@ -8,6 +8,7 @@ from ventanilla import siget
 from ventanilla.answers import VerdictJson
 from ventanilla.findings import Finding, FindingJson, Rejected
 from ventanilla.language import preferred_language
+from ventanilla.siget.as_json import as_text, is_json
 from ventanilla.siget.document import Document, split
 from ventanilla.siget.layouts import FLAGS
 from ventanilla.siget.values import CELL_WIDTH
@@ -29,6 +30,7 @@ class Outgoing:
 
     @classmethod
     def of(cls, name: str, data: bytes, profile: siget.Profile) -> Self:
+        data = as_text(data) if is_json(data) else data
         document = split(data, profile)
         if document.is_workbook:
             with suppress(Rejected):
@@ -46,7 +48,10 @@ class Outgoing:
         seen, counts = {finding["code"] for finding in findings}, verdict["counts"].copy()
         unseen = [w.to_json(preferred_language()) for w in self.warnings if w.code not in seen]
         counts["warning"] += len(unseen)
-        return {**verdict, "file": self.name, "counts": counts, "findings": unseen + findings}
+        placed = verdict.copy()
+        placed.update({"file": self.name, "counts": counts, "findings": unseen + findings})
+        placed.pop("signature", None)  # It was the server's word on the clean text.
+        return placed
 
     def _in_workbook(self, finding: FindingJson) -> FindingJson:
         """A message may cite other lines, so one that was made for the workbook is preferred."""

@@ -4,7 +4,7 @@ from typing import Literal, NotRequired
 
 from typing_extensions import TypedDict
 
-from ventanilla.answers import VersionJson
+from ventanilla.answers import SignedVerdict, VersionJson
 from ventanilla.findings import ReportJson
 
 Action = Literal["file", "nil", "retire"]
@@ -32,7 +32,7 @@ class FilingReceipt(TypedDict):
     signature: str
 
 
-class FilingVerdict(ReportJson):
+class FilingVerdict(ReportJson, SignedVerdict):
     """A report, with the filing's place among its versions. `due` is the deadline's day."""
 
     company: str

@@ -1,12 +1,30 @@
 """An offer as JSON. Decimals are strings: prices with two decimals, power with no spare zeros."""
 
+import json
+from collections.abc import Iterable
+from datetime import date
 from typing import Any, cast
 
 from typing_extensions import TypedDict
 
 from ventanilla.decimals import money, plain
-from ventanilla.siget.layouts import FLAGS, LAYOUTS, Layout
+from ventanilla.errors import Problem
+from ventanilla.language import Text, printable
+from ventanilla.siget.cells import laid_out
+from ventanilla.siget.layouts import DIRECTION_WORDS, FLAGS, HEADER_FLAG, LAYOUTS, Layout
 from ventanilla.siget.offer import FORM, Bilateral, Direction, Offer, OpportunityOffer, Row
+from ventanilla.siget.values import CELL_WIDTH
+
+BAD_JSON = Problem(
+    "bad-offer-json",
+    es="El JSON no es una oferta: {cause}. Déle la forma que escribe «convert --to json».",
+    en="The JSON is not an offer: {cause}. Give it the shape that 'convert --to json' writes.",
+    status=422,
+)
+_LACKS = Text("falta «{name}», o no vale ahí", "'{name}' is missing, or does not belong there")
+_UNKNOWN = Text("no se conoce «{name}»", "'{name}' is not known")
+_NOT_A_VALUE = Text("{value} no es un código ni un número", "{value} is no code or number")
+_ADDED_BY_THE_API = ("submission_id", "revision", "version", "received_at", "sha256")
 
 
 class _Period(TypedDict):
@@ -96,3 +114,49 @@ def _row_json(row: Row, layout: Layout) -> dict[str, Any]:
     if isinstance(row, OpportunityOffer):
         content["blocks"] = [{"mw": plain(mw), "price": money(price)} for mw, price in row.blocks]
     return content
+
+
+def is_json(data: bytes) -> bool:
+    """Whether a file begins as a JSON object does, in any encoding that JSON has."""
+    return data[:200].translate(None, b"\0 \t\r\n").lstrip(b"\xef\xbb\xbf\xff\xfe")[:2] == b'{"'
+
+
+def as_text(data: bytes) -> bytes:
+    """An offer's JSON as the text that it stands for. Reading that text finds any bad value."""
+    try:
+        content = json.loads(data, parse_float=str, parse_int=str)
+        _require_known(content, {*OfferJson.__annotations__, *_ADDED_BY_THE_API})
+        direction, day = content["direction"], date.fromisoformat(content["day"])
+        lines = [HEADER_FLAG, DIRECTION_WORDS[direction], _cell(content["operator"])]
+        lines += [f"{day:%d}", f"{day:%m}", f"{day:%Y}"]
+        for section, flag in FLAGS.items():
+            if rows := content.get(section):
+                lines += [flag, *(_line(row, LAYOUTS[direction][section]) for row in rows)]
+    except KeyError as error:
+        raise BAD_JSON(cause=_LACKS.filled(name=printable(str(error.args[0])))) from None
+    except (ValueError, TypeError, AttributeError, RecursionError) as error:
+        raise BAD_JSON(cause=printable(str(error), 200)) from None
+    return "\n".join([*lines, ""]).encode(errors="replace")
+
+
+def _line(row: dict[str, Any], layout: Layout) -> str:
+    given = {name for name, value in row.items() if value is not None}
+    _require_known(
+        given, {c.field for c in layout.columns} | ({"blocks"} if layout.has_blocks else set())
+    )
+    cells = [_cell(row.get(c.field) if c.optional else row[c.field]) for c in layout.columns]
+    if layout.has_hours:
+        cells[1:3] = (f"{hour:0>2}:00" if hour.isdigit() else hour for hour in cells[1:3])
+    cells += [_cell(block[name]) for block in row.get("blocks") or () for name in ("mw", "price")]
+    return laid_out(cells) if max(map(len, cells)) <= CELL_WIDTH else "\t".join(cells)
+
+
+def _cell(value: object) -> str:
+    if not (value is None or (isinstance(value, str) and value.isprintable() and ";" not in value)):
+        raise BAD_JSON(cause=_NOT_A_VALUE.filled(value=printable(repr(value))))
+    return value or ""
+
+
+def _require_known(names: Iterable[str], known: set[str]) -> None:
+    if unknown := set(names) - known:
+        raise BAD_JSON(cause=_UNKNOWN.filled(name=printable(min(unknown))))

@@ -2,15 +2,15 @@
 
 from collections.abc import Container, Iterator, Sequence
 from dataclasses import dataclass
-from datetime import datetime, timedelta
+from datetime import date, datetime, timedelta
 from itertools import islice
-from typing import NamedTuple
+from typing import Literal, NamedTuple
 
 from ventanilla.findings import Finding, Findings, Report
 from ventanilla.siget import coherence, comparisons, other_side
 from ventanilla.siget.catalogue import market as rules
 from ventanilla.siget.comparisons import Draft
-from ventanilla.siget.gate import market_date, wall_clock
+from ventanilla.siget.gate import end_of, market_date, wall_clock
 from ventanilla.siget.offer import FORM, Key, Section
 from ventanilla.siget.profile import Profile
 from ventanilla.siget.registry import EMPTY, Terms, read_registry
@@ -18,12 +18,16 @@ from ventanilla.v1 import offer_pb2
 
 EXPIRY_NOTICE = timedelta(days=30)
 
+Action = Literal["file", "withdraw", "standing", "amend"]
+
 
 @dataclass(frozen=True)
 class Arrival:
     """What the intake saw when it stamped a submission.
 
-    `named` is the key that the submission names, if it could be read; `gate` is that day's.
+    `named` is the key that the submission names, if it could be read; `gate` is that day's. A
+    standing offer names its first open day. `meant_for` is the day that an amendment was sent for,
+    or a standing offer's last. A file `is_standing` if it was made from a standing offer.
     """
 
     sender: str
@@ -33,6 +37,9 @@ class Arrival:
     gate: datetime | None
     credentials_expire_at: datetime
     profile: Profile
+    action: Action = "file"
+    meant_for: date | None = None
+    is_standing: bool = False
 
     @property
     def key(self) -> Key | None:
@@ -41,7 +48,18 @@ class Arrival:
 
     @property
     def is_in_time(self) -> bool:
-        return self.gate is not None and self.received_at < self.gate
+        """A standing offer was lodged in time, even if the server files it after the gate."""
+        return self.gate is not None and (self.is_standing or self.received_at < self.gate)
+
+    @property
+    def known_at(self) -> datetime:
+        """What joins a closed day is judged by the registry that schedules it."""
+        is_late_but_counts = self.action == "amend" or self.is_standing
+        return (
+            min(self.received_at, self.gate)
+            if self.gate and is_late_but_counts
+            else self.received_at
+        )
 
 
 class Market(NamedTuple):
@@ -65,7 +83,7 @@ def judge_file(report: Report, draft: Draft | None, arrival: Arrival, market: Ma
     findings.extend(_arrival_findings(arrival))
     if draft and arrival.key:
         check_registry(draft, market, arrival.profile, findings)
-        if not findings.errors:
+        if not findings.errors and arrival.action != "standing":
             _compare(draft, market, arrival.profile, findings)
     return findings.report(FORM)
 
@@ -109,8 +127,20 @@ def _arrival_findings(arrival: Arrival) -> Iterator[Finding]:
     day, operator, _ = arrival.named
     if not arrival.is_authorised:
         yield rules.NOT_YOUR_OPERATOR.at(field="operator", sender=arrival.sender, operator=operator)
+    gate, received = wall_clock(arrival.gate), wall_clock(arrival.received_at)
+    if arrival.action == "standing":
+        if arrival.meant_for and arrival.meant_for < day:
+            yield rules.STANDING_IS_OVER.at(until=arrival.meant_for, day=day)
+        return
+    if arrival.action == "amend":
+        if arrival.meant_for != day:
+            yield rules.AMENDS_ANOTHER_DAY.at(field="day", day=day, meant=arrival.meant_for)
+        elif arrival.is_in_time:
+            yield rules.STILL_OPEN.at(field="day", day=day, gate=gate)
+        elif arrival.received_at >= end_of(day):
+            yield rules.DAY_IS_OVER.at(field="day", day=day)
+        return
     if not arrival.is_in_time:
-        gate, received = wall_clock(arrival.gate), wall_clock(arrival.received_at)
         yield rules.GATE_CLOSED.at(field="day", day=day, gate=gate, received=received)
     opens = day - timedelta(days=arrival.profile.days_ahead)
     if market_date(arrival.received_at) < opens:

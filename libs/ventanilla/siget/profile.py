@@ -4,16 +4,16 @@ import tomllib
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field, fields
-from datetime import time
+from datetime import date, time
 from decimal import Decimal
 from difflib import get_close_matches
 from functools import lru_cache
 from typing import Any, Literal
 
-from ventanilla.errors import Problem
+from ventanilla.errors import Problem, VentanillaError
 from ventanilla.findings import RULES, Fault, Findings, Setting
 from ventanilla.language import Text
-from ventanilla.reading.dates import read_clock
+from ventanilla.reading.dates import read_clock, read_day
 from ventanilla.reading.spelling import retyped
 from ventanilla.reading.text import decode
 from ventanilla.siget.catalogue.structure import EMPTY_FILE
@@ -73,6 +73,9 @@ class Profile:
     unconfirmed: Literal["zero", "stands"] = "zero"
     outside_price_limits: Literal["zero", "stands"] = "stands"
     losses_percent: int = 50
+    standing_hours_before: int = 2
+    reminder_hours_before: int = 1
+    holidays: frozenset[date] = frozenset()
 
     def new_findings(self) -> Findings:
         return Findings(self.severity, self.limits.findings_per_rule)
@@ -115,7 +118,9 @@ def differences(old: Profile, new: Profile) -> list[tuple[str, str | None, str |
 
 
 def _as_texts(profile: Profile) -> dict[str, str]:
-    values = vars(profile) | {"unread_flags": " ".join(profile.unread_flags) or None}
+    values = vars(profile).copy()
+    for name in ("unread_flags", "holidays"):
+        values[name] = " ".join(map(str, sorted(values[name]))) or None
     for table, settings in (("severity", profile.severity), ("limits", vars(profile.limits))):
         del values[table]
         values |= {f"{table}.{name}": value for name, value in settings.items()}
@@ -200,6 +205,14 @@ def _flags(value: Any) -> tuple[str, ...]:
     return tuple(f"[{flag.strip('[] ')}]" for flag in value)
 
 
+def _days(value: Any) -> frozenset[date]:
+    with suppress(VentanillaError):
+        if isinstance(value, list):
+            return frozenset(read_day(str(day)) for day in value)
+    example = "[2027-01-01, 2027-05-01]"
+    raise _Expected(f"una lista de días como {example}", f"a list of days such as {example}")
+
+
 def _severities(table: Any) -> dict[str, Setting]:
     readers = {code: _one_of(*rule.settings or [rule.severity]) for code, rule in RULES.items()}
     return _read_table(table, readers)
@@ -220,6 +233,9 @@ _SETTINGS: dict[str, _Reader] = {
     "unconfirmed": _one_of("zero", "stands"),
     "outside_price_limits": _one_of("zero", "stands"),
     "losses_percent": _whole(1, 100),
+    "standing_hours_before": _whole(0, 168),
+    "reminder_hours_before": _whole(0, 168),
+    "holidays": _days,
     "unread_flags": _flags,
     "severity": _severities,
     "limits": _limits,

@@ -49,11 +49,22 @@ class ItemJson(TypedDict):
     cuts: list[str]
 
 
+class ItemChangeJson(TypedDict):
+    """An item that an amendment adds, removes or changes."""
+
+    before: ItemJson | None
+    after: ItemJson | None
+
+
 class ScheduleJson(TypedDict):
-    """It is `provisional` until the day is sealed. `sha256` is the seal's `schedule_sha256`."""
+    """It is `provisional` until the day is sealed. It includes so many `amendments`.
+
+    `sha256` is the `schedule_sha256` of the last of those, or else of the seal.
+    """
 
     day: str
     provisional: bool
+    amendments: int
     sha256: str | None
     items: list[ItemJson]
     next: str | None

@@ -121,3 +121,25 @@ class ScheduleItem(_message.Message):
     costs: _offer_pb2.UnitCosts
     cuts: _containers.RepeatedScalarFieldContainer[str]
     def __init__(self, hour: _Optional[int] = ..., equipment: _Optional[str] = ..., node: _Optional[str] = ..., declared_mw: _Optional[str] = ..., scheduled_mw: _Optional[str] = ..., losses_mw: _Optional[str] = ..., confirmed_mw: _Optional[str] = ..., offer: _Optional[_Union[_offer_pb2.OpportunityOffer, _Mapping]] = ..., costs: _Optional[_Union[_offer_pb2.UnitCosts, _Mapping]] = ..., cuts: _Optional[_Iterable[str]] = ...) -> None: ...
+
+class AmendmentApproved(_message.Message):
+    __slots__ = ("day", "number", "operator", "direction", "submission_id", "amendment_sha256", "schedule_sha256", "parts", "parts_omitted")
+    DAY_FIELD_NUMBER: _ClassVar[int]
+    NUMBER_FIELD_NUMBER: _ClassVar[int]
+    OPERATOR_FIELD_NUMBER: _ClassVar[int]
+    DIRECTION_FIELD_NUMBER: _ClassVar[int]
+    SUBMISSION_ID_FIELD_NUMBER: _ClassVar[int]
+    AMENDMENT_SHA256_FIELD_NUMBER: _ClassVar[int]
+    SCHEDULE_SHA256_FIELD_NUMBER: _ClassVar[int]
+    PARTS_FIELD_NUMBER: _ClassVar[int]
+    PARTS_OMITTED_FIELD_NUMBER: _ClassVar[int]
+    day: str
+    number: int
+    operator: str
+    direction: _offer_pb2.Direction
+    submission_id: str
+    amendment_sha256: str
+    schedule_sha256: str
+    parts: _containers.RepeatedCompositeFieldContainer[SchedulePart]
+    parts_omitted: bool
+    def __init__(self, day: _Optional[str] = ..., number: _Optional[int] = ..., operator: _Optional[str] = ..., direction: _Optional[_Union[_offer_pb2.Direction, str]] = ..., submission_id: _Optional[str] = ..., amendment_sha256: _Optional[str] = ..., schedule_sha256: _Optional[str] = ..., parts: _Optional[_Iterable[_Union[SchedulePart, _Mapping]]] = ..., parts_omitted: _Optional[bool] = ...) -> None: ...

@@ -22,17 +22,19 @@ INSERT INTO intake.idempotency_keys VALUES (:sender, :key, :submission_id);
 SELECT receipt
 FROM (SELECT * FROM intake.submissions
       WHERE day = :day AND operator = :operator AND direction = :direction AND is_authorised
+        AND (action IN ('file', 'withdraw')) = (:action IN ('file', 'withdraw'))
       ORDER BY number DESC LIMIT 1) AS latest
-WHERE sender = :sender AND action = :action AND sha256 = :sha256
+WHERE sender = :sender AND action = :action AND sha256 = :sha256 AND standing_id IS NULL
+  AND NOT EXISTS (SELECT FROM ledger.shared_decided_amendments WHERE id = latest.id AND NOT is_approved)
   AND NOT EXISTS (SELECT FROM ledger.shared_outcomes o WHERE o.id = latest.id AND NOT accepted);
 
--- name: add(id, action, sender, received_at, day, operator, direction, gate, is_authorised, profile_id, credentials_expire_at, receipt, sha256, content, unpacked_bytes)!
+-- name: add(id, action, sender, received_at, day, operator, direction, gate, is_authorised, profile_id, credentials_expire_at, receipt, sha256, content, unpacked_bytes, meant_for, standing_id)!
 INSERT INTO intake.submissions (
     id, action, sender, received_at, day, operator, direction, gate, is_authorised,
-    profile_id, credentials_expire_at, receipt, sha256, content, unpacked_bytes
+    profile_id, credentials_expire_at, receipt, sha256, content, unpacked_bytes, meant_for, standing_id
 ) VALUES (
     :id, :action, :sender, :received_at, :day, :operator, :direction, :gate, :is_authorised,
-    :profile_id, :credentials_expire_at, :receipt, :sha256, :content, :unpacked_bytes
+    :profile_id, :credentials_expire_at, :receipt, :sha256, :content, :unpacked_bytes, :meant_for, :standing_id
 );
 
 -- name: files(ids, most)

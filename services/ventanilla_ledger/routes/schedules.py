@@ -30,6 +30,7 @@ async def schedule(
     operator: Code | None = None,
     format: Literal["json", schedule_files.Format] = "json",
     excel: api.ForExcel = False,
+    sealed: Annotated[bool, Query(description="As it was sealed, with no amendment.")] = False,
     limit: Annotated[int | None, Query(ge=1, le=2**31, description="By default, all.")] = None,
     cursor: Annotated[str | None, Query(description="The last page's `next`.")] = None,
 ) -> Response:
@@ -38,10 +39,10 @@ async def schedule(
     It is provisional until the day is sealed. Until it is published, a participant gets its own.
     """
     after = Paging(cursor or None, 0).after(schedules.from_cursor) or START
+    first = after[0] if format == "json" else ""
+    found = await schedules.visible(runtime, caller, day, operator, first, as_sealed=sealed)
     if format == "json":
-        found = await schedules.visible(runtime, caller, day, operator, first=after[0])
         return StreamingResponse(found.as_json(hour, after, limit), media_type="application/json")
-    found = await schedules.visible(runtime, caller, day, operator)
     content = await found.in_one_job(partial(schedule_files.as_file, format, hour, excel))
     name = f"{day}-schedule{'-provisional' * found.is_provisional}.{format}"
     return api.download(name, content, api.MEDIA_TYPES[format])

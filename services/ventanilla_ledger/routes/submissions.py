@@ -6,6 +6,7 @@ from uuid import UUID
 from fastapi import APIRouter, Response
 
 from ventanilla.answers import AnswerJson
+from ventanilla.siget.evidence import ending_of
 from ventanilla_ledger import queries
 from ventanilla_ledger.queries import StoredOfferJson
 from ventanilla_ledger.routes.offers import offer_text
@@ -54,7 +55,7 @@ async def original_file(caller: InTheMarket, id: str, runtime: Services) -> Resp
     """The bytes as they were received."""
     async with runtime.database.connection() as connection:
         content = await queries.file(connection, caller, as_uuid(id))
-    return api.download(str(as_uuid(id)), content, api.BYTES)
+    return api.download(f"{as_uuid(id)}{ending_of(content)}", content, api.BYTES)
 
 
 @router.get("/{id}/offer", response_model=StoredOfferJson)

@@ -40,13 +40,10 @@ SELECT DISTINCT day, operator, direction FROM ledger.revisions ORDER BY day, ope
 -- name: offers_for_events(ids, most)
 SELECT id, offer FROM ledger.offers WHERE id = ANY(:ids) AND offer_bytes <= :most;
 
--- name: market(day, operator, direction, as_of, equipment, counterparties, earlier_days)^
+-- name: market(day, operator, direction, as_of, known_at, equipment, counterparties, earlier_days)^
 -- What bears on one offer, as of its receipt. Of the registry, only the codes that concern it.
 WITH hostings AS (
-    SELECT * FROM registry.shared_hostings(:day, :as_of)
-    WHERE equipment = ANY(string_to_array(:equipment, ' ')) AND owner = :operator
-    UNION ALL
-    SELECT * FROM registry.shared_hostings(:day, :as_of) WHERE host = :operator
+    SELECT * FROM registry.shared_hostings(:day, :known_at) WHERE :operator IN (owner, host)
 ), parties AS (
     SELECT DISTINCT CASE WHEN owner = :operator THEN host ELSE owner END AS party FROM hostings
 ), own AS (
@@ -56,7 +53,7 @@ WITH hostings AS (
     ORDER BY day DESC, revision DESC
 )
 SELECT registry.shared_as_json(
-           :day, :as_of,
+           :day, :known_at,
            string_to_array(concat_ws(' ', :operator::text, :equipment::text, :counterparties::text), ' ')
            || ARRAY(SELECT equipment FROM hostings UNION ALL SELECT party FROM parties)) AS registry,
        ARRAY(SELECT code FROM registry.shared_participants

@@ -15,7 +15,7 @@ WITH wanted AS NOT MATERIALIZED (
       AND (:day::date IS NULL OR day = :day)
       AND (:operator::text IS NULL OR operator = :operator
            OR NOT is_authorised AND sender = :operator)
-      AND number > :after
+      AND action IN ('file', 'withdraw') AND number > :after
 ), page AS (
     (SELECT * FROM wanted WHERE :verdict::text IS NULL AND NOT :accepted_only
      ORDER BY number LIMIT :limit)
@@ -45,7 +45,9 @@ SELECT * FROM counted WHERE coalesce(earlier, 0) < :most_findings ORDER BY numbe
 -- name: visible_submission(viewer, accepted_only, id)^
 SELECT s.number, s.receipt, v.*
 FROM intake.shared_submissions s LEFT JOIN ledger.answers v USING (id)
-WHERE s.id = :id AND ledger.may_see(:viewer, s) AND (NOT :accepted_only OR v.accepted);
+WHERE s.id = :id AND ledger.may_see(:viewer, s) 
+  AND (NOT :accepted_only OR v.accepted AND s.action IN ('file', 'withdraw')
+       OR EXISTS (SELECT FROM ledger.amendments WHERE submission_id = s.id AND number IS NOT NULL));
 
 -- name: revision_of(id)^
 SELECT submission_id, revision, version, received_at, sha256 FROM ledger.revisions
@@ -71,19 +73,24 @@ SELECT ARRAY(SELECT DISTINCT day
                    ORDER BY day, direction, revision DESC) AS latest
              WHERE version IS NOT NULL ORDER BY day);
 
--- name: with_contracts(viewer, day)
--- The viewer's own offers, and those of whoever declares a contract with one of them.
+-- name: with_contracts(viewer, day, as_of, stands)
+-- The viewer's own offers, and those of whoever declares a contract with one of them. If such a
+-- contract stands by itself, the viewer need not have filed.
 WITH offers AS (SELECT operator, direction, submission_id, counterparties
-                FROM ledger.latest(:day, NULL) WHERE version IS NOT NULL),
-     own AS (SELECT operator, direction FROM offers
-             WHERE ledger.may_see(:viewer, operator, :day))
-SELECT o.operator, o.direction, (o.operator, o.direction) IN (TABLE own) AS is_own,
-       CASE WHEN o.counterparties = '{}' THEN ''
+                FROM ledger.latest(:day, :as_of) WHERE version IS NOT NULL),
+     own AS (SELECT operator, direction FROM offers WHERE ledger.may_see(:viewer, operator, :day)
+             UNION
+             SELECT code, direction
+             FROM unnest(registry.shared_principals(:viewer)) AS code,
+                  unnest(ARRAY['injection', 'withdrawal']) AS direction
+             WHERE :stands AND :viewer IS NOT NULL AND ledger.may_see(:viewer, code, :day))
+SELECT operator, direction, own.operator IS NOT NULL AS is_own,
+       CASE WHEN coalesce(o.counterparties, '{}') = '{}' THEN ''
             ELSE (SELECT contracts FROM ledger.offers WHERE id = o.submission_id) END AS contracts
-FROM offers o
-WHERE (o.operator, o.direction) IN (TABLE own)
-   OR EXISTS (SELECT FROM own
-              WHERE own.direction <> o.direction AND own.operator = ANY(o.counterparties));
+FROM offers o FULL JOIN own USING (operator, direction)
+WHERE own.operator IS NOT NULL
+   OR EXISTS (SELECT FROM own side
+              WHERE side.direction <> o.direction AND side.operator = ANY(o.counterparties));
 
 -- name: last_change(viewer, day)^
 -- Changes whenever anything does that the viewer's contracts, confirmations or schedule rest on.
@@ -91,7 +98,8 @@ WITH own AS (SELECT unnest(registry.shared_principals(:viewer)) AS code),
      hostings AS (SELECT * FROM registry.shared_hostings(:day, now()) WHERE :viewer::text IS NOT NULL)
 SELECT count(*) AS revisions,
        (SELECT max(recorded_at) FROM registry.shared_changes)::text AS registry,
-       (SELECT max(id) FROM registry.shared_profiles) AS profile
+       (SELECT max(id) FROM registry.shared_profiles) AS profile,
+       (SELECT count(*) FROM ledger.amendments WHERE day = :day AND number IS NOT NULL) AS amendments
 FROM ledger.revisions
 WHERE day = :day AND (:viewer IS NULL OR operator IN (
     TABLE own
@@ -146,7 +154,7 @@ SELECT s.id, s.operator, s.direction, s.action, s.received_at, v.accepted,
        (SELECT only_confirms FROM validator.shared_readings WHERE id = r.submission_id)
 FROM (SELECT DISTINCT ON (operator, direction) id, operator, direction, action, received_at
       FROM intake.shared_submissions
-      WHERE day = :day AND is_authorised
+      WHERE day = :day AND is_authorised AND action IN ('file', 'withdraw')
       ORDER BY operator, direction, number DESC) AS s
 LEFT JOIN ledger.verdicts v ON v.submission_id = s.id
 LEFT JOIN ledger.latest(:day, NULL) r USING (operator, direction)
@@ -157,7 +165,8 @@ ORDER BY operator, direction;
 SELECT DISTINCT ON (sender) id, sender, received_at,
        jsonb_path_query_first(report, '$.findings[*] ? (@.severity == "error")') AS first_error
 FROM intake.shared_submissions JOIN ledger.verdicts ON submission_id = id
-WHERE NOT is_authorised AND (day = :day OR day IS NULL AND received_at BETWEEN :since AND :until)
+WHERE NOT is_authorised AND action IN ('file', 'withdraw')
+  AND (day = :day OR day IS NULL AND received_at BETWEEN :since AND :until)
 ORDER BY sender, number DESC;
 
 -- name: last_refusals(since, until)
@@ -169,9 +178,9 @@ WHERE last_at BETWEEN :since AND :until
 ORDER BY sender, last_at DESC;
 
 -- name: arrivals(viewer, accepted_only, day, operator, before, limit)
-SELECT id, action, sender, s.received_at, s.operator, s.direction, v.accepted, r.version
+SELECT id, action, sender, s.received_at, s.operator, s.direction, v.accepted, r.version, s.standing_id
 FROM (SELECT * FROM intake.shared_submissions s
-      WHERE day = :day AND ledger.may_see(:viewer, s)
+      WHERE day = :day AND action IN ('file', 'withdraw') AND ledger.may_see(:viewer, s)
         AND (:operator::text IS NULL OR :operator IN (operator, sender))
         AND (:before::bigint IS NULL OR number < :before)) AS s
 LEFT JOIN ledger.verdicts v ON v.submission_id = id
@@ -181,13 +190,13 @@ ORDER BY s.number DESC
 LIMIT :limit;
 
 -- name: answer(id)^
-SELECT * FROM ledger.answers WHERE id = :id;
+SELECT *, (SELECT sha256 FROM intake.shared_submissions WHERE id = :id) FROM ledger.answers WHERE id = :id;
 
 -- name: sight(reader, operator, days)
 SELECT day, is_sealed, is_published, clock_timestamp() AS now,
        registry.shared_acts_for(:reader, :operator, day)
        OR EXISTS (SELECT FROM registry.shared_credentials
-                  WHERE name = :reader AND role IN ('operator', 'dispatch')) AS sees_sealed
+                  WHERE name = :reader AND role IN ('operator', 'auditor', 'dispatch')) AS sees_sealed
 FROM unnest(:days::date[]) AS day, ledger.shared_day_state(day);
 
 -- name: offers_by_day(from_day)
@@ -195,3 +204,37 @@ SELECT day, count(*) AS offers
 FROM (SELECT DISTINCT ON (day, operator, direction) day, version FROM ledger.revisions
       WHERE day >= :from_day ORDER BY day, operator, direction, revision DESC) AS latest
 WHERE version IS NOT NULL GROUP BY day ORDER BY day;
+
+-- name: registry_mark()^
+SELECT count(*), (SELECT max(id) FROM registry.shared_profiles) FROM registry.shared_changes;
+
+-- name: last_visible(viewer, day, today)
+-- For a participant and each of its principals on a day: the offers of the last earlier day, within
+-- two weeks, that has any which it may see.
+SELECT * FROM (
+    SELECT *, rank() OVER (PARTITION BY operator ORDER BY day DESC) FROM (
+        SELECT DISTINCT ON (operator, day, direction) day, operator, direction, submission_id, version
+        FROM ledger.revisions
+        WHERE operator = ANY(registry.shared_principals(:viewer)) AND day BETWEEN :day::date - 14 AND :day - 1
+        ORDER BY operator, day, direction, revision DESC) AS latest
+    WHERE version IS NOT NULL AND ledger.may_see(:viewer, operator, :day)
+      AND (ledger.may_see(:viewer, operator, day) OR day IN (SELECT day FROM ledger.publications)
+           OR day IN (SELECT day FROM ledger.seals) AND day < :today)) AS ranked
+WHERE rank = 1 ORDER BY operator, direction;
+
+-- name: for_evidence(viewer, accepted_only, day, operators)
+-- A day's submissions that the viewer may see, and the standing offers that they came from.
+WITH of_day AS (
+    SELECT s.* FROM intake.shared_submissions s
+    WHERE day = :day AND action <> 'standing' AND (:operators::text[] IS NULL OR operator = ANY(:operators)))
+SELECT id, action, sender, operator, direction, received_at, counts_for_day, profile_id
+FROM intake.shared_submissions s
+WHERE id IN (SELECT id FROM of_day UNION SELECT standing_id FROM of_day) AND ledger.may_see(:viewer, s)
+  AND (NOT :accepted_only OR id IN (SELECT submission_id FROM ledger.revisions WHERE day = :day
+                                    UNION SELECT submission_id FROM ledger.amendments
+                                    WHERE day = :day AND number IS NOT NULL))
+ORDER BY number;
+
+-- name: day_events(day)^
+SELECT ARRAY(SELECT until FROM intake.shared_extensions WHERE day = :day ORDER BY until) AS extensions,
+       (SELECT published_at FROM ledger.publications WHERE day = :day);

@@ -1,12 +1,24 @@
--- name: heads(day)
-SELECT operator, submission_id AS id, array_to_string(counterparties, ' ') AS counterparties,
-       (SELECT offer_bytes FROM ledger.offers WHERE id = submission_id) AS size
-FROM ledger.latest(:day, NULL) WHERE version IS NOT NULL;
+-- name: heads(day, amendments)
+-- The offers in force, with some amendments laid over them in order.
+SELECT DISTINCT ON (operator, direction) operator, id, counterparties, size FROM (
+    SELECT operator, direction, submission_id AS id, 0 AS place,
+           array_to_string(counterparties, ' ') AS counterparties,
+           (SELECT offer_bytes FROM ledger.offers WHERE id = submission_id) AS size
+    FROM ledger.latest(:day, NULL) WHERE version IS NOT NULL
+    UNION ALL
+    SELECT operator, direction, id, place, counterparties, offer_bytes
+    FROM unnest(:amendments::uuid[]) WITH ORDINALITY AS amended (id, place)
+    JOIN intake.shared_submissions USING (id) JOIN validator.shared_readings USING (id)) AS offers
+ORDER BY operator, direction, place DESC;
 
 -- name: offers(whole, contracts)
-SELECT (SELECT offer FROM ledger.offers WHERE id = wanted.id) FROM unnest(:whole::uuid[]) AS wanted (id)
+-- An amendment is no version, and has only its reading.
+SELECT coalesce((SELECT offer FROM ledger.offers WHERE id = wanted.id),
+                (SELECT offer FROM validator.shared_readings WHERE id = wanted.id))
+FROM unnest(:whole::uuid[]) AS wanted (id)
 UNION ALL
-SELECT (SELECT contracts FROM ledger.offers WHERE id = wanted.id)
+SELECT coalesce((SELECT contracts FROM ledger.offers WHERE id = wanted.id),
+                (SELECT contracts FROM validator.shared_readings WHERE id = wanted.id))
 FROM unnest(:contracts::uuid[]) AS wanted (id);
 
 -- name: acted_for(viewer, day)$
@@ -16,16 +28,21 @@ SELECT ARRAY(SELECT code FROM unnest(registry.shared_principals(:viewer)) AS cod
 -- name: sealed_sha256(day)$
 SELECT seal::json ->> 'schedule_sha256' FROM ledger.seals WHERE day = :day;
 
--- name: add_parts(day, ids, operators, directions, hashes, parts)!
+-- name: add_parts(day, amendment, ids, operators, directions, hashes, energies, parts)!
 INSERT INTO ledger.schedules
-SELECT id, :day, operator, direction, sha256, part
-FROM unnest(:ids::uuid[], :operators::text[], :directions::text[], :hashes::text[], :parts::bytea[])
-     AS given (id, operator, direction, sha256, part)
+SELECT id, :day, operator, direction, :amendment, sha256, scheduled_mwh, part
+FROM unnest(:ids::uuid[], :operators::text[], :directions::text[], :hashes::text[], :energies::text[],
+            :parts::bytea[]) AS given (id, operator, direction, sha256, scheduled_mwh, part)
 ON CONFLICT DO NOTHING;
 
--- name: listed(day, operators)
-SELECT id, day, operator, direction, sha256, octet_length(part) AS size FROM ledger.schedules
-WHERE day = :day AND (:operators::text[] IS NULL OR operator = ANY(:operators))
+-- name: listed(day, amendments, operators)
+SELECT * FROM (
+    SELECT DISTINCT ON (operator, direction) id, day, operator, direction, sha256, scheduled_mwh,
+           octet_length(part) AS size
+    FROM ledger.schedules
+    WHERE day = :day AND amendment <= :amendments AND (:operators::text[] IS NULL OR operator = ANY(:operators))
+    ORDER BY operator, direction, amendment DESC) AS latest
+WHERE sha256 IS NOT NULL
 ORDER BY operator COLLATE "C", direction;
 
 -- name: parts(ids)
@@ -86,3 +103,7 @@ SELECT o.offer, r.report,
 FROM ledger.offers o JOIN ledger.revisions v ON v.submission_id = o.id
 LEFT JOIN validator.shared_readings r ON r.id = o.id
 WHERE o.id = :id;
+
+-- name: own_registry(viewer, day, known_at)$
+SELECT registry.shared_as_json(:day, :known_at, :viewer::text || ARRAY(
+    SELECT equipment FROM registry.shared_holdings(:day, :known_at) WHERE participant = :viewer));

@@ -9,6 +9,9 @@ WHERE NOT EXISTS (
       AND NOT EXISTS (SELECT FROM ledger.verdicts WHERE submission_id = s.id))
 ORDER BY cutoff, day;
 
+-- name: is_any_unsealed()$
+SELECT EXISTS (SELECT FROM intake.shared_cutoffs c WHERE NOT EXISTS (SELECT FROM ledger.seals WHERE day = c.day));
+
 -- name: seal(day)$
 SELECT seal FROM ledger.seals WHERE day = :day;
 

@@ -5,7 +5,7 @@ SELECT id, loaded_at, source FROM registry.shared_profiles ORDER BY id;
 SELECT key_id, public_pem FROM registry.shared_signing_keys ORDER BY created_at DESC;
 
 -- name: credential(id, token_sha256, certificate_sha256)^
-SELECT id, name, role, company, expires_at,
+SELECT id, name, role, company, expires_at, least(expires_at, revoked_at) AS end_at,
        expires_at <= clock_timestamp() AS has_expired,
        revoked_at, coalesce(revoked_at <= clock_timestamp(), false) AS is_revoked
 FROM registry.shared_credentials
@@ -22,3 +22,6 @@ SELECT registry.shared_as_json(:day, :known_at);
 
 -- name: await_changes()!
 CALL registry.shared_await_changes();
+
+-- name: notify(kinds, tos, days, spanish, english, onces)!
+CALL registry.shared_notify(:kinds, :tos, :days, :spanish, :english, :onces);

@@ -18,8 +18,11 @@ UPDATE registry.accounts SET display_name = :display_name
 WHERE name = :name AND display_name IS DISTINCT FROM :display_name
 RETURNING true;
 
+-- name: set_email(name, email)!
+UPDATE registry.accounts SET email = :email WHERE name = :name;
+
 -- name: accounts(after, only, limit, day)
-SELECT name, role, display_name, company,
+SELECT name, role, display_name, company, email,
        (SELECT max(least(expires_at, revoked_at)) FROM registry.credentials
         WHERE account = name) AS credentials_end_at,
        name IN (TABLE registry.shared_revoked) AS is_revoked,

@@ -8,7 +8,14 @@ from aiokafka.admin import AIOKafkaAdminClient
 from aiokafka.errors import for_code
 from aiokafka.protocol.admin import CreateAclsRequest, DeleteAclsRequest, DescribeAclsRequest
 
-from ventanilla.events import DAYS_CLOSED, FILINGS_DECIDED, OFFERS_IN_FORCE, SCHEDULES, TOPICS
+from ventanilla.events import (
+    AMENDMENTS,
+    DAYS_CLOSED,
+    FILINGS_DECIDED,
+    OFFERS_IN_FORCE,
+    SCHEDULES,
+    TOPICS,
+)
 from ventanilla_platform.events.kafka_security import client_options
 from ventanilla_platform.settings import Settings
 from ventanilla_server.wiring import SUBSCRIPTIONS
@@ -20,7 +27,10 @@ _LITERAL, _PREFIXED = 3, 4
 _READ, _WRITE, _DESCRIBE = 3, 4, 8
 _ALLOW = 3
 
-_READ_BY = {"dispatch": (OFFERS_IN_FORCE, DAYS_CLOSED, SCHEDULES), "regulator": (FILINGS_DECIDED,)}
+_READ_BY = {
+    "dispatch": (OFFERS_IN_FORCE, DAYS_CLOSED, SCHEDULES, AMENDMENTS),
+    "regulator": (FILINGS_DECIDED,),
+}
 _OURS = "User:CN=ventanilla-"
 _PATIENCE_S = 60
 

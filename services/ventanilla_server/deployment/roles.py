@@ -48,16 +48,20 @@ RIGHTS = {
     "intake": Rights(
         _OFFERS,
         writes="intake.* platform.shared_storage",
-        adds="platform.outbox registry.audit_log",
+        adds="platform.outbox registry.audit_log registry.notices",
     ),
     "validator": Rights(
         "platform.* intake.shared_* registry.shared_profiles validator.*",
         writes="validator.*",
         adds=_EVENTS,
     ),
-    "ledger": Rights(_OFFERS, writes="ledger.*", adds=f"{_EVENTS} registry.audit_log"),
+    "ledger": Rights(
+        _OFFERS, writes="ledger.*", adds=f"{_EVENTS} registry.audit_log registry.notices"
+    ),
     "filings": Rights(
-        f"platform.* registry.* filings.* {_SIGN_IN}", writes="filings.*", adds=_EVENTS
+        f"platform.* registry.* filings.* {_SIGN_IN} -registry.notices",
+        writes="filings.*",
+        adds=_EVENTS,
     ),
     # It adds to each event the bulk that the outbox leaves out.
     "relay": Rights(

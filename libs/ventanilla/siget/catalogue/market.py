@@ -17,9 +17,37 @@ GATE_CLOSED = Rule(
     "error",
     MARKET_DAY,
     es="Llegó tarde: la recepción para el {day} cerró el {gate} y esto se recibió el {received}. "
-    "Revise la fecha; si es correcta, hable con la UT.",
+    "Revise la fecha; si es correcta, pida una enmienda con «ventanilla amend».",
     en="It came late: the gate for {day} closed at {gate} and this was received at {received}. "
-    "Check the date; if it is right, talk to the UT.",
+    "Check the date; if it is right, ask for an amendment with 'ventanilla amend'.",
+)
+STANDING_IS_OVER = Rule(
+    "standing-offer-over",
+    "error",
+    MARKET_DAY,
+    es="La oferta permanente acaba el {until}, y el primer día abierto es el {day}. Alárguela.",
+    en="The standing offer ends on {until}, and the first open day is {day}. Give it a later end.",
+)
+AMENDS_ANOTHER_DAY = Rule(
+    "amends-another-day",
+    "error",
+    MARKET_DAY,
+    es="La enmienda es para el {meant}, pero el archivo es del {day}. Corrija una de las fechas.",
+    en="The amendment is for {meant}, but the file is for {day}. Correct one of the dates.",
+)
+STILL_OPEN = Rule(
+    "day-still-open",
+    "error",
+    MARKET_DAY,
+    es="El {day} sigue abierto hasta el {gate}, y no necesita enmienda. Envíelo como una oferta.",
+    en="{day} is open until {gate}, and needs no amendment. Send the file as an offer.",
+)
+DAY_IS_OVER = Rule(
+    "day-over",
+    "error",
+    MARKET_DAY,
+    es="El {day} ya terminó, y no admite enmiendas. Revise la fecha.",
+    en="{day} has ended, and takes no more amendments. Check the date.",
 )
 TOO_FAR_AHEAD = Rule(
     "too-far-ahead",

@@ -1,0 +1,96 @@
+"""Notices that no one act causes: the gate is near, or an offer no longer fits the market.
+
+They follow from what is stored, and each is given once, so a restart neither loses nor repeats one.
+"""
+
+import asyncio
+from collections import defaultdict
+from datetime import date, datetime, timedelta
+from itertools import count
+
+from ventanilla.answers import lacking_among
+from ventanilla.language import Text, term
+from ventanilla.notices import NOTHING_FILED, OFFER_INVALIDATED
+from ventanilla.siget.gate import wall_clock
+from ventanilla_intake import public as intake
+from ventanilla_intake.public import Gate
+from ventanilla_ledger.board import Board
+from ventanilla_ledger.conflicts import invalidated
+from ventanilla_ledger.storage import reads_sql as sql
+from ventanilla_platform.db.database import Connection, all_of
+from ventanilla_platform.runtime import Runtime
+from ventanilla_registry import public as registry
+
+_LOOK_EVERY_S = 1
+# An offer may get its verdict only after the change that invalidates it.
+_LOOKS_BETWEEN_ROUNDS = 30
+
+
+async def remind_forever(runtime: Runtime) -> None:
+    seen, reminded = None, set[tuple[date, datetime]]()
+    for looks in count():
+        async with runtime.database.connection() as connection:
+            mark, day = (
+                tuple(await sql.registry_mark(connection)),
+                await intake.next_open_day(connection),
+            )
+            gate = await intake.gate(connection, day)
+            lead = timedelta(hours=gate.profile.reminder_hours_before)
+            if gate.at - lead <= gate.now and (mark != seen or (day, gate.at) not in reminded):
+                await remind_of_the_gate(connection, day, gate)
+                reminded = {(day, gate.at)}
+        if mark != seen or looks % _LOOKS_BETWEEN_ROUNDS == 0:
+            await tell_of_conflicts(runtime, day)
+        seen = mark
+        await asyncio.sleep(_LOOK_EVERY_S)
+
+
+async def remind_of_the_gate(connection: Connection, day: date, gate: Gate) -> None:
+    """Whoever has a standing offer about to be filed lacks nothing."""
+    standing = {
+        (row["operator"], row["direction"])
+        for row in await intake.standing_due(connection, day, gate)
+    }
+    standing |= {(operator, None) for operator, _ in standing}
+    participants = await Board(day, gate, day, False, "en").as_the_operator_sees(connection)
+    lacks = defaultdict[str, list[str]](list)
+    for operator, direction in lacking_among(p for p in participants if p["status"] != "withdrawn"):
+        if (operator, direction) not in standing:
+            lacks[operator].append(direction or "nothing-sent")
+    await registry.notify(
+        connection,
+        (
+            NOTHING_FILED.to(
+                code, day, f"{day} {code}", lacking=_listed(ways), gate=wall_clock(gate.at)
+            )
+            for code, ways in lacks.items()
+        ),
+    )
+
+
+def _listed(names: list[str]) -> Text:
+    return Text(
+        ", ".join(term(name, "es") for name in names), ", ".join(term(name, "en") for name in names)
+    )
+
+
+async def tell_of_conflicts(runtime: Runtime, first_day: date) -> None:
+    async with runtime.database.connection() as connection:
+        days = [
+            row["day"] for row in await all_of(sql.offers_by_day(connection, from_day=first_day))
+        ]
+        days = [day for day in days if (await intake.gate(connection, day)).is_open]
+    for day in days:
+        told = [
+            OFFER_INVALIDATED.to(
+                row["operator"],
+                day,
+                f"{row['submission_id']} {' '.join(sorted({found.code for found in findings}))}",
+                direction=row["direction"],
+                cause=findings[0].text,
+            )
+            async for row, findings in invalidated(runtime, "the reminders", None, day)
+        ]
+        if told:
+            async with runtime.database.connection() as connection:
+                await registry.notify(connection, told)
