@@ -126,6 +126,7 @@ TERMS: dict[str, tuple[str, str]] = {
     "sun": ("dom", "Sun"),
     "holiday": ("feriado", "holiday"),
     "nothing-sent": ("no ha enviado nada", "it has sent nothing"),
+    "invalidated": ("invalidada", "invalidated"),
     "ended": ("terminada", "ended"),
     "replaced": ("reemplazada", "replaced"),
     "over": ("vencida", "over"),

@@ -15,10 +15,10 @@ from ventanilla.language import preferred_language
 # The statuses with which the server says that the call is wrong, or is not this role's to make.
 _WRONG_CALLS = (400, 403, 404, 405, 415)
 _COLOURS = {
-    **dict.fromkeys(("accepted", "matched", "confirmed", "open", "on-time"), "green"),
-    **dict.fromkeys(("error", "rejected", "refused"), "red"),
+    **dict.fromkeys(("accepted", "matched", "confirmed", "open", "on-time", "approved"), "green"),
+    **dict.fromkeys(("error", "rejected", "refused", "amendment-refused"), "red"),
     **dict.fromkeys(("warning", "pending", "differs", "one-sided", "missing", "late"), "yellow"),
-    **dict.fromkeys(("exceeds", "unconfirmed", "suspended"), "yellow"),
+    **dict.fromkeys(("exceeds", "unconfirmed", "suspended", "awaiting"), "yellow"),
 }
 
 
@@ -67,9 +67,13 @@ def warn(es: str, en: str) -> None:
     click.echo(f"{status_word('warning')}: {either(es, en)}", err=True)
 
 
+def would_ask(is_sure: bool) -> bool:
+    return not is_sure and sys.stdin.isatty()
+
+
 def confirm(is_sure: bool = False) -> None:
     """Ends the command unless the user agrees. A script is not asked."""
-    if not is_sure and sys.stdin.isatty():
+    if would_ask(is_sure):
         click.confirm(either("¿Continuar?", "Go on?"), abort=True, err=True)
 
 

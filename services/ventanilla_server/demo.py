@@ -45,7 +45,12 @@ _FACTS: dict[str, dict[Fact, str | None]] = {
     "ACAJ-T1": {"direction": "withdrawal", "node": "ACAJ"},
     "TEXT-P1": {"direction": "withdrawal", "node": "NEJA", "host": "D01"},
 }
-USERS: dict[str, Role] = {"ut": "operator", "dispatch": "dispatch", "regulador": "regulator"}
+USERS: dict[str, Role] = {
+    "ut": "operator",
+    "auditor": "auditor",
+    "dispatch": "dispatch",
+    "regulador": "regulator",
+}
 FILERS = demo_tables.COMPANIES
 
 REAL_MARKET = Problem(
@@ -83,7 +88,7 @@ async def create(runtime: Runtime, folder: Path) -> Example:
     if closing_soon < day:  # Else `status` and the console would show a day with no examples.
         await gates.close(runtime, closing_soon, "demo", "too near its gate to try")
     for template in (files(__package__) / "demo_files").iterdir():
-        text = template.read_text(encoding="utf-8").format(day=day)
+        text = template.read_text(encoding="utf-8").format(day=day, later=day + timedelta(1))
         (folder / template.name).write_text(text, encoding="utf-8")
     month = Month.of(day - timedelta(days=3)).plus(-1)
     await _file_a_month(runtime, folder, month)

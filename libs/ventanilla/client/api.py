@@ -92,8 +92,12 @@ class Api:
             raise ServerError(BAD_PROXY, cause=error) from error
 
 
+def segment(text: object) -> str:
+    return quote(str(text).strip(), safe="")
+
+
 def offer_path(day: object, operator: str, direction: str) -> str:
-    return f"/v1/days/{day}/offers/{quote(operator, safe='')}/{direction}"
+    return f"/v1/days/{day}/offers/{segment(operator)}/{direction}"
 
 
 def verify_given(api: Api, document: Mapping[str, Any], sha256: str) -> None:

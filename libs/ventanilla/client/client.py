@@ -1,6 +1,6 @@
 """Files offers and tables, retries safely, and checks each receipt before it is trusted."""
 
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from contextlib import closing, nullcontext, suppress
 from dataclasses import dataclass
 from datetime import date
@@ -10,22 +10,19 @@ from uuid import uuid4
 
 from ventanilla import receipts
 from ventanilla.answers import (
-    ConflictJson,
-    DatedChangeJson,
+    AmendmentJson,
     Receipt,
-    RegisteredJson,
-    StorageJson,
+    StandingOfferJson,
     VerdictJson,
 )
-from ventanilla.client.api import Api, offer_path, verify_given
+from ventanilla.client.api import Api, offer_path, segment, verify_given
 from ventanilla.client.failures import retrying
 from ventanilla.client.filings import Filer, FilingAnswer
+from ventanilla.client.reading import Reader
 from ventanilla.client.wire import Exchange
 from ventanilla.errors import ServerError
 from ventanilla.language import Language
-from ventanilla.siget.confirmations import ConfirmationJson
 from ventanilla.siget.offer import Direction
-from ventanilla.siget.schedule_json import ScheduleJson
 
 
 @dataclass(frozen=True)
@@ -48,13 +45,14 @@ class Pending:
     wait: Callable[[], Answer]
 
 
-class Client:
+class Client(Reader):
     """Acts with a credentials folder, and keeps trying a failed call for `patience_s`."""
 
     def __init__(
         self, credentials: str | Path, *, language: Language | None = None, patience_s: float = 20
     ) -> None:
-        self._api, self._patience_s = Api(Path(credentials), language), patience_s
+        super().__init__(Api(Path(credentials), language))
+        self._patience_s = patience_s
         self._filer = Filer(self._api, patience_s)
 
     def submit(self, data: bytes) -> Answer:
@@ -111,6 +109,49 @@ class Client:
         path = offer_path(day, operator or self._api.credentials.name, direction)
         return self._over_http("DELETE", path, b"", {"reason": reason})
 
+    def lodge(
+        self,
+        data: bytes,
+        first: date,
+        until: date,
+        *,
+        days: Iterable[str] | str = (),
+        replaces: str | None = None,
+        on_behalf_of: str | None = None,
+        reason: str | None = None,
+        dry_run: bool = False,
+    ) -> Answer:
+        """Lodges a standing offer for these kinds of `days`, such as `mon`; by default for all."""
+        params = {
+            "from": first,
+            "until": until,
+            "days": days if isinstance(days, str) else ",".join(days),
+            "replaces": replaces,
+            "on_behalf_of": on_behalf_of,
+            "reason": reason,
+            "dry_run": dry_run,
+        }
+        return self._over_http("POST", "/v1/standing-offers", data, params)
+
+    def end_standing_offer(self, id: str, *, reason: str | None = None) -> StandingOfferJson:
+        """Days for which it has already been filed keep their offers."""
+        path = f"/v1/standing-offers/{segment(id)}"
+        ended: StandingOfferJson = self._act("DELETE", path, params={"reason": reason})
+        return ended
+
+    def amend(self, data: bytes, day: date, *, reason: str, dry_run: bool = False) -> Answer:
+        """Asks to replace an offer of a closed day. If accepted, it awaits the operator."""
+        params = {"reason": reason, "dry_run": dry_run}
+        return self._over_http("POST", f"/v1/days/{day}/amendments", data, params)
+
+    def decide_amendment(
+        self, id: str, decision: Literal["approve", "refuse"], *, reason: str
+    ) -> AmendmentJson:
+        """For the operator. Neither decision can be undone."""
+        path = f"/v1/amendments/{segment(id)}/{decision}"
+        decided: AmendmentJson = self._act("POST", path, json={"reason": reason})
+        return decided
+
     def file(
         self,
         file: str | Path | None,
@@ -137,56 +178,11 @@ class Client:
             answer = self._filer.upload(opened, stated | {"name": file and Path(file).name})
         return self._filer.answer_to(answer.receipt) if answer.receipt else answer
 
-    def schedule(
-        self, day: date, *, hour: int | None = None, operator: str | None = None
-    ) -> ScheduleJson:
-        """A day's schedule. Until it is published, a participant gets its own items."""
-        found: ScheduleJson = self._api.get(
-            f"/v1/days/{day}/schedule", hour=hour, operator=operator
-        )
-        return found
-
-    def schedule_file(
-        self,
-        day: date,
-        format: Literal["csv", "xlsx", "parquet"],
-        *,
-        hour: int | None = None,
-        operator: str | None = None,
-    ) -> bytes:
-        """The same as the bytes of a file, with a row for each item."""
-        params = {"format": format, "hour": hour, "operator": operator}
-        return self._api.call("GET", f"/v1/days/{day}/schedule", params=params).content
-
-    def confirmations(self, day: date) -> list[ConfirmationJson]:
-        """Each hour that hosted equipment offers, beside what its host confirms."""
-        return list(self._api.items(f"/v1/days/{day}/confirmations"))
-
-    def conflicts(self, day: date) -> list[ConflictJson]:
-        """Offers in force that a later change of the registry or the profile has invalidated."""
-        return list(self._api.items(f"/v1/days/{day}/conflicts"))
-
-    def registry(self, day: date | None = None) -> list[RegisteredJson]:
-        """Participants and their equipment on a delivery day, which is today by default."""
-        return list(self._api.items("/v1/registry", day=day, limit=1000))
-
-    def registry_changes(self, operator: str) -> list[DatedChangeJson]:
-        """A participant's timeline."""
-        return list(self._api.items("/v1/registry/changes", operator=operator))
-
-    def storage(self) -> StorageJson:
-        """For the operator: the room on the disks, and what each sender has stored."""
-        found: StorageJson = self._api.get("/v1/storage")
-        if found["next"]:
-            found["items"] += self._api.items("/v1/storage", cursor=found["next"])
-        return {**found, "next": None}
+    def _act(self, method: str, path: str, **sent: Any) -> Any:
+        return retrying(lambda: self._api.call(method, path, **sent), self._patience_s).json()
 
     def _over_http(self, method: str, path: str, data: bytes, params: dict[str, Any]) -> Answer:
-        key = str(uuid4())
-        body = retrying(
-            lambda: self._api.call(method, path, params=params, content=data, idempotency_key=key),
-            self._patience_s,
-        ).json()
+        body = self._act(method, path, params=params, content=data, idempotency_key=str(uuid4()))
         if body["receipt"]:
             verify_given(self._api, body["receipt"], receipts.sha256(data))
         return Answer(body["receipt"], body["verdict"])

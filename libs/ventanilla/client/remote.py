@@ -3,14 +3,14 @@
 from contextlib import suppress
 from datetime import date, datetime, timedelta
 
-from ventanilla.answers import DayJson
+from ventanilla.answers import DayJson, FilingJson
 from ventanilla.client.api import Api, refresh_keys
 from ventanilla.client.credentials import read_file
 from ventanilla.errors import Problem
 from ventanilla.events import offer_from_json
 from ventanilla.files import write_privately
 from ventanilla.siget.gate import MARKET_ZONE
-from ventanilla.siget.offer import Direction, Offer
+from ventanilla.siget.offer import Direction, Key, Offer
 from ventanilla.siget.profile import DEFAULT_PROFILE, Profile, profile_source, read_profile
 
 NOTHING_IN_FORCE = Problem(
@@ -66,15 +66,22 @@ class Remote(Api):
 
     def only_direction(self, day: date, operator: str) -> Direction:
         """The direction in force or pending, or else the one that was filed at all."""
-        participants = self.day(day)["participants"]
-        own = (f for p in participants if p["operator"] == operator for f in p["filings"])
-        filings = [f for f in own if f["in_force"] or f["last"]]
+        filings = [f for f in self._filings(day, operator) if f["in_force"] or f["last"]]
         found = [f for f in filings if f["in_force"] or f["status"] == "pending"] or filings
         if not found:
             raise NOTHING_IN_FORCE(operator=operator, day=day)
         if len(found) > 1:
             raise WHICH_DIRECTION(operator=operator, day=day)
         return found[0]["direction"]
+
+    def has_spoken(self, key: Key) -> bool:
+        """Whether an offer is in force there, awaits its verdict, or was taken back."""
+        same = (f for f in self._filings(key.day, key.operator) if f["direction"] == key.direction)
+        return any(f["in_force"] or f["status"] in ("pending", "withdrawn") for f in same)
+
+    def _filings(self, day: date, operator: str) -> list[FilingJson]:
+        participants = self.day(day)["participants"]
+        return [f for p in participants if p["operator"] == operator for f in p["filings"]]
 
     def refresh_folder(self) -> None:
         """Brings the market profile and the signing keys in the credentials folder up to date."""

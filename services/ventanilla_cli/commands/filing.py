@@ -12,18 +12,18 @@ from ventanilla.errors import Problem
 from ventanilla.identifying import has_flags, identify, recoded
 from ventanilla.osinergmin.recognition import Recognised, recognise
 from ventanilla.siget.offer import Direction
+from ventanilla_cli import terminal
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.options import (
     DAY,
     DIRECTION,
-    FOLDER,
     PATH,
     argument,
     command,
     option,
 )
 from ventanilla_cli.paths import files_in, name_of, opened
-from ventanilla_cli.terminal import either
+from ventanilla_cli.terminal import either, warn
 
 ENTRY_NEEDS_BOTH = Problem(
     "entry-needs-both",
@@ -46,23 +46,11 @@ OTHER_COUNTER = Problem(
     "offers and theirs, for a participant or the operator.",
 )
 
-_dry_run = option(
-    "--dry-run",
-    "Aplica todas las reglas, sin presentar nada.",
-    "Run every check, and file nothing.",
-    is_flag=True,
-)
 _allow_drop = option(
     "--allow-drop",
     "Permite quitar equipos o suministros que tiene la versión vigente.",
     "Allow dropping equipment or supplies that the version in force has.",
     is_flag=True,
-)
-_receipts = option(
-    "--receipts",
-    "Dónde guardar los recibos; si se omite, receipts/ en la carpeta de credenciales.",
-    "Where to keep receipts; by default receipts/ in the credentials folder.",
-    **FOLDER,
 )
 
 
@@ -77,7 +65,7 @@ _receipts = option(
 @options.form
 @options.period
 @options.encoding
-@_dry_run
+@options.dry_run
 @_allow_drop
 @option(
     "--nil",
@@ -93,14 +81,9 @@ _receipts = option(
 )
 @option("--changed-on", "Cuándo cambió el registro.", "When the register changed.", **DAY)
 @option("--refers-to", "A qué se refiere un documento.", "What a document is about.", metavar="A,B")
-@option(
-    "--on-behalf-of",
-    "Para el operador: de quién es.",
-    "For the operator: whose it is.",
-    metavar="CODE",
-)
+@options.on_behalf_of
 @options.reason()
-@_receipts
+@options.receipts
 @options.as_json
 def submit(
     files: tuple[Path, ...],
@@ -178,7 +161,7 @@ def _identify(
 @options.direction
 @options.principal
 @options.reason()
-@_receipts
+@options.receipts
 @options.as_json
 def withdraw(
     day: date,
@@ -214,26 +197,48 @@ def withdraw(
 @options.credentials()
 @option("--direction", "Si se omite, ambos tipos.", "By default, both types.", type=DIRECTION)
 @options.principal
-@_dry_run
+@option(
+    "--only-missing",
+    "Salta los días que ya tienen una oferta, o la anularon.",
+    "Skip the days that already have an offer, or took it back.",
+    is_flag=True,
+)
+@options.dry_run
 @_allow_drop
-@_receipts
+@options.receipts
 @options.as_json
+@options.yes
 def copy(
     day: date,
     targets: tuple[str, ...],
     direction: Direction | None,
     principal: str | None,
+    only_missing: bool,
     dry_run: bool,
     allow_drop: bool,
+    yes: bool,
     **sending: Any,
 ) -> None:
     from ventanilla_cli.sending.offers import OfferSender
 
     days = sorted({target for text in targets for target in options.read_days(text)})
     sender = OfferSender(**sending)
-    remote, batch = sender.remote, []
-    for offer in remote.offers(day, remote.operator(principal), direction):
-        for target in days:
-            moved = replace(offer, day=target)
-            batch.append(Outgoing.of(str(moved.key), siget.write(moved), remote.profile))
+    remote = sender.remote
+    originals = remote.offers(day, remote.operator(principal), direction)
+    copies = [replace(offer, day=target) for offer in originals for target in days]
+    if only_missing or (terminal.would_ask(yes) and not dry_run):
+        taken = [copy.key for copy in copies if remote.has_spoken(copy.key)]
+        listed = "; ".join(map(str, taken))
+        if taken and only_missing:
+            warn(f"Se dejan como están: {listed}.", f"Left as they are: {listed}.")
+            copies = [copy for copy in copies if copy.key not in taken]
+        elif taken:
+            warn(
+                f"Se reemplazará lo presentado para {listed}. Con --only-missing no se toca.",
+                f"This replaces what was filed for {listed}. --only-missing leaves it alone.",
+            )
+            terminal.confirm()
+    batch = [Outgoing.of(str(copy.key), siget.write(copy), remote.profile) for copy in copies]
+    if not batch:
+        return
     raise SystemExit(sender.rehearse(batch) if dry_run else sender.send(batch, allow_drop))

@@ -18,6 +18,7 @@ from ventanilla.siget.offer import FORM, Direction
 from ventanilla_cli.terminal import either
 
 if TYPE_CHECKING:
+    from ventanilla.client import Client
     from ventanilla.client.remote import Remote
 
 BAD_RANGE = Problem(
@@ -81,6 +82,12 @@ def _period(text: str) -> str:
     return str(Month.parse(retyped(text)))
 
 
+def client_of(credentials: Path) -> "Client":
+    from ventanilla.client import Client
+
+    return Client(credentials)
+
+
 def server_of(credentials: Path) -> "Remote":
     from ventanilla.client.remote import Remote
 
@@ -123,6 +130,25 @@ for_excel = option(
     is_flag=True,
 )
 yes = option("--yes -y", "No pregunta antes de actuar.", "Do not ask before acting.", is_flag=True)
+dry_run = option(
+    "--dry-run",
+    "Aplica todas las reglas, sin presentar nada.",
+    "Run every check, and file nothing.",
+    is_flag=True,
+)
+receipts = option(
+    "--receipts",
+    "Dónde guardar los recibos; si se omite, receipts/ en la carpeta de credenciales.",
+    "Where to keep receipts; by default receipts/ in the credentials folder.",
+    **FOLDER,
+)
+on_behalf_of = option(
+    "--on-behalf-of",
+    "Para el operador: de quién es.",
+    "For the operator: whose it is.",
+    metavar="CODE",
+)
+offer_file = argument("file", "El archivo de la oferta.", "The offer's file.", type=PATH)
 as_json = option(
     "--json as_json",
     "Escribe JSON, un objeto por línea.",

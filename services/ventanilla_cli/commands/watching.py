@@ -1,11 +1,14 @@
-"""Commands that only look: status, registry and diff."""
+"""Commands that only look: status, watch, profiles, registry and diff."""
 
+from contextlib import suppress
 from datetime import date
+from itertools import chain
 from pathlib import Path
 
 import click
 
 from ventanilla.errors import Problem
+from ventanilla.language import printable
 from ventanilla.reading.dates import read_day
 from ventanilla.siget.changes import changes
 from ventanilla.siget.offer import Direction, Offer
@@ -15,20 +18,24 @@ from ventanilla_cli.commands.forms import obligations
 from ventanilla_cli.commands.options import DAY, argument, command, option
 from ventanilla_cli.display.days import (
     show_comparison,
-    show_contracts,
-    show_gate,
-    show_participants,
 )
+from ventanilla_cli.display.positions import show_position, show_span
 from ventanilla_cli.display.registry import show_registry, show_timeline
-from ventanilla_cli.display.schedules import show_confirmations, show_conflicts, show_cuts
 from ventanilla_cli.paths import opened, profile_at
-from ventanilla_cli.terminal import print_each, print_json
+from ventanilla_cli.terminal import Exit, print_each, print_json, print_table, say, when
 
 DIFF_USAGE = Problem(
     "diff-usage",
     es="Indique dos archivos, o un día y --credentials.",
     en="Name two files, or a day and --credentials.",
 )
+NO_SUCH_PROFILE = Problem(
+    "no-such-profile",
+    es="No hay un perfil {number}. Vea «ventanilla profiles».",
+    en="There is no profile {number}. See 'ventanilla profiles'.",
+)
+
+_LATEST = 20
 
 
 @command(
@@ -37,39 +44,80 @@ DIFF_USAGE = Problem(
 )
 @argument(
     "day",
-    "El día de entrega; si se omite, el próximo abierto.",
-    "The delivery day; by default the next open one.",
-    type=read_day,
+    "El día de entrega, o PRIMERO..ÚLTIMO; si se omite, el próximo abierto.",
+    "The delivery day, or FIRST..LAST; by default the next open one.",
+    type=options.read_days,
     metavar="[DAY]",
     required=False,
 )
 @options.credentials()
+@option(
+    "--strict",
+    "Sale con 1 si falta una oferta, o algo no casa o se recortará.",
+    "Exit with 1 if an offer is lacking, or something does not match or will be cut.",
+    is_flag=True,
+)
 @options.as_json
-def status(day: date | None, credentials: Path, as_json: bool) -> None:
+def status(day: list[date] | None, credentials: Path, strict: bool, as_json: bool) -> None:
+    from ventanilla_cli.positions import positions
+
     remote = options.server_of(credentials)
+    remote.refresh_folder()
     if day is None and remote.credentials.role in ("filer", "regulator"):
-        remote.refresh_folder()
         click.get_current_context().invoke(obligations, credentials=credentials, as_json=as_json)
         return
-    found = remote.day(day)
-    role, path = remote.credentials.role, f"/v1/days/{found['day']}"
-    is_in_market = role not in ("filer", "regulator")
-    may_read = is_in_market or found["state"] == "published"
-    matches = list(remote.items(f"{path}/bilaterals")) if may_read else []
-    confirmations = list(remote.items(f"{path}/confirmations")) if may_read else []
-    conflicts = list(remote.items(f"{path}/conflicts")) if is_in_market else []
-    remote.refresh_folder()
+    found = list(positions(remote, day or [None]))
     if as_json:
-        more = {"bilaterals": matches, "confirmations": confirmations, "conflicts": conflicts}
-        print_json({**found, **more})
-        return
-    show_gate(found)
-    show_participants(found["participants"])
-    show_contracts(matches)
-    show_confirmations(confirmations)
-    if role == "participant":
-        show_cuts(remote.items(f"{path}/schedule", operator=remote.credentials.name))
-    show_conflicts(conflicts)
+        print_each(one.to_json() for one in found)
+    elif found[1:]:
+        show_span(found)
+    else:
+        show_position(found[0])
+    if strict and any(one.troubles for one in found):
+        raise SystemExit(Exit.REJECTED)
+
+
+@command(
+    "Muestra sus últimos avisos, y luego cada uno que llegue. Ctrl-C lo detiene.",
+    "Show your latest notices, and then each one as it comes. Ctrl-C stops it.",
+)
+@options.credentials()
+@option(
+    "--after",
+    "Todos los que siguen a este; con 0, desde el primero.",
+    "All that follow this one; with 0, from the first.",
+    type=click.IntRange(0),
+    metavar="ID",
+)
+@option("--once", "No espera a los nuevos.", "Do not wait for new ones.", is_flag=True)
+@options.as_json
+def watch(credentials: Path, after: int | None, once: bool, as_json: bool) -> None:
+    client = options.client_of(credentials)
+    past = client.notices()[-_LATEST:] if after is None else client.notices(after)
+    if not past and not as_json:
+        say("Por ahora no hay avisos.", "There is no notice so far.")
+    coming = () if once else client.watch(past[-1]["id"] if past else after or 0)
+    with suppress(KeyboardInterrupt):
+        for notice in chain(past, coming):
+            line = f"{notice['id']:>4}  {when(notice['at'])}  {printable(notice['message'], 4000)}"
+            print_json(notice) if as_json else click.echo(line)
+
+
+@command(
+    "Muestra los perfiles del mercado que se han cargado, o el texto de uno.",
+    "Show the market profiles that have been loaded, or the text of one.",
+)
+@argument("number", "Su número.", "Its number.", type=int, required=False)
+@options.credentials()
+def profiles(number: int | None, credentials: Path) -> None:
+    found = {one["id"]: one for one in options.client_of(credentials).profiles()}
+    if number is None:
+        rows = ((one["id"], when(one["loaded_at"])) for one in found.values())
+        print_table(">número|cargado", ">number|loaded", rows)
+    elif number in found:
+        click.echo(found[number]["source"])
+    else:
+        raise NO_SUCH_PROFILE(number=number)
 
 
 @command(
@@ -83,9 +131,7 @@ def status(day: date | None, credentials: Path, as_json: bool) -> None:
 @option("--changes", "Su línea de tiempo.", "Its timeline.", metavar="CODE")
 @options.as_json
 def registry(day: date | None, credentials: Path, changes: str | None, as_json: bool) -> None:
-    from ventanilla.client import Client
-
-    client = Client(credentials)
+    client = options.client_of(credentials)
     if as_json:
         print_each(client.registry_changes(changes) if changes else client.registry(day))
     elif changes:

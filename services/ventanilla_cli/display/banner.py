@@ -3,6 +3,7 @@
 import shlex
 import shutil
 import sys
+from datetime import timedelta
 from pathlib import Path
 
 import click
@@ -34,6 +35,7 @@ def ready(settings: Settings, home: Path, example: Example | None) -> None:
         _suggest(f"check {_short(example.folder / 'faulty.txt')}")
         _suggest(f"submit {_short(example.folder / 'G01.txt')} {credentials}")
         _suggest(f"status {day} {credentials}")
+        _show_a_desks_week(example)
         month, peru = example.month, example.folder / "peru"
         say(f"\nY las tablas del Perú de {month}:", f"\nAnd Peru's tables for {month}:")
         credentials = f"--credentials {_short(example.folder / 'credentials' / DISTRIBUTOR)}"
@@ -57,6 +59,22 @@ def restarted(program: str) -> None:
     warn(f"{program} se detuvo y se reinició.", f"{program} stopped and was restarted.")
 
 
+def _show_a_desks_week(example: Example) -> None:
+    """It uses the day after the examples', which it closes."""
+    say(
+        "\nPara el día siguiente, una oferta permanente, una enmienda, avisos y pruebas:",
+        "\nFor the day after, a standing offer, an amendment, notices and evidence:",
+    )
+    folder, day = example.folder, example.day + timedelta(days=1)
+    desk, ut = (f"--credentials {_short(folder / 'credentials' / name)}" for name in ("G05", "ut"))
+    week, reason = f"--from {day} --until {day + timedelta(days=6)}", either("prueba", "trial")
+    _suggest(f"standing add {_short(folder / 'G05.txt')} {week} {desk}")
+    _suggest(f"day close {day} --reason {reason} {ut}")
+    _suggest(f"amend {_short(folder / 'enmienda.txt')} --reason {reason} {desk}")
+    _suggest(f"watch --once {desk}")
+    _suggest(f"day evidence {day} -o {_short(folder / 'pruebas.zip')} {ut}")
+
+
 def _show_sign_in(password: str) -> None:
     say(
         f"\nEntre en la consola con la contraseña {password} y el usuario:",
@@ -65,6 +83,7 @@ def _show_sign_in(password: str) -> None:
     for name, role in (
         ("ut", either("operador del mercado", "market operator")),
         ("G01", either("participante", "participant")),
+        ("auditor", either("solo lee", "only reads")),
         ("dispatch", either("despacho", "dispatch")),
         (DISTRIBUTOR, either("declarante", "filer")),
         ("regulador", either("regulador", "regulator")),

@@ -7,7 +7,7 @@ import click
 from ventanilla.answers import ConflictJson
 from ventanilla.siget.confirmations import ConfirmationJson
 from ventanilla.siget.offer import describe_hours
-from ventanilla.siget.schedule_json import ItemJson, ScheduleJson, runs
+from ventanilla.siget.schedule_json import ItemChangeJson, ItemJson, ScheduleJson, runs
 from ventanilla_cli.terminal import coloured, either, print_further_table, say, status_word, term
 
 
@@ -15,6 +15,11 @@ def show_schedule(schedule: ScheduleJson) -> None:
     day = schedule["day"]
     if schedule["provisional"]:
         say(f"{day}: programa provisional, hasta el sello.", f"{day}: provisional until the seal.")
+    elif amended := schedule["amendments"]:
+        say(
+            f"{day}: programa definitivo, con enmiendas: {amended}.",
+            f"{day}: final schedule, with amendments: {amended}.",
+        )
     else:
         say(f"{day}: programa definitivo.", f"{day}: final schedule.")
     if not schedule["items"]:
@@ -46,6 +51,20 @@ def _show_items(items: Iterable[ItemJson]) -> None:
     )
 
 
+def show_changes(changes: Sequence[ItemChangeJson]) -> None:
+    sides = {
+        either("Antes:", "Before:"): [c["before"] for c in changes if c["before"]],
+        either("Después:", "After:"): [c["after"] for c in changes if c["after"]],
+    }
+    for heading, items in sides.items() if changes else ():
+        click.secho(
+            heading if items else f"{heading} {either('nada', 'nothing')}", bold=True, nl=not items
+        )
+        _show_items(items)
+    if not changes:
+        say("No cambia nada del programa.", "It changes nothing in the schedule.")
+
+
 def show_confirmations(confirmations: Iterable[ConfirmationJson]) -> None:
     print_further_table(
         "equipo|dueño|distribuidor|tipo|horas|>ofertados|>confirmados|>quedan|confirmación",
@@ -64,7 +83,7 @@ def show_confirmations(confirmations: Iterable[ConfirmationJson]) -> None:
 
 
 def show_conflicts(conflicts: Sequence[ConflictJson], prefix: str = "") -> None:
-    invalid = coloured(either("invalidada", "invalidated"), "error")
+    invalid = coloured(term("invalidated"), "error")
     for one in conflicts:
         click.echo(
             f"\n{prefix}{one['operator']}, {term(one['direction'])}, v{one['version']}: {invalid}"

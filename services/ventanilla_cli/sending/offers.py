@@ -1,6 +1,6 @@
 """Sends a batch of offers."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from functools import partial
 from pathlib import Path
 
@@ -10,10 +10,12 @@ from ventanilla.answers import VerdictJson
 from ventanilla.client import Answer, Client, Pending
 from ventanilla.client.outgoing import Outgoing
 from ventanilla.errors import ServerError
+from ventanilla.identifying import recoded
 from ventanilla.siget.catalogue.market import DROPPED_EQUIPMENT, NOT_YOUR_OPERATOR
 from ventanilla_cli import terminal
 from ventanilla_cli.display import diagnostics
 from ventanilla_cli.display.excerpts import Excerpts
+from ventanilla_cli.paths import name_of, read_path
 from ventanilla_cli.sending.batches import (
     Sender,
     exit_for,
@@ -56,12 +58,26 @@ class OfferSender(Sender):
             worst = max(worst, self.show(file, pending.wait()))
         return worst
 
-    def show(self, file: Outgoing, answer: Answer) -> Exit:
+    def send_one(
+        self, path: Path, encoding: str | None, call: Callable[[Outgoing], Answer], outcome: str
+    ) -> Exit:
+        """For a file that does not come into force at once. `outcome` says what follows."""
+        data = recoded(read_path(path), encoding)
+        answer = call(file := Outgoing.of(name_of(path), data, self.remote.profile))
+        if answer.receipt:
+            self.keep(answer.receipt)
+        return self.show(file, answer, outcome)
+
+    def show(self, file: Outgoing, answer: Answer, outcome: str | None = None) -> Exit:
         receipt, verdict = answer.receipt, answer.verdict and file.placed(answer.verdict)
         if self.as_json:
             terminal.print_json({"receipt": receipt, "verdict": verdict})
         else:
-            _show_verdict(file, verdict, is_dry_run=receipt is None)
+            _show_verdict(file, verdict)
+            if verdict and outcome is None:
+                _show_what_stands(verdict, is_dry_run=receipt is None)
+            elif receipt and answer.accepted:
+                click.echo(f"  {outcome}")
             self.show_receipt(receipt)
         return exit_for(verdict)
 
@@ -97,7 +113,7 @@ class OfferSender(Sender):
             require_no_drop(file.name, response.json()["verdict"]["findings"], DROPPED_EQUIPMENT)
 
 
-def _show_verdict(file: Outgoing, verdict: VerdictJson | None, is_dry_run: bool) -> None:
+def _show_verdict(file: Outgoing, verdict: VerdictJson | None) -> None:
     if verdict is None:
         say(
             f"{file.name}: guardado, aún sin veredicto. Consúltelo con «ventanilla status».",
@@ -105,6 +121,9 @@ def _show_verdict(file: Outgoing, verdict: VerdictJson | None, is_dry_run: bool)
         )
         return
     diagnostics.show_report(verdict, file.name, partial(Excerpts.of_offer, file.document))
+
+
+def _show_what_stands(verdict: VerdictJson, is_dry_run: bool) -> None:
     is_own = all(finding["code"] != NOT_YOUR_OPERATOR.code for finding in verdict["findings"])
     if verdict["direction"] and is_own:
         offer = f"{verdict['operator']}, {term(verdict['direction'])}, {verdict['day']}"

@@ -13,6 +13,7 @@ admin = group(
         accounts.renew,
         accounts.revoke,
         accounts.password,
+        accounts.email,
         registry.equipment,
         registry.participant,
         registry.timeline,

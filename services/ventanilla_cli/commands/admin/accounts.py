@@ -25,7 +25,7 @@ DELEGATION_DAYS = Problem(
 )
 
 
-ROLES = ("operator", "dispatch", "filer", "regulator")
+ROLES = ("operator", "auditor", "dispatch", "filer", "regulator")
 
 _name = argument("name", "Un participante o un usuario.", "A participant or a user.")
 _out = option(
@@ -138,6 +138,24 @@ async def password(session: AdminSession, name: str, ask: bool) -> str:
     if ask:
         return either(f"{name} tiene contraseña nueva.", f"{name} has a new password.")
     return either(f"La contraseña de {name} es {chosen}", f"The password of {name} is {chosen}")
+
+
+@command(
+    "Pone la dirección que recibe los avisos de alguien. Sin dirección, la quita.",
+    "Set the address that gets someone's notices. With no address, remove it.",
+)
+@_name
+@argument("address", "Una dirección de correo.", "An email address.", required=False)
+@options.reason()
+@in_session
+async def email(session: AdminSession, name: str, address: str | None) -> str:
+    name = await session.registrar.set_email(name, address)
+    if not address:
+        return either(f"{name} ya no recibe correos.", f"{name} no longer gets emails.")
+    return either(
+        f"Los avisos de {name} irán también a {address}, si el servidor tiene VENTANILLA_SMTP_URL.",
+        f"The notices of {name} will also go to {address}, if the server has VENTANILLA_SMTP_URL.",
+    )
 
 
 @command(
