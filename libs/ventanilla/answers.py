@@ -1,6 +1,5 @@
 """The JSON that the server gives back for a submission, a day, the registry and its storage."""
 
-from collections.abc import Iterable
 from typing import Any, Literal, NotRequired
 from uuid import UUID
 
@@ -121,12 +120,16 @@ class TroubleJson(TypedDict):
 
 
 class ParticipantJson(TypedDict):
-    """`status` is its worst direction's. `credentials_end_at` is given only if near or past."""
+    """`status` is its worst direction's. `credentials_end_at` is given only if near or past.
+
+    `standing_offers` has the directions in which one will be filed, unless another offer comes.
+    """
 
     operator: str
     name: str | None
     status: Standing
     filings: list[FilingJson]
+    standing_offers: list[Direction]
     trouble: TroubleJson | None
     credentials_end_at: str | None
     revoked: bool
@@ -261,13 +264,24 @@ def lacking(day: DayJson) -> list[tuple[str, Direction | None]]:
     return lacking_among(day["participants"])
 
 
-def lacking_among(participants: Iterable[ParticipantJson]) -> list[tuple[str, Direction | None]]:
+def lacking_among(participants: list[ParticipantJson]) -> list[tuple[str, Direction | None]]:
     found: list[tuple[str, Direction | None]] = []
     for one in participants:
         if one["status"] in ("rejected", "refused", "missing", "withdrawn"):
             ways = [f["direction"] for f in one["filings"] if f["status"] not in _IN_HAND]
             found += [(one["operator"], way) for way in ways] or [(one["operator"], None)]
-    return found
+        else:
+            rejected = (f for f in one["filings"] if f["status"] == "rejected")
+            found += [(one["operator"], filing["direction"]) for filing in rejected]
+    standing: set[tuple[str, Direction | None]]
+    standing = {(one["operator"], way) for one in participants for way in one["standing_offers"]}
+    standing |= {(operator, None) for operator, _ in standing}
+    return [one for one in found if one not in standing]
+
+
+def unattended(participants: list[ParticipantJson]) -> list[tuple[str, Direction | None]]:
+    """What is lacking, but for those who took their offer back on purpose."""
+    return lacking_among([one for one in participants if one["status"] != "withdrawn"])
 
 
 def pending(day: DayJson) -> list[str]:

@@ -6,33 +6,30 @@ from datetime import date
 from functools import cached_property
 from typing import Any
 
-from ventanilla.answers import ConflictJson, DayJson, StandingOfferJson, lacking_among
+from ventanilla.answers import ConflictJson, DayJson, unattended
 from ventanilla.client.remote import Remote
 from ventanilla.siget.confirmations import ConfirmationJson
 from ventanilla.siget.matching import MatchJson
 from ventanilla.siget.schedule_json import ItemJson
-from ventanilla.siget.standing import kind_of
 
 _SOUND = ("matched", "confirmed")
 
 
 @dataclass(frozen=True)
 class Position:
-    """`items` are a participant's own, and `standing` the offers that are still to be filed."""
+    """`items` are a participant's own."""
 
     day: DayJson
     matches: list[MatchJson]
     confirmations: list[ConfirmationJson]
     conflicts: list[ConflictJson]
     items: list[ItemJson]
-    standing: list[StandingOfferJson]
 
     @cached_property
     def troubles(self) -> list[tuple[str, str]]:
         """Whom or what each is about, and a term for it. An offer taken back is no trouble."""
-        participants = [p for p in self.day["participants"] if p["status"] != "withdrawn"]
-        covered = {(s["operator"], way) for s in self.standing for way in (s["direction"], None)}
-        found = [(key[0], "missing") for key in lacking_among(participants) if key not in covered]
+        participants = self.day["participants"]
+        found = [(operator, "missing") for operator, _ in unattended(participants)]
         found += [
             (p["operator"], last["status"])
             for p in participants
@@ -52,7 +49,6 @@ class Position:
             "bilaterals": self.matches,
             "confirmations": self.confirmations,
             "conflicts": self.conflicts,
-            "standing_offers": self.standing,
             "troubles": [{"about": about, "status": term} for about, term in self.troubles],
         }
 
@@ -61,9 +57,6 @@ def positions(remote: Remote, days: Iterable[date | None]) -> Iterator[Position]
     """None is the next open day."""
     role, name = remote.credentials.role, remote.credentials.name
     is_in_market = role not in ("filer", "regulator")
-    lodged = (
-        list(remote.items("/v1/standing-offers")) if is_in_market and role != "dispatch" else []
-    )
     for found in map(remote.day, days):
         path, may_read = f"/v1/days/{found['day']}", is_in_market or found["state"] == "published"
         yield Position(
@@ -72,22 +65,4 @@ def positions(remote: Remote, days: Iterable[date | None]) -> Iterator[Position]
             list(remote.items(f"{path}/confirmations")) if may_read else [],
             list(remote.items(f"{path}/conflicts")) if is_in_market else [],
             list(remote.items(f"{path}/schedule", operator=name)) if role == "participant" else [],
-            _to_be_filed(lodged, found, kind_of(date.fromisoformat(found["day"]), remote.profile)),
         )
-
-
-def _to_be_filed(
-    lodged: list[StandingOfferJson], day: DayJson, kind: str
-) -> list[StandingOfferJson]:
-    spoken = {
-        (one["operator"], filing["direction"])
-        for one in day["participants"]
-        for filing in one["filings"]
-        if filing["in_force"] or filing["status"] == "withdrawn"
-    }
-    latest = {
-        (one["operator"], one["direction"]): one
-        for one in lodged
-        if one["first_day"] <= day["day"] <= one["last_day"] and kind in one["days"]
-    }
-    return [one for key, one in latest.items() if key not in spoken and day["state"] == "open"]

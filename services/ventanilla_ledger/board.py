@@ -39,6 +39,9 @@ class Board:
         for row in await all_of(sql.last_submissions(connection, day=self.day)):
             filed[row["operator"]].append(row)
         troubles = await self._troubles(connection)
+        standing = defaultdict[str, list[Direction]](list)
+        for row in await intake.standing_due(connection, self.day, self.gate):
+            standing[row["operator"]].append(row["direction"])
         viewer = None if caller.role in OVERSEERS else caller.name
         when, listed = {"day": self.day, "known_at": self.gate.known_at}, []
         for row in await all_of(sql.participants(connection, viewer=viewer, **when)):
@@ -50,6 +53,7 @@ class Board:
                 ends = (row["credentials_end_at"], caller.expires_at if code == viewer else None)
                 end = min(filter(None, ends), default=None)
                 listed.append(self._in_full(row, filed[code], trouble, end))
+                listed[-1]["standing_offers"] += standing[code]
             elif sees_sealed_offers(caller) or self.is_published:
                 listed.append(self._in_brief(row, filed[code]))
         return listed
@@ -67,6 +71,7 @@ class Board:
             "name": row["display_name"],
             "status": trouble["status"] if trouble and status == "missing" else status,
             "filings": filings,
+            "standing_offers": [],
             "trouble": trouble,
             "credentials_end_at": stamp(end)
             if end and end - self.gate.now < EXPIRY_NOTICE
@@ -82,6 +87,7 @@ class Board:
             "name": row["display_name"],
             "status": _status(row, filings),
             "filings": filings,
+            "standing_offers": [],
             "trouble": None,
             "credentials_end_at": None,
             "revoked": False,

@@ -8,7 +8,7 @@ from collections import defaultdict
 from datetime import date, datetime, timedelta
 from itertools import count
 
-from ventanilla.answers import lacking_among
+from ventanilla.answers import unattended
 from ventanilla.language import Text, term
 from ventanilla.notices import NOTHING_FILED, OFFER_INVALIDATED
 from ventanilla.siget.gate import wall_clock
@@ -46,17 +46,10 @@ async def remind_forever(runtime: Runtime) -> None:
 
 
 async def remind_of_the_gate(connection: Connection, day: date, gate: Gate) -> None:
-    """Whoever has a standing offer about to be filed lacks nothing."""
-    standing = {
-        (row["operator"], row["direction"])
-        for row in await intake.standing_due(connection, day, gate)
-    }
-    standing |= {(operator, None) for operator, _ in standing}
     participants = await Board(day, gate, day, False, "en").as_the_operator_sees(connection)
     lacks = defaultdict[str, list[str]](list)
-    for operator, direction in lacking_among(p for p in participants if p["status"] != "withdrawn"):
-        if (operator, direction) not in standing:
-            lacks[operator].append(direction or "nothing-sent")
+    for operator, direction in unattended(participants):
+        lacks[operator].append(direction or "nothing-sent")
     await registry.notify(
         connection,
         (

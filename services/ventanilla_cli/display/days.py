@@ -83,6 +83,11 @@ def _notes(participant: ParticipantJson) -> Iterator[str]:
         if filing["in_force"] and filing["status"] == "missing":
             only = either("solo trae confirmaciones", "it has only confirmations")
             yield f"{code}, {term(filing['direction'])}: {only}."
+    for way in participant["standing_offers"]:
+        yield f"{code}, {term(way)}: " + either(
+            "si no llega otra, se presentará la oferta permanente.",
+            "unless another comes, the standing offer will be filed.",
+        )
     if trouble := participant["trouble"]:
         yield f"{code}, {when(trouble['at'])}: {trouble['message']}"
     if end := participant["credentials_end_at"]:

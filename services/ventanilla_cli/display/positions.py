@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 from ventanilla.siget.standing import KINDS
 from ventanilla_cli.display.days import show_contracts, show_gate, show_participants
 from ventanilla_cli.display.schedules import show_confirmations, show_conflicts, show_cuts
-from ventanilla_cli.terminal import coloured, either, print_table, say, status_word, term
+from ventanilla_cli.terminal import coloured, either, print_table, status_word, term
 
 if TYPE_CHECKING:
     from ventanilla_cli.positions import Position
@@ -18,12 +18,6 @@ _MOST_NAMED = 4
 def show_position(position: "Position") -> None:
     show_gate(position.day)
     show_participants(position.day["participants"])
-    for one in position.standing:
-        offer = f"{one['operator']}, {term(one['direction'])}"
-        say(
-            f"{offer}: si no llega otra, se presentará la oferta permanente.",
-            f"{offer}: unless another comes, the standing offer will be filed.",
-        )
     show_contracts(position.matches)
     show_confirmations(position.confirmations)
     show_cuts(position.items)
@@ -54,7 +48,11 @@ def _offers(position: "Position") -> list[str]:
         for one in position.day["participants"]
         for filing in one["filings"]
         if filing["in_force"] or filing["status"] == "withdrawn"
-    ] + [f"{one['operator']} {term(one['direction'])} {standing}" for one in position.standing]
+    ] + [
+        f"{one['operator']} {term(way)} {standing}"
+        for one in position.day["participants"]
+        for way in one["standing_offers"]
+    ]
 
 
 def _some(texts: list[str]) -> str:

@@ -8,6 +8,7 @@ from ventanilla.identifying import recoded
 from ventanilla.language import preferred_language, printable
 from ventanilla.siget.profile import profile_source, read_profile
 from ventanilla_cli.commands import options
+from ventanilla_cli.commands.admin.registry import warn_of_holders, warn_of_losses
 from ventanilla_cli.commands.admin.session import AdminSession, in_session
 from ventanilla_cli.commands.options import (
     DAY,
@@ -64,14 +65,31 @@ async def profile(session: AdminSession, file: Path, dry_run: bool, yes: bool) -
     **FOLDER,
 )
 @options.reason()
+@options.yes
 @in_session
 async def registry(
-    session: AdminSession, file: Path, out: Path | None, encoding: str | None
+    session: AdminSession, file: Path, out: Path | None, encoding: str | None, yes: bool
 ) -> str:
+    from ventanilla_ledger.registry_changes import Change
     from ventanilla_registry import loading, spreadsheet
 
     sheet = spreadsheet.read_registry(recoded(read_path(file), encoding))
+    standings = {(e.participant, e.from_day): e.facts["standing"] for e in sheet.entries if "standing" in e.facts}
+    losses = [
+        await warn_of_losses(session, Change(code, from_day, {"standing": standing}))
+        for (code, from_day), standing in standings.items()
+        if await session.registrar.find(code)
+    ]
+    confirm(yes or not any(losses))
     loaded = await loading.load(session.registrar, sheet.entries)
+    warn_of_holders(loaded.holders)
+    if removed := ", ".join(loaded.removed):
+        warn(
+            f"No se añadió, porque anularía una baja posterior: {removed}. Dé a su fila una "
+            "fecha más tardía, o use «ventanilla admin equipment --add».",
+            f"Not added, since that would cancel a later removal: {removed}. Give its row a later "
+            "date, or use 'ventanilla admin equipment --add'.",
+        )
     if unread := ", ".join(map(printable, sheet.passed_over)):
         warn(f"Columnas que no se leyeron: {unread}.", f"Columns passed over: {unread}.")
     if stale := ", ".join(loaded.overridden):

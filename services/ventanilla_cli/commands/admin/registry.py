@@ -122,6 +122,13 @@ async def timeline(session: AdminSession, code: str, as_json: bool) -> None:
 
 
 async def _make(session: AdminSession, change: "Change", is_sure: bool) -> None:
+    has_losses = await warn_of_losses(session, change)
+    confirm(is_sure or not has_losses)
+    warn_of_holders(await change.make(session.registrar))
+
+
+async def warn_of_losses(session: AdminSession, change: "Change") -> bool:
+    """Returns whether there are any."""
     undone, days = losses = await change.losses(session.registrar)
     for one in undone:
         unit, what, day = one["equipment"], term(one["value"] or ""), one["from_day"]
@@ -137,8 +144,7 @@ async def _make(session: AdminSession, change: "Change", is_sure: bool) -> None:
             f"{code} has an offer in force for {named}. Offers in force are not changed, but what "
             "it may no longer offer will not be scheduled.",
         )
-    confirm(is_sure or not any(losses))
-    warn_of_holders(await change.make(session.registrar))
+    return any(losses)
 
 
 def warn_of_holders(holders: dict[str, list[str]]) -> None:
