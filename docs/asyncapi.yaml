@@ -4,8 +4,8 @@ info:
   version: 0.1.0
   description: |
     The events of an electricity market's filing counter. Dispatch systems read `offersInForce`,
-    `daysClosed` and `schedules`, as dispatch.md explains. A regulator's systems may read
-    `filingsDecided`. The other channels are internal.
+    `daysClosed`, `schedules` and `amendments`, as dispatch.md explains. A regulator's systems may
+    read `filingsDecided`. The other channels are internal.
 
     A service writes each event to an outbox in PostgreSQL, and the relay sends it in a Kafka
     transaction: read with `isolation.level=read_committed`. Delivery is at least once.
@@ -84,6 +84,16 @@ channels:
         partitions: 6
         topicConfiguration:
           cleanup.policy: [compact]
+  amendments:
+    address: ventanilla.amendments.v1
+    description: Each approved amendment of a sealed day, with the parts of the schedule that it changes.
+    messages:
+      AmendmentApproved: {$ref: "#/components/messages/AmendmentApproved"}
+    bindings:
+      kafka:
+        partitions: 6
+        topicConfiguration:
+          cleanup.policy: [compact]
   filingsReceived:
     address: ventanilla.filings.received.v1
     description: Internal. Every stored filing of Peru's forms.
@@ -152,6 +162,11 @@ operations:
     action: send
     channel: {$ref: "#/channels/schedules"}
     summary: Sent with the closure, and again by `ventanilla admin republish`.
+    tags: [{name: ledger}]
+  announceAmendment:
+    action: send
+    channel: {$ref: "#/channels/amendments"}
+    summary: Sent when the operator approves one, and again by `ventanilla admin republish`.
     tags: [{name: ledger}]
   announceFiling:
     action: send
@@ -242,6 +257,21 @@ components:
       bindings:
         kafka:
           key: {$ref: "#/components/schemas/offerKey"}
+    AmendmentApproved:
+      summary: The operator approved an amendment, and the schedule has changed.
+      payload:
+        type: string
+        format: binary
+        x-protobuf: {file: ../proto/ventanilla/v1/dispatch.proto, message: ventanilla.v1.AmendmentApproved}
+      headers:
+        allOf:
+          - $ref: "#/components/schemas/cloudEvent"
+          - properties:
+              ce_type: {const: ventanilla.amendments.v1}
+              ce_subject: {type: string, format: uuid, description: The amendment's submission.}
+      bindings:
+        kafka:
+          key: {type: string, pattern: "^[0-9]{4}-[0-9]{2}-[0-9]{2}/[0-9]+$", description: "The day and the amendment's number."}
     FilingReceived:
       summary: A table or a document was stored and its receipt signed.
       payload:

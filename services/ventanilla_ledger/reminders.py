@@ -11,12 +11,13 @@ from itertools import count
 from ventanilla.answers import unattended
 from ventanilla.language import Text, term
 from ventanilla.notices import NOTHING_FILED, OFFER_INVALIDATED
-from ventanilla.siget.gate import wall_clock
+from ventanilla.siget.gate import market_date, wall_clock
 from ventanilla_intake import public as intake
 from ventanilla_intake.public import Gate
 from ventanilla_ledger.board import Board
 from ventanilla_ledger.conflicts import invalidated
 from ventanilla_ledger.storage import reads_sql as sql
+from ventanilla_platform.db import clock
 from ventanilla_platform.db.database import Connection, all_of
 from ventanilla_platform.runtime import Runtime
 from ventanilla_registry import public as registry
@@ -30,19 +31,27 @@ async def remind_forever(runtime: Runtime) -> None:
     seen, reminded = None, set[tuple[date, datetime]]()
     for looks in count():
         async with runtime.database.connection() as connection:
-            mark, day = (
-                tuple(await sql.registry_mark(connection)),
-                await intake.next_open_day(connection),
-            )
-            gate = await intake.gate(connection, day)
-            lead = timedelta(hours=gate.profile.reminder_hours_before)
-            if gate.at - lead <= gate.now and (mark != seen or (day, gate.at) not in reminded):
-                await remind_of_the_gate(connection, day, gate)
-                reminded = {(day, gate.at)}
+            mark = tuple(await sql.registry_mark(connection))
+            first_day = await intake.next_open_day(connection)
+            near = await _near_their_gate(connection, first_day)
+            for day, gate in near.items():
+                if mark != seen or (day, gate.at) not in reminded:
+                    await remind_of_the_gate(connection, day, gate)
+            reminded = {(day, gate.at) for day, gate in near.items()}
         if mark != seen or looks % _LOOKS_BETWEEN_ROUNDS == 0:
-            await tell_of_conflicts(runtime, day)
+            await tell_of_conflicts(runtime, first_day)
         seen = mark
         await asyncio.sleep(_LOOK_EVERY_S)
+
+
+async def _near_their_gate(connection: Connection, first_day: date) -> dict[date, Gate]:
+    """After an extension or a new profile, gates need not come in the order of their days."""
+    profile, now = await registry.profile(connection), await clock.now(connection)
+    soon = now + timedelta(hours=profile.reminder_hours_before)
+    last_day = market_date(soon) + timedelta(profile.gate_days_before)
+    days = (first_day + timedelta(n) for n in range(max((last_day - first_day).days, 0) + 1))
+    gates = {day: await intake.gate(connection, day) for day in days}
+    return {day: gate for day, gate in gates.items() if gate.is_open and gate.at <= soon}
 
 
 async def remind_of_the_gate(connection: Connection, day: date, gate: Gate) -> None:

@@ -24,7 +24,14 @@ from tests.support.market import Person, today
 from tests.support.offers import simple_offer
 from tests.support.tables import readings, table
 from tools.deployment import Deployment, obstacle
-from ventanilla.events import DAYS_CLOSED, FILINGS_DECIDED, OFFERS_IN_FORCE, SCHEDULES, TOPICS
+from ventanilla.events import (
+    AMENDMENTS,
+    DAYS_CLOSED,
+    FILINGS_DECIDED,
+    OFFERS_IN_FORCE,
+    SCHEDULES,
+    TOPICS,
+)
 from ventanilla_intake.problems import HANDSHAKE_FAILED
 from ventanilla_registry.access import csrf_token
 from ventanilla_server.deployment.site import prepare_site
@@ -33,7 +40,7 @@ from ventanilla_server.wiring import SUBSCRIPTIONS
 
 pytestmark = pytest.mark.timeout(900)
 
-FOR_DISPATCH = {OFFERS_IN_FORCE.name, DAYS_CLOSED.name, SCHEDULES.name}
+FOR_DISPATCH = {OFFERS_IN_FORCE.name, DAYS_CLOSED.name, SCHEDULES.name, AMENDMENTS.name}
 ELSEWHERE = "127.0.0.77"
 
 

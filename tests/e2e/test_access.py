@@ -20,14 +20,18 @@ from tests.support.offers import (
     simple_offer,
 )
 from tests.support.tables import row, table
+from ventanilla.client import Client
 
 SEALED_PRICES = ("7351.97", "8462.13", "9573.246")
+# Of a standing offer that was never filed, and an amendment that is refused.
+PRIVATE_PRICE = "6240.86"
 
 OWNER, RIVAL, OPERATOR, DISPATCH = "owner", "rival", "operator", "dispatch"
 FILER, OTHER_FILER, REGULATOR, STRANGER = "filer", "other filer", "regulator", "stranger"
 FILERS = {FILER, OTHER_FILER}
 PARTICIPANTS = {OWNER, RIVAL}
-INSIDERS = {OPERATOR, DISPATCH}
+OVERSEERS = {OPERATOR, AUDITOR := "auditor"}
+INSIDERS = OVERSEERS | {DISPATCH}
 SIGNED_IN = PARTICIPANTS | INSIDERS | FILERS | {REGULATOR}
 ANYONE = SIGNED_IN | {STRANGER}
 
@@ -59,14 +63,25 @@ RULES = {
     "POST /v1/days/{day}/extend": ({OPERATOR}, {OPERATOR}),
     "POST /v1/days/{day}/close": ({OPERATOR}, {OPERATOR}),
     "POST /v1/days/{day}/publish": ({OPERATOR}, {OPERATOR}),
-    "GET /v1/pipeline": ({OPERATOR}, {OPERATOR}),
-    "GET /v1/storage": ({OPERATOR}, {OPERATOR}),
-    "GET /v1/parked": ({OPERATOR}, {OPERATOR}),
+    "GET /v1/pipeline": (OVERSEERS, OVERSEERS),
+    "GET /v1/storage": (OVERSEERS, OVERSEERS),
+    "GET /v1/parked": (OVERSEERS, OVERSEERS),
     "POST /v1/parked/{id}/replay": ({OPERATOR}, {OPERATOR}),
     "POST /v1/parked/{id}/reject": ({OPERATOR}, {OPERATOR}),
-    "GET /v1/refusals": ({OPERATOR}, {OPERATOR}),
-    "GET /v1/accounts": ({OPERATOR}, {OPERATOR}),
-    "GET /v1/audit-log": ({OPERATOR}, {OPERATOR}),
+    "GET /v1/refusals": (OVERSEERS, OVERSEERS),
+    "GET /v1/accounts": (OVERSEERS, OVERSEERS),
+    "GET /v1/audit-log": (OVERSEERS, OVERSEERS),
+    "POST /v1/standing-offers": (PARTICIPANTS, PARTICIPANTS),
+    "GET /v1/standing-offers": (PARTICIPANTS | OVERSEERS, PARTICIPANTS | OVERSEERS),
+    "DELETE /v1/standing-offers/{id}": ({OWNER}, {OWNER}),
+    "POST /v1/days/{day}/amendments": (PARTICIPANTS | {OPERATOR}, PARTICIPANTS | {OPERATOR}),
+    "GET /v1/days/{day}/amendments": (PARTICIPANTS | INSIDERS, SIGNED_IN),
+    "GET /v1/amendments/{id}/changes": ({OWNER} | OVERSEERS, {OWNER} | OVERSEERS),
+    "POST /v1/amendments/{id}/refuse": ({OPERATOR}, {OPERATOR}),
+    "POST /v1/amendments/{id}/approve": ({OPERATOR}, {OPERATOR}),
+    "GET /v1/days/{day}/evidence": (PARTICIPANTS | INSIDERS, PARTICIPANTS | INSIDERS),
+    "GET /v1/notices": (SIGNED_IN, SIGNED_IN),
+    "GET /v1/profiles": (SIGNED_IN, SIGNED_IN),
     "GET /v1/me": (SIGNED_IN, SIGNED_IN),
     "GET /v1/profile": (SIGNED_IN, SIGNED_IN),
     "GET /v1/keys": (ANYONE, ANYONE),
@@ -145,8 +160,10 @@ def scene(market):
     rival.send(contract_file(rival.code, day, f"00:00 24:00 4 {owner.code}", kind="RETIRO"))
     rival.send(offer_file(CONFIRMATIONS, f"{unit} 00:00 24:00 9 N1", operator=rival.code, day=day))
     assert market.act(day, "close").status_code == 200
+    private, desk = simple_offer(owner.code, day, PRIVATE_PRICE, unit), Client(owner.folder)
+    standing, amendment = desk.lodge(private, day, day), desk.amend(private, day, reason="a test")
     people = {OWNER: owner, RIVAL: rival, OPERATOR: market.operator, DISPATCH: market.dispatch}
-    people |= {role: market.user(role) for role in (FILER, REGULATOR)}
+    people |= {role: market.user(role) for role in (FILER, REGULATOR, AUDITOR)}
     people[OTHER_FILER], company = market.user(FILER), people[FILER].company
     filing = people[FILER].file(table(row("sicli-1", company=company, name=FILED_NAME)), "sicli-1")
     clients = {role: person.http for role, person in people.items()}
@@ -159,6 +176,8 @@ def call(scene, role, route):
     address = {"operator": scene.owner.code, "direction": "injection", "day": scene.day}
     address |= {"form": "sicli-1", "list": "sicli-renewals", "company": scene.company, "number": 1}
     receipt = scene.filing["receipt"] if route in FILING_RULES else scene.receipts[1]
+    receipt = scene.amendment.receipt if "amendments" in route else receipt
+    receipt = scene.standing.receipt if "standing" in route else receipt
     path = template.format(id=receipt["submission_id"], **address)
     if route == "POST /v1/code-lists/{list}":
         request = {"content": b"AUT", "params": {"valid_from": "2099-01-01"}}
@@ -167,6 +186,11 @@ def call(scene, role, route):
     elif route in FILING_RULES:
         whose = {"company": scene.company} if "registers" in route else {}
         request = {"params": QUERIES.get(path, whose)}
+    elif route == "POST /v1/standing-offers":
+        span = {"from": scene.day, "until": scene.day}
+        request = {"content": simple_offer(scene.owner.code, scene.day), "params": span}
+    elif route == "POST /v1/days/{day}/amendments":
+        request = {"content": scene.private, "params": {"reason": "a test", "dry_run": True}}
     elif route == "POST /v1/offers":
         request = {"content": simple_offer(scene.owner.code, scene.day)}
     elif method == "POST":
@@ -211,7 +235,7 @@ def test_every_route_keeps_its_rule_and_no_sealed_price_gets_out(market, scene):
     assert sorted(routes) == sorted(RULES), "every route needs a stated rule"
 
     # Publishing goes last, and the operator last within it: that begins the second round.
-    routes.sort(key=lambda route: route.endswith("publish"))
+    routes.sort(key=lambda route: (route.endswith("publish"), route.endswith("approve")))
     for is_published in (False, True):
         seen = dict.fromkeys(ANYONE, "")
         for route in routes:
@@ -228,7 +252,7 @@ def test_every_route_keeps_its_rule_and_no_sealed_price_gets_out(market, scene):
             {role for role in ANYONE if price in seen[role]} for price in SEALED_PRICES
         )
         assert replaced == in_force == (SIGNED_IN if is_published else {OWNER} | INSIDERS)
-        assert rejected == {OWNER, OPERATOR}
+        assert rejected == {r for r in ANYONE if PRIVATE_PRICE in seen[r]} == {OWNER} | OVERSEERS
         assert {role for role in ANYONE if FILED_NAME in seen[role]} == {FILER, REGULATOR}
     assert not any(price in market.logs for price in SEALED_PRICES)
 

@@ -13,6 +13,7 @@ from jsonschema import Draft7Validator
 
 from tests.support.command import eventually
 from tests.support.consumers import PYTHON_EXAMPLE, java_example
+from tests.support.desks import amended
 from tests.support.kafka import require_kafka
 from tests.support.market import Market
 from tests.support.offers import (
@@ -30,13 +31,20 @@ from ventanilla.events import DAYS_CLOSED, DIRECTIONS, OFFERS_IN_FORCE, TOPICS
 from ventanilla.receipts import canonical, sha256
 from ventanilla.siget.profile import Profile
 from ventanilla.siget.schedule_json import name_of, schedule_sha256
-from ventanilla.v1.dispatch_pb2 import DayClosed, FinalOffer, OfferInForce, ScheduleSealed
+from ventanilla.v1.dispatch_pb2 import (
+    AmendmentApproved,
+    DayClosed,
+    FinalOffer,
+    OfferInForce,
+    ScheduleSealed,
+)
 from ventanilla.v1.filings_pb2 import FilingDecided
 from ventanilla_registry.installation import load_profile
 from ventanilla_server.local.java import JAVA_ENV
 
 IN_FORCE, CLOSED = OFFERS_IN_FORCE.name, DAYS_CLOSED.name
 SCHEDULES, DECIDED = "ventanilla.schedules.v1", "ventanilla.filings.decided.v1"
+AMENDMENTS = "ventanilla.amendments.v1"
 
 
 @pytest.fixture
@@ -341,7 +349,7 @@ def test_an_example_says_where_bilaterals_too_many_for_kafka_are(example, lenien
     assert [item["scheduled_mw"] for item in last] == ["10.25"] * 24
 
 
-REBUILT = [IN_FORCE, CLOSED, SCHEDULES, DECIDED]
+REBUILT = [IN_FORCE, CLOSED, SCHEDULES, AMENDMENTS, DECIDED]
 
 
 def last_records(market):
@@ -366,11 +374,15 @@ def test_republish_restores_deleted_topics_with_the_same_events(kafka_market):
     accepted(leaver, simple_offer(leaver.code, closed_day))
     withdrawn(leaver, closed_day)
     close(kafka_market, closed_day)
+    amendment = amended(kafka_market, leaver, closed_day, simple_offer(leaver.code, closed_day))
     filer = kafka_market.user("filer")
     filer.file(table(row("sein-hlag")), "sein-hlag")
     before = last_records(kafka_market)
     assert FilingDecided.FromString(before[filer.company][0]).version == 1
     assert before[f"{closed_day}/{leaver.code}/injection"][0] is None
+    event = AmendmentApproved.FromString(before[f"{closed_day}/1"][0])
+    assert event.amendment_sha256 == sha256(canonical(amendment["document"]))
+    assert [(part.operator, len(part.items)) for part in event.parts] == [(leaver.code, 24)]
     assert len(DayClosed.FromString(before[str(closed_day)][0]).bilaterals) == 2
 
     ask_broker(kafka_market, lambda admin: admin.delete_topics(REBUILT))

@@ -1,6 +1,7 @@
 """Someone with the database's own password alters it. The audit names what."""
 
 from datetime import timedelta
+from uuid import UUID
 
 import pytest
 from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
@@ -9,7 +10,7 @@ from cryptography.hazmat.primitives.serialization import Encoding, PublicFormat
 from tests.support.offers import contract_file, simple_offer
 from ventanilla import siget
 from ventanilla_intake import gates
-from ventanilla_ledger import audit, sealing
+from ventanilla_ledger import amendments, audit, sealing
 
 
 @pytest.fixture
@@ -109,6 +110,29 @@ async def test_an_alteration_is_named(rig, sealed, monkeypatch, statement, code,
     messages = [alteration.message("en") for alteration in alterations if alteration.code == code]
     assert messages
     assert names is None or any(sealed[names] in message for message in messages)
+
+
+@pytest.mark.parametrize(
+    "statement",
+    [
+        "UPDATE intake.submissions SET content = content || ' ' WHERE action = 'amend'",
+        "UPDATE ledger.amendments SET document = replace(document, 'seen', 'unseen')",
+        "DELETE FROM ledger.schedules WHERE amendment = 1",
+    ],
+)
+async def test_an_altered_amendment_is_named(rig, sealed, statement):
+    operator, data = await rig.user("ut", "operator"), simple_offer("G01", rig.day, "60")
+    receipt = await rig.hand_in(operator, data, amends=rig.day, reason="a trip")
+    await rig.settle()
+    await amendments.approve(rig.runtime, operator, UUID(receipt["submission_id"]), "seen")
+    assert (await audit.audit_seals(rig.runtime)).alterations == []
+    async with rig.runtime.database.transaction() as connection:
+        await connection.execute("SET LOCAL session_replication_role = replica")
+        await connection.execute(statement)
+
+    alterations = (await audit.audit_seals(rig.runtime)).alterations
+
+    assert [alteration.code for alteration in alterations] == ["amendment-altered"]
 
 
 async def test_a_signing_key_that_the_auditors_copy_lacks_is_named(rig, sealed):

@@ -45,6 +45,7 @@ def test_an_assumption_can_be_made_an_error_or_turned_off(setting, counts):
         ("price_cap = nan", "a price such as"),
         ("price_floor = 5\nprice_cap = 4", "no lower than price_floor"),
         ("days_ahead = true", "a whole number"),
+        ('holidays = ["04/03/2027"]', "a list of days"),
         ("severity = 1", "a table"),
         ('[severity]\nmisaligned = "off"', 'Write "error"'),
         ('[severity]\ncontract-differs = "error"', '"warning" or "off"'),

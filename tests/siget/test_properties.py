@@ -16,6 +16,7 @@ from tests.support.offers import OFFERS, Raw, offer_file, places
 from ventanilla import events, siget
 from ventanilla.errors import VentanillaError
 from ventanilla.siget import rows
+from ventanilla.siget.as_json import as_text
 from ventanilla.siget.cells import Line, laid_out
 from ventanilla.siget.clean_rows import read_clean_row
 from ventanilla.siget.layouts import (
@@ -81,6 +82,7 @@ def test_what_is_written_reads_back_equal(offer):
 def test_an_offer_crosses_json_and_protobuf_unchanged(offer):
     assert events.offer_from_message(events.offer_to_message(offer)) == offer
     assert events.offer_from_json(json.loads(json.dumps(siget.to_json(offer)))) == offer
+    assert siget.read(as_text(json.dumps(siget.to_json(offer)).encode())) == offer
     stored = read_to_store(siget.write(offer), siget.Profile()).offer
     assert stored == events.offer_to_message(offer).SerializeToString()
 

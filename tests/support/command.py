@@ -3,6 +3,7 @@
 import atexit
 import json
 import os
+import pty
 import subprocess
 import sys
 import tempfile
@@ -73,6 +74,19 @@ def succeeds(*arguments, **options):
     done = ventanilla(*arguments, **options)
     assert done.returncode == 0, done.stdout + done.stderr
     return done.stdout
+
+
+def at_a_terminal(answer, *arguments):
+    """What the command printed, when a person answers its question."""
+    ours, theirs = pty.openpty()
+    try:
+        os.write(ours, f"{answer}\n".encode())
+        command = [COMMAND, *map(str, arguments)]
+        done = subprocess.run(command, stdin=theirs, capture_output=True, text=True, timeout=90)
+    finally:
+        os.close(ours)
+        os.close(theirs)
+    return done.stdout + done.stderr
 
 
 def eventually(probe, timeout_s=90):

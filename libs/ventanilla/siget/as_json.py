@@ -1,8 +1,8 @@
 """An offer as JSON. Decimals are strings: prices with two decimals, power with no spare zeros."""
 
 import json
+from collections import Counter
 from collections.abc import Iterable
-from datetime import date
 from typing import Any, cast
 
 from typing_extensions import TypedDict
@@ -10,6 +10,7 @@ from typing_extensions import TypedDict
 from ventanilla.decimals import money, plain
 from ventanilla.errors import Problem
 from ventanilla.language import Text, printable
+from ventanilla.reading.dates import read_day
 from ventanilla.siget.cells import laid_out
 from ventanilla.siget.layouts import DIRECTION_WORDS, FLAGS, HEADER_FLAG, LAYOUTS, Layout
 from ventanilla.siget.offer import FORM, Bilateral, Direction, Offer, OpportunityOffer, Row
@@ -21,8 +22,13 @@ BAD_JSON = Problem(
     en="The JSON is not an offer: {cause}. Give it the shape that 'convert --to json' writes.",
     status=422,
 )
-_LACKS = Text("falta «{name}», o no vale ahí", "'{name}' is missing, or does not belong there")
+_LACKS = Text("falta «{name}»", "'{name}' is missing")
 _UNKNOWN = Text("no se conoce «{name}»", "'{name}' is not known")
+_NO_DIRECTION = Text(
+    "«direction» debe ser «injection» o «withdrawal»",
+    "'direction' must be 'injection' or 'withdrawal'",
+)
+_TWICE = Text("«{name}» aparece dos veces", "'{name}' is given twice")
 _NOT_A_VALUE = Text("{value} no es un código ni un número", "{value} is no code or number")
 _ADDED_BY_THE_API = ("submission_id", "revision", "version", "received_at", "sha256")
 
@@ -124,9 +130,9 @@ def is_json(data: bytes) -> bool:
 def as_text(data: bytes) -> bytes:
     """An offer's JSON as the text that it stands for. Reading that text finds any bad value."""
     try:
-        content = json.loads(data, parse_float=str, parse_int=str)
+        content = json.loads(data, parse_float=str, parse_int=str, object_pairs_hook=_once_each)
         _require_known(content, {*OfferJson.__annotations__, *_ADDED_BY_THE_API})
-        direction, day = content["direction"], date.fromisoformat(content["day"])
+        direction, day = _direction(content["direction"]), read_day(_cell(content["day"]))
         lines = [HEADER_FLAG, DIRECTION_WORDS[direction], _cell(content["operator"])]
         lines += [f"{day:%d}", f"{day:%m}", f"{day:%Y}"]
         for section, flag in FLAGS.items():
@@ -139,6 +145,19 @@ def as_text(data: bytes) -> bytes:
     return "\n".join([*lines, ""]).encode(errors="replace")
 
 
+def _direction(value: object) -> Direction:
+    if (direction := _cell(value).strip().lower()) not in DIRECTION_WORDS:
+        raise BAD_JSON(cause=_NO_DIRECTION)
+    return cast(Direction, direction)
+
+
+def _once_each(members: list[tuple[str, Any]]) -> dict[str, Any]:
+    if len(found := dict(members)) < len(members):
+        [(name, _)] = Counter(name for name, _ in members).most_common(1)
+        raise BAD_JSON(cause=_TWICE.filled(name=printable(name)))
+    return found
+
+
 def _line(row: dict[str, Any], layout: Layout) -> str:
     given = {name for name, value in row.items() if value is not None}
     _require_known(
@@ -146,7 +165,8 @@ def _line(row: dict[str, Any], layout: Layout) -> str:
     )
     cells = [_cell(row.get(c.field) if c.optional else row[c.field]) for c in layout.columns]
     if layout.has_hours:
-        cells[1:3] = (f"{hour:0>2}:00" if hour.isdigit() else hour for hour in cells[1:3])
+        hours = (hour.removesuffix(".0") for hour in cells[1:3])
+        cells[1:3] = (f"{hour:0>2}:00" if hour.isdigit() else hour for hour in hours)
     cells += [_cell(block[name]) for block in row.get("blocks") or () for name in ("mw", "price")]
     return laid_out(cells) if max(map(len, cells)) <= CELL_WIDTH else "\t".join(cells)
 
