@@ -1,6 +1,8 @@
 """Passwords, cookies and forged requests, and who is let in to each page."""
 
 import re
+from itertools import product
+from typing import get_args
 
 import httpx
 import pytest
@@ -9,6 +11,7 @@ from tests.support.command import ventanilla
 from tests.support.market import Market
 from tests.support.offers import simple_offer
 from tests.support.tables import readings, table
+from ventanilla_registry.public import Role
 from ventanilla_web.console import site
 
 SEALED_PRICE, FILED_SUPPLY = "7351.97", "CL7777"
@@ -54,7 +57,7 @@ class TestSigningIn:
         for name in re.findall(r"^  (\S+)", listed, re.MULTILINE):
             (browser := Browser(market)).sign_in(name, password)
             roles.add(browser.get("/v1/me").json()["role"])
-        assert roles == {"operator", "participant", "dispatch", "filer", "regulator"}
+        assert roles == set(get_args(Role))
 
     @pytest.mark.parametrize("name", ["nobody", "\x00", ""])
     def test_an_unknown_name_gets_the_answer_to_a_wrong_password(self, market, name):
@@ -166,23 +169,32 @@ def test_pages_allow_no_script_but_our_own_files(market):
 def test_the_operator_cannot_take_over_a_filer(market):
     browser = signed_in(market.operator)
     market.administer(lambda desk: desk.registrar.add_user("EGAS1", "filer", "EGAS"))
-    for act in ("renew", "password", "revoke"):
+    for act in ("renew", "password", "revoke", "email"):
         fields = {"csrf": browser.csrf, "reason": "a test"}
         answer = browser.post(f"/registry/participant/{act}?code=EGAS1", data=fields)
         assert (answer.status_code, "not a participant" in answer.text) == (400, True)
 
 
-ANYONE = {"owner", "rival", "operator", "dispatch", "filer", "other filer", "regulator", "stranger"}
-SIGNED_IN, FILERS = ANYONE - {"stranger"}, {"filer", "other filer"}
-INSIDERS, PARTICIPANTS = {"operator", "dispatch"}, {"owner", "rival"}
-KEPT_OUT = {"signed-out", "wrong-role", "not-published", "no-such-submission", "no-such-filing"}
+PARTICIPANTS, FILERS = {"owner", "rival"}, {"filer", "other filer"}
+OVERSEERS = {"operator", "auditor"}
+INSIDERS = OVERSEERS | {"dispatch"}
+SIGNED_IN = PARTICIPANTS | INSIDERS | FILERS | {"regulator"}
+ANYONE = SIGNED_IN | {"stranger"}
+KEPT_OUT = {"signed-out", "wrong-role", "not-published"}
+KEPT_OUT |= {f"no-such-{one}" for one in ("submission", "filing", "amendment", "standing-offer")}
 # The first pattern that matches a route says who is let in, while the day is sealed.
 RULES = {
     r"GET /(verify|forms.*)?|POST /(verify|sign-out)": ANYONE,
-    r"GET /days|.* /account.*|GET /(code-lists|prices).*": SIGNED_IN,
-    r".* /(days/.*/acts|pipeline|registry|audit).*": {"operator"},
+    r"GET /(days|notices|account)|POST /account/password|GET /(code-lists|prices).*": SIGNED_IN,
+    r"GET /(pipeline|registry|registry/participant|audit)": OVERSEERS,
+    r".* /(days/.*/acts|pipeline|registry).*|POST /(account/email|amendments/.*)": {"operator"},
+    r"GET /standing-offers": PARTICIPANTS | OVERSEERS,
+    r".* /standing-offers/{id}/end": {"owner", "operator"},
+    r"GET /(days/{day}/amendments|standing-offers)/new": PARTICIPANTS | {"operator"},
+    r"POST /(standing-offers|days/{day}/amendments)": PARTICIPANTS | {"operator"},
+    r"GET /amendments/.*": {"owner"} | OVERSEERS,
     r"GET /days/{day}/curves": INSIDERS,
-    r"GET /days/.*|GET /equipment": PARTICIPANTS | INSIDERS,
+    r"GET /days/.*|GET /(equipment|profiles)": PARTICIPANTS | INSIDERS,
     r"GET /submissions/.*": {"owner"} | INSIDERS,
     r".* /offers.*|POST /days/{day}/offers.*": PARTICIPANTS | {"operator"},
     r"GET /calendar|GET /filings/new|POST /filings": FILERS,
@@ -192,6 +204,25 @@ RULES = {
 }
 
 
+# Where a page's forms post, and its links to the pages that have such forms.
+CHANGING = r'(?:hx-post=|data-send=|href=(?="/[^"]*(?:/new|/end|/acts/)))"([^"]*)"'
+
+
+def _lodged_and_amended(owner):
+    """The ids of a standing offer, and of an amendment that awaits a decision."""
+    market = owner.market
+    market.act(closed := market.new_day(), "close")
+    file, span = (
+        simple_offer(owner.code, closed, SEALED_PRICE),
+        dict.fromkeys(("from", "until"), market.new_day()),
+    )
+    answers = {
+        "standing-offers": owner.http.post("/v1/standing-offers", content=file, params=span),
+        "amendments": owner.http.post(f"/v1/days/{closed}/amendments?reason=a", content=file),
+    }
+    return {name: answer.json()["receipt"]["submission_id"] for name, answer in answers.items()}
+
+
 def test_every_page_keeps_its_rule_and_shows_nothing_sealed(market):
     people = {"owner": market.participant(), "rival": market.participant()}
     people |= {role: market.user(role.split()[-1]) for role in SIGNED_IN - PARTICIPANTS}
@@ -199,10 +230,11 @@ def test_every_page_keeps_its_rule_and_shows_nothing_sealed(market):
     browsers["stranger"], day, code = Browser(market), market.new_day(), people["owner"].code
     for price in ("1", SEALED_PRICE):
         offer = people["owner"].send(simple_offer(code, day, price))[0]["submission_id"]
+    ids = {"submissions": offer, **_lodged_and_amended(people["owner"])}
     lines = readings(FILED_SUPPLY, company=people["filer"].company)
-    filing = people["filer"].file(table(*lines), "sicli-4")["receipt"]["submission_id"]
+    ids["filings"] = people["filer"].file(table(*lines), "sicli-4")["receipt"]["submission_id"]
     address = {"day": day, "operator": code, "direction": "injection", "act": "close"}
-    address |= {"form": "png-1", "list": "sein-c1", "resolution": "replay"}
+    address |= {"form": "png-1", "list": "sein-c1", "resolution": "replay", "decision": "refuse"}
     seen, tokens = dict.fromkeys(ANYONE, ""), {role: b.csrf for role, b in browsers.items()}
 
     routes = [
@@ -212,20 +244,21 @@ def test_every_page_keeps_its_rule_and_shows_nothing_sealed(market):
         if path == "/sign-in":
             continue
         allowed = next(RULES[rule] for rule in RULES if re.fullmatch(rule, f"{method} {path}"))
-        url = path.format(id=filing if "filings" in path else offer, **address)
+        url = path.format(id=ids.get(path.split("/")[1], offer), **address)
         for role, browser in browsers.items():
             headers = {"X-CSRF-Token": tokens[role], "HX-Request": "true"}
-            if method == "POST" and role == "owner" and "{direction}" in path:
-                continue  # It would withdraw the offer.
-            answer = browser.request(method, url, headers=headers)
+            if method == "POST" and role == "owner" and path.endswith(("{direction}", "/end")):
+                continue  # It would take the offer back.
+            answer = browser.request(method, url, params={"code": code}, headers=headers)
             assert answer.status_code < 500, (role, method, path)
             is_let_in = answer.status_code < 400 or answer.json()["code"] not in KEPT_OUT
             assert is_let_in == (role in allowed), (role, method, path)
             seen[role] += answer.text
-    for role in SIGNED_IN:
-        browser = signed_in(people[role])
-        seen[role] += "".join(
-            browser.get(f"/offers/new?{how}={offer}").text for how in ("edit", "copy")
-        )
+            if role == "auditor" and method == "GET" and path != "/account":
+                assert set(re.findall(CHANGING, answer.text)) <= {"/verify"}, path
+    rival = signed_in(people["rival"])  # The only one that has an editor, but not these files.
+    editors = ("/offers/new", "/standing-offers/new", f"/days/{day}/amendments/new")
+    for editor, how, id in product(editors, ("edit", "copy", "replaces"), ids.values()):
+        seen["rival"] += rival.get(editor, params={how: id}).text
     assert {role for role in ANYONE if SEALED_PRICE in seen[role]} == {"owner"} | INSIDERS
     assert {role for role in ANYONE if FILED_SUPPLY in seen[role]} == {"filer", "regulator"}

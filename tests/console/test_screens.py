@@ -81,7 +81,10 @@ class TestFull:
             "day": busy.home,
             **{part: f"{busy.home}/{part}" for part in TABS},
             **{act: f"{busy.home}/acts/{act}" for act in ("extend", "close", "publish")},
-            **{name: f"/{name}" for name in ("pipeline", "registry", "audit", "account")},
+            **{
+                name: f"/{name}"
+                for name in ("pipeline", "registry", "audit", "account", "profiles")
+            },
             "equipment": "/equipment?operator=D01",
             "participant": "/registry/participant?code=G01",
             "rejected": f"/submissions/{id_of(busy.rejected)}",
@@ -151,7 +154,8 @@ def test_an_empty_installation(visit, tmp_path):
         tour(visit(new.operator, at=new), "empty-operator", screens)
 
         seller = new.participant()
-        screens = {"day": home, "editor": "/offers/new"}
+        screens = {"day": home, "editor": "/offers/new", "notices": "/notices"}
+        screens |= {"standing": "/standing-offers", "amendments": f"{home}/amendments"}
         screens["versions"] = f"{home}/offers/{seller.code}/injection"
         tour(visit(seller, at=new), "empty-participant", screens)
 

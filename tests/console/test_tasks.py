@@ -10,29 +10,12 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import HTML
+from tests.support.browser import HTML, choose, follow, press, says
 from tests.support.market import Person, today
 from tests.support.offers import OFFERS, Raw, contract_file, offer_file, simple_offer
 from tests.support.tables import PDF, readings, row, table
 from tests.support.workbooks import workbook
 from ventanilla import receipts, siget
-
-
-def press(page, name, role="button"):
-    page.get_by_role(role, name=name, exact=True).click()
-
-
-def follow(page, name):
-    page.get_by_role("link", name=name).first.click()
-
-
-def says(page, text):
-    expect(page.locator("main")).to_contain_text(text)
-
-
-def choose(page, name, content, nth=0):
-    file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
-    page.locator("[type=file]").nth(nth).set_input_files(file)
 
 
 class TestTheOperator:
@@ -134,6 +117,9 @@ class TestTheOperator:
         press(page, "Save anyway")
         expect(page.locator("#history tr", has_text="removed").first).to_contain_text("U1")
         assert len(first.items(f"/v1/days/{day}/conflicts")) == 1
+        page.get_by_label("Email address").evaluate("(field) => (field.value = 'desk@n01.test')")
+        act("Notices by email", "Save the address")
+        expect(page.locator("#state")).to_contain_text("desk@n01.test")
         act("Renew the credentials", "Renew for a year")
         second = handed_over("second")
         page.keyboard.press("Enter")
@@ -183,6 +169,9 @@ class TestTheOperator:
         for query in (f"q={day:%d/%m/%Y}", f"day={day}", f"on={today()}&day={day}"):
             page.goto(f"/audit?{query}")
             expect(page.locator("tbody tr")).to_have_count(1)
+        for query in ("31/12/9999", "01/01/0001"):
+            page.goto(f"/audit?q={query}")
+            says(page, "There are no acts")
 
     @pytest.mark.parametrize(("act", "verdict"), [("Replay", "accepted"), ("Reject", "rejected")])
     def test_resolves_a_parked_event(self, market, visit, act, verdict):
@@ -221,7 +210,7 @@ class TestAParticipant:
         page.keyboard.type("70.80")
         page.keyboard.press("Shift+Control+End")
         page.keyboard.press("Delete")
-        press(page, "Send")
+        page.locator("#send").click()
 
         says(page, "Accepted: 0 errors")
         receipt = json.loads(participant.download(page.get_by_text("Keep the receipt")))
@@ -240,7 +229,7 @@ class TestAParticipant:
         says(page, "Sheet!F8")
         expect(page.locator(".marks mark")).to_have_text("dear")
         choose(page, "offer.xlsx", sound := book(70.8))
-        press(page, "Send")
+        page.locator("#send").click()
         says(page, "Accepted")
         assert seller.items("/v1/submissions")[0]["receipt"]["sha256"] == receipts.sha256(sound)
 
@@ -255,7 +244,7 @@ class TestAParticipant:
         assert page.evaluate("history.state") is None
 
         seller.password = market.admin("password", seller.code).split()[-1]
-        press(page, "Send")
+        page.locator("#send").click()
         with page.expect_popup() as opened:
             follow(page, "Sign in in another tab")
         expect(page.locator("textarea")).to_have_value(re.compile(seller.code))
@@ -298,19 +287,6 @@ class TestAParticipant:
         press(page, "Withdraw")
         says(page, "Nothing is in force")
         assert seller.in_force(day) == []
-
-    def test_sees_the_other_side_file_without_asking_again(self, market, visit):
-        seller, buyer, day = market.participant(), market.participant(), market.new_day()
-        seller.send(contract_file(seller.code, day, f"00:00 24:00 60.5 {buyer.code}"))
-        buyer.send(contract_file(buyer.code, day, f"00:00 24:00 60.5 {seller.code}", kind="RETIRO"))
-        pages = [(one := visit(seller)).page, one.context.new_page(), one.context.new_page()]
-        for page, tab in zip(pages, ("", "/contracts", "/schedule"), strict=True):
-            page.goto(f"/days/{day}{tab}")
-        says(pages[0], "Every contract matches")
-        buyer.send(contract_file(buyer.code, day, f"00:00 24:00 40 {seller.code}", kind="RETIRO"))
-        expect(pages[0].locator("#unmatched")).to_contain_text("differs")
-        expect(pages[1].locator("td.differs").first).to_be_visible()
-        says(pages[2], "the other side declares less")
 
     def test_sees_a_contract_hour_by_hour_against_the_other_side(self, market, visit):
         seller, buyer, day = market.participant(), market.participant(), market.new_day()

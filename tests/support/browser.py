@@ -35,11 +35,28 @@ def chromium():
         yield playwright.chromium.launch(executable_path=program, args=_OFFLINE)
 
 
+def press(page, name, role="button"):
+    page.get_by_role(role, name=name, exact=True).click()
+
+
+def follow(page, name):
+    page.get_by_role("link", name=name).first.click()
+
+
+def says(page, text):
+    expect(page.locator("main")).to_contain_text(text)
+
+
+def choose(page, name, content, nth=0):
+    file = {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+    page.locator("[type=file]").nth(nth).set_input_files(file)
+
+
 class Visit:
     """One person's browser, in another zone than either market's."""
 
     def __init__(self, browser, market, language):
-        self.address, self.troubles = market.endpoints["http"], []
+        self.address, self.troubles, self.questions = market.endpoints["http"], [], []
         self.context = browser.new_context(
             base_url=self.address, viewport=WIDE, timezone_id="Asia/Tokyo", locale="en-GB"
         )
@@ -94,6 +111,5 @@ class Visit:
             self.troubles.append(request.url)
 
     def _note_dialog(self, dialog):
-        if dialog.type == "alert":
-            self.troubles.append(dialog.message)
+        (self.troubles if dialog.type == "alert" else self.questions).append(dialog.message)
         dialog.accept()

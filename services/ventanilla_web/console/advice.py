@@ -33,6 +33,13 @@ REWORDINGS: dict[Text, Text | None] = {
     Text("use «ventanilla withdraw»", "use 'ventanilla withdraw'"): Text(
         "vaya a sus versiones", "go to its versions"
     ),
+    Text("con «ventanilla amend»", "with 'ventanilla amend'"): Text(
+        "en la pestaña «Enmiendas» de ese día", "under that day's 'Amendments' tab"
+    ),
+    Text("«ventanilla standing list»", "'ventanilla standing list'"): Text(
+        "«Ofertas permanentes»", "'Standing offers'"
+    ),
+    Text(" Use el «submission_id» de su recibo.", " Use its receipt's 'submission_id'."): None,
     Text(" con «ventanilla status».", " with 'ventanilla status'."): Text(".", "."),
     Text(
         " «ventanilla png table» las muestra todas.", " 'ventanilla png table' lists them all."

@@ -6,22 +6,25 @@ from fastapi.staticfiles import StaticFiles
 from ventanilla_web.console import assets
 from ventanilla_web.console.pages import (
     access,
+    amendments,
     balances,
     days,
     filings,
+    notices,
     obligations,
     offers,
     operating,
     prices,
     public,
     registry,
+    standing,
 )
 
 ROUTERS = [
     pages.router
     for part in (
-        (access, public),
-        (days, offers, operating, registry),
+        (access, public, notices),
+        (days, offers, standing, amendments, operating, registry),
         (filings, obligations, balances, prices),
     )
     for pages in part

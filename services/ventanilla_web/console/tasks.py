@@ -1,16 +1,18 @@
 """What the console's pages work out in the pool."""
 
 import json
+from collections.abc import Mapping
 from dataclasses import replace
 from datetime import date
 from itertools import islice
 from typing import Any
 
+from ventanilla import receipts
 from ventanilla.siget import write
 from ventanilla.siget.changes import ChangeJson, changes
 from ventanilla.siget.document import split
 from ventanilla.siget.profile import Profile
-from ventanilla.siget.schedule_json import runs
+from ventanilla.siget.schedule_json import ItemChangeJson, runs
 from ventanilla.siget.stored import whole_offer
 
 _ROWS_PER_CHANGE = 25
@@ -39,3 +41,20 @@ def schedule_in_runs(text: bytes) -> dict[str, Any]:
     """A page of a schedule, with the hours that say the same joined."""
     found: dict[str, Any] = json.loads(text)
     return found | {"items": runs(found["items"])}
+
+
+def changes_in_runs(page: Mapping[str, Any]) -> dict[str, Any]:
+    """A page of an amendment's changes, with the hours that change alike joined."""
+    return {**page, "items": runs(map(_with_one_hour, page["items"]))}
+
+
+def _with_one_hour(change: ItemChangeJson) -> dict[str, Any]:
+    before, after = change["before"], change["after"]
+    hour = next(item["hour"] for item in (before, after) if item)
+    sides = {"before": before, "after": after}
+    return {"hour": hour} | {name: item and {**item, "hour": None} for name, item in sides.items()}
+
+
+def verified(saved: bytes, keys: bytes) -> tuple[list[dict[str, Any]], bool]:
+    """The signed documents in a file, and whether it also has a verdict that nobody signed."""
+    return receipts.verified(saved, keys), receipts.has_unsigned_verdict(saved)

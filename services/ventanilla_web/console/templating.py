@@ -10,6 +10,7 @@ from ventanilla.answers import lacking, pending
 from ventanilla.language import Language, Text, checks_in_words
 from ventanilla.siget.offer import spans
 from ventanilla_ledger.secrecy import sees_sealed_offers
+from ventanilla_registry.public import OVERSEERS, Caller
 from ventanilla_web.console import advice, assets, formats, words
 
 
@@ -26,6 +27,15 @@ def here(path: str, query: Mapping[str, list[str]], /, **changes: object) -> str
     """This page's address, with some of its parameters changed."""
     path = "/" + path.lstrip("/\\")  # Two slashes would begin another site's address.
     return url(path, **{**query, "done": None, "lang": None, "seen": None, **changes})
+
+
+def oversees(caller: Caller) -> bool:
+    return caller.role in OVERSEERS
+
+
+def takes_amendments(day: Mapping[str, str]) -> bool:
+    """From its gate until it ends. `now` is in the market's zone."""
+    return day["state"] != "open" and day["now"][:10] <= day["day"]
 
 
 @cache
@@ -49,7 +59,7 @@ def _environment(language: Language) -> Environment:
     environment.filters["reworded"] = partial(advice.reworded, language=language)
     environment.filters["checks"] = partial(checks_in_words, language=language)
     environment.globals |= {"t": t, "url": url, "language": language, "static": assets.ADDRESS}
-    for helper in (sees_sealed_offers, lacking, pending, spans):
+    for helper in (sees_sealed_offers, oversees, takes_amendments, lacking, pending, spans):
         environment.globals[helper.__name__] = helper
     environment.globals["ui"] = environment.get_template("ui.html").module
     return environment

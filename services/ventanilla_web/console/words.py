@@ -5,6 +5,7 @@ from ventanilla.language import Language, Text, term
 ROLES = {
     "participant": Text("participante", "participant"),
     "operator": Text("operador (UT)", "operator (UT)"),
+    "auditor": Text("auditor", "auditor"),
     "dispatch": Text("despacho", "dispatch"),
     "filer": Text("declarante", "filer"),
     "regulator": Text("regulador", "regulator"),
@@ -36,6 +37,7 @@ ACTS = {
     "issue-kafka-access": Text("Acceso a Kafka emitido", "Kafka access issued"),
     "revoke-credentials": Text("Credenciales revocadas", "Credentials revoked"),
     "set-password": Text("Contraseña nueva", "New password"),
+    "set-email": Text("Cambio de correo", "Email address changed"),
     "rotate-key": Text("Cambio de la clave de firma", "Signing key changed"),
     "load-profile": Text("Perfil de mercado cargado", "Market profile loaded"),
     "extend": Text("Cierre prorrogado", "Gate extended"),
@@ -43,6 +45,15 @@ ACTS = {
     "publish": Text("Día publicado", "Day published"),
     "file-on-behalf": Text("Archivo ingresado en nombre de otro", "File entered for another"),
     "withdraw-on-behalf": Text("Oferta anulada en nombre de otro", "Offer withdrawn for another"),
+    "standing-on-behalf": Text(
+        "Oferta permanente ingresada en nombre de otro", "Standing offer lodged for another"
+    ),
+    "end-standing-offer": Text("Oferta permanente terminada", "Standing offer ended"),
+    "amend-on-behalf": Text(
+        "Enmienda ingresada en nombre de otro", "Amendment entered for another"
+    ),
+    "approve-amendment": Text("Enmienda aprobada", "Amendment approved"),
+    "refuse-amendment": Text("Enmienda denegada", "Amendment refused"),
     "replay-parked": Text("Evento reintentado", "Event replayed"),
     "reject-parked": Text("Evento rechazado", "Event rejected"),
     "republish": Text("Tópicos reconstruidos", "Topics rebuilt"),
@@ -82,6 +93,10 @@ DONE = {
         "Las credenciales y la contraseña quedaron revocadas. Sus ofertas siguen vigentes.",
         "The credentials and the password are revoked. Its offers stay in force.",
     ),
+    "end": Text("La oferta permanente quedó terminada.", "The standing offer is ended."),
+    "approve": Text("La enmienda quedó aprobada.", "The amendment is approved."),
+    "refuse": Text("La enmienda quedó denegada.", "The amendment is refused."),
+    "email": Text("El correo quedó guardado.", "The email address is saved."),
     "password": Text("Su contraseña quedó cambiada.", "Your password is changed."),
     "duties": Text("Las obligaciones quedaron fijadas.", "The duties are set."),
     "load": Text("El archivo quedó cargado.", "The file is loaded."),

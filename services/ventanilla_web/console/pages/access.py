@@ -1,4 +1,4 @@
-"""The front door: signing in and out, and one's own password."""
+"""The front door: signing in and out, and one's own password and address."""
 
 import re
 from typing import Annotated
@@ -11,7 +11,7 @@ from ventanilla_intake import refusals
 from ventanilla_platform.http.api import Services, address_of
 from ventanilla_registry import access, passwords, sessions
 from ventanilla_registry import routes as registry_api
-from ventanilla_registry.access import SignedIn
+from ventanilla_registry.access import Operator, SignedIn
 from ventanilla_registry.accounts import Registrar
 from ventanilla_registry.public import Caller
 from ventanilla_registry.queries import AccountJson
@@ -39,6 +39,10 @@ class PasswordChange(BaseModel):
     old: str
     new: str
     again: str
+
+
+class OwnAddress(BaseModel):
+    email: str | None = None
 
 
 async def _visitor(request: Request) -> Caller | None:
@@ -89,9 +93,24 @@ async def sign_out(request: Request, runtime: Services) -> Response:
 
 @router.get("/account")
 async def own_account(
-    request: Request, account: Annotated[AccountJson, Depends(registry_api.own_account)]
+    request: Request,
+    account: Annotated[AccountJson, Depends(registry_api.own_account)],
+    runtime: Services,
 ) -> Response:
-    return await page(request, "account", account=account, shortest=passwords.SHORTEST)
+    facts = {"shortest": passwords.SHORTEST, "sends_mail": bool(runtime.settings.smtp_url)}
+    return await page(request, "account", account=account, **facts)
+
+
+@router.post("/account/email")
+async def set_own_email(
+    request: Request,
+    caller: Operator,
+    runtime: Services,
+    given: Annotated[OwnAddress, posted(OwnAddress)],
+) -> Response:
+    async with Registrar.acting(runtime.database, caller.name) as registrar:
+        await registrar.set_email(caller.name, given.email)
+    return go_to(request, "/account", done="email")
 
 
 @router.post("/account/password")

@@ -10,14 +10,13 @@ from uuid import UUID
 from fastapi import Depends, Query, Request, Response
 
 from ventanilla.answers import DayJson, ParticipantJson, Standing
-from ventanilla.receipts import canonical, sha256
 from ventanilla.siget.gate import stamp
 from ventanilla.siget.matching import Match, Pairing
 from ventanilla.siget.offer import spans
 from ventanilla.siget.profile import Profile
 from ventanilla_intake import public as intake
 from ventanilla_intake import routes as intake_api
-from ventanilla_ledger import conflicts, days, hosting, queries, schedules
+from ventanilla_ledger import amendments, conflicts, days, hosting, queries, schedules
 from ventanilla_ledger.board import WORST_FIRST
 from ventanilla_ledger.contracts import Listing
 from ventanilla_ledger.parts import START
@@ -28,16 +27,20 @@ from ventanilla_platform.http.api import Code, Day, InLanguage, Paging, Services
 from ventanilla_platform.runtime import Runtime
 from ventanilla_registry import routes as registry_api
 from ventanilla_registry.access import InTheMarket, SignedIn
-from ventanilla_registry.public import Caller
+from ventanilla_registry.public import OVERSEERS, Caller
 from ventanilla_web import operations
 from ventanilla_web.console import tasks
+from ventanilla_web.console.live import state_of
 from ventanilla_web.console.rendering import page
 from ventanilla_web.console.routing import go_to, large_page, new_router
 
 router = new_router("/days")
 
 Overview = Annotated[DayJson, Depends(days_api.overview)]
-Tab = Literal["submissions", "contracts", "confirmations", "schedule", "curves"]
+Tab = Literal["submissions", "contracts", "confirmations", "schedule", "amendments", "curves"]
+
+# Where a page only sums a day's amendments up, it reads no more than these.
+AMENDMENTS_LOOKED_AT = 500
 
 _WORST_MATCH_FIRST = ("suspended", "differs", "one-sided", "matched")
 _LATEST = 8
@@ -89,13 +92,18 @@ async def at_a_glance(
     async with runtime.database.connection() as connection:
         arrivals = await queries.arrivals(connection, caller, day, _LATEST)
         changed = await days.last_change(connection, caller, day)
+        amended = await amendments.listed(connection, caller, day, None, AMENDMENTS_LOOKED_AT)
     facts: dict[str, Any] = {"day": overview, "arrivals": arrivals, "changed": changed}
-    if caller.role == "operator":
+    facts["awaiting"] = sum(one["status"] == "awaiting" for one in amended)
+    facts["approved"] = _approved(changed)
+    if caller.role == "participant":
+        facts["due"] = await _standing_due(runtime, caller, day)
+    if caller.role in OVERSEERS:
         refusals = await intake_api.list_refusals(caller, runtime, Paging(None, _LATEST), language)
         since = stamp(datetime.fromisoformat(overview["now"]) - timedelta(days=1))
         facts["refusals"] = [one for one in refusals["items"] if one["last_at"] > since]
         facts["lag"] = await operations.pipeline(caller, runtime)
-    if seen == (state := _state(facts)):
+    if seen == (state := state_of(facts)):
         return Response(status_code=204)
     listing, first = await _contracts(runtime, caller, day, limit=_LATEST)
     facts |= {"state": state, "contracts": listing, "unmatched": first[: listing.unmatched]}
@@ -138,11 +146,12 @@ async def contracts(
     operator: Code | None = None,
     seen: str | None = None,
 ) -> Response:
-    if seen == (state := await _live_state(runtime, caller, overview)):
+    live = await _live(runtime, caller, overview)
+    if seen == live["state"]:
         return Response(status_code=204)
     _, found = await _contracts(runtime, caller, day, paging.limit + 1, paging.start, operator)
     listed = paging.from_start(found)
-    return await page(request, "market/contracts", day=overview, contracts=listed, state=state)
+    return await page(request, "market/contracts", day=overview, contracts=listed, **live)
 
 
 @router.get("/{day}/confirmations")
@@ -156,11 +165,12 @@ async def confirmations(
     operator: Code | None = None,
     seen: str | None = None,
 ) -> Response:
-    if seen == (state := await _live_state(runtime, caller, overview)):
+    live = await _live(runtime, caller, overview)
+    if seen == live["state"]:
         return Response(status_code=204)
     found = await _hosted(runtime, caller, day, paging.limit + 1, paging.start, operator)
     listed = paging.from_start(found.shown)
-    return await page(request, "market/confirmations", day=overview, hosted=listed, state=state)
+    return await page(request, "market/confirmations", day=overview, hosted=listed, **live)
 
 
 @router.get("/{day}/schedule")
@@ -173,14 +183,16 @@ async def schedule(
     paging: Annotated[Paging, paged(240)],
     hour: Annotated[int | None, Query(ge=0, le=23)] = None,
     operator: Code | None = None,
+    sealed: bool = False,
     seen: str | None = None,
 ) -> Response:
-    if seen == (state := await _live_state(runtime, caller, overview)):
+    live = await _live(runtime, caller, overview)
+    if seen == live["state"]:
         return Response(status_code=204)
     after = paging.after(schedules.from_cursor) or START
-    found = await schedules.visible(runtime, caller, day, operator, first=after[0])
+    found = await schedules.visible(runtime, caller, day, operator, after[0], as_sealed=sealed)
     text = b"".join([piece async for piece in found.as_json(hour, after, paging.limit)])
-    facts = {"day": overview, "hour": hour, "state": state}
+    facts = {"day": overview, "hour": hour, "sealed": sealed, **live}
     shown = partial(tasks.schedule_in_runs, text)
     return await large_page(request, "market/schedule", schedule_of=shown, **facts)
 
@@ -199,15 +211,25 @@ async def curves(
         return await page(request, "market/curves", turn, day=overview, order_of=order, hour=hour)
 
 
-async def _live_state(runtime: Runtime, caller: Caller, overview: DayJson) -> str:
+async def _live(runtime: Runtime, caller: Caller, overview: DayJson) -> dict[str, object]:
+    """A tab's state, and how many amendments are approved."""
     async with runtime.database.connection() as connection:
         changed = await days.last_change(connection, caller, date.fromisoformat(overview["day"]))
-    return _state({"day": overview, "changed": changed})
+    state = state_of({"day": overview, "changed": changed})
+    return {"state": state, "approved": _approved(changed)}
 
 
-def _state(facts: dict[str, Any]) -> str:
-    """What a live page has seen. It is cheap to know, unlike what the page works out from it."""
-    return sha256(canonical({**facts, "day": {**facts["day"], "now": None}}))[:16]
+def _approved(last_change: list[object]) -> object:
+    """The count of approved amendments. Any of them may change a participant's schedule."""
+    return last_change[-1]
+
+
+async def _standing_due(runtime: Runtime, caller: Caller, day: date) -> dict[str, str]:
+    """By direction, the participant's standing offers that are still to be filed for the day."""
+    async with runtime.database.connection() as connection:
+        gate = await intake.gate(connection, day)
+        due = await intake.standing_due(connection, day, gate, caller.name) if gate.is_open else []
+    return {row["direction"]: str(row["id"]) for row in due}
 
 
 async def _hosted(

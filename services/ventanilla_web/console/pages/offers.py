@@ -1,34 +1,33 @@
 """An offer: writing and checking it, its answer, its versions, and taking it back."""
 
-from functools import partial
+from datetime import date
 from typing import Annotated
 
 from fastapi import Depends, Query, Request, Response
 from fastapi.responses import JSONResponse
 
 from ventanilla.answers import AnswerJson
-from ventanilla.siget.catalogue.market import DROPPED_EQUIPMENT
 from ventanilla.siget.offer import Direction, Key
+from ventanilla_intake import lodged
 from ventanilla_intake import routes as intake_api
 from ventanilla_intake.public import next_open_day
 from ventanilla_intake.routes import AtIntake, Sender
-from ventanilla_ledger import queries
+from ventanilla_ledger import amendments, queries
 from ventanilla_ledger.days import market_day
 from ventanilla_ledger.routes import submissions as submissions_api
 from ventanilla_platform.http.api import Code, Day, Paging, Services, as_uuid, paged
 from ventanilla_platform.http.uploads import whole_body
-from ventanilla_platform.runtime import Runtime
-from ventanilla_registry import public as registry
 from ventanilla_registry.access import InTheMarket, SignedIn, allow
 from ventanilla_registry.public import Caller
-from ventanilla_web.console import tasks
+from ventanilla_web.console import editing, tasks
 from ventanilla_web.console.rendering import page
-from ventanilla_web.console.routing import TOO_LARGE, go_to, new_router, receipt_file
+from ventanilla_web.console.routing import TOO_LARGE, attempted, go_to, new_router, receipt_file
 
 router = new_router()
 
 _REVISIONS = 30
 
+Author = Annotated[Caller, allow("participant", "operator")]
 Stored = Annotated[AnswerJson, Depends(submissions_api.submission)]
 Version = Annotated[int | None, Query(ge=1)]
 
@@ -36,26 +35,24 @@ Version = Annotated[int | None, Query(ge=1)]
 @router.get("/offers/new")
 async def editor(
     request: Request,
-    caller: Annotated[Caller, allow("participant", "operator")],
+    caller: Author,
     runtime: Services,
     day: Day | None = None,
     edit: str | None = None,
     copy: str | None = None,
 ) -> Response:
     """Empty, or with a submission to `edit` as it came, or to `copy` to the day."""
+    start = editing.as_it_came(runtime, caller, edit) if edit else None
     async with runtime.database.connection() as connection:
         day = day or await next_open_day(connection)
-        earlier = [dict(row) for row in await queries.latest_before(connection, caller.name, day)]
-        copied = await queries.offer(connection, caller, as_uuid(copy)) if copy else None
-    if not (copied or edit):
-        return await page(request, "offers/editor", text_of=str, day=day, earlier=earlier)
-    async with runtime.pool.turn(caller.name) as turn:
-        if copied:
-            [stored] = await queries.stored_offers(runtime.database, [copied])
-            text = partial(tasks.text_for_day, stored, day)
-        else:
-            text = await _stored_text(runtime, caller, edit or "")
-        return await page(request, "offers/editor", turn, text_of=text, day=day, earlier=earlier)
+        gate = await editing.gate_of(connection, day)
+        earlier = await queries.latest_before(connection, caller.name, day)
+        if copy:  # An agent may start from a published offer, though it may not see the submission.
+            offered = next((row for row in earlier if row["submission_id"] == as_uuid(copy)), None)
+            copied = offered or await queries.offer(connection, caller, as_uuid(copy))
+            start = editing.copied_to(runtime, copied, day)
+    facts = {"day": day, "gate": gate, "earlier": list(map(dict, earlier))}
+    return await editing.editor(request, runtime, "offers/editor", start, **facts)
 
 
 @router.post("/offers/text")
@@ -71,23 +68,32 @@ async def as_text(request: Request, caller: Sender, intake: AtIntake) -> Respons
 @router.post("/offers")
 async def check_or_send(
     request: Request,
-    caller: Sender,
     runtime: Services,
     answer: Annotated[AnswerJson, Depends(intake_api.file_offer)],
+    opened_for: Day | None = None,
 ) -> Response:
-    if receipt := answer["receipt"]:
-        return go_to(request, f"/submissions/{receipt['submission_id']}")
-    async with runtime.pool.turn(caller.name) as turn:
-        return await page(request, "offers/checked", turn, **answer, drop=DROPPED_EQUIPMENT)
+    gate = None
+    if not answer["receipt"] and answer["verdict"] and (day := answer["verdict"]["day"]):
+        async with runtime.database.connection() as connection:
+            gate = await editing.gate_of(connection, date.fromisoformat(day))
+    return await editing.answered(request, answer, "file", opened_for=opened_for, gate=gate)
 
 
 @router.get("/submissions/{id}")
 async def submission(
     request: Request, caller: InTheMarket, id: str, answer: Stored, runtime: Services
 ) -> Response:
-    async with runtime.pool.turn(caller.name) as turn:
-        text = await _stored_text(runtime, caller, id)
-        return await page(request, "offers/submission", turn, **answer, text_of=text)
+    """A standing offer or an amendment comes with what has become of it, if the caller may know."""
+    action, standing, amendment = answer["receipt"] and answer["receipt"]["action"], None, None
+    async with runtime.database.connection() as connection:
+        if action == "standing":
+            standing, _ = await attempted(lodged.one(connection, caller, as_uuid(id)))
+        elif action == "amend":
+            row, _ = await attempted(amendments.one(connection, caller, as_uuid(id)))
+            amendment = amendments.as_json(row) if row else None
+    facts = {**answer, "standing": standing, "amendment": amendment}
+    start = editing.as_it_came(runtime, caller, id)
+    return await editing.editor(request, runtime, "offers/submission", start, **facts)
 
 
 @router.get("/submissions/{id}/receipt.json")
@@ -131,9 +137,3 @@ async def withdraw(
 ) -> Response:
     assert answer["receipt"], "a withdrawal has no dry run"
     return go_to(request, f"/submissions/{answer['receipt']['submission_id']}")
-
-
-async def _stored_text(runtime: Runtime, caller: Caller, submission_id: str) -> partial[str]:
-    async with runtime.database.connection() as connection:
-        content = await queries.file(connection, caller, as_uuid(submission_id))
-        return partial(tasks.text_of, content, (await registry.profiles(connection))[-1].profile)

@@ -11,7 +11,7 @@ from ventanilla_intake import gates
 from ventanilla_intake import routes as intake_api
 from ventanilla_intake.refusals import RefusalJson
 from ventanilla_platform.http.api import UNPAGED, Act, Day, InLanguage, Page, Paging, Services
-from ventanilla_registry.access import Operator
+from ventanilla_registry.access import Operator, Overseer
 from ventanilla_web import operations, storage
 from ventanilla_web.console.pages.days import Overview
 from ventanilla_web.console.rendering import page
@@ -70,7 +70,7 @@ async def close_or_publish(
 @router.get("/pipeline")
 async def pipeline(
     request: Request,
-    caller: Operator,
+    caller: Overseer,
     runtime: Services,
     refusals: Annotated[Page[RefusalJson], Depends(intake_api.list_refusals)],
 ) -> Response:

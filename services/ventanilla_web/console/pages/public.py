@@ -6,6 +6,7 @@ from typing import Annotated
 from fastapi import Query, Request, Response
 
 from ventanilla import receipts
+from ventanilla.errors import Problem
 from ventanilla.osinergmin.code_lists import printed_list
 from ventanilla.osinergmin.descriptions import described
 from ventanilla.siget.offer import Direction
@@ -13,11 +14,20 @@ from ventanilla.templates import template
 from ventanilla_platform.http.api import MEDIA_TYPES, InLanguage, Services, address_of, download
 from ventanilla_platform.http.uploads import whole_body
 from ventanilla_registry import routes as registry_api
+from ventanilla_web.console import tasks
 from ventanilla_web.console.pages.access import Visitor
 from ventanilla_web.console.rendering import page
 from ventanilla_web.console.routing import TOO_LARGE, new_router
 
 router = new_router()
+
+IS_A_ZIP = Problem(
+    "zip-not-verified-here",
+    es="Un .zip de pruebas se comprueba en su propio equipo, con «ventanilla verify ARCHIVO.zip "
+    "--key receipts.pub». Aquí puede comprobar, uno a uno, los recibos y el sello que contiene.",
+    en="A .zip of evidence is checked on your own computer, with 'ventanilla verify FILE.zip "
+    "--key receipts.pub'. Here you can check the receipts and the seal in it, one at a time.",
+)
 
 # A receipt or a constancia takes 2 KB, and a seal 250 bytes for each offer.
 _DOCUMENT_BYTES = 256 * 2**10
@@ -33,16 +43,20 @@ async def verify(
     request: Request,
     runtime: Services,
     sha256: Annotated[str | None, Query(pattern="^[0-9a-f]{64}$")] = None,
+    name: str = "",
 ) -> Response:
     """The body is the document. The file that it is about stays in the browser, which hashes it."""
-    saved = await whole_body(request, _DOCUMENT_BYTES, TOO_LARGE)
+    too_large = IS_A_ZIP if name.lower().endswith(".zip") else TOO_LARGE
+    if (saved := await whole_body(request, _DOCUMENT_BYTES, too_large)).startswith(b"PK"):
+        raise IS_A_ZIP()
     keys = (await registry_api.signing_keys(runtime)).encode()
-    documents = await runtime.pool.run(
-        receipts.verified, saved, keys, caller=address_of(request), purpose="visitor"
+    documents, is_unsigned = await runtime.pool.run(
+        tasks.verified, saved, keys, caller=address_of(request), purpose="visitor"
     )
     if sha256:
         receipts.require_names(documents[-1], sha256)
-    return await page(request, "public/verified", documents=documents, has_file=bool(sha256))
+    facts = {"has_file": bool(sha256), "has_unsigned_verdict": is_unsigned}
+    return await page(request, "public/verified", documents=documents, **facts)
 
 
 @router.get("/forms")

@@ -1,4 +1,4 @@
-"""Participants, their equipment and credentials, and the audit log.
+"""Participants, their equipment and credentials, the market's profiles, and the audit log.
 
 The operator changes participants only. With a filer's credentials it could read Peru's filings.
 """
@@ -35,11 +35,11 @@ from ventanilla_platform.http.api import (
 from ventanilla_platform.runtime import Runtime
 from ventanilla_registry import passwords, queries, timeline
 from ventanilla_registry import routes as registry_api
-from ventanilla_registry.access import InTheMarket, Operator
+from ventanilla_registry.access import InTheMarket, Operator, Overseer
 from ventanilla_registry.accounts import Registrar
 from ventanilla_registry.credentials import Issuer
 from ventanilla_registry.facts import read_facts
-from ventanilla_registry.public import Caller
+from ventanilla_registry.public import Caller, profile_sources
 from ventanilla_registry.queries import Search
 from ventanilla_web.console.pages.operating import Reasoned
 from ventanilla_web.console.rendering import page
@@ -83,6 +83,10 @@ class StandingChange(Act):
     is_sure: bool = False
 
 
+class Address(Act):
+    email: str | None = None
+
+
 class Renewal(Act):
     overlap_days: Annotated[int, Field(ge=0, le=365)] = 0
 
@@ -90,7 +94,7 @@ class Renewal(Act):
 @router.get("/registry")
 async def accounts(
     request: Request,
-    caller: Operator,
+    caller: Overseer,
     runtime: Services,
     q: Annotated[str, Field(max_length=200)] = "",
 ) -> Response:
@@ -129,11 +133,13 @@ async def add_participant(
 
 @router.get("/registry/participant")
 async def participant(
-    request: Request, caller: Operator, runtime: Services, code: Code
+    request: Request, caller: Overseer, runtime: Services, code: Code
 ) -> Response:
     async with Registrar.acting(runtime.database, caller.name) as registrar:
         record = await _record(registrar, code)
-    return await page(request, "registry/participant", **record)
+    return await page(
+        request, "registry/participant", **record, sends_mail=bool(runtime.settings.smtp_url)
+    )
 
 
 @router.post("/registry/participant/equipment")
@@ -220,6 +226,19 @@ async def new_password(
     return await page(request, "registry/issued", code=code, password=password, **record)
 
 
+@router.post("/registry/participant/email")
+async def set_email(
+    request: Request,
+    caller: Operator,
+    runtime: Services,
+    code: Code,
+    given: Annotated[Address, posted(Address)],
+) -> Response:
+    async with Registrar.acting(runtime.database, caller.name, given.reason) as registrar:
+        await registrar.set_email(await registrar.participant(code), given.email)
+    return go_to(request, "/registry/participant", code=code, done="email")
+
+
 @router.post("/registry/participant/revoke")
 async def revoke(
     request: Request, caller: Operator, runtime: Services, code: Code, act: Reasoned
@@ -242,10 +261,19 @@ async def equipment(
     return await large_page(request, "registry/equipment", participants=found)
 
 
+@router.get("/profiles")
+async def profiles(
+    request: Request, _: InTheMarket, runtime: Services, paging: Annotated[Paging, paged(20)]
+) -> Response:
+    async with runtime.database.connection() as connection:
+        newest_first = (await profile_sources(connection))[::-1]
+    return await large_page(request, "profiles", profiles=paging.slice_of(newest_first))
+
+
 @router.get("/audit")
 async def audit_log(
     request: Request,
-    _: Operator,
+    _: Overseer,
     runtime: Services,
     paging: Paged,
     q: Typed | None = None,
@@ -262,9 +290,9 @@ async def audit_log(
 
 
 def _as_day(text: str) -> date | None:
-    """A search harms nothing, so a date with two readings is taken day first."""
+    """A day from 2000 to 2099. A search harms nothing, so of two readings it takes day first."""
     with suppress(ValueError):
-        return date(*time.strptime(text, "%d/%m/%Y")[:3])
+        text = str(date(*time.strptime(text, "%d/%m/%Y")[:3]))
     with suppress(VentanillaError):
         return read_day(text)
     return None

@@ -1,5 +1,6 @@
 // Opens a file, checks it as it is edited, and sends exactly what was checked.
 
+import { keepCellWidth } from "./cells.js";
 import { carried } from "./language.js";
 import { attempt, post, save, sendOnce, showAnswer } from "./requests.js";
 import { draw } from "./sheet.js";
@@ -12,6 +13,7 @@ const [text, picker, outcome] = ["textarea", "[type=file]", ".outcome"].map((s) 
 // A file goes as its own bytes until it is edited, so that its receipt names it.
 let { opened } = carried;
 let saved = opened?.text ?? text.defaultValue;
+const replaced = (carried.replaced ??= []); // What each file took the place of.
 let edits = 0;
 let timer;
 
@@ -23,12 +25,27 @@ picker.addEventListener("change", () =>
     if (!picker.files[0]) return;
     forget();
     const bytes = await picker.files[0].arrayBuffer();
-    text.value = JSON.parse((await post("/offers/text", [], bytes)).responseText);
+    const read = JSON.parse((await post("/offers/text", [], bytes)).responseText);
+    if (text.value.trim() && text.value !== read) replaced.push({ value: text.value, opened, saved });
+    text.value = read;
     opened = carried.opened = { bytes, text: (saved = text.value) };
+    offerUndo();
     forget();
     await checkAndShow();
   }),
 );
+
+document.getElementById("undo").addEventListener("click", ({ target }) => {
+  if (text.value !== saved && !confirm(target.dataset.question)) return;
+  ({ value: text.value, opened, saved } = replaced.pop());
+  carried.opened = opened;
+  picker.value = "";
+  offerUndo();
+  forget();
+  attempt(form, check);
+});
+
+text.addEventListener("beforeinput", keepCellWidth);
 
 // Choosing the same file again, once it has been fixed elsewhere, must open it again.
 picker.addEventListener("click", () => (picker.value = ""));
@@ -52,6 +69,10 @@ document.getElementById("save").addEventListener("click", ({ target }) => {
 // The history has a state only while the language is changing, and then the text is in it.
 addEventListener("beforeunload", (event) => text.value !== saved && !history.state && event.preventDefault());
 
+function offerUndo() {
+  document.getElementById("replaced").hidden = !replaced.length;
+}
+
 /** What was said of the text before it changed no longer holds, and its Send button goes too. */
 function forget() {
   edits += 1;
@@ -67,7 +88,7 @@ async function check() {
   const isTyping = document.activeElement.matches("textarea, .field *");
   if (!needs.every((field) => (isTyping ? field.checkValidity() : field.reportValidity()))) return;
   const checked = edits;
-  const answer = await post("/offers?dry_run=true", new FormData(form), content());
+  const answer = await post(form.dataset.address, [...new FormData(form), ["dry_run", "true"]], content());
   if (checked === edits) showAnswer(form, answer);
 }
 
@@ -80,7 +101,7 @@ async function checkAndShow() {
 async function send() {
   text.readOnly = true;
   try {
-    const answer = await post("/offers", new FormData(form), content());
+    const answer = await post(form.dataset.address, new FormData(form), content());
     saved = text.value;
     return showAnswer(form, answer);
   } finally {
@@ -88,4 +109,5 @@ async function send() {
   }
 }
 
+offerUndo();
 attempt(form, check);

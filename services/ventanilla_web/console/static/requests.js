@@ -19,7 +19,9 @@ tabs.onmessage = ({ data }) => {
 /** Posts `body` as it is. It resolves to the answer, or fails with its text. Unlike `fetch`, it can tell its progress. */
 export function post(address, fields, body, { onProgress, type = "text" } = {}) {
   const url = new URL(address, location.href);
-  for (const [name, value] of fields) if (value) url.searchParams.set(name, value);
+  const given = new Map(); // Boxes of one name go as one list, as the API has it.
+  for (const [name, value] of fields) if (value) given.set(name, [...(given.get(name) ?? []), value]);
+  for (const [name, values] of given) url.searchParams.set(name, values.join());
   const request = new XMLHttpRequest();
   request.open("POST", url);
   request.responseType = type;

@@ -1,6 +1,8 @@
 // Draws an offer's text with a ruler, line numbers, and a mark on each finding that the page lists.
 
-const CELL_WIDTH = 12;
+import { CELL_WIDTH } from "./cells.js";
+
+const WIDEST_COLUMN = 60;
 const NOTE_LENGTH = 110;
 const SIGNS = { error: "✕", warning: "!" };
 
@@ -23,13 +25,28 @@ export function draw() {
   });
   sheet.querySelector(".gutter").replaceChildren(gutter);
   sheet.querySelector(".marks").replaceChildren(marks);
-  sheet.querySelector(".ruler").textContent = ruler(lines);
+  const width = columnWidth(lines);
+  sheet.style.setProperty("--cell", width);
+  sheet.querySelector(".ruler").textContent = ruler(lines, width);
 }
 
-function ruler(lines) {
-  const cells = (line) => Math.max(Math.ceil(line.length / CELL_WIDTH), line.split("\t").length);
+/** A workbook's cells are parted by tabs, and one longer than its column would push the rest along. */
+function columnWidth(lines) {
+  const followed = lines.flatMap((line) => line.trimEnd().split("\t").slice(0, -1));
+  const longest = followed.reduce((most, cell) => Math.max(most, cell.length), 0);
+  return longest < CELL_WIDTH ? CELL_WIDTH : Math.min(longest + 2, WIDEST_COLUMN);
+}
+
+/** Characters are counted from 1. Columns that are wider than a cell have a workbook's letters. */
+function ruler(lines, width) {
+  const cells = (line) => Math.max(Math.ceil(line.length / width), line.split("\t").length);
   const length = lines.reduce((most, line) => Math.max(most, cells(line)), 6) + 1;
-  return Array.from({ length }, (_, cell) => `${cell * CELL_WIDTH + 1}`.padEnd(CELL_WIDTH)).join("");
+  const label = (cell) => (width === CELL_WIDTH ? `${cell * width + 1}` : letters(cell));
+  return Array.from({ length }, (_, cell) => label(cell).padEnd(width)).join("");
+}
+
+function letters(cell) {
+  return (cell < 26 ? "" : letters(Math.floor(cell / 26) - 1)) + String.fromCharCode(65 + (cell % 26));
 }
 
 function* marked(line, items) {

@@ -10,9 +10,15 @@ document.addEventListener("submit", (event) => {
 });
 
 // What was said of one file must not stand under another.
-document.addEventListener("change", ({ target }) => {
-  if (target.form?.dataset.send) target.form.querySelector(".outcome").replaceChildren();
-});
+// Of a chosen file and a pasted text, only the later one stays.
+for (const name of ["input", "change"]) {
+  document.addEventListener(name, ({ target }) => {
+    if (!target.form?.dataset.send) return;
+    target.form.querySelector(".outcome").replaceChildren();
+    if (!target.matches("[data-body]") || !target.value) return;
+    for (const other of target.form.querySelectorAll("[data-body]")) if (other !== target) other.value = "";
+  });
+}
 
 async function send(form, button) {
   showProgress(form, 0);
