@@ -148,7 +148,7 @@ def as_text(data: bytes) -> bytes:
 def _direction(value: object) -> Direction:
     if (direction := _cell(value).strip().lower()) not in DIRECTION_WORDS:
         raise BAD_JSON(cause=_NO_DIRECTION)
-    return cast(Direction, direction)
+    return direction
 
 
 def _once_each(members: list[tuple[str, Any]]) -> dict[str, Any]:
