@@ -5,11 +5,11 @@ from random import Random
 
 import pytest
 
-from tests.support.histories import DAY, GATE, sound_history
+from tests.support.histories import DAY, DESK, GATE, sound_history
 from tools.chaos import papers
 from tools.chaos.breaks import BREAKS
 from tools.chaos.checks import PROMISES, check
-from tools.chaos.history import History, Topics, Verdict
+from tools.chaos.history import Ending, History, Topics, Verdict
 from tools.chaos.plan import plan
 from ventanilla import siget
 from ventanilla.receipts import sha256
@@ -62,6 +62,19 @@ def price_of_a(history):
     return attempt(history, "a").paper.figure
 
 
+def made_from(name):
+    return lambda h: entry(h, "made").receipt.update(standing_offer=name)
+
+
+def amendment(history, name):
+    return next(one for one in history.amended[DAY].amendments if one["submission_id"] == name)
+
+
+def notified_again(history, account, index):
+    for feed in history.heard[account], history.feeds[account]:
+        feed.append(feed[index] | {"id": str(len(feed) + 1)})
+
+
 DOCTORED = {
     "receipts_are_in_the_ledger": lambda h: h.entries.remove(entry(h, "faulty")),
     "receipts_and_constancias_are_signed": lambda h: entry(h, "a").receipt.update(size=1),
@@ -110,6 +123,54 @@ DOCTORED = {
     "a_bystander_is_stamped_promptly": lambda h: setattr(attempt(h, "bid"), "began", 30),
     "a_day_is_sealed_promptly": lambda h: seal(h).update(sealed_at="1970-01-01T01:00:00Z"),
     "heavy_loads_are_served": lambda h: change(h.loads, h.loads[0], was_served=False),
+    "a_sound_standing_offer_is_accepted": judged("first", Verdict(False, ["gate-closed"])),
+    "a_standing_offer_fills_each_empty_day": lambda h: h.entries.remove(entry(h, "made")),
+    "a_standing_offer_replaces_nothing": lambda h: stored_again(h, "made"),
+    "only_the_standing_offer_that_applies_is_filed": made_from("first"),
+    "a_sound_amendment_of_a_closed_day_is_accepted": judged("whim", Verdict(False, [])),
+    "an_amendment_is_decided_as_the_operator_was_told": lambda h: h.rulings.pop(0),
+    "amendments_are_signed_and_chained_to_the_seal": lambda h: h.amended[DAY].amendments.pop(0),
+    "the_schedule_has_the_approved_amendments": lambda h: h.amended[DAY].current.prices.update(
+        {DESK: [attempt(h, "trip").paper.figure]}
+    ),
+    "dispatch_is_told_of_each_amendment": lambda h: records(h).remove(record(h, "trip")),
+    "a_reader_that_resumes_hears_its_whole_feed": lambda h: h.heard["D01"].pop(1),
+    "each_cause_gives_one_notice": lambda h: notified_again(h, "D01", 0),
+}
+
+# The other ways in which one check must fire.
+ALSO_DOCTORED = {
+    "only_the_standing_offer_that_applies_is_filed": {
+        "one that was ended": made_from("ended"),
+        "one that was never lodged": made_from("a"),
+        "not the later of two": lambda h: h.endings.clear(),
+        "for a day outside its span": lambda h: entry(h, "made").receipt.update(day="2026-03-16"),
+    },
+    "an_amendment_is_decided_as_the_operator_was_told": {
+        "a refusal undone": lambda h: amendment(h, "whim").update(status="awaiting"),
+        "approved again": lambda h: h.rulings[0].told["document"].update(number=3),
+    },
+    "the_schedule_has_the_approved_amendments": {
+        "the sealed one changed": lambda h: h.amended[DAY].as_sealed.prices.update(
+            h.amended[DAY].current.prices
+        ),
+    },
+    "dispatch_is_told_of_each_amendment": {
+        "under two ids": lambda h: records(h).append(replace(record(h, "trip"), event_id="new")),
+        "of one too many": lambda h: records(h).append(replace(record(h, "trip"), key=f"{DAY}/3")),
+    },
+    "a_reader_that_resumes_hears_its_whole_feed": {
+        "one heard twice": lambda h: h.heard["D01"].append(h.heard["D01"][-1]),
+        "the last never heard": lambda h: h.heard["D01"].pop(),
+        "one changed since": lambda h: h.feeds["D01"][0].update(message="another"),
+    },
+    "each_cause_gives_one_notice": {
+        "one never written": lambda h: (h.heard[DESK].pop(), h.feeds[DESK].pop()),
+        "one in place of another": lambda h: h.heard[DESK][5].update(h.heard[DESK][4], id="6"),
+    },
+    "no_answer_quotes_anothers_price": {
+        "in a notice": lambda h: h.heard["D01"][0].update(message=price_of_a(h)),
+    },
 }
 
 
@@ -128,6 +189,23 @@ def test_a_check_fires_on_a_doctored_history(name):
     history = sound_history()
     DOCTORED[name](history)
     assert name in failed(history)
+
+
+@pytest.mark.parametrize(
+    ("name", "way"), [(name, way) for name, ways in ALSO_DOCTORED.items() for way in ways]
+)
+def test_a_check_fires_in_each_of_its_ways(name, way):
+    history = sound_history()
+    ALSO_DOCTORED[name][way](history)
+    assert name in failed(history)
+
+
+def test_a_standing_offer_that_was_being_ended_at_the_gate_may_be_filed_or_not():
+    history = sound_history()
+    history.endings.append(Ending("second", GATE - 1, GATE + 1))
+    assert failed(history) == []
+    history.entries.remove(entry(history, "made"))
+    assert "a_standing_offer_fills_each_empty_day" not in failed(history)
 
 
 def test_an_empty_history_keeps_no_promise():

@@ -90,6 +90,7 @@ def test_a_seal_may_wait_up_to_the_bound(wait_s, expected):
 def test_a_day_that_is_never_sealed_breaks_the_promise():
     history = sound_history()
     history.days[DAY] = replace(history.days[DAY], seal=None)
+    del history.amended[DAY]
     assert broken(history) == [SEALS]
 
 

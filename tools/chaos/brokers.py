@@ -13,7 +13,14 @@ from google.protobuf.json_format import MessageToDict
 
 from tools.chaos.history import Json, Record
 from tools.deployment import Deployment
-from ventanilla.events import DAYS_CLOSED, FILINGS_DECIDED, OFFERS_IN_FORCE, TOPICS, Topic
+from ventanilla.events import (
+    AMENDMENTS,
+    DAYS_CLOSED,
+    FILINGS_DECIDED,
+    OFFERS_IN_FORCE,
+    TOPICS,
+    Topic,
+)
 
 T = TypeVar("T")
 
@@ -58,7 +65,7 @@ async def read_topics(cluster: Deployment, to_the_end: bool) -> list[Record]:
     """Committed records. `to_the_end` waits for any transaction that is still open."""
     dispatch, admin = cluster.kafka_options("dispatch"), cluster.kafka_options("admin")
     offers, filings = await asyncio.gather(
-        _insist(lambda: _read(dispatch, [OFFERS_IN_FORCE, DAYS_CLOSED], to_the_end)),
+        _insist(lambda: _read(dispatch, [OFFERS_IN_FORCE, DAYS_CLOSED, AMENDMENTS], to_the_end)),
         _insist(lambda: _read(admin, [FILINGS_DECIDED], to_the_end)),
     )
     return offers + filings

@@ -11,6 +11,8 @@ from ventanilla.siget.gate import MARKET_ZONE
 
 _FIRST_GATE_AFTER = timedelta(seconds=15)
 _GATE_DAYS_BEFORE = 3
+# So standing offers are filed at once for the first days, and for the rest only when they close.
+_STANDING_HOURS_BEFORE = 4 * 24
 _DAYS, _KEPT_OPEN = 360, 4
 _PAUSE_S = (4, 20)
 
@@ -29,6 +31,7 @@ class Calendar:
         return (
             f"gate_time = {self.first_gate:%H:%M:%S}\n"
             f"gate_days_before = {_GATE_DAYS_BEFORE}\n"
+            f"standing_hours_before = {_STANDING_HOURS_BEFORE}\n"
             "days_ahead = 366\n"
         )
 

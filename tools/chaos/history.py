@@ -1,7 +1,7 @@
 """What a run records. Instants are seconds since the epoch, on the clock that PostgreSQL reads."""
 
 from dataclasses import dataclass, field
-from datetime import datetime
+from datetime import date, datetime
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Literal
@@ -13,6 +13,22 @@ from ventanilla.receipts import sha256
 Json = dict[str, Any]
 Cut = Literal["mid-file", "unread"]
 
+WEEK = ("mon", "tue", "wed", "thu", "fri", "sat", "sun")
+
+
+@dataclass(frozen=True)
+class Span:
+    """The days that a standing offer is for, and the id of the one that it `replaces`."""
+
+    first: str
+    last: str
+    weekdays: tuple[str, ...] = WEEK
+    replaces: str | None = None
+
+    def covers(self, day: str) -> bool:
+        weekday = WEEK[date.fromisoformat(day).weekday()]
+        return self.first <= day <= self.last and weekday in self.weekdays
+
 
 @dataclass(frozen=True)
 class Paper:
@@ -23,7 +39,7 @@ class Paper:
     `bulk` is a count of further contracts of 1 MW, which follow the text and are not saved with it.
     """
 
-    kind: Literal["offer", "withdrawal", "table"]
+    kind: Literal["offer", "withdrawal", "table", "standing", "amendment"]
     sender: str
     key: str
     text: str = ""
@@ -32,6 +48,7 @@ class Paper:
     contract_mw: str | None = None
     flaw: str | None = None
     bulk: int = 0
+    span: Span | None = None
 
     @property
     def content(self) -> bytes:
@@ -116,6 +133,24 @@ class Closing:
     seal: Json | None = None
 
 
+@dataclass
+class Ending:
+    """A standing offer ended between these instants. With no `latest`, it may never have."""
+
+    submission_id: str
+    earliest: float
+    latest: float | None = None
+
+
+@dataclass
+class Ruling:
+    """The operator asks that an amendment get a `status`. `told` is the answer, if it agreed."""
+
+    submission_id: str
+    status: Literal["approved", "refused"]
+    told: Json | None = None
+
+
 @dataclass(frozen=True)
 class Fault:
     kind: str
@@ -167,6 +202,15 @@ class Entry:
     def id(self) -> str:
         return self.receipt["submission_id"]
 
+    @property
+    def key(self) -> str:
+        return "/".join(str(self.receipt.get(part)) for part in ("day", "operator", "direction"))
+
+    @property
+    def origin(self) -> str | None:
+        """The standing offer that the server made it from."""
+        return self.receipt.get("standing_offer")
+
     @cached_property
     def stamp(self) -> float:
         return instant(self.receipt["received_at"])
@@ -174,8 +218,7 @@ class Entry:
     @property
     def identity(self) -> str:
         receipt = self.receipt
-        key = "/".join(str(receipt.get(part)) for part in ("day", "operator", "direction"))
-        what = key if receipt["action"] == "withdraw" else receipt["sha256"]
+        what = self.key if receipt["action"] == "withdraw" else receipt["sha256"]
         return f"{receipt['sender']} {what}"
 
 
@@ -186,17 +229,39 @@ class Day:
     offers: list[Json]
 
 
+@dataclass(frozen=True)
+class Schedule:
+    """A day's schedule, of which only each operator's prices are kept."""
+
+    amendments: int
+    sha256: str | None
+    prices: dict[str, list[str]]
+
+
+@dataclass(frozen=True)
+class Amended:
+    """A sealed day's amendments in order of receipt, and its schedule without them and with."""
+
+    amendments: list[Json]
+    as_sealed: Schedule
+    current: Schedule
+
+
 @dataclass
 class History:
     """What the clients saw, and then what the installation held once it was quiet.
 
     From `healed_at` on, the faults have ended and all that they left behind has been done.
+    `heard` has the notices of each account that followed them, and `feeds` the same read afresh.
     """
 
     attempts: list[Attempt] = field(default_factory=list)
     lookups: list[Lookup] = field(default_factory=list)
     peeks: list[Peek] = field(default_factory=list)
     closings: list[Closing] = field(default_factory=list)
+    endings: list[Ending] = field(default_factory=list)
+    rulings: list[Ruling] = field(default_factory=list)
+    heard: dict[str, list[Json]] = field(default_factory=dict)
     faults: list[Fault] = field(default_factory=list)
     loads: list[Load] = field(default_factory=list)
     bad_events: dict[str, float] = field(default_factory=dict)
@@ -207,6 +272,8 @@ class History:
     public_keys: str = ""
     entries: list[Entry] = field(default_factory=list)
     days: dict[str, Day] = field(default_factory=dict)
+    amended: dict[str, Amended] = field(default_factory=dict)
+    feeds: dict[str, list[Json]] = field(default_factory=dict)
     versions: dict[str, list[str]] = field(default_factory=dict)
     volumes: dict[str, list[str]] = field(default_factory=dict)
     topics: list[Topics] = field(default_factory=list)

@@ -1,10 +1,10 @@
 """What the ledger should hold, worked out from the stamps without any of its code."""
 
 from collections import defaultdict
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
-from tools.chaos.history import Attempt, Entry, History, Paper, Record
+from tools.chaos.history import Attempt, Entry, History, Json, Paper, Record
 from tools.chaos.papers import UNREADABLE
 from ventanilla.events import Topic
 
@@ -31,7 +31,8 @@ class Model:
         self.papers = {attempt.paper.identity: attempt.paper for attempt in history.attempts}
         self.entries = {entry.id: entry for entry in history.entries}
         self.receipted = [attempt for attempt in history.attempts if attempt.receipt]
-        self.known = [(e, p) for e in history.entries if (p := self.papers.get(e.identity))]
+        self.known = [(e, p) for e in history.entries if (p := self._paper_of(e))]
+        self.paper_of = {entry.id: paper for entry, paper in self.known}
 
     @cached_property
     def sent_whole(self) -> dict[str, list[Attempt]]:
@@ -44,12 +45,16 @@ class Model:
 
     @cached_property
     def steps(self) -> dict[str, list[Step]]:
-        """By key. An unreadable file, or one in another's name, has no place in any."""
+        """By key. An unreadable file, or one in another's name, has no place in any.
+
+        Nor has a standing offer or an amendment, since neither takes a version.
+        """
         arrivals = defaultdict(list)
         for entry, paper in sorted(self.known, key=lambda pair: pair[0].stamp):
-            if paper.is_in_own_name and paper.flaw != UNREADABLE:
+            is_versioned = paper.kind not in ("standing", "amendment")
+            if is_versioned and paper.is_in_own_name and paper.flaw != UNREADABLE:
                 arrivals[paper.key].append((entry, paper))
-        return {key: _replay(found, self._gate(key)) for key, found in arrivals.items()}
+        return {key: _replay(found, self.gate(key)) for key, found in arrivals.items()}
 
     @cached_property
     def step_of(self) -> dict[str, Step]:
@@ -69,6 +74,12 @@ class Model:
         last = (steps[-1] for key, steps in sorted(self.revisions.items()) if key.startswith(day))
         return [step for step in last if step.version]
 
+    def approved(self, day: str) -> list[Json]:
+        """The signed documents of a day's amendments, by number."""
+        amended = self.history.amended.get(day)
+        documents = [one["document"] for one in (amended.amendments if amended else [])]
+        return sorted(filter(None, documents), key=lambda document: document["number"])
+
     def records(self, topic: Topic) -> list[Record]:
         """All that were ever read, those since wiped too."""
         return [r for read in self.history.topics for r in read.records if r.topic == topic.name]
@@ -77,7 +88,15 @@ class Model:
         """What compaction would leave at the end."""
         return {r.key: r for r in self.history.topics[-1].records if r.topic == topic.name}
 
-    def _gate(self, key: str) -> float:
+    def _paper_of(self, entry: Entry) -> Paper | None:
+        """A file that the server made must say what its standing offer said."""
+        if not entry.origin:
+            return self.papers.get(entry.identity)
+        lodged = self.entries.get(entry.origin)
+        paper = lodged and self.papers.get(lodged.identity)
+        return paper and replace(paper, kind="offer", key=entry.key, span=None)
+
+    def gate(self, key: str) -> float:
         day = self.history.days.get(key.split("/")[0])
         return day.gate if day else float("inf")
 
@@ -85,7 +104,7 @@ class Model:
 def _replay(arrivals: list[tuple[Entry, Paper]], gate: float) -> list[Step]:
     steps, revision, version, in_force = [], 0, 0, None
     for entry, paper in arrivals:
-        is_late, is_file = entry.stamp >= gate, paper.kind != "withdrawal"
+        is_late, is_file = entry.stamp >= gate and not entry.origin, paper.kind != "withdrawal"
         if is_late or paper.flaw or not (is_file or in_force):
             steps.append(Step(entry, paper, is_late))
             continue

@@ -5,10 +5,11 @@ from dataclasses import replace
 from itertools import count
 from random import Random
 
-from tools.chaos.history import Paper
+from tools.chaos.history import Paper, Span
 
 PAIRS = 12
 PARTICIPANTS = [f"{side}{number:02}" for number in range(1, PAIRS + 1) for side in "GD"]
+DESKS = [f"{side}{number}" for number in range(51, 55) for side in "GD"]
 HEAVY = "G99"
 FILERS = ["E001", "E002", "E003", "E004"]
 UNIT = "U1"
@@ -66,6 +67,12 @@ class Press:
         text = "".join(_spelt(cells, spelling) for cells in lines)
         key = key_of(day, operator)
         return Paper("offer", sender, key, text, encoding, price, contract_mw, flaw)
+
+    def standing(self, random: Random, sender: str, span: Span, flaw: str | None = None) -> Paper:
+        return replace(self.offer(random, sender, span.last, flaw), kind="standing", span=span)
+
+    def amendment(self, random: Random, sender: str, day: str, flaw: str | None = None) -> Paper:
+        return replace(self.offer(random, sender, day, flaw), kind="amendment")
 
     def bulky(self, random: Random, day: str, contracts: int, flaw: str | None = None) -> Paper:
         """The heavy sender's offer, with its contracts last so that more can follow."""

@@ -11,7 +11,7 @@ from typing import Any
 import httpx
 
 from tools.chaos.history import Json
-from tools.chaos.papers import FILERS, HEAVY, PARTICIPANTS, UNIT
+from tools.chaos.papers import DESKS, FILERS, HEAVY, PARTICIPANTS, UNIT
 from tools.deployment import Deployment
 from ventanilla_platform.settings import load_settings
 from ventanilla_registry.access import csrf_token
@@ -45,7 +45,7 @@ async def enrol(cluster: Deployment, folder: Path, profile: str) -> dict[str, Pe
     ):
         session = AdminSession(runtime, Registrar(connection, "chaos", None))
         await load_profile(session.registrar, profile)
-        senders = [*PARTICIPANTS, HEAVY]
+        senders = [*PARTICIPANTS, *DESKS, HEAVY]
         names = [await session.registrar.add_participant(code, [UNIT]) for code in senders]
         names += [await session.registrar.add_user(code, "filer", code) for code in FILERS]
         names += [await session.registrar.add_user(role, role) for role in (OPERATOR, REGULATOR)]
@@ -101,10 +101,10 @@ class Api:
     async def get(self, name: str, path: str, **params: Any) -> Json:
         return (await self.insist(name, path, **params)).raise_for_status().json()
 
-    async def items(self, name: str, path: str) -> list[Json]:
+    async def items(self, name: str, path: str, **params: Any) -> list[Json]:
         found, cursor = [], {}
         while True:
-            page = await self.get(name, path, limit=1000, **cursor)
+            page = await self.get(name, path, limit=1000, **params, **cursor)
             found += page["items"]
             if not page["next"]:
                 return found

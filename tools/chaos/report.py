@@ -25,6 +25,13 @@ def _summary(history: History) -> Iterator[str]:
     yield _tally("Attempts with no receipt", unreceipted)
     yield _tally("Submissions stored", (verdict or "undecided" for verdict in verdicts))
     yield f"Days sealed: {sum(day.seal is not None for day in history.days.values())}"
+    made = [(e.stamp, history.days[e.receipt["day"]].gate) for e in entries if e.origin]
+    yield _tally(
+        "Standing offers filed", ("early" if at < gate else "at closure" for at, gate in made)
+    )
+    amendments = (one for day in history.amended.values() for one in day.amendments)
+    yield _tally("Amendments", (one["status"] for one in amendments))
+    yield _tally("Notices heard", (one["kind"] for own in history.heard.values() for one in own))
     for what, waits in ("stamp", stamp_waits_s(history)), ("seal", seal_waits_s(history)):
         longest_s = max((wait_s for _, wait_s in waits), default=0)
         yield f"Longest wait for a {what} that no fault excuses: {longest_s:.1f} s"

@@ -13,7 +13,9 @@ from tools.chaos import aftermath, brokers
 from tools.chaos.breaks import broken_source
 from tools.chaos.clients import Clients
 from tools.chaos.days import Calendar, Operator
+from tools.chaos.desks import Desks
 from tools.chaos.faults import Saboteur
+from tools.chaos.followers import Followers
 from tools.chaos.heavy import Heavy
 from tools.chaos.history import History, Topics
 from tools.chaos.people import OPERATOR, Api, enrol
@@ -71,15 +73,22 @@ async def _run(options: Options, cluster: Deployment, folder: Path, history: His
         clients, saboteur = Clients(wire, api, calendar, history), Saboteur(cluster, wire, history)
         operator = Operator(api, calendar, history)
         restarting = tasks.create_task(saboteur.restart_whatever_exits())
-        heavy = Heavy(clients, options.random("heavy"))
+        followers = Followers(api, history, options.random("followers"))
+        following = tasks.create_task(followers.follow())
+        heavy, desks = (
+            Heavy(clients, options.random("heavy")),
+            Desks(clients, options.random("desks")),
+        )
         if not options.is_light:
             await heavy.prepare()
-        await _storm(options, clients, heavy, operator, saboteur)
+        await _storm(options, clients, heavy, desks, operator, saboteur)
         _say("healing")
         await aftermath.await_quiet(api, operator, history)
         _say("filing once more, behind a bad event")
         await saboteur.plant_garbage("offers.received")
         await clients.try_everything(options.random("calm"))
+        await desks.try_everything()
+        await operator.close_a_day()
         await aftermath.await_quiet(api, operator, history)
         history.healed_at = time.time()
         if not options.is_light:
@@ -88,18 +97,26 @@ async def _run(options: Options, cluster: Deployment, folder: Path, history: His
             await aftermath.await_quiet(api, operator, history)
         _say("reading the ledger and the topics")
         await aftermath.read_ledger(api, history)
+        followers.finish()
+        await following
         records = await brokers.read_topics(cluster, to_the_end=True)
         history.topics.append(Topics(history.wiped_at, records))
         restarting.cancel()
 
 
 async def _storm(
-    options: Options, clients: Clients, heavy: Heavy, operator: Operator, saboteur: Saboteur
+    options: Options,
+    clients: Clients,
+    heavy: Heavy,
+    desks: Desks,
+    operator: Operator,
+    saboteur: Saboteur,
 ) -> None:
     """Faults are spread over the submissions, and clients go on until the last has ended."""
     faults_ended, days_closed = asyncio.Event(), asyncio.Event()
     async with asyncio.TaskGroup() as tasks:
         tasks.create_task(clients.keep_sending(options.random("clients"), days_closed))
+        tasks.create_task(desks.keep_working(days_closed))
         if not options.is_light:
             tasks.create_task(heavy.keep_loading(faults_ended))
         closing = tasks.create_task(operator.close_days(options.random("days"), faults_ended))

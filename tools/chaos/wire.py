@@ -91,9 +91,14 @@ class Wire:
 
 
 def _request(paper: Paper) -> str:
+    if span := paper.span:
+        query = f"from={span.first}&until={span.last}&days={','.join(span.weekdays)}"
+        replaces = f"&replaces={span.replaces}" if span.replaces else ""
+        return f"POST /v1/standing-offers?{query}{replaces}"
     first, second, third = paper.key.split("/")
     return {
         "offer": "POST /v1/offers",
+        "amendment": f"POST /v1/days/{first}/amendments?reason=chaos",
         "withdrawal": f"DELETE /v1/days/{first}/offers/{second}/{third}",
         "table": f"POST /v1/filings?form={second}&period={third}",
     }[paper.kind]

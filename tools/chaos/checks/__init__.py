@@ -1,9 +1,20 @@
-"""Holds a history against the ten promises. Each check is a pure function of the record."""
+"""Holds a history against each promise. Each check is a pure function of the record."""
 
 from collections.abc import Callable
 from dataclasses import dataclass
 
-from tools.chaos.checks import closure, content, fairness, order, outages, receipts, secrecy
+from tools.chaos.checks import (
+    amendments,
+    closure,
+    content,
+    fairness,
+    notices,
+    order,
+    outages,
+    receipts,
+    secrecy,
+    standing,
+)
 from tools.chaos.checks.facts import Facts
 from tools.chaos.history import History
 from tools.chaos.model import Model
@@ -71,6 +82,23 @@ PROMISES: dict[str, tuple[Check, ...]] = {
         fairness.a_bystander_is_stamped_promptly,
         fairness.a_day_is_sealed_promptly,
         fairness.heavy_loads_are_served,
+    ),
+    "A standing offer is filed once": (
+        standing.a_sound_standing_offer_is_accepted,
+        standing.a_standing_offer_fills_each_empty_day,
+        standing.a_standing_offer_replaces_nothing,
+        standing.only_the_standing_offer_that_applies_is_filed,
+    ),
+    "An amendment is applied once": (
+        amendments.a_sound_amendment_of_a_closed_day_is_accepted,
+        amendments.an_amendment_is_decided_as_the_operator_was_told,
+        amendments.amendments_are_signed_and_chained_to_the_seal,
+        amendments.the_schedule_has_the_approved_amendments,
+        amendments.dispatch_is_told_of_each_amendment,
+    ),
+    "No notice is lost or repeated": (
+        notices.a_reader_that_resumes_hears_its_whole_feed,
+        notices.each_cause_gives_one_notice,
     ),
 }
 

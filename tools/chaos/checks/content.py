@@ -37,8 +37,8 @@ def a_faulty_file_is_told_its_fault(model: Model) -> Facts:
 def a_sound_file_is_read_as_meant(model: Model) -> Facts:
     for entry, paper in model.known:
         if entry.verdict and paper.kind == "offer" and not paper.flaw:
-            key = "/".join(str(entry.receipt[part]) for part in ("day", "operator", "direction"))
-            yield same(entry.id, (key, set(entry.verdict.errors) - _OF_ARRIVAL), (paper.key, set()))
+            found = entry.key, set(entry.verdict.errors) - _OF_ARRIVAL
+            yield same(entry.id, found, (paper.key, set()))
 
 
 def _figures(offer: Json) -> list[object]:

@@ -82,7 +82,8 @@ def a_cut_file_is_not_stored(model: Model) -> Facts:
 
 
 def all_that_is_stored_was_sent_whole(model: Model) -> Facts:
-    for identity, stored in Counter(entry.identity for entry in model.history.entries).items():
+    handed_in = Counter(entry.identity for entry in model.history.entries if not entry.origin)
+    for identity, stored in handed_in.items():
         keys = [attempt.idempotency_key for attempt in model.sent_whole.get(identity, ())]
         sent = keys.count(None) + len(set(keys) - {None})
         yield stored <= sent, f"{identity} is stored {stored} times, and was sent whole {sent}"
@@ -91,7 +92,8 @@ def all_that_is_stored_was_sent_whole(model: Model) -> Facts:
 def original_bytes_are_kept(model: Model) -> Facts:
     for entry, paper in model.known:
         if paper.kind != "withdrawal":
-            yield same(f"the file of {entry.id}", entry.file_sha256, sha256(paper.content))
+            expected = entry.receipt["sha256"] if entry.origin else sha256(paper.content)
+            yield same(f"the file of {entry.id}", entry.file_sha256, expected)
 
 
 def replaced_versions_are_kept(model: Model) -> Facts:

@@ -2,6 +2,7 @@
 
 from tools.chaos.checks.facts import Facts, same
 from tools.chaos.model import Model
+from tools.chaos.papers import prices_in
 
 
 def anothers_offer_is_refused(model: Model) -> Facts:
@@ -13,6 +14,7 @@ def no_answer_quotes_anothers_price(model: Model) -> Facts:
     authors = {paper.figure: paper.sender for paper in model.papers.values()}
     heard = [(attempt.paper.sender, attempt.quoted) for attempt in model.receipted]
     heard += [(peek.asker, peek.quoted) for peek in model.history.peeks]
+    heard += [(name, prices_in(str(notices))) for name, notices in model.history.heard.items()]
     for hearer, quoted in heard:
         leaked = [price for price in quoted if authors.get(price, hearer) != hearer]
         yield not leaked, f"{hearer} was told {leaked}"
