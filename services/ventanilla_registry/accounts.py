@@ -204,11 +204,15 @@ class Registrar:
     async def describe(
         self, code: str, subject: str, from_day: date, facts: Mapping[Fact, str | None]
     ) -> int:
-        """Records what is new of a participant, or of one of its units. Returns how many facts."""
+        """Records what is new of a participant, or of one of its units. Returns how many facts.
+
+        A value that already holds from an earlier day is new: another may be dated between them.
+        """
         if host := facts.get("host"):
             await self.participant(host)
-        known = await self.facts(subject, from_day)
-        new = {fact: value for fact, value in facts.items() if known.get(fact) != value}
+        rows = timeline.sql.facts_dated(self.connection, subject=subject, from_day=from_day)
+        known = {(row["fact"], row["value"]) async for row in rows}
+        new = {fact: value for fact, value in facts.items() if (fact, value) not in known}
         for fact, value in new.items():
             dated = {"fact": fact, "value": value, "from_day": from_day}
             await timeline.sql.add_fact(self.connection, subject=subject, **dated)

@@ -25,6 +25,8 @@ class Loaded:
     """`not_listed` is equipment that a listed participant has today and the spreadsheet lacks.
 
     `overridden` is what the spreadsheet says and a later-dated change has replaced by today.
+    `removed` is equipment that was not added, since that would cancel a later removal.
+    `holders` has who else holds each unit that was added.
     """
 
     new_participants: list[str] = field(default_factory=list)
@@ -32,24 +34,32 @@ class Loaded:
     new_facts: int = 0
     not_listed: list[str] = field(default_factory=list)
     overridden: list[str] = field(default_factory=list)
+    removed: list[str] = field(default_factory=list)
+    holders: dict[str, list[str]] = field(default_factory=dict)
 
 
 async def load(registrar: Registrar, entries: list[Entry]) -> Loaded:
     loaded, today = Loaded(), await queries.today(registrar.connection)
     listed: dict[str, set[str]] = defaultdict(set)
+    added: dict[str, set[str]] = defaultdict(set)
     for code, name, equipment, from_day, _ in entries:
         if not await registrar.find(code):
             loaded.new_participants.append(await registrar.add_participant(code, [], name))
-        # A removal dated later must not be undone by a row that only says what holds today.
         new = set(equipment) - set(await registrar.equipment(code, max(from_day, today)))
+        undone = await registrar.undone_by(code, from_day, add=new, remove=()) if new else []
+        removed = new.intersection(change["equipment"] for change in undone)
+        loaded.removed += [f"{unit} ({code})" for unit in sorted(removed)]
+        new -= removed
         await registrar.change_equipment(code, from_day, add=new)
         if name:
             await registrar.rename(code, name)
         loaded.new_equipment += len(new)
         listed[code].update(equipment)
+        added[code].update(new)
     for code, codes in listed.items():
         unlisted = set(await registrar.equipment(code, today)) - codes
         loaded.not_listed += [f"{equipment} ({code})" for equipment in sorted(unlisted)]
+        loaded.holders |= await registrar.other_holders(code, added[code])
     await _load_facts(registrar, entries, today, loaded)
     return loaded
 

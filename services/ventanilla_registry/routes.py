@@ -112,7 +112,8 @@ async def dated_changes(
     """A participant's timeline: every dated change of it and its equipment, past and to come."""
     async with runtime.database.connection() as connection:
         await _visible(connection, caller, operator, await queries.today(connection))
-        return paging.slice_of(await timeline.changes(connection, operator))
+        only_while_held = caller.role == "participant"
+        return paging.slice_of(await timeline.changes(connection, operator, only_while_held))
 
 
 @router.get("/audit-log")

@@ -33,9 +33,16 @@ async def registered(
     ]
 
 
-async def changes(connection: Connection, participant: str) -> list[DatedChangeJson]:
-    """Those of a participant and of any equipment that it ever had, by the day that they begin."""
-    rows = await all_of(sql.changes(connection, participant=participant))
+async def changes(
+    connection: Connection, participant: str, only_while_held: bool = False
+) -> list[DatedChangeJson]:
+    """Those of a participant and of any equipment that it ever had, by the day that they begin.
+
+    `only_while_held` leaves out a unit's facts that never apply while the participant has it.
+    """
+    rows = await all_of(
+        sql.changes(connection, participant=participant, only_while_held=only_while_held)
+    )
     cancelled = set(_cancelled(rows))
     return [
         {

@@ -98,6 +98,18 @@ async def test_loading_only_adds_and_can_be_repeated(rig):
     assert held == [["OLD", "U1"], ["OLD", "U1", "U2", "U3"]]
 
 
+@pytest.mark.parametrize("year", [2020, 2090])
+async def test_a_load_cancels_no_removal(rig, year):
+    await rig.participant("G01", [])
+    days = [date(year, 3, day) for day in (1, 10, 20)]
+    async with rig.registrar() as registrar:
+        await registrar.change_equipment("G01", days[1], add=["U1"])
+        await registrar.change_equipment("G01", days[2], remove=["U1"])
+        loaded = await loading.load(registrar, ENTRIES[:1])
+        held = [await registrar.equipment("G01", day) for day in days]
+    assert (held, loaded.new_equipment, loaded.removed) == ([[], ["U1"], []], 0, ["U1 (G01)"])
+
+
 @pytest.mark.parametrize(
     ("act", "code"),
     [
@@ -176,6 +188,16 @@ class TestFacts:
             known = [await registrar.facts("P1", date(2030, 3, day)) for day in (14, 15)]
         assert (first.new_facts, second.new_facts) == (3, 0)
         assert known == [{"max_mw": mw, "host": "D01"} for mw in ("10", "20")]
+
+    @pytest.mark.parametrize("value", ["50", None])
+    async def test_one_that_repeats_the_last_still_holds_from_its_day(self, rig, value):
+        await rig.participant("G01")
+        late, early = date(2030, 3, 30), date(2030, 3, 20)
+        entered = (ALWAYS, value), (late, value), (late, value), (early, "20")
+        async with rig.registrar() as registrar:
+            new = [await registrar.describe("G01", "U1", d, {"max_mw": mw}) for d, mw in entered]
+            known = [(await registrar.facts("U1", day)).get("max_mw") for day in (early, late)]
+        assert (new, known) == ([1, 1, 0, 1], ["20", value])
 
     async def test_a_host_must_be_a_participant(self, rig):
         with pytest.raises(VentanillaError, match="D09"):

@@ -74,7 +74,11 @@ async def registry(
     from ventanilla_registry import loading, spreadsheet
 
     sheet = spreadsheet.read_registry(recoded(read_path(file), encoding))
-    standings = {(e.participant, e.from_day): e.facts["standing"] for e in sheet.entries if "standing" in e.facts}
+    standings = {
+        (e.participant, e.from_day): e.facts["standing"]
+        for e in sheet.entries
+        if "standing" in e.facts
+    }
     losses = [
         await warn_of_losses(session, Change(code, from_day, {"standing": standing}))
         for (code, from_day), standing in standings.items()
