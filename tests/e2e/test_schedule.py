@@ -3,9 +3,6 @@
 import csv
 import io
 import json
-import os
-import pty
-import subprocess
 from decimal import Decimal
 from itertools import groupby
 from types import SimpleNamespace
@@ -14,7 +11,7 @@ import openpyxl
 import polars as pl
 import pytest
 
-from tests.support.command import COMMAND, eventually, succeeds, ventanilla
+from tests.support.command import at_a_terminal, eventually, succeeds, ventanilla
 from tests.support.offers import (
     BILATERALS,
     CONFIRMATIONS,
@@ -24,6 +21,7 @@ from tests.support.offers import (
     offer_file,
     simple_offer,
 )
+from ventanilla.answers import lacking
 from ventanilla.client import Client
 from ventanilla.receipts import canonical, sha256
 
@@ -186,6 +184,17 @@ def test_the_seal_waits_for_a_change_that_was_recorded_before_the_gate(market):
     assert {item["node"] for item in market.dispatch.items(f"/v1/days/{day}/schedule")} == {"LATE"}
 
 
+def test_an_offer_that_was_taken_over_is_not_shown_as_confirmed(market):
+    (first, point), (host, _), day = own(market, "P"), own(market, "T"), market.new_day()
+    later = market.participant([])
+    market.admin("equipment", later.code, f"--from={day}", "--add", point, "--host", host.code)
+    send(host, day, CONFIRMATIONS, f"{point} {ALL_DAY} 10 N")
+    send(later, day, OFFERS, f"{point} {ALL_DAY} 8")
+    assert codes(send(first, day, OFFERS, f"{point} {ALL_DAY} 12")) == ["equipment-taken-over"]
+    for reader, owners in ((first, set()), (later, {later.code}), (host, {later.code})):
+        assert {one["operator"] for one in reader.items(f"/v1/days/{day}/confirmations")} == owners
+
+
 class TestTheBoard:
     def statuses(self, person, day):
         [one] = person.get(f"/v1/days/{day}")["participants"]
@@ -210,6 +219,13 @@ class TestTheBoard:
         said = ventanilla(*closing).stderr
         assert f"{person.code} (withdrawal)" in said and "An earlier day is still open" in said
 
+    def test_a_rejected_file_is_lacking_even_if_it_was_not_expected(self, market):
+        person, day = market.participant(), market.new_day()
+        market.admin("participant", person.code, f"--from={day}", "--expects=withdrawal")
+        person.send(simple_offer(person.code, day, kind="RETIRO"))
+        person.send(simple_offer(person.code, day, "x"))
+        assert lacking(person.get(f"/v1/days/{day}")) == [(person.code, "injection")]
+
     def test_a_file_with_no_header_marks_only_the_next_day_to_close(self, market):
         person, later = market.participant(), market.new_day()
         receipt, _ = person.send(b"no header")
@@ -217,19 +233,6 @@ class TestTheBoard:
         [marked] = person.get(f"/v1/days/{first}")["participants"]
         assert (marked["status"], self.statuses(person, later)[0]) == ("rejected", "missing")
         assert marked["trouble"]["submission_id"] == receipt["submission_id"]
-
-
-def at_a_terminal(answer, *arguments):
-    """What the command printed, when a person answers its question."""
-    ours, theirs = pty.openpty()
-    try:
-        os.write(ours, f"{answer}\n".encode())
-        command = [COMMAND, *map(str, arguments)]
-        done = subprocess.run(command, stdin=theirs, capture_output=True, text=True, timeout=90)
-    finally:
-        os.close(ours)
-        os.close(theirs)
-    return done.stdout + done.stderr
 
 
 class TestAPersonIsAskedFirst:

@@ -42,7 +42,7 @@ def test_an_offers_findings_have_their_cells_however_it_is_sent(market, tmp_path
 
     first, *others = (a["verdict"]["findings"] for a in (json.loads(submitted), *answers))
     assert others == [first, first]
-    assert places(first)[0][:2] == ("repeated-bilateral", "siget-offer")
+    assert ("repeated-bilateral", "siget-offer") in [place[:2] for place in places(first)]
     assert ("unregistered-equipment", "siget-offer", "A29") in places(first)
 
 

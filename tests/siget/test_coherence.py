@@ -3,6 +3,8 @@
 from dataclasses import replace
 from decimal import Decimal
 
+import pytest
+
 from tests.siget.test_judgement import ARRIVAL
 from tests.support.offers import (
     BILATERALS,
@@ -93,6 +95,23 @@ class TestBothSidesOfAContract:
         rows = [f"U1 {DAY} 10 0 T1", f"U2 {DAY} 20 0 T1"]
         assert self.beside(rows, f"T1 {DAY} 30 U1") == [("bilateral-differs", 8)]
 
+    @pytest.mark.parametrize(
+        ("ours", "anothers", "hours"),
+        [
+            (f"{DAY} 1", "V1", ["00:00-24:00"]),
+            (f"{DAY} 1", "U1", []),
+            ("06:00 08:00 1", "V1", ["06:00-08:00"]),
+            (f"{DAY} 0", "V1", []),
+        ],
+    )
+    def test_hear_of_no_row_that_may_be_for_another_contract(self, ours, anothers, hours):
+        contracts = CONTRACTS, f"D01 {ours} G01", f"D01 {DAY} 37.5 G02"
+        theirs = buys("D01", BILATERALS, f"T1 {DAY} 37.5 U1", *contracts)
+        lines = BILATERALS, f"U1 {DAY} 1 0 T1", CONTRACTS, f"G01 {DAY} 1 D01"
+        report = judged(*lines, others=[theirs], holders=HOLDERS | {"G02": anothers})
+        told = [f.params["hours"] for f in report.findings if "37.5" in f.message("en")]
+        assert told == hours
+
     def test_name_no_third_companys_equipment(self):
         assert self.beside([f"U1 {DAY} 30 0 S1"], f"T1 {DAY} 30") == [("third-party-equipment", 8)]
 
@@ -121,6 +140,17 @@ class TestClause3_5:
         exceeded, unconfirmed = said(*lines, **market)
         assert "In 08:00-20:00 G01 offers 45 MW at U1 and D01 confirms 10 MW" in exceeded
         assert "In 20:00-24:00" in unconfirmed
+
+    def test_the_host_hears_nothing_of_an_offer_that_was_taken_over(self):
+        holders = {"G01": "U1", "G02": "V1", "G03": "V1@2026-03-01"}
+        first, later = (sells(code, OFFERS, f"V1 {DAY} 15") for code in ("G02", "G03"))
+
+        def exceeding(*others):
+            market = {"facts": ["V1 host G01"], "others": others, "holders": holders}
+            report = judged(CONFIRMATIONS, f"V1 {DAY} 10 N1", **market)
+            return [finding.params["operator"] for finding in report.findings]
+
+        assert (exceeding(first), exceeding(first, later)) == (["G02"], ["G03"])
 
     def test_the_host_hears_the_mw_and_no_price(self):
         guest = sells("G02", OFFERS, f"V1 {DAY} 5 40 71.23")

@@ -75,6 +75,14 @@ class TestBilaterals:
         assert (finding.code, finding.severity) == ("totals-disagree", "warning")
         assert finding.params == {"hours": "22:00-24:00", "bilaterals": "0.3", "contracts": "0"}
 
+    def test_with_no_contracts_they_get_a_warning(self):
+        [finding] = siget.check(offer_file(*self.ROWS)).findings
+        assert (finding.code, finding.severity, finding.line) == ("contracts-missing", "warning", 8)
+
+    def test_a_faulty_contract_is_not_also_a_missing_one(self):
+        report = siget.check(offer_file(*self.ROWS, CONTRACTS, "G01 00:00 24:00 x D01"))
+        assert [finding.code for finding in report.findings] == ["bad-number"]
+
     def test_a_faulty_row_does_not_also_spoil_the_totals(self):
         data = offer_file(BILATERALS, "U1 00:00 24:00 x 0", CONTRACTS, "G01 00:00 24:00 5 D01")
         assert places(data) == [("bad-number", 8, 37)]

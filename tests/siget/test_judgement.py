@@ -24,7 +24,7 @@ ARRIVAL = Arrival(
     is_authorised=True,
     gate=GATE,
     credentials_expire_at=GATE + timedelta(days=90),
-    profile=siget.Profile(severity={"costs-missing": "off"}),
+    profile=siget.Profile(severity={"costs-missing": "off", "contracts-missing": "off"}),
 )
 MARKET = Market(registry_of(G01="U1 U2", D01="T1"), ["G01", "D01"])
 FILE = offer_file(OFFERS, "U1 00:00 24:00 0 20 70")

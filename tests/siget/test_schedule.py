@@ -110,6 +110,18 @@ class TestAContractsCut:
             "U2": ("50", "50"),
         }
 
+    @pytest.mark.parametrize(("bought", "first", "second"), [(20, "20", "0"), (45, "40", "5")])
+    def test_falls_on_a_third_companys_row_before_the_others(self, bought, first, second):
+        placed = self.placed(("U1", 40, "T1"), ("U2", 20, "S1"), bought=bought)
+        assert placed.keys() == {"U1", "U2"}
+        assert (placed["U1"][1], placed["U2"]) == (first, ("20", second, "contract-differs"))
+
+    def test_a_third_companys_row_is_not_blamed_on_the_others(self):
+        assert self.placed(("U1", 60, ""), ("U2", 20, "S1")) == {
+            "U1": ("60", "20", "contract-differs"),
+            "U2": ("20", "0", "contract-differs", "no-contract"),
+        }
+
     def test_a_one_sided_contract_schedules_nothing(self):
         assert self.placed(("U1", 60, ""), bought=0) == {"U1": ("60", "0", "contract-one-sided")}
 
@@ -127,10 +139,25 @@ class TestAContractsCut:
     def test_a_unit_that_is_no_longer_registered_leaves_its_mw_unplaced(self):
         registry = registry_of(G01="U2", D01="T1")
         assert self.placed(("U1", 20, ""), ("U2", 40, ""), bought=60, registry=registry) == {
-            None: ("20", "20"),
+            None: ("0", "20"),
             "U1": ("20", "0", "not-registered"),
             "U2": ("40", "40"),
         }
+
+    def test_a_suspended_seller_declares_its_mw_only_once(self):
+        registry = registry_of("G01 standing suspended", **HOLDERS)
+        assert self.placed(("U1", 40, ""), registry=registry) == {
+            None: ("20", "0", "suspended"),
+            "U1": ("40", "0", "suspended"),
+        }
+
+
+def test_a_code_that_two_counterparts_hold_names_neither():
+    rows = BILATERALS, f"U1 {HOUR} 30 0 T1", f"U2 {HOUR} 30 0 T1"
+    offers = [sells("G01", *rows, CONTRACTS, f"G01 {HOUR} 30 D01", f"G01 {HOUR} 30 D02")]
+    offers += [buys(code, CONTRACTS, f"{code} {HOUR} 30 G01") for code in ("D01", "D02")]
+    items = items_of(offers, registry_of(G01="U1 U2", D01="T1", D02="T1"))
+    assert figures(items, "G01") == {"U1": ("30", "30"), "U2": ("30", "30")}
 
 
 @pytest.mark.parametrize(

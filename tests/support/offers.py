@@ -14,6 +14,8 @@ UNIT_COSTS = "[COSTOS DE FUNCIONAMIENTO POR UNIDAD / GGP]"
 PARTICIPANT_COSTS = "[COSTOS DE FUNCIONAMIENTO POR PM]"
 CONFIRMATIONS = "[CONFIRMACION DE COMERCIALIZACION]"
 
+_LEFT_OUT = ("costs-missing", "contracts-missing")
+
 
 class Raw(str):
     """A line that goes into the file exactly as it is."""
@@ -43,9 +45,9 @@ def contract_file(operator, day, *rows, kind="INYECCION"):
 
 
 def findings_in(data, profile=None):
-    """All but the warning about cost sections, which a short example always lacks."""
+    """All but the warnings about sections that a short example lacks."""
     report = siget.check(data, profile or siget.Profile())
-    return [finding for finding in report.findings if finding.code != "costs-missing"]
+    return [finding for finding in report.findings if finding.code not in _LEFT_OUT]
 
 
 def places(data, profile=None):
@@ -53,11 +55,11 @@ def places(data, profile=None):
 
 
 def codes(verdict, severity=None):
-    """The codes in a verdict's JSON, again without the warning about cost sections."""
+    """The codes in a verdict's JSON, again without the warnings about absent sections."""
     return [
         finding["code"]
         for finding in verdict["findings"]
-        if finding["code"] != "costs-missing" and severity in (None, finding["severity"])
+        if finding["code"] not in _LEFT_OUT and severity in (None, finding["severity"])
     ]
 
 

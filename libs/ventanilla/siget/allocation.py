@@ -42,8 +42,11 @@ class Placed:
     cuts: set[str] = field(default_factory=set)
 
 
-def place(rows: Iterable[Row], deals: Mapping[str, Deal]) -> dict[str, Placed]:
-    """By equipment. What is scheduled adds up to the `deals`, which are by counterpart."""
+def place(rows: Iterable[Row], deals: Mapping[str, Deal], excluded: Decimal) -> dict[str, Placed]:
+    """By equipment. What is scheduled adds up to the `deals`, which are by counterpart.
+
+    `excluded` is the MW of further rows that get nothing, which are not declared again as unplaced.
+    """
     named, unnamed, astray = _grouped(rows, deals)
     placed = defaultdict[str, Placed](Placed)
 
@@ -60,35 +63,43 @@ def place(rows: Iterable[Row], deals: Mapping[str, Deal]) -> dict[str, Placed]:
     size = {other: max(deal.declared or _NOTHING, deal.scheduled) for other, deal in deals.items()}
     covered = {other: min(_sum(named[other]), size[other]) for other in deals}
     left_open = {other: size[other] - covered[other] for other in deals}
-    spare = _sum(unnamed) + _sum(astray) - _sum(left_open)
+    unfilled = _sum(left_open) - _sum(unnamed)
     cut = {other: size[other] - deal.scheduled for other, deal in deals.items()}
-    unfelt = apportion(max(-spare, _NOTHING), {o: min(cut[o], left_open[o]) for o in deals})
+    unfelt = apportion(max(unfilled, _NOTHING), {o: min(cut[o], left_open[o]) for o in deals})
 
-    rest, rest_cuts = _NOTHING, {NO_CONTRACT} if spare > 0 else set()
+    rest, rest_cuts = _NOTHING, {NO_CONTRACT} if unfilled < 0 else set()
     for other, deal in deals.items():
         felt = cut[other] - unfelt[other]
         cuts = [deal.cut] * (felt > 0) + [NO_CONTRACT] * (_sum(named[other]) > size[other])
         give(kept := max(covered[other] - felt, _NOTHING), named[other], cuts)
         rest += deal.scheduled - kept
         rest_cuts.update([deal.cut] * (felt > covered[other]))
-    rest = give(give(rest, unnamed, rest_cuts), astray, rest_cuts)
+    rest = give(rest, unnamed, rest_cuts)
 
+    unfelt_cuts = {deals[other].cut for other in deals if unfelt[other]}
+    unplaced = unfilled - _sum(astray)
+    rest = give(rest, astray, [*rest_cuts, *unfelt_cuts] + [NO_CONTRACT] * (unplaced < 0))
     undeclared = sum(deal.scheduled for deal in deals.values() if deal.declared is None)
-    if (declared := max(-spare - undeclared, _NOTHING)) or rest:
-        why = {deals[other].cut for other in deals if unfelt[other] and rest < declared}
-        placed[UNPLACED] = Placed(declared, rest, why)
+    if (declared := max(unplaced - undeclared - excluded, _NOTHING)) or rest:
+        placed[UNPLACED] = Placed(declared, rest, unfelt_cuts if rest < declared else set())
     return placed
 
 
 def _grouped(
     rows: Iterable[Row], deals: Mapping[str, Deal]
 ) -> tuple[dict[str, _Shares], _Shares, _Shares]:
-    """The MW of each unit that name each counterpart, that name nobody, and that name another."""
+    """The MW of each unit that name each counterpart, that name nobody, and that name another.
+
+    A code that several counterparts hold names nobody.
+    """
     named = defaultdict[str, _Shares](lambda: defaultdict(Decimal))
     unnamed, astray = defaultdict[str, Decimal](Decimal), defaultdict[str, Decimal](Decimal)
     for equipment, names, mw in rows:
-        other = min(filter(deals.__contains__, names), default=None)
-        (named[other] if other else astray if names else unnamed)[equipment] += mw
+        others = [name for name in names if name in deals]
+        if len(others) == 1:
+            named[others[0]][equipment] += mw
+        else:
+            (astray if names and not others else unnamed)[equipment] += mw
     return named, unnamed, astray
 
 

@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from ventanilla.decimals import plain
 from ventanilla.events import DIRECTION_NAMES
-from ventanilla.siget.confirmations import by_unit_and_hour, settle, total_mw
+from ventanilla.siget.confirmations import by_unit_and_hour, equipment_used, settle, total_mw
 from ventanilla.siget.offer import Direction
 from ventanilla.siget.profile import Profile
 from ventanilla.siget.registry import Terms
@@ -79,8 +79,7 @@ class Caps:
         return by_unit_and_hour(r for r in rows.confirmations if unit(r.equipment).host == host)
 
     def _equipment(self, operator: str, direction: Direction) -> set[str]:
-        offer = self._offers.get((operator, direction), Offer())
-        return {row.equipment for row in offer.bilaterals} | {row.equipment for row in offer.offers}
+        return equipment_used(self._offers.get((operator, direction), Offer()))
 
 
 def bears_on(terms: Terms) -> dict[str, set[str]]:

@@ -73,8 +73,8 @@ def check_tenfold(draft: Draft, stored_earlier: bytes, findings: Findings) -> No
         rows = (
             _unsettled_offers(draft, stored_earlier) if section == "offers" else draft.rows(section)
         )
-        now, layout = _by_subject(rows, section), draft.layout(section)
-        then = _by_subject(enumerate(getattr(earlier, section)), section) if now else {}
+        now, layout = by_subject(rows, section), draft.layout(section)
+        then = by_subject(enumerate(getattr(earlier, section)), section) if now else {}
         for subject in filter(now.__contains__, draft.equipment.get(section, now)):
             for field, place in _first_tenfold(now[subject], then.get(subject, []), layout).items():
                 findings.note(
@@ -110,7 +110,7 @@ def _first_tenfold(
     return found
 
 
-def _by_subject(rows: Iterable[Numbered], section: Section) -> dict[str, list[Numbered]]:
+def by_subject(rows: Iterable[Numbered], section: Section) -> dict[str, list[Numbered]]:
     found: dict[str, list[Numbered]] = defaultdict(list)
     for numbered in rows:
         row = numbered[1]

@@ -87,15 +87,24 @@ def by_unit_and_hour(rows: Iterable[_Row]) -> dict[str, dict[int, _Row]]:
     return dict(found)
 
 
+def equipment_used(offer: Offer) -> set[str]:
+    return {row.equipment for row in offer.bilaterals} | {row.equipment for row in offer.offers}
+
+
 def hostings(offers: Iterable[Offer], registry: Registry) -> Iterator[Hosting]:
-    """By equipment, wherever its owner offers or its host confirms."""
+    """By equipment, wherever its owner offers or its host confirms.
+
+    An owner is left out if one with a better claim uses the code in any of the `offers`.
+    """
     hosted = {code: unit for code, unit in registry.units.items() if unit.host}
     offered = defaultdict[tuple[str, str, Direction], dict[int, Decimal]](dict)
     confirmed = defaultdict[tuple[str, str, Direction], dict[int, Decimal]](dict)
+    used = defaultdict[tuple[str, Direction], set[str]](set)
     for offer in offers if hosted else ():
         if offer.operator in registry.barred:
             continue
         side = offer.operator, DIRECTION_NAMES[offer.direction]
+        used[side] = equipment_used(offer)
         for row in offer.offers:
             if row.equipment in hosted and (mw := total_mw(row)):
                 offered[row.equipment, *side] |= dict.fromkeys(range(row.start, row.end), mw)
@@ -105,7 +114,8 @@ def hostings(offers: Iterable[Offer], registry: Registry) -> Iterator[Hosting]:
                 confirmed[given.equipment, *side] |= hours
     for code, unit in sorted(hosted.items()):
         for owner, direction in product(sorted(unit.holders), DIRECTION_NAMES.values()):
-            if host := unit.host_of(owner):
+            is_taken_over = any(code in used[other, direction] for other in unit.ahead_of(owner))
+            if (host := unit.host_of(owner)) and not is_taken_over:
                 sides = offered[code, owner, direction], confirmed[code, host, direction]
                 if any(sides):
                     yield Hosting(code, owner, direction, host, *sides)

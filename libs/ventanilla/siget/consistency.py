@@ -93,6 +93,8 @@ def _check_repeated_bilaterals(rows: list[TextRow], findings: Findings) -> None:
 
 def _check_totals(offer: TextOffer, findings: Findings) -> None:
     bilaterals, contracts = offer.rows["bilaterals"], offer.rows["contracts"]
+    if bilaterals and not contracts:
+        findings.note(rules.CONTRACTS_MISSING, bilaterals[0].line, flag=FLAGS["contracts"])
     if not (bilaterals and contracts):
         return
     cell = offer.layout("contracts").cell("mw")

@@ -65,7 +65,8 @@ class Arrival:
 class Market(NamedTuple):
     """What the registry and the ledger held at a receipt, each as it is stored.
 
-    `hosting` has the offers of the operator's hosts, and of those whose equipment it hosts.
+    `hosting` has the offers of the operator's hosts, and of the other holders of equipment that it
+    hosts, or that its hosts confirm.
     """
 
     registry: str = EMPTY
@@ -114,7 +115,7 @@ def _compare(draft: Draft, market: Market, profile: Profile, findings: Findings)
         comparisons.check_tenfold(draft, market.previous_day, findings)
     terms = Terms(read_registry(market.registry), profile)
     other_side.check_contracts(draft, map(parse, market.counterparts), terms, findings)
-    other_side.check_bilaterals(draft, map(parse, market.counterparts), findings)
+    other_side.check_bilaterals(draft, map(parse, market.counterparts), terms.registry, findings)
     other_side.check_confirmations(draft, map(parse, market.hosting), terms, findings)
 
 

@@ -3,18 +3,19 @@
 from collections import defaultdict
 from collections.abc import Iterable
 from decimal import Decimal
+from functools import cache
 from itertools import chain
 from operator import attrgetter
 
 from ventanilla.decimals import plain
 from ventanilla.findings import Findings
 from ventanilla.siget.catalogue import market as rules
-from ventanilla.siget.comparisons import VOLUME_CELL, Draft, Numbered
+from ventanilla.siget.comparisons import VOLUME_CELL, Draft, Numbered, by_subject
 from ventanilla.siget.confirmations import Hosting, hostings
-from ventanilla.siget.layouts import FLAGS
+from ventanilla.siget.layouts import FLAGS, Layout
 from ventanilla.siget.matching import mw_by_hour, settle
 from ventanilla.siget.offer import HOURS, Section, describe_hours
-from ventanilla.siget.registry import Terms
+from ventanilla.siget.registry import Registry, Terms
 from ventanilla.v1.offer_pb2 import Bilateral, Offer
 
 _Figures = tuple[Decimal | None, Decimal | None]
@@ -62,19 +63,31 @@ def _check_pair(
             )
 
 
-def check_bilaterals(draft: Draft, counterparts: Iterable[Offer], findings: Findings) -> None:
-    """Only in the hours in which both sides name the same two pieces of equipment."""
+def check_bilaterals(
+    draft: Draft, counterparts: Iterable[Offer], registry: Registry, findings: Findings
+) -> None:
+    """Only in the hours in which both sides name the same two pieces of equipment.
+
+    A row of the other side that may serve its contract with someone else is never quoted.
+    """
+    operator = draft.message.operator
     yours: dict[tuple[str, str], list[Numbered]] = defaultdict(list)
     for line, row in draft.rows("bilaterals"):
         if row.counterpart:
             yours[row.equipment, row.counterpart].append((line, row))
     for offer in counterparts if yours else ():
+        contracted = mw_by_hour(c for c in offer.contracts if operator in (c.seller, c.buyer))
+        rivals = {code for c in offer.contracts for code in (c.seller, c.buyer)}
+        rivals -= {operator, offer.operator}
         theirs: dict[tuple[str, str], list[Bilateral]] = defaultdict(list)
         for row in offer.bilaterals:
             if (pair := (row.counterpart, row.equipment)) in yours:
                 theirs[pair].append(row)
         for pair, rows in theirs.items():
-            sides = _summed(row for _, row in yours[pair]), _summed(rows)
+            if not rivals.isdisjoint(registry.unit(pair[0]).holders):
+                continue
+            shown = {hour: mw for hour, mw in _summed(rows).items() if contracted.get(hour)}
+            sides = _summed(row for _, row in yours[pair]), shown
             for (own, other), hours in _hours_of(*sides).items():
                 if own is not None and other is not None and own != other:
                     findings.note(
@@ -95,16 +108,18 @@ def check_confirmations(
     draft: Draft, others: Iterable[Offer], terms: Terms, findings: Findings
 ) -> None:
     """Owner and host are told the same, each on its own row."""
+    operator = draft.message.operator
+    rows_of = cache(lambda section: by_subject(draft.rows(section), section))
     for hosting in hostings(chain([draft.message], others), terms.registry):
-        is_party = draft.message.operator in (hosting.operator, hosting.host)
-        if is_party and hosting.direction == draft.direction:
-            _check_hosting(draft, hosting, terms, findings)
+        if operator in (hosting.operator, hosting.host) and hosting.direction == draft.direction:
+            section: Section = "offers" if hosting.operator == operator else "confirmations"
+            rows = rows_of(section).get(hosting.equipment, [])
+            _check_hosting(hosting, rows, draft.layout(section), terms, findings)
 
 
-def _check_hosting(draft: Draft, hosting: Hosting, terms: Terms, findings: Findings) -> None:
-    is_owner = hosting.operator == draft.message.operator
-    section: Section = "offers" if is_owner else "confirmations"
-    rows = [(line, row) for line, row in draft.rows(section) if row.equipment == hosting.equipment]
+def _check_hosting(
+    hosting: Hosting, rows: list[Numbered], layout: Layout, terms: Terms, findings: Findings
+) -> None:
     hours_of: dict[tuple[str | None, ...], list[int]] = defaultdict(list)
     for one in hosting.hours(terms.profile):
         if one["status"] != "confirmed":
@@ -114,7 +129,7 @@ def _check_hosting(draft: Draft, hosting: Hosting, terms: Terms, findings: Findi
             rules.UNCONFIRMED if confirmed is None else rules.CONFIRMATION_EXCEEDED,
             _line_of(rows, hours[0]),
             cell=VOLUME_CELL,
-            field=draft.layout(section).columns[VOLUME_CELL].field,
+            field=layout.columns[VOLUME_CELL].field,
             hours=describe_hours(hours),
             flag=FLAGS["confirmations"],
             equipment=hosting.equipment,

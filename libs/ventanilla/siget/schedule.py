@@ -136,7 +136,9 @@ def _traded(
     for start, end in pairwise(sorted(edges)):
         now = [allocation.Row(code, names, mw) for hours, code, names, mw in rows if start in hours]
         deals = _deals(pairings, start, offer.operator, terms)
-        placed = allocation.place((r for r in now if not cap_of[r.equipment].excluded), deals)
+        standing = (row for row in now if not cap_of[row.equipment].excluded)
+        excluded_mw = sum((mw for code, _, mw in now if cap_of[code].excluded), Decimal(0))
+        placed = allocation.place(standing, deals, excluded_mw)
         for code, _, mw in now:
             if why := cap_of[code].excluded:
                 placed.setdefault(code, Placed(cuts={why})).declared += mw

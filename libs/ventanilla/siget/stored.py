@@ -76,6 +76,7 @@ def judge(reading: StoredReading, arrival: Arrival, market: Market) -> Report:
 def judge_again(offer: bytes, report: bytes | None, profile: Profile, market: Market) -> Report:
     """What an accepted offer would be told under another profile or registry.
 
+    The file is not read again, so no rule about how it was written applies.
     Without its reading's `report`, which release 0.1.0 did not keep, findings have line 0.
     """
     lines = pipeline_pb2.Reading.FromString(report).row_lines[:] if report else repeat(0)

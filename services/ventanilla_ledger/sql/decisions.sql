@@ -42,10 +42,13 @@ SELECT id, offer FROM ledger.offers WHERE id = ANY(:ids) AND offer_bytes <= :mos
 
 -- name: market(day, operator, direction, as_of, known_at, equipment, counterparties, earlier_days)^
 -- What bears on one offer, as of its receipt. Of the registry, only the codes that concern it.
-WITH hostings AS (
-    SELECT * FROM registry.shared_hostings(:day, :known_at) WHERE :operator IN (owner, host)
+WITH hosted AS (
+    SELECT * FROM registry.shared_hostings(:day, :known_at)
+), hostings AS (
+    SELECT * FROM hosted
+    WHERE equipment IN (SELECT equipment FROM hosted WHERE :operator IN (owner, host))
 ), parties AS (
-    SELECT DISTINCT CASE WHEN owner = :operator THEN host ELSE owner END AS party FROM hostings
+    SELECT DISTINCT party FROM hostings, unnest(ARRAY[owner, host]) AS party WHERE party <> :operator
 ), own AS (
     SELECT DISTINCT ON (day) day, submission_id, version FROM ledger.revisions
     WHERE operator = :operator AND direction = :direction

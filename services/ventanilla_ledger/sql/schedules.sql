@@ -52,11 +52,17 @@ SELECT (SELECT part FROM ledger.schedules WHERE id = wanted.id) FROM unnest(:ids
 SELECT id, part FROM ledger.schedules WHERE id = ANY(:ids) AND octet_length(part) <= :most;
 
 -- name: hosting(viewer, day, known_at)^
--- What confirmations need: the hosted equipment that the viewer may see, and both sides' offers.
-WITH seen AS (
+-- What confirmations need: the hosted equipment that the viewer may see, and the offers of its
+-- host and of all its holders.
+WITH hosted AS (
     SELECT * FROM registry.shared_hostings(:day, :known_at)
+), seen AS (
+    SELECT * FROM hosted
     WHERE :viewer::text IS NULL OR ledger.may_see(:viewer, owner, :day) OR ledger.may_see(:viewer, host, :day)
-), parties AS (SELECT owner AS party FROM seen UNION SELECT host FROM seen)
+), parties AS (
+    SELECT owner AS party FROM hosted WHERE equipment IN (SELECT equipment FROM seen)
+    UNION SELECT host FROM seen
+)
 SELECT ARRAY(SELECT equipment || ' ' || owner FROM seen ORDER BY 1) AS shown,
        registry.shared_as_json(:day, :known_at,
                                ARRAY(SELECT equipment FROM seen UNION ALL TABLE parties)) AS registry,

@@ -1,7 +1,7 @@
 """Faults between the rows of one file."""
 
 from ventanilla.findings import Rule
-from ventanilla.siget.catalogue.clauses import ANY_SEVERITY, LIMITS, assumed, clause
+from ventanilla.siget.catalogue.clauses import ANY_SEVERITY, LIMITS, NEVER_REJECTS, assumed, clause
 
 OVERLAP = Rule(
     "overlap",
@@ -92,6 +92,16 @@ TOTALS_DISAGREE = Rule(
     en="In {hours} the bilateral transactions add up to {bilaterals} MW, without losses, and the "
     "contracts to {contracts} MW. Correct one of the two sections so that they agree.",
     settings=ANY_SEVERITY,
+)
+CONTRACTS_MISSING = Rule(
+    "contracts-missing",
+    "warning",
+    assumed("3.2.1"),
+    es="Las transacciones bilaterales solo se programan bajo un contrato, y el archivo no declara "
+    "ninguno. Añada {flag}.",
+    en="Bilateral transactions are scheduled only under a contract, and the file declares none. "
+    "Add {flag}.",
+    settings=NEVER_REJECTS,
 )
 REPEATED_BILATERAL = Rule(
     "repeated-bilateral",
