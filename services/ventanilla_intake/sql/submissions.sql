@@ -22,7 +22,7 @@ INSERT INTO intake.idempotency_keys VALUES (:sender, :key, :submission_id);
 SELECT receipt
 FROM (SELECT * FROM intake.submissions
       WHERE day = :day AND operator = :operator AND direction = :direction AND is_authorised
-        AND (action IN ('file', 'withdraw')) = (:action IN ('file', 'withdraw'))
+        AND action <> 'standing' AND (action = 'amend') = (:action = 'amend')
       ORDER BY number DESC LIMIT 1) AS latest
 WHERE sender = :sender AND action = :action AND sha256 = :sha256 AND standing_id IS NULL
   AND NOT EXISTS (SELECT FROM ledger.shared_decided_amendments WHERE id = latest.id AND NOT is_approved)
