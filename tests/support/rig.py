@@ -13,7 +13,8 @@ from tests.support.market import today
 from ventanilla.siget.as_json import to_json
 from ventanilla.siget.stored import whole_offer
 from ventanilla_intake.stamping import Intake, Upload
-from ventanilla_ledger import queries
+from ventanilla_ledger import queries, schedules
+from ventanilla_ledger.parts import START
 from ventanilla_ledger.verdicts import Verdicts
 from ventanilla_platform.events.delivery import deliver
 from ventanilla_platform.events.outbox import Event
@@ -65,9 +66,17 @@ class Rig:
     async def participant(self, code, equipment=("U1",)):
         async with self.registrar() as registrar:
             await registrar.add_participant(code, equipment)
-            await Issuer(registrar, self.runtime).issue(code, self.home / code)
-            token = (self.home / code / "token").read_text()
-            return await registry.authenticate(registrar.connection, token=token)
+            return await self._signed_in(registrar, code)
+
+    async def user(self, name, role):
+        async with self.registrar() as registrar:
+            await registrar.add_user(name, role)
+            return await self._signed_in(registrar, name)
+
+    async def _signed_in(self, registrar, name):
+        await Issuer(registrar, self.runtime).issue(name, self.home / name)
+        token = (self.home / name / "token").read_text()
+        return await registry.authenticate(registrar.connection, token=token)
 
     async def hand_in(self, caller, content=b"", **rest):
         profile = await self.intake.current_profile()
@@ -103,6 +112,10 @@ class Rig:
     async def seal(self, day):
         rows = await self.sql("SELECT seal FROM ledger.seals WHERE day = $1", day)
         return json.loads(rows[0]["seal"]) if rows else None
+
+    async def schedule(self, caller, day, as_sealed=False):
+        found = await schedules.visible(self.runtime, caller, day, None, as_sealed=as_sealed)
+        return json.loads(b"".join([piece async for piece in found.as_json(None, START, None)]))
 
 
 @contextmanager
