@@ -17,7 +17,7 @@ from benchmarks.crowd import File, Sender, Sent, Spoilt, send_all
 from benchmarks.inputs import Input
 from benchmarks.offers import admin
 from benchmarks.server import database_url, register, running_server
-from ventanilla.siget.gate import MARKET_ZONE
+from ventanilla.siget.gate import MARKET_ZONE, end_of
 
 TRANSPORTS = {"embedded": (), "kafka": ("--kafka", "local")}
 PATIENCE_S = 900
@@ -32,6 +32,10 @@ _ACCEPTED = """
 SELECT count(*), min(s.received_at), max(v.decided_at)
 FROM intake.submissions s JOIN ledger.verdicts v ON v.submission_id = s.id
 WHERE s.day = $1 AND s.sender = ANY($2) AND v.accepted
+"""
+_CONNECTIONS = """
+SELECT count(*) FILTER (WHERE state <> 'idle'), count(*) FROM pg_stat_activity
+WHERE application_name = 'ventanilla'
 """
 _IS_ACCEPTED = "SELECT accepted FROM ledger.verdicts WHERE submission_id = $1"
 
@@ -95,6 +99,23 @@ class Market:
             while (await http.post(close, json=reason)).raise_for_status().status_code == 202:
                 pass
             return (await http.get(f"/v1/days/{day}/seal")).raise_for_status().json()
+
+    async def extend(self, day: date) -> None:
+        """Moves the gate to the end of its day, of which every participant is told."""
+        async with self.client(self.operator_token) as http:
+            act = {"until": end_of(day).isoformat(), "reason": "a benchmark"}
+            (await http.post(f"/v1/days/{day}/extend", json=act)).raise_for_status()
+
+    async def connections(self, samples: int, every_s: float) -> list[tuple[int, int]]:
+        """Each sample counts the server's connections in a query or transaction, and all."""
+        connection, found = await asyncpg.connect(database_url(self.home)), []
+        try:
+            for _ in range(samples):
+                await asyncio.sleep(every_s)
+                found.append(tuple(await connection.fetchrow(_CONNECTIONS)))
+        finally:
+            await connection.close()
+        return found
 
     async def fetch(self, query: str, *values: object) -> asyncpg.Record:
         connection = await asyncpg.connect(database_url(self.home))

@@ -2,12 +2,15 @@
 
 import sys
 import tempfile
-from collections.abc import Iterator
+import time
+from collections.abc import Iterator, Mapping
 from contextlib import contextmanager
 from dataclasses import dataclass
 from datetime import date, datetime, timedelta
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
+from uuid import uuid4
 
 import httpx
 from stdnum.pe import ruc
@@ -24,6 +27,8 @@ from ventanilla_registry.access import csrf_token
 PARTICIPANTS, VERSIONS, CONTRACTS, SUPPLIES, USERS = 50, 10, 4400, 100, 30_000
 
 _LARGE = "LARGE"
+# What `{id}` stands for, by a word of its route. Elsewhere it is a submission.
+_IDS = {"/filings": "{filing}", "/amendments": "{amendment}", "/standing-offers": "{standing}"}
 _READERS = ("ut", "regulador", "EGAS", _LARGE)
 _INDICES = "ppm=20&pemp=17&pemf=14.5&ppl=24&pelp=20.5&pelf=16.4"
 # The ways in which a route is called, where one with no parameter would not do or would flatter it.
@@ -31,7 +36,14 @@ _QUERIES = {
     "/v1/days/{day}/merit-order": ["hour=12"],
     "/v1/days/{day}/schedule": ["format=json", "hour=12", "limit=1", "format=parquet"],
     "/v1/registry/changes": ["operator={operator}"],
-    "/v1/days/{day}/export": ["format=xlsx", "format=csv&table=schedule"],
+    "/v1/days/{day}/export": [
+        "format=xlsx",
+        "format=csv&table=schedule",
+        "format=json",
+        "format=parquet",
+    ],
+    "/v1/days/{day}/evidence": ["", "pair=G000,D000"],
+    "/v1/notices": ["", "after=1&limit=1"],
     "/v1/filings/{id}/rows": ["", "supply={last_supply}&limit=100"],
     "/v1/filings/{id}/export": ["format=csv", "format=parquet"],
     "/v1/registers/{form}": ["company=EGAS&limit=1", "company=EGAS&ruc={last_ruc}"],
@@ -53,7 +65,8 @@ class Stocked:
 
     def calls_of(self, route: str) -> Iterator[str]:
         """With the names that `names` fills in."""
-        path = route.replace("{id}", "{filing}" if "/filings" in route else "{submission}")
+        named = next((name for word, name in _IDS.items() if word in route), "{submission}")
+        path = route.replace("{id}", named)
         path = path.replace("/registers/{form}", "/registers/sicli-1")
         return (f"{path}?{query}".rstrip("?") for query in _QUERIES.get(route, [""]))
 
@@ -74,19 +87,13 @@ def stocked(times: int) -> Iterator[Stocked]:
         closing = {"json": {"reason": "a benchmark"}, "headers": _token_of(home, "ut")}
         while clients["ut"].post(f"/v1/days/{names['day']}/close", **closing).status_code == 202:
             pass
+        names |= _lodge_and_amend(home, address, names["day"], times)
         yield Stocked(home, clients, names)
 
 
 def _file_offers(home: Path, day: date, times: int) -> dict[str, object]:
     """A day of ordinary offers, and one with many versions, whose last two have many contracts."""
-
-    def with_contracts(count: int, mw: int) -> siget.Offer:
-        rows = (
-            siget.Contract(_LARGE, f"B{n // 24}", n % 24, n % 24 + 1, Decimal(mw + n % 7))
-            for n in range(count)
-        )
-        return siget.Offer("injection", _LARGE, day, contracts=tuple(rows))
-
+    with_contracts = partial(_with_contracts, day)
     small = [with_contracts(1, mw + 1) for mw in range(VERSIONS * times - 2)]
     file_offers(
         [*console.market(PARTICIPANTS * times, day), *small, with_contracts(CONTRACTS * times, 1)],
@@ -96,6 +103,39 @@ def _file_offers(home: Path, day: date, times: int) -> dict[str, object]:
     receipt = Client(home.with_name("credentials") / _LARGE).submit(last).receipt
     names = {"day": day, "operator": _LARGE, "direction": "injection"}
     return names | {"submission": receipt["submission_id"]}
+
+
+def _lodge_and_amend(home: Path, address: str, day: date, times: int) -> dict[str, object]:
+    """Standing offers for later days, and amendments. The last is large, and is approved."""
+    token = (home.with_name("credentials") / _LARGE / "token").read_text()
+    headers, reason = {"Authorization": f"Bearer {token}"}, {"reason": "a benchmark"}
+    with httpx.Client(base_url=address, headers=headers, trust_env=False, timeout=600) as http:
+
+        def hand_in(path: str, contracts: int, mw: int, query: Mapping[str, str]) -> str:
+            content = siget.write(_with_contracts(day, contracts, mw))
+            key = {"Idempotency-Key": str(uuid4())}
+            send = partial(http.post, path, params=query, content=content, headers=key)
+            while (answer := send()).status_code in (202, 429):
+                time.sleep(1)
+            return answer.raise_for_status().json()["receipt"]["submission_id"]
+
+        span = {"from": str(day + timedelta(days=1)), "until": str(day + timedelta(days=20))}
+        amendments = f"/v1/days/{day}/amendments"
+        for mw in range(1, times + 1):
+            standing = hand_in("/v1/standing-offers", 1, mw, span)
+            hand_in(amendments, 1, mw, reason)
+        amendment = hand_in(amendments, CONTRACTS * times, 3, reason)
+        approve = f"/v1/amendments/{amendment}/approve"
+        http.post(approve, json=reason, headers=_token_of(home, "ut")).raise_for_status()
+    return {"standing": standing, "amendment": amendment}
+
+
+def _with_contracts(day: date, count: int, mw: int) -> siget.Offer:
+    rows = (
+        siget.Contract(_LARGE, f"B{n // 24}", n % 24, n % 24 + 1, Decimal(mw + n % 7))
+        for n in range(count)
+    )
+    return siget.Offer("injection", _LARGE, day, contracts=tuple(rows))
 
 
 def _file_tables(home: Path, times: int) -> dict[str, object]:

@@ -3,11 +3,13 @@
 import asyncio
 import time
 from collections.abc import AsyncIterator, Sequence
+from contextlib import AsyncExitStack
 from dataclasses import dataclass
 from datetime import date, datetime
-from statistics import median, quantiles
+from statistics import mean, median, quantiles
 
 from benchmarks.crowd import File, Sender, Sent, send_all
+from benchmarks.gate.watchers import Watchers
 from benchmarks.inputs import Input
 from benchmarks.market import Market
 from benchmarks.measure import against, milliseconds
@@ -18,6 +20,7 @@ ROUND_FILES, IDLE_FILES = 300, 200
 STEADY_A_SECOND, STEADY_DAYS = 50, 2
 RECEIPTS_TARGET, VERDICTS_TARGET = 0.5, 0.25
 STAMP_TARGET_S, SEAL_TARGET_S = 0.25, 3
+SAMPLES, SAMPLE_EVERY_S, SETTLING_S = 100, 0.03, 2
 IDLE_TARGETS_S = {"embedded": 0.1, "kafka": 0.25}
 
 Row = tuple[str, str, str, str, str]
@@ -35,14 +38,37 @@ class Traffic:
     inputs: Sequence[Input]
     runs: int
 
+    async def measure(self, parts: Sequence[str], watchers: int) -> AsyncIterator[Row]:
+        """So many clients wait for notices throughout. The main rates are first taken without."""
+        market = self.market
+        async with AsyncExitStack() as stack:
+            if watchers:
+                if "rates" in parts:
+                    async for row in self._rates_of(self.inputs[0], "with no watchers"):
+                        yield row
+                yield await self._busy_connections("no")
+                watching = Watchers(market.http, market.senders, watchers)
+                await stack.enter_async_context(watching)
+                yield await self._busy_connections(watchers)
+            for part in parts:
+                async for row in getattr(self, part)():
+                    yield row
+            if watchers:
+                day, began_at = next(market.days), time.time()
+                await market.extend(day)
+                wait_s = await watching.last_told_at("gate-changed", str(day)) - began_at
+                yield (
+                    f"A moved gate reaches all {watchers} watchers",
+                    milliseconds(wait_s),
+                    "",
+                    "",
+                    "",
+                )
+
     async def rates(self) -> AsyncIterator[Row]:
-        senders = self.market.senders[:ROUND_FILES]
         for offers in self.inputs:
-            await self.market.file_a_day(offers, senders)
-            rounds = [await self._rates(offers, senders) for _ in range(self.runs)]
-            floor, receipts, verdicts = map(median, zip(*rounds, strict=True))
-            yield _rate(f"Receipts a second, {offers.name}", receipts, floor, RECEIPTS_TARGET)
-            yield _rate(f"Verdicts a second, {offers.name}", verdicts, floor, VERDICTS_TARGET)
+            async for row in self._rates_of(offers, offers.name):
+                yield row
 
     async def steady(self) -> AsyncIterator[Row]:
         """Each file leaves on time, whether or not those before it have been answered."""
@@ -84,6 +110,21 @@ class Traffic:
         sealing_s = (datetime.fromisoformat(seal["sealed_at"]) - last_at).total_seconds()
         target = against(milliseconds(SEAL_TARGET_S), sealing_s <= SEAL_TARGET_S)
         yield "From its last verdict to the seal", milliseconds(sealing_s), "", "", target
+
+    async def _busy_connections(self, watchers: object) -> Row:
+        """While nobody files. The server's own loops keep one busy now and then."""
+        await asyncio.sleep(SETTLING_S)
+        busy, opened = zip(*await self.market.connections(SAMPLES, SAMPLE_EVERY_S), strict=True)
+        found = f"mean {mean(busy):.2f}, most {max(busy)}, of {max(opened)} open"
+        return f"Busy database connections, with {watchers} watchers", found, "", "", ""
+
+    async def _rates_of(self, offers: Input, label: str) -> AsyncIterator[Row]:
+        senders = self.market.senders[:ROUND_FILES]
+        await self.market.file_a_day(offers, senders)
+        rounds = [await self._rates(offers, senders) for _ in range(self.runs)]
+        floor, receipts, verdicts = map(median, zip(*rounds, strict=True))
+        yield _rate(f"Receipts a second, {label}", receipts, floor, RECEIPTS_TARGET)
+        yield _rate(f"Verdicts a second, {label}", verdicts, floor, VERDICTS_TARGET)
 
     async def _rates(self, offers: Input, senders: Sequence[Sender]) -> list[float]:
         """Files a second: the floor's, with only receipts awaited, and with verdicts awaited."""
