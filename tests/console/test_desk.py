@@ -94,6 +94,9 @@ def test_a_late_file_becomes_an_amendment_and_then_evidence(market, visit):
     (page := desk.page).goto(f"/submissions/{late}")
     expect(page.locator("#cause")).to_contain_text("under that day's 'Amendments' tab")
     says(page, "is not kept up to date")
+    with page.expect_download() as original:
+        follow(page, "Original file")
+    assert original.value.suggested_filename == f"{late}.txt"
     desk.inspect("participant-late")
     follow(page, "Send it as an amendment")
     page.get_by_label("Reason").fill(HTML)

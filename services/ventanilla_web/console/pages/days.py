@@ -92,7 +92,9 @@ async def at_a_glance(
     async with runtime.database.connection() as connection:
         arrivals = await queries.arrivals(connection, caller, day, _LATEST)
         changed = await days.last_change(connection, caller, day)
-        amended = await amendments.listed(connection, caller, day, None, AMENDMENTS_LOOKED_AT)
+        amended = []
+        if overview["state"] != "open":
+            amended = await amendments.listed(connection, caller, day, None, AMENDMENTS_LOOKED_AT)
     facts: dict[str, Any] = {"day": overview, "arrivals": arrivals, "changed": changed}
     facts["awaiting"] = sum(one["status"] == "awaiting" for one in amended)
     facts["approved"] = _approved(changed)

@@ -9,6 +9,7 @@ const PAUSE_MS = 800; // Long enough to stay under the limit on checks a minute.
 
 const form = document.getElementById("editor");
 const [text, picker, outcome] = ["textarea", "[type=file]", ".outcome"].map((s) => form.querySelector(s));
+const firstError = form.querySelector(".first-error"); // On a phone, the findings are a screen below.
 
 // A file goes as its own bytes until it is edited, so that its receipt names it.
 let { opened } = carried;
@@ -83,19 +84,21 @@ function forget() {
 
 async function check() {
   const needs = Array.from(form.querySelectorAll(".field [required]"));
-  if (!(text.value.trim() || isAsOpened())) return;
+  if (!(text.value.trim() || isAsOpened())) return firstError.replaceChildren();
   // While someone is typing, a field that is still blank must not take the focus.
   const isTyping = document.activeElement.matches("textarea, .field *");
   if (!needs.every((field) => (isTyping ? field.checkValidity() : field.reportValidity()))) return;
   const checked = edits;
   const answer = await post(form.dataset.address, [...new FormData(form), ["dry_run", "true"]], content());
-  if (checked === edits) showAnswer(form, answer);
+  if (checked !== edits) return;
+  showAnswer(form, answer);
+  firstError.textContent = outcome.querySelector("[data-severity=error] [data-message]")?.textContent ?? "";
 }
 
 /** A long offer would leave its verdict below the screen. */
 async function checkAndShow() {
   await check();
-  outcome.querySelector(".notice")?.scrollIntoView({ block: "nearest" });
+  (firstError.offsetHeight ? firstError : outcome.querySelector(".notice"))?.scrollIntoView({ block: "nearest" });
 }
 
 async function send() {
