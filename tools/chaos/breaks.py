@@ -59,6 +59,11 @@ BREAKS = {
         "WHERE s.day = unsealed.day",
         "WHERE false AND s.day = unsealed.day",
     ),
+    "seal-before-standing-offers": Patch(
+        "services/ventanilla_ledger/sealing.py",
+        "if not await intake.standing_due(",
+        "if True or not await intake.standing_due(",
+    ),
     "hang-up-ends-a-file": Patch(
         "services/ventanilla_intake/conversation.py",
         "raise INCOMPLETE()",
