@@ -151,24 +151,31 @@ class DayJson(TypedDict):
 
 
 class ConflictJson(TypedDict):
-    """An offer in force, with what a later change of the registry or the profile makes wrong."""
+    """An offer in force, with what a later change of the registry or the profile makes wrong.
+
+    A standing offer that is still to be filed for the day has no `version`.
+    """
 
     operator: str
     direction: Direction
     submission_id: str
-    version: int
+    version: int | None
     findings: list[FindingJson]
 
 
 class StandingOfferJson(SpanJson):
-    """`status` is its verdict until it is `ended`, `replaced` or `over`."""
+    """`status` is its verdict until it is `ended`, `replaced` or `over`.
+
+    It has `lapsed` while its sender's delegation does not hold. A replacement that starts later
+    brings its `last_day` forward.
+    """
 
     submission_id: str
     operator: str
     direction: Direction
     sender: str
     received_at: str
-    status: Literal["accepted", "pending", "rejected", "ended", "replaced", "over"]
+    status: Literal["accepted", "pending", "rejected", "ended", "replaced", "over", "lapsed"]
 
 
 class AmendmentJson(TypedDict):

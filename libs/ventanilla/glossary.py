@@ -130,6 +130,7 @@ TERMS: dict[str, tuple[str, str]] = {
     "ended": ("terminada", "ended"),
     "replaced": ("reemplazada", "replaced"),
     "over": ("vencida", "over"),
+    "lapsed": ("sin delegación", "without a delegation"),
     "awaiting": ("espera a la UT", "awaiting the UT"),
     "approved": ("aprobada", "approved"),
     "amendment-refused": ("denegada", "refused"),

@@ -52,8 +52,8 @@ CONTRACT_CHANGED = Kind(
 )
 CONTRACT_CHANGED_UNSEEN = replace(
     CONTRACT_CHANGED,
-    es="{day}: {other} cambió un contrato con {to}. Verá sus cifras cuando presente su oferta.",
-    en="{day}: {other} changed a contract with {to}. You will see its figures once you have filed.",
+    es="{day}: {other} cambió un contrato con {to}. Sus cifras se ven con una oferta vigente.",
+    en="{day}: {other} changed a contract with {to}. Its figures show once you have an offer.",
 )
 CONFIRMATION_CHANGED = Kind(
     "confirmation-changed",
@@ -92,6 +92,11 @@ FINAL_POSITION = Kind(
     "final-position",
     "{day}: el día quedó sellado. Contratos programados de {to}: {position}.",
     "{day}: the day is sealed. The scheduled contracts of {to}: {position}.",
+)
+SEALED_WITHOUT = replace(
+    FINAL_POSITION,
+    es="{day}: el día quedó sellado sin oferta de {to}. Admite enmiendas hasta que termine.",
+    en="{day}: the day is sealed with no offer of {to}. It takes amendments until it ends.",
 )
 CREDENTIALS_ENDING = Kind(
     "credentials-ending",

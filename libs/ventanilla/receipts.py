@@ -59,9 +59,11 @@ OTHER_FILE = Problem(
 NOT_FINAL = Problem(
     "not-in-final-set",
     es="La firma es válida, pero este archivo (SHA-256 {sha256}) no está en el conjunto final del "
-    "día: fue reemplazado, anulado o rechazado, o no es el que se envió.",
+    "día: fue reemplazado, anulado o rechazado, o no es el que se envió. Un sello no nombra "
+    "enmiendas, y de una oferta permanente nombra el archivo de ese día.",
     en="The signature is good, but this file (SHA-256 {sha256}) is not in the final set of the "
-    "day: it was replaced, withdrawn or rejected, or is not the one that was sent.",
+    "day: it was replaced, withdrawn or rejected, or is not the one that was sent. A seal names "
+    "no amendment, and of a standing offer it names that day's own file.",
 )
 NOT_ONE_ANSWER = Problem(
     "not-one-answer",
@@ -129,7 +131,11 @@ def verified(saved: bytes, public_keys: bytes) -> list[dict[str, Any]]:
 def has_unsigned_verdict(saved: bytes) -> bool:
     """As in an answer of release 0.1.0. Nothing vouches for such a verdict."""
     verdict = _read_object(saved).get("verdict")
-    return isinstance(verdict, dict) and "signature" not in verdict
+    return isinstance(verdict, dict) and not _claims_a_signature(verdict)
+
+
+def _claims_a_signature(verdict: object) -> bool:
+    return isinstance(verdict, dict) and not verdict.keys().isdisjoint(("signature", "key_id"))
 
 
 def require_names(document: Mapping[str, Any], *digests: str) -> None:
@@ -170,7 +176,7 @@ def read_documents(saved: bytes) -> list[dict[str, Any]]:
     if "signature" in found:
         return [found]
     members = {name: found.get(name) for name in ("receipt", "verdict", "constancia")}
-    if not isinstance(members["verdict"], dict) or "signature" not in members["verdict"]:
+    if not _claims_a_signature(members["verdict"]):
         del members["verdict"]
     if documents := [member for member in members.values() if isinstance(member, dict)]:
         return documents

@@ -39,7 +39,8 @@ async def add(connection: Connection, caller: Caller, receipt: Receipt) -> None:
         old = await one(connection, caller, UUID(span["replaces"]))
         if (old["operator"], old["direction"]) != (operator, receipt["direction"]):
             raise REPLACES_ANOTHER(operator=old["operator"], direction=old["direction"])
-    elif len(await listed(connection, None, operator=operator, limit=_MOST)) == _MOST:
+    running = await listed(connection, None, operator=operator, limit=_MOST + 1)
+    if sum(other["submission_id"] != span["replaces"] for other in running) >= _MOST:
         raise TOO_MANY(operator=operator, limit=_MOST)
     await sql.add(
         connection,

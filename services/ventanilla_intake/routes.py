@@ -77,7 +77,7 @@ async def lodge_standing_offer(
     first: Annotated[Day, Query(alias="from")],
     until: Day,
     days: Annotated[str, Query(max_length=200, description="Such as mon,tue,holiday.")] = "",
-    replaces: Annotated[UUID | None, Query(description="It ends once this is accepted.")] = None,
+    replaces: Annotated[UUID | None, Query(description="It ends where this one begins.")] = None,
     dry_run: api.DryRun = False,
     on_behalf_of: Annotated[Code | None, Query(description="For the operator.")] = None,
     reason: OperatorsReason = None,

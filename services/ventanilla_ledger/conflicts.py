@@ -1,4 +1,4 @@
-"""Offers in force that a later change of the registry or the profile has invalidated."""
+"""Offers, in force or standing, that a change of the registry or the profile has invalidated."""
 
 from collections import OrderedDict
 from collections.abc import AsyncIterator
@@ -19,7 +19,8 @@ from ventanilla_platform.runtime import Runtime
 
 # An offer is judged once for each change that touches it, however often a live page asks.
 _REMEMBERED = 5000
-_judged = OrderedDict[tuple[UUID, datetime | None, int], tuple[Finding, ...]]()
+_Occasion = tuple[UUID, datetime | None, date | None, int]
+_judged = OrderedDict[_Occasion, tuple[Finding, ...]]()
 
 
 async def conflicts(
@@ -50,7 +51,9 @@ async def invalidated(
         gate = await intake.gate(connection, day)
         when = {"day": day, "known_at": gate.known_at}
         current = None if proposed else gate.loaded.id
-        suspects = await all_of(sql.suspects(connection, viewer=viewer, profile_id=current, **when))
+        due = await intake.standing_due(connection, day, gate)
+        among = {"viewer": viewer, "standing": [row["id"] for row in due if row["is_ready"]]}
+        suspects = await all_of(sql.suspects(connection, profile_id=current, **among, **when))
 
     async def judge(submission_id: UUID) -> tuple[Finding, ...]:
         async with runtime.pool.turn(caller) as turn:
@@ -60,7 +63,7 @@ async def invalidated(
             return await turn.run(tasks.conflicts, row["offer"], row["report"], profile, market)
 
     for row in suspects:
-        key = row["submission_id"], row["changed_at"], gate.loaded.id
+        key = row["submission_id"], row["changed_at"], row["changed_from"], gate.loaded.id
         if proposed or (findings := _judged.get(key)) is None:
             findings = await judge(row["submission_id"])
             if not proposed:
@@ -69,7 +72,7 @@ async def invalidated(
             yield row, findings
 
 
-def _remember(key: tuple[UUID, datetime | None, int], findings: tuple[Finding, ...]) -> None:
+def _remember(key: _Occasion, findings: tuple[Finding, ...]) -> None:
     _judged[key] = findings
     if len(_judged) > _REMEMBERED:
         _judged.popitem(last=False)

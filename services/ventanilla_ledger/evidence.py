@@ -8,6 +8,7 @@ from collections.abc import AsyncIterator
 from dataclasses import dataclass
 from datetime import date
 
+from ventanilla.errors import Problem
 from ventanilla.language import Language
 from ventanilla.receipts import canonical, sha256
 from ventanilla.siget import evidence
@@ -23,7 +24,19 @@ from ventanilla_platform.runtime import Runtime
 from ventanilla_registry import public as registry
 from ventanilla_registry.public import Caller
 
+NO_SUCH_PARTY = Problem(
+    "unknown-participant",
+    es="{code} no es un participante. Indique dos códigos, como G01,D01.",
+    en="{code} is not a participant. Give two codes, such as G01,D01.",
+)
+
 _Entries = AsyncIterator[tuple[str, bytes]]
+
+
+async def require_registered(runtime: Runtime, codes: list[str]) -> None:
+    async with runtime.database.connection() as connection:
+        if code := await schedules_sql.unregistered(connection, codes=codes):
+            raise NO_SUCH_PARTY(code=code)
 
 
 class _Outflow(io.RawIOBase):
@@ -88,15 +101,16 @@ class Bundle:
             sees_all, known_at = found.viewer(caller) is None, found.gate.known_at
             seal = await seals_sql.seal(connection, day=day) if sees_all else None
             amended = await amendments.listed(connection, caller, day, None, None)
+            amended = [one for one in amended if self._is_about(one["operator"])]
             wanted = {**queries.sight_of(caller), "day": day, "operators": self.operators}
             rows = await all_of(reads_sql.for_evidence(connection, **wanted))
             events = await reads_sql.day_events(connection, day=day)
             profiles = await registry.profile_sources(connection)
-            if sees_sealed_offers(caller):
-                registered = await registry.as_json(connection, day, known_at)
-            else:
-                own = {"viewer": caller.name, "day": day, "known_at": known_at}
+            if parties := self.operators if sees_sealed_offers(caller) else [caller.name]:
+                own = {"codes": parties, "day": day, "known_at": known_at}
                 registered = await schedules_sql.own_registry(connection, **own)
+            else:
+                registered = await registry.as_json(connection, day, known_at)
         timeline = {
             "gate": stamp(found.gate.at),
             "extended_to": list(map(stamp, events["extensions"])),
@@ -117,10 +131,16 @@ class Bundle:
         for row in rows:
             async for entry in self._submission(row):
                 yield entry
-        for operator in self.operators or ([] if sees_sealed_offers(caller) else [caller.name]):
+        seen = {caller.name, *(row["operator"] for row in rows)}
+        for operator in self.operators or parties or []:
+            if not (sees_all or operator in seen):
+                continue
             own_part = await schedules.visible(self.runtime, caller, day, operator)
             text = b"".join([piece async for piece in own_part.as_json(None, START, None)])
             yield evidence.schedule_name(operator), text
+
+    def _is_about(self, operator: str) -> bool:
+        return not self.operators or operator in self.operators
 
     async def _submission(self, row: Row) -> _Entries:
         runtime, caller, id = self.runtime, self.caller, row["id"]

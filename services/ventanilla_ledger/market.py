@@ -25,5 +25,6 @@ async def as_of_receipt(connection: Connection, arrival: Arrival, reading: Store
         equipment=reading.equipment,
         counterparties=reading.counterparties,
         earlier_days=await visible_days(connection, arrival.sender, key),
+        withdraws=arrival.action == "withdraw",
     )
     return Market(**row)

@@ -78,9 +78,8 @@ def _listed(names: list[str]) -> Text:
 
 async def tell_of_conflicts(runtime: Runtime, first_day: date) -> None:
     async with runtime.database.connection() as connection:
-        days = [
-            row["day"] for row in await all_of(sql.offers_by_day(connection, from_day=first_day))
-        ]
+        filed_for = await all_of(sql.offers_by_day(connection, from_day=first_day))
+        days = sorted({first_day, *(row["day"] for row in filed_for)})
         days = [day for day in days if (await intake.gate(connection, day)).is_open]
     for day in days:
         told = [

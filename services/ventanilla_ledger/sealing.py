@@ -6,13 +6,15 @@ from datetime import date
 from itertools import groupby
 from operator import itemgetter
 
+from ventanilla.answers import lacking_among
 from ventanilla.errors import Problem
 from ventanilla.language import Text
-from ventanilla.notices import FINAL_POSITION, Notice
+from ventanilla.notices import FINAL_POSITION, SEALED_WITHOUT, Notice
 from ventanilla.receipts import canonical, sha256
 from ventanilla.siget.gate import stamp
 from ventanilla_intake import public as intake
 from ventanilla_ledger import queries, schedules
+from ventanilla_ledger.board import Board
 from ventanilla_ledger.events import sealed
 from ventanilla_ledger.seal import Matched, Seal, matched, summary
 from ventanilla_ledger.storage import decisions_sql
@@ -105,6 +107,8 @@ async def _seal(runtime: Runtime, day: date) -> None:
     async with runtime.database.connection() as connection:
         await registry.await_changes(connection)
         submissions = [dict(row) async for row in sql.submissions_in_time(connection, day=day)]
+        board = Board(day, await intake.gate(connection, day), day, False, "en")
+        absent = {code for code, _ in lacking_among(await board.as_the_operator_sees(connection))}
     settled, schedule_sha256 = await contracts(runtime, day), await schedules.store(runtime, day)
     summed_up = await runtime.pool.run(
         summary, submissions, settled.sha256, caller=_SEALING, purpose="verdict"
@@ -129,14 +133,15 @@ async def _seal(runtime: Runtime, day: date) -> None:
             connection, day=day, number=seal["number"], seal=canonical(seal).decode()
         )
         await announce(connection, seal, settled)
-        await registry.notify(
-            connection, _final_positions(day, await schedules.stored_parts(connection, day))
-        )
+        parts = await schedules.stored_parts(connection, day)
+        await registry.notify(connection, _final_positions(day, parts, absent))
         await notify(connection, f"seal/{day}")
     log.info("day sealed", day=str(day))
 
 
-def _final_positions(day: date, parts: list[Row]) -> Iterator[Notice]:
+def _final_positions(day: date, parts: list[Row], absent: set[str]) -> Iterator[Notice]:
+    for operator in sorted(absent.difference(part["operator"] for part in parts)):
+        yield SEALED_WITHOUT.to(operator, day)
     for operator, own in groupby(parts, itemgetter("operator")):
         said = [_POSITION.filled(way=part["direction"], mwh=part["scheduled_mwh"]) for part in own]
         position = Text(", ".join(one.es for one in said), ", ".join(one.en for one in said))

@@ -48,7 +48,7 @@ class VisibleVerdict(NamedTuple):
 
 def verdict_on(reading: StoredReading, arrival: Arrival, market: Market) -> Verdict:
     if arrival.action == "withdraw":
-        report = judge_withdrawal(arrival, has_offer=market.in_force is not None)
+        report = judge_withdrawal(arrival, has_offer=bool(market.in_force) or market.is_spanned)
     else:
         report = judge(reading, arrival, market)
     return Verdict.of(report, _notices(report, reading.offer, arrival, market))

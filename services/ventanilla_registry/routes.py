@@ -66,9 +66,14 @@ async def notices(
     language: InLanguage,
     after: Annotated[int, Query(ge=0, lt=2**62, description="The last id that you have.")] = 0,
     wait: Annotated[float, Query(ge=0, description="Seconds to wait for one; at most 60.")] = 0,
+    last: Annotated[int | None, Query(ge=1, lt=2**62, description="Skip all but so many.")] = None,
 ) -> Page[NoticeJson]:
     """The caller's notices, oldest first."""
     number = paging.after(row_number) or after
+    if last and not paging.after(row_number):
+        async with runtime.database.connection() as connection:
+            newest = await feed.latest(connection, caller, None, 1, language)
+        number = max([number, *(int(notice["id"]) - last for notice in newest)])
     found = await feed.after(runtime, caller, number, paging.limit + 1, wait, language)
     return paging.page(found, itemgetter("id"))
 

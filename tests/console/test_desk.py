@@ -10,6 +10,7 @@ from playwright.sync_api import expect
 from tests.support.browser import HTML, choose, follow, press, says
 from tests.support.offers import OFFERS, contract_file, offer_file, simple_offer
 from tests.support.workbooks import workbook
+from ventanilla.client import Client
 from ventanilla.siget import evidence
 
 
@@ -81,6 +82,17 @@ def test_a_standing_offer_is_lodged_replaced_filed_and_ended(market, visit):
     says(page, "None is running")
     listed = seller.items("/v1/standing-offers", all=True)
     assert [one["status"] for one in listed] == ["replaced", "ended"]
+
+
+def test_a_standing_offer_skips_a_day(market, visit):
+    seller, day = market.participant(), market.new_day()
+    Client(seller.folder).lodge(simple_offer(seller.code, day), day, day)
+    (page := visit(seller).page).goto(f"/days/{day}")
+    follow(page, "Skip this day")
+    press(page, "Withdraw")
+    says(page, "Withdrawal by")
+    market.act(day, "close")
+    assert seller.in_force(day) == []
 
 
 def test_a_late_file_becomes_an_amendment_and_then_evidence(market, visit):

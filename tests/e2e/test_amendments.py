@@ -151,6 +151,11 @@ def test_a_days_evidence_gives_its_schedule_and_names_what_was_touched(market, s
         for touched, said in ((without, "is missing"), (entries | {name: b"{}"}, "was altered")):
             found = evidence.check(zipped(touched), key.read_bytes())
             assert list(map(str, found.faults)) == [f"{name} {said}."]
+    again = {f"day/{name}": content for name, content in entries.items()}
+    again |= {"__MACOSX/day/._seal.json": b"", "day/.DS_Store": b"", "day/files/": b""}
+    assert evidence.check(zipped(again), key.read_bytes()).schedules == 2
+    [outside] = evidence.check(zipped(again | {"seal.json": b""}), key.read_bytes()).faults
+    assert outside.code == "entry-added"
     bundle.write_bytes(zipped(entries | {"files/extra.txt": b""}).getvalue())
     done = ventanilla("verify", bundle, "--key", key)
     assert done.returncode == 1 and "files/extra.txt is not part" in done.stderr
@@ -167,6 +172,13 @@ def test_a_partys_evidence_has_only_what_it_may_see(market, scene):
         has_price = PRICE.encode() in b"".join(entries_of(bundle).values())
         assert has_price == (person is not scene.buyer)
 
+    third = market.participant()
+    others = entries_of(scene.ut.evidence(scene.day, pair=(third.code, market.participant().code)))
+    assert scene.buyer.code.encode() not in b"".join(others.values())
+    assert (
+        refusal_of(lambda: scene.ut.evidence(scene.day, pair=["NOBODY"])) == "unknown-participant"
+    )
+
 
 @embedded
 def test_verify_catches_an_edited_verdict_and_a_superseded_file(market, scene, tmp_path):
@@ -179,6 +191,8 @@ def test_verify_catches_an_edited_verdict_and_a_superseded_file(market, scene, t
     old, new = (scene.seller.get(f"/v1/submissions/{r['submission_id']}") for r in scene.receipts)
     assert "Verdict: accepted" in verify(old)[1]
     assert verify(old | {"verdict": old["verdict"] | {"verdict": "rejected"}})[0] == 1
+    stripped = {name: value for name, value in old["verdict"].items() if name != "signature"}
+    assert verify(old | {"verdict": stripped})[0] == 1
     assert "different submissions" in verify(old | {"verdict": new["verdict"]})[1]
     assert "nothing vouches" in verify(old | {"verdict": {"verdict": "rejected"}})[1]
     (file := tmp_path / "old.txt").write_bytes(scene.sale(50))

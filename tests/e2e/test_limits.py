@@ -51,9 +51,11 @@ def test_no_route_takes_a_body_beyond_its_limit(small, is_announced):
     people = [small.participant(), small.operator, small.filer, small.regulator]
     names = {"day": small.new_day(), "id": "1", "company": "EGAS", "list": "png-bars"}
     too_large, refused = b" " * (LIMIT_BYTES + 1), {}
+    needs = {"code-lists/{list}": {"valid_from": "2026-01-01"}, "amendments": {"reason": "a trip"}}
+    needs["standing-offers"] = dict.fromkeys(("from", "until"), str(names["day"]))
     for path, methods in small.operator.get("/openapi.json")["paths"].items():
         for method in (method for method in methods if "requestBody" in methods[method]):
-            query = {"valid_from": "2026-01-01"} if "code-lists" in path else {}
+            query = next((asked for part, asked in needs.items() if path.endswith(part)), {})
             for person in people:
                 body = too_large if is_announced else iter([too_large])
                 answer = person.http.request(

@@ -37,16 +37,24 @@ def test_a_counterpart_hears_of_each_change_and_of_no_figure_before_it_has_filed
     unseen, cut, gone = told(seller, "contract-changed", day)
     assert "61.25" not in unseen and "40 MW, 00:00-24:00" in cut and "nothing" in gone
     assert "0 MWh of injection" in told(seller, "final-position", day)[0]
-    assert [n["kind"] for n in third.items("/v1/notices")] == ["gate-changed"]
+    assert [n["kind"] for n in third.items("/v1/notices")] == ["gate-changed", "final-position"]
+    assert f"no offer of {third.code}" in told(third, "final-position", day)[0]
     ids = [notice["id"] for notice in seller.items("/v1/notices", limit=2)]
     assert ids == ["1", "2", "3", "4", "5"]
     assert [notice["id"] for notice in seller.items("/v1/notices", after=3)] == ["4", "5"]
+    assert [notice["id"] for notice in Client(seller.folder).notices(last=2)] == ["4", "5"]
 
 
 class TestOnOneTransport:
     @pytest.fixture
     def market(self, embedded_market):
         return embedded_market
+
+    def test_any_offer_on_the_other_side_shows_the_figures(self, market):
+        seller, buyer, day = market.participant(), market.participant(), market.new_day()
+        seller.send(simple_offer(seller.code, day))
+        declare(buyer, day, "61.25", seller, "RETIRO")
+        assert "61.25 MW" in told(seller, "contract-changed", day)[0]
 
     def test_a_notice_that_commits_late_is_not_skipped(self, market):
         reader = market.participant()

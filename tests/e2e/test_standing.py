@@ -37,8 +37,7 @@ def test_an_early_close_files_it_only_where_nothing_was_accepted_or_taken_back(m
     day = market.new_day()
     lodged = [lodge(person, day) for person in people]
     filed.send(simple_offer(filed.code, day, "10"))
-    withdrew.send(simple_offer(withdrew.code, day, "10"))
-    Client(withdrew.folder).withdraw(day, "injection")
+    succeeds("withdraw", day, "--credentials", withdrew.folder)
     failed.send(simple_offer(failed.code, day, "ten"))
     assert prices(market, day, quiet) == []
 
@@ -54,28 +53,56 @@ def test_an_early_close_files_it_only_where_nothing_was_accepted_or_taken_back(m
 
 def test_its_span_its_kinds_of_day_its_replacement_and_its_end(embedded_market):
     market, seller = embedded_market, embedded_market.participant()
-    days, desk = [market.new_day() for _ in range(5)], Client(seller.folder)
-    first = lodge(seller, days[1], days[4], "1", days=set(KINDS) - {KINDS[days[2].weekday()]})
+    days, desk = [market.new_day() for _ in range(6)], Client(seller.folder)
+    first = lodge(seller, days[1], days[5], "1", days=set(KINDS) - {KINDS[days[2].weekday()]})
     assert [prices(market, closed(market, day), seller) for day in days[:3]] == [[], ["1.00"], []]
 
     replaces = first.receipt["submission_id"]
     assert not lodge(seller, days[3], days[4], "two", replaces=replaces).accepted
     assert [one["submission_id"] for one in desk.standing_offers()] == [replaces]
-    second = lodge(seller, days[3], days[4], "2", replaces=replaces)
-    assert prices(market, closed(market, days[3]), seller) == ["2.00"]
+    second = lodge(seller, days[4], days[5], "2", replaces=replaces)
+    assert desk.standing_offers()[0]["last_day"] == str(days[3])
+    assert [prices(market, closed(market, day), seller) for day in days[3:5]] == [
+        ["1.00"],
+        ["2.00"],
+    ]
     desk.end_standing_offer(second.receipt["submission_id"])
-    assert prices(market, closed(market, days[4]), seller) == []
+    assert prices(market, closed(market, days[5]), seller) == []
+    lodge(seller, days[1], days[4], "3", replaces=replaces)
     statuses = [one["status"] for one in desk.standing_offers(all=True)]
-    assert statuses == ["replaced", "rejected", "ended"]
+    assert statuses == ["replaced", "rejected", "ended", "accepted"]
 
 
 def test_its_owner_is_told_when_it_no_longer_passes(embedded_market):
     market, seller, day = embedded_market, embedded_market.participant(), embedded_market.new_day()
     assert lodge(seller, day).accepted
     market.admin("equipment", seller.code, f"--from={day}", "--remove=U1")
+    assert [one["version"] for one in Client(seller.folder).conflicts(day)] == [None]
     assert prices(market, closed(market, day), seller) == []
     [message] = told(seller, "standing-offer-failed", day)
     assert "U1 is not registered" in message
+
+
+def test_a_day_on_which_it_would_not_pass_shows_beforehand(embedded_market):
+    market, seller = embedded_market, embedded_market.participant()
+    first, last = market.new_day(), market.new_day()
+    market.admin("equipment", seller.code, f"--from={last}", "--remove=U1")
+    assert lodge(seller, first, last).accepted
+    own = "--strict", "--credentials", seller.folder
+    succeeds("status", first, *own)
+    done = ventanilla("status", last, *own)
+    assert done.returncode == 1 and "injection, standing: invalidated" in done.stdout
+
+
+def test_an_agents_lapses_with_its_delegation(embedded_market):
+    market, day = embedded_market, embedded_market.new_day()
+    agent, principal = market.participant(), market.participant()
+    delegate = "delegate", principal.code, f"--agent={agent.code}"
+    market.admin(*delegate, f"--from={day}", f"--until={day}")
+    assert Client(agent.folder).lodge(simple_offer(principal.code, DAY), day, day).accepted
+    market.admin(*delegate, "--end")
+    assert [one["status"] for one in Client(principal.folder).standing_offers()] == ["lapsed"]
+    assert prices(market, closed(market, day), principal) == []
 
 
 def test_what_cannot_be_lodged(embedded_market):
@@ -139,13 +166,17 @@ def test_a_week_from_the_command_line(embedded_market, tmp_path):
     (file := tmp_path / "offer.txt").write_bytes(simple_offer(seller.code, DAY))
     seller.send(simple_offer(seller.code, days[0]))
 
+    span = "--from", days[1], "--until", days[2]
+    idle = ventanilla("standing", "add", file, *span, "--days=holiday", "--dry-run", *own)
+    assert "there is no such day (holiday)" in idle.stderr
     before = ventanilla("status", week, "--strict", *own)
-    succeeds("standing", "add", file, "--from", days[1], "--until", days[2], *own)
+    succeeds("standing", "add", file, *span, *own)
     after = succeeds("status", week, "--strict", *own)
 
     assert (before.returncode, before.stdout.count("missing")) == (1, 2)
     assert (after.count("injection v1"), after.count("injection standing")) == (1, 2)
     assert "the standing offer will be filed" in succeeds("status", days[1], *own)
+    assert succeeds("copy", days[0], days[1], "--only-missing", *own) == ""
     id = json.loads(succeeds("standing", "list", "--json", *own))["submission_id"]
     assert "will no longer be filed" in at_a_terminal("n", "standing", "end", id, *own)
     assert id in succeeds("standing", "list", *own)

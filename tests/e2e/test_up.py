@@ -26,11 +26,12 @@ def test_the_demos_commands_work_as_printed_and_ctrl_c_stops_everything(tmp_path
         done = [
             subprocess.run(shlex.split(line), cwd=tmp_path, capture_output=True) for line in printed
         ]
-        assert [command.returncode for command in done] == [1, 0, 0, 1, 0, 0, 0, 1]
+        assert [command.returncode for command in done] == [1, 0, 0, *[0] * 5, 1, 0, 0, 0, 1]
+        assert b"the standing injection offer of G05 was filed" in done[6].stdout
         assert b"accepted  v1" in done[2].stdout
-        assert done[5].stdout.count(b"sicli-") == 2
-        assert b"DNOR_GSUR" in done[6].stdout and b"not priced" not in done[6].stdout
-        assert done[7].stdout.endswith(b"Discrepancies: 3.\n")
+        assert done[10].stdout.count(b"sicli-") == 2
+        assert b"DNOR_GSUR" in done[11].stdout and b"not priced" not in done[11].stdout
+        assert done[12].stdout.endswith(b"Discrepancies: 3.\n")
         children = psutil.Process(market.process.pid).children(recursive=True)
 
         assert market.stop(signal.SIGINT) == 0

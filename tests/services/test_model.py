@@ -123,8 +123,10 @@ class MarketDay(RuleBasedStateMachine):
         receipt = self.hand_in(seller, content=offer(seller, self.days[1], what), span=asked)
 
         self.lodged.append(Standing(receipt, what, [first, last], is_over=what == BAD))
+        for day in (first, last):
+            self.books[Key(day, seller, "injection")].is_spanned = True
         if old and what != BAD:
-            old.is_over = True
+            old.replaced_from = min(old.replaced_from, first)
             self.tally["replaced"] += 1
         self.choose_standing_offers()
 
@@ -362,7 +364,7 @@ class MarketDay(RuleBasedStateMachine):
         for key, book in self.books.items():
             if key.day not in self.closed:
                 own = reversed(self.lodged_by(key.operator))
-                book.standing = next((s for s in own if key.day in s.days and not s.is_over), None)
+                book.standing = next((s for s in own if s.covers(key.day)), None)
 
     def is_decided(self, key):
         return all(map(self.verdict, [*self.books[key].entries, *self.lodged_by(key.operator)]))
@@ -416,6 +418,7 @@ class MarketDay(RuleBasedStateMachine):
 
     def notices_owed(self, account):
         owed = Counter((str(day), "gate-changed") for day in self.closed if account != OPERATOR)
+        owed.update((str(day), "final-position") for day in self.seals if account == BUYER)
         for key, book in self.books.items():
             names = {"seller": key.operator, "buyer": BUYER, "operator": OPERATOR}
             told = book.notices(is_sealed=key.day in self.seals)

@@ -24,6 +24,10 @@ class Standing:
     what: str
     days: list[date]
     is_over: bool = False
+    replaced_from: date = date.max
+
+    def covers(self, day):
+        return day in self.days and day < self.replaced_from and not self.is_over
 
 
 @dataclass
@@ -42,13 +46,15 @@ class Book:
     entries: list[Entry] = field(default_factory=list)
     amendments: list[Amendment] = field(default_factory=list)
     standing: Standing | None = None
+    is_spanned: bool = False
 
     def in_force(self, among=None):
         accepted = [e for e in (self.entries if among is None else among) if e.accepted]
         return accepted[-1] if accepted and accepted[-1].what != WITHDRAWAL else None
 
     def add(self, receipt, what, is_open):
-        is_sound = self.in_force() is not None if what == WITHDRAWAL else what != BAD
+        may_stand = self.is_spanned and not any(entry.accepted for entry in self.entries)
+        is_sound = bool(self.in_force() or may_stand) if what == WITHDRAWAL else what != BAD
         is_version = is_sound and is_open and what != WITHDRAWAL
         version = 1 + sum(entry.version is not None for entry in self.entries)
         self.entries.append(
@@ -76,7 +82,7 @@ class Book:
         for entry in accepted:
             if "standing_offer" in entry.receipt:
                 yield "seller", "standing-offer-applied"
-        if is_sealed and self.in_force():
+        if is_sealed:
             yield "seller", "final-position"
         for amendment in self.amendments:
             if amendment.status != "rejected":

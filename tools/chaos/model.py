@@ -3,8 +3,9 @@
 from collections import defaultdict
 from dataclasses import dataclass, replace
 from functools import cached_property
+from math import inf
 
-from tools.chaos.history import Attempt, Entry, History, Json, Paper, Record
+from tools.chaos.history import Attempt, Entry, History, Json, Paper, Record, Span
 from tools.chaos.papers import UNREADABLE
 from ventanilla.events import Topic
 
@@ -54,7 +55,24 @@ class Model:
             is_versioned = paper.kind not in ("standing", "amendment")
             if is_versioned and paper.is_in_own_name and paper.flaw != UNREADABLE:
                 arrivals[paper.key].append((entry, paper))
-        return {key: _replay(found, self.gate(key)) for key, found in arrivals.items()}
+        return {
+            key: _replay(found, self.gate(key), self._spanned_since(key))
+            for key, found in arrivals.items()
+        }
+
+    def _spanned_since(self, key: str) -> float:
+        """From then on a withdrawal needs no offer in force, as a standing one may be filed."""
+        day, operator, *_ = key.split("/")
+        lodged = self._lodged.get(operator, [])
+        return min((at for at, span in lodged if span.first <= day <= span.last), default=inf)
+
+    @cached_property
+    def _lodged(self) -> dict[str, list[tuple[float, Span]]]:
+        found = defaultdict(list)
+        for entry, paper in self.known:
+            if paper.span and paper.is_in_own_name and paper.flaw != UNREADABLE:
+                found[paper.sender].append((entry.stamp, paper.span))
+        return found
 
     @cached_property
     def step_of(self) -> dict[str, Step]:
@@ -98,14 +116,15 @@ class Model:
 
     def gate(self, key: str) -> float:
         day = self.history.days.get(key.split("/")[0])
-        return day.gate if day else float("inf")
+        return day.gate if day else inf
 
 
-def _replay(arrivals: list[tuple[Entry, Paper]], gate: float) -> list[Step]:
+def _replay(arrivals: list[tuple[Entry, Paper]], gate: float, spanned_since: float) -> list[Step]:
     steps, revision, version, in_force = [], 0, 0, None
     for entry, paper in arrivals:
         is_late, is_file = entry.stamp >= gate and not entry.origin, paper.kind != "withdrawal"
-        if is_late or paper.flaw or not (is_file or in_force):
+        may_stand = not revision and spanned_since < entry.stamp
+        if is_late or paper.flaw or not (is_file or in_force or may_stand):
             steps.append(Step(entry, paper, is_late))
             continue
         revision, version = revision + 1, version + is_file

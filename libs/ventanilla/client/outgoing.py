@@ -51,6 +51,7 @@ class Outgoing:
         placed = verdict.copy()
         placed.update({"file": self.name, "counts": counts, "findings": unseen + findings})
         placed.pop("signature", None)  # It was the server's word on the clean text.
+        placed.pop("key_id", None)
         return placed
 
     def _in_workbook(self, finding: FindingJson) -> FindingJson:

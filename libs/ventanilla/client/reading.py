@@ -99,9 +99,9 @@ class Reader:
         """The items of the schedule that it changes, or would if it were approved now."""
         return list(self._api.items(f"/v1/amendments/{segment(id)}/changes"))
 
-    def notices(self, after: int | str = 0) -> list[NoticeJson]:
-        """Those that came `after` the one with this id, oldest first."""
-        return list(self._api.items("/v1/notices", after=after, limit=1000))
+    def notices(self, after: int | str = 0, *, last: int | None = None) -> list[NoticeJson]:
+        """Those that came `after` the one with this id, or the `last` few of them, oldest first."""
+        return list(self._api.items("/v1/notices", after=after, last=last, limit=1000))
 
     def watch(self, after: int | str = 0) -> Iterator[NoticeJson]:
         """The same, and then each new one as it comes. It waits out any outage."""

@@ -65,23 +65,27 @@ class Remote(Api):
         return found
 
     def only_direction(self, day: date, operator: str) -> Direction:
-        """The direction in force or pending, or else the one that was filed at all."""
-        filings = [f for f in self._filings(day, operator) if f["in_force"] or f["last"]]
-        found = [f for f in filings if f["in_force"] or f["status"] == "pending"] or filings
+        """The direction in force, pending or standing, or else the one that was filed at all."""
+        filings, standing = self._filings(day, operator)
+        live = {f["direction"] for f in filings if f["in_force"] or f["status"] == "pending"}
+        found = live.union(standing) or {f["direction"] for f in filings if f["last"]}
         if not found:
             raise NOTHING_IN_FORCE(operator=operator, day=day)
         if len(found) > 1:
             raise WHICH_DIRECTION(operator=operator, day=day)
-        return found[0]["direction"]
+        return found.pop()
 
     def has_spoken(self, key: Key) -> bool:
-        """Whether an offer is in force there, awaits its verdict, or was taken back."""
-        same = (f for f in self._filings(key.day, key.operator) if f["direction"] == key.direction)
-        return any(f["in_force"] or f["status"] in ("pending", "withdrawn") for f in same)
+        """Whether an offer is in force there, awaits its verdict, stands, or was taken back."""
+        filings, standing = self._filings(key.day, key.operator)
+        same = (f for f in filings if f["direction"] == key.direction)
+        has_filed = any(f["in_force"] or f["status"] in ("pending", "withdrawn") for f in same)
+        return has_filed or key.direction in standing
 
-    def _filings(self, day: date, operator: str) -> list[FilingJson]:
-        participants = self.day(day)["participants"]
-        return [f for p in participants if p["operator"] == operator for f in p["filings"]]
+    def _filings(self, day: date, operator: str) -> tuple[list[FilingJson], list[Direction]]:
+        """With the directions in which a standing offer is still to be filed."""
+        own = (one for one in self.day(day)["participants"] if one["operator"] == operator)
+        return next(((one["filings"], one["standing_offers"]) for one in own), ([], []))
 
     def refresh_folder(self) -> None:
         """Brings the market profile and the signing keys in the credentials folder up to date."""

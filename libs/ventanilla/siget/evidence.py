@@ -1,6 +1,7 @@
 """A day's bundle of evidence: the names of its entries, and its check with no server."""
 
 import json
+import re
 import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
@@ -42,6 +43,7 @@ MANIFEST, SEAL = "manifest.json", "seal.json"
 REGISTRY, TIMELINE = "registry.json", "timeline.json"
 
 _ENTRY_BYTES = 2**28
+_NO_ENTRY = re.compile(r"^__MACOSX/|(^|/)(\.DS_Store|Thumbs\.db|desktop\.ini|)$")
 
 
 def answer_name(submission_id: object) -> str:
@@ -87,7 +89,7 @@ class Checked:
 def check(file: IO[bytes], public_keys: bytes) -> Checked:
     """Raises `VentanillaError` unless it has a manifest that one of these keys signed."""
     try:
-        book = zipfile.ZipFile(file)
+        book = _Book(zipfile.ZipFile(file))
     except (zipfile.BadZipFile, ValueError, NotImplementedError):
         raise NOT_A_BUNDLE(name=MANIFEST) from None
     if (saved := _read(book, MANIFEST)) is None:
@@ -101,21 +103,37 @@ def check(file: IO[bytes], public_keys: bytes) -> Checked:
     return checker.found
 
 
-def _read(book: zipfile.ZipFile, name: str) -> bytes | None:
-    with suppress(Exception), book.open(name) as entry:  # A damaged zip fails in many ways.
-        return entry.read(_ENTRY_BYTES)
+class _Book:
+    """A bundle that was unpacked and zipped again has a folder, and perhaps a desktop's litter."""
+
+    def __init__(self, archive: zipfile.ZipFile) -> None:
+        paths = [path for path in archive.namelist() if not _NO_ENTRY.search(path)]
+        manifests = (path for path in paths if path.rpartition("/")[2] == MANIFEST)
+        self._archive = archive
+        self._folder = min(manifests, key=len, default="").removesuffix(MANIFEST)
+        inside = self._folder
+        self.names = [p.removeprefix(inside) if p.startswith(inside) else f"../{p}" for p in paths]
+
+    def read(self, name: str) -> bytes:
+        with self._archive.open(self._folder + name) as entry:
+            return entry.read(_ENTRY_BYTES)
+
+
+def _read(book: _Book, name: str) -> bytes | None:
+    with suppress(Exception):  # A damaged zip fails in many ways.
+        return book.read(name)
     return None
 
 
 @dataclass
 class _Checker:
-    book: zipfile.ZipFile
+    book: _Book
     keys: bytes
     found: Checked
 
     def entry_faults(self) -> Iterator[VentanillaError]:
         listed, present = self.found.manifest["entries"], set[str]()
-        for name in (name for name in self.book.namelist() if not name.endswith("/")):
+        for name in self.book.names:
             if name in present or (name not in listed and name != MANIFEST):
                 yield ADDED(name=printable(name, 200))
             present.add(name)

@@ -66,7 +66,8 @@ class Market(NamedTuple):
     """What the registry and the ledger held at a receipt, each as it is stored.
 
     `hosting` has the offers of the operator's hosts, and of the other holders of equipment that it
-    hosts, or that its hosts confirm.
+    hosts, or that its hosts confirm. `other_side` are its counterparties with an offer in the other
+    direction. It `is_spanned` if nothing was accepted yet, and a standing offer spans the day.
     """
 
     registry: str = EMPTY
@@ -75,6 +76,8 @@ class Market(NamedTuple):
     previous_day: bytes | None = None
     counterparts: Sequence[bytes] = ()
     hosting: Sequence[bytes] = ()
+    other_side: Sequence[str] = ()
+    is_spanned: bool = False
 
 
 def judge_file(report: Report, draft: Draft | None, arrival: Arrival, market: Market) -> Report:
@@ -90,6 +93,7 @@ def judge_file(report: Report, draft: Draft | None, arrival: Arrival, market: Ma
 
 
 def judge_withdrawal(arrival: Arrival, has_offer: bool) -> Report:
+    """It `has_offer` if one is in force, or a standing one may yet be filed."""
     findings = arrival.profile.new_findings()
     findings.extend(_arrival_findings(arrival))
     if arrival.key and not has_offer and not findings.errors:

@@ -23,10 +23,10 @@ def news_of(key: Key, offer: bytes | None, market: Market, profile: Profile) -> 
     """`offer` takes the place of the one in force. A withdrawal has none."""
     before, after = (Offer.FromString(stored or b"") for stored in (market.in_force, offer))
     was, now = _contracts(before, key), _contracts(after, key)
-    have_filed = {Offer.FromString(stored).operator for stored in market.counterparts}
+    have_filed = set(market.other_side)
     for other in sorted(was.keys() | now.keys()):
         if was[other] != now[other] and (mw := mw_by_hour(now[other])) != mw_by_hour(was[other]):
-            is_seen = other in have_filed or profile.one_sided == "stands"
+            is_seen = other in have_filed or not mw or profile.one_sided == "stands"
             kind = notices.CONTRACT_CHANGED if is_seen else notices.CONTRACT_CHANGED_UNSEEN
             yield kind.to(other, key.day, other=key.operator, figures=_figures(mw))
     registry = read_registry(market.registry)

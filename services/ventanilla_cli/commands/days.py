@@ -155,6 +155,11 @@ def export(
     day: list[date], credentials: Path, output: Path | None, table: str, excel: bool
 ) -> None:
     format = _EXPORTED_AS.get(output.suffix.lower() if output else "", "csv")
+    if output and output.suffix.lower() in (".ods", ".xls"):
+        warn(
+            "Se escribe como CSV. Para un libro, use la extensión .xlsx.",
+            "This is written as CSV. For a workbook, use the ending .xlsx.",
+        )
     client = options.client_of(credentials)
     write_path(output, client.export(day[0], format, table=table, until=day[-1], excel=excel))
 

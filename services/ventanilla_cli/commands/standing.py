@@ -1,10 +1,11 @@
 """`ventanilla standing`: offers that are filed by themselves, day after day."""
 
+from datetime import timedelta
 from pathlib import Path
 from typing import Any
 
 from ventanilla.answers import StandingOfferJson
-from ventanilla.siget.standing import KINDS
+from ventanilla.siget.standing import KINDS, kind_of, read_kinds
 from ventanilla_cli import terminal
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.options import DAY, argument, group, option
@@ -35,8 +36,8 @@ standing = group(
 )
 @option(
     "--replaces",
-    "La que termina cuando se acepte esta.",
-    "The one that ends once this is accepted.",
+    "La que termina donde empieza esta, si se acepta.",
+    "The one that ends where this begins, once this is accepted.",
     metavar="ID",
 )
 @options.credentials()
@@ -57,14 +58,18 @@ def add(
     from ventanilla_cli.sending.offers import OfferSender
 
     sender = OfferSender(credentials, receipts, as_json)
-    hours, first, until = (
-        sender.remote.profile.standing_hours_before,
-        terms["first"],
-        terms["until"],
-    )
+    profile, first, until = sender.remote.profile, terms["first"], terms["until"]
+    kinds, hours = read_kinds(terms["days"]), profile.standing_hours_before
+    span = (first + timedelta(n) for n in range((until - first).days + 1))
+    if first <= until and not any(kind_of(day, profile) in kinds for day in span):
+        warn(
+            f"Del {first} al {until} no hay ningún día así ({_in_words(kinds)}), por ahora.",
+            f"From {first} to {until} there is no such day ({_in_words(kinds)}), for now.",
+        )
+    days = f"{first}..{until} ({_in_words(kinds)})"
     outcome = either(
-        f"Del {first} al {until}, se presentará {hours} h antes de cada cierre si no hay otra.",
-        f"From {first} to {until}, it is filed {hours} h before each gate unless another is there.",
+        f"{days}: se presentará {hours} h antes de cada cierre si no hay otra.",
+        f"{days}: it is filed {hours} h before each gate unless another is there.",
     )
     raise SystemExit(
         sender.send_one(file, encoding, lambda f: sender.client.lodge(f.data, **terms), outcome)
@@ -120,11 +125,13 @@ def _show(found: list[StandingOfferJson]) -> None:
                 term(one["direction"]),
                 one["first_day"],
                 one["last_day"],
-                ",".join(map(term, one["days"]))
-                if len(one["days"]) < len(KINDS)
-                else either("todos", "all"),
+                _in_words(one["days"]),
                 status_word(one["status"]),
             )
             for one in found
         ),
     )
+
+
+def _in_words(kinds: list[str]) -> str:
+    return ",".join(map(term, kinds)) if len(kinds) < len(KINDS) else either("todos", "all")

@@ -86,6 +86,7 @@ def _verify_evidence(path: Path, keys: bytes, file: Path | None) -> Exit:
     if found.faults:
         return Exit.REJECTED
     day, reader, count = found.manifest["day"], found.manifest["made_for"], found.submissions
+    day += f" ({', '.join(pair)})" if (pair := found.manifest["operators"]) else ""
     say(
         f"Firmas válidas. Pruebas del {day}, emitidas a {reader}, completas. Envíos: {count}.",
         f"Good signatures. Evidence of {day}, issued to {reader}, intact. Submissions: {count}.",

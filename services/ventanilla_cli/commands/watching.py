@@ -93,7 +93,7 @@ def status(day: list[date] | None, credentials: Path, strict: bool, as_json: boo
 @options.as_json
 def watch(credentials: Path, after: int | None, once: bool, as_json: bool) -> None:
     client = options.client_of(credentials)
-    past = client.notices()[-_LATEST:] if after is None else client.notices(after)
+    past = client.notices(last=_LATEST) if after is None else client.notices(after)
     if not past and not as_json:
         say("Por ahora no hay avisos.", "There is no notice so far.")
     coming = () if once else client.watch(past[-1]["id"] if past else after or 0)

@@ -85,9 +85,8 @@ def show_confirmations(confirmations: Iterable[ConfirmationJson]) -> None:
 def show_conflicts(conflicts: Sequence[ConflictJson], prefix: str = "") -> None:
     invalid = coloured(term("invalidated"), "error")
     for one in conflicts:
-        click.echo(
-            f"\n{prefix}{one['operator']}, {term(one['direction'])}, v{one['version']}: {invalid}"
-        )
+        which = f"v{one['version']}" if one["version"] else either("permanente", "standing")
+        click.echo(f"\n{prefix}{one['operator']}, {term(one['direction'])}, {which}: {invalid}")
         for finding in one["findings"]:
             line = f"{either('línea', 'line')} {finding['line']}: " if finding["line"] else ""
             click.echo(f"  {line}{finding['message']}")

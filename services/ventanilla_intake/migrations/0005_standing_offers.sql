@@ -40,3 +40,14 @@ SELECT s.*, (SELECT source FROM registry.shared_profiles WHERE id = s.profile_id
 FROM intake.shared_submissions s;
 
 CREATE VIEW intake.shared_extensions AS SELECT day, until FROM intake.extensions;
+
+CREATE VIEW intake.shared_standing_offers AS
+SELECT operator, direction, received_at, first_day, last_day
+FROM intake.standing_offers JOIN intake.submissions USING (id);
+
+-- An agent's standing offer applies only on the days of its delegation. The operator's always does.
+CREATE FUNCTION intake.shared_may_stand(sender text, operator text, on_day date)
+RETURNS boolean LANGUAGE sql STABLE AS $$
+    SELECT registry.shared_acts_for(sender, operator, on_day)
+           OR NOT EXISTS (SELECT FROM registry.shared_participants WHERE code = sender)
+$$;

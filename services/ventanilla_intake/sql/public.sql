@@ -17,13 +17,12 @@ WITH lodged AS (
            (SELECT accepted FROM ledger.shared_outcomes WHERE id = o.id) AS accepted,
            ARRAY(SELECT (SELECT accepted FROM ledger.shared_outcomes WHERE id = r.id)
                  FROM intake.standing_offers r JOIN intake.submissions t USING (id)
-                 WHERE r.replaces = o.id AND t.received_at < :gate) AS replacements
+                 WHERE r.replaces = o.id AND r.first_day <= :day AND t.received_at < :gate) AS replacements
     FROM intake.standing_offers o JOIN intake.submissions s USING (id)
     WHERE :day BETWEEN o.first_day AND o.last_day AND :kind = ANY(o.days) AND s.received_at < :gate
       AND s.operator = coalesce(:only, s.operator)
       AND NOT EXISTS (SELECT FROM intake.standing_ends WHERE id = o.id AND ended_at < :gate)
-      AND (registry.shared_acts_for(s.sender, s.operator, :day)
-           OR NOT EXISTS (SELECT FROM registry.shared_participants WHERE code = s.sender))
+      AND intake.shared_may_stand(s.sender, s.operator, :day)
 ), last AS (
     SELECT DISTINCT ON (operator, direction) * FROM lodged
     WHERE accepted IS NOT false AND (true = ANY(replacements)) IS NOT true

@@ -121,6 +121,7 @@ async def evidence_bundle(
 ) -> Response:
     """What the caller may see of a day, or of a pair on it, in a zip that is checked offline."""
     codes = sorted(set(map(code_of, listed(pair)))) if pair else None
+    await evidence.require_registered(runtime, codes or [])
     headers = {"Content-Disposition": f'attachment; filename="{day}-evidence.zip"'}
     bundle = evidence.Bundle(runtime, caller, day, codes, language)
     return StreamingResponse(bundle.zipped(), headers=headers, media_type="application/zip")

@@ -40,7 +40,7 @@ SELECT DISTINCT day, operator, direction FROM ledger.revisions ORDER BY day, ope
 -- name: offers_for_events(ids, most)
 SELECT id, offer FROM ledger.offers WHERE id = ANY(:ids) AND offer_bytes <= :most;
 
--- name: market(day, operator, direction, as_of, known_at, equipment, counterparties, earlier_days)^
+-- name: market(day, operator, direction, as_of, known_at, equipment, counterparties, earlier_days, withdraws)^
 -- What bears on one offer, as of its receipt. Of the registry, only the codes that concern it.
 WITH hosted AS (
     SELECT * FROM registry.shared_hostings(:day, :known_at)
@@ -79,4 +79,12 @@ SELECT registry.shared_as_json(
                  WHERE day = :day AND operator = party AND direction = :direction AND received_at <= :as_of
                  ORDER BY revision DESC LIMIT 1) AS latest,
                  LATERAL (SELECT offer FROM ledger.offers WHERE id = latest.submission_id LIMIT 1) AS found
-             ) AS hosting;
+             ) AS hosting,
+       ARRAY(SELECT party FROM string_to_table(:counterparties, ' ') AS party
+             WHERE (SELECT version FROM ledger.revisions
+                    WHERE day = :day AND operator = party AND direction <> :direction AND received_at <= :as_of
+                    ORDER BY revision DESC LIMIT 1) IS NOT NULL) AS other_side,
+       NOT EXISTS (SELECT FROM own WHERE day = :day) AND :withdraws
+       AND EXISTS (SELECT FROM intake.shared_standing_offers
+                   WHERE (operator, direction) = (:operator, :direction) AND received_at < :as_of
+                     AND :day BETWEEN first_day AND last_day) AS is_spanned;

@@ -69,19 +69,24 @@ SELECT ARRAY(SELECT equipment || ' ' || owner FROM seen ORDER BY 1) AS shown,
        ARRAY(SELECT submission_id FROM ledger.latest(:day, NULL)
              WHERE version IS NOT NULL AND operator IN (TABLE parties)) AS ids;
 
--- name: suspects(viewer, day, known_at, profile_id)
--- Offers in force under another profile, or that name something which has changed since they came.
+-- name: suspects(viewer, day, known_at, profile_id, standing)
+-- Offers in force, and these standing ones, that were judged under another profile, or that name
+-- something which has changed since they came, or since the day for which they were judged.
 WITH offers AS MATERIALIZED (
-    SELECT operator, direction, submission_id, version, received_at
-    FROM ledger.latest(:day, NULL)
-    WHERE version IS NOT NULL AND ledger.may_see(:viewer, operator, :day)
+    SELECT * FROM (
+        SELECT operator, direction, submission_id, version, received_at, :day::date AS judged_for
+        FROM ledger.latest(:day, NULL) WHERE version IS NOT NULL
+        UNION ALL SELECT operator, direction, id, NULL, received_at, day
+        FROM intake.shared_submissions WHERE id = ANY(:standing)) AS both_kinds
+    WHERE ledger.may_see(:viewer, operator, :day)
 ), changes AS MATERIALIZED (
-    SELECT subject, max(recorded_at) AS at FROM registry.shared_changes
+    SELECT subject, max(recorded_at) AS at, max(from_day) AS from_day FROM registry.shared_changes
     WHERE from_day <= :day AND recorded_at <= :known_at
-      AND recorded_at > (SELECT min(received_at) FROM offers)
+      AND (recorded_at > (SELECT min(received_at) FROM offers)
+           OR from_day > (SELECT min(judged_for) FROM offers))
     GROUP BY subject
 ), named AS (
-    SELECT submission_id, max(at) AS changed_at
+    SELECT submission_id, max(at) AS changed_at, max(from_day) AS changed_from
     FROM offers, LATERAL (
         SELECT operator AS subject
         UNION ALL SELECT string_to_table(equipment, ' ') FROM validator.shared_readings
@@ -89,10 +94,10 @@ WITH offers AS MATERIALIZED (
         UNION ALL SELECT subject FROM changes
         WHERE NOT EXISTS (SELECT FROM validator.shared_readings WHERE id = submission_id)) AS codes
     JOIN changes USING (subject)
-    WHERE at > received_at AND EXISTS (TABLE changes)
+    WHERE (at > received_at OR from_day > judged_for) AND EXISTS (TABLE changes)
     GROUP BY submission_id
 )
-SELECT operator, direction, submission_id, version, changed_at
+SELECT operator, direction, submission_id, version, changed_at, changed_from
 FROM offers LEFT JOIN named USING (submission_id)
 WHERE changed_at IS NOT NULL
    OR (SELECT profile_id FROM intake.shared_submissions WHERE id = submission_id)
@@ -100,16 +105,21 @@ WHERE changed_at IS NOT NULL
 ORDER BY operator COLLATE "C", direction;
 
 -- name: to_judge_again(id, day, known_at)^
-SELECT o.offer, r.report,
+SELECT coalesce((SELECT offer FROM ledger.offers WHERE id = :id), r.offer) AS offer, r.report,
        CASE WHEN r.id IS NULL THEN registry.shared_as_json(:day, :known_at)
-            ELSE registry.shared_as_json(:day, :known_at, operator || string_to_array(equipment, ' '))
+            ELSE registry.shared_as_json(:day, :known_at, s.operator || string_to_array(equipment, ' '))
        END AS registry,
-       ARRAY(SELECT code FROM registry.shared_participants WHERE code = ANY(v.counterparties))
+       ARRAY(SELECT code FROM registry.shared_participants
+             WHERE code = ANY(coalesce(v.counterparties, string_to_array(r.counterparties, ' '))))
        AS participants
-FROM ledger.offers o JOIN ledger.revisions v ON v.submission_id = o.id
-LEFT JOIN validator.shared_readings r ON r.id = o.id
-WHERE o.id = :id;
+FROM intake.shared_submissions s LEFT JOIN validator.shared_readings r USING (id)
+LEFT JOIN ledger.revisions v ON v.submission_id = s.id
+WHERE s.id = :id;
 
--- name: own_registry(viewer, day, known_at)$
-SELECT registry.shared_as_json(:day, :known_at, :viewer::text || ARRAY(
-    SELECT equipment FROM registry.shared_holdings(:day, :known_at) WHERE participant = :viewer));
+-- name: own_registry(codes, day, known_at)$
+SELECT registry.shared_as_json(:day, :known_at, :codes::text[] || ARRAY(
+    SELECT equipment FROM registry.shared_holdings(:day, :known_at) WHERE participant = ANY(:codes)));
+
+-- name: unregistered(codes)$
+SELECT min(code) FROM unnest(:codes::text[]) AS code
+WHERE code NOT IN (SELECT code FROM registry.shared_participants);

@@ -59,13 +59,13 @@ def _is_foreseen(account: str, notice: Json) -> bool:
 
 def _causes(model: Model) -> Iterator[Cause]:
     """Each as an account, a kind of notice and a day."""
+    told = model.history.heard.keys() - {OPERATOR}
     yield from _of_offers(model)
     for closing in model.history.closings:
         if closing.earliest != closing.latest:  # Else it closed by the clock.
-            told = model.history.heard.keys() - {OPERATOR}
             yield from ((account, "gate-changed", closing.day) for account in told)
     for day, amended in model.history.amended.items():
-        yield from ((step.paper.sender, "final-position", day) for step in model.in_force(day))
+        yield from ((account, "final-position", day) for account in told)
         for one in amended.amendments:
             if one["status"] in ("approved", "refused"):
                 yield one["operator"], f"amendment-{one['status']}", day

@@ -5,6 +5,7 @@ file one that surely applied, and must not file one that surely did not.
 """
 
 from collections.abc import Iterator
+from functools import cache, partial
 from math import inf
 
 from tools.chaos.checks.facts import Facts, same
@@ -22,10 +23,10 @@ def a_sound_standing_offer_is_accepted(model: Model) -> Facts:
 
 
 def a_standing_offer_fills_each_empty_day(model: Model) -> Facts:
-    sealed, until = [name for name, day in model.history.days.items() if day.seal], _until(model)
-    for entry, span in _accepted(model):
-        for day in filter(span.covers, sealed):
-            if entry.stamp < model.gate(day) < until.get(entry.id, inf):
+    for day in (name for name, found in model.history.days.items() if found.seal):
+        until = _until(model, day)
+        for entry, span in _accepted(model):
+            if span.covers(day) and entry.stamp < model.gate(day) < until.get(entry.id, inf):
                 key = key_of(day, entry.receipt["operator"])
                 yield key in model.revisions, f"{key} was sealed empty, though {entry.id} stood"
 
@@ -41,7 +42,7 @@ def only_the_standing_offer_that_applies_is_filed(model: Model) -> Facts:
     lodged = {entry.id: (entry, span) for entry, span in _accepted(model)}
     ended = {ending.submission_id: ending.latest or inf for ending in model.history.endings}
     receipted = {attempt.receipt["submission_id"]: attempt.receipted for attempt in model.receipted}
-    until = _until(model)
+    until_on = cache(partial(_until, model))
     for made in (entry for entry in model.history.entries if entry.origin):
         if made.origin not in lodged:
             yield False, f"{made.id} is made from {made.origin}, which was never accepted"
@@ -55,16 +56,16 @@ def only_the_standing_offer_that_applies_is_filed(model: Model) -> Facts:
         for entry, other in lodged.values():
             is_same_desk = entry.receipt["operator"] == origin.receipt["operator"]
             if is_same_desk and origin.stamp < entry.stamp and receipted.get(entry.id, inf) < at:
-                stood = other.covers(day) and at < until.get(entry.id, inf)
-                is_ousted = stood or other.replaces == origin.id
+                stood = other.covers(day) and at < until_on(day).get(entry.id, inf)
+                is_ousted = stood or (other.replaces == origin.id and other.first <= day)
                 yield not is_ousted, f"{origin.id} was filed for {day}, in place of {entry.id}"
 
 
-def _until(model: Model) -> dict[str, float]:
-    """The first instant at which each may have been ended or replaced."""
+def _until(model: Model, day: str) -> dict[str, float]:
+    """The first instant at which each may have been ended, or replaced for that day."""
     until = {ending.submission_id: ending.earliest for ending in model.history.endings}
     for entry, span in _accepted(model):
-        if span.replaces:
+        if span.replaces and span.first <= day:
             until[span.replaces] = min(until.get(span.replaces, inf), entry.stamp)
     return until
 

@@ -99,9 +99,9 @@ CONTRACT_DIFFERS = Rule(
     "warning",
     MARKET_DAY,
     es="En {hours} usted declara {yours} MW y {other} declara {theirs} MW: se programarán "
-    "{scheduled} MW. Acuerden una cifra antes del cierre.",
+    "{scheduled} MW. Acuerden una sola cifra.",
     en="In {hours} you declare {yours} MW and {other} declares {theirs} MW: {scheduled} MW will "
-    "be scheduled. Agree on one figure before the gate.",
+    "be scheduled. Agree on one figure.",
     settings=NEVER_REJECTS,
 )
 CONTRACT_UNCONFIRMED = Rule(
@@ -109,9 +109,9 @@ CONTRACT_UNCONFIRMED = Rule(
     "warning",
     MARKET_DAY,
     es="En {hours} usted declara {yours} MW y {other} aún no declara ese contrato: se programarán "
-    "{scheduled} MW. Pídale que lo declare antes del cierre.",
+    "{scheduled} MW. Pídale que lo declare.",
     en="In {hours} you declare {yours} MW and {other} has not declared that contract yet: "
-    "{scheduled} MW will be scheduled. Ask them to declare it before the gate.",
+    "{scheduled} MW will be scheduled. Ask them to declare it.",
     settings=NEVER_REJECTS,
 )
 CONTRACT_UNDECLARED = Rule(
@@ -149,9 +149,9 @@ CONFIRMATION_EXCEEDED = Rule(
     "warning",
     assumed("3.5"),
     es="En {hours} {operator} oferta {offered} MW en {equipment} y {host} confirma {confirmed} MW: "
-    "la oferta se recortará a esa cifra. Acuerden una antes del cierre.",
+    "la oferta se recortará a esa cifra. Acuerden una sola.",
     en="In {hours} {operator} offers {offered} MW at {equipment} and {host} confirms {confirmed} "
-    "MW: the offer will be cut to that. Agree on one figure before the gate.",
+    "MW: the offer will be cut to that. Agree on one figure.",
     settings=NEVER_REJECTS,
 )
 UNCONFIRMED = Rule(

@@ -111,8 +111,8 @@ async def renew(session: AdminSession, name: str, out: Path, overlap: int, days:
 async def revoke(session: AdminSession, name: str) -> str:
     name = await session.registrar.revoke(name)
     return either(
-        f"Las credenciales de {name} quedan revocadas. Sus ofertas siguen vigentes.",
-        f"The credentials of {name} are revoked. Its offers stay in force.",
+        f"Las credenciales de {name} quedan revocadas. Siguen sus ofertas, y las permanentes.",
+        f"The credentials of {name} are revoked. Its offers stay in force, standing ones too.",
     )
 
 

@@ -9,6 +9,7 @@ from fastapi.responses import JSONResponse
 from ventanilla.answers import AnswerJson
 from ventanilla.siget.offer import Direction, Key
 from ventanilla_intake import lodged
+from ventanilla_intake import public as intake
 from ventanilla_intake import routes as intake_api
 from ventanilla_intake.public import next_open_day
 from ventanilla_intake.routes import AtIntake, Sender
@@ -121,8 +122,11 @@ async def versions(
         history = await queries.latest_revisions(connection, viewer, key, before, _REVISIONS)
         if (last := await queries.last_version(connection, viewer, key)) > 1:
             pair = await queries.versions_to_compare(connection, viewer, key, old, new)
+        is_own = caller.role == "operator" or caller.name == operator
+        due = await intake.standing_due(connection, day, found.gate, operator) if is_own else []
     facts: dict[str, object] = {"key": key, "state": found.state, "history": history, "pair": pair}
     facts |= {"last": last, "before": before}
+    facts["is_due"] = any(row["direction"] == direction for row in due)
     if pair:
         async with runtime.pool.turn(caller.name) as turn:
             was, now = await queries.stored_offers(runtime.database, pair)
