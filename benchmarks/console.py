@@ -37,7 +37,7 @@ def main() -> None:
     parser.add_argument("--participants", type=int, default=500)
     parser.add_argument("--runs", type=int, default=21)
     given, password = parser.parse_args(), passwords.invent()
-    if not (program := shutil.which("chromium")):
+    if not (program := shutil.which("chromium") or shutil.which("chromium-headless-shell")):
         sys.exit("This benchmark needs chromium on PATH.")
     day = datetime.now(MARKET_ZONE).date() + timedelta(days=3)
     print(f"## Console\n\n{machine()}\n", flush=True)

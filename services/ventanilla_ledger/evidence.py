@@ -25,7 +25,7 @@ from ventanilla_registry import public as registry
 from ventanilla_registry.public import Caller
 
 NO_SUCH_PARTY = Problem(
-    "unknown-participant",
+    "unknown-party",
     es="{code} no es un participante. Indique dos códigos, como G01,D01.",
     en="{code} is not a participant. Give two codes, such as G01,D01.",
 )

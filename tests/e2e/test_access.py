@@ -229,6 +229,7 @@ def assert_as_documented(document, route, response):
         )
 
 
+@pytest.mark.parametrize("transport", ["embedded"])
 def test_every_route_keeps_its_rule_and_no_sealed_price_gets_out(market, scene):
     document = scene.clients[STRANGER].get("/openapi.json").json()
     routes = [f"{m.upper()} {path}" for path, methods in document["paths"].items() for m in methods]

@@ -175,9 +175,7 @@ def test_a_partys_evidence_has_only_what_it_may_see(market, scene):
     third = market.participant()
     others = entries_of(scene.ut.evidence(scene.day, pair=(third.code, market.participant().code)))
     assert scene.buyer.code.encode() not in b"".join(others.values())
-    assert (
-        refusal_of(lambda: scene.ut.evidence(scene.day, pair=["NOBODY"])) == "unknown-participant"
-    )
+    assert refusal_of(lambda: scene.ut.evidence(scene.day, pair=["NOBODY"])) == "unknown-party"
 
 
 @embedded

@@ -28,7 +28,7 @@ expect.set_options(timeout=60_000)
 
 @contextmanager
 def chromium():
-    names = ("chromium", "chromium-browser", "google-chrome")
+    names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
     if not (program := next(filter(None, map(shutil.which, names)), None)):
         give_up("THE CONSOLE WAS NOT TESTED: chromium is not on PATH.")
     with sync_playwright() as playwright:
