@@ -131,8 +131,9 @@ def measure_verdict(source: Input, day: date, runs: int) -> None:
         marks.append(process_time())
         reading = read_to_store(file, profile)
         marks.append(process_time())
-        units = reading.equipment.split()
-        market = Market(units, (), (), earlier.offer, earlier.offer)
+        holdings = [(unit, key.operator, "2020-01-01") for unit in reading.equipment.split()]
+        registry = json.dumps({"holdings": holdings, "facts": []})
+        market = Market(registry, (), earlier.offer, earlier.offer)
         if not judge(reading, arrival, market).accepted:
             sys.exit(f"An offer of {source.name} was not accepted.")
         marks.append(process_time())

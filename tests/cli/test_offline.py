@@ -207,3 +207,13 @@ def test_csv_for_excel_has_a_byte_order_mark(tmp_path):
         succeeds("convert", "a.txt", "--to=csv", *flag, cwd=tmp_path) for flag in ([], ["--excel"])
     )
     assert for_excel == f"\ufeff{plain}"
+
+
+def test_checking_an_offer_loads_no_heavy_library(tmp_path):
+    """Each would add a good part to the time that the command takes."""
+    (file := tmp_path / "offer.txt").write_bytes(offer_file(OFFERS, "U1 00:00 24:00 0 20 70.80"))
+    command = [sys.executable, "-X", "importtime", "-m", "ventanilla_cli", "check", file]
+    said = subprocess.run(command, capture_output=True, text=True, check=True).stderr
+    loaded = {line.split()[-1].partition(".")[0] for line in said.splitlines()}
+    assert "click" in loaded
+    assert loaded.isdisjoint({"httpx", "polars", "numpy", "google", "cryptography", "asyncpg"})

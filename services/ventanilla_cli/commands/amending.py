@@ -10,7 +10,6 @@ from ventanilla.siget.gate import MARKET_ZONE
 from ventanilla_cli import terminal
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.options import argument, command, group
-from ventanilla_cli.display.schedules import show_changes
 from ventanilla_cli.terminal import either, say, status_word, term, warn, when
 
 if TYPE_CHECKING:
@@ -76,6 +75,8 @@ def list_amendments(day: date, credentials: Path, as_json: bool) -> None:
 @options.credentials()
 @options.as_json
 def changes(id: str, credentials: Path, as_json: bool) -> None:
+    from ventanilla_cli.display.schedules import show_changes
+
     found = options.client_of(credentials).amendment_changes(id)
     terminal.print_each(found) if as_json else show_changes(found)
 
@@ -89,6 +90,8 @@ def changes(id: str, credentials: Path, as_json: bool) -> None:
 @options.credentials()
 @options.yes
 def approve(id: str, reason: str, credentials: Path, yes: bool) -> None:
+    from ventanilla_cli.display.schedules import show_changes
+
     client = options.client_of(credentials)
     if terminal.would_ask(yes):
         show_changes(client.amendment_changes(id))

@@ -12,8 +12,6 @@ from ventanilla.siget.layouts import FLAGS
 from ventanilla_cli import terminal
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.options import PATH, argument, group, option
-from ventanilla_cli.display.days import show_contracts, show_gate, warn_of_loose_ends
-from ventanilla_cli.display.schedules import show_schedule
 from ventanilla_cli.paths import format_of, write_path
 from ventanilla_cli.terminal import Exit, say, warn
 
@@ -53,6 +51,8 @@ def extend(day: date, until: datetime, reason: str, credentials: Path) -> None:
 @options.credentials()
 @options.yes
 def close(day: date, reason: str, credentials: Path, yes: bool) -> None:
+    from ventanilla_cli.display.days import warn_of_loose_ends
+
     found = _as_the_operator_sees(day, credentials)
     if found and found["state"] == "open":
         warn_of_loose_ends(found)
@@ -67,6 +67,8 @@ def close(day: date, reason: str, credentials: Path, yes: bool) -> None:
 @options.credentials()
 @options.yes
 def publish(day: date, reason: str, credentials: Path, yes: bool) -> None:
+    from ventanilla_cli.display.days import warn_of_loose_ends
+
     found = _as_the_operator_sees(day, credentials)
     if found and found["state"] == "closed" and found["sealed"]:
         warn_of_loose_ends(found)
@@ -114,6 +116,8 @@ def schedule(
     as_json: bool,
     excel: bool,
 ) -> None:
+    from ventanilla_cli.display.schedules import show_schedule
+
     format = format_of(output, SCHEDULE_FORMATS) if output else "json"
     params = {
         "hour": hour,
@@ -179,6 +183,8 @@ def export(
 )
 @options.as_json
 def contracts(day: date, credentials: Path, as_of: datetime | None, as_json: bool) -> None:
+    from ventanilla_cli.display.days import show_contracts
+
     found = options.client_of(credentials).contracts(day, as_of=as_of)
     if as_json:
         terminal.print_each(found)
@@ -207,6 +213,8 @@ def _as_the_operator_sees(day: date, credentials: Path) -> DayJson | None:
 
 
 def _act(credentials: Path, day: date, act: str, **body: str) -> None:
+    from ventanilla_cli.display.days import show_gate
+
     response = options.server_of(credentials).call("POST", f"/v1/days/{day}/{act}", json=body)
     show_gate(response.json())
     if response.status_code == 202:

@@ -7,7 +7,6 @@ from pathlib import Path
 from typing import IO, Any
 
 from ventanilla import siget
-from ventanilla.client.outgoing import Outgoing
 from ventanilla.errors import Problem
 from ventanilla.identifying import has_flags, identify, recoded
 from ventanilla.osinergmin.recognition import Recognised, recognise
@@ -100,6 +99,7 @@ def submit(
     as_json: bool,
     **statement: Any,
 ) -> None:
+    from ventanilla.client.outgoing import Outgoing
     from ventanilla_cli.sending.offers import OfferSender
     from ventanilla_cli.sending.tables import TableSender, Upload
 
@@ -170,6 +170,7 @@ def withdraw(
     reason: str | None,
     **sending: Any,
 ) -> None:
+    from ventanilla.client.outgoing import Outgoing
     from ventanilla_cli.sending.offers import OfferSender
 
     sender = OfferSender(**sending)
@@ -219,6 +220,7 @@ def copy(
     yes: bool,
     **sending: Any,
 ) -> None:
+    from ventanilla.client.outgoing import Outgoing
     from ventanilla_cli.sending.offers import OfferSender
 
     days = sorted({target for text in targets for target in options.read_days(text)})

@@ -6,7 +6,6 @@ from pathlib import Path
 from typing import Any
 
 from ventanilla import siget
-from ventanilla.client.outgoing import Outgoing
 from ventanilla.errors import VentanillaError
 from ventanilla.excel.workbook import is_workbook
 from ventanilla.identifying import offer_bytes
@@ -109,6 +108,8 @@ def _verify_evidence(path: Path, keys: bytes, file: Path | None) -> Exit:
 
 def _digests(path: Path) -> list[str]:
     """A workbook or JSON was sent as text, and a file's own [FIN] may have ended it."""
+    from ventanilla.client.outgoing import Outgoing
+
     with opened(path) as file:
         file.seek(0)
         own = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[call-overload]

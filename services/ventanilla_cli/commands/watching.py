@@ -16,11 +16,6 @@ from ventanilla_cli import checking
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.forms import obligations
 from ventanilla_cli.commands.options import DAY, argument, command, option
-from ventanilla_cli.display.days import (
-    show_comparison,
-)
-from ventanilla_cli.display.positions import show_position, show_span
-from ventanilla_cli.display.registry import show_registry, show_timeline
 from ventanilla_cli.paths import opened, profile_at
 from ventanilla_cli.terminal import Exit, print_each, print_json, print_table, say, when
 
@@ -59,6 +54,7 @@ _LATEST = 20
 )
 @options.as_json
 def status(day: list[date] | None, credentials: Path, strict: bool, as_json: bool) -> None:
+    from ventanilla_cli.display.positions import show_position, show_span
     from ventanilla_cli.positions import positions
 
     remote = options.server_of(credentials)
@@ -131,6 +127,8 @@ def profiles(number: int | None, credentials: Path) -> None:
 @option("--changes", "Su línea de tiempo.", "Its timeline.", metavar="CODE")
 @options.as_json
 def registry(day: date | None, credentials: Path, changes: str | None, as_json: bool) -> None:
+    from ventanilla_cli.display.registry import show_registry, show_timeline
+
     client = options.client_of(credentials)
     if as_json:
         print_each(client.registry_changes(changes) if changes else client.registry(day))
@@ -167,6 +165,8 @@ def diff(
     principal: str | None,
     as_json: bool,
 ) -> None:
+    from ventanilla_cli.display.days import show_comparison
+
     if len(what) == 2:
         before, after = (_offer_in(Path(name), credentials) for name in what)
         comparison = {"changes": list(changes(before, after))}

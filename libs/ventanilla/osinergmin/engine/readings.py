@@ -5,6 +5,8 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
+import polars as pl
+from numpy.typing import NDArray
 
 from ventanilla.findings import Finding, Findings
 from ventanilla.osinergmin.catalogue import rows, values
@@ -16,6 +18,9 @@ from ventanilla.osinergmin.engine.keys import GridKeys, Series, Stamps
 
 # No load rises so many times without once falling.
 _LEAST_RISES = 48
+_SAMPLE_EVERY = 37
+
+_Numbers = NDArray[np.intp]
 
 
 class RunningIndex:
@@ -33,24 +38,30 @@ class RunningIndex:
     def add(self, block: Batch, stamps: Stamps) -> None:
         if not self._severities or len(stamps.lines) < len(block.lines):
             return
-        order = np.argsort(
-            stamps.which.astype(np.min_scalar_type(len(stamps.series))), kind="stable"
-        )
-        which, later = stamps.which[order], np.sign(np.diff(stamps.slots[order]))
-        later[which[1:] != which[:-1]] = 0
-        firsts = stamps.lines[order[np.searchsorted(which, range(len(stamps.series)))]]
-        for series, line in zip(stamps.series, firsts.tolist(), strict=True):
-            self._first_lines.setdefault(series, line + block.first_line)
+        sample = np.arange(0, len(stamps.lines), _SAMPLE_EVERY)
         for name in self._severities:
-            readings = block.columns[name].values.to_physical().cast(float).to_numpy()
-            steps = np.diff(readings[order]) * later
-            rises, falls = (
-                np.bincount(which[1:][s], minlength=len(firsts)) for s in (steps > 0, steps < 0)
-            )
-            for series, up, down in zip(stamps.series, rises.tolist(), falls, strict=True):
-                self._rises[name, series] += up
-                if down:
-                    self._fallen.add((name, series))
+            readings = block.columns[name].values.to_physical()
+            self._follow(name, readings, stamps, sample)  # Nearly every load falls in a sample.
+            is_open = np.array([(name, one) not in self._fallen for one in stamps.series], bool)
+            if not is_open.any():
+                continue
+            picked = np.flatnonzero(is_open[stamps.which])
+            rises = self._follow(name, readings, stamps, picked)
+            for index, first in zip(
+                *np.unique(stamps.which[picked], return_index=True), strict=True
+            ):
+                series, line = stamps.series[index], int(stamps.lines[picked[first]])
+                self._first_lines.setdefault(series, line + block.first_line)
+                self._rises[name, series] += int(rises[index])
+
+    def _follow(self, name: str, readings: pl.Series, stamps: Stamps, picked: _Numbers) -> _Numbers:
+        """Notes each series that falls over these rows, and counts how often each rises."""
+        picked = picked[np.argsort(stamps.which[picked], kind="stable")]
+        which, later = stamps.which[picked], np.sign(np.diff(stamps.slots[picked]))
+        later[which[1:] != which[:-1]] = 0
+        steps = np.diff(readings.gather(picked).cast(float).to_numpy()) * later
+        self._fallen.update((name, stamps.series[n]) for n in np.unique(which[1:][steps < 0]))
+        return np.bincount(which[1:][steps > 0], minlength=len(stamps.series))
 
     def findings(self) -> Iterator[Finding]:
         for (name, series), rises in self._rises.items():

@@ -18,7 +18,6 @@ from ventanilla_cli.commands.options import (
     group,
     option,
 )
-from ventanilla_cli.display.registry import show_effects
 from ventanilla_cli.paths import read_path
 from ventanilla_cli.terminal import confirm, either, warn
 
@@ -39,6 +38,7 @@ _sheet = argument("file", "Un CSV o un libro.", "A CSV file or a workbook.", typ
 @options.yes
 @in_session
 async def profile(session: AdminSession, file: Path, dry_run: bool, yes: bool) -> str:
+    from ventanilla_cli.display.registry import show_effects
     from ventanilla_ledger.profile_effects import effects_of
     from ventanilla_registry.installation import load_profile
 

@@ -9,7 +9,6 @@ from ventanilla.reading.separated import listed
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.admin.session import AdminSession, in_session
 from ventanilla_cli.commands.options import DAY, argument, command, option
-from ventanilla_cli.display.registry import show_timeline
 from ventanilla_cli.terminal import confirm, either, print_each, term, warn
 
 if TYPE_CHECKING:
@@ -115,6 +114,7 @@ async def participant(
 @options.as_json
 @in_session
 async def timeline(session: AdminSession, code: str, as_json: bool) -> None:
+    from ventanilla_cli.display.registry import show_timeline
     from ventanilla_registry.timeline import changes
 
     found = await changes(session.connection, await session.registrar.participant(code))
