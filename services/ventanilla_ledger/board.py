@@ -19,9 +19,10 @@ from ventanilla_ledger.storage import reads_sql as sql
 from ventanilla_platform.db.database import Connection, Row, all_of
 from ventanilla_registry.public import OVERSEERS, Caller
 
+NOT_AWAITED: tuple[Standing, ...] = ("suspended", "retired", "not-expected")
 WORST_FIRST: tuple[Standing, ...] = (
     *("rejected", "refused", "missing", "withdrawn", "pending", "accepted"),
-    *("suspended", "retired", "not-expected"),
+    *NOT_AWAITED,
 )
 
 

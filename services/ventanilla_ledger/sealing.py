@@ -6,7 +6,7 @@ from datetime import date
 from itertools import groupby
 from operator import itemgetter
 
-from ventanilla.answers import lacking_among
+from ventanilla.answers import ParticipantJson
 from ventanilla.errors import Problem
 from ventanilla.language import Text
 from ventanilla.notices import FINAL_POSITION, SEALED_WITHOUT, Notice
@@ -14,7 +14,7 @@ from ventanilla.receipts import canonical, sha256
 from ventanilla.siget.gate import stamp
 from ventanilla_intake import public as intake
 from ventanilla_ledger import queries, schedules
-from ventanilla_ledger.board import Board
+from ventanilla_ledger.board import NOT_AWAITED, Board
 from ventanilla_ledger.events import sealed
 from ventanilla_ledger.seal import Matched, Seal, matched, summary
 from ventanilla_ledger.storage import decisions_sql
@@ -37,6 +37,7 @@ NOT_SEALED = Problem(
 _SEALING = "the seal"
 _LOOK_EVERY_S = 0.2
 _POSITION = Text("{mwh} MWh de {way:term}", "{mwh} MWh of {way:term}")
+_NO_POSITION = Text("0 MWh", "0 MWh")
 
 
 async def seal_days_forever(runtime: Runtime) -> None:
@@ -108,7 +109,7 @@ async def _seal(runtime: Runtime, day: date) -> None:
         await registry.await_changes(connection)
         submissions = [dict(row) async for row in sql.submissions_in_time(connection, day=day)]
         board = Board(day, await intake.gate(connection, day), day, False, "en")
-        absent = {code for code, _ in lacking_among(await board.as_the_operator_sees(connection))}
+        participants = await board.as_the_operator_sees(connection)
     settled, schedule_sha256 = await contracts(runtime, day), await schedules.store(runtime, day)
     summed_up = await runtime.pool.run(
         summary, submissions, settled.sha256, caller=_SEALING, purpose="verdict"
@@ -134,14 +135,23 @@ async def _seal(runtime: Runtime, day: date) -> None:
         )
         await announce(connection, seal, settled)
         parts = await schedules.stored_parts(connection, day)
-        await registry.notify(connection, _final_positions(day, parts, absent))
+        await registry.notify(connection, _final_positions(day, parts, participants))
         await notify(connection, f"seal/{day}")
     log.info("day sealed", day=str(day))
 
 
-def _final_positions(day: date, parts: list[Row], absent: set[str]) -> Iterator[Notice]:
-    for operator in sorted(absent.difference(part["operator"] for part in parts)):
-        yield SEALED_WITHOUT.to(operator, day)
+def _final_positions(
+    day: date, parts: list[Row], participants: list[ParticipantJson]
+) -> Iterator[Notice]:
+    """A late file may still lack its verdict, so an offer in force is what tells the two apart."""
+    scheduled = {part["operator"] for part in parts}
+    for one in participants:
+        if one["operator"] in scheduled or one["status"] in NOT_AWAITED:
+            continue
+        if any(filing["in_force"] for filing in one["filings"]):
+            yield FINAL_POSITION.to(one["operator"], day, position=_NO_POSITION)
+        else:
+            yield SEALED_WITHOUT.to(one["operator"], day)
     for operator, own in groupby(parts, itemgetter("operator")):
         said = [_POSITION.filled(way=part["direction"], mwh=part["scheduled_mwh"]) for part in own]
         position = Text(", ".join(one.es for one in said), ", ".join(one.en for one in said))

@@ -6,7 +6,15 @@ from datetime import date, timedelta
 import asyncpg
 import pytest
 
-from tests.support.offers import CONTRACTS, OFFERS, codes, contract_file, offer_file, simple_offer
+from tests.support.offers import (
+    CONFIRMATIONS,
+    CONTRACTS,
+    OFFERS,
+    codes,
+    contract_file,
+    offer_file,
+    simple_offer,
+)
 from tests.support.rig import open_rig, pool_frozen
 from ventanilla import siget
 from ventanilla.errors import VentanillaError
@@ -174,6 +182,23 @@ class TestASendersUndecidedWork:
         await rig.hand_in(other, self.offer(rig, "1", "G02"))
         await rig.settle()
         assert [offer["operator"] for offer in await rig.in_force(rig.day)] == ["G02"]
+
+
+async def test_everyone_hears_a_final_position_though_nothing_of_theirs_is_scheduled(rig):
+    late, host = await rig.participant("G01"), await rig.participant("G02")
+    confirmation = "U1 00:00 24:00 9 N1"
+    await rig.hand_in(host, offer_file(CONFIRMATIONS, confirmation, operator="G02", day=rig.day))
+    await rig.settle()
+    await gates.close(rig.runtime, rig.day, "test", "a test")
+    await rig.hand_in(late, simple_offer("G01", rig.day))
+
+    await sealing.seal_due_days(rig.runtime)
+
+    told = await rig.sql("SELECT en FROM registry.notices WHERE kind = 'final-position' ORDER BY 1")
+    assert [row["en"].partition(": ")[2] for row in told] == [
+        "the day is sealed with no offer of G01. It takes amendments until it ends.",
+        "the day is sealed. The scheduled contracts of G02: 0 MWh.",
+    ]
 
 
 async def test_a_sealed_day_is_published_when_it_has_ended(rig, monkeypatch):
