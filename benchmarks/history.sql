@@ -13,7 +13,7 @@ SELECT past.id, number + 1000 * (:days + 3 - back), action, sender, received_at 
 FROM past JOIN intake.submissions s ON s.id = model ORDER BY 2;
 
 INSERT INTO validator.readings
-SELECT id, contracts, other_rows, report, places, equipment, counterparties
+SELECT id, contracts, other_rows, report, places, equipment, counterparties, only_confirms
 FROM past JOIN validator.readings ON submission_id = model ORDER BY back DESC;
 
 INSERT INTO ledger.verdicts
