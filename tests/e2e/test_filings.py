@@ -66,6 +66,15 @@ def test_a_table_gets_a_receipt_a_verdict_and_a_constancia_for_both_hashes(marke
         assert json.loads(FilingDecided.FromString(record.value).constancia) == constancia
 
 
+def test_a_correction_that_leaves_out_a_supply_is_accepted_and_names_it(filer):
+    filer.file(load(filer, "A", "B"))
+
+    verdict = filer.file(load(filer, "A"))["verdict"]
+
+    [dropped] = [one for one in verdict["findings"] if one["code"] == "dropped-supplies"]
+    assert (verdict["version"], "(1): B / BARR164." in dropped["message"]) == (2, True)
+
+
 def test_versions_follow_receipt_and_a_rejected_correction_leaves_the_old_one(market):
     filer = market.user("filer")
     a, b = (table(row("sein-hlag", volume=volume)) for volume in "12")

@@ -177,6 +177,8 @@ class TestCodes:
             ("sicli-1", "name", "Compa\ufffd\ufffda", "wrong-encoding"),
             ("sicli-1", "name", "Compañía".encode().decode("cp1252"), "wrong-encoding"),
             ("sicli-1", "name", "Compañía".encode("mac-roman").decode("cp1252"), "garbled-accents"),
+            ("sicli-1", "name", "Molinos\x07del Sur", "damaged-text"),
+            ("sicli-4", "supply", "", "field-missing"),
             ("png-3", "company", '"LDS', "stray-quote"),
             ("sicli-1", "phone", "", "field-blank"),
             ("sicli-1", "phone", "5.1988E+11", "digits-lost"),
