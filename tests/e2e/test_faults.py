@@ -233,6 +233,8 @@ def test_garbage_on_a_topic_is_parked_and_stops_nobody(kafka_market, tmp_path):
 
     assert versions(seller, [seller.hand_in(simple_offer(seller.code, day))]) == [1]
 
+    # No event waits for another, so the offer may be decided while the garbage is tried again.
+    eventually(lambda: len(market.operator.items("/v1/parked")) >= 2)
     parked = market.operator.items("/v1/parked", limit=1)
     assert sorted(event["consumer"] for event in parked) == ["ledger", "validator"]
     for event in parked:

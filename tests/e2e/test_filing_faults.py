@@ -6,8 +6,10 @@ import signal
 from contextlib import suppress
 
 import psutil
+import pytest
 
 from tests.support.command import eventually
+from tests.support.market import Market
 from tests.support.offers import codes, simple_offer
 from tests.support.tables import readings, row, table
 
@@ -56,7 +58,15 @@ def test_a_filing_survives_its_worker_being_killed_as_it_writes_the_verdict(mark
     assert len(filer.items(f"/v1/filings/{receipt['submission_id']}/rows")) == 2688
 
 
-def test_a_frozen_check_delays_no_offer_and_a_killed_one_is_made_again(market):
+@pytest.fixture
+def idle_market(tmp_path):
+    """Offers and filings share its pool, and no earlier test has left work for that."""
+    with Market(tmp_path) as market:
+        yield market
+
+
+def test_a_frozen_check_delays_no_offer_and_a_killed_one_is_made_again(idle_market):
+    market = idle_market
     filer, seller = market.user("filer"), market.participant()
     answer_to(filer, filer.file(table(row("sein-hlag")), "sein-hlag", wait=0)["receipt"])
     frozen = pool_of(market)
