@@ -1,6 +1,7 @@
-"""Migrations, the relay and settings."""
+"""Migrations, the relay, settings and stopping."""
 
 import asyncio
+import socket
 from contextlib import asynccontextmanager
 from types import SimpleNamespace
 
@@ -12,6 +13,8 @@ from ventanilla.events import DAYS_CLOSED
 from ventanilla_platform.db import schema
 from ventanilla_platform.events import kafka, outbox, parking
 from ventanilla_platform.events.relay import relay
+from ventanilla_platform.http.connections import ConnectionLimiter
+from ventanilla_platform.http.listening import listen
 from ventanilla_platform.runtime import forever
 from ventanilla_platform.settings import Settings, load_settings
 from ventanilla_server import setup
@@ -128,6 +131,16 @@ def test_a_bad_setting_is_named(monkeypatch):
 def test_plain_http_stays_on_loopback(given, url, address):
     settings = Settings(**given)
     assert (settings.http_url, settings.listen_address) == (url, address)
+
+
+async def test_a_port_that_closes_as_a_client_arrives_logs_no_error(caplog):
+    listener = listen("127.0.0.1", 0)
+    with socket.socket() as client:
+        async with ConnectionLimiter(Settings()).open(listener, lambda _: asyncio.sleep(0)):
+            await asyncio.sleep(0)  # It is now waiting for a client,
+            client.connect(listener.getsockname())
+            await asyncio.sleep(0)  # and is told of this one in the turn that cancels it.
+    assert (listener.fileno(), caplog.messages) == (-1, [])
 
 
 class TestALibrarysOwnCancellation:

@@ -124,7 +124,7 @@ class ConnectionLimiter:
             while True:
                 await self._make_room()
                 try:
-                    peer, (address, *_) = await asyncio.get_running_loop().sock_accept(listener)
+                    peer, address = await _next_peer(listener)
                 except OSError as error:
                     log.warning("cannot accept a connection", exc_info=error)
                     self._send_one_away()
@@ -155,6 +155,22 @@ class ConnectionLimiter:
         _CROWDED.inc()
         oldest.cut()
         return True
+
+
+async def _next_peer(listener: socket.socket) -> tuple[socket.socket, str]:
+    """Not `sock_accept`, which fails and leaks a client that arrives just as it is cancelled."""
+    loop = asyncio.get_running_loop()
+    while True:
+        with suppress(BlockingIOError):
+            peer, (address, *_) = listener.accept()
+            peer.setblocking(False)
+            return peer, address
+        has_caller = asyncio.Event()
+        loop.add_reader(listener, has_caller.set)
+        try:
+            await has_caller.wait()
+        finally:
+            loop.remove_reader(listener)
 
 
 def allow_more_descriptors() -> None:
