@@ -33,6 +33,12 @@ def scene(tmp_path_factory):
         yield SimpleNamespace(market=market, home=home, logs=logs, scratch=scratch)
 
 
+def is_accepted_at_first_try(seller, day):
+    """This market waits little for a verdict, so one may come after its receipt."""
+    receipt = seller.post(simple_offer(seller.code, day)).json()["receipt"]
+    return seller.verdict_of(receipt)["verdict"] == "accepted"
+
+
 def test_a_full_scratch_folder_delays_a_filing_and_parks_nothing(scene):
     market = scene.market
     seller, filer, operator = market.participant(), market.user("filer"), market.operator
@@ -122,7 +128,7 @@ def test_an_upload_with_no_end_is_refused_before_it_takes_the_offers_room(scene,
 
     assert (answer["code"], answer["retry"]) == ("disk-full", True)
     assert min(free) > shutil.disk_usage(disk.folder).total / 8
-    assert seller.post(simple_offer(seller.code, market.new_day())).status_code == 200
+    assert is_accepted_at_first_try(seller, market.new_day())
 
 
 def test_the_reserve_is_for_offers_and_no_sender_takes_it_all(scene):
@@ -136,10 +142,10 @@ def test_the_reserve_is_for_offers_and_no_sender_takes_it_all(scene):
     )
     try:
         large = [greedy.post(simple_offer(greedy.code, day, p).ljust(2**21)) for p in "12"]
-        assert [answer.status_code for answer in large] == [200, 503]
+        assert ("receipt" in large[0].json(), large[1].status_code) == (True, 503)
         assert greedy.http.delete(f"/v1/days/{day}/offers/{greedy.code}/injection").is_success
         assert filer.http.post("/v1/filings", content=b"a table").json()["code"] == "disk-full"
-        assert other.post(simple_offer(other.code, day)).status_code == 200
+        assert is_accepted_at_first_try(other, day)
         assert metric(market, "web", "disk_spare_bytes", disk="database") < 0
     finally:
         ballast.unlink()
