@@ -44,6 +44,7 @@ bench: $(READY) ## Every benchmark. It takes about an hour, and 4 GB of temporar
 	$(UV) pip install -q --compile-bytecode -r benchmarks/peers/requirements.txt
 	$(BIN)/python -m benchmarks.offers
 	$(BIN)/python -m benchmarks.tables
+	$(BIN)/python -m benchmarks.importing
 	$(BIN)/python -m benchmarks.discrepancies
 	$(BIN)/python -m benchmarks.console
 	$(BIN)/python -m benchmarks.schedule

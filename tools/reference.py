@@ -41,6 +41,7 @@ RULE_GROUPS = {
     "Tables: one value": tables.values,
     "Tables: between fields and rows": tables.rows,
     "Tables: on the server only": tables.records,
+    "Tables: while importing": tables.imports,
 }
 
 SETTINGS_INTRODUCTION = """\

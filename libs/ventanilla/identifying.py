@@ -1,6 +1,7 @@
 """Tells an offer from a table or a document, for a file that comes with no word of what it is."""
 
 import re
+from dataclasses import dataclass
 from pathlib import Path
 from typing import IO
 
@@ -10,6 +11,8 @@ from ventanilla.excel.workbook import is_workbook
 from ventanilla.findings import Fault
 from ventanilla.osinergmin import recognition
 from ventanilla.osinergmin.catalogue.files import NOT_ONE_FILE
+from ventanilla.osinergmin.editions import SHIPPED, Editions
+from ventanilla.osinergmin.facts import DEFAULT_LIMITS
 from ventanilla.osinergmin.lines.source import Source
 from ventanilla.osinergmin.recognition import Recognised
 from ventanilla.siget.as_json import as_text, is_json
@@ -21,21 +24,29 @@ _JSON_TIMES = 8
 _TWO_TIMES = re.compile(r"(?:^|[\t;,|])[0-9]{1,2}:[0-9]{2}[\s;,|]+[0-9]{1,2}:[0-9]{2}")
 
 
-def identify(
-    file: IO[bytes], path: Path, form: str | None, period: str | None, encoding: str | None = None
-) -> Recognised | None:
+@dataclass(frozen=True)
+class Told:
+    """What a user says of some files, and the editions that are known. The files show the rest."""
+
+    form: str | None = None
+    period: str | None = None
+    encoding: str | None = None
+    edition: str | None = None
+    editions: Editions = SHIPPED
+
+    def recognise(self, file: IO[bytes], path: Path) -> Recognised:
+        said = (self.encoding, self.edition, self.editions)
+        return recognition.recognise(file, path.name, self.form, self.period, DEFAULT_LIMITS, *said)
+
+
+def identify(file: IO[bytes], path: Path, told: Told) -> Recognised | None:
     """None for an offer, and for a file that is nothing we know: its check will say why."""
-    if form:
-        is_offer = form.strip().lower() == FORM
-        return (
-            None
-            if is_offer
-            else recognition.recognise(file, path.name, form, period, encoding=encoding)
-        )
+    if told.form:
+        return None if told.form.strip().lower() == FORM else told.recognise(file, path)
     file.seek(0)
     if is_json(head := file.read(2**12)) and b"fields" not in head:  # A table's JSON lists those.
         return None
-    source = Source(file, path.name, encoding=encoding)
+    source = Source(file, path.name, encoding=told.encoding)
     try:
         sample = source.sample()
         if any(map(is_known_flag, sample)):
@@ -45,7 +56,7 @@ def identify(
         is_tabular = source.is_workbook or fault.finding.code == NOT_ONE_FILE.code
         is_tabular = is_tabular and FORM not in source.sheets
     try:
-        return recognition.recognise(file, path.name, period=period, encoding=encoding)
+        return told.recognise(file, path)
     except VentanillaError as error:
         if error.problem is not recognition.WHICH_FORM or (is_tabular and not has_flags(file)):
             raise

@@ -15,6 +15,7 @@ from ventanilla.osinergmin.recognition import Recognised
 from ventanilla.osinergmin.rows.spool import Spool
 from ventanilla.siget.document import split
 from ventanilla_cli.display import diagnostics
+from ventanilla_cli.display.batches import Outcome
 from ventanilla_cli.display.excerpts import Excerpts
 from ventanilla_cli.display.progress import progress_through
 from ventanilla_cli.paths import name_of
@@ -30,17 +31,24 @@ class Checked:
     excerpts: diagnostics.ExcerptsAt
     period: Month | None = None
     rows: int | None = None
+    edition: str | None = None
 
     def to_json(self) -> dict[str, object]:
         table = {"period": self.period and str(self.period), "rows": self.rows}
         report = self.report.to_json(preferred_language(), str(self.path))
-        return {**report, **(table if self.rows is not None else {})}
+        edition = {"edition": self.edition} if self.edition else {}
+        return {**report, **edition, **(table if self.rows is not None else {})}
 
-    def show(self, err: bool = False) -> None:
-        report, name = self.report.to_json(preferred_language()), name_of(self.path)
-        is_table = self.rows is not None
-        about = diagnostics.table_text(report["form"], self.period, self.rows) if is_table else ""
-        diagnostics.show_report(report, name, self.excerpts, about, err)
+    @property
+    def outcome(self) -> Outcome:
+        about = diagnostics.table_text(self.report.form, self.period, self.rows, self.edition)
+        return Outcome.of(name_of(self.path), self.report.to_json(preferred_language()), about)
+
+    def show(self, err: bool = False, is_one_of_many: bool = False) -> None:
+        name, _, report, about = self.outcome
+        assert report
+        about = about if self.rows is not None else ""
+        diagnostics.show_report(report, name, self.excerpts, about, err, is_one_of_many)
 
     def require_accepted(self) -> None:
         """If it is rejected, shows why on standard error and exits."""
@@ -58,13 +66,14 @@ def check_form(
     path: Path, file: IO[bytes], found: Recognised, spool: Spool | None = None
 ) -> Checked:
     if found.form.kind == "document":
-        return Checked(path, check_document(file, found.form), lambda _: Excerpts())
+        report = check_document(file, found.form)
+        return Checked(path, report, lambda _: Excerpts(), edition=found.form.edition)
     from ventanilla.osinergmin.engine import Task, examine
 
     with progress_through(file, name_of(path)) as progress:
         reading = examine(Task(found.source, found.form, found.period, None, spool, progress))
     excerpts = partial(Excerpts.of_table, found)
-    return Checked(path, reading.report, excerpts, reading.period, reading.rows)
+    return Checked(path, reading.report, excerpts, reading.period, reading.rows, found.form.edition)
 
 
 def read_offer(

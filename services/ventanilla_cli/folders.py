@@ -6,7 +6,8 @@ from pathlib import Path
 from typing import IO
 
 from ventanilla.errors import Problem, VentanillaError
-from ventanilla.osinergmin import forms, recognition
+from ventanilla.osinergmin import recognition
+from ventanilla.osinergmin.editions import Editions
 from ventanilla.osinergmin.recognition import Recognised
 from ventanilla.osinergmin.rows.collected import Collected
 from ventanilla.osinergmin.rows.digests import digest
@@ -31,13 +32,17 @@ SOME_REJECTED = Problem(
 
 
 def read_tables(
-    paths: Iterable[Path], wanted: Collection[str], peak: PeakHours, but: Iterable[Path] = ()
+    paths: Iterable[Path],
+    wanted: Collection[str],
+    peak: PeakHours,
+    editions: Editions,
+    but: Iterable[Path] = (),
 ) -> list[Filed]:
     """The wanted tables among some files, each checked. Any that is rejected stops it all."""
     kept, rejected = Collected(), []
-    for path in _each_once(files_in(paths, is_deep=True), but):
+    for path in _each_once(files_in(paths, is_deep=True).files, but):
         with opened(path) as file, tempfile.TemporaryFile() as rows:
-            if not (found := _recognised(file, path)) or found.form.id not in wanted:
+            if not (found := _recognised(file, path, editions)) or found.form.id not in wanted:
                 continue
             checked = checking.check_form(path, file, found, spool := Spool(rows))
             if not checked.report.accepted:
@@ -50,9 +55,7 @@ def read_tables(
     if not kept:
         raise NO_TABLES(forms=", ".join(sorted(wanted)))
     for name in {
-        name_of(Path(str(f.file)))
-        for f in kept.values()
-        if not f.period and forms.form(f.form).period
+        name_of(Path(str(f.file))) for f in kept.values() if not f.period and f.layout.period
     }:
         warn(
             f"No se sabe de qué revisión es {name}. Ponga su mes en el nombre, como 201904.",
@@ -69,9 +72,9 @@ def _each_once(paths: Iterable[Path], but: Iterable[Path]) -> Iterator[Path]:
             yield path
 
 
-def _recognised(file: IO[bytes], path: Path) -> Recognised | None:
+def _recognised(file: IO[bytes], path: Path, editions: Editions) -> Recognised | None:
     try:
-        return recognition.recognise(file, path.name)
+        return recognition.recognise(file, path.name, editions=editions)
     except VentanillaError:
         name = name_of(path)
         warn(

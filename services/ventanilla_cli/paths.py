@@ -1,16 +1,22 @@
 """Reads and writes the paths that a user names, with a plain message when that fails."""
 
+import json
 import shutil
 import sys
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
 from contextlib import contextmanager
+from datetime import datetime
 from pathlib import Path
-from typing import IO
+from typing import IO, NamedTuple
 
 from ventanilla.errors import Problem
-from ventanilla.language import printable
+from ventanilla.identifying import Told
+from ventanilla.language import Text, printable
+from ventanilla.osinergmin.editions import EDITIONS_FILE, Editions
 from ventanilla.osinergmin.lines.source import is_clutter
+from ventanilla.osinergmin.months import LIMA
+from ventanilla.siget.offer import FORM
 from ventanilla.siget.profile import DEFAULT_PROFILE, Profile, profile_source, read_profile
 from ventanilla_cli.terminal import either
 
@@ -26,8 +32,18 @@ CANNOT_WRITE = Problem(
 )
 EMPTY_FOLDER = Problem(
     "empty-folder",
-    es="La carpeta {path} no tiene archivos.",
-    en="The folder {path} has no files.",
+    es="La carpeta {path} no tiene archivos.{hint}",
+    en="The folder {path} has no files.{hint}",
+)
+DAMAGED_EDITIONS = Problem(
+    "editions-damaged",
+    es="{path} está dañado. Tráigalo de nuevo con «ventanilla editions».",
+    en="{path} is damaged. Fetch it again with 'ventanilla editions'.",
+)
+OVER_ITSELF = Problem(
+    "output-is-input",
+    es="La salida sobrescribiría el original, {path}. Elija otro nombre para la salida.",
+    en="The output would overwrite the original, {path}. Choose another name for the output.",
 )
 UNKNOWN_ENDING = Problem(
     "unknown-ending",
@@ -65,19 +81,43 @@ def read_path(path: Path) -> bytes:
         return file.read(2**28 + 1)
 
 
-def files_in(paths: Iterable[Path], is_deep: bool = False) -> list[Path]:
-    found = []
+class Listing(NamedTuple):
+    """The files among some paths, and what else their folders hold, with why it was left out."""
+
+    files: list[Path]
+    left_out: dict[Path, str]
+
+
+def files_in(paths: Iterable[Path], is_deep: bool = False) -> Listing:
+    found = Listing([], {})
     for path in paths:
+        before = len(found.files)
         with reading(path):
-            is_folder = path.is_dir()
-            inside = sorted(path.rglob("*") if is_deep else path.iterdir()) if is_folder else []
-        files = [
-            p for p in inside if p.is_file() and not any(map(is_clutter, p.relative_to(path).parts))
-        ]
-        if is_folder and not files:
-            raise EMPTY_FOLDER(path=path)
-        found += files or [path]
+            _list_into(found, path, is_deep) if path.is_dir() else found.files.append(path)
+        if len(found.files) == before:
+            deeper = Text(
+                " Para sus subcarpetas, use --recursive.", " For its subfolders, use --recursive."
+            )
+            raise EMPTY_FOLDER(path=path, hint=deeper if found.left_out and not is_deep else "")
     return found
+
+
+def _list_into(found: Listing, folder: Path, is_deep: bool) -> None:
+    for path in sorted(path for path in folder.iterdir() if not is_clutter(path.name)):
+        if path.is_file():
+            found.files.append(path)
+        elif not path.is_dir():
+            found.left_out[path] = either("no es un archivo", "it is not a file")
+        elif (path / "token").exists() and (path / "server.json").exists():
+            found.left_out[path] = either("son credenciales", "these are credentials")
+        elif path.is_symlink():
+            found.left_out[path] = either("es un enlace: nómbrelo", "it is a link: name it")
+        elif is_deep:
+            _list_into(found, path, is_deep)
+        else:
+            found.left_out[path] = either(
+                "subcarpeta: use --recursive", "subfolder: use --recursive"
+            )
 
 
 @contextmanager
@@ -101,6 +141,31 @@ def profile_at(path: Path | None) -> Profile:
     return read_profile(profile_source(read_path(path / "profile.toml" if path.is_dir() else path)))
 
 
+def editions_at(folder: Path | None) -> Editions:
+    """Those that are shipped, and those that a credentials folder has fetched."""
+    today = datetime.now(LIMA).date()
+    if folder is None or not (file := folder / EDITIONS_FILE).is_file():
+        return Editions(day=today)
+    try:
+        return Editions.from_json(json.loads(read_path(file)), today)
+    except (ValueError, TypeError, KeyError):
+        raise DAMAGED_EDITIONS(path=file) from None
+
+
+def told(
+    folder: Path | None,
+    form: str | None,
+    period: str | None,
+    encoding: str | None,
+    edition: str | None,
+) -> Told:
+    """What a command's options say of its files. A form or an edition that is none raises."""
+    editions = editions_at(folder)
+    if form and form != FORM:
+        editions.form(form, edition)
+    return Told(form, period, encoding, edition, editions)
+
+
 @contextmanager
 def writing(path: Path | None) -> Iterator[IO[bytes]]:
     """With no path, to standard output. A failure leaves an existing file as it was."""
@@ -116,6 +181,11 @@ def writing(path: Path | None) -> Iterator[IO[bytes]]:
                 shutil.copyfileobj(draft, file)
     except OSError as error:
         raise CANNOT_WRITE(path=path, cause=cause_of(error)) from None
+
+
+def require_another(output: Path | None, original: Path) -> None:
+    if output and output.exists() and original.exists() and output.samefile(original):
+        raise OVER_ITSELF(path=original)
 
 
 def format_of(path: Path, formats: Sequence[str]) -> str:

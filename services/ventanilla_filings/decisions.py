@@ -9,13 +9,14 @@ from typing import Any, NamedTuple
 from ventanilla.answers import VersionJson, version_json
 from ventanilla.findings import Finding, Findings, Report
 from ventanilla.language import Language
-from ventanilla.osinergmin import documents, forms
-from ventanilla.osinergmin.answers import FilingAnswerJson, FilingVerdict
+from ventanilla.osinergmin import documents
+from ventanilla.osinergmin.answers import FilingAnswerJson, FilingVerdict, TableChangesJson
 from ventanilla.osinergmin.catalogue import records
 from ventanilla.osinergmin.cells.codes import identity
 from ventanilla.osinergmin.deadlines import Calendar
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.facts import Examination
+from ventanilla.osinergmin.forms import PRINTED
 from ventanilla.osinergmin.months import Month, lima_date
 from ventanilla_filings.statement import Statement
 
@@ -32,6 +33,7 @@ class InForce(NamedTuple):
     """The version in force, and the supplies that it has."""
 
     version: VersionJson
+    rows: int
     tracked: frozenset[str]
     changed_on: date | None = None
 
@@ -42,6 +44,8 @@ class Decision:
 
     company: str
     report: Report
+    form: Form | None = None
+    edition: str | None = None
     period: str | None = None
     rows: int = 0
     is_revision: bool = False
@@ -59,6 +63,7 @@ class Decision:
         return {
             **self.report.to_json(language, name),  # type: ignore[typeddict-item]
             "company": self.company,
+            "edition": self.edition,
             "period": self.period,
             "rows": self.rows,
             "is_revision": self.is_revision,
@@ -87,6 +92,7 @@ def _restored(row: Mapping[str, Any]) -> Decision:
     return Decision(
         **{name: row[name] for name in same},
         report=Report.from_stored(row["report"]),
+        edition=row["edition"] or PRINTED.get((row["form"] or "").partition("-")[0]),
         replaces=version_json(row["replaces_id"], row["replaces_version"]),
         in_force=version_json(row["in_force_id"], row["in_force_version"]),
     )
@@ -94,23 +100,30 @@ def _restored(row: Mapping[str, Any]) -> Decision:
 
 def subject_of(statement: Statement, outcome: Examination) -> str | None:
     """What its versions are counted within, if that is known."""
-    if not outcome.report.form:
+    if not outcome.form:
         return None
-    if forms.form(outcome.report.form).kind == "table":
+    if outcome.form.kind == "table":
         return str(outcome.period) if outcome.period else None
     return statement.refers_to or ""
 
 
 def decide(
-    filing: Filing, outcome: Examination, in_force: InForce | None, calendar: Calendar
+    filing: Filing,
+    outcome: Examination,
+    in_force: InForce | None,
+    calendar: Calendar,
+    changes: TableChangesJson | None = None,
 ) -> Decision:
+    """`changes` are those from the version in force, with the first rows that would go."""
     version = in_force.version if in_force else None
     period = str(outcome.period) if outcome.period else None
-    found = Decision(filing.company, outcome.report, period, outcome.rows, in_force=version)
-    if not outcome.report.form:
+    found = Decision(
+        filing.company, outcome.report, period=period, rows=outcome.rows, in_force=version
+    )
+    if (form := outcome.form) is None:
         return found
-    found = replace(found, subject=subject_of(filing.statement, outcome))
-    form = forms.form(outcome.report.form)
+    subject = subject_of(filing.statement, outcome)
+    found = replace(found, form=form, edition=form.edition, subject=subject)
     changed_on = _changed_on(form, filing.statement)
     due = calendar.due(form, outcome.period, changed_on)
     is_late = due is not None and lima_date(filing.received_at) > due
@@ -122,6 +135,8 @@ def decide(
     findings = Findings({}, per_rule=1)
     findings.include(outcome.report)
     findings.extend(_against(form, in_force, outcome))
+    if in_force and changes and changes["removed"]:
+        findings.add(_rows_dropped(in_force, changes))
     findings.extend(_odd_dates(form, outcome.period, changed_on, in_force, filing))
     skipped = ("deadline",) if form.due == "after-change" and not changed_on else ()
     return replace(
@@ -148,6 +163,17 @@ def _against(form: Form, in_force: InForce | None, outcome: Examination) -> Iter
         codes = ", ".join(dropped[:_CODES_NAMED]) + "…" * (len(dropped) > _CODES_NAMED)
         version = in_force.version["version"]
         yield records.DROPPED.at(version=version, count=len(dropped), codes=codes)
+
+
+def _rows_dropped(in_force: InForce, changes: TableChangesJson) -> Finding:
+    gone = [item["key"] for item in changes["items"] if item["change"] == "removed"]
+    keys = "; ".join(" / ".join(filter(None, key.values())) for key in gone)
+    return records.ROWS_DROPPED.at(
+        version=in_force.version["version"],
+        count=changes["removed"],
+        total=in_force.rows,
+        keys=keys + "; …" * (changes["removed"] > len(gone)),
+    )
 
 
 def _dropped(form: Form, before: frozenset[str], now: frozenset[str]) -> list[str]:

@@ -87,6 +87,7 @@ def _facts(c: Constancia) -> Iterator[tuple[str, Flowable]]:
     plain = {
         "Empresa": f"{c['company']} (usuario {c['sender']})",
         "Formulario": f"{c['form']}: {c['title']} ({c['clause']})",
+        "Edición": c.get("edition"),
         "Periodo": c["period"] and _month(c["period"]),
         "Se refiere a": c["refers_to"] and c["refers_to"].replace(",", ", "),
         "Fecha del cambio": c["changed_on"] and _day(c["changed_on"]),

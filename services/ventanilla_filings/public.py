@@ -1,11 +1,13 @@
-"""From the filings service: the versions in force, and their rows."""
+"""From the filings service: the versions in force, their definitions and their rows."""
 
 from collections.abc import AsyncIterator, Iterable
 from contextlib import asynccontextmanager
 from datetime import date
 from uuid import UUID
 
-from ventanilla.osinergmin.rows.spool import Amendment, Part, Spool, SpoolFile
+from ventanilla.osinergmin import forms
+from ventanilla.osinergmin.definitions import Form
+from ventanilla.osinergmin.rows.spool import Amendment, Part, Rows, Spool, SpoolFile
 from ventanilla_platform.db.database import Connection, Database, Row, all_of, load_queries
 from ventanilla_platform.runtime import Runtime
 
@@ -49,12 +51,47 @@ async def spooled(
         yield SpoolFile(folder / "rows")
 
 
+@asynccontextmanager
+async def stored(
+    runtime: Runtime, filing_id: UUID, only: list[int] | None = None
+) -> AsyncIterator[Rows]:
+    """The same, with the definition that judged them."""
+    async with runtime.database.connection() as connection:
+        form = await form_of(connection, filing_id)
+    assert form, "only an accepted filing has rows"
+    async with spooled(runtime, filing_id, only) as spool:
+        yield Rows(form, spool)
+
+
+async def form_of(connection: Connection, filing_id: UUID) -> Form | None:
+    """The definition that judged a filing, if it has a verdict and was recognised."""
+    row = await sql.definition(connection, id=filing_id)
+    return _restored(*row) if row and row["form"] else None
+
+
 async def amendments(
     connection: Connection, company: str, form_id: str, until: date = date.max
 ) -> list[Amendment]:
+    wanted = {"company": company, "form": form_id, "until": until}
+    rows = await all_of(sql.amendments(connection, **wanted))
+    judged_by = await amendment_forms(connection, company, form_id, until)
     found: dict[UUID, Amendment] = {}
-    async for row in sql.amendments(connection, company=company, form=form_id, until=until):
-        filing_id, version, changed_on, retires, *part = row
-        amendment = Amendment(str(filing_id), version, changed_on, retires, [])
-        found.setdefault(filing_id, amendment).parts.append(Part(*part))
+    for filing_id, version, changed_on, retires, *part in rows:
+        made = Amendment(str(filing_id), version, changed_on, retires, judged_by[filing_id], [])
+        found.setdefault(filing_id, made).parts.append(Part(*part))
     return list(found.values())
+
+
+async def amendment_forms(
+    connection: Connection, company: str, form_id: str, until: date = date.max
+) -> dict[UUID, Form]:
+    """The definition of each of a register's filings. The latest's comes last."""
+    rows = sql.amendment_definitions(connection, company=company, form=form_id, until=until)
+    return {one: _restored(form_id, text) async for text, ids in rows for one in ids}
+
+
+def _restored(form_id: str, definition: str | None) -> Form:
+    """A verdict of 0.1.0 has no definition until the filings service has first started."""
+    if definition:
+        return forms.restored(definition)
+    return forms.shipped(form_id) or forms.form(form_id)

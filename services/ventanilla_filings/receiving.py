@@ -40,6 +40,8 @@ _CHUNK_BYTES = 2**20
 BYTES_IN_MEMORY = 2 * _CHUNK_BYTES
 # Uploads share these of the pool's connections, and leave the rest to offers.
 _WRITERS = 2
+# A receipt has these only if they were stated.
+_OPTIONAL = ("encoding", "edition")
 
 
 @dataclass
@@ -128,7 +130,7 @@ class Receiver:
             return as_receipt(first)
         content = {**asdict(statement), "sender": caller.name, "sha256": upload.sha256}
         latest = await sql.latest_receipt(connection, company=caller.company, form=statement.form)
-        if latest and content.items() <= ({"encoding": None} | json.loads(latest)).items():
+        if latest and content.items() <= (dict.fromkeys(_OPTIONAL) | json.loads(latest)).items():
             await make_reads_durable(connection)
             receipt = as_receipt(latest)
         else:
@@ -146,8 +148,7 @@ class Receiver:
         quota = self._runtime.settings.stored_bytes_per_sender
         await quotas.charge(connection, content["sender"], upload.size, quota)
         now = await clock.now(connection)
-        if content["encoding"] is None:
-            del content["encoding"]
+        content = {name: v for name, v in content.items() if v or name not in _OPTIONAL}
         content |= {"type": "receipt", "submission_id": str(upload.id), "size": upload.size}
         content |= {"received_at": lima_stamp(now)}
         receipt: FilingReceipt = await registry.sign(connection, self._runtime.keys, content)

@@ -10,7 +10,6 @@ from datetime import date
 from pathlib import Path
 from typing import NamedTuple
 
-from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.rows.spool import Amendment, Part, Spool, SpoolFile
 from ventanilla.receipts import sha256
 from ventanilla_filings import public as filings
@@ -66,7 +65,7 @@ async def keep(
     """Stores the copy that these amendments make, in place of the oldest. Returns its name."""
     state = _state(made.submission_id for made in amendments)
     async with runtime.scratch_disk.scratch() as folder:
-        bounds = await turn.run(_write_in_order, register.form, amendments, folder / "rows")
+        bounds = await turn.run(_write_in_order, amendments, folder / "rows")
         runtime.database_disk.require_room((folder / "rows").stat().st_size)
         async with runtime.database.transaction() as connection:
             copy = {**register._asdict(), "state": state, "amendments": len(amendments)}
@@ -84,14 +83,16 @@ def _state(filing_ids: Iterable[str]) -> str:
     return sha256(json.dumps(list(filing_ids)).encode())
 
 
-def _write_in_order(form_id: str, amendments: Sequence[Amendment], path: Path) -> list[object]:
+def _write_in_order(amendments: Sequence[Amendment], path: Path) -> list[object]:
     """Returns the least and the greatest of each code of the key, for each part."""
     from ventanilla.osinergmin.rows.frames import encode, identities
-    from ventanilla.osinergmin.rows.registers import PLACE, standing_rows
+    from ventanilla.osinergmin.rows.registers import PLACE, layout_of, standing_rows
 
-    form, bounds = forms.form(form_id), list[object]()
+    bounds = list[object]()
     with path.open("wb") as file:
-        for batch in standing_rows(form, amendments):
+        if not amendments:
+            return bounds
+        for batch in standing_rows(form := layout_of(amendments), amendments):
             for rows in batch.cast({"changed_on": str}).iter_slices(_PART_ROWS):
                 Spool(file).add(Part(rows[PLACE][0], len(rows), encode(rows)))
                 codes = (

@@ -7,7 +7,6 @@ from datetime import datetime, timedelta
 from typing import TYPE_CHECKING, Any, Self
 
 from ventanilla.language import Text
-from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.catalogue.values import BadValue
 from ventanilla.osinergmin.cells import times
 from ventanilla.osinergmin.cells.codes import identity
@@ -34,7 +33,7 @@ _NOT_A_BOUND = Text(
 class Selection:
     """Rows whose fields are `equal` to these, and whose time is from `first` to `last`."""
 
-    form_id: str
+    form: Form
     equal: Mapping[str, Value] = field(default_factory=dict)
     first: datetime | None = None
     last: datetime | None = None
@@ -50,11 +49,11 @@ class Selection:
             _span(query[name], name, time)[end] if time and name in query else None
             for end, name in enumerate(("from", "until"))
         )
-        return cls(form.id, equal, first, last)
+        return cls(form, equal, first, last)
 
     @property
     def identities(self) -> dict[str, object]:
-        form = forms.form(self.form_id)
+        form = self.form
         return {name: value and identity(value, form[name]) for name, value in self.equal.items()}
 
     def picked(self, rows: "pl.DataFrame", limit: int) -> list[RowJson]:
@@ -62,7 +61,7 @@ class Selection:
 
         from ventanilla.osinergmin.rows.frames import as_text, identities
 
-        form = forms.form(self.form_id)
+        form = self.form
         tests = list(
             map(pl.Expr.eq_missing, identities(form, self.equal), self.identities.values())
         )
@@ -93,6 +92,6 @@ def _span(text: str, name: str, time: Field) -> tuple[datetime, datetime]:
             if isinstance(when, datetime):
                 return when, when
             last_day = when if kind == "date" else Month.of(when).last_day
-            shift = timedelta(minutes=bool(time.step))
+            shift = timedelta(minutes=bool(time.lag))
             return midnight(when) + shift, midnight(last_day) + timedelta(minutes=1439) + shift
     raise BAD_REQUEST(name=name, cause=_NOT_A_BOUND)

@@ -9,11 +9,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from typing_extensions import TypedDict
 
-from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.cells.codes import identity
+from ventanilla.osinergmin.cells.times import stamp_of
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.months import Month
-from ventanilla.osinergmin.rows.spool import Part, SpoolFile
+from ventanilla.osinergmin.rows.spool import Part, Rows
 
 if TYPE_CHECKING:
     import polars as pl
@@ -35,7 +35,7 @@ class GapJson(TypedDict):
 
 
 class CurveJson(SeriesJson):
-    """`values` has a list for each numeric field, beside `times`. A time ends its interval."""
+    """`values` has a list for each numeric field, beside `times`."""
 
     step_minutes: int
     times: list[str]
@@ -54,11 +54,10 @@ class Listed(NamedTuple):
 
 @dataclass(frozen=True)
 class Gridded:
-    """A filing, of whose rows those that are needed have been copied to `spool`."""
+    """A filing, of whose rows those that are needed have been copied to `rows`."""
 
-    form_id: str
+    rows: Rows
     period: str | None
-    spool: SpoolFile
 
     def series(self) -> list[Listed]:
         """Every series, in the key's order. A bar is spelt as in its series' first row."""
@@ -73,7 +72,7 @@ class Gridded:
             .with_columns(written)
             .group_by("key")
             .agg(spelling, rows, first, last, part=pl.lit(part.first_line, pl.Int64))
-            for part in self.spool
+            for part in self.rows.parts
         ]
         if not parts:
             return []
@@ -98,7 +97,9 @@ class Gridded:
             key.field(name).eq_missing(value and identity(value, form[name]))
             for name, value in series["key"].items()
         ]
-        rows = pl.concat(self._keyed(part).filter(True, *is_own) for part in self.spool).sort(time)
+        rows = pl.concat(self._keyed(part).filter(True, *is_own) for part in self.rows.parts).sort(
+            time
+        )
         texts = as_text(rows, form)
         return {
             **series,
@@ -110,7 +111,7 @@ class Gridded:
 
     @property
     def _form(self) -> Form:
-        return forms.form(self.form_id)
+        return self.rows.form
 
     @property
     def _grid(self) -> tuple[str, timedelta]:
@@ -132,8 +133,8 @@ class Gridded:
         """A programme covers days of its own choosing, and any other table its month."""
         if not (self.period and self._form.period and self._form.period.rows == "inside"):
             return first, last
-        month = Month.parse(self.period)
-        return month.start + self._grid[1], month.plus(1).start
+        month, time = Month.parse(self.period), self._form[self._grid[0]]
+        return stamp_of(0, month, time), stamp_of(-1, month.plus(1), time)
 
     def _gaps(self, times: list[datetime]) -> Iterator[GapJson]:
         step, (start, end) = self._grid[1], self._span(times[0], times[-1])

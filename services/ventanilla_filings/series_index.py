@@ -8,7 +8,8 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from ventanilla.errors import Problem
-from ventanilla.osinergmin import forms
+from ventanilla.osinergmin.definitions import Form
+from ventanilla.osinergmin.rows.spool import Rows
 from ventanilla_filings import public as filings
 from ventanilla_filings.series import CurveJson, Gridded, SeriesJson
 from ventanilla_platform.db.database import Row, load_queries
@@ -36,6 +37,7 @@ class SeriesIndex:
     runtime: Runtime
     turn: Turn
     filing: Row
+    form: Form
 
     async def listed(self, start: int, limit: int) -> list[SeriesJson]:
         await self._count()
@@ -50,7 +52,7 @@ class SeriesIndex:
         async with self.runtime.database.connection() as connection:
             series, parts = await sql.one(connection, id=self.filing["id"], number=number)
         async with filings.spooled(self.runtime, self.filing["id"], parts) as spool:
-            table = Gridded(self.filing["form"], self.filing["period"], spool)
+            table = Gridded(Rows(self.form, spool), self.filing["period"])
             return await self.turn.run(table.curve, json.loads(series))
 
     async def parts_with(self, codes: Mapping[str, object]) -> list[int]:
@@ -62,13 +64,13 @@ class SeriesIndex:
     async def _count(self) -> int:
         """Makes the index, unless it is there."""
         runtime, filing = self.runtime, self.filing
-        if forms.form(filing["form"]).grid is None:
+        if self.form.grid is None:
             raise NO_GRID(form=filing["form"])
         async with runtime.database.connection() as connection:
             if count := await sql.count(connection, id=filing["id"]):
                 return int(count)
         async with filings.spooled(runtime, filing["id"]) as spool:
-            listed = await self.turn.run(Gridded(filing["form"], filing["period"], spool).series)
+            listed = await self.turn.run(Gridded(Rows(self.form, spool), filing["period"]).series)
         async with runtime.database.transaction() as connection:
             await sql.add(connection, [{"id": filing["id"], **one._asdict()} for one in listed])
         return len(listed)

@@ -5,13 +5,13 @@ from datetime import date
 from typing import Any, Self
 
 from ventanilla.errors import Problem
-from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.answers import Action, FilingReceipt
 from ventanilla.osinergmin.cells.reader import as_written
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.documents import document_named, read_subject, subject_in
+from ventanilla.osinergmin.editions import SHIPPED, Editions
+from ventanilla.osinergmin.file_names import by_name
 from ventanilla.osinergmin.months import Month
-from ventanilla.osinergmin.recognition import by_name
 from ventanilla.reading.text import known_encoding
 
 NIL_NEEDS = Problem(
@@ -48,6 +48,7 @@ class Statement:
     changed_on: str | None = None
     refers_to: str | None = None
     encoding: str | None = None
+    edition: str | None = None
 
     @classmethod
     def checked(
@@ -60,11 +61,15 @@ class Statement:
         changed_on: date | None = None,
         refers_to: str | None = None,
         encoding: str | None = None,
+        edition: str | None = None,
+        editions: Editions = SHIPPED,
     ) -> Self:
-        form = forms.form(form_id) if form_id else document_named(name or "")
+        form = editions.form(form_id) if form_id else document_named(name or "")
         month = Month.parse(period) if period else None
-        if (named := by_name(name or "")) and form in (None, named.form):
-            form, month = named.form, month or named.period
+        if (named := by_name([name or ""], editions)) and (not form or form.id == named.form_id):
+            form, month = editions.form(named.form_id), month or named.period
+        if form and edition:
+            edition = editions.form(form.id, edition).edition
         kind = form.kind if form else None
         if nil and not (kind == "table" and month):
             raise NIL_NEEDS()
@@ -80,6 +85,7 @@ class Statement:
             changed_on.isoformat() if changed_on else None,
             _subject(form, refers_to, name) if form and kind == "document" else None,
             known_encoding(encoding) if encoding else None,
+            edition or None,
         )
 
     @classmethod

@@ -7,13 +7,12 @@ from uuid import UUID
 
 from ventanilla import receipts
 from ventanilla.findings import Report
-from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.answers import FilingReceipt
 from ventanilla.osinergmin.catalogue import records
 from ventanilla.osinergmin.facts import Examination
 from ventanilla.osinergmin.months import Month, lima_stamp
 from ventanilla.osinergmin.rows.spool import Part
-from ventanilla_filings import judging
+from ventanilla_filings import editions, judging
 from ventanilla_filings.decisions import Decision, Filing, decide
 from ventanilla_filings.events import filing_decided
 from ventanilla_filings.statement import Statement
@@ -52,6 +51,8 @@ async def record(
     await sql.add_verdict(
         connection, id=filing_id, constancia=constancia, **vars(decision) | stored
     )
+    if decision.form:
+        await editions.keep(connection, decision.form, filing_id)
     for part in parts:
         await sql.add_part(connection, id=filing_id, **part._asdict())
     [stored_verdict] = await all_of(sql.decided(connection, id=filing_id, after=None))
@@ -69,7 +70,9 @@ async def set_aside(
         receipt = as_receipt(stored)
         report = Report(receipt["form"] or "", (records.SET_ASIDE.at(reason=reason),), errors=1)
         period = Month.parse(receipt["period"]) if receipt["period"] else None
-        filing, found = filing_of(receipt), Examination(report, period)
+        known, edition = await editions.known(connection), receipt.get("edition")
+        form = known.form(report.form, edition, period) if report.form else None
+        filing, found = filing_of(receipt), Examination(report, form, period)
         before = await judging.in_force(connection, filing, found)
         decision = decide(filing, found, before, runtime.settings.calendar)
         await record(runtime, connection, receipt, decision)
@@ -78,8 +81,8 @@ async def set_aside(
 async def _constancia(
     runtime: Runtime, connection: Connection, receipt: FilingReceipt, decision: Decision
 ) -> dict[str, object]:
-    settings, report = runtime.settings, decision.report
-    form = forms.form(report.form)
+    settings, report, form = runtime.settings, decision.report, decision.form
+    assert form, "an accepted filing was recognised"
     same = ("submission_id", "action", "sender", "company", "name", "refers_to", "sha256")
     return {
         **{name: value for name, value in receipt.items() if name in (*same, "received_at")},
@@ -88,6 +91,7 @@ async def _constancia(
         "issuer_url": settings.http_url,
         "issued_at": lima_stamp(await clock.now(connection)),
         "form": form.id,
+        "edition": form.edition,
         "title": form.title.es,
         "clause": form.source,
         "period": decision.period,

@@ -8,7 +8,6 @@ from typing import Any, TypeVar
 from uuid import UUID
 
 from ventanilla.events import FILINGS_RECEIVED
-from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.answers import FilingReceipt
 from ventanilla.osinergmin.months import lima_date
 from ventanilla.osinergmin.rows.spool import Amendment, SpoolFile
@@ -97,7 +96,7 @@ async def _judge(runtime: Runtime, receipt: FilingReceipt, folder: Path) -> Deci
     if await judging.save(chunks, folder) != receipt["sha256"]:
         raise ValueError("the stored file does not have its receipt's hash")
     decision = await judging.judge(runtime, verdicts.filing_of(receipt), folder, "filing")
-    if decision.version and forms.form(decision.report.form).kind == "register":
+    if decision.version and decision.form and decision.form.kind == "register":
         try:
             await _copy_register(runtime, receipt, decision, SpoolFile(folder / SPOOL))
         except Exception as error:
@@ -114,7 +113,10 @@ async def _copy_register(
         async with runtime.database.connection() as connection:
             earlier = await filings.amendments(connection, *register)
         retires, parts = receipt["action"] == "retire", await asyncio.to_thread(list, rows)
-        made = Amendment(receipt["submission_id"], decision.version or 0, day, retires, parts)
+        assert decision.version and decision.form
+        made = Amendment(
+            receipt["submission_id"], decision.version, day, retires, decision.form, parts
+        )
         await registers.keep(runtime, turn, register, [*earlier, made])
 
 

@@ -8,7 +8,7 @@ from ventanilla.discrepancies import search
 from ventanilla.discrepancies.kinds import DiscrepancyJson
 from ventanilla.language import Language
 from ventanilla.osinergmin.months import Month
-from ventanilla.osinergmin.rows.filed import Filed
+from ventanilla.osinergmin.rows.filed import Filed, NoteJson
 from ventanilla.png import balances
 from ventanilla.png.balances import BalanceJson
 from ventanilla_filings import public as filings
@@ -49,7 +49,7 @@ class Analyst:
 
     async def discrepancies(
         self, caller: Caller, company: str | None, language: Language, wanted: tasks.Wanted
-    ) -> list[DiscrepancyJson]:
+    ) -> tuple[list[DiscrepancyJson], list[NoteJson]]:
         """A company's discrepancies, with those of its transfers with others, or everyone's."""
         runtime, month = self._runtime, str(wanted.period) if wanted.period else None
         async with runtime.pool.turn(caller.name) as turn:
@@ -82,7 +82,10 @@ class Analyst:
 
     async def _digest(self, turn: Turn, version: Row) -> bytes:
         runtime, (filing_id, company, form, period, number) = self._runtime, version
-        filed = Filed(form, company, period and Month.parse(period), [], str(filing_id), number)
+        async with runtime.database.connection() as connection:
+            layout = await filings.form_of(connection, filing_id)
+        assert layout, "a version in force was recognised"
+        filed = Filed(layout, company, period and Month.parse(period), [], str(filing_id), number)
         if period is None:
             async with runtime.database.connection() as connection:
                 amendments = await filings.amendments(connection, company, form)

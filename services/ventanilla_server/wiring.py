@@ -11,7 +11,7 @@ from typing import Any
 from fastapi import FastAPI
 
 from ventanilla.errors import Problem
-from ventanilla_filings import receiving, worker
+from ventanilla_filings import editions, receiving, worker
 from ventanilla_intake import events as intake_events
 from ventanilla_intake import gates, standing, sweeper
 from ventanilla_intake.stamping import Intake
@@ -108,6 +108,7 @@ def _ledger(runtime: Runtime, _: Intake) -> Iterator[Task]:
 
 def _filings(runtime: Runtime, _: Intake) -> Iterator[Task]:
     yield forever("abandoned uploads", lambda: receiving.drop_abandoned_uploads(runtime))
+    yield forever("older verdicts", lambda: editions.keep_older(runtime))
     for _number in range(runtime.settings.filing_workers):
         yield forever("filings worker", lambda: worker.work_forever(runtime))
 

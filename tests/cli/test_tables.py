@@ -84,7 +84,7 @@ def test_a_wrong_form_or_period_is_a_wrong_call(flag, says):
 
 def test_forms_lists_every_form_and_shows_one():
     listed = json.loads(succeeds("forms", "--json"))
-    assert sum(form["kind"] in ("table", "register") for form in listed) == 59
+    assert sum(form["kind"] in ("table", "register") for form in listed) == 62
     [prod] = json.loads(succeeds("forms", "SEIN-PROD", "--json"))
     assert (prod["key"], prod["fields"][0]["printed"]) == (["time", "group", "fuel"], "FechaHora")
     assert "Clave: company, supply, supply_point, time" in succeeds("forms", "sicli-4", "--lang=es")

@@ -25,6 +25,8 @@ from ventanilla.errors import Problem
 from ventanilla.events import TOPICS
 from ventanilla.findings import RULES
 from ventanilla.osinergmin import forms
+from ventanilla.osinergmin.editions import SHIPPED
+from ventanilla.receipts import sha256
 from ventanilla_cli.commands import app
 from ventanilla_platform.settings import Settings
 from ventanilla_web.app import create_app
@@ -138,8 +140,11 @@ def _codes():
 
 
 def _forms():
+    """A filing of 0.1.0 kept no definition, so a printed form's layout may never change."""
     for form in forms.forms():
-        yield f"form {form.id}", form.names, ()
+        yield f"form {form.id}", [*form.names, sha256(repr(form.layout).encode())[:12]], ()
+    for edition in SHIPPED.every():
+        yield f"edition {edition.id}", edition.form_ids, ()
 
 
 def _settings():

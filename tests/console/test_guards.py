@@ -184,7 +184,7 @@ KEPT_OUT = {"signed-out", "wrong-role", "not-published"}
 KEPT_OUT |= {f"no-such-{one}" for one in ("submission", "filing", "amendment", "standing-offer")}
 # The first pattern that matches a route says who is let in, while the day is sealed.
 RULES = {
-    r"GET /(verify|forms.*)?|POST /(verify|sign-out)": ANYONE,
+    r"GET /(verify|forms.*|editions)?|POST /(verify|sign-out)": ANYONE,
     r"GET /(days|notices|account)|POST /account/password|GET /(code-lists|prices).*": SIGNED_IN,
     r"GET /(pipeline|registry|registry/participant|audit)": OVERSEERS,
     r".* /(days/.*/acts|pipeline|registry).*|POST /(account/email|amendments/.*)": {"operator"},
@@ -197,10 +197,10 @@ RULES = {
     r"GET /days/.*|GET /(equipment|profiles)": PARTICIPANTS | INSIDERS,
     r"GET /submissions/.*": {"owner"} | INSIDERS,
     r".* /offers.*|POST /days/{day}/offers.*": PARTICIPANTS | {"operator"},
-    r"GET /calendar|GET /filings/new|POST /filings": FILERS,
+    r"GET /calendar|GET /filings/new|POST /filings|.* /import": FILERS,
     r"GET /filings/{id}.*": {"filer", "regulator"},
-    r"GET /(filings|balances.*|discrepancies)": FILERS | {"regulator"},
-    r".* /obligations|POST /(code-lists|prices).*": {"regulator"},
+    r"GET /(filings|registers.*|balances.*|discrepancies)": FILERS | {"regulator"},
+    r".* /obligations|POST /(code-lists|prices|editions).*": {"regulator"},
 }
 
 

@@ -323,7 +323,10 @@ def test_a_loaded_list_makes_an_unknown_code_an_error_from_its_date(embedded_mar
             filer.file(table(row("sein-hcue", month=month, basin=basin)), "sein-hcue")["verdict"]
         )
 
-    assert (verdict("202102", "77"), verdict("202102", "2")) == (["code-not-in-printed-list"], [])
+    assert (verdict("202102", "77"), verdict("202102", "2")) == (
+        ["code-not-in-printed-list"],
+        ["dropped-rows"],
+    )
     assert (verdict("202103", "77"), verdict("202103", "2")) == ([], ["code-not-in-list"])
     assert len(filer.get("/v1/code-lists/sein-c8", on="2021-03-30")["codes"]) == 20
 
@@ -383,7 +386,7 @@ class TestSubmit:
         assert (refused.returncode, "(1): B / BARR164." in refused.stderr) == (2, True)
         assert len(filer.items("/v1/filings")) == 1
         nil = submit("--nil", "--form=sicli-4", "--period=202602", "--allow-drop", "--json")
-        assert codes(json.loads(nil.stdout)["verdict"]) == ["dropped-supplies"]
+        assert codes(json.loads(nil.stdout)["verdict"]) == ["dropped-supplies", "dropped-rows"]
 
     def test_a_bar_that_is_spelt_otherwise_is_not_dropped(self, filer, submit):
         assert submit(a=load(filer, "A")).returncode == 0
@@ -397,7 +400,7 @@ class TestSubmit:
         done = submit(
             **{"a": table(purchases), f"{contract}.pdf": PDF, "HLAG0409.TXT": b"200409|1|x"}
         )
-        assert (done.returncode, done.stdout.count(": accepted")) == (1, 2)
+        assert (done.returncode, done.stdout.splitlines()[-1]) == (1, "Accepted: 2. Rejected: 1.")
         assert "1 | 200409|1|x\n  |          ^" in done.stdout
 
 

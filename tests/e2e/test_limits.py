@@ -50,8 +50,11 @@ def small(tmp_path_factory):
 def test_no_route_takes_a_body_beyond_its_limit(small, is_announced):
     people = [small.participant(), small.operator, small.filer, small.regulator]
     names = {"day": small.new_day(), "id": "1", "company": "EGAS", "list": "png-bars"}
+    names["edition"] = "png-2027"
     too_large, refused = b" " * (LIMIT_BYTES + 1), {}
     needs = {"code-lists/{list}": {"valid_from": "2026-01-01"}, "amendments": {"reason": "a trip"}}
+    needs["editions/{edition}"] = needs["code-lists/{list}"]
+    needs["imports"] = needs["imports/table"] = {"form": "sicli-4"}
     needs["standing-offers"] = dict.fromkeys(("from", "until"), str(names["day"]))
     for path, methods in small.operator.get("/openapi.json")["paths"].items():
         for method in (method for method in methods if "requestBody" in methods[method]):

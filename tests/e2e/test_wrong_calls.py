@@ -7,7 +7,7 @@ def test_every_route_refuses_a_parameter_that_it_does_not_know(embedded_market):
     market = embedded_market
     people = [market.participant(), market.operator, market.user("filer"), market.user("regulator")]
     names = {"day": market.new_day(), "operator": "G01", "direction": "injection", "company": "E"}
-    names |= {"id": 1, "number": 1, "form": "sicli-1", "list": "png-bars"}
+    names |= {"id": 1, "number": 1, "form": "sicli-1", "list": "png-bars", "edition": "png-2027"}
     lenient = []
     for path, methods in market.operator.get("/openapi.json")["paths"].items():
         for method in (method for method in methods if "security" in methods[method]):

@@ -40,7 +40,9 @@ def test_filled_with_the_example_it_is_recognised_and_reads_as_the_text(form_id,
     data, text = table_in_template(form_id, language), table(row(form_id))
     read = osinergmin.read(data)
     assert (read.form, read.frame.rows()) == (form_id, content(text, form_id))
-    assert [f.code for f in read.report.findings] == [c for c, *_ in found(text, form_id, None, ())]
+    assert [f.code for f in read.report.findings] == [
+        code for code, *_ in found(text, form_id, None, ["edition-in-doubt"])
+    ]
     book = opened(data)
     for heading, field in zip(book.worksheets[0][1], forms.form(form_id).fields, strict=True):
         assert heading.value == field.label.of(language)

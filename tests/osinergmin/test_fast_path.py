@@ -109,7 +109,9 @@ def line_by_line(form, data, period):
 
 def comparable(findings):
     return sorted(
-        (line, field or "", code) for line, field, code in findings if code not in NOT_OF_ONE_LINE
+        (line, field or "", code)
+        for line, field, code in findings
+        if line and code not in NOT_OF_ONE_LINE
     )
 
 

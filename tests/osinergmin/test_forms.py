@@ -127,5 +127,5 @@ rules = [{ kind = "order", fields = ["low", "high"] }]
         done = ventanilla("forms", "sein-vien", env=env)
         assert (
             done.returncode,
-            "sein-vien.toml is not valid (ValueError('hi'))" in done.stderr,
+            "sein-vien.toml is not valid (there is no field 'hi')" in done.stderr,
         ) == (2, True)

@@ -25,6 +25,8 @@ BREACHES = {
     "all-or-none": "terms-incomplete",
     "equals": "value-expected",
     "differs": "value-unexpected",
+    "distinct": "same-company",
+    "near": "far-from-its-month",
     "sum": "sum-differs",
     "amount": "amount-differs",
     "not-nines": "run-of-nines",
@@ -44,7 +46,7 @@ def breaking(form, rule):
     target = form[rule.fields[-1]]
     long_ago = {"month": "199001", "date": "19900101", "time": "199001010000"}.get(target.type)
     value = {"differs": rule.value, "parties": "X_Y_20110825", "required": "", "all-or-none": ""}
-    value["not-nines"] = "99999"
+    value |= {"not-nines": "99999", "distinct": "LDS"}
     changes = {name: values[0] for name, values in rule.when.items()}
     if rule.kind not in ("on-file", "refers"):
         changes[target.name] = value.get(rule.kind, long_ago or "7")
@@ -97,7 +99,14 @@ def test_every_rule_of_every_form_fires_with_its_severity(form, rule):
         ("png-5", {"mre": "", "power_factor": ""}, []),
         ("png-1", {"offer": "", "fte": ""}, []),
         ("png-1", {"contract_type": "0", "e_applied": ""}, []),
+        ("png-3", {"day": "20160131"}, []),
+        ("png-3", {"day": "20160201"}, [("far-from-its-month", "day")]),
+        ("png-3", {"day": "20150101"}, []),
+        ("png-3", {"day": "20141231"}, [("far-from-its-month", "day")]),
+        ("png-3", {"counterpart": "lds"}, [("same-company", "counterpart")]),
         ("sicli-3", NO_TERMS, []),
+        ("sicli-3", {"off_peak_power_price": ""}, []),
+        ("sicli-3", {"peak_power_price": ""}, [("terms-incomplete", "peak_power_price")]),
         ("sicli-3", {"renewal": "MAN", "renewal_term": "", "minimum_mw": ""}, []),
         ("sicli-3", {"end": "20020526"}, []),
         ("sicli-5", {"uses_distribution": "N", "ppmt": "1.0000", "pemt": "1"}, []),
@@ -201,3 +210,25 @@ class TestGaps:
 
     def test_two_suppliers_may_serve_one_supply(self):
         assert found(table(*readings(), *readings(company="ELP")), "sicli-4", ignoring=()) == []
+
+
+@pytest.mark.parametrize("change", [{"amount": "500"}, {"remarks": "otra cuota"}])
+def test_two_transfers_on_one_day_need_only_differ_in_something(change):
+    assert found(table(row("png-3"), row("png-3", **change)), "png-3") == []
+
+
+@pytest.mark.parametrize(
+    ("months", "period", "lacking"),
+    [
+        (range(5, 11), "201507", None),
+        (range(5, 11), None, None),
+        ([7], "201507", "2015-05, 2015-06, 2015-08, 2015-09, 2015-10"),
+        ([5, 6, 7, 9, 10], None, "2015-08"),
+    ],
+)
+def test_an_estimate_is_warned_of_each_month_that_it_lacks(months, period, lacking):
+    data = table(*(row("png-5", **SOUND["png-5"], month=f"2015{month:02}") for month in months))
+    findings = examine(data, "png-5", period).report.findings
+    assert [(f.code, f.params["months"]) for f in findings] == [("months-lacking", lacking)] * bool(
+        lacking
+    )

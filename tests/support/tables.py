@@ -12,6 +12,8 @@ from ventanilla.osinergmin.rows.spool import Spool
 
 PDF = b"%PDF-1.4\n1 0 obj <<>> endobj\n%%EOF\n"
 FEBRUARY = Month(2026, 2)
+# What a few rows get for not being a whole, named file.
+OF_A_FRAGMENT = ("series-has-gaps", "months-lacking", "edition-in-doubt")
 
 
 def cells(form_id, **changes):
@@ -39,7 +41,7 @@ def examine(data, form_id=None, period=None, facts=None, limits=DEFAULT_LIMITS, 
     return engine.examine(engine.Task(found.source, found.form, found.period, facts, spool))
 
 
-def found(data, form_id, period=None, ignoring=("series-has-gaps",), **given):
+def found(data, form_id, period=None, ignoring=OF_A_FRAGMENT, **given):
     """Each finding's code, line and field."""
     findings = examine(data, form_id, period, **given).report.findings
     for finding in findings:

@@ -3,7 +3,7 @@
 from collections.abc import Callable, Iterable
 from contextlib import closing, nullcontext, suppress
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 from typing import Any, Literal
 from uuid import uuid4
@@ -22,6 +22,10 @@ from ventanilla.client.reading import Reader
 from ventanilla.client.wire import Exchange
 from ventanilla.errors import ServerError
 from ventanilla.language import Language
+from ventanilla.osinergmin.editions import EditionJson, Editions
+from ventanilla.osinergmin.importing.outcome import ImportJson
+from ventanilla.osinergmin.months import LIMA
+from ventanilla.osinergmin.tables import imported_with
 from ventanilla.siget.offer import Direction
 
 
@@ -162,6 +166,7 @@ class Client(Reader):
         changed_on: date | None = None,
         refers_to: str | None = None,
         encoding: str | None = None,
+        edition: str | None = None,
         dry_run: bool = False,
     ) -> FilingAnswer:
         """Files a table or a document, and waits for its verdict. None is a nil filing."""
@@ -172,11 +177,33 @@ class Client(Reader):
             "changed_on": changed_on,
             "refers_to": refers_to,
             "encoding": encoding,
+            "edition": edition,
             "dry_run": dry_run,
         }
         with Path(file).open("rb") if file else nullcontext() as opened:
             answer = self._filer.upload(opened, stated | {"name": file and Path(file).name})
         return self._filer.answer_to(answer.receipt) if answer.receipt else answer
+
+    def import_table(
+        self,
+        files: Iterable[str | Path],
+        output: str | Path,
+        *,
+        map: str | Path | None = None,
+        **options: Any,
+    ) -> ImportJson:
+        """As `osinergmin.import_table`, with the server's editions. The files stay here."""
+        known = Editions.from_json(self.editions(), datetime.now(LIMA).date())
+        return imported_with(known, files, output, map, options)
+
+    def load_edition(
+        self, id: str, file: str | Path | None, valid_from: date, *, reason: str | None = None
+    ) -> EditionJson:
+        """For the regulator: puts an edition in force. One that is known needs no `file`."""
+        content = Path(file).read_bytes() if file else b""
+        sent = {"params": {"valid_from": valid_from, "reason": reason}, "content": content}
+        loaded: EditionJson = self._act("POST", f"/v1/editions/{segment(id)}", **sent)
+        return loaded
 
     def _act(self, method: str, path: str, **sent: Any) -> Any:
         return retrying(lambda: self._api.call(method, path, **sent), self._patience_s).json()

@@ -18,6 +18,8 @@ from ventanilla.answers import (
 from ventanilla.client.api import Api, segment
 from ventanilla.client.failures import retrying
 from ventanilla.notices import NoticeJson
+from ventanilla.osinergmin.answers import FilingChangesJson
+from ventanilla.osinergmin.editions import EditionJson
 from ventanilla.siget.confirmations import ConfirmationJson
 from ventanilla.siget.matching import MatchJson
 from ventanilla.siget.schedule_json import ItemChangeJson, ScheduleJson
@@ -122,6 +124,21 @@ class Reader:
     def registry_changes(self, operator: str) -> list[DatedChangeJson]:
         """A participant's timeline."""
         return list(self._api.items("/v1/registry/changes", operator=operator))
+
+    def editions(self) -> list[EditionJson]:
+        """Every edition of the forms. Those with a date come last, as they came into force."""
+        return list(self._api.items("/v1/editions"))
+
+    def filing_changes(
+        self, id: str, *, old: int | None = None, limit: int = 1000
+    ) -> FilingChangesJson:
+        """What a filing changed from the version before, or the `old` one. The counts are whole."""
+        path = f"/v1/filings/{segment(id)}/changes"
+        found: FilingChangesJson = self._api.get(path, old=old, limit=limit)
+        while found["next"] and (room := limit - len(found["items"])):
+            more = self._api.get(path, old=old, limit=room, cursor=found["next"])
+            found |= {"items": found["items"] + more["items"], "next": more["next"]}
+        return found
 
     def storage(self) -> StorageJson:
         """For the operator: the room on the disks, and what each sender has stored."""

@@ -1,5 +1,6 @@
 """The server as the commands see it: its days and offers, through a credentials folder."""
 
+import json
 from contextlib import suppress
 from datetime import date, datetime, timedelta
 
@@ -9,6 +10,7 @@ from ventanilla.client.credentials import read_file
 from ventanilla.errors import Problem
 from ventanilla.events import offer_from_json
 from ventanilla.files import write_privately
+from ventanilla.osinergmin.editions import EDITIONS_FILE, EditionJson
 from ventanilla.siget.gate import MARKET_ZONE
 from ventanilla.siget.offer import Direction, Key, Offer
 from ventanilla.siget.profile import DEFAULT_PROFILE, Profile, profile_source, read_profile
@@ -88,8 +90,17 @@ class Remote(Api):
         return next(((one["filings"], one["standing_offers"]) for one in own), ([], []))
 
     def refresh_folder(self) -> None:
-        """Brings the market profile and the signing keys in the credentials folder up to date."""
+        """Brings the credentials folder's market profile, signing keys and editions up to date."""
         refresh_keys(self)
         profile = self.call("GET", "/v1/profile").text
         with suppress(OSError):  # The folder may be read-only.
             write_privately(self.folder / "profile.toml", profile)
+        if self.credentials.role in ("filer", "regulator"):
+            self.fetch_editions()
+
+    def fetch_editions(self) -> list[EditionJson]:
+        """They are kept in the credentials folder, for checking offline."""
+        found = list(self.items("/v1/editions"))
+        with suppress(OSError):
+            write_privately(self.folder / EDITIONS_FILE, json.dumps(found))
+        return found

@@ -10,7 +10,7 @@ from typing_extensions import TypedDict
 from ventanilla.decimals import money, plain
 from ventanilla.language import Language, Text
 from ventanilla.osinergmin.months import Month
-from ventanilla.osinergmin.rows.filed import SourceJson
+from ventanilla.osinergmin.rows.filed import NoteJson, SourceJson
 
 KINDS: dict[str, Text] = {
     "transfer": Text(
@@ -115,6 +115,14 @@ class DiscrepancyJson(TypedDict):
     difference: str | None
     first_at: str | None
     sides: list[SideJson]
+
+
+class DiscrepanciesJson(TypedDict):
+    """A page of them. The first has `notes` on what could not be compared."""
+
+    items: list[DiscrepancyJson]
+    next: str | None
+    notes: list[NoteJson]
 
 
 class Side(NamedTuple):

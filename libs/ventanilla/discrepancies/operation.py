@@ -58,7 +58,7 @@ def output_without_fuel(output: Filed, volumes: Filed, _: Tolerances) -> Iterato
 def mean_flow(months: Filed, days: Filed, tolerances: Tolerances) -> Iterator[Discrepancy]:
     """Only where every day of the month was filed."""
     daily = grouped(days.rows, "basin", "flow_type")
-    for key, [row] in grouped(months.rows, "basin", "flow_type").items():
+    for key, [row, *_] in grouped(months.rows, "basin", "flow_type").items():
         if len(own := daily.get(key, [])) == Month.of(row["month"]).last_day.day:
             mean = rounded(sum(Fraction(day["flow"]) for day in own) / Fraction(len(own)), 6)
             if differ(row["flow"], mean, tolerances.energy, Decimal("0.01")):

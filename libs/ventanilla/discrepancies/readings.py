@@ -7,7 +7,6 @@ from itertools import zip_longest
 from typing import NamedTuple
 
 from ventanilla.discrepancies.kinds import Discrepancy, Side, Tolerances, differ
-from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.rows.filed import Filed, Row, grouped
 
 
@@ -34,7 +33,7 @@ SALES = Billing(
 _Found = Iterator[tuple[str, Side, Side, str]]
 
 _BLOCKS = ((True, "peak"), (False, "off-peak"))
-_MW_PER_KWH = Decimal("0.004")  # A quarter of an hour's kWh, as its mean power.
+MW_PER_KWH = Decimal("0.004")  # A quarter of an hour's kWh, as its mean power.
 
 
 def against_readings(
@@ -52,7 +51,7 @@ def against_readings(
 
 def _compared(billing: Billing, bill: Filed, readings: Filed, tolerances: Tolerances) -> _Found:
     """`bill` and `readings` have the rows of one bar or supply."""
-    form = forms.form(bill.form)
+    form = bill.layout
     for (is_peak, block), energy, demand in zip_longest(_BLOCKS, billing.energy, billing.demand):
         own = [row for row in readings.rows if row["is_peak"] == is_peak]
         kwh = sum((row["kwh"] for row in own), Decimal(0))
@@ -61,7 +60,7 @@ def _compared(billing: Billing, bill: Filed, readings: Filed, tolerances: Tolera
         if demand and own:
             top = max(own, key=lambda row: row["highest_kwh"])
             highest = Side(
-                readings.source({"line": top["highest_line"]}), top["highest_kwh"] * _MW_PER_KWH
+                readings.source({"line": top["highest_line"]}), top["highest_kwh"] * MW_PER_KWH
             )
             checks.append((f"{block}-demand", demand, highest, "MW", tolerances.demand))
         for kind, field, side, unit, percent in checks:

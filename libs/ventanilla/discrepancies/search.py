@@ -1,61 +1,113 @@
 """Runs every check for which both sides have been filed."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from datetime import date
 from decimal import Decimal
 from functools import partial
+from typing import NamedTuple
 
 from ventanilla.discrepancies import operation
 from ventanilla.discrepancies.kinds import Discrepancy, Side, Tolerances
 from ventanilla.discrepancies.readings import PURCHASES, SALES, against_readings
-from ventanilla.osinergmin import forms
-from ventanilla.osinergmin.rows.filed import Filed, Row, grouped
+from ventanilla.osinergmin.rows.filed import Filed, Note, Row, grouped
 
-Check = Callable[[Filed, Filed, Tolerances], Iterator[Discrepancy]]
 
-# Each compares two tables of one company and month.
-CHECKS: list[tuple[str, str, Check]] = [
-    ("png-1", "png-4", partial(against_readings, PURCHASES)),
-    ("sicli-5", "sicli-4", partial(against_readings, SALES)),
-    ("sein-cmar", "sein-prod", operation.marginal_but_idle),
-    ("sein-prod", "sein-hope", operation.output_outside_hours),
-    ("sein-mant", "sein-prod", operation.output_in_maintenance),
-    ("sein-prod", "sein-vcom", operation.output_without_fuel),
-    ("sein-hcue", "sein-caud", operation.mean_flow),
-    ("sein-vres", "sein-vres", operation.reservoir_jumps),
+class Reads(NamedTuple):
+    """A form, and the fields that a check needs there, with spaces between them."""
+
+    form: str
+    fields: str
+
+
+class Check(NamedTuple):
+    """Compares two tables of one company and month."""
+
+    run: Callable[[Filed, Filed, Tolerances], Iterator[Discrepancy]]
+    first: Reads
+    second: Reads
+
+
+class Found(NamedTuple):
+    discrepancies: list[Discrepancy]
+    notes: list[Note]
+
+
+_OUTPUT = Reads("sein-prod", "time group active_power")
+_TRANSFERS = ("counterpart", "transfer_type", "direction", "amount")
+
+CHECKS = [
+    Check(
+        partial(against_readings, PURCHASES),
+        Reads("png-1", "bar peak_kwh off_peak_kwh"),
+        Reads("png-4", "bar time active_kwh"),
+    ),
+    Check(
+        partial(against_readings, SALES),
+        Reads("sicli-5", " ".join((*SALES.joined_on, *SALES.energy, *SALES.demand))),
+        Reads("sicli-4", "supply supply_point time active_kwh"),
+    ),
+    Check(operation.marginal_but_idle, Reads("sein-cmar", "time marginal_group"), _OUTPUT),
+    Check(operation.output_outside_hours, _OUTPUT, Reads("sein-hope", "group start end")),
+    Check(
+        operation.output_in_maintenance, Reads("sein-mant", "group start end availability"), _OUTPUT
+    ),
+    Check(
+        operation.output_without_fuel,
+        Reads("sein-prod", "time group active_power fuel"),
+        Reads("sein-vcom", "group fuel volume"),
+    ),
+    Check(
+        operation.mean_flow,
+        Reads("sein-hcue", "month basin flow_type flow"),
+        Reads("sein-caud", "basin flow_type flow"),
+    ),
+    Check(
+        operation.reservoir_jumps,
+        *[Reads("sein-vres", "day reservoir initial_volume final_volume")] * 2,
+    ),
 ]
 REGISTERS = ("sicli-1", "sicli-2", "sicli-3")
-FORMS = {"png-3", *REGISTERS, *(form for *pair, _ in CHECKS for form in pair)}
+FORMS = {"png-3", *REGISTERS, *(reads.form for _, *pair in CHECKS for reads in pair)}
 
 
-def discrepancies(filings: Sequence[Filed], tolerances: Tolerances) -> list[Discrepancy]:
+def discrepancies(filings: Sequence[Filed], tolerances: Tolerances) -> Found:
     """In order of month, company and kind. Those between registers come first."""
-    filed = {(f.form, f.company, f.period): f for f in filings}
-    found: list[Discrepancy] = []
+    filed, found = {(f.form, f.company, f.period): f for f in filings}, Found([], [])
+
+    def are_read(*needs: tuple[Filed, Iterable[str]]) -> bool:
+        notes = [note for one, names in needs if (note := one.lack(names))]
+        found.notes.extend(note for note in notes if note not in found.notes)
+        return not notes
+
     for one in filings:
-        for first, second, check in CHECKS:
-            if one.form == first and (other := filed.get((second, one.company, one.period))):
-                found += check(one, other, tolerances)
-        for rule in (rule for rule in forms.form(one.form).rules if rule.kind == "refers"):
-            if register := filed.get((rule.form, one.company, None)):
-                found += _unregistered(one, rule.fields, register)
-    transfers = [f for f in filings if f.form == "png-3"]
+        for run, first, second in CHECKS:
+            other = filed.get((second.form, one.company, one.period))
+            if one.form == first.form and other:
+                needs = (one, first.fields.split()), (other, second.fields.split())
+                found.discrepancies.extend(run(one, other, tolerances) if are_read(*needs) else ())
+        for rule in (rule for rule in one.layout.rules if rule.kind == "refers"):
+            register = filed.get((rule.form, one.company, None))
+            if register and are_read((one, rule.fields), (register, rule.fields)):
+                found.discrepancies.extend(_unregistered(one, rule.fields, register))
+    transfers = [f for f in filings if f.form == "png-3" and are_read((f, _TRANSFERS))]
     for payer in transfers:
-        for receiver in (f for f in transfers if f.period == payer.period):
-            found += _transfers(payer, receiver, tolerances)
-    return sorted(
-        found, key=lambda d: (d.period or (), d.first.source["company"], d.kind, d.subject)
+        for receiver in (f for f in transfers if f.period == payer.period and f is not payer):
+            found.discrepancies.extend(_transfers(payer, receiver, tolerances))
+    found.discrepancies.sort(
+        key=lambda d: (d.period or (), d.first.source["company"], d.kind, d.subject)
     )
+    return found
 
 
 def uncompared(filings: Sequence[Filed]) -> Iterator[tuple[Filed, list[str]]]:
     """Each table that lacks its other side, and the tables that would serve as one."""
     filed = {(f.form, f.company, f.period) for f in filings}
     for one in filings:
-        others = {b if one.form == a else a for a, b, _ in CHECKS if one.form in (a, b)}
+        pairs = ((first.form, second.form) for _, first, second in CHECKS)
+        others = {b if one.form == a else a for a, b in pairs if one.form in (a, b)}
         if others and filed.isdisjoint((form, one.company, one.period) for form in others):
             yield one, sorted(others)
-        elif one.form == "png-3":
+        elif one.form == "png-3" and not one.lack(_TRANSFERS):
             counterparts = {row["counterpart"] for row in one.rows}
             if absent := {c for c in counterparts if ("png-3", c, one.period) not in filed}:
                 yield one, [f"png-3 ({company})" for company in sorted(absent)]

@@ -8,6 +8,7 @@ from ventanilla.answers import SignedVerdict, VersionJson
 from ventanilla.findings import ReportJson
 
 Action = Literal["file", "nil", "retire"]
+Change = Literal["removed", "changed", "added"]
 Compliance = Literal["on-time", "late", "pending", "missing"]
 
 
@@ -25,6 +26,7 @@ class FilingReceipt(TypedDict):
     changed_on: str | None
     refers_to: str | None
     encoding: NotRequired[str]
+    edition: NotRequired[str]
     received_at: str
     sha256: str
     size: int
@@ -36,6 +38,7 @@ class FilingVerdict(ReportJson, SignedVerdict):
     """A report, with the filing's place among its versions. `due` is the deadline's day."""
 
     company: str
+    edition: str | None
     period: str | None
     rows: int
     is_revision: bool
@@ -57,6 +60,7 @@ class Constancia(TypedDict):
     sender: str
     company: str
     form: str
+    edition: NotRequired[str]
     title: str
     clause: str
     period: str | None
@@ -83,6 +87,41 @@ class FilingAnswerJson(TypedDict):
     receipt: FilingReceipt | None
     verdict: FilingVerdict | None
     constancia: Constancia | None
+
+
+class ValuesJson(TypedDict):
+    old: str | None
+    new: str | None
+
+
+class RowChangeJson(TypedDict):
+    """`fields` has those that differ, and all but the key's for a row that came or went."""
+
+    change: Change
+    key: dict[str, str | None]
+    old_line: int | None
+    new_line: int | None
+    fields: dict[str, ValuesJson]
+
+
+class TableChangesJson(TypedDict):
+    """Two tables, matched by `key`. `items` lists rows removed, then changed, then added."""
+
+    form: str
+    key: list[str]
+    removed: int
+    changed: int
+    added: int
+    same: int
+    items: list[RowChangeJson]
+
+
+class FilingChangesJson(TableChangesJson):
+    """`old` is null for a first version."""
+
+    old: VersionJson | None
+    new: VersionJson
+    next: str | None
 
 
 class ObligationJson(TypedDict):

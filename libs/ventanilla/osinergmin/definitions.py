@@ -1,8 +1,9 @@
 """What a form is. The forms themselves are the files in `data/forms`."""
 
-from collections.abc import Iterable, Mapping
-from dataclasses import dataclass, field
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import chain
 from typing import Literal
 
 from ventanilla.findings import Severity
@@ -21,6 +22,8 @@ RuleKind = Literal[
     "all-or-none",
     "equals",
     "differs",
+    "distinct",
+    "near",
     "sum",
     "amount",
     "not-nines",
@@ -31,6 +34,9 @@ RuleKind = Literal[
 ]
 
 TIME_TYPES = ("month", "date", "time")
+MOST_DIGITS = 36
+
+_ANY_TEXT = 1000
 
 
 @dataclass(frozen=True, eq=False)
@@ -46,12 +52,18 @@ class Field:
     decimals: int = 0
     width: int = 0
     step: int = 0
+    stamped: Literal["end", "start"] = "end"
     written: str = ""
     signed: bool = False
     blank: Literal["error", "warning", "allowed"] = "error"
     lists: tuple[str, ...] = ()
     values: Mapping[str, Text] = field(default_factory=dict)
     example: str | None = None
+
+    @property
+    def lag(self) -> int:
+        """The minutes from an interval's start to its stamp."""
+        return self.step if self.stamped == "end" else 0
 
     @property
     def caption(self) -> Text:
@@ -103,7 +115,11 @@ class RowRule:
 
 @dataclass(frozen=True, eq=False)
 class Form:
-    """A table, a register or a document. A document's `fields` say what it refers to."""
+    """One edition of a table, a register or a document.
+
+    A document's `fields` say what it refers to. `definition` is all of this as JSON, which a filing
+    keeps so that it reads back the same whatever becomes of its form.
+    """
 
     id: str
     title: Text
@@ -111,7 +127,12 @@ class Form:
     fields: tuple[Field, ...]
     key: tuple[str, ...]
     kind: Kind = "table"
+    edition: str = ""
+    definition: str = ""
     prefix: str | None = None
+    file_names: tuple[str, ...] = ()
+    repeats_key: bool = False
+    sparse: bool = False
     period: Period | None = None
     company: str | None = None
     tracks: tuple[str, ...] = ()
@@ -131,6 +152,19 @@ class Form:
     @cached_property
     def names(self) -> list[str]:
         return [field.name for field in self.fields]
+
+    @property
+    def unique(self) -> Sequence[str]:
+        """The fields that no two rows may share."""
+        return self.names if self.repeats_key else self.key
+
+    @cached_property
+    def layout(self) -> list[tuple[object, ...]]:
+        """What decides how a row is read and written. Labels and rules do not."""
+        return [
+            (f.name, f.type, f.size, f.decimals, f.width, f.step, f.stamped, f.written)
+            for f in self.fields
+        ]
 
     def __getitem__(self, name: str) -> Field:
         return self._by_name[name]
@@ -166,3 +200,21 @@ class Form:
     @property
     def has_text(self) -> bool:
         return any(field.type == "text" for field in self.fields)
+
+
+def joined(forms: Sequence[Form]) -> Form:
+    """The last of some editions of a form, widened so that it holds the rows of them all."""
+    fields: dict[str, Field] = {}
+    for new in chain.from_iterable(form.fields for form in dict.fromkeys(reversed(forms))):
+        own = fields.setdefault(new.name, replace(new, number=len(fields) + 1))
+        size, decimals = max(own.size, new.size), max(own.decimals, new.decimals)
+        if own.type != new.type or (own.type == "number" and size + decimals > MOST_DIGITS):
+            fields[own.name] = replace(own, type="text", size=_ANY_TEXT, decimals=0, step=0)
+        else:
+            fields[own.name] = replace(own, size=size, decimals=decimals)
+    return replace(forms[-1], fields=tuple(fields.values()))
+
+
+def precedence(form: Form) -> tuple[int, str]:
+    """The order in which to file, so that what is cited comes first."""
+    return ("register", "document", "table").index(form.kind), form.id

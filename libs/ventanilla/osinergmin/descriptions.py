@@ -7,8 +7,8 @@ from typing_extensions import TypedDict
 from ventanilla.findings import Severity
 from ventanilla.glossary import TERMS
 from ventanilla.language import Language, Text
-from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.definitions import Field, Form, RowRule
+from ventanilla.osinergmin.editions import SHIPPED, Editions
 from ventanilla.siget.catalogue.clauses import REGULATION
 from ventanilla.siget.layouts import CODE, FLAGS, LAYOUTS, PRICE
 from ventanilla.siget.offer import FORM, Key
@@ -25,6 +25,7 @@ class FieldJson(TypedDict):
     size: str | None
     written: str | None
     step_minutes: int | None
+    stamped: str | None
     signed: bool
     required: bool
     blank: str
@@ -39,9 +40,11 @@ class RuleJson(TypedDict):
 
 
 class FormJson(TypedDict):
-    """A document has no `fields`, and is filed with what it `refers_to`."""
+    """One of its `editions`. A document has no `fields`, and is filed with what it `refers_to`."""
 
     id: str
+    edition: str | None
+    editions: list[str]
     kind: str
     title: str
     clause: str
@@ -72,6 +75,14 @@ _RULES = {
         "Vale {value} en los campos: {fields}", "The value is {value} in fields: {fields}"
     ),
     "differs": Text("El campo {fields} no es {value}", "Field {fields} is not {value}"),
+    "distinct": Text(
+        "El campo {fields} no es igual al campo {of}",
+        "Field {fields} is not the same as field {of}",
+    ),
+    "near": Text(
+        "El campo {fields} está a {tolerance} meses o menos del campo {of}",
+        "Field {fields} is within {tolerance} months of field {of}",
+    ),
     "sum": Text(
         "El campo {fields} es la suma de los campos {of}, ±{tolerance}",
         "Field {fields} is the sum of fields {of}, ±{tolerance}",
@@ -129,6 +140,11 @@ _COMPANY = Text(
     "En el servidor: el campo {number} es la empresa que presenta",
     "On the server: field {number} is the filer's company",
 )
+_EVERY_MONTH = Text("Hay filas de cada uno de esos meses", "Each of those months has rows")
+_REPEATS = Text(
+    "Dos filas con la misma clave difieren en algún campo",
+    "Two rows with the same key differ in some field",
+)
 _FORMATS = Text("El archivo es {formats}", "The file is {formats}")
 _DUE = {
     "sein": Text("Según el ajuste de la instalación", "As the installation is set"),
@@ -143,12 +159,17 @@ _DUE = {
 }
 
 
-def described(form_id: str | None, language: Language) -> list[FormJson]:
-    """One form, or else all of them, with El Salvador's offer first."""
+def described(
+    form_id: str | None,
+    language: Language,
+    edition: str | None = None,
+    editions: Editions = SHIPPED,
+) -> list[FormJson]:
+    """One form, or else all of them as they are today, with El Salvador's offer first."""
     if form_id and form_id.strip().lower() != FORM:
-        return [form_json(forms.form(form_id), language)]
-    others = [] if form_id else forms.forms()
-    return [_offer_json(language), *(form_json(form, language) for form in others)]
+        return [form_json(editions.form(form_id, edition), language, editions)]
+    others = [] if form_id else editions.forms()
+    return [_offer_json(language), *(form_json(form, language, editions) for form in others)]
 
 
 def _offer_json(language: Language) -> FormJson:
@@ -173,20 +194,29 @@ def _offer_json(language: Language) -> FormJson:
     return found | {"kind": "offer", "key": list(Key._fields)}
 
 
-def form_json(form: Form, language: Language) -> FormJson:
+def form_json(form: Form, language: Language, editions: Editions = SHIPPED) -> FormJson:
+    layouts = editions.layouts(form.id) if form.edition else []
     fields = [_field_json(field, language) for field in form.fields]
     return {
         "id": form.id,
+        "edition": form.edition or None,
+        "editions": [one.edition for one in layouts],
         "kind": form.kind,
         "title": form.title.of(language),
         "clause": form.source,
-        "file_name": form.prefix and f"{form.prefix}{'AA' if language == 'es' else 'YY'}MM.TXT",
+        "file_name": _file_name(form, "AAMM" if language == "es" else "YYMM"),
         "fields": [] if form.kind == "document" else fields,
         "refers_to": fields if form.kind == "document" else [],
         "key": list(form.key),
         "rules": [{"severity": s, "text": f"{text}."} for s, text in _rules(form, language)],
         "due": form.due and _DUE[form.due].render(language, days=form.due_days),
     }
+
+
+def _file_name(form: Form, period: str) -> str | None:
+    if form.file_names:
+        return form.file_names[0].replace("{period}", period).replace("{id}", "1") + ".txt"
+    return form.prefix and f"{form.prefix}{period}.TXT"
 
 
 def _field_json(field: Field, language: Language) -> FieldJson:
@@ -200,6 +230,7 @@ def _field_json(field: Field, language: Language) -> FieldJson:
         "size": size or None,
         "written": field.written.replace("Y", "A" if language == "es" else "Y") or None,
         "step_minutes": field.step or None,
+        "stamped": field.stamped if field.step else None,
         "signed": field.signed,
         "required": field.blank == "error",
         "blank": field.blank,
@@ -214,8 +245,12 @@ def _rules(form: Form, language: Language) -> Iterator[tuple[Severity, str]]:
         for name in (period.field, *period.also):
             params = {"field": form[name].number, "months": period.months}
             yield "error", _PERIODS[period.rows].render(language, **params)
-    if form.grid:
+    if form.grid and not form.sparse:
         yield "warning", _GRID.render(language, step=form.grid.step)
+    if form.period and form.period.rows == "around":
+        yield "warning", _EVERY_MONTH.of(language)
+    if form.repeats_key:
+        yield "error", _REPEATS.of(language)
     if form.gaps:
         yield "error", _ALLOWED.render(language, allowed=form.gaps.allowed)
     if form.formats:

@@ -1,12 +1,13 @@
 """What a check is given besides the file, such as its limits, and what it gives back."""
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Collection, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
 
 from ventanilla.findings import Report
 from ventanilla.osinergmin.code_lists import CodeList
+from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.months import Month
 
 
@@ -28,13 +29,15 @@ class Facts:
     """What the server has on record. `day` picks the code lists where there is no period.
 
     `records` has, for each form that the rules cite, the company's register rows or what its
-    documents refer to. A row that was retired has a `retired_on`.
+    documents refer to. A row that was retired has a `retired_on`. The registers in `unread`
+    were filed in an edition that lacks the fields cited, so the rules that need them are skipped.
     """
 
     company: str
     day: date
     lists: Sequence[CodeList] = ()
     records: Mapping[str, Sequence[Mapping[str, Any]]] = field(default_factory=dict)
+    unread: Collection[str] = ()
 
     def rows_of(self, form_id: str, period: Month | None) -> list[Mapping[str, Any]]:
         """A row that was retired in or after the period still counts for it."""
@@ -48,6 +51,7 @@ class Examination:
     """What a file shows. `tracked` has the values that its form tracks, such as supplies."""
 
     report: Report
+    form: Form | None = None
     period: Month | None = None
     rows: int = 0
     tracked: frozenset[str] = frozenset()

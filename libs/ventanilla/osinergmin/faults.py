@@ -51,16 +51,21 @@ _WHOLE_FILE = Text("Sobre el archivo entero", "About the whole file")
 _BY_RULE = Text("Por regla", "By rule")
 
 
-def faults_workbook(report: Report, source: Source, language: Language) -> bytes:
-    """It has the rows of the findings that the report lists, and the true counts."""
+def faults_workbook(
+    report: Report, source: Source, language: Language, form: Form | None = None
+) -> bytes:
+    """It has the rows of the findings that the report lists, and the true counts.
+
+    `form` is the edition that judged it, which is the printed one by default.
+    """
     book = Book(report.form, language)
+    form = form or (forms.form(report.form) if report.form else None)
     by_line: dict[int, list[Finding]] = defaultdict(list)
     for finding in report.findings:
         # With no form, a line cannot be cut into cells.
-        by_line[(report.form and finding.line) or 0].append(finding)
+        by_line[(finding.line or 0) if form else 0].append(finding)
     of_the_file = by_line.pop(0, [])
-    if by_line:
-        form = forms.form(report.form)
+    if form and by_line:
         _add_rows(
             book,
             form,

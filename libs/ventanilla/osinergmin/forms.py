@@ -1,18 +1,21 @@
-"""Finds forms by their id, and reads each from its file when it is first wanted."""
+"""Reads definitions, and finds the forms as the regulations print them. See also `editions`."""
 
+import json
 import os
 import tomllib
-from collections.abc import Iterator
-from decimal import Decimal
+from collections.abc import Collection, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
-from functools import cache
+from functools import cache, lru_cache
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any
 
-from ventanilla.errors import Problem
+from ventanilla.errors import Problem, VentanillaError
 from ventanilla.language import Text
-from ventanilla.osinergmin import definitions
-from ventanilla.osinergmin.definitions import TIME_TYPES, Field, Form, Gaps, Period, RowRule
+from ventanilla.osinergmin.definition_flaws import flaws_of, in_words
+from ventanilla.osinergmin.definitions import Field, Form, Gaps, Period, RowRule
+
+Definition = dict[str, Any]
 
 UNKNOWN_FORM = Problem(
     "unknown-form",
@@ -26,13 +29,14 @@ BAD_DEFINITION = Problem(
     en="The definition {file} is not valid ({cause}). See docs/forms.md.",
 )
 
+PRINTED = {"sein": "sein-2008", "png": "png-2015", "sicli": "sicli-2012"}
+
 _SHIPPED = Path(__file__).with_name("data")
 _WRITTEN = {"month": "YYYYMM", "date": "YYYYMMDD", "time": "YYYYMMDDhhmm"}
-_MOST_DIGITS = 36
 
 
 def data_files(kind: str) -> dict[str, Path]:
-    """Our own `forms` or `lists`, and then those in the folder that VENTANILLA_FORMS names."""
+    """Our own `forms`, `lists` or `editions`, then those in the folder of VENTANILLA_FORMS."""
     return _data_files(kind, os.environ.get("VENTANILLA_FORMS"))
 
 
@@ -46,12 +50,22 @@ def _data_files(kind: str, extra: str | None) -> dict[str, Path]:
 
 def form(form_id: str) -> Form:
     """The form with that id, such as `sein-prod` or `sicli-4`."""
-    files, wanted = data_files("forms"), form_id.strip().lower()
-    if wanted in files:
-        return form_in(files[wanted])
-    near = " / ".join(get_close_matches(wanted, files, n=1, cutoff=0.5))
+    files = data_files("forms")
+    if (wanted := form_id.strip().lower()) not in files:
+        raise unknown(form_id, files)
+    return form_in(files[wanted])
+
+
+def unknown(form_id: str, known: Collection[str]) -> VentanillaError:
+    near = " / ".join(get_close_matches(form_id.strip().lower(), known, n=1, cutoff=0.5))
     hint = Text(f" ¿Quiso decir {near}?", f" Did you mean {near}?") if near else ""
-    raise UNKNOWN_FORM(id=form_id, hint=hint)
+    return UNKNOWN_FORM(id=form_id, hint=hint)
+
+
+def shipped(form_id: str) -> Form | None:
+    """Our own definition, even where the folder of VENTANILLA_FORMS replaces it."""
+    file = _data_files("forms", None).get(form_id)
+    return form_in(file) if file else None
 
 
 def forms(*families: str) -> list[Form]:
@@ -62,24 +76,44 @@ def forms(*families: str) -> list[Form]:
 
 @cache
 def form_in(file: Path) -> Form:
-    try:
-        found = _form(file.stem, tomllib.loads(file.read_text(encoding="utf-8-sig")))
-        if flaw := next(_flaws(found), None):
-            raise ValueError(flaw)
-    except (OSError, ValueError, TypeError, KeyError, ArithmeticError) as error:
-        raise BAD_DEFINITION(file=file.name, cause=repr(error)) from None
+    family = file.stem.partition("-")[0]
+    edition = PRINTED[family] if file.parent == _SHIPPED / "forms" else f"{family}-local"
+    with defining(file.name):
+        table = tomllib.loads(file.read_text(encoding="utf-8-sig"))
+    return defined(table | {"id": file.stem, "edition": edition}, file.name)
+
+
+def defined(table: Definition, place: str) -> Form:
+    """The form that a table of TOML defines. `place` says where that is, if it is faulty."""
+    with defining(place):
+        found = restored(json.dumps(table))
+        if flaw := next(flaws_of(found, data_files("lists")), None):
+            raise BAD_DEFINITION(file=place, cause=flaw)
     return found
 
 
-def _form(form_id: str, table: dict[str, Any]) -> Form:
+@contextmanager
+def defining(place: str) -> Iterator[None]:
+    """Turns whatever a slip in a definition causes into an error that names it."""
+    try:
+        yield
+    except (OSError, ValueError, TypeError, LookupError, AttributeError, ArithmeticError) as error:
+        raise BAD_DEFINITION(file=place, cause=in_words(error)) from None
+
+
+@lru_cache(maxsize=512)
+def restored(definition: str) -> Form:
+    """A form from its own `definition`. Filings keep theirs, so old ones must always be read."""
+    table = json.loads(definition)
     parts: dict[str, Any] = {
+        "definition": definition,
         "title": Text(**table["title"]),
         "fields": tuple(_field(number, f) for number, f in enumerate(table["fields"], start=1)),
         "rules": tuple(RowRule(**_frozen(rule)) for rule in table.get("rules", ())),
         "period": Period(**_frozen(table["period"])) if "period" in table else None,
         "gaps": Gaps(**table["gaps"]) if "gaps" in table else None,
     }
-    return Form(form_id, **_frozen(table) | parts)
+    return Form(**_frozen(table) | parts)
 
 
 def _field(number: int, table: dict[str, Any]) -> Field:
@@ -97,34 +131,3 @@ def _field(number: int, table: dict[str, Any]) -> Field:
 
 def _frozen(table: dict[str, Any]) -> dict[str, Any]:
     return {name: tuple(v) if isinstance(v, list) else v for name, v in table.items()}
-
-
-def _flaws(found: Form) -> Iterator[str]:
-    named = [*found.key, found.company, *found.tracks, found.change_date]
-    named.append(found.gaps.reading if found.gaps else None)
-    chosen: list[tuple[str, object]] = [
-        (found.kind, definitions.Kind),
-        (found.due or "sein", definitions.Due),
-    ]
-    if found.period:
-        chosen.append((found.period.rows, definitions.Reach))
-        named += [found.period.field, found.period.until, *found.period.also]
-    for rule in found.rules:
-        named += [*rule.fields, *rule.when, *rule.of, *rule.prices, *rule.factors]
-        chosen.append((rule.kind, definitions.RuleKind))
-        Decimal(rule.tolerance)
-    for field in found.fields:
-        chosen.append((field.type, definitions.FieldType))
-        if not field.size and field.type not in (*TIME_TYPES, "ruc"):
-            yield f"{field.name}: size"
-        if field.type == "number" and field.size + field.decimals > _MOST_DIGITS:
-            yield f"{field.name}: size > {_MOST_DIGITS}"
-        if field.step and (field.type != "time" or 1440 % field.step):
-            yield f"{field.name}: step"
-        yield from (name for name in field.lists if name not in data_files("lists"))
-    yield from (name for name in named if name and name not in found.names)
-    yield from (value for value, choices in chosen if value not in get_args(choices))
-    if not found.key or len({*found.names, "line"}) <= len(found.names):
-        yield "key, name"
-    if (found.kind == "table") != bool(found.period):
-        yield "period"

@@ -12,10 +12,10 @@ from ventanilla.errors import Problem
 from ventanilla.excel.workbook.rules import MERGED
 from ventanilla.findings import Fault
 from ventanilla.language import Text, printable
-from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.catalogue.values import WRONG_ENCODING
 from ventanilla.osinergmin.cells.reader import CellReader
 from ventanilla.osinergmin.definitions import Field, Form
+from ventanilla.osinergmin.editions import SHIPPED
 from ventanilla.osinergmin.facts import TableLimits
 from ventanilla.osinergmin.lines.source import Source, lines_of
 from ventanilla.reading import separated
@@ -63,7 +63,8 @@ def read_codes(list_id: str, data: bytes) -> dict[str, str]:
     """Each code is read as the forms read it, so `72` in a list of groups is `00072`."""
     if len(data) > LIMIT_BYTES:
         raise LIST_TOO_LARGE(limit=LIMIT_BYTES)
-    citing = [(form, f) for form in forms.forms() for f in form.fields if list_id in f.lists]
+    every = (form for form_id in SHIPPED.form_ids() for form in SHIPPED.layouts(form_id))
+    citing = [(form, f) for form in every for f in form.fields if list_id in f.lists]
     form, field = max(citing, key=lambda found: found[1].size)
     reader, field = CellReader(form), replace(field, **_AS_A_CODE)
     codes: dict[str, str] = {}

@@ -1,24 +1,22 @@
 """Works out what a file is, from its name and its first lines. It loads no Polars."""
 
-import re
-from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from typing import IO, NamedTuple
 
 from ventanilla.errors import Problem
-from ventanilla.findings import Fault
+from ventanilla.findings import Fault, Finding
 from ventanilla.language import Text
-from ventanilla.osinergmin import forms
-from ventanilla.osinergmin.catalogue import values as rules
-from ventanilla.osinergmin.cells.numbers import Marks, marks_shown
-from ventanilla.osinergmin.cells.reader import Cell, CellReader
+from ventanilla.osinergmin import fits
+from ventanilla.osinergmin.catalogue import files as rules
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.documents import document_named
+from ventanilla.osinergmin.editions import SHIPPED, Editions
 from ventanilla.osinergmin.facts import DEFAULT_LIMITS, TableLimits
+from ventanilla.osinergmin.file_names import Named, by_name
 from ventanilla.osinergmin.lines.dialect import Dialect, dialect_of
 from ventanilla.osinergmin.lines.source import Source
 from ventanilla.osinergmin.months import Month
-from ventanilla.reading.spelling import original_name
 
 WHICH_FORM = Problem(
     "which-form",
@@ -27,23 +25,6 @@ WHICH_FORM = Problem(
     en="Neither the name nor the content of '{name}' says which form it is. Give it with --form; "
     "'ventanilla forms' lists them all.{cause}",
 )
-
-_NAME = re.compile(r"([a-z]{2}[a-z0-9]{2})([0-9]{2})(0[1-9]|1[0-2])(-?r)?(?:\.[a-z]+)*")
-# A value with one of these faults is still of its field's kind.
-_NEAR_MISSES = (
-    rules.EXPONENT,
-    rules.RUC_CHECK,
-    rules.OFF_GRID,
-    rules.AMBIGUOUS,
-    rules.TOO_PRECISE,
-    rules.NO_SUCH_DATE,
-)
-
-
-class Named(NamedTuple):
-    form: Form
-    period: Month
-    is_revision: bool
 
 
 class Recognised(NamedTuple):
@@ -54,12 +35,14 @@ class Recognised(NamedTuple):
     period: Month | None
     is_revision: bool = False
 
-
-class Guess(NamedTuple):
-    """What the first lines suggest, and only the whole file settles."""
-
-    period: Month | None
-    marks: Marks
+    def guess_period(self) -> Month | None:
+        """As its first rows suggest, if nothing else has said."""
+        with suppress(Fault):
+            if self.form.period and not self.period:
+                sample = self.source.sample()
+                dialect = dialect_of(self.form, sample, self.source.is_workbook)
+                return fits.guess(dialect, sample).period
+        return self.period
 
 
 def recognise(
@@ -69,105 +52,120 @@ def recognise(
     period: str | None = None,
     limits: TableLimits = DEFAULT_LIMITS,
     encoding: str | None = None,
+    edition: str | None = None,
+    editions: Editions = SHIPPED,
 ) -> Recognised:
     """What the caller says comes first, then the name, then the content. Else it raises."""
     month = Month.parse(period) if period else None
-    form = forms.form(form_id) if form_id else document_named(name)
     source = Source(file, name, limits, encoding)
-    if form and form.kind != "table":
-        return Recognised(source.for_form(form.id, form.fields), form, None)
+    stated = editions.layouts(form_id)[0] if form_id else document_named(name)
+    named = _identified(source, stated, editions)
+    layouts = (
+        [editions.form(named.form_id, edition)] if edition else editions.layouts(named.form_id)
+    )
+    month = (month or named.period) if layouts[0].period else None
+    form = layouts[0]
+    if len(editions.layouts(form.id)) > 1:
+        choice = _Choice(source.for_form(form.id, form.fields), editions, layouts, month)
+        form = choice.form(named.editions)
+        source.doubts = list(
+            choice.doubts(form, is_sure=bool(edition) or form.edition in named.editions)
+        )
+    return Recognised(source.for_form(form.id, form.fields), form, month, named.is_revision)
+
+
+def _identified(source: Source, stated: Form | None, editions: Editions) -> Named:
+    if stated and not (stated.prefix or any(f.file_names for f in editions.layouts(stated.id))):
+        return Named(stated.id, None)
     sample: list[str] = []
     cause: Text | str = ""
-    if not (named := by_name(name)) and (form is None or form.prefix):
+    if not ((named := by_name(source.names, editions)) and named.period):
         try:
-            sample = source.sample()
+            sample = source.sample()  # It also finds the name inside a .zip.
         except Fault as fault:
             cause = Text(f" {fault.finding.text.es}", f" {fault.finding.text.en}")
-        named = by_name(*source.names)
-    if named and form in (None, named.form):
-        return Recognised(
-            source.for_form(named.form.id, named.form.fields),
-            named.form,
-            month or named.period,
-            named.is_revision,
-        )
-    if form := form or by_sheet(source) or by_content(sample, source.is_workbook):
-        return Recognised(
-            source.for_form(form.id, form.fields), form, month if form.period else None
-        )
-    raise WHICH_FORM(name=name, cause=cause)
+        named = by_name(source.names, editions)
+    if named and (stated is None or stated.id == named.form_id):
+        return named
+    if stated:
+        return Named(stated.id, None)
+    if found := _by_sheet(source, editions) or _by_content(sample, source.is_workbook, editions):
+        return Named(found, None)
+    raise WHICH_FORM(name=source.names[0], cause=cause)
 
 
-def by_sheet(source: Source) -> Form | None:
+def _by_sheet(source: Source, editions: Editions) -> str | None:
     """Our own workbooks name their sheet after the form, and mark it in case it is renamed."""
-    known = forms.data_files("forms").keys()
+    known = set(editions.form_ids()) if source.sheets or source.marks else set()
     named = known & {name.strip().lower() for name in source.sheets}
     ids = named or known & {mark.form for mark in source.marks.values()}
-    return forms.form(min(ids)) if len(ids) == 1 else None
+    return min(ids) if len(ids) == 1 else None
 
 
-def by_name(*names: str) -> Named | None:
-    """Annex D: `PROD0412.TXT`, and `PROD0412R.TXT` or `PROD0412-R.TXT` for a revision."""
-    for name in names:
-        found = _NAME.fullmatch(original_name(name).lower())
-        if found and (form_id := f"sein-{found[1]}") in forms.data_files("forms"):
-            period = Month(2000 + int(found[2]), int(found[3]))
-            return Named(forms.form(form_id), period, bool(found[4]))
-    return None
-
-
-def by_content(sample: Sequence[str], is_workbook: bool) -> Form | None:
+def _by_content(sample: Sequence[str], is_workbook: bool, editions: Editions) -> str | None:
     """The one form that fits best, among those that have no file name of their own."""
-    nameless = (forms.form(name) for name in forms.data_files("forms") if name[:5] != "sein-")
-    tables = (form for form in nameless if form.kind != "document")
-    misfits = {form: _misfit(dialect_of(form, sample, is_workbook), sample) for form in tables}
+    families = {edition.family for edition in editions.every()} - {"sein"}
+    nameless = (name for family in families for name in editions.form_ids(family))
+    tables = (f for name in nameless for f in editions.layouts(name) if f.kind != "document")
+    misfits = {f: fits.misfit(dialect_of(f, sample, is_workbook), sample) for f in tables}
     least = min(misfits.values())
-    fitting = [form for form, misfit in misfits.items() if misfit == least < 1]
-    return fitting[0] if len(fitting) == 1 else None
+    fitting = {form.id for form, misfit in misfits.items() if misfit == least < 1}
+    return min(fitting) if len(fitting) == 1 else None
 
 
-def guess(dialect: Dialect, sample: Sequence[str]) -> Guess:
-    form, rows = dialect.form, _shaped_rows(dialect, sample)
-    numeric = [field.number - 1 for field in form.fields if field.type == "number"]
-    marks = marks_shown(row[index] for row in rows for index in numeric)
-    months: Counter[Month] = Counter()
-    if form.period:
-        field, reader = form[form.period.field], CellReader(form)
-        months.update(filter(None, (reader.read(field, r[field.number - 1]).month for r in rows)))
-    # A workbook's numbers come with a point, which says nothing of what its text cells use.
-    return Guess(commonest(months), frozenset(".,") if dialect.is_sheet else marks)
+class _Choice:
+    """Chooses among a form's editions: by the rows, then by the name, then by the period."""
+
+    def __init__(
+        self, source: Source, editions: Editions, layouts: list[Form], period: Month | None
+    ) -> None:
+        self._editions, self._sample = editions, list[str]()
+        with suppress(Fault):  # The check will report it.
+            self._sample = source.sample()
+        self._is_workbook = source.is_workbook
+        self._fitting = self._that_fit([self._dialect(form) for form in layouts])
+        guesses = (fits.guess(self._dialect(form), self._sample).period for form in self._fitting)
+        self._period = period or next(filter(None, guesses), None)
+
+    def form(self, named: Sequence[str]) -> Form:
+        left = [form for form in self._fitting if form.edition in named] or self._fitting
+        default = self._editions.form(left[0].id, period=self._period)
+        return next((form for form in left if form.definition == default.definition), left[0])
+
+    def doubts(self, form: Form, is_sure: bool) -> Iterator[Finding]:
+        if decreed := self._editions.decreed(form.id, self._period):
+            if decreed.layout != form.layout:
+                yield rules.EDITION_NOT_IN_FORCE.at(edition=form.edition, other=decreed.edition)
+            return
+        own, sample = self._dialect(form), self._sample
+        for other in (
+            () if is_sure or not fits.fitting_rows(own, sample) else self._editions.layouts(form.id)
+        ):
+            if len(other.fields) == len(form.fields) and other.names != form.names:
+                dialect = self._dialect(other)
+                signs = (fits.has_its_header, fits.has_its_widths)
+                if not any(sign(own, sample) and not sign(dialect, sample) for sign in signs):
+                    yield _in_doubt(form, other)
+
+    def _dialect(self, form: Form) -> Dialect:
+        return dialect_of(form, self._sample, self._is_workbook)
+
+    def _that_fit(self, dialects: list[Dialect]) -> list[Form]:
+        """A slip in a few rows must not give all the others another meaning."""
+        counts = [len(fits.fitting_rows(dialect, self._sample)) for dialect in dialects]
+        left = [d for d, n in zip(dialects, counts, strict=True) if 2 * n > max(counts)] or dialects
+        headed = [dialect for dialect in left if fits.has_its_header(dialect, self._sample)]
+        return [dialect.form for dialect in headed or left]
 
 
-def commonest(months: Counter[Month]) -> Month | None:
-    return min(months, key=lambda month: (-months[month], month), default=None)
-
-
-def _shaped_rows(dialect: Dialect, sample: Sequence[str]) -> list[list[str]]:
-    return [cells for cells in map(dialect.cells, sample) if len(cells) == dialect.size]
-
-
-def _misfit(dialect: Dialect, sample: Sequence[str]) -> float:
-    """The share of values that do not fit, or 1 if the form is out of the question.
-
-    A third of the rows is enough: the others may be titles, a header or faulty.
-    """
-    reader = CellReader(dialect.form)
-    shares = [_row_misfit(reader, row) for row in _shaped_rows(dialect, sample)]
-    fitting = [share for share in shares if share <= 0.25]
-    is_enough = 3 * len(fitting) >= sum(len(dialect.cells(line)) > 1 for line in sample)
-    return sum(fitting) / len(fitting) if fitting and is_enough else 1
-
-
-def _row_misfit(reader: CellReader, row: list[str]) -> float:
-    form = reader.form
-    misfits = [
-        f for f, text in zip(form.fields, row, strict=True) if _misfits(reader.read(f, text))
-    ]
-    has_key = not any(field.name in form.key or field.type == "ruc" for field in misfits)
-    return (
-        len(misfits) / len(row) if has_key and len(row) <= 3 * len(list(filter(None, row))) else 1
+def _in_doubt(form: Form, other: Form) -> Finding:
+    own, its = next(
+        (a, b) for a, b in zip(form.fields, other.fields, strict=True) if a.name != b.name
     )
-
-
-def _misfits(cell: Cell) -> bool:
-    return cell.has_error and cell.flaw is not None and cell.flaw.rule not in _NEAR_MISSES
+    return rules.EDITION_IN_DOUBT.at(
+        edition=form.edition,
+        other=other.edition,
+        number=own.number,
+        label=own.label,
+        other_label=its.label,
+    )

@@ -15,7 +15,7 @@ Distinct = Callable[[Sequence[str]], Mapping[tuple[object, ...], int | None]]
 def unregistered(reader: CellReader, distinct: Distinct) -> Iterator[Finding]:
     form, facts = reader.form, reader.facts
     for rule in form.rules:
-        if rule.kind != "refers" or facts is None:
+        if rule.kind != "refers" or facts is None or rule.form in facts.unread:
             continue
         fields = [form[name] for name in rule.fields]
         rows = facts.rows_of(rule.form, reader.period)
@@ -40,6 +40,7 @@ def skipped_checks(reader: CellReader) -> list[str]:
     }
     return [
         *(name for name, applies in needs_server.items() if applies and not reader.facts),
+        *(["register-fields"] if reader.facts and reader.facts.unread else []),
         *(f"list:{name}" for name, found in reader.lists.items() if not found.codes),
         *(["period"] if form.period and not reader.period else []),
     ]

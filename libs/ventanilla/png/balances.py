@@ -13,9 +13,10 @@ from typing_extensions import TypedDict
 from ventanilla.decimals import money
 from ventanilla.language import Language
 from ventanilla.osinergmin.months import Month
-from ventanilla.osinergmin.rows.filed import Filed, Row, SourceJson, grouped
+from ventanilla.osinergmin.rows.filed import Filed, Note, NoteJson, Row, SourceJson, grouped
 from ventanilla.png.purchases import (
     CONTRACT_PRICES,
+    QUANTITIES,
     ContractJson,
     UnpricedJson,
     amount,
@@ -30,6 +31,12 @@ _PNG_PRICES = {
     "png_power_price": "power_factor",
     "png_peak_price": "energy_factor",
     "png_off_peak_price": "energy_factor",
+}
+_PURCHASE = (*QUANTITIES, *CONTRACT_PRICES)
+_NEEDS = {
+    "png-1": ("contract", "supplier", "bar", *_PURCHASE),
+    "png-3": ("counterpart", "direction", "amount"),
+    "png-5": ("month", *_PURCHASE, *_PNG_PRICES, *_PNG_PRICES.values(), "mre", "mpg"),
 }
 
 
@@ -68,6 +75,7 @@ class BalanceJson(TypedDict):
     accumulated: str | None
     missing: list[str]
     unpriced: list[UnpricedJson]
+    notes: list[NoteJson]
     estimates: list[EstimateJson]
     contracts: list[ContractJson]
 
@@ -117,9 +125,12 @@ def compensation(found: Sequence[BalanceJson], review: Month) -> CompensationJso
 
 def _months(filings: list[Filed], tariffs: Tariffs, language: Language) -> Iterator[BalanceJson]:
     executed = {(f.form, f.period): f for f in filings if f.form in FORMS[:2] and f.period}
-    estimated = [(f, grouped(f.rows, "month")) for f in filings if f.form == "png-5"]
+    forecasts = [f for f in filings if f.form == "png-5"]
+    estimated = [(f, grouped(f.rows, "month")) for f in forecasts if not _lack_of(f)]
+    unread = [note for f in forecasts if (note := _lack_of(f)) and f.period]
     filed_months = {month for _, month in executed}
     months = filed_months | {Month.of(day) for _, by_month in estimated for (day,) in by_month}
+    months |= {note.period for note in unread if note.period}
     accumulated: str | None = "0.00"
     previous = None
     for month in sorted(months):
@@ -137,6 +148,7 @@ def _months(filings: list[Filed], tariffs: Tariffs, language: Language) -> Itera
             for filed, by_month in estimated
             if (rows := by_month.get((month.first_day,)))
         ]
+        found["notes"] += [note.to_json(language) for note in unread if note.period == month]
         yield found
 
 
@@ -149,10 +161,14 @@ def _month(
     language: Language,
 ) -> BalanceJson:
     at_bar = cache(partial(tariffs.at_bar, month=month))
+    missing = [form for form, f in zip(FORMS, (purchases, transfers), strict=False) if not f]
+    notes = [note for f in (purchases, transfers) if f and (note := _lack_of(f))]
+    purchases, transfers = (f if f and not _lack_of(f) else None for f in (purchases, transfers))
     contracts, unpriced = contracts_in(purchases, at_bar, language) if purchases else ([], [])
     mre = total(contract["mre"] for contract in contracts) if purchases else None
     mpg = total(contract["mpg"] for contract in contracts) if purchases else None
     moved = _transfers(transfers) if transfers else None
+    net = moved["net"] if moved else "0" if "png-3" in missing else None
     return {
         "company": company,
         "period": str(month),
@@ -161,25 +177,32 @@ def _month(
         "mpg": mpg,
         "difference": _less(mre, mpg),
         "transfers": moved,
-        "balance": _less(_less(mre, mpg), moved["net"] if moved else "0"),
+        "balance": _less(_less(mre, mpg), net),
         "accumulated": None,
-        "missing": [form for form, f in zip(FORMS, (purchases, transfers), strict=False) if not f],
+        "missing": missing,
         "unpriced": unpriced,
+        "notes": [note.to_json(language) for note in notes],
         "estimates": [],
         "contracts": contracts,
     }
 
 
+def _lack_of(filed: Filed) -> Note | None:
+    return filed.lack(_NEEDS[filed.form])
+
+
 def _transfers(filed: Filed) -> TransfersJson:
+    """0.1.0 accepted a transfer to oneself, which moves nothing."""
+    rows = [row for row in filed.rows if row["counterpart"] != filed.company]
     received, paid = (
-        sum((row["amount"] for row in filed.rows if row["direction"] == direction), Decimal(0))
+        sum((row["amount"] for row in rows if row["direction"] == direction), Decimal(0))
         for direction in "IA"
     )
     return {
         "received": money(received),
         "paid": money(paid),
         "net": money(received - paid),
-        "source": filed.source(*filed.rows),
+        "source": filed.source(*rows),
     }
 
 

@@ -5,8 +5,9 @@ from datetime import date
 
 from ventanilla.errors import Problem
 from ventanilla.language import Language
-from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.code_lists import CodeList
+from ventanilla.osinergmin.definitions import Form
+from ventanilla.osinergmin.editions import SHIPPED
 from ventanilla.siget.offer import FORM, Direction
 from ventanilla.templates.offers import offer_template
 from ventanilla.templates.tables import table_template
@@ -30,15 +31,20 @@ def template(
     operator: str | None = None,
     day: date | None = None,
     equipment: Iterable[str] = (),
+    edition: str | None = None,
 ) -> bytes:
     """A form's empty workbook.
 
-    A table's drop-downs have the newest of the loaded editions in `lists`, or else the printed
-    codes. The other options are an offer's: its header, and the equipment to choose from.
+    A table's drop-downs have the newest of the loaded `lists`, or else the printed codes, and
+    its columns are those of an `edition`. The other options are an offer's: its header, and the
+    equipment to choose from.
     """
     if form_id.strip().lower() == FORM:
         return offer_template(language, direction, operator, day, sorted(equipment))
-    form = forms.form(form_id)
+    return template_of(SHIPPED.form(form_id, edition), language, lists)
+
+
+def template_of(form: Form, language: Language, lists: Iterable[CodeList] = ()) -> bytes:
     if form.kind == "document":
         raise NO_TEMPLATE(form=form.id, formats=" / ".join(form.formats))
     return table_template(form, language, list(lists))

@@ -56,6 +56,10 @@ _GRID = Text(
     "Cada {f.step} minutos, al final del intervalo; el día acaba a las 24:00.",
     "Every {f.step} minutes, at the interval's end; a day ends at 24:00.",
 )
+_GRID_FROM_START = Text(
+    "Cada {f.step} minutos, al inicio del intervalo.",
+    "Every {f.step} minutes, at the interval's start.",
+)
 _SIGNED = Text("Puede ser negativo.", "It may be negative.")
 _WITH_A_POINT = Text("Use punto decimal.", "Use a decimal point.")
 _BLANKS = {
@@ -128,7 +132,7 @@ def _is_an_excel_number(field: Field) -> bool:
 def _notes(field: Field) -> Iterator[Text]:
     yield _CHOOSE if field.values else _KINDS[field.type]
     if field.step:
-        yield _GRID
+        yield _GRID if field.lag else _GRID_FROM_START
     if field.signed:
         yield _SIGNED
     if field.type == "number" and not _is_an_excel_number(field):

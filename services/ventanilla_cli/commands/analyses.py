@@ -12,12 +12,13 @@ from ventanilla.osinergmin.months import Month
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.options import PATH, argument, command, option
 from ventanilla_cli.commands.prices import indices_option, png, quarters_option, tariffs_from
-from ventanilla_cli.paths import name_of
+from ventanilla_cli.paths import editions_at, name_of
 from ventanilla_cli.terminal import Exit, print_each, print_json, warn
 
 if TYPE_CHECKING:
     from ventanilla.client.remote import Remote
     from ventanilla.discrepancies.kinds import DiscrepancyJson
+    from ventanilla.osinergmin.rows.filed import NoteJson
     from ventanilla.png.balances import BalanceJson
 
 FILES_OR_SERVER = Problem(
@@ -39,9 +40,6 @@ WHOLE_REVIEW = Problem(
 _tables = argument(
     "files", "Carpetas o tablas.", "Folders or tables.", type=PATH, nargs=-1, metavar="[FOLDER...]"
 )
-_company = option(
-    "--company", "Solo esta empresa.", "Only this company.", type=str.upper, metavar="CODE"
-)
 
 
 @png.add(
@@ -53,7 +51,7 @@ _company = option(
 @quarters_option
 @indices_option
 @options.credentials(required=False)
-@_company
+@options.company
 @options.period
 @option(
     "--review",
@@ -98,15 +96,15 @@ def balance(
 )
 @_tables
 @options.credentials(required=False)
-@_company
+@options.company
 @options.period
 @option("--energy-tolerance", "En %; si se omite, 0.5.", "In %; by default 0.5.", metavar="X")
 @option("--demand-tolerance", "En %; si se omite, 0.5.", "In %; by default 0.5.", metavar="X")
 @option(
     "--money-tolerance", "En soles; si se omite, 0.01.", "In soles; by default 0.01.", metavar="X"
 )
-@option("--no-sunday-peak", "Los domingos no tienen punta.", "Sundays have no peak.", is_flag=True)
-@option("--holidays", "Días sin punta.", "Days with no peak.", metavar="DAY,DAY")
+@options.no_sunday_peak
+@options.holidays
 @options.as_json
 def discrepancies(
     files: tuple[Path, ...],
@@ -116,14 +114,19 @@ def discrepancies(
     as_json: bool,
     **rules: Any,
 ) -> None:
-    from ventanilla_cli.display.prices import show_discrepancies
+    from ventanilla_cli.display.prices import show_discrepancies, show_note
 
     if files:
-        found = _discrepancies_in(files, **rules)
+        found, notes = _discrepancies_in(files, credentials, **rules)
     else:
-        found = list(
-            _server(credentials, **rules).items("/v1/discrepancies", company=company, period=period)
-        )
+        remote, wanted = _server(credentials, **rules), {"company": company, "period": period}
+        page = remote.get("/v1/discrepancies", **wanted)
+        found, notes = page["items"], page["notes"]
+        if page["next"]:
+            found += remote.items("/v1/discrepancies", **wanted, cursor=page["next"])
+    for note in notes:
+        if company in (None, note["source"]["company"]) and period in (None, note["period"]):
+            show_note(note)
     found = [
         d for d in found if company in (None, *d["companies"]) and period in (None, d["period"])
     ]
@@ -144,7 +147,7 @@ def _balances_in(
 
     tariffs = tariffs_from(credentials, quarters, indices, bars)
     others = filter(None, (bars, indices, *quarters))
-    filings = read_tables(files, balances.FORMS, PeakHours(), but=others)
+    filings = read_tables(files, balances.FORMS, PeakHours(), editions_at(credentials), others)
     if not (credentials or indices):
         warn(
             "Se usa FA 1. Si hubo reajustes, indique --indices o --credentials.",
@@ -154,8 +157,12 @@ def _balances_in(
 
 
 def _discrepancies_in(
-    files: Iterable[Path], no_sunday_peak: bool, holidays: str | None, **tolerances: str | None
-) -> list["DiscrepancyJson"]:
+    files: Iterable[Path],
+    credentials: Path | None,
+    no_sunday_peak: bool,
+    holidays: str | None,
+    **tolerances: str | None,
+) -> tuple[list["DiscrepancyJson"], list["NoteJson"]]:
     from ventanilla.discrepancies import search
     from ventanilla.discrepancies.kinds import Tolerances
     from ventanilla.osinergmin.rows.peak_hours import PeakHours, read_holidays
@@ -169,16 +176,16 @@ def _discrepancies_in(
             if text is not None
         }
     )
-    filings = read_tables(
-        files, search.FORMS, PeakHours(not no_sunday_peak, read_holidays(holidays or ""))
-    )
+    peak = PeakHours(not no_sunday_peak, read_holidays(holidays or ""))
+    filings = read_tables(files, search.FORMS, peak, editions_at(credentials))
     for filed, others in search.uncompared(filings):
         name, wanted = name_of(Path(filed.file or "")), " / ".join(others)
         warn(
             f"{name} no se comparó con {wanted}: falta el de {filed.period}.",
             f"{name} was not compared with {wanted}: there is none for {filed.period}.",
         )
-    return [found.to_json(preferred_language()) for found in search.discrepancies(filings, allowed)]
+    (found, notes), language = search.discrepancies(filings, allowed), preferred_language()
+    return [one.to_json(language) for one in found], [note.to_json(language) for note in notes]
 
 
 def _server(credentials: Path | None, **offline: object) -> "Remote":

@@ -3,7 +3,6 @@
 import json
 import tempfile
 import textwrap
-from collections import Counter
 from collections.abc import Callable
 from functools import partial
 from pathlib import Path
@@ -23,14 +22,19 @@ from ventanilla.siget import sheets
 from ventanilla_cli import checking, terminal
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.options import PATH, argument, command, option
-from ventanilla_cli.paths import files_in, opened, profile_at, write_path, writing
+from ventanilla_cli.display.batches import Outcome, sum_up
+from ventanilla_cli.paths import (
+    files_in,
+    name_of,
+    opened,
+    profile_at,
+    require_another,
+    told,
+    write_path,
+    writing,
+)
 from ventanilla_cli.terminal import Exit, either, say
 
-OVER_ITSELF = Problem(
-    "output-is-input",
-    es="La salida sobrescribiría el original, {path}. Elija otro nombre para la salida.",
-    en="The output would overwrite the original, {path}. Choose another name for the output.",
-)
 ONE_TABLE = Problem(
     "faults-of-one-table",
     es="--faults es para un solo archivo, y no para ofertas. Si es una tabla, indique --form.",
@@ -51,8 +55,10 @@ _OFFER_WRITERS: dict[str, Callable[[siget.Offer, IO[bytes]], object]] = {
     "Check offers and tables offline. Exits with 0 if all are accepted, and 1 if not.",
 )
 @options.files
+@options.recursive
 @options.form
 @options.period
+@options.edition
 @options.encoding
 @options.profile_file
 @option(
@@ -65,32 +71,33 @@ _OFFER_WRITERS: dict[str, Callable[[siget.Offer, IO[bytes]], object]] = {
 @options.as_json
 def check(
     files: tuple[Path, ...],
-    form: str | None,
-    period: str | None,
-    encoding: str | None,
+    recursive: bool,
     profile_file: Path | None,
     faults: Path | None,
     as_json: bool,
+    **said: str | None,
 ) -> None:
-    profile, results = profile_at(profile_file), Counter[Exit]()
+    profile, given = profile_at(profile_file), told(profile_file, **said)
+    (paths, left_out), outcomes = files_in(files, recursive), []
     skipped: dict[str, None] = {}
-    paths = files_in(files)
     if faults and paths[1:]:
         raise ONE_TABLE()
-    _require_another(faults, paths[0])
+    require_another(faults, paths[0])
     for path in paths:
         try:
             with opened(path) as file:
-                if found := identify(file, path, form, period, encoding):
+                if found := identify(file, path, given):
                     checked = checking.check_form(path, file, found)
                 else:
-                    checked = checking.check_offer(
-                        path, offer_bytes(file, profile, encoding), profile
-                    )
-                terminal.print_json(checked.to_json()) if as_json else checked.show()
+                    data = offer_bytes(file, profile, given.encoding)
+                    checked = checking.check_offer(path, data, profile)
+                if as_json:
+                    terminal.print_json(checked.to_json())
+                else:
+                    checked.show(is_one_of_many=bool(paths[1:] or left_out))
                 if faults:
                     _write_faults(faults, checked.report, found)
-                is_guess = not (form or found or checked.report.accepted or has_flags(file))
+                is_guess = not (given.form or found or checked.report.accepted or has_flags(file))
                 if is_guess and not as_json:
                     say(
                         "  Se revisó como oferta. Si es una tabla o un documento, indique --form.",
@@ -98,13 +105,16 @@ def check(
                     )
         except VentanillaError as error:
             terminal.complain(error)
-            results[Exit.WRONG_CALL] += 1
+            outcomes.append(
+                Outcome(name_of(path), Exit.WRONG_CALL, about=either("no se leyó", "not read"))
+            )
         else:
-            results[Exit.OK if checked.report.accepted else Exit.REJECTED] += 1
+            outcomes.append(checked.outcome)
             skipped |= dict.fromkeys(() if is_guess else checked.report.skipped)
-    if not as_json:
-        _sum_up(results, list(skipped))
-    raise SystemExit(max(results))
+    if not as_json and (checks := checks_in_words(skipped, preferred_language())):
+        text = either(f"Sin revisar aquí: {checks}.", f"Not checked here: {checks}.")
+        click.echo(textwrap.fill(text, 100, subsequent_indent="  ", break_on_hyphens=False))
+    raise SystemExit(sum_up(outcomes, left_out, as_json))
 
 
 def _write_faults(output: Path, report: Report, found: Recognised | None) -> None:
@@ -112,25 +122,7 @@ def _write_faults(output: Path, report: Report, found: Recognised | None) -> Non
 
     if found is None:
         raise ONE_TABLE()
-    write_path(output, faults_workbook(report, found.source, preferred_language()))
-
-
-def _require_another(output: Path | None, original: Path) -> None:
-    if output and output.exists() and original.exists() and output.samefile(original):
-        raise OVER_ITSELF(path=original)
-
-
-def _sum_up(results: Counter[Exit], skipped: list[str]) -> None:
-    if checks := checks_in_words(skipped, preferred_language()):
-        text = either(f"Sin revisar aquí: {checks}.", f"Not checked here: {checks}.")
-        click.echo(textwrap.fill(text, 100, subsequent_indent="  ", break_on_hyphens=False))
-    if results.total() > 1:
-        accepted, rejected, unread = (results[n] for n in (Exit.OK, Exit.REJECTED, Exit.WRONG_CALL))
-        say(
-            f"Aceptados: {accepted}. Rechazados: {rejected}."
-            + f" Sin leer: {unread}." * bool(unread),
-            f"Accepted: {accepted}. Rejected: {rejected}." + f" Not read: {unread}." * bool(unread),
-        )
+    write_path(output, faults_workbook(report, found.source, preferred_language(), found.form))
 
 
 @command(
@@ -148,6 +140,7 @@ def _sum_up(results: Counter[Exit], skipped: list[str]) -> None:
 @options.output
 @options.form
 @options.period
+@options.edition
 @options.encoding
 @options.profile_file
 @options.for_excel
@@ -155,18 +148,16 @@ def convert(
     file: Path,
     to: str,
     output: Path | None,
-    form: str | None,
-    period: str | None,
-    encoding: str | None,
     profile_file: Path | None,
     excel: bool,
+    **said: str | None,
 ) -> None:
-    _require_another(output, file)
+    require_another(output, file)
     with opened(file) as source:
-        if found := identify(source, file, form, period, encoding):
+        if found := identify(source, file, told(profile_file, **said)):
             _convert_table(file, source, found, to, output, excel)
             return
-        offer = checking.read_offer(file, source, profile_at(profile_file), encoding)
+        offer = checking.read_offer(file, source, profile_at(profile_file), said["encoding"])
     write = partial(sheets.write_csv, for_excel=excel) if to == "csv" else _OFFER_WRITERS[to]
     with writing(output) as out:
         write(offer, out)

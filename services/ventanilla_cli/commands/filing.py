@@ -1,15 +1,12 @@
 """Commands that change what is in force: submit, withdraw and copy."""
 
-from contextlib import ExitStack
 from dataclasses import replace
 from datetime import date
 from pathlib import Path
-from typing import IO, Any
+from typing import Any
 
 from ventanilla import siget
 from ventanilla.errors import Problem
-from ventanilla.identifying import has_flags, identify, recoded
-from ventanilla.osinergmin.recognition import Recognised, recognise
 from ventanilla.siget.offer import Direction
 from ventanilla_cli import terminal
 from ventanilla_cli.commands import options
@@ -21,7 +18,8 @@ from ventanilla_cli.commands.options import (
     command,
     option,
 )
-from ventanilla_cli.paths import files_in, name_of, opened
+from ventanilla_cli.display.batches import sum_up
+from ventanilla_cli.paths import files_in
 from ventanilla_cli.terminal import either, warn
 
 ENTRY_NEEDS_BOTH = Problem(
@@ -37,18 +35,11 @@ FILES_OR_NIL = Problem(
     es="Indique algún archivo; o, si no hay nada que informar, --nil con --form y --period.",
     en="Name some file; or, if there is nothing to report, give --nil with --form and --period.",
 )
-OTHER_COUNTER = Problem(
-    "other-counter",
-    es="Las credenciales de {name} tienen el rol {role}. Las tablas y sus opciones son para un "
-    "filer; las ofertas y las suyas, para un participante o el operador.",
-    en="The credentials of {name} have the role {role}. Tables and their options are for a filer; "
-    "offers and theirs, for a participant or the operator.",
-)
 
 _allow_drop = option(
     "--allow-drop",
-    "Permite quitar equipos o suministros que tiene la versión vigente.",
-    "Allow dropping equipment or supplies that the version in force has.",
+    "Permite quitar equipos, suministros o filas de la versión vigente, sin preguntar.",
+    "Allow dropping equipment, supplies or rows of the version in force, without asking.",
     is_flag=True,
 )
 
@@ -61,8 +52,10 @@ _allow_drop = option(
     "files", "Archivos o carpetas.", "Files or folders.", type=PATH, nargs=-1, metavar="FILE..."
 )
 @options.credentials()
+@options.recursive
 @options.form
 @options.period
+@options.edition
 @options.encoding
 @options.dry_run
 @_allow_drop
@@ -87,8 +80,10 @@ _allow_drop = option(
 def submit(
     files: tuple[Path, ...],
     credentials: Path,
+    recursive: bool,
     form: str | None,
     period: str | None,
+    edition: str | None,
     encoding: str | None,
     dry_run: bool,
     allow_drop: bool,
@@ -99,57 +94,32 @@ def submit(
     as_json: bool,
     **statement: Any,
 ) -> None:
-    from ventanilla.client.outgoing import Outgoing
     from ventanilla_cli.sending.offers import OfferSender
+    from ventanilla_cli.sending.sorting import Pile
     from ventanilla_cli.sending.tables import TableSender, Upload
 
     if nil == bool(files) or (nil and not (form and period)):
         raise FILES_OR_NIL()
     if bool(on_behalf_of) != bool(reason):
         raise ENTRY_NEEDS_BOTH()
-    remote = options.server_of(credentials)
-    is_filer = remote.credentials.role == "filer"
-    offers, uploads = [], [Upload.nil(form, period)] if nil and form and period else []
-    with ExitStack() as held:
-        for path in files_in(files):
-            file = held.enter_context(opened(path))
-            if found := _identify(file, path, form, period, encoding, remote.credentials.role):
-                uploads.append(Upload(path, file, found))
-            else:
-                file.seek(0)
-                data = recoded(file.read(2**28), encoding)
-                offers.append(Outgoing.of(name_of(path), data, remote.profile))
-        if (offers or reason) if is_filer else (uploads or any(statement.values())):
-            raise OTHER_COUNTER(name=remote.credentials.name, role=remote.credentials.role)
-        if uploads:
-            uploader = TableSender(
-                credentials, receipts, as_json, statement | {"encoding": encoding}
+    remote, (paths, left_out) = options.server_of(credentials), files_in(files, recursive)
+    with Pile(remote, form, period, encoding, edition) as pile:
+        if reason if pile.is_for_tables else (nil or edition or any(statement.values())):
+            raise pile.other_counter()
+        pile.add(paths)
+        if pile.is_for_tables:
+            stated = statement | {"encoding": encoding, "edition": edition}
+            uploader = TableSender(credentials, receipts, as_json, stated)
+            uploader.is_batch = bool(paths[1:] or left_out)
+            uploads = [Upload.nil(pile.told)] if nil else pile.uploads
+            done = uploader.rehearse(uploads) if dry_run else uploader.send(uploads, allow_drop)
+        else:
+            entry = (
+                {"on_behalf_of": on_behalf_of, "reason": reason} if on_behalf_of and reason else {}
             )
-            raise SystemExit(
-                uploader.rehearse(uploads) if dry_run else uploader.send(uploads, allow_drop)
-            )
-    entry = {"on_behalf_of": on_behalf_of, "reason": reason} if on_behalf_of and reason else {}
-    sender = OfferSender(credentials, receipts, as_json, **entry)
-    raise SystemExit(sender.rehearse(offers) if dry_run else sender.send(offers, allow_drop))
-
-
-def _identify(
-    file: IO[bytes],
-    path: Path,
-    form: str | None,
-    period: str | None,
-    encoding: str | None,
-    role: str,
-) -> Recognised | None:
-    """Whatever a participant sends is an offer, and gets its receipt however unreadable it is."""
-    if not form and role in ("participant", "operator"):
-        return None
-    found = identify(file, path, form, period, encoding)
-    if found or form or has_flags(file):
-        return found
-    return recognise(
-        file, path.name, encoding=encoding
-    )  # It is nothing we know, and this says why.
+            sender = OfferSender(credentials, receipts, as_json, **entry)
+            done = sender.rehearse(pile.offers) if dry_run else sender.send(pile.offers, allow_drop)
+    raise SystemExit(sum_up([*done, *pile.unread], left_out, as_json))
 
 
 @command(
@@ -179,7 +149,7 @@ def withdraw(
     answer = sender.client.withdraw(day, direction, operator=operator, reason=reason)
     if answer.receipt:
         sender.keep(answer.receipt)
-    raise SystemExit(sender.show(Outgoing(either("anulación", "taking back")), answer))
+    raise SystemExit(sender.show(Outgoing(either("anulación", "taking back")), answer).exit)
 
 
 @command(
@@ -243,4 +213,5 @@ def copy(
     batch = [Outgoing.of(str(copy.key), siget.write(copy), remote.profile) for copy in copies]
     if not batch:
         return
-    raise SystemExit(sender.rehearse(batch) if dry_run else sender.send(batch, allow_drop))
+    done = sender.rehearse(batch) if dry_run else sender.send(batch, allow_drop)
+    raise SystemExit(max(outcome.exit for outcome in done))

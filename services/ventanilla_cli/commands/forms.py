@@ -6,6 +6,7 @@ from typing import Any
 
 from ventanilla.errors import Problem
 from ventanilla.language import preferred_language
+from ventanilla.osinergmin.editions import SHIPPED
 from ventanilla.siget.offer import FORM, Direction
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.options import (
@@ -17,8 +18,8 @@ from ventanilla_cli.commands.options import (
     command,
     option,
 )
-from ventanilla_cli.display.forms import show_form, show_forms, show_obligations
-from ventanilla_cli.paths import write_path
+from ventanilla_cli.display.forms import show_editions, show_form, show_forms, show_obligations
+from ventanilla_cli.paths import editions_at, write_path
 from ventanilla_cli.terminal import print_each, print_json
 
 FOR_OFFERS = Problem(
@@ -33,17 +34,33 @@ FOR_OFFERS = Problem(
     "List the forms, or show one's fields, key and rules.",
 )
 @argument("form", "Como sein-prod.", "Such as sein-prod.", metavar="[ID]", required=False)
+@options.edition
+@options.credentials(required=False)
 @options.as_json
-def forms(form: str | None, as_json: bool) -> None:
+def forms(form: str | None, edition: str | None, credentials: Path | None, as_json: bool) -> None:
     from ventanilla.osinergmin.descriptions import described
 
-    found = described(form, preferred_language())
+    found = described(form, preferred_language(), edition, editions_at(credentials))
     if as_json:
         print_json(found)
     elif form:
         show_form(found[0])
     else:
         show_forms(found)
+
+
+@command(
+    "Muestra las ediciones de los formularios. Con credenciales, trae las del servidor.",
+    "List the forms' editions. With credentials, fetch the server's.",
+)
+@options.credentials(required=False)
+@options.as_json
+def editions(credentials: Path | None, as_json: bool) -> None:
+    if credentials:
+        found = options.server_of(credentials).fetch_editions()
+    else:
+        found = [edition.to_json(preferred_language()) for edition in SHIPPED.every()]
+    print_each(found) if as_json else show_editions(found)
 
 
 @command(
@@ -64,6 +81,7 @@ def forms(form: str | None, as_json: bool) -> None:
     "The type of offer; by default, injection.",
     type=DIRECTION,
 )
+@options.edition
 @option("--operator", "El operador de la oferta.", "The offer's operator.", metavar="CODE")
 @option("--day", "El día de entrega de la oferta.", "The offer's delivery day.", **DAY)
 @option(
@@ -76,11 +94,13 @@ def template(
     form: str,
     output: Path,
     direction: Direction | None,
+    edition: str | None,
     operator: str | None,
     day: date | None,
     credentials: Path | None,
 ) -> None:
     from ventanilla import templates
+    from ventanilla.client.api import segment
 
     if form != FORM and (direction or operator or day):
         raise FOR_OFFERS(form=FORM)
@@ -88,10 +108,11 @@ def template(
         "direction": direction or "injection",
         "operator": operator,
         "day": day,
+        "edition": edition,
     }
     if credentials:
         api = options.server_of(credentials)
-        book = api.call("GET", f"/v1/forms/{form}/template", params=header).content
+        book = api.call("GET", f"/v1/forms/{segment(form)}/template", params=header).content
     else:
         book = templates.template(form, preferred_language(), **header)
     write_path(output, book)
@@ -104,7 +125,7 @@ def template(
 @options.credentials()
 @options.form
 @options.period
-@option("--company", "Solo esta empresa.", "Only this company.", metavar="CODE")
+@options.company
 @options.as_json
 def obligations(
     credentials: Path, form: str | None, period: str | None, company: str | None, as_json: bool

@@ -8,13 +8,12 @@ from typing import TYPE_CHECKING, Any, TypeVar, get_args
 import click
 
 from ventanilla.errors import Problem
-from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.months import Month
 from ventanilla.reading import dates
 from ventanilla.reading.spelling import retyped
 from ventanilla.reading.text import known_encoding
 from ventanilla.siget.gate import MARKET_ZONE
-from ventanilla.siget.offer import FORM, Direction
+from ventanilla.siget.offer import Direction
 from ventanilla_cli.terminal import either
 
 if TYPE_CHECKING:
@@ -75,7 +74,8 @@ def read_instant(text: str) -> datetime:
 
 
 def read_form(text: str) -> str:
-    return FORM if text.strip().lower() == FORM else forms.form(text).id
+    """Whether there is such a form depends on the editions that are known."""
+    return text.strip().lower()
 
 
 def _period(text: str) -> str:
@@ -98,6 +98,7 @@ def server_of(credentials: Path) -> "Remote":
 PATH = click.Path(path_type=Path, readable=False)
 FOLDER: dict[str, Any] = {"type": PATH, "metavar": "DIR"}
 DAY: dict[str, Any] = {"type": dates.read_day, "metavar": "DAY"}
+MONTH: dict[str, Any] = {"type": _period, "metavar": "YYYYMM"}
 FIGURE: dict[str, Any] = {"type": retyped, "metavar": "X"}
 DIRECTION = click.Choice(get_args(Direction), case_sensitive=False)
 
@@ -158,8 +159,22 @@ as_json = option(
 form = option(
     "--form", "El formulario; vea «forms».", "The form; see 'forms'.", type=read_form, metavar="ID"
 )
-period = option(
-    "--period", "El mes de una tabla.", "A table's month.", type=_period, metavar="YYYYMM"
+period = option("--period", "El mes de una tabla.", "A table's month.", **MONTH)
+no_sunday_peak = option(
+    "--no-sunday-peak", "Los domingos no tienen punta.", "Sundays have no peak.", is_flag=True
+)
+holidays = option("--holidays", "Días sin punta.", "Days with no peak.", metavar="DAY,DAY")
+edition = option(
+    "--edition",
+    "La edición del formulario; vea «editions».",
+    "The form's edition; see 'editions'.",
+    metavar="ID",
+)
+recursive = option(
+    "--recursive -r", "Entra en las subcarpetas.", "Go into subfolders too.", is_flag=True
+)
+company = option(
+    "--company", "Solo esta empresa.", "Only this company.", type=str.upper, metavar="CODE"
 )
 encoding = option(
     "--encoding",
@@ -179,8 +194,8 @@ files = argument(
 )
 profile_file = option(
     "--profile --credentials profile_file",
-    "El perfil del mercado (TOML), o la carpeta de credenciales que lo trae.",
-    "The market profile (TOML), or the credentials folder that carries it.",
+    "El perfil del mercado (TOML), o la carpeta de credenciales que lo trae con las ediciones.",
+    "The market profile (TOML), or the credentials folder that carries it and the editions.",
     envvar="VENTANILLA_CREDENTIALS",
     type=PATH,
 )

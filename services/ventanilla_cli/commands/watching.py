@@ -1,4 +1,4 @@
-"""Commands that only look: status, watch, profiles, registry and diff."""
+"""Commands that only look: status, watch, profiles and registry."""
 
 from contextlib import suppress
 from datetime import date
@@ -9,21 +9,11 @@ import click
 
 from ventanilla.errors import Problem
 from ventanilla.language import printable
-from ventanilla.reading.dates import read_day
-from ventanilla.siget.changes import changes
-from ventanilla.siget.offer import Direction, Offer
-from ventanilla_cli import checking
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.forms import obligations
 from ventanilla_cli.commands.options import DAY, argument, command, option
-from ventanilla_cli.paths import opened, profile_at
 from ventanilla_cli.terminal import Exit, print_each, print_json, print_table, say, when
 
-DIFF_USAGE = Problem(
-    "diff-usage",
-    es="Indique dos archivos, o un día y --credentials.",
-    en="Name two files, or a day and --credentials.",
-)
 NO_SUCH_PROFILE = Problem(
     "no-such-profile",
     es="No hay un perfil {number}. Vea «ventanilla profiles».",
@@ -136,57 +126,3 @@ def registry(day: date | None, credentials: Path, changes: str | None, as_json: 
         show_timeline(client.registry_changes(changes))
     else:
         show_registry(client.registry(day))
-
-
-@command(
-    "Muestra qué cambió entre dos versiones de la oferta de un día, o entre dos archivos.",
-    "Show what changed between two versions of a day's offer, or between two files.",
-)
-@argument(
-    "what",
-    "Un día, o dos archivos.",
-    "A day, or two files.",
-    nargs=-1,
-    required=True,
-    metavar="DAY | OLD NEW",
-)
-@options.credentials(required=False)
-@option("--old", "Si se omite, la anterior.", "By default, the one before.", type=int, metavar="N")
-@option("--new", "Si se omite, la última.", "By default, the last.", type=int, metavar="N")
-@options.direction
-@options.principal
-@options.as_json
-def diff(
-    what: tuple[str, ...],
-    credentials: Path | None,
-    old: int | None,
-    new: int | None,
-    direction: Direction | None,
-    principal: str | None,
-    as_json: bool,
-) -> None:
-    from ventanilla_cli.display.days import show_comparison
-
-    if len(what) == 2:
-        before, after = (_offer_in(Path(name), credentials) for name in what)
-        comparison = {"changes": list(changes(before, after))}
-        if before.key != after.key and not as_json:
-            click.echo(f"{before.key} → {after.key}")
-    elif len(what) == 1 and credentials:
-        from ventanilla.client.api import offer_path
-
-        remote = options.server_of(credentials)
-        day, operator = read_day(what[0]), remote.operator(principal)
-        path = offer_path(day, operator, direction or remote.only_direction(day, operator))
-        comparison = remote.get(f"{path}/changes", old=old, new=new)
-    else:
-        raise DIFF_USAGE()
-    if as_json:
-        print_json(comparison)
-    else:
-        show_comparison(comparison)
-
-
-def _offer_in(path: Path, credentials: Path | None) -> Offer:
-    with opened(path) as file:
-        return checking.read_offer(path, file, profile_at(credentials))

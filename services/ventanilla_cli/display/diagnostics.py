@@ -4,13 +4,19 @@ import shutil
 import textwrap
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from typing import TYPE_CHECKING, cast
 
 import click
 
 from ventanilla.findings import FindingJson, ReportJson
+from ventanilla.language import printable
+from ventanilla.osinergmin.forms import PRINTED
 from ventanilla.siget.offer import FORM
 from ventanilla_cli.display.excerpts import Excerpts
 from ventanilla_cli.terminal import coloured, either, status_word, term
+
+if TYPE_CHECKING:
+    from ventanilla.osinergmin.importing.outcome import ImportJson
 
 ExcerptsAt = Callable[[set[int]], Excerpts]
 
@@ -20,18 +26,42 @@ _LINES_NAMED = 30
 
 
 def show_report(
-    report: ReportJson, name: str, excerpts_at: ExcerptsAt, about: str = "", err: bool = False
+    report: ReportJson,
+    name: str,
+    excerpts_at: ExcerptsAt,
+    about: str = "",
+    err: bool = False,
+    is_one_of_many: bool = False,
 ) -> None:
-    """Its findings, and then a line with the verdict and the counts."""
-    for paragraph in findings_text(report, name, excerpts_at):
+    """Its findings, and then its verdict. One of many shows less, since a table will follow."""
+    for paragraph in findings_text(report, name, excerpts_at, int(is_one_of_many)):
         click.echo(paragraph, err=err)
+    if is_one_of_many:
+        return
     summary = "; ".join(filter(None, (about, _counts_text(report))))
     click.echo(f"{name}: {status_word(report['verdict'])} ({summary})", err=err)
 
 
-def findings_text(report: ReportJson, name: str, excerpts_at: ExcerptsAt) -> Iterator[str]:
+def show_import(found: "ImportJson", output: str | None, err: bool) -> None:
+    """Each fault at its place in an export, then what was done, then what came of it."""
+    report = cast(ReportJson, found)
+    lines = list(findings_text(report, output or "-", lambda _: Excerpts()))
+    lines += (f"  {step}" for step in found["steps"])
+    about = table_text(found["form"], found["period"], found["rows"], found["edition"])
+    files = len(found["files"])
+    about += either(" de", " from") + f" {files} {either('archivo', 'file')}{'s' * (files != 1)}"
+    outcome = either("no se escribió nada", "nothing was written")
+    if found["verdict"] == "accepted":
+        outcome = f"{output or either('la tabla', 'the table')}: {either('se escribió', 'written')}"
+    lines.append(f"{coloured(outcome, found['verdict'])} ({about}; {_counts_text(report)})")
+    click.echo("\n".join(lines), err=err)
+
+
+def findings_text(
+    report: ReportJson, name: str, excerpts_at: ExcerptsAt, most: int = 0
+) -> Iterator[str]:
     """A paragraph for each finding. Repeats of one rule beyond the first few are summed up."""
-    most = _SHOWN_PER_RULE if report["form"] == FORM else _SHOWN_PER_TABLE_RULE
+    most = most or (_SHOWN_PER_RULE if report["form"] == FORM else _SHOWN_PER_TABLE_RULE)
     by_code: dict[str, list[FindingJson]] = defaultdict(list)
     shown = []
     for finding in report["findings"]:
@@ -53,7 +83,9 @@ def _counts_text(report: ReportJson) -> str:
     return f"{errors} {error_words[errors != 1]}, {warnings} {warning_words[warnings != 1]}"
 
 
-def table_text(form: str, period: object, rows: int | None) -> str:
+def table_text(form: str, period: object, rows: int | None, edition: str | None = None) -> str:
+    """An edition is named unless it is the regulation's own."""
+    form += f" ({edition})" if edition and edition not in PRINTED.values() else ""
     counted = rows is not None and f"{rows} {either('fila', 'row')}{'s' * (rows != 1)}"
     return ", ".join(str(part) for part in (form, period, counted) if part)
 
@@ -66,7 +98,7 @@ def _paragraph(finding: FindingJson, name: str, excerpts: Excerpts) -> Iterator[
     )
     yield coloured(label, severity) + message.removeprefix(label)
     margin = " " * len(str(number or 0))
-    yield f"{margin}--> {name}{_place(finding)}"
+    yield f"{margin}--> {printable(str(finding.get('file') or name), 4096)}{_place(finding)}"
     if number and number in excerpts.lines:
         ruler, text, caret = excerpts.drawn(excerpts.lines[number], finding, _width() - 12)
         if caret:
@@ -86,7 +118,8 @@ def _place(finding: FindingJson) -> str:
 
 
 def _summed_up(code: str, count: int, rest: list[FindingJson]) -> str:
-    numbers = list(dict.fromkeys(str(finding["line"]) for finding in rest if finding["line"]))
+    placed = (finding for finding in rest if finding["line"] and "file" not in finding)
+    numbers = list(dict.fromkeys(str(finding["line"]) for finding in placed))
     lines = ", ".join(numbers[:_LINES_NAMED]) + ("…" if numbers[_LINES_NAMED:] else "")
     where = either(f", en las líneas {lines}", f", on lines {lines}") if lines else ""
     text = either(

@@ -8,11 +8,11 @@ import click
 from ventanilla.discrepancies.kinds import DiscrepancyJson
 from ventanilla.language import printable
 from ventanilla.osinergmin.months import Month
-from ventanilla.osinergmin.rows.filed import SourceJson
+from ventanilla.osinergmin.rows.filed import NoteJson, SourceJson
 from ventanilla.png.balances import BalanceJson, CompensationJson, ShareJson
 from ventanilla.png.calls import AdjustmentJson, PriceJson, QuarterJson
 from ventanilla.png.figures import Step
-from ventanilla_cli.terminal import coloured, either, print_further_table, print_table, say
+from ventanilla_cli.terminal import coloured, either, print_further_table, print_table, say, warn
 
 _LINES_NAMED = 8
 
@@ -133,6 +133,12 @@ def show_discrepancies(found: Sequence[DiscrepancyJson]) -> None:
     say(f"Discrepancias: {len(found)}.", f"Discrepancies: {len(found)}.")
 
 
+def show_note(note: NoteJson) -> None:
+    source = note["source"]
+    whose = source["file"] or ", ".join(filter(None, (source["company"], note["period"])))
+    warn(*[f"{printable(whose, 4096)}: {note['message']}"] * 2)
+
+
 def traced(source: SourceJson) -> str:
     filing = source["submission_id"] and f"v{source['version']} ({source['submission_id']})"
     origin = source["file"] or f"{source['company']} {source['form']} {filing or ''}".strip()
@@ -189,6 +195,8 @@ def _show_gaps(balance: BalanceJson) -> None:
     whose = f"{balance['company']}, {balance['period']}"
     for form in balance["missing"]:
         say(f"{whose}: falta {form}.", f"{whose}: {form} is missing.")
+    for note in balance["notes"]:
+        click.echo(f"{whose}: {note['message']}")
     for row in balance["unpriced"]:
         label = coloured(either("sin precio", "not priced"), "warning")
         click.echo(f"{whose}: {label}, {traced(row['source'])}. {row['message']}")

@@ -11,10 +11,11 @@ from ventanilla.answers import VerdictJson
 from ventanilla.client.remote import Remote
 from ventanilla.errors import Problem, ServerError
 from ventanilla.files import write_privately
-from ventanilla.findings import FindingJson, ReportJson, Rule
+from ventanilla.findings import FindingJson, Rule
 from ventanilla.osinergmin.answers import FilingVerdict
 from ventanilla.receipts import canonical
 from ventanilla_cli import terminal
+from ventanilla_cli.display.batches import Outcome
 from ventanilla_cli.paths import name_of
 from ventanilla_cli.terminal import Exit, either, say, warn, when
 
@@ -80,16 +81,10 @@ def require_distinct(names_and_keys: Iterable[tuple[str, object]]) -> None:
         first_with[key] = name
 
 
-def exit_for(verdict: ReportJson | None) -> Exit:
-    if verdict is None:
-        return Exit.NO_ANSWER
-    return Exit.OK if verdict["verdict"] == "accepted" else Exit.REJECTED
-
-
-def refused(name: str, error: ServerError) -> Exit:
+def refused(name: str, error: ServerError) -> Outcome:
     click.echo(f"{terminal.status_word('error')}: {name}: {error}", err=True)
     is_final = error.code.endswith("-too-large") or error.code == "over-quota"
-    return Exit.REJECTED if is_final else terminal.exit_code(error)
+    return Outcome(name, Exit.REJECTED if is_final else terminal.exit_code(error), about=error.code)
 
 
 def what_stands(

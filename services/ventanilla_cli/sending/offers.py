@@ -14,11 +14,11 @@ from ventanilla.identifying import recoded
 from ventanilla.siget.catalogue.market import DROPPED_EQUIPMENT, NOT_YOUR_OPERATOR
 from ventanilla_cli import terminal
 from ventanilla_cli.display import diagnostics
+from ventanilla_cli.display.batches import Outcome
 from ventanilla_cli.display.excerpts import Excerpts
 from ventanilla_cli.paths import name_of, read_path
 from ventanilla_cli.sending.batches import (
     Sender,
-    exit_for,
     refused,
     require_distinct,
     require_no_drop,
@@ -39,24 +39,22 @@ class OfferSender(Sender):
         super().__init__(credentials, receipts, as_json)
         self.entry, self.client = entry, Client(credentials)
 
-    def rehearse(self, batch: Sequence[Outgoing]) -> Exit:
+    def rehearse(self, batch: Sequence[Outgoing]) -> list[Outcome]:
         require_distinct((file.name, file.document.header.key) for file in batch)
-        return max(self.show(file, self.client.dry_run(file.data, **self.entry)) for file in batch)
+        return [self.show(file, self.client.dry_run(file.data, **self.entry)) for file in batch]
 
-    def send(self, batch: Sequence[Outgoing], allow_drop: bool) -> Exit:
+    def send(self, batch: Sequence[Outgoing], allow_drop: bool) -> list[Outcome]:
         """No file waits for another's verdict to be stamped."""
         require_distinct((file.name, file.document.header.key) for file in batch)
         if not allow_drop:
             self._require_no_drop(batch)
-        worst, stored = Exit.OK, []
+        failed, stored = [], []
         for file in batch:
             try:
                 stored.append((file, self._hand_in(file)))
             except ServerError as error:
-                worst = max(worst, refused(file.name, error))
-        for file, pending in stored:
-            worst = max(worst, self.show(file, pending.wait()))
-        return worst
+                failed.append(refused(file.name, error))
+        return [self.show(file, pending.wait()) for file, pending in stored] + failed
 
     def send_one(
         self, path: Path, encoding: str | None, call: Callable[[Outgoing], Answer], outcome: str
@@ -66,9 +64,9 @@ class OfferSender(Sender):
         answer = call(file := Outgoing.of(name_of(path), data, self.remote.profile))
         if answer.receipt:
             self.keep(answer.receipt)
-        return self.show(file, answer, outcome)
+        return self.show(file, answer, outcome).exit
 
-    def show(self, file: Outgoing, answer: Answer, outcome: str | None = None) -> Exit:
+    def show(self, file: Outgoing, answer: Answer, outcome: str | None = None) -> Outcome:
         receipt, verdict = answer.receipt, answer.verdict and file.placed(answer.verdict)
         if self.as_json:
             terminal.print_json({"receipt": receipt, "verdict": verdict})
@@ -79,7 +77,8 @@ class OfferSender(Sender):
             elif receipt and answer.accepted:
                 click.echo(f"  {outcome}")
             self.show_receipt(receipt)
-        return exit_for(verdict)
+        about = verdict and what_stands(verdict, is_dry_run=receipt is None)
+        return Outcome.of(file.name, verdict, about or "")
 
     def _hand_in(self, file: Outgoing) -> Pending:
         if self.entry:

@@ -13,29 +13,29 @@ import click
 from ventanilla.client import FilingAnswer
 from ventanilla.client.filings import Filer, filing_path
 from ventanilla.errors import ServerError
-from ventanilla.findings import Fault
+from ventanilla.findings import FindingJson
+from ventanilla.identifying import Told
 from ventanilla.language import checks_in_words, preferred_language, printable
-from ventanilla.osinergmin import forms, recognition
 from ventanilla.osinergmin.answers import FilingReceipt, FilingVerdict
-from ventanilla.osinergmin.catalogue.records import DROPPED
-from ventanilla.osinergmin.lines.dialect import dialect_of
+from ventanilla.osinergmin.catalogue.records import DROPPED, DROPS
+from ventanilla.osinergmin.definitions import precedence
 from ventanilla.osinergmin.lines.source import Source
 from ventanilla.osinergmin.months import Month
 from ventanilla.osinergmin.recognition import Recognised
 from ventanilla_cli import terminal
 from ventanilla_cli.display import diagnostics
+from ventanilla_cli.display.batches import Outcome
 from ventanilla_cli.display.excerpts import Excerpts
 from ventanilla_cli.display.progress import progress_through
 from ventanilla_cli.paths import name_of
 from ventanilla_cli.sending.batches import (
     Sender,
-    exit_for,
     refused,
     require_distinct,
     require_no_drop,
     what_stands,
 )
-from ventanilla_cli.terminal import Exit, say, warn
+from ventanilla_cli.terminal import either, say, warn
 
 
 @dataclass(frozen=True)
@@ -47,11 +47,10 @@ class Upload:
     found: Recognised
 
     @classmethod
-    def nil(cls, form: str, period: str) -> "Upload":
-        empty = BytesIO()
-        return cls(
-            None, empty, Recognised(Source(empty, ""), forms.form(form), Month.parse(period))
-        )
+    def nil(cls, told: Told) -> "Upload":
+        empty, period = BytesIO(), Month.parse(told.period or "")
+        form = told.editions.form(told.form or "", told.edition, period)
+        return cls(None, empty, Recognised(Source(empty, ""), form, period))
 
     @property
     def name(self) -> str:
@@ -60,18 +59,16 @@ class Upload:
     @cached_property
     def period(self) -> Month | None:
         """As its first rows suggest, which is enough for the guards."""
-        source, form, period, _ = self.found
-        with suppress(Fault):
-            if form.period and not period:
-                sample = source.sample()
-                return recognition.guess(
-                    dialect_of(form, sample, source.is_workbook), sample
-                ).period
-        return period
+        return self.found.guess_period()
 
 
 class TableSender(Sender):
-    """`statement` has what the user states of every file: `retire`, `changed_on`, `refers_to`."""
+    """`statement` has what the user states of every file: `retire`, `changed_on`, `refers_to`.
+
+    In a batch, each file's answer is left to the table at the end.
+    """
+
+    is_batch = False
 
     def __init__(
         self, credentials: Path, receipts: Path | None, as_json: bool, statement: dict[str, Any]
@@ -79,36 +76,42 @@ class TableSender(Sender):
         super().__init__(credentials, receipts, as_json)
         self.statement, self.filer = statement, Filer(self.remote)
 
-    def rehearse(self, batch: Sequence[Upload]) -> Exit:
+    def rehearse(self, batch: Sequence[Upload]) -> list[Outcome]:
         self._require_distinct_keys(batch)
         if batch[1:] and any(upload.found.form.kind != "table" for upload in batch):
             warn(
                 "En un ensayo cada archivo se revisa solo: aún no cuentan los demás de este envío.",
                 "In a dry run each file is checked alone: the others here do not count yet.",
             )
-        return max(self._show(upload, self._upload(upload, dry_run=True)) for upload in batch)
+        done = [self._show(upload, self._upload(upload, dry_run=True)) for upload in batch]
+        if self.is_batch and not self.as_json:
+            self.show_receipt(None)
+        return done
 
-    def send(self, batch: Sequence[Upload], allow_drop: bool) -> Exit:
-        """What others cite goes first: registers, then documents, then tables."""
+    def send(self, batch: Sequence[Upload], allow_drop: bool) -> list[Outcome]:
+        """What others cite goes first."""
         self._require_distinct_keys(batch)
-        for upload in () if allow_drop else batch:
-            self._require_no_drop(upload)
-        worst, stored = Exit.OK, []
-        for upload in sorted(batch, key=_precedence):
+        if not allow_drop:
+            self._ask_before_dropping(batch)
+        failed, stored = [], []
+        for upload in sorted(batch, key=lambda upload: precedence(upload.found.form)):
             try:
                 receipt = self._upload(upload, dry_run=False).receipt
             except ServerError as error:
-                worst = max(worst, refused(upload.name, error))
+                failed.append(refused(upload.name, error))
             else:
                 assert receipt, "only a dry run has no receipt"
                 self.keep(receipt)
                 stored.append((upload, receipt))
-        for upload, receipt in sorted(stored, key=lambda pair: batch.index(pair[0])):
-            worst = max(worst, self._show(upload, self.filer.answer_to(receipt)))
-        return worst
+        stored.sort(key=lambda pair: batch.index(pair[0]))
+        done = [self._show(upload, self.filer.answer_to(receipt)) for upload, receipt in stored]
+        if self.is_batch and stored and not self.as_json:
+            folder = name_of(self.folder)
+            say(f"Recibos y constancias: {folder}", f"Receipts and constancias: {folder}")
+        return done + failed
 
     def _upload(self, upload: Upload, dry_run: bool) -> FilingAnswer:
-        _, form, period, _ = upload.found
+        form, period = upload.found.form, upload.found.period
         name = upload.path and printable(upload.path.name, 199)
         stated = {
             "form": form.id,
@@ -129,27 +132,44 @@ class TableSender(Sender):
 
         require_distinct((upload.name, key(upload)) for upload in batch)
 
-    def _require_no_drop(self, upload: Upload) -> None:
+    def _ask_before_dropping(self, batch: Sequence[Upload]) -> None:
+        """A script is not asked. It is stopped if supplies would go, and else warned after."""
+        is_asked, drops = terminal.would_ask(False), False
+        for upload in batch:
+            if upload.found.form.kind == "table" and (is_asked or upload.found.form.tracks):
+                findings = self._findings_as_correction(upload)
+                if not is_asked:
+                    require_no_drop(upload.name, findings, DROPPED)
+                for finding in findings if is_asked else ():
+                    if finding["code"] in DROPS:
+                        warn(*[f"{upload.name}: {finding['message']}"] * 2)
+                        drops = True
+        terminal.confirm(is_sure=not drops)
+
+    def _findings_as_correction(self, upload: Upload) -> list[FindingJson]:
         """Only a correction is sent twice: first as a dry run."""
-        if not upload.found.form.tracks:
-            return
         wanted = {"form": upload.found.form.id, "period": upload.period and str(upload.period)}
         with suppress(ServerError):  # Sending it will fail too, and say why.
             if self.remote.get("/v1/filings", **wanted, in_force=True, limit=1)["items"]:
                 verdict = self._upload(upload, dry_run=True).verdict
-                require_no_drop(upload.name, verdict["findings"] if verdict else [], DROPPED)
+                return verdict["findings"] if verdict else []
+        return []
 
-    def _show(self, upload: Upload, answer: FilingAnswer) -> Exit:
+    def _show(self, upload: Upload, answer: FilingAnswer) -> Outcome:
         verdict: FilingVerdict | None = answer.verdict and {**answer.verdict, "file": upload.name}
-        page = self._keep_constancia(answer)
+        page, about = self._keep_constancia(answer), _about(upload, verdict, answer.receipt)
+        excerpts = partial(Excerpts.of_table, upload.found)
         if self.as_json:
             terminal.print_json(vars(answer) | {"verdict": verdict})
-        else:
-            _show_verdict(upload, verdict, answer.receipt)
+        elif not self.is_batch:
+            _show_verdict(upload, verdict, about)
             self.show_receipt(answer.receipt)
             if page:
                 click.echo(f"  Constancia: {name_of(page)}")
-        return exit_for(verdict)
+        elif verdict:
+            diagnostics.show_report(verdict, upload.name, excerpts, is_one_of_many=True)
+            about += either("; fuera de plazo", "; late") * (verdict["late"] and answer.accepted)
+        return Outcome.of(upload.name, verdict, about)
 
     def _keep_constancia(self, answer: FilingAnswer) -> Path | None:
         if not answer.constancia:
@@ -164,14 +184,16 @@ class TableSender(Sender):
         return file
 
 
-def _precedence(upload: Upload) -> tuple[int, str]:
-    form = upload.found.form
-    return ("register", "document", "table").index(form.kind), form.id
+def _about(upload: Upload, verdict: FilingVerdict | None, receipt: FilingReceipt | None) -> str:
+    if verdict is None:
+        return ""
+    kind, subject = upload.found.form.kind, verdict["period"] or (receipt and receipt["refers_to"])
+    rows = None if kind == "document" else verdict["rows"]
+    table = diagnostics.table_text(verdict["form"], subject, rows, verdict["edition"])
+    return f"{table}: {what_stands(verdict, receipt is None, amends=kind == 'register')}"
 
 
-def _show_verdict(
-    upload: Upload, verdict: FilingVerdict | None, receipt: FilingReceipt | None
-) -> None:
+def _show_verdict(upload: Upload, verdict: FilingVerdict | None, about: str) -> None:
     if verdict is None:
         say(
             f"{upload.name}: guardado, aún sin veredicto. "
@@ -181,12 +203,7 @@ def _show_verdict(
         )
         return
     diagnostics.show_report(verdict, upload.name, partial(Excerpts.of_table, upload.found))
-    rows = None if upload.found.form.kind == "document" else verdict["rows"]
-    about = diagnostics.table_text(
-        verdict["form"], verdict["period"] or (receipt and receipt["refers_to"]), rows
-    )
-    stands = what_stands(verdict, receipt is None, amends=upload.found.form.kind == "register")
-    click.echo(f"  {verdict['company']}, {about}: {stands}.")
+    click.echo(f"  {verdict['company']}, {about}.")
     if verdict["late"]:
         due = verdict["due"]
         say(f"  Fuera de plazo: venció el {due}.", f"  Late: it was due on {due}.")

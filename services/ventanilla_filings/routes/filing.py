@@ -8,7 +8,8 @@ from uuid import UUID
 from fastapi import APIRouter, Request, Response
 
 from ventanilla.errors import Problem
-from ventanilla.osinergmin.answers import FilingAnswerJson
+from ventanilla.language import Language
+from ventanilla.osinergmin.answers import FilingAnswerJson, FilingReceipt
 from ventanilla_filings import judging, queries
 from ventanilla_filings.receiving import BYTES_IN_MEMORY, Receiver
 from ventanilla_filings.routes.parameters import Filer, Stated, Wait
@@ -20,6 +21,8 @@ from ventanilla_platform.runtime import Runtime
 from ventanilla_registry.public import Caller
 
 router = APIRouter(tags=["filings"])
+
+AtReceiver = Annotated[Receiver, api.provided(Receiver)]
 
 TOO_LARGE = Problem(
     "filing-too-large",
@@ -39,7 +42,7 @@ async def file_form(
     runtime: Services,
     language: InLanguage,
     statement: Stated,
-    receiver: Annotated[Receiver, api.provided(Receiver)],
+    receiver: AtReceiver,
     dry_run: DryRun = False,
     wait: Wait = None,
     idempotency_key: IdempotencyKey = None,
@@ -52,12 +55,17 @@ async def file_form(
                 answer["verdict"] = decision.to_json(language, statement.name)
         else:
             receipt = await receiver.receive(caller, statement, pieces, idempotency_key)
-            row = await queries.await_verdict(runtime, caller, UUID(receipt["submission_id"]), wait)
-            answer["receipt"] = receipt
-            if row:
-                [answer] = await queries.answers(runtime, caller, [row], language)
+            answer = await answer_to(runtime, caller, receipt, wait, language)
     response.status_code = api.status_of(answer["verdict"])
     return answer
+
+
+async def answer_to(
+    runtime: Runtime, caller: Caller, receipt: FilingReceipt, wait: float | None, language: Language
+) -> FilingAnswerJson:
+    if row := await queries.await_verdict(runtime, caller, UUID(receipt["submission_id"]), wait):
+        return (await queries.answers(runtime, caller, [row], language))[0]
+    return {"receipt": receipt, "verdict": None, "constancia": None}
 
 
 @contextmanager

@@ -1,5 +1,7 @@
-"""Forms, code lists, and who owes what."""
+"""Forms and their editions, code lists, and who owes what."""
 
+from dataclasses import replace
+from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Query, Request, Response
@@ -7,14 +9,15 @@ from pydantic import Field
 from typing_extensions import TypedDict
 
 from ventanilla.language import Language
-from ventanilla.osinergmin import list_files
+from ventanilla.osinergmin import edition_files, list_files
 from ventanilla.osinergmin.answers import Compliance, ObligationJson
 from ventanilla.osinergmin.code_lists import CodeList, loaded_list, printed_list, printed_lists
 from ventanilla.osinergmin.descriptions import FormJson, described
+from ventanilla.osinergmin.editions import EditionJson
 from ventanilla.osinergmin.months import Month
-from ventanilla_filings import code_lists, obligations
+from ventanilla_filings import code_lists, editions, obligations
 from ventanilla_filings.code_lists import CodeListJson
-from ventanilla_filings.routes.parameters import FormId
+from ventanilla_filings.routes.parameters import EditionId, FormId, Known
 from ventanilla_platform.http import api
 from ventanilla_platform.http.api import (
     ActJson,
@@ -50,15 +53,49 @@ class DutiesJson(TypedDict):
 
 
 @router.get("/forms")
-async def list_forms(_: SignedIn, paging: Paged, language: InLanguage) -> Page[FormJson]:
-    """Every form's definition."""
-    return paging.slice_of(described(None, language))
+async def list_forms(
+    _: SignedIn, paging: Paged, language: InLanguage, known: Known
+) -> Page[FormJson]:
+    """Every form's definition, in the edition that is in force today."""
+    return paging.slice_of(described(None, language, None, known))
 
 
 @router.get("/forms/{form}")
-async def one_form(_: SignedIn, form: str, language: InLanguage) -> FormJson:
+async def one_form(
+    _: SignedIn, form: str, language: InLanguage, known: Known, edition: EditionId = None
+) -> FormJson:
     """A form's fields, key, rules and deadline."""
-    return described(form, language)[0]
+    return described(form, language, edition, known)[0]
+
+
+@router.get("/editions")
+async def list_editions(
+    _: SignedIn, paging: Paged, language: InLanguage, known: Known
+) -> Page[EditionJson]:
+    """Every edition of the forms. Those with a date come last, as they came into force."""
+    return paging.slice_of([edition.to_json(language) for edition in known.every()])
+
+
+@router.post("/editions/{edition}", openapi_extra=FILE_BODY)
+async def load_edition(
+    caller: Regulator,
+    edition: str,
+    valid_from: Day,
+    request: Request,
+    runtime: Services,
+    language: InLanguage,
+    known: Known,
+    reason: Reason | None = None,
+    dry_run: Annotated[bool, Query(description="Check it, and load nothing.")] = False,
+) -> EditionJson:
+    """Put an edition in force. The body is its TOML, or empty for one that is known already."""
+    data = await whole_body(request, edition_files.LIMIT_BYTES, edition_files.TOO_LARGE)
+    read = partial(edition_files.read_edition, edition, data, known)
+    found = replace(await runtime.pool.run(read, caller=caller.name), valid_from=valid_from)
+    if not dry_run:
+        async with Registrar.acting(runtime.database, caller.name, reason) as registrar:
+            await editions.load(registrar, found)
+    return found.to_json(language)
 
 
 async def _every_list(_: SignedIn, runtime: Services, on: On = None) -> list[CodeList]:

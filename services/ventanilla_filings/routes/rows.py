@@ -3,20 +3,22 @@
 from collections.abc import AsyncIterator, Iterator, Mapping
 from datetime import date
 from operator import itemgetter
-from typing import IO, Annotated, Literal
+from pathlib import Path
+from typing import IO, Annotated, Literal, NamedTuple
 
 from fastapi import APIRouter, Depends, Query, Request, Response
 from fastapi.responses import StreamingResponse
 
 from ventanilla.errors import Problem
 from ventanilla.language import Text
-from ventanilla.osinergmin import forms
+from ventanilla.osinergmin.definitions import Form, joined
+from ventanilla.osinergmin.editions import Editions
 from ventanilla.osinergmin.rows.spool import LINE
 from ventanilla.osinergmin.tables import NOT_A_TABLE
 from ventanilla_filings import public as filings
 from ventanilla_filings import registers, selections, tasks
 from ventanilla_filings.registers import Register
-from ventanilla_filings.routes.parameters import Accepted
+from ventanilla_filings.routes.parameters import Accepted, Known
 from ventanilla_filings.selections import RowJson, Selection
 from ventanilla_filings.series import CurveJson, SeriesJson
 from ventanilla_filings.series_index import SeriesIndex
@@ -44,13 +46,22 @@ Rows = Annotated[Paging, api.paged(1000)]
 Bound = Annotated[str | None, Query(description="A month, a day or a time, which is included.")]
 
 
-async def _table(row: Accepted) -> Row:
-    if forms.form(row["form"]).kind == "document":
+class Filed(NamedTuple):
+    """An accepted table or register, and the definition that judged it."""
+
+    row: Row
+    form: Form
+
+
+async def _table(row: Accepted, runtime: Services) -> Filed:
+    async with runtime.database.connection() as connection:
+        form = await filings.form_of(connection, row["id"])
+    if form is None or form.kind == "document":
         raise NOT_A_TABLE(form=row["form"])
-    return row
+    return Filed(row, form)
 
 
-Table = Annotated[Row, Depends(_table)]
+Table = Annotated[Filed, Depends(_table)]
 
 
 async def _claim(request: Request, token: Token, runtime: Services) -> AsyncIterator[Claim]:
@@ -64,7 +75,7 @@ UntilSent = Annotated[Claim, Depends(_claim, scope="request")]
 @router.get("/filings/{id}/rows", openapi_extra=api.FILTERED_BY_FIELDS)
 async def filed_rows(
     caller: FilerOrRegulator,
-    row: Table,
+    table: Table,
     request: Request,
     runtime: Services,
     paging: Rows,
@@ -72,22 +83,21 @@ async def filed_rows(
     until: Bound = None,
 ) -> Page[RowJson]:
     """An accepted filing's rows, each with its `line`. Any field filters: `?supply=CL0153`."""
-    form = forms.form(row["form"])
-    api.require_known_parameters(request, *form.names)
-    if not form.period and (first or until):
+    api.require_known_parameters(request, *table.form.names)
+    if not table.form.period and (first or until):
         raise api.BAD_REQUEST(name="from" if first else "until", cause=_HAS_NO_TIME)
-    return await rows_of(runtime, caller, row, paging, request.query_params)
+    return await rows_of(runtime, caller, table, paging, request.query_params)
 
 
 async def rows_of(
-    runtime: Runtime, caller: Caller, row: Row, paging: Paging, filters: Mapping[str, str]
+    runtime: Runtime, caller: Caller, table: Filed, paging: Paging, filters: Mapping[str, str]
 ) -> Page[RowJson]:
-    form, after = forms.form(row["form"]), paging.after(_line) or 0
+    (row, form), after = table, paging.after(_line) or 0
     selection, found, only = Selection.read(form, filters), list[RowJson](), None
     codes = {name: code for name, code in selection.identities.items() if name in form.series}
     async with runtime.pool.turn(caller.name) as turn:
         if form.grid and codes:
-            only = await SeriesIndex(runtime, turn, row).parts_with(codes)
+            only = await SeriesIndex(runtime, turn, *table).parts_with(codes)
         async for part in filings.parts(runtime.database, row["id"], after, only):
             room = paging.limit + 1 - len(found)
             found += await turn.run(selections.rows_in, part, selection, after, room)
@@ -98,27 +108,27 @@ async def rows_of(
 
 @router.get("/filings/{id}/series")
 async def filed_series(
-    caller: FilerOrRegulator, row: Table, runtime: Services, paging: Rows
+    caller: FilerOrRegulator, table: Table, runtime: Services, paging: Rows
 ) -> Page[SeriesJson]:
     """The series of a table with a time grid, and how many intervals each lacks."""
     async with runtime.pool.turn(caller.name) as turn:
-        index = SeriesIndex(runtime, turn, row)
+        index = SeriesIndex(runtime, turn, *table)
         return paging.from_start(await index.listed(paging.start, paging.limit + 1))
 
 
 @router.get("/filings/{id}/series/{number}")
 async def filed_curve(
-    caller: FilerOrRegulator, row: Table, number: int, runtime: Services
+    caller: FilerOrRegulator, table: Table, number: int, runtime: Services
 ) -> CurveJson:
     """One series' values in order of time, and its gaps."""
     async with runtime.pool.turn(caller.name) as turn:
-        return await SeriesIndex(runtime, turn, row).curve(number)
+        return await SeriesIndex(runtime, turn, *table).curve(number)
 
 
 @router.get("/filings/{id}/export", **api.gives(*api.MEDIA_TYPES.values()))
 async def export_rows(
     caller: FilerOrRegulator,
-    row: Table,
+    table: Table,
     runtime: Services,
     language: InLanguage,
     claim: UntilSent,
@@ -126,17 +136,17 @@ async def export_rows(
     excel: api.ForExcel = False,
 ) -> Response:
     """An accepted filing's rows as one file. `txt` is the clean text that the constancia names."""
-    async with (
-        runtime.pool.turn(caller.name) as turn,
-        filings.spooled(runtime, row["id"]) as spool,
-    ):
-        path = await turn.run(
-            tasks.export, row["form"], row["period"], spool, format, language, excel
-        )
-        claim(size := path.stat().st_size)
-        headers = api.attachment(f"{row['form']}-{row['id']}.{format}", size)
-        # An open file outlasts its folder.
-        return StreamingResponse(_read(path.open("rb")), 200, headers, api.MEDIA_TYPES[format])
+    row = table.row
+    async with runtime.pool.turn(caller.name) as turn, filings.stored(runtime, row["id"]) as rows:
+        path = await turn.run(tasks.export, rows, row["period"], format, language, excel)
+        return sent(path, f"{row['form']}-{row['id']}.{format}", claim)
+
+
+def sent(path: Path, name: str, claim: Claim) -> Response:
+    """A scratch file as a download. It is opened here, so it outlasts its folder."""
+    claim(size := path.stat().st_size)
+    kind = api.MEDIA_TYPES[name.rpartition(".")[2]]
+    return StreamingResponse(_read(path.open("rb")), 200, api.attachment(name, size), kind)
 
 
 @router.get("/registers/{form}", openapi_extra=api.FILTERED_BY_FIELDS)
@@ -146,18 +156,40 @@ async def register(
     request: Request,
     runtime: Services,
     paging: Rows,
+    known: Known,
     company: Annotated[Code | None, Query(description="For the regulator.")] = None,
     on: Annotated[Day | None, Query(description="Leave out changes dated later.")] = None,
 ) -> Page[RowJson]:
     """What a company's filings of a register leave standing. Any field filters."""
-    found, company = forms.form(form), caller.company or company
-    if found.kind != "register" or company is None:
-        raise WHICH_REGISTER()
+    register, found = await register_layout(runtime, known, caller.company or company, form, on)
     api.require_known_parameters(request, *found.names)
-    selection = Selection.read(found, request.query_params)
+    return await register_page(runtime, caller, register, on, found, request.query_params, paging)
+
+
+async def register_layout(
+    runtime: Runtime, known: Editions, company: str | None, form_id: str, on: date | None
+) -> tuple[Register, Form]:
+    """A register has the fields of the editions in which it was filed."""
+    if (form := known.form(form_id)).kind != "register" or company is None:
+        raise WHICH_REGISTER()
+    async with runtime.database.connection() as connection:
+        used = await filings.amendment_forms(connection, company, form.id, on or date.max)
+    return Register(company, form.id), joined([*used.values()] or [form])
+
+
+async def register_page(
+    runtime: Runtime,
+    caller: Caller,
+    register: Register,
+    on: date | None,
+    form: Form,
+    filters: Mapping[str, str],
+    paging: Paging,
+) -> Page[RowJson]:
+    selection = Selection.read(form, filters)
     wanted = (on or date.max, selection, paging.after(_line) or 0, paging.limit + 1)
     async with runtime.pool.turn(caller.name) as turn:
-        rows = await registers.rows_after(runtime, turn, Register(company, found.id), *wanted)
+        rows = await registers.rows_after(runtime, turn, register, *wanted)
     page = paging.page(rows, itemgetter("place"))
     for row in rows:
         del row["place"]

@@ -8,11 +8,11 @@ from fastapi import APIRouter, Query, Request, Response
 from ventanilla import templates
 from ventanilla.errors import Problem
 from ventanilla.findings import Report
-from ventanilla.osinergmin import forms
 from ventanilla.siget.offer import FORM, Direction
 from ventanilla_filings import code_lists, judging, queries, tasks
+from ventanilla_filings import public as filings
 from ventanilla_filings.routes import filing
-from ventanilla_filings.routes.parameters import Filer, Stated, Stored
+from ventanilla_filings.routes.parameters import EditionId, Filer, Known, Stated, Stored
 from ventanilla_filings.statement import Statement
 from ventanilla_filings.storage import as_receipt
 from ventanilla_platform.http import api
@@ -39,19 +39,22 @@ async def form_template(
     form: str,
     runtime: Services,
     language: InLanguage,
+    known: Known,
+    edition: EditionId = None,
     direction: Annotated[Direction, Query(description="An offer's type.")] = "injection",
     operator: Annotated[Code | None, Query(description="For an offer's header.")] = None,
     day: Annotated[Day | None, Query(description="For an offer's header.")] = None,
 ) -> Response:
     """A workbook to fill in. Its drop-downs have the code lists that are in force today."""
-    table = None if form.strip().lower() == FORM else forms.form(form)
-    cited = {name for field in table.fields for name in field.lists} if table else set()
+    if form.strip().lower() == FORM:
+        filled = partial(templates.template, direction=direction, operator=operator, day=day)
+        book = await runtime.pool.run(filled, form, language, caller=caller.name)
+        return _download(book, f"{FORM}-{direction}")
+    table = known.form(form, edition)
+    cited = {name for field in table.fields for name in field.lists}
     lists = await code_lists.in_force(runtime, sorted(cited))
-    filled = partial(
-        templates.template, direction=direction, lists=lists, operator=operator, day=day
-    )
-    book = await runtime.pool.run(filled, form, language, caller=caller.name)
-    return _download(book, table.id if table else f"{FORM}-{direction}")
+    book = await runtime.pool.run(templates.template_of, table, language, lists, caller=caller.name)
+    return _download(book, table.id)
 
 
 @router.get("/filings/{id}/faults.xlsx", tags=["filings"], **api.gives(_XLSX))
@@ -62,13 +65,15 @@ async def filed_faults(
     if row["report"] is None:
         raise NO_VERDICT_YET()
     report, receipt = Report.from_stored(row["report"]), as_receipt(row["receipt"])
+    async with runtime.database.connection() as connection:
+        form = await filings.form_of(connection, row["id"])
     async with (
         runtime.pool.turn(caller.name) as turn,
         runtime.scratch_disk.scratch(receipt["size"]) as folder,
     ):
         await judging.save(queries.chunks(runtime.database, row["id"]), folder)
-        job = (report, folder, Statement.of(receipt), runtime.settings.table_limits, language)
-        book = await turn.run(tasks.faults, *job)
+        file = tasks.Received(folder, Statement.of(receipt), runtime.settings.table_limits)
+        book = await turn.run(tasks.faults, report, form, file, language)
     return _download(book, f"faults-{row['id']}")
 
 
@@ -83,7 +88,8 @@ async def rehearsed_faults(
     """The same workbook for the file in the body, from a dry run. It files nothing."""
     with filing.admitted(request, runtime, caller, statement, is_dry_run=True) as pieces:
         async with judging.rehearsal(runtime, caller, statement, pieces) as (decision, folder):
-            job = (decision.report, folder, statement, runtime.settings.table_limits, language)
+            file = tasks.Received(folder, statement, runtime.settings.table_limits)
+            job = (decision.report, decision.form, file, language)
             book = await runtime.pool.run(tasks.faults, *job, caller=caller.name)
     return _download(book, "faults")
 

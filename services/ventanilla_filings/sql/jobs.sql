@@ -45,7 +45,7 @@ UPDATE filings.jobs SET failures = 0 WHERE id = :id;
 DELETE FROM filings.jobs WHERE id = :id RETURNING true;
 
 -- name: in_force(company, form, subject)^
-SELECT id, version, tracked, changed_on FROM filings.verdicts
+SELECT id, version, rows, tracked, changed_on FROM filings.verdicts
 WHERE (company, form, subject) = (:company, :form, :subject) AND version IS NOT NULL
 ORDER BY version DESC LIMIT 1;
 
@@ -58,6 +58,7 @@ INSERT INTO filings.verdicts VALUES (
 -- One verdict, or a page of them, with the names that its event has.
 SELECT id::text AS submission_id, number, v.company, v.form, v.period, version, rows, constancia,
        version IS NOT NULL AS accepted, is_late AS late,
+       (SELECT edition FROM filings.shared_definitions d WHERE d.id = v.id),
        (report ->> 'errors')::bigint AS errors, (report ->> 'warnings')::bigint AS warnings
 FROM ((SELECT id, number FROM filings.submissions WHERE id = :id)
       UNION ALL

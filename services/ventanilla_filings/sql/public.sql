@@ -16,3 +16,12 @@ SELECT id, version, changed_on, retires, first_line, rows, data
 FROM filings.shared_amendments JOIN filings.shared_parts USING (id)
 WHERE company = :company AND form = :form AND changed_on <= :until
 ORDER BY version, first_line;
+
+-- name: definition(id)^
+SELECT form, definition FROM filings.shared_definitions WHERE id = :id;
+
+-- name: amendment_definitions(company, form, until)
+SELECT definition, array_agg(id) AS ids
+FROM filings.shared_amendments a JOIN filings.shared_definitions USING (id, form)
+WHERE company = :company AND form = :form AND changed_on <= :until
+GROUP BY definition ORDER BY max(version);

@@ -1,5 +1,6 @@
 -- name: answer(id, only)^
-SELECT * FROM filings.answers WHERE id = :id AND coalesce(company = :only, true);
+SELECT a.*, (SELECT edition FROM filings.shared_definitions WHERE id = a.id)
+FROM filings.answers a WHERE id = :id AND coalesce(company = :only, true);
 
 -- name: answers(only, company, form, period, verdict, in_force, newest_first, after, limit, most_findings)
 WITH answers AS (
@@ -19,7 +20,8 @@ WITH answers AS (
     FROM answers
 )
 -- One row more than is shown, as with the limit.
-SELECT * FROM counted WHERE coalesce(findings, 0) < :most_findings ORDER BY place;
+SELECT *, (SELECT edition FROM filings.shared_definitions WHERE id = counted.id)
+FROM counted WHERE coalesce(findings, 0) < :most_findings ORDER BY place;
 
 -- name: chunk(id, number)$
 SELECT data FROM filings.chunks WHERE upload_id = :id AND number = :number;
@@ -45,9 +47,14 @@ INSERT INTO filings.duties (company, since, forms) VALUES (:company, :since, :fo
 
 -- name: met(company)
 -- A period's first version, and every change that had a deadline.
-SELECT id, v.company, v.form, v.period, due, is_late, received_at
+SELECT id, v.company, v.form, v.period, due, is_late, received_at, edition
 FROM filings.verdicts v JOIN filings.submissions USING (id)
+LEFT JOIN filings.judged_by USING (id) LEFT JOIN filings.definitions USING (sha256)
 WHERE coalesce(v.company = :company, true)
   AND (version = 1 OR (version > 1 AND subject = ''))
   AND (v.period IS NOT NULL OR due IS NOT NULL)
 ORDER BY number;
+
+-- name: version(company, form, subject, version)$
+SELECT id FROM filings.verdicts
+WHERE (company, form, subject, version) = (:company, :form, :subject, :version);

@@ -5,7 +5,7 @@ from typing import Annotated
 
 from fastapi import APIRouter, Query
 
-from ventanilla.discrepancies.kinds import DiscrepancyJson, Kind
+from ventanilla.discrepancies.kinds import DiscrepanciesJson, Kind
 from ventanilla.osinergmin.months import Month
 from ventanilla.png.balances import BalanceJson, CompensationJson, compensation
 from ventanilla_platform.http import api
@@ -55,8 +55,8 @@ async def list_discrepancies(
     period: Period,
     company: Code | None = None,
     kind: Kind | None = None,
-) -> Page[DiscrepancyJson]:
+) -> DiscrepanciesJson:
     """Where the versions in force disagree, with both figures and both lines."""
     wanted = tasks.Wanted({*filter(None, (caller.company, company))}, period, kind, paging.window)
-    found = await analyst.discrepancies(caller, caller.company or company, language, wanted)
-    return paging.from_start(found)
+    found, notes = await analyst.discrepancies(caller, caller.company or company, language, wanted)
+    return {**paging.from_start(found), "notes": notes}

@@ -22,6 +22,33 @@ REWORDINGS: dict[Text, Text | None] = {
         " con --refers-to, o «refers_to» en la API",
         " with --refers-to, or 'refers_to' in the API",
     ): None,
+    Text("con --edition.", "with --edition."): Text("en «Edición».", "under 'Edition'."),
+    Text(
+        " «ventanilla editions --credentials» trae las del servidor.",
+        " 'ventanilla editions --credentials' fetches the server's.",
+    ): None,
+    Text("Lo hace «ventanilla import --index».", "'ventanilla import --index' does it."): Text(
+        "En «Importar de medidores», marque «Es un acumulado».",
+        "Under 'Import from meters', tick 'Is a running index'.",
+    ),
+    Text(
+        "Lo hace «ventanilla import --stamped start».",
+        "'ventanilla import --stamped start' does it.",
+    ): Text(
+        "En «Importar de medidores», diga que las horas marcan el inicio.",
+        "Under 'Import from meters', say that times mark the start.",
+    ),
+    Text(
+        " con --column, o dé un valor fijo con --set",
+        " with --column, or give a fixed value with --set",
+    ): Text(", o dé un valor fijo", ", or give a fixed value"),
+    Text("como --unit ", "such as --unit "): Text("como ", "such as "),
+    Text("con --decimal", "with --decimal"): Text("en «Signo decimal»", "under 'Decimal mark'"),
+    Text("indique --month-first", "give --month-first"): Text("marque su casilla", "tick its box"),
+    Text("indique --round", "give --round"): Text("marque «Redondear»", "tick 'Round'"),
+    Text("«ventanilla import»", "'ventanilla import'"): Text(
+        "«Importar de medidores»", "'Import from meters'"
+    ),
     Text("antes, con --form ", "first, with --form "): Text("antes, como ", "first, as "),
     Text("«ventanilla forms» los muestra todos.", "'ventanilla forms' lists them all."): Text(
         "Están todos en «Formularios».", "They are all under 'Forms'."

@@ -10,12 +10,14 @@ from ventanilla_web.console.pages import (
     balances,
     days,
     filings,
+    importing,
     notices,
     obligations,
     offers,
     operating,
     prices,
     public,
+    registers,
     registry,
     standing,
 )
@@ -25,7 +27,7 @@ ROUTERS = [
     for part in (
         (access, public, notices),
         (days, offers, standing, amendments, operating, registry),
-        (filings, obligations, balances, prices),
+        (filings, importing, registers, obligations, balances, prices),
     )
     for pages in part
 ]

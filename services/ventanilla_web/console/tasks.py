@@ -8,6 +8,9 @@ from itertools import islice
 from typing import Any
 
 from ventanilla import receipts
+from ventanilla.language import Text
+from ventanilla.osinergmin.edition_files import effects_of
+from ventanilla.osinergmin.editions import Edition, Editions
 from ventanilla.siget import write
 from ventanilla.siget.changes import ChangeJson, changes
 from ventanilla.siget.document import split
@@ -58,3 +61,7 @@ def _with_one_hour(change: ItemChangeJson) -> dict[str, Any]:
 def verified(saved: bytes, keys: bytes) -> tuple[list[dict[str, Any]], bool]:
     """The signed documents in a file, and whether it also has a verdict that nobody signed."""
     return receipts.verified(saved, keys), receipts.has_unsigned_verdict(saved)
+
+
+def edition_effects(edition: Edition, known: Editions) -> list[Text]:
+    return list(effects_of(edition, known))

@@ -59,6 +59,7 @@ ACTS = {
     "republish": Text("Tópicos reconstruidos", "Topics rebuilt"),
     "backup": Text("Copia de seguridad hecha", "Backup taken"),
     "restore": Text("Copia de seguridad restaurada", "Backup restored"),
+    "load-edition": Text("Edición de formularios cargada", "Edition of the forms loaded"),
     "load-codes": Text("Cuadro de códigos cargado", "Code list loaded"),
     "set-duties": Text("Obligaciones fijadas", "Duties set"),
     "load-quarter": Text("Trimestre cargado", "Quarter loaded"),
@@ -99,6 +100,9 @@ DONE = {
     "email": Text("El correo quedó guardado.", "The email address is saved."),
     "password": Text("Su contraseña quedó cambiada.", "Your password is changed."),
     "duties": Text("Las obligaciones quedaron fijadas.", "The duties are set."),
+    "edition": Text(
+        "La edición quedó vigente desde su fecha.", "The edition is in force from its date."
+    ),
     "load": Text("El archivo quedó cargado.", "The file is loaded."),
     "record": Text("Los índices quedaron registrados.", "The indices are recorded."),
 }

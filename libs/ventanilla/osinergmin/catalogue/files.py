@@ -188,7 +188,25 @@ TIME_APART = Rule(
     "error",
     THE_FORM,
     es="{label}: la fecha y la hora vienen en dos columnas. Júntelas en una, como 25/03/2026 "
-    "18:30. Las filas no se revisaron.",
+    "18:30, o deje que lo haga «ventanilla import». Las filas no se revisaron.",
     en="{label}: the date and the time are in two columns. Join them in one, such as 25/03/2026 "
-    "18:30. The rows were not checked.",
+    "18:30, or let 'ventanilla import' do so. The rows were not checked.",
+)
+EDITION_IN_DOUBT = Rule(
+    "edition-in-doubt",
+    "warning",
+    FILE_LAYOUT,
+    es="Se leyó con la edición {edition}, donde el campo {number} es «{label}». En {other} es "
+    "«{other_label}». Indique la que vale con --edition.",
+    en="It was read in the edition {edition}, where field {number} is '{label}'. In {other} it is "
+    "'{other_label}'. Give the one that holds with --edition.",
+)
+EDITION_NOT_IN_FORCE = Rule(
+    "edition-not-in-force",
+    "warning",
+    FILE_LAYOUT,
+    es="Se leyó con la edición {edition}, pero para este periodo rige {other}. Compruebe cuál "
+    "debe presentar.",
+    en="It was read in the edition {edition}, but {other} is in force for this period. Check "
+    "which you must file.",
 )

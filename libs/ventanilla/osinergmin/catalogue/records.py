@@ -12,6 +12,7 @@ WHICH_FORM = Rule(
     en="Neither the name nor the content says which form this is. Give it with --form, or 'form' "
     "in the API.",
 )
+NO_SUCH_EDITION = Rule("edition-not-known", "error", FILING, es="{cause}", en="{cause}")
 WHICH_PERIOD = Rule(
     "period-needed",
     "error",
@@ -68,6 +69,17 @@ DROPPED = Rule(
     en="This filing replaces the whole of version {version}, which has supplies that are missing "
     "here ({count}): {codes}. If they should stay, include them.",
 )
+ROWS_DROPPED = Rule(
+    "dropped-rows",
+    "warning",
+    FILING,
+    es="Este envío reemplaza entera la versión {version}, y deja fuera {count} de sus {total} "
+    "filas: {keys}. Si deben seguir, inclúyalas.",
+    en="This filing replaces the whole of version {version}, and leaves out {count} of its "
+    "{total} rows: {keys}. If they should stay, include them.",
+)
+# Whoever files at a terminal or in the console is asked first, if either of these would be found.
+DROPS = (DROPPED.code, ROWS_DROPPED.code)
 NOTHING_TO_REVISE = Rule(
     "nothing-to-revise",
     "warning",

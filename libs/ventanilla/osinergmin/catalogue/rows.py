@@ -56,6 +56,28 @@ DIFFERS = Rule(
     es="{label}: no debería ser {value} cuando {condition}. Revise ambos campos.",
     en="{label}: it should not be {value} when {condition}. Check both fields.",
 )
+SAME = Rule(
+    "same-company",
+    "error",
+    THE_FORM,
+    es="{label}: es {value}, igual que el campo {numbers}. Escriba la otra empresa.",
+    en="{label}: it is {value}, the same as field {numbers}. Write the other company.",
+)
+FAR = Rule(
+    "far-from-its-month",
+    "warning",
+    THE_FORM,
+    es="{label}: {value} está a más de {months} meses del que dice el campo {numbers}. Revise "
+    "ambos.",
+    en="{label}: {value} is over {months} months from the one in field {numbers}. Check both.",
+)
+MONTHS_LACKING = Rule(
+    "months-lacking",
+    "warning",
+    THE_FORM,
+    es="La estimación debe cubrir {count} meses, y no trae filas de: {months}. Añádalas.",
+    en="The estimate should cover {count} months, and has no rows for: {months}. Add them.",
+)
 SUM = Rule(
     "sum-differs",
     "warning",
@@ -121,16 +143,18 @@ RUNNING_INDEX = Rule(
     "warning",
     THE_FORM,
     es="{label}: en {series} nunca baja, como el acumulado de un medidor. Presente la energía de "
-    "cada intervalo: cada lectura menos la anterior.",
+    "cada intervalo: cada lectura menos la anterior. Lo hace «ventanilla import --index».",
     en="{label}: in {series} it never falls, like a meter's running index. File each interval's "
-    "energy: each reading less the one before.",
+    "energy: each reading less the one before. 'ventanilla import --index' does it.",
 )
 STAMPED_AT_START = Rule(
     "stamped-at-the-start",
     "error",
     THE_FORM,
     es="{label}: todo el archivo marca cada intervalo con su inicio, y debe ser con su fin. Sume "
-    "{step} minutos a cada hora: la primera del mes es {first}.",
+    "{step} minutos a cada hora: la primera del mes es {first}. Lo hace "
+    "«ventanilla import --stamped start».",
     en="{label}: the whole file stamps each interval at its start, and it must be at its end. Add "
-    "{step} minutes to every time: the month's first is {first}.",
+    "{step} minutes to every time: the month's first is {first}. 'ventanilla import "
+    "--stamped start' does it.",
 )

@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date, datetime, timedelta
+from datetime import date, datetime
 from decimal import Decimal
 from functools import cached_property, lru_cache
 from typing import Any, NamedTuple
@@ -111,8 +111,7 @@ class CellReader:
             first, last = _bounds(*span, field)
             flaw = BadValue(rules.OUTSIDE, period=self.period, first=first, last=last)
             return Cell(None, flaw, month)
-        slot = (when - month.start) // timedelta(minutes=field.step) - 1 if field.step else 0
-        return Cell(when, flaw, month, slot)
+        return Cell(when, flaw, month, times.slot_of(when, month, field) if field.step else 0)
 
     def _span(self, field: Field) -> tuple[Month, Month] | None:
         rule = self.form.period
@@ -166,7 +165,9 @@ def _unlisted(code: str, lists: list[CodeList]) -> Cell:
     names = " / ".join(found.id for found in lists)
     if not all(found.closed for found in lists):
         return Cell(code, BadValue(rules.NOT_IN_OLD_LIST, list=names))
-    known = [f"{code} ({name})" for found in lists for code, name in found.codes.items()]
+    known = [
+        f"{code} ({name})" if name else code for one in lists for code, name in one.codes.items()
+    ]
     if len(known) > _MOST_CHOICES_SHOWN or lists[0].valid_from:
         raise BadValue(rules.NOT_IN_LIST, list=names)
     raise BadValue(rules.NOT_A_CHOICE, choices=", ".join(known))

@@ -55,6 +55,8 @@ _PATTERNS = {
     kind: [re.compile(spelling, re.ASCII | re.IGNORECASE) for spelling in spellings]
     for kind, spellings in _SPELLINGS.items()
 }
+# No month is 19 or 20, so this is never also a date with its year first. Excel drops a first zero.
+_DAY_FIRST = re.compile(r"(?P<day>\d?\d)(?P<month>\d\d)(?P<year>(?:19|20)\d\d)", re.ASCII)
 _DIRECTIVES = {"YYYY": "%Y", "MM": "%m", "DD": "%d", "hh": "%H", "mm": "%M"}
 _EXAMPLE = midnight(date(2026, 3, 25)) + timedelta(hours=18, minutes=30)
 _A_MINUTE, _DRIFT, _LIMA = timedelta(minutes=1), timedelta(seconds=5), timedelta(hours=-5)
@@ -86,6 +88,8 @@ def written_format(field: Field) -> str:
 def read_time(text: str, field: Field) -> date | datetime:
     """A month is given as its first day."""
     patterns = _PATTERNS["grid" if field.step else field.type]
+    if field.written == "DDMMYYYY":
+        patterns = [_DAY_FIRST, *patterns]
     found = next(filter(None, (pattern.fullmatch(text) for pattern in patterns)), None)
     if not found:
         causes = (rule for pattern, rule in _MISHAPS.items() if pattern.fullmatch(text))
@@ -150,12 +154,33 @@ def on_grid(when: datetime, step: int) -> datetime:
 
 
 def month_of(when: date, field: Field) -> Month:
-    """An interval is stamped at its end, so a month's last falls on the first of the next."""
-    return Month.of(when - _A_MINUTE if field.step else when)
+    """Where an interval is stamped at its end, a month's last falls on the first of the next."""
+    return Month.of(when - _A_MINUTE if field.lag else when)
+
+
+def slot_of(when: datetime, month: Month, field: Field) -> int:
+    """A grid's intervals count from 0 within the month."""
+    return ((when - month.start) // _A_MINUTE - field.lag) // field.step
+
+
+def stamp_of(slot: int, month: Month, field: Field) -> datetime:
+    return month.start + (slot * field.step + field.lag) * _A_MINUTE
 
 
 def bounds(first: Month, last: Month, field: Field) -> tuple[str, str]:
     """The field's first and last value within these months, as it is written."""
-    start, end = first.start, last.plus(1).start
-    edges = (start + field.step * _A_MINUTE, end) if field.step else (start, end - _A_MINUTE)
-    return edges[0].strftime(written_format(field)), edges[1].strftime(written_format(field))
+    start, end = first.start, last.plus(1).start - _A_MINUTE
+    if field.step:
+        start, end = stamp_of(0, first, field), stamp_of(-1, last.plus(1), field)
+    return start.strftime(written_format(field)), end.strftime(written_format(field))
+
+
+def reads_back(field: Field) -> bool:
+    """Whether what the clean text writes for the field is read as the same value."""
+    own = {"month": _EXAMPLE.date().replace(day=1), "date": _EXAMPLE.date()}.get(
+        field.type, _EXAMPLE
+    )
+    try:
+        return read_time(_EXAMPLE.strftime(written_format(field)), field) == own
+    except BadValue:
+        return False

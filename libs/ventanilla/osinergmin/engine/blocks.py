@@ -4,12 +4,13 @@ from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
 import polars as pl
 
-from ventanilla.findings import Finding, Severity
+from ventanilla.findings import Finding, Findings, Severity
 from ventanilla.osinergmin.catalogue import values as rules
 from ventanilla.osinergmin.cells.numbers import Marks
 from ventanilla.osinergmin.cells.reader import CellReader
@@ -28,6 +29,10 @@ class Breach(NamedTuple):
     severity: Severity
     times: int
     findings: Iterator[Finding]
+
+    def add_to(self, findings: Findings) -> None:
+        findings.extend(first := list(islice(self.findings, findings.room_for(self.code))))
+        findings.count(self.code, self.severity, self.times - len(first))
 
 
 @dataclass
@@ -86,8 +91,9 @@ class BlockReader:
         self._columns = {f.name: ColumnReader(reader, f) for f in reader.form.fields}
         self._tests = row_rules.tests_of(reader)
 
-    def read(self, data: bytes) -> tuple[Batch, list[Breach]]:
-        cut = split(data, self._dialect)
+    def read(self, data: bytes, cut: Split | None = None) -> tuple[Batch, list[Breach]]:
+        """An import cuts the lines itself, since its columns are not the form's."""
+        cut = cut or split(data, self._dialect)
         columns = {name: reader.read(cut.rows[name]) for name, reader in self._columns.items()}
         misshapen = 0 if cut.misshapen is None else cut.misshapen.height
         block = Batch(data, self._dialect, cut.lines, cut.rows[LINE].to_numpy(), columns, misshapen)

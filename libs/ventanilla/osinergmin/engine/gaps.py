@@ -1,13 +1,14 @@
-"""Finds the intervals that a series lacks, and sums them up in one finding."""
+"""Finds the intervals that a series lacks, or the months that a forecast does."""
 
-from collections.abc import Iterator
-from datetime import date, timedelta
+from collections.abc import Collection, Iterator
+from datetime import date
 from typing import NamedTuple
 
 import numpy as np
 
 from ventanilla.findings import Finding
 from ventanilla.osinergmin.catalogue import records, rows
+from ventanilla.osinergmin.cells import times
 from ventanilla.osinergmin.cells.reader import CellReader, as_written
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.engine.columns import Indices, Mask
@@ -67,9 +68,23 @@ def _gaps_in(
     )
 
 
+def months_lacking(
+    form: Form, period: Month | None, months: Collection[Month]
+) -> Iterator[Finding]:
+    """A forecast covers every month around its period. With no period, they follow its first."""
+    if form.period and form.period.rows == "around" and months:
+        before, after = form.period.months
+        first = period.plus(before) if period else min(months)
+        due = [first.plus(n) for n in range(after - before + 1)]
+        if found := set(due) - set(months):
+            yield rows.MONTHS_LACKING.at(
+                clause=form.source, count=len(due), months=", ".join(map(str, sorted(found)))
+            )
+
+
 def _stamp(form: Form, month: Month, slot: int) -> str:
     assert form.grid
-    return as_written(month.start + timedelta(minutes=(slot + 1) * form.grid.step), form.grid)
+    return as_written(times.stamp_of(slot, month, form.grid), form.grid)
 
 
 def _contracted_days(reader: CellReader) -> dict[tuple[object, ...], _Contracted]:

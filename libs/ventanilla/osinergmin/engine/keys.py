@@ -133,8 +133,8 @@ class PlainKeys:
 
     def prepare(self, block: Batch) -> Hashes:
         form, names = self._form, self._cited_names
-        rows = block.frame(dict.fromkeys([*form.key, *names]), block.sound_in(form.key))
-        parts = (part.cast(pl.String).fill_null("") for part in identities(form, form.key))
+        rows = block.frame(dict.fromkeys([*form.unique, *names]), block.sound_in(form.unique))
+        parts = (part.cast(pl.String).fill_null("") for part in identities(form, form.unique))
         key = pl.concat_str(parts, separator="\n")
         cited = rows.select(LINE, *names)
         return Hashes(
@@ -175,7 +175,7 @@ def joined_on(form: Form, codes: tuple[object, ...]) -> tuple[object, ...]:
 
 def _repeated(form: Form, lines: Indices, earlier: Indices) -> Breach:
     def findings() -> Iterator[Finding]:
-        numbers = form.numbers(form.key)
+        numbers = form.numbers(form.unique)
         for line, first in zip(lines, earlier, strict=True):
             yield rows.REPEATED_KEY.at(int(line), earlier=first, numbers=numbers)
 

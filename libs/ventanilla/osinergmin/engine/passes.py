@@ -10,22 +10,23 @@ from typing import Any, NamedTuple
 
 from ventanilla.excel.workbook import require_column_a
 from ventanilla.findings import Fault, Finding, Findings, Report
-from ventanilla.osinergmin import recognition, references
+from ventanilla.osinergmin import fits, references
 from ventanilla.osinergmin.catalogue import files, values
 from ventanilla.osinergmin.cells.reader import CellReader
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.engine.blocks import Batch, BlockReader, Breach, place
 from ventanilla.osinergmin.engine.doubts import DateOrder, MixedPoints, Thousands
-from ventanilla.osinergmin.engine.gaps import gaps
+from ventanilla.osinergmin.engine.gaps import gaps, months_lacking
 from ventanilla.osinergmin.engine.keys import GridKeys, PlainKeys
 from ventanilla.osinergmin.engine.readings import RunningIndex, stamped_at_start
 from ventanilla.osinergmin.facts import Examination, Facts
+from ventanilla.osinergmin.fits import Guess
 from ventanilla.osinergmin.lines.dialect import Dialect, dialect_of
 from ventanilla.osinergmin.lines.preamble import Preamble, read_preamble
 from ventanilla.osinergmin.lines.source import Source
 from ventanilla.osinergmin.lines.wrapped import with_rows_joined
 from ventanilla.osinergmin.months import Month
-from ventanilla.osinergmin.recognition import Guess
+from ventanilla.osinergmin.recognition import Recognised
 from ventanilla.osinergmin.rows import clean_text
 from ventanilla.osinergmin.rows.frames import encode
 from ventanilla.osinergmin.rows.spool import Part, Spool
@@ -50,6 +51,10 @@ class Task:
     spool: Spool | None = None
     progress: Callable[[float], object] | None = None
 
+    @classmethod
+    def of(cls, found: Recognised, spool: Spool | None = None) -> "Task":
+        return cls(found.source, found.form, found.period, spool=spool)
+
     @property
     def infers_period(self) -> bool:
         rule = self.form.period
@@ -58,17 +63,16 @@ class Task:
 
 def examine(task: Task) -> Examination:
     """Takes any bytes. It reads them again if the rest of the file overturns its first guess."""
+    source, form, period = task.source, task.form, task.period
     try:
-        sample = task.source.sample()
-        if task.source.is_workbook and task.form.fields[0].blank == "error":
+        sample = source.sample()
+        if source.is_workbook and form.fields[0].blank == "error":
             require_column_a(sample)
     except Fault as fault:
-        return Examination(Report(task.form.id, (fault.finding,), errors=1), task.period)
-    dialect = dialect_of(task.form, sample, task.source.is_workbook)
-    preamble, guess = read_preamble(sample, dialect), recognition.guess(dialect, sample)
-    result: Examination | Guess = (
-        guess if task.infers_period else guess._replace(period=task.period)
-    )
+        return Examination(Report(form.id, (fault.finding,), errors=1), form, period)
+    dialect = dialect_of(form, sample, source.is_workbook)
+    preamble, guess = read_preamble(sample, dialect), fits.guess(dialect, sample)
+    result: Examination | Guess = guess if task.infers_period else guess._replace(period=period)
     while isinstance(result, Guess):
         result = _Pass(task, dialect, preamble, result).run()
     return result
@@ -85,7 +89,8 @@ class _Read(NamedTuple):
 class _Pass:
     def __init__(self, task: Task, dialect: Dialect, preamble: Preamble, guess: Guess) -> None:
         self._task, self._dialect, self._preamble, self._guess = task, dialect, preamble, guess
-        form, limits = task.form, task.source.limits
+        self._form, self._source = task.form, task.source
+        form, limits = self._form, self._source.limits
         self._reader = CellReader(form, guess.period, guess.marks, task.facts)
         self._blocks = BlockReader(self._reader, dialect)
         self._keys = GridKeys(form, limits) if form.grid else PlainKeys(form, limits)
@@ -107,6 +112,7 @@ class _Pass:
             task.spool.clear()
         for finding in self._preamble.findings:
             self._findings.add(place(finding, self._preamble.header or "", self._dialect))
+        self._findings.extend(task.source.doubts)
         if self._findings.errors:  # The columns are out of order, so every row would be faulty.
             return self._finish(is_whole=False)
         try:
@@ -120,7 +126,7 @@ class _Pass:
                 found if found.sheet else replace(found, line=found.line and self._next_line)
             )
             is_whole = False
-        period = recognition.commonest(self._months)
+        period = fits.commonest(self._months)
         # Where reading stops may depend on the period, so only a whole file can overturn it.
         if is_whole and task.infers_period and period != self._guess.period:
             return self._guess._replace(period=period)
@@ -129,7 +135,7 @@ class _Pass:
     def _rows_only(self) -> Iterator[bytes]:
         """Empties the preamble's lines, the header's repeats in joined files, and footers."""
         above, header, _ = self._preamble
-        for block in with_rows_joined(self._task.source.blocks(), self._dialect):
+        for block in with_rows_joined(self._source.blocks(), self._dialect):
             if above:
                 *lines, rest = block.split(b"\n", above)
                 block, above = b"\n" * len(lines) + rest, above - len(lines)
@@ -150,9 +156,9 @@ class _Pass:
             and all(b.severity == "warning" for b in breaches)
         ):
             if task.spool is not None:
-                part = encode(block.frame(task.form.names))
+                part = encode(block.frame(self._form.names))
             if task.facts:
-                clean = clean_text.lines([c.written() for c in block.columns.values()], task.form)
+                clean = clean_text.lines([c.written() for c in block.columns.values()], self._form)
         return _Read(block, breaches, self._keys.prepare(block), part, clean)
 
     def _take(
@@ -169,11 +175,11 @@ class _Pass:
         self._months += block.months
         self._next_line += block.size
         self._rows += len(block.lines) + block.misshapen
-        self._keyed_rows += len(keys.lines) if self._task.form.grid else 0
+        self._keyed_rows += len(keys.lines) if self._form.grid else 0
         if part and self._task.spool is not None:
             self._task.spool.add(Part(block.first_line, len(block.lines), part))
         if self._task.progress:
-            self._task.progress(self._task.source.fraction_read)
+            self._task.progress(self._source.fraction_read)
 
     def _report_in(self, block: Batch, breaches: list[Breach]) -> None:
         """A rule may be broken in several columns, and the first in the file are listed."""
@@ -189,24 +195,23 @@ class _Pass:
             self._findings.add(block.placed(finding))
 
     def _is_first_of_its_code(self, finding: Finding) -> bool:
-        field = self._task.form[finding.field or ""]
+        field = self._form[finding.field or ""]
         code = (field.name, self._reader.read(field, (finding.params or {})["text"]).value)
         is_first = code not in self._unlisted
         self._unlisted.add(code)
         return is_first
 
     def _report(self, breaches: Iterable[Breach]) -> None:
-        for code, severity, count, findings in breaches:
-            self._findings.extend(first := list(islice(findings, self._findings.room_for(code))))
-            self._findings.count(code, severity, count - len(first))
+        for breach in breaches:
+            breach.add_to(self._findings)
 
     def _in_sheet(self, finding: Finding) -> Finding:
         """Lines of text that were pasted into a sheet are all in its first column."""
         column = finding.column if self._dialect.is_sheet else 1
-        return finding if finding.sheet else finding.in_sheet(self._task.source.sheet, column)
+        return finding if finding.sheet else finding.in_sheet(self._source.sheet, column)
 
     def _finish(self, is_whole: bool) -> Examination:
-        form, source = self._task.form, self._task.source
+        form, source = self._form, self._source
         keys, findings = self._keys, self._findings
         skipped, tracked = references.skipped_checks(self._reader), frozenset[str]()
         if is_whole and not self._rows:
@@ -218,6 +223,7 @@ class _Pass:
             self._report(keys.finish())
             findings.extend(found for doubt in self._doubts for found in doubt.findings())
             findings.extend(self._indices.findings())
+            findings.extend(months_lacking(form, self._guess.period, self._months))
             findings.extend(
                 n for n in source.notes if not 0 < (n.line or 0) <= self._preamble.lines
             )
@@ -230,10 +236,12 @@ class _Pass:
                 found = keys.distinct(form.tracks)
                 tracked = frozenset(" / ".join(map(str, codes)) for codes in found)
         if isinstance(keys, GridKeys) and is_whole and self._keyed_rows == self._rows > 0:
-            findings.extend(gaps(self._reader, keys))
-        elif form.grid:  # A row whose key could not be read would show as a gap too.
+            findings.extend(() if form.sparse else gaps(self._reader, keys))
+        elif (
+            form.grid and not form.sparse
+        ):  # A row whose key could not be read would show as a gap too.
             skipped.append("gaps")
         findings.listed = list(map(self._in_sheet, findings.listed))
         report = findings.report(form.id, skipped)
         clean = self._clean.hexdigest() if self._task.facts and report.accepted else None
-        return Examination(report, self._guess.period, self._rows, tracked, clean)
+        return Examination(report, form, self._guess.period, self._rows, tracked, clean)

@@ -80,9 +80,9 @@ def stamped_at_start(reader: CellReader, keys: GridKeys, findings: Findings) -> 
     """If each series has a row at the month's first instant, and ends a step before a day does."""
     time, month = reader.form.grid, reader.period
     outside = [finding for finding in findings.listed if finding.code == values.OUTSIDE.code]
-    if not (time and month and outside) or findings.count_of(values.OUTSIDE.code) > len(
-        keys.series
-    ):
+    if not (time and time.lag and month and outside) or findings.count_of(
+        values.OUTSIDE.code
+    ) > len(keys.series):
         return None
     any_month, per_day = CellReader(reader.form), 1440 // time.step
     stamps = {any_month.read(time, (finding.params or {})["text"]).value for finding in outside}

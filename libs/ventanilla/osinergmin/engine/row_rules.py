@@ -111,6 +111,23 @@ def _compared(reader: CellReader, rule: RowRule) -> Iterator[Test]:
         yield Test(found, rule.severity, target, broken, params=params)
 
 
+def _distinct(reader: CellReader, rule: RowRule) -> Iterator[Test]:
+    [other], params = rule.of, {"numbers": reader.form.numbers(rule.of)}
+    for name in rule.fields:
+        is_same = pl.col(name) == pl.col(other)
+        yield Test(rules.SAME, rule.severity, reader.form[name], is_same, params=params)
+
+
+def _near(reader: CellReader, rule: RowRule) -> Iterator[Test]:
+    def month(name: str) -> pl.Expr:
+        return pl.col(name).dt.year() * 12 + pl.col(name).dt.month()
+
+    [other], params = rule.of, {"numbers": reader.form.numbers(rule.of), "months": rule.tolerance}
+    for name in rule.fields:
+        is_far = (month(name) - month(other)).abs() > int(rule.tolerance)
+        yield Test(rules.FAR, rule.severity, reader.form[name], is_far, params=params)
+
+
 def _sum(reader: CellReader, rule: RowRule) -> Iterator[Test]:
     form = reader.form
     wide = pl.Decimal(38, max(form[name].decimals for name in rule.of))
@@ -185,6 +202,8 @@ _KINDS: dict[str, Callable[[CellReader, RowRule], Iterator[Test]]] = {
     "all-or-none": _all_or_none,
     "equals": _compared,
     "differs": _compared,
+    "distinct": _distinct,
+    "near": _near,
     "sum": _sum,
     "amount": _amount,
     "not-nines": _nines,

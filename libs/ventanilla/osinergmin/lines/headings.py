@@ -14,7 +14,7 @@ from ventanilla.reading.spelling import folded, unaccented
 _FILLERS = {"DE", "DEL", "LA", "EL", "EN", "POR", "OF", "THE", "AT", "FOR", "CODIGO", "VALOR"}
 _LEAST_LIKENESS = 0.25
 # A multiple, what it is of, and whether it is over an hour. `kW.h` and `kVAR-h` have that too.
-_ELECTRIC = re.compile(
+ELECTRIC = re.compile(
     r"(?:(?<![A-Za-z])|(?=[kKMG][WV]))(?i:([KMG]?)(W|VAR|VA)(?:[-. ]?(H)R?)?)(?![A-Za-z])"
 )
 _MONEY = {
@@ -32,9 +32,14 @@ def are_labels(headings: list[str], form: Form) -> bool:
     )
 
 
+def are_names(headings: list[str], form: Form) -> bool:
+    pairs = zip(headings, form.fields, strict=True)
+    return all(folded(text) in map(folded, names_of(field)) for text, field in pairs)
+
+
 def moved_columns(headings: list[str], line: int, form: Form) -> Iterator[Finding]:
     """One of a field's own names gives it away. Other wording must fit a swap both ways."""
-    numbers = {folded(name): field.number for field in form.fields for name in _names(field)}
+    numbers = {folded(name): field.number for field in form.fields for name in names_of(field)}
     belongs = {n: numbers.get(folded(text), n) for n, text in enumerate(headings, start=1)}
     for (one, first), (other, second) in combinations(zip(form.fields, headings, strict=False), 2):
         if _fits_better(first, other, one) and _fits_better(second, one, other):
@@ -78,7 +83,7 @@ def _unit(text: str) -> _Unit:
         next((name for name, pattern in names.items() if re.search(pattern, plain)), None)
         for names in (_MONEY, _MULTIPLES)
     )
-    unit = next((unit for unit in _ELECTRIC.finditer(text) if len(unit[0]) > 1), None)
+    unit = next((unit for unit in ELECTRIC.finditer(text) if len(unit[0]) > 1), None)
     if written := " / ".join(filter(None, (money, unit and unit[0]))):
         written = (multiple or "") + written
     if unit is None:
@@ -86,7 +91,7 @@ def _unit(text: str) -> _Unit:
     return _Unit(written, multiple or "", money, unit[1].upper(), bool(unit[3]))
 
 
-def _names(field: Field) -> Iterator[str]:
+def names_of(field: Field) -> Iterator[str]:
     return filter(None, (field.name, field.printed, field.label.es, field.label.en))
 
 
@@ -97,7 +102,7 @@ def _fits_better(heading: str, field: Field, than: Field) -> bool:
 
 def _likeness(heading: str, field: Field) -> float:
     words = _words(heading)
-    return max(len(words & own) / (len(words | own) or 1) for own in map(_words, _names(field)))
+    return max(len(words & own) / (len(words | own) or 1) for own in map(_words, names_of(field)))
 
 
 def _words(text: str) -> set[str]:

@@ -41,7 +41,7 @@ class Source:
 
     Once read, `names` also has the name inside a .zip. A workbook has `sheets`, of which `sheet`
     holds the table, and `marks` on those that we made. Once it is read whole, `notes` warn of what
-    its lines do not show.
+    its lines do not show. `doubts` warn of the edition that it was taken for.
     """
 
     def __init__(
@@ -57,6 +57,7 @@ class Source:
             encoding and known_encoding(encoding),
         )
         self.notes: list[Finding] = []
+        self.doubts: list[Finding] = []
         self._holds: dict[int, Holds] = {}
         self.sheets: list[str] = []
         self.sheet: str | None = None
@@ -117,12 +118,12 @@ class Source:
         if not is_workbook(start):
             yield from _pieces_of(file, size)
             return
-        with _unzipping():
+        with unzipping():
             archive = opened.enter_context(open_zip(file)) if start == ZIP else None
-            if not archive or not _WORKBOOK_PARTS.isdisjoint(archive.namelist()):
+            if not archive or (members := members_of(archive)) is None:
                 book = self._book = self._book or Workbook(file, self.limits.workbook_bytes)
             else:
-                member = self._only_member(archive)
+                member = self._only_member(members)
                 inner = opened.enter_context(archive.open(member))
                 if not is_workbook(inner.peek(4)):  # type: ignore[attr-defined]
                     yield from _pieces_of(inner, size)
@@ -137,9 +138,7 @@ class Source:
         shutil.copyfileobj(member, file)
         return Workbook(file, self.limits.workbook_bytes)
 
-    def _only_member(self, archive: zipfile.ZipFile) -> zipfile.ZipInfo:
-        named = ((member, member.filename.rpartition("/")[2]) for member in archive.infolist())
-        members = [member for member, name in named if name and not is_clutter(name)]
+    def _only_member(self, members: list[zipfile.ZipInfo]) -> zipfile.ZipInfo:
         if len(members) != 1:
             names = ", ".join(member.filename for member in members) or "-"
             raise Fault(rules.NOT_ONE_FILE.at(count=len(members), names=names))
@@ -191,6 +190,14 @@ class Source:
         return written
 
 
+def members_of(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo] | None:
+    """The files that a user packed, or None if it is a workbook."""
+    if not _WORKBOOK_PARTS.isdisjoint(archive.namelist()):
+        return None
+    named = ((member, member.filename.rpartition("/")[2]) for member in archive.infolist())
+    return [member for member, name in named if name and not is_clutter(name)]
+
+
 def _pieces_of(file: IO[bytes], size: int) -> Iterator[bytes]:
     """A piece that ends with its line need not be cut and copied again."""
     while piece := file.read(size):
@@ -238,7 +245,7 @@ def lines_at(blocks: Iterable[bytes], numbers: set[int]) -> dict[int, str]:
 
 
 @contextmanager
-def _unzipping() -> Iterator[None]:
+def unzipping() -> Iterator[None]:
     try:
         yield
     except ZIP_TROUBLE as error:

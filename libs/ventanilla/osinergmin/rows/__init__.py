@@ -1,5 +1,6 @@
 """A table's typed rows, once they are accepted.
 
 They are kept in a `spool` and loaded as `frames`. `writers` and `clean_text` export them,
-`registers` applies amendments, and `digests` boils them down to the `filed` tables of the analyses.
+`comparing` tells two apart, `registers` applies amendments, and `digests` boils them down to the
+`filed` tables of the analyses.
 """

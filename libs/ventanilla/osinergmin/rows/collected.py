@@ -31,7 +31,7 @@ class Collected(dict[tuple[str, str, Month | None], Filed]):
         for (company,), own in companies.items():
             month = period or _review_month(form, own, path.name)
             filed, key = (
-                Filed(form.id, company, month, own, file=str(path)),
+                Filed(form, company, month, own, file=str(path)),
                 (form.id, company, month),
             )
             first = self.setdefault(key, filed)

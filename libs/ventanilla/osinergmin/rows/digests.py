@@ -11,6 +11,7 @@ from functools import partial
 import polars as pl
 
 from ventanilla.osinergmin.definitions import Form
+from ventanilla.osinergmin.editions import lacking
 from ventanilla.osinergmin.rows.filed import Row
 from ventanilla.osinergmin.rows.frames import whole_frame
 from ventanilla.osinergmin.rows.peak_hours import PeakHours
@@ -23,13 +24,19 @@ _SPAN = (pl.col(LINE).min(), pl.col("last_line").max())
 
 
 def digest(form: Form, parts: Iterable[Part], peak: PeakHours) -> list[Row]:
+    """It has no rows if the edition lacks what it is made from, and then no analysis reads it."""
     if form.id in ("png-4", "sicli-4"):
+        if lacking(form, ("time", "active_kwh")):
+            return []
         found = _each_part(partial(_energy, form, peak), form, parts)
-        return list(_summed(found, [*form.series, "is_peak"]).sort(LINE).to_dicts())
+        return list(_summed(found, [*_series(form), "is_peak"]).sort(LINE).to_dicts())
     if form.id == "sein-prod":
-        return _runs(form, parts, ["group", "fuel"], pl.col("active_power") > 0)
+        by = ["group", "fuel"] if "fuel" in form.names else ["group"]
+        is_read = not lacking(form, ("time", "group", "active_power"))
+        return _runs(form, parts, by, pl.col("active_power") > 0) if is_read else []
     if form.id == "sein-cmar":
-        return _runs(form, parts, ["marginal_group"], pl.lit(True))
+        is_read = not lacking(form, ("time", "marginal_group"))
+        return _runs(form, parts, ["marginal_group"], pl.lit(True)) if is_read else []
     return list(whole_frame(form, parts).to_dicts())
 
 
@@ -49,7 +56,7 @@ def _energy(form: Form, peak: PeakHours, rows: pl.DataFrame) -> pl.DataFrame:
         is_peak &= start.dt.weekday() != 7
     kwh = pl.col("active_kwh")
     readings = rows.select(
-        *form.series,
+        *_series(form),
         LINE,
         is_peak=pl.col("time").is_in(stamps.filter(is_peak).implode()),
         last_line=LINE,
@@ -58,7 +65,12 @@ def _energy(form: Form, peak: PeakHours, rows: pl.DataFrame) -> pl.DataFrame:
         highest_line=LINE,
         readings=pl.lit(1, pl.UInt32),
     )
-    return _summed(readings, [*form.series, "is_peak"])
+    return _summed(readings, [*_series(form), "is_peak"])
+
+
+def _series(form: Form) -> list[str]:
+    """Every code of a row, since another edition may tell its series apart by fewer of them."""
+    return [field.name for field in form.fields if field.type in ("code", "bar", "digits")]
 
 
 def _summed(rows: pl.DataFrame, by: list[str]) -> pl.DataFrame:

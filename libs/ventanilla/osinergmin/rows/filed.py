@@ -3,16 +3,23 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, NamedTuple
 
 from typing_extensions import TypedDict
 
+from ventanilla.language import Language, Text
 from ventanilla.osinergmin.cells.codes import bar_number
+from ventanilla.osinergmin.definitions import Form
+from ventanilla.osinergmin.editions import lacking
 from ventanilla.osinergmin.months import Month
 
 Row = Mapping[str, Any]
 
 _BARS = ("bar", "supply_point")
+_LACKS = Text(
+    "{form} se presentó en la edición {edition}, a la que le falta: {fields}.",
+    "{form} was filed in the edition {edition}, which lacks: {fields}.",
+)
 
 
 class SourceJson(TypedDict):
@@ -30,6 +37,26 @@ class SourceJson(TypedDict):
     last_line: int | None
 
 
+class NoteJson(TypedDict):
+    """Why something could not be compared or worked out."""
+
+    code: str
+    period: str | None
+    message: str
+    source: SourceJson
+
+
+class Note(NamedTuple):
+    code: str
+    period: Month | None
+    text: Text
+    source: SourceJson
+
+    def to_json(self, language: Language) -> NoteJson:
+        period, message = self.period and str(self.period), self.text.of(language)
+        return {"code": self.code, "period": period, "message": message, "source": self.source}
+
+
 @dataclass(frozen=True)
 class Filed:
     """Each of `rows` has its `line`. A table with a time grid comes digested: see `digests`.
@@ -37,13 +64,24 @@ class Filed:
     A register's rows each carry the `submission_id` and `version`, or the `file`, that gave them.
     """
 
-    form: str
+    layout: Form
     company: str
     period: Month | None
     rows: Sequence[Row]
     submission_id: str | None = None
     version: int | None = None
     file: str | None = None
+
+    @property
+    def form(self) -> str:
+        return self.layout.id
+
+    def lack(self, names: Iterable[str]) -> "Note | None":
+        """Says so, if its edition does not have these fields as an analysis needs them."""
+        if not (absent := lacking(self.layout, names)):
+            return None
+        said = {"form": self.form, "edition": self.layout.edition, "fields": ", ".join(absent)}
+        return Note("edition-lacks", self.period, _LACKS.filled(**said), self.source())
 
     def source(self, *rows: Row) -> SourceJson:
         first = rows[0] if rows else {}

@@ -38,6 +38,21 @@ def whole_frame(form: Form, parts: Iterable[Part]) -> pl.DataFrame:
     return pl.concat([pl.DataFrame(schema=schema), *(part.frame([*schema]) for part in parts)])
 
 
+def conformed(part: Part, own: Form, wanted: Form) -> pl.DataFrame:
+    """Rows of one edition with the fields of another, by name. `joined` gives one that fits."""
+    rows = part.frame([LINE, *(name for name in wanted.names if name in own.names)])
+
+    def column(field: Field) -> pl.Expr | pl.Series:
+        if field.name not in own.names:
+            return pl.lit(None, type_of(field)).alias(field.name)
+        values, source = rows[field.name], own[field.name]
+        if source.type != field.type:
+            return column_as_text(values, source, ISO_FORMATS.get(source.type, ""))
+        return values.cast(type_of(field))
+
+    return rows.select(LINE, *map(column, wanted.fields))
+
+
 def as_text(frame: pl.DataFrame, form: Form) -> pl.DataFrame:
     """Every field as JSON gives it."""
     return frame.with_columns(

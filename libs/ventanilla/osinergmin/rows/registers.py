@@ -7,11 +7,13 @@ from datetime import date
 import polars as pl
 
 from ventanilla.findings import Finding
+from ventanilla.osinergmin.answers import TableChangesJson
 from ventanilla.osinergmin.catalogue import records
 from ventanilla.osinergmin.cells.reader import as_written
-from ventanilla.osinergmin.definitions import Form
-from ventanilla.osinergmin.rows.frames import identities, whole_frame
-from ventanilla.osinergmin.rows.spool import LINE, Amendment
+from ventanilla.osinergmin.definitions import Form, joined
+from ventanilla.osinergmin.rows.comparing import compare
+from ventanilla.osinergmin.rows.frames import conformed, encode, identities, whole_frame
+from ventanilla.osinergmin.rows.spool import LINE, Amendment, Part, Rows
 
 PLACE = "place"
 
@@ -20,13 +22,15 @@ _ROWS_AT_ONCE = 100_000
 
 def register_of(form: Form, amendments: Sequence[Amendment]) -> pl.DataFrame:
     """Each key's last row, with its filing and line. A retired row stays, with a `retired_on`."""
-    none = Amendment("", 0, date.min, False, [])
+    none = Amendment("", 0, date.min, False, form, [])
+    parts = [(made, conformed(part, made.form, form)) for made in amendments for part in made.parts]
     rows = pl.concat(
-        _with_filing(whole_frame(form, made.parts), made).with_columns(
+        _with_filing(own, made).with_columns(
             retired_on=pl.lit(made.changed_on if made.retires else None, pl.Date)
         )
-        for made in (none, *amendments)
+        for made, own in ((none, whole_frame(form, [])), *parts)
     )
+    del parts
     key = identities(form, form.key)
     order = rows.select(*key).with_row_index(PLACE).sort(*form.key, PLACE)
     is_new = pl.any_horizontal(pl.col(form.key).ne_missing(pl.col(form.key).shift()))
@@ -38,6 +42,11 @@ def register_of(form: Form, amendments: Sequence[Amendment]) -> pl.DataFrame:
     )
     last = last.drop_nulls(PLACE)
     return rows[last[PLACE]].with_columns(last["retired_on"]).sort(form.key)
+
+
+def layout_of(amendments: Sequence[Amendment]) -> Form:
+    """A register has every field that any of its filings had."""
+    return joined([made.form for made in amendments])
 
 
 def only(form: Form, names: Collection[str] = ()) -> Form:
@@ -56,7 +65,7 @@ def standing_rows(form: Form, amendments: Sequence[Amendment]) -> Iterator[pl.Da
     for batch in places.iter_slices(_ROWS_AT_ONCE):
         wanted = batch.partition_by("version", as_dict=True, include_key=False)
         yield pl.concat(
-            _with_filing(part.frame().join(lines, on=LINE), made)
+            _with_filing(conformed(part, made.form, form).join(lines, on=LINE), made)
             for made in amendments
             if (lines := wanted.get((made.version,))) is not None
             for part in made.parts
@@ -77,10 +86,38 @@ def for_retiring(form: Form) -> Form:
     return replace(form, fields=tuple(fields), rules=())
 
 
-def not_in_register(form: Form, rows: pl.DataFrame, register: pl.DataFrame) -> Iterator[Finding]:
-    standing = register.filter(pl.col("retired_on").is_null())
-    key = identities(form, form.key)
-    absent = rows.join(standing, on=key, how="anti", nulls_equal=True).sort(LINE)
-    for row in absent.iter_rows(named=True):
+def not_in_register(own: Rows, amendments: Sequence[Amendment]) -> Iterator[Finding]:
+    form = only(joined([*(made.form for made in amendments), own.form]))
+    standing = register_of(form, amendments).filter(pl.col("retired_on").is_null())
+    rows = pl.concat(conformed(part, own.form, form) for part in own.parts)
+    absent = rows.join(standing, on=identities(form, form.key), how="anti", nulls_equal=True)
+    for row in absent.sort(LINE).iter_rows(named=True):
         named = " / ".join(as_written(row[name], form[name]) for name in form.key)
         yield records.NOTHING_TO_RETIRE.at(row[LINE], value=named)
+
+
+def changes_of(made: Amendment, earlier: Sequence[Amendment], shown: slice) -> TableChangesJson:
+    """What one filing did to the register. The rows that it replaced have no line of their own."""
+    form = layout_of([*earlier, made])
+    standing = register_of(form, earlier).filter(pl.col("retired_on").is_null())
+    own = register_of(only(form), [made._replace(retires=False)])
+    touched = standing.join(own, on=identities(form, form.key), how="semi", nulls_equal=True)
+    before = Part(0, len(touched), encode(touched.select(form.names).with_row_index(LINE)))
+    found = compare(
+        Rows(form, [before]), Rows(made.form, [] if made.retires else made.parts), shown
+    )
+    return found | {"items": [item | {"old_line": None} for item in found["items"]]}
+
+
+def superseded(
+    made: Amendment, lines: list[int], later: Sequence[Amendment]
+) -> dict[int, Amendment]:
+    """For each of these lines whose key a later filing changed or retired, the last that did."""
+    form = only(layout_of([made, *later]))
+    own, others = (
+        register_of(form, [one._replace(retires=False) for one in some]) for some in ([made], later)
+    )
+    key, by_version = identities(form, form.key), {one.version: one for one in later}
+    both = own.filter(pl.col(LINE).is_in(lines)).join(others, on=key, nulls_equal=True)
+    last = both.select(LINE, "version_right").iter_rows()
+    return {line: by_version[version]._replace(parts=[]) for line, version in last}

@@ -1,12 +1,14 @@
 """A table's typed rows, kept on disk as compressed Parquet parts, in the file's order."""
 
 import pickle
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from contextlib import suppress
 from dataclasses import dataclass
 from datetime import date
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, NamedTuple
+
+from ventanilla.osinergmin.definitions import Form
 
 if TYPE_CHECKING:
     import polars as pl
@@ -30,13 +32,21 @@ class Part(NamedTuple):
         )
 
 
+class Rows(NamedTuple):
+    """A table in its own edition. `parts` can be read more than once."""
+
+    form: Form
+    parts: Iterable[Part]
+
+
 class Amendment(NamedTuple):
-    """An accepted filing of a register."""
+    """An accepted filing of a register, in the edition that judged it."""
 
     submission_id: str
     version: int
     changed_on: date
     retires: bool
+    form: Form
     parts: list[Part]
 
 

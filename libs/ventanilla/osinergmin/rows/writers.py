@@ -47,7 +47,8 @@ def _write_txt(content: Content, out: IO[bytes]) -> None:
 
 def _write_json(content: Content, out: IO[bytes]) -> None:
     form, comma = content.form, ""
-    head = {"form": form.id, "period": content.period and str(content.period), "fields": form.names}
+    period = content.period and str(content.period)
+    head = {"form": form.id, "edition": form.edition, "period": period, "fields": form.names}
     out.write(json.dumps(head).removesuffix("}").encode() + b', "rows": [')
     for part in content.parts:
         rows = as_text(part.frame(), form).select(form.names).rows()

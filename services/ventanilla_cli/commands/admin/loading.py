@@ -1,8 +1,11 @@
 """`admin load`: the files that say how an installation's markets work."""
 
+from dataclasses import replace
 from datetime import date
 from pathlib import Path
 from urllib.parse import quote
+
+import click
 
 from ventanilla.identifying import recoded
 from ventanilla.language import preferred_language, printable
@@ -23,8 +26,8 @@ from ventanilla_cli.terminal import confirm, either, warn
 
 load = group(
     "load",
-    "Carga el perfil, los participantes, un cuadro, un trimestre o el mapa de barras.",
-    "Load the profile, the registry, a code list, a quarter or the bar map.",
+    "Carga el perfil, los participantes, un cuadro, una edición, un trimestre o el mapa de barras.",
+    "Load the profile, the registry, a code list, an edition, a quarter or the bar map.",
 )
 
 _toml = argument("file", "Un archivo TOML.", "A TOML file.", type=PATH)
@@ -147,6 +150,37 @@ async def codes(
     return either(
         f"El cuadro {list_id} rige desde el {valid_from}. Códigos: {count}.",
         f"The list {list_id} holds from {valid_from} on. Codes: {count}.",
+    )
+
+
+@load.add("Una edición de los formularios.", "An edition of the forms.")
+@argument(
+    "what",
+    "Su archivo, como png-2027.toml, o una que ya se conoce, como sein-coes.",
+    "Its file, such as png-2027.toml, or one that is known already, such as sein-coes.",
+    type=PATH,
+    metavar="FILE | ID",
+)
+@option("--from valid_from", "Desde cuándo rige.", "From when it holds.", required=True, **DAY)
+@options.reason()
+@options.yes
+@in_session
+async def edition(session: AdminSession, what: Path, valid_from: date, yes: bool) -> str:
+    from ventanilla.osinergmin.edition_files import effects_of, read_edition
+    from ventanilla_filings import editions
+
+    known, is_file = await editions.known(session.connection), what.suffix.lower() == ".toml"
+    found = read_edition(
+        *(what.stem, read_path(what) or b"\n") if is_file else (str(what), b""), known
+    )
+    found = replace(found, valid_from=valid_from)
+    for effect in effects_of(found, known):
+        click.echo(effect.of(preferred_language()))
+    confirm(yes)
+    await editions.load(session.registrar, found)
+    return either(
+        f"La edición {found.id} rige desde el {valid_from}.",
+        f"The edition {found.id} holds from {valid_from} on.",
     )
 
 

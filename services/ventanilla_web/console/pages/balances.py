@@ -5,9 +5,9 @@ from typing import Annotated
 
 from fastapi import Depends, Request, Response
 
-from ventanilla.discrepancies.kinds import KINDS, DiscrepancyJson
+from ventanilla.discrepancies.kinds import KINDS, DiscrepanciesJson
 from ventanilla.osinergmin.months import Month
-from ventanilla_platform.http.api import UNPAGED, Code, InLanguage, Page, Period
+from ventanilla_platform.http.api import UNPAGED, Code, InLanguage, Period
 from ventanilla_prices import tasks
 from ventanilla_prices.routes import analyses as analyses_api
 from ventanilla_prices.routes.analyses import AtAnalyst
@@ -50,6 +50,6 @@ async def one_month(
 @router.get("/discrepancies")
 async def discrepancies(
     request: Request,
-    found: Annotated[Page[DiscrepancyJson], Depends(analyses_api.list_discrepancies)],
+    found: Annotated[DiscrepanciesJson, Depends(analyses_api.list_discrepancies)],
 ) -> Response:
     return await large_page(request, "regulating/discrepancies", found=found, kinds=list(KINDS))

@@ -5,29 +5,39 @@ from typing import Annotated, Literal
 
 from fastapi import Depends, Query, Request, Response
 
-from ventanilla.osinergmin import forms
-from ventanilla.osinergmin.answers import FilingAnswerJson
+from ventanilla.osinergmin.answers import FilingAnswerJson, FilingChangesJson
+from ventanilla.osinergmin.catalogue.records import DROPS
+from ventanilla.osinergmin.definitions import precedence
+from ventanilla.osinergmin.rows.spool import Amendment
+from ventanilla_filings import judging, queries, tasks
+from ventanilla_filings import public as filings
 from ventanilla_filings.queries import FEW_FINDINGS
+from ventanilla_filings.routes import changes as changes_api
 from ventanilla_filings.routes import filing as filing_api
+from ventanilla_filings.routes import parameters
 from ventanilla_filings.routes import reading as filings_api
 from ventanilla_filings.routes import rows as rows_api
-from ventanilla_filings.routes.parameters import Filer, FormId
-from ventanilla_filings.selections import RowJson
+from ventanilla_filings.routes.parameters import Filer, FormId, Known, Stated
+from ventanilla_filings.statement import Statement
 from ventanilla_platform.http.api import (
     UNPAGED,
     Code,
     InLanguage,
-    Page,
     Paging,
     Period,
     Services,
     paged,
 )
+from ventanilla_platform.runtime import Runtime
+from ventanilla_platform.work.pool import Purpose
 from ventanilla_registry.access import FilerOrRegulator
+from ventanilla_registry.public import Caller
 from ventanilla_web.console.rendering import page
 from ventanilla_web.console.routing import go_to, large_page, new_router, receipt_file
 
 router = new_router("/filings")
+
+_WAIT_S = 2
 
 Stored = Annotated[FilingAnswerJson, Depends(filings_api.filing)]
 
@@ -39,6 +49,7 @@ async def list_filings(
     runtime: Services,
     paging: Annotated[Paging, paged(50)],
     language: InLanguage,
+    known: Known,
     form: FormId,
     period: Period,
     company: Code | None = None,
@@ -47,29 +58,79 @@ async def list_filings(
     found = await filings_api.list_filings(
         caller, runtime, paging, language, form, period, company, verdict, newest_first=True
     )
-    return await page(request, "filings/list", filings=found, forms=forms.forms(), form=form)
+    return await page(request, "filings/list", filings=found, forms=known.forms(), form=form)
 
 
 @router.get("/new")
-async def upload_form(request: Request, _: Filer, form: FormId, period: Period) -> Response:
-    return await page(request, "filings/new", forms=forms.forms(), form=form, period=period)
+async def upload_form(
+    request: Request, _: Filer, known: Known, form: FormId, period: Period
+) -> Response:
+    """Its address may fill in what a rejected filing stated, for its correction."""
+    editions = [edition.id for edition in known.every()]
+    shown = {"forms": known.forms(), "editions": editions, "form": form, "period": period}
+    return await page(request, "filings/new", **shown)
 
 
 @router.post("")
 async def check_or_file(
-    request: Request, answer: Annotated[FilingAnswerJson, Depends(filing_api.file_form)]
+    request: Request,
+    caller: Filer,
+    runtime: Services,
+    language: InLanguage,
+    statement: Stated,
+    known: Known,
+    receiver: filing_api.AtReceiver,
+    dry_run: bool = False,
+    allow_drop: bool = False,
+    in_batch: bool = False,
 ) -> Response:
+    """A filing that would drop rows in force is not stored until its sender has agreed."""
+    answer: FilingAnswerJson = {"receipt": None, "verdict": None, "constancia": None}
+    asks_first = not (dry_run or allow_drop) and await _may_replace(runtime, caller, statement)
+    purpose: Purpose = "filing" if asks_first else "request"
+    with filing_api.admitted(request, runtime, caller, statement, dry_run) as pieces:
+        if dry_run or asks_first:
+            async with judging.rehearsal(runtime, caller, statement, pieces, purpose) as (
+                decision,
+                folder,
+            ):
+                answer["verdict"] = decision.to_json(language, statement.name)
+                if asks_first and not any(f.code in DROPS for f in decision.report.findings):
+                    answer["receipt"] = await receiver.receive(
+                        caller, statement, judging.saved(folder)
+                    )
+        else:
+            answer["receipt"] = await receiver.receive(caller, statement, pieces)
     if receipt := answer["receipt"]:
-        return go_to(request, f"/filings/{receipt['submission_id']}")
-    return await _with_findings(answer)(request, "filings/checked", verdict=answer["verdict"])
+        answer = await filing_api.answer_to(runtime, caller, receipt, _WAIT_S, language)
+        if not in_batch:
+            return go_to(request, f"/filings/{receipt['submission_id']}")
+    verdict = answer["verdict"]
+    drops = [f for f in verdict["findings"] if f["code"] in DROPS] if verdict else []
+    if in_batch:
+        form = known.form(verdict["form"]) if verdict and verdict["form"] else None
+        shown = {"name": statement.name, "form": form, "order": form and precedence(form)}
+        return await _with_findings(answer)(request, "filings/row", **answer, **shown, drops=drops)
+    return await _with_findings(answer)(request, "filings/checked", verdict=verdict, drops=drops)
+
+
+async def _may_replace(runtime: Runtime, caller: Caller, statement: Statement) -> bool:
+    if statement.action == "retire" or statement.refers_to or statement.changed_on:
+        return False
+    wanted = queries.Wanted(form=statement.form, period=statement.period, in_force=True)
+    async with runtime.database.connection() as connection:
+        return bool(await queries.filings(connection, caller, wanted, None, 1))
 
 
 @router.get("/{id}")
-async def filing(request: Request, answer: Stored) -> Response:
-    named = (answer["verdict"] or answer["receipt"] or {"form": None})["form"]
-    return await _with_findings(answer)(
-        request, "filings/filing", **answer, form=named and forms.form(named)
-    )
+async def filing(
+    request: Request, answer: Stored, row: parameters.Stored, runtime: Services, known: Known
+) -> Response:
+    async with runtime.database.connection() as connection:
+        form = await filings.form_of(connection, row["id"])
+    if not form and row["form"] in known.form_ids():
+        form = known.form(row["form"])
+    return await _with_findings(answer)(request, "filings/filing", **answer, form=form)
 
 
 @router.get("/{id}/wait")
@@ -87,7 +148,7 @@ async def receipt(answer: Stored) -> Response:
 async def rows(
     request: Request,
     caller: FilerOrRegulator,
-    row: rows_api.Table,
+    table: rows_api.Table,
     answer: Stored,
     runtime: Services,
     paging: Annotated[Paging, paged(100)],
@@ -96,11 +157,26 @@ async def rows(
     """It opens at the first `line` that a figure came from, and marks them all."""
     if line and paging.cursor is None:
         paging = Paging(str(max(min(line) - 1, 0)), paging.limit)
-    found: Page[RowJson] = await rows_api.rows_of(runtime, caller, row, paging, {})
-    form = forms.form(row["form"])
-    return await large_page(
-        request, "filings/rows", **answer, form=form, rows=found, marked=line or []
-    )
+    found, (row, form) = await rows_api.rows_of(runtime, caller, table, paging, {}), table
+    later: dict[int, Amendment] = {}
+    if form.kind == "register" and row["version"] < row["in_force_version"]:
+        async with runtime.pool.turn(caller.name) as turn:
+            async with runtime.database.connection() as connection:
+                made = await filings.amendments(connection, row["company"], form.id)
+            lines = [item["line"] for item in found["items"]]
+            later = await turn.run(tasks.superseded, made[row["version"] - 1 :], lines)
+    shown = {"form": form, "rows": found, "marked": line or [], "later": later}
+    return await large_page(request, "filings/rows", **answer, **shown)
+
+
+@router.get("/{id}/changes")
+async def changes(
+    request: Request,
+    table: rows_api.Table,
+    answer: Stored,
+    found: Annotated[FilingChangesJson, Depends(changes_api.filed_changes)],
+) -> Response:
+    return await large_page(request, "filings/changes", **answer, form=table.form, found=found)
 
 
 @router.get("/{id}/curves")
@@ -117,9 +193,8 @@ async def curves(
     if listed and series is None:
         series = max(listed, key=lambda one: one["missing"])["number"]
     curve = series and await rows_api.filed_curve(caller, table, series, runtime)
-    form = forms.form(table["form"])
     return await large_page(
-        request, "filings/curves", **answer, form=form, listed=listed, curve=curve
+        request, "filings/curves", **answer, form=table.form, listed=listed, curve=curve
     )
 
 

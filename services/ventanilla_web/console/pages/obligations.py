@@ -6,13 +6,12 @@ from typing import Annotated
 
 from fastapi import Request, Response
 
-from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.answers import ObligationJson
 from ventanilla.osinergmin.months import Month
 from ventanilla.reading.separated import listed
 from ventanilla_filings import obligations
 from ventanilla_filings.routes import regulating as regulating_api
-from ventanilla_filings.routes.parameters import Filer
+from ventanilla_filings.routes.parameters import Filer, Known
 from ventanilla_filings.routes.regulating import Duties, EveryList, LoadedList, OneList
 from ventanilla_platform.http.api import UNPAGED, Act, Code, Period, Services
 from ventanilla_platform.runtime import Runtime
@@ -31,9 +30,11 @@ class StatedDuties(Act):
 
 
 @router.get("/calendar")
-async def due_dates(request: Request, caller: Filer, runtime: Services, period: Period) -> Response:
+async def due_dates(
+    request: Request, caller: Filer, runtime: Services, known: Known, period: Period
+) -> Response:
     """`period` is the month on show. What falls due in it is for months around it."""
-    today = await obligations.today(runtime.database)
+    today = known.day
     month, arisen = period or Month.of(today), await _owed(runtime, caller, None)
     around = [one for n in (-2, -1, 0, 1) for one in await _owed(runtime, caller, month.plus(n))]
     by_day = defaultdict(list)
@@ -48,15 +49,15 @@ async def due_dates(request: Request, caller: Filer, runtime: Services, period: 
         weeks=calendar.Calendar().monthdatescalendar(*month),
         by_day=by_day,
         unmet=sorted(unmet, key=lambda owed: (owed["due"] is None, owed["due"])),
-        titles={form.id: form.title for form in forms.forms()},
+        titles={form.id: form.title for form in known.forms()},
     )
 
 
 @router.get("/obligations")
 async def compliance(
-    request: Request, caller: Regulator, runtime: Services, period: Period
+    request: Request, caller: Regulator, runtime: Services, known: Known, period: Period
 ) -> Response:
-    month = period or Month.of(await obligations.today(runtime.database)).plus(-1)
+    month = period or Month.of(known.day).plus(-1)
     found = await _owed(runtime, caller, month)
     changes = [one for one in await _owed(runtime, caller, None) if one["period"] is None]
     return await page(
@@ -65,7 +66,7 @@ async def compliance(
         month=month,
         tally=Counter(owed["status"] for owed in found),
         cells={(owed["company"], owed["form"]): owed for owed in found},
-        forms=[form for form in forms.forms() if form.id in {owed["form"] for owed in found}],
+        forms=[form for form in known.forms() if form.id in {owed["form"] for owed in found}],
         late_changes=[c for c in changes if c["late"] and (c["due"] or "").startswith(str(month))],
     )
 

@@ -1,4 +1,4 @@
-"""What needs no account: verifying a signed document, and the forms with their templates."""
+"""What needs no account: verifying a signed document, and the forms with their editions."""
 
 from functools import partial
 from typing import Annotated
@@ -9,15 +9,27 @@ from ventanilla import receipts
 from ventanilla.errors import Problem
 from ventanilla.osinergmin.code_lists import printed_list
 from ventanilla.osinergmin.descriptions import described
+from ventanilla.osinergmin.editions import Edition
 from ventanilla.siget.offer import Direction
-from ventanilla.templates import template
-from ventanilla_platform.http.api import MEDIA_TYPES, InLanguage, Services, address_of, download
+from ventanilla.templates import template, template_of
+from ventanilla_filings.routes import regulating as regulating_api
+from ventanilla_filings.routes.parameters import EditionId, Known
+from ventanilla_platform.http.api import (
+    MEDIA_TYPES,
+    Day,
+    InLanguage,
+    Reason,
+    Services,
+    address_of,
+    download,
+)
 from ventanilla_platform.http.uploads import whole_body
 from ventanilla_registry import routes as registry_api
+from ventanilla_registry.access import Regulator
 from ventanilla_web.console import tasks
 from ventanilla_web.console.pages.access import Visitor
 from ventanilla_web.console.rendering import page
-from ventanilla_web.console.routing import TOO_LARGE, new_router
+from ventanilla_web.console.routing import TOO_LARGE, go_to, new_router
 
 router = new_router()
 
@@ -60,13 +72,20 @@ async def verify(
 
 
 @router.get("/forms")
-async def forms(request: Request, _: Visitor, language: InLanguage) -> Response:
-    return await page(request, "public/forms", forms=described(None, language))
+async def forms(request: Request, _: Visitor, language: InLanguage, known: Known) -> Response:
+    return await page(request, "public/forms", forms=described(None, language, None, known))
 
 
 @router.get("/forms/{form}")
-async def one_form(request: Request, _: Visitor, form: str, language: InLanguage) -> Response:
-    [found] = described(form, language)
+async def one_form(
+    request: Request,
+    _: Visitor,
+    form: str,
+    language: InLanguage,
+    known: Known,
+    edition: EditionId = None,
+) -> Response:
+    [found] = described(form, language, edition, known)
     ids = dict.fromkeys(list_id for field in found["fields"] for list_id in field["lists"])
     return await page(request, "public/form", form=found, lists=list(map(printed_list, ids)))
 
@@ -77,10 +96,43 @@ async def form_template(
     runtime: Services,
     form: str,
     language: InLanguage,
+    known: Known,
+    edition: EditionId = None,
     direction: Direction = "injection",
 ) -> Response:
     """With the printed codes. Pages send whoever is signed in to the API, for those in force."""
-    [found] = described(form, language)
+    [found] = described(form, language, edition, known)
     empty = partial(template, found["id"], language, direction=direction)
+    if found["kind"] != "offer":
+        empty = partial(template_of, known.form(form, edition), language)
     book = await runtime.pool.run(empty, caller=address_of(request), purpose="visitor")
     return download(f"{found['id']}.xlsx", book, MEDIA_TYPES["xlsx"])
+
+
+@router.get("/editions")
+async def editions(request: Request, _: Visitor, known: Known) -> Response:
+    return await page(request, "public/editions", editions=known.every())
+
+
+@router.post("/editions")
+async def load_edition(
+    request: Request,
+    caller: Regulator,
+    runtime: Services,
+    language: InLanguage,
+    known: Known,
+    valid_from: Day,
+    reason: Reason,
+    edition: str = "",
+    name: str = "",
+    is_sure: bool = False,
+) -> Response:
+    """It first says what would change. A file's name is its edition's."""
+    edition = name.rpartition(".")[0] or edition
+    given = (valid_from, request, runtime, language, known, reason, not is_sure)
+    loaded = await regulating_api.load_edition(caller, edition, *given)
+    if is_sure:
+        return go_to(request, "/editions", done="edition")
+    found = Edition(loaded["id"], valid_from, loaded["content"])
+    effects = await runtime.pool.run(tasks.edition_effects, found, known, caller=caller.name)
+    return await page(request, "public/edition_effects", edition=found, effects=effects)

@@ -1,4 +1,7 @@
-// The upload form shows only the fields that the chosen kind of form takes.
+// The upload form shows only the fields that the chosen kind of form takes, and sends a batch.
+
+import { sendBatch } from "./batch.js";
+import { sendOnce } from "./requests.js";
 
 const form = document.getElementById("filing");
 
@@ -15,3 +18,10 @@ function arrange() {
 
 form.addEventListener("change", arrange);
 arrange();
+
+form.addEventListener("submit", (event) => {
+  const { files } = form.querySelector("[data-body]:enabled") ?? {};
+  if (!(files?.length > 1)) return;
+  event.preventDefault();
+  sendOnce(form, () => sendBatch(form, [...files], event.submitter.name === "dry_run"));
+});

@@ -17,7 +17,8 @@ tabs.onmessage = ({ data }) => {
 };
 
 /** Posts `body` as it is. It resolves to the answer, or fails with its text. Unlike `fetch`, it can tell its progress. */
-export function post(address, fields, body, { onProgress, type = "text" } = {}) {
+export async function post(address, fields, body, { onProgress, type = "text" } = {}) {
+  if (body instanceof File) await requireUnchanged(body);
   const url = new URL(address, location.href);
   const given = new Map(); // Boxes of one name go as one list, as the API has it.
   for (const [name, value] of fields) if (value) given.set(name, [...(given.get(name) ?? []), value]);
@@ -37,6 +38,16 @@ export function post(address, fields, body, { onProgress, type = "text" } = {}) 
   });
 }
 
+/** A browser refuses to send a file that was saved again after it was chosen, and says no more than that. */
+export async function requireUnchanged(file) {
+  try {
+    await file.slice(0, 1).arrayBuffer();
+  } catch {
+    for (const input of document.querySelectorAll("input[type=file]")) input.value = "";
+    throw new Error(JSON.stringify({ detail: document.body.dataset.changed.split("[name]").join(file.name) }));
+  }
+}
+
 /** Shows a failed answer at the end of the element's form, or else at the top. Null clears it. */
 export function showFailure(element, answer) {
   const form = element.closest("form");
@@ -47,7 +58,7 @@ export function showFailure(element, answer) {
 }
 
 /** Anything but problem details means that the server was not reached. */
-function causeIn(answer, form) {
+export function causeIn(answer, form) {
   try {
     const { code, detail } = JSON.parse(answer);
     if (code === "signed-out") return document.getElementById(code).content.cloneNode(true);

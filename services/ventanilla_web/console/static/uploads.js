@@ -4,7 +4,7 @@ import { post, save, sendOnce, showAnswer } from "./requests.js";
 
 document.addEventListener("submit", (event) => {
   const form = event.target;
-  if (!form.dataset.send) return;
+  if (!form.dataset.send || event.defaultPrevented) return;
   event.preventDefault();
   sendOnce(form, () => send(form, event.submitter).finally(() => showProgress(form, null)));
 });
@@ -36,7 +36,7 @@ async function send(form, button) {
   return download ? save(answer.response, download) : showAnswer(form, answer);
 }
 
-function showProgress(form, part) {
+export function showProgress(form, part) {
   const line = form.querySelector(".progress");
   line.hidden = part === null;
   line.querySelector("[data-sending]").hidden = part === 1;
