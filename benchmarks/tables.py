@@ -81,22 +81,25 @@ def measure(commands: dict[str, Command], submit: Command, runs: int) -> dict[st
     clean, rounds = Path(commands["clean"][2]), []
     for number in range(runs + 1):
         costs = {name: time_process(c, int(name == "faulty")) for name, c in commands.items()}
-        # Under a new name it is a new filing, and not a resend.
-        (renamed := clean.with_name(f"load-{number}.txt")).hardlink_to(clean)
-        rounds.append(costs | {"filed": time_process([*submit, renamed])})
+        time_process([*submit, "--nil", "--period=202603"])  # So that it replaces no rows.
+        for name in ("filed", "corrected"):  # Under a new name it is no resend.
+            (renamed := clean.with_name(f"{name}-{number}.txt")).hardlink_to(clean)
+            costs[name] = time_process([*submit, renamed])
+        rounds.append(costs)
     return {name: median_cost([costs[name] for costs in rounds[1:]]) for name in rounds[0]}
 
 
 def report(costs: dict[str, Cost]) -> None:
     rows = (
         ("Polars, typed read with no checks", "typed read", None, ""),
-        ("**`check`**", "clean", "typed read", "at most 2"),
+        ("**`check`**", "clean", "typed read", "toward 1.25"),
         ("DuckDB script", "DuckDB", "clean", "at least 1.5"),
         ("pandera on Polars", "pandera", "clean", "at least 2"),
         ("`check`, with CRLF, semicolons and decimal commas", "Excel", "clean", "at most 1.5"),
         ("`check`, a fault on every row", "faulty", "clean", "at most 5; 512 MiB"),
         ("`check`, ten times the rows", "tenfold", "clean", "at most 11; 512 MiB"),
-        ("`submit`, from upload to constancia", "filed", "clean", "at most 5"),
+        ("`submit`, from upload to constancia", "filed", "clean", "toward 2.5"),
+        ("`submit` of a correction, which is also compared", "corrected", "clean", ""),
         ("`check`, SEIN PROD", "PROD", "PROD typed read", "at most 3"),
         ("`check`, SEIN CMAR", "CMAR", "CMAR typed read", "at most 3"),
     )

@@ -10,7 +10,10 @@ from pydantic.fields import FieldInfo
 from ventanilla.findings import RULES, Rule
 from ventanilla.osinergmin import catalogue as tables
 from ventanilla.osinergmin.code_lists import CodeList, printed_lists
-from ventanilla.osinergmin.descriptions import FormJson, described
+from ventanilla.osinergmin.definitions import Form
+from ventanilla.osinergmin.descriptions import FormJson, form_json
+from ventanilla.osinergmin.editions import SHIPPED
+from ventanilla.osinergmin.forms import PRINTED
 from ventanilla.siget.catalogue import cells, content, market, structure
 from ventanilla_cli.display.forms import kind_of, meaning_of
 from ventanilla_platform.settings import Settings
@@ -28,7 +31,8 @@ lists each form's.
 Names in braces are filled in from the file."""
 
 FORMS_INTRODUCTION = """\
-Every form, as `ventanilla forms ID` shows it. [Forms](forms.md) says how values are read and where
+Every form, as `ventanilla forms ID` shows it, and each [edition](editions.md) that changes it.
+[Forms](forms.md) says how values are read and where
 we depart from the printed text. A number's size is its integer digits and decimals, and ± allows a
 negative. "If blank" is what a blank value causes. Brackets hold a code list or the values."""
 
@@ -59,7 +63,7 @@ OTHER_VARIABLES = {
     "VENTANILLA_CREDENTIALS": (
         "unset",
         "The credentials folder, in place of `--credentials`. `check` and `convert` take their "
-        "market profile from it.",
+        "market profile and the fetched editions from it.",
     ),
     "VENTANILLA_FORMS": (
         "unset",
@@ -99,8 +103,11 @@ def _rule_row(rule: Rule) -> Sequence[str]:
 
 
 def forms_page() -> str:
-    forms = [form for form in described(None, "en") if form["kind"] != "offer"]
-    index = ((f"[{f['id']}](#{f['id']})", f["kind"], f["title"], f["clause"]) for f in forms)
+    forms = [form_json(form, "en") for id in SHIPPED.form_ids() for form in _distinct(id)]
+    index = (
+        (f"[{_name(f)}](#{_name(f).replace(', ', '-')})", f["kind"], f["title"], f["clause"])
+        for f in forms
+    )
     lists = (
         (f"`{c.id}`", c.title.en, str(len(c.codes) or "-"), _if_unlisted(c), c.source)
         for c in printed_lists()
@@ -117,6 +124,15 @@ def forms_page() -> str:
     )
 
 
+def _distinct(form_id: str) -> Iterable[Form]:
+    first, *others = SHIPPED.layouts(form_id)
+    return first, *(form for form in others if form.layout != first.layout)
+
+
+def _name(form: FormJson) -> str:
+    return form["id"] + ("" if form["edition"] in PRINTED.values() else f", {form['edition']}")
+
+
 def _if_unlisted(found: CodeList) -> str:
     return "error" if found.closed else "warning" if found.codes else "not checked"
 
@@ -124,7 +140,7 @@ def _if_unlisted(found: CodeList) -> str:
 def _form_section(form: FormJson) -> Iterable[str]:
     key = ", ".join(f"`{name}`" for name in form["key"])
     about = {"Key": key, "File name": form["file_name"], "Due": form["due"]}
-    yield f"## {form['id']}"
+    yield f"## {_name(form)}"
     yield " ".join([f"{form['title']}.", *(f"{k}: {v}." for k, v in about.items() if v)])
     rows = (
         (

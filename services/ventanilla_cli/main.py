@@ -48,6 +48,8 @@ def main() -> None:
     except OSError as error:  # Such as a full disk under standard output or a temporary file.
         complain(SYSTEM_FAILED(cause=cause_of(error)))
         os._exit(2)  # Flushing standard output would only fail again.
+    finally:
+        gc.freeze()  # Python would look through every object of every module before it ends.
 
 
 def _in_ascii(error: UnicodeError) -> tuple[str, int]:

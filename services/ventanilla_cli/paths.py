@@ -173,14 +173,26 @@ def writing(path: Path | None) -> Iterator[IO[bytes]]:
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()
         return
+    with _written_to(path), tempfile.TemporaryFile() as draft:
+        yield draft
+        copy_to(path, draft)
+
+
+def copy_to(path: Path | None, whole: IO[bytes]) -> None:
+    whole.seek(0)
+    is_piped = path is None or str(path) == "-"
+    with _written_to(path), writing(None) if is_piped else Path(path or "").open("wb") as file:
+        shutil.copyfileobj(whole, file, 2**20)
+
+
+@contextmanager
+def _written_to(path: Path | None) -> Iterator[None]:
     try:
-        with tempfile.TemporaryFile() as draft:
-            yield draft
-            draft.seek(0)
-            with path.open("wb") as file:
-                shutil.copyfileobj(draft, file)
+        yield
+    except BrokenPipeError:
+        raise
     except OSError as error:
-        raise CANNOT_WRITE(path=path, cause=cause_of(error)) from None
+        raise CANNOT_WRITE(path=path or "-", cause=cause_of(error)) from None
 
 
 def require_another(output: Path | None, original: Path) -> None:

@@ -117,6 +117,9 @@ async def _file_a_month(runtime: Runtime, folder: Path, month: Month) -> None:
     (folder / demo_tables.FAULTY).write_bytes(named.pop(demo_tables.FAULTY))
     for name, data in named.items():
         (folder / "peru" / name).write_bytes(data)
+    (folder / demo_tables.METERS).mkdir(exist_ok=True)
+    for name, data in demo_tables.to_import(month).items():
+        (folder / name).write_bytes(data)
     for company, statement, data in examples:
         token = (folder / "credentials" / company / "token").read_text()
         async with runtime.database.connection() as connection:

@@ -12,6 +12,7 @@ from decimal import Decimal
 from io import BytesIO
 from typing import NamedTuple
 
+from ventanilla.osinergmin.importing.recipe import Recipe
 from ventanilla.osinergmin.months import Month
 from ventanilla.png.quarters import shipped_sources
 from ventanilla_filings.statement import Statement
@@ -35,6 +36,15 @@ _ESTIMATED = {DISTRIBUTOR: Decimal("0.96"), NEIGHBOUR: Decimal("1.03")}
 _GAP = "CL9001", range(11 * 96 + 32, 11 * 96 + 40)
 
 FAULTY, OWED = "carga-con-errores.txt", "ventas-reguladas.txt"
+METERS, METER_MAP = "medidores", "medidores.toml"
+
+_METER_MAP = Recipe(
+    "sicli-4",
+    set={"company": SUPPLIER, "supply": "{file.1}", "supply_point": "{file.2}"},
+    column={"time": "Fecha+Hora", "active_kwh": "kW", "reactive_kvarh": "kVAr"},
+    unit={"active_kwh": "kW", "reactive_kvarh": "kVAr"},
+    stamped="start",
+).to_toml()
 
 BAR_MAP = b"""barra;subestacion;kV;FNE;FPP
 B0014;Santa Rosa;220;1;1
@@ -61,6 +71,7 @@ def filed(month: Month) -> Iterator[Example]:
         (DISTRIBUTOR, "png-3", "aportes.txt", _transfer(month, DISTRIBUTOR, NEIGHBOUR, "A", 9000)),
         (NEIGHBOUR, "png-3", "ingresos.txt", _transfer(month, NEIGHBOUR, DISTRIBUTOR, "I", 8100)),
         (SYSTEM_OPERATOR, "sein-mant", f"MANT{month.first_day:%y%m}.TXT", _maintenance(month)),
+        (SYSTEM_OPERATOR, "sein-pfir", f"01_PFIR{month.first_day:%y%m}.txt", _firm_power(month)),
         (DISTRIBUTOR, "png-4", "mediciones.txt", _purchase_readings(month)),
         (SYSTEM_OPERATOR, "sein-prod", f"PROD{month.first_day:%y%m}.TXT", _output(month)),
         (SYSTEM_OPERATOR, "sein-cmar", f"CMAR{month.first_day:%y%m}.TXT", _marginal_costs(month)),
@@ -100,6 +111,19 @@ def to_try(month: Month) -> dict[str, bytes]:
     lines[6] = lines[6].rpartition("|")[0]
     lines[9] = lines[8]
     return {OWED: _table(sales), FAULTY: _table(zip(lines))}
+
+
+def to_import(month: Month) -> dict[str, bytes]:
+    """The supplier's readings as its meters export them: in kW, and stamped at the start."""
+    exports = {METER_MAP: _METER_MAP.encode()}
+    for supply, (point, _, mean) in _SUPPLIES.items():
+        rows = (
+            f"{at - timedelta(minutes=15):%d/%m/%Y;%H:%M};{4 * kwh};{kwh}".replace(".", ",")
+            for at, kwh in _readings(month, supply, mean)
+        )
+        lines = (f"Perfil de carga de {supply}", "Fecha;Hora;kW;kVAr", *rows, "")
+        exports[f"{METERS}/{supply}_{point}.csv"] = "\r\n".join(lines).encode()
+    return exports
 
 
 def _table(rows: Iterable[Iterable[object]]) -> bytes:
@@ -153,9 +177,13 @@ def _load(month: Month) -> bytes:
     return _table(
         (SUPPLIER, supply, point, f"{at:%Y%m%d%H%M}", kwh, kwh / 4)
         for supply, (point, _, mean) in _SUPPLIES.items()
-        for slot, (at, kwh) in enumerate(_curve(month, mean))
-        if not (supply == _GAP[0] and slot in _GAP[1])
+        for at, kwh in _readings(month, supply, mean)
     )
+
+
+def _readings(month: Month, supply: str, mean: int) -> list[tuple[datetime, Decimal]]:
+    gap = _GAP[1] if supply == _GAP[0] else ()
+    return [reading for slot, reading in enumerate(_curve(month, mean)) if slot not in gap]
 
 
 def _sales(month: Month) -> bytes:
@@ -235,6 +263,11 @@ def _output(month: Month) -> bytes:
         for group, fuel, mean in (("00070", "05", 50), ("00001", "03", 70))
         for at, mw in _curve(month, mean)
     )
+
+
+def _firm_power(month: Month) -> bytes:
+    """By plant, in COES's own edition."""
+    return _table([(_compact(month), "0016", 650.5), (_compact(month), "0011", 108)])
 
 
 def _marginal_costs(month: Month) -> bytes:

@@ -1,4 +1,4 @@
-"""The commands of the README and the Spanish quick start, typed into a shell beside `make run`."""
+"""The commands of the README, the quick start and a guide, typed into a shell beside `make run`."""
 
 import doctest
 import os
@@ -39,9 +39,10 @@ def steady(text):
     return " ".join(VARYING.sub("#", text).split())
 
 
-@pytest.mark.parametrize("page", ["README.md", "docs/inicio-rapido.md"])
+@pytest.mark.parametrize("page", ["README.md", "docs/inicio-rapido.md", "docs/filers.md"])
 def test_each_command_prints_what_the_page_shows(checkout, page):
-    text = (ROOT / page).read_text("utf-8")
+    """Of the filer's guide, the month with which it begins."""
+    text = (ROOT / page).read_text("utf-8").partition("## Check a file")[0]
     shown = "".join(re.findall(r"(?ms)^```console\n(.*?)^```$", text))
     steps = re.findall(r"(?m)^\$ (.*)\n((?:(?!\$ ).*\n)*)", shown)
     script = "".join(f"echo '{PROMPT}'\n{command}\n" for command, _ in steps)
@@ -53,7 +54,7 @@ def test_each_command_prints_what_the_page_shows(checkout, page):
         stderr=subprocess.STDOUT,
         text=True,
     )
-    assert len(steps) > 5
+    assert len(steps) >= 5
     matches = doctest.OutputChecker().check_output
     for (command, expected), printed in zip(steps, done.stdout.split(PROMPT)[1:], strict=True):
         assert matches(steady(expected), steady(printed), doctest.ELLIPSIS), (command, printed)

@@ -61,6 +61,9 @@ def test_the_python_examples_print_what_the_page_shows(embedded_market, tmp_path
     shutil.copytree(filer.folder, tmp_path / "filer")
     for name, data in demo_tables.to_try(Month(2026, 11)).items():
         (tmp_path / name).write_bytes(data)
+    (tmp_path / demo_tables.METERS).mkdir()
+    for name, data in demo_tables.to_import(Month(2026, 11)).items():
+        (tmp_path / name).write_bytes(data)
     monkeypatch.chdir(tmp_path)
 
     session = "\n".join(blocks("python.md", "pycon"))

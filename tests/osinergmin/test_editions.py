@@ -11,9 +11,9 @@ from tests.support.tables import cells, row, table
 from ventanilla import osinergmin
 from ventanilla.errors import VentanillaError
 from ventanilla.osinergmin import forms
-from ventanilla.osinergmin.edition_files import effects_of, read_edition
 from ventanilla.osinergmin.editions import SHIPPED, Edition, Editions
 from ventanilla.osinergmin.recognition import recognise
+from ventanilla_filings.edition_files import effects_of, read_edition
 
 COES = Edition("sein-coes")
 NINE = "|".join(["10.5"] * 9)

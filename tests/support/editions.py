@@ -3,8 +3,8 @@
 from dataclasses import replace
 from datetime import date
 
-from ventanilla.osinergmin.edition_files import read_edition
 from ventanilla.osinergmin.editions import SHIPPED, Editions
+from ventanilla_filings.edition_files import read_edition
 
 WIDER_SALES = """
 title = { es = "Con medidores", en = "With meters" }

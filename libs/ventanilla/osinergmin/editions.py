@@ -142,13 +142,14 @@ class Editions:
 
     def layouts(self, form_id: str) -> list[Form]:
         """Every edition of a form, and any that only the company's filings still have."""
-        wanted = form_id.strip().lower()
-        found = [one.form(wanted) for one in self.every(_family(wanted)) if wanted in one.form_ids]
-        if not found:
+        if not (found := self._current(wanted := form_id.strip().lower())):
             raise forms.unknown(form_id, self.form_ids())
         filed = dict.fromkeys(text for (name, _), text in self.filed.items() if name == wanted)
-        known = [form.layout for form in found]
-        return found + [form for form in map(forms.restored, filed) if form.layout not in known]
+        return found + list(filter(self.is_gone, map(forms.restored, filed)))
+
+    def is_gone(self, form: Form) -> bool:
+        """Whether no edition has its layout any more."""
+        return all(form.layout != other.layout for other in self._current(form.id))
 
     def form(self, form_id: str, edition: str | None = None, period: Month | None = None) -> Form:
         """A form in that edition, or else in the one that is in force for the period."""
@@ -160,17 +161,16 @@ class Editions:
                 return found
             known = ", ".join(dict.fromkeys(form.edition for form in layouts))
             raise UNKNOWN_EDITION(form=form_id, id=edition, known=known)
-        return self.decreed(form_id, period) or self._first(layouts)
+        is_printed = form_id in forms.data_files("forms")
+        return self.decreed(form_id, period) or (forms.form(form_id) if is_printed else layouts[0])
 
     def decreed(self, form_id: str, period: Month | None) -> Form | None:
         """The layout that the regulator has put in force for a period, if any.
 
-        A period that was filed in a layout which no edition has any more is corrected in that one.
+        A period that was filed in a layout that is gone is corrected in that one.
         """
-        if own := self.filed.get((form_id, str(period))):
-            layouts = Editions(self.loaded).layouts(form_id)
-            if all(form.layout != forms.restored(own).layout for form in layouts):
-                return forms.restored(own)
+        if (own := self.filed.get((form_id, str(period)))) and self.is_gone(forms.restored(own)):
+            return forms.restored(own)
         dated = [e for e in self.in_force(_family(form_id), period) if form_id in e.form_ids]
         return dated[-1].form(form_id) if dated else None
 
@@ -178,10 +178,10 @@ class Editions:
         """Every form, as it is today."""
         return [self.form(form_id) for form_id in self.form_ids()]
 
-    @staticmethod
-    def _first(layouts: list[Form]) -> Form:
-        form_id = layouts[0].id
-        return forms.form(form_id) if form_id in forms.data_files("forms") else layouts[0]
+    def _current(self, form_id: str) -> list[Form]:
+        return [
+            one.form(form_id) for one in self.every(_family(form_id)) if form_id in one.form_ids
+        ]
 
 
 SHIPPED = Editions()

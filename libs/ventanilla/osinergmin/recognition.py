@@ -133,9 +133,9 @@ class _Choice:
         return next((form for form in left if form.definition == default.definition), left[0])
 
     def doubts(self, form: Form, is_sure: bool) -> Iterator[Finding]:
-        if decreed := self._editions.decreed(form.id, self._period):
-            if decreed.layout != form.layout:
-                yield rules.EDITION_NOT_IN_FORCE.at(edition=form.edition, other=decreed.edition)
+        if self._editions.decreed(form.id, self._period) or self._editions.is_gone(form):
+            if (due := self._editions.form(form.id, period=self._period)).layout != form.layout:
+                yield rules.EDITION_NOT_IN_FORCE.at(edition=form.edition, other=due.edition)
             return
         own, sample = self._dialect(form), self._sample
         for other in (

@@ -1,6 +1,5 @@
 """`import`: from meters' exports, or any program's, to a table."""
 
-import shutil
 import tempfile
 from functools import partial
 from pathlib import Path
@@ -16,6 +15,7 @@ from ventanilla_cli.commands.options import PATH, Decorator, command, option
 from ventanilla_cli.display.batches import warn_of_left_out
 from ventanilla_cli.display.diagnostics import show_import
 from ventanilla_cli.paths import (
+    copy_to,
     editions_at,
     files_in,
     name_of,
@@ -138,11 +138,10 @@ def _write(found: "Imported", table: IO[bytes], output: Path | None) -> None:
     from ventanilla.osinergmin.lines.source import Source
     from ventanilla.osinergmin.rows.writers import WRITERS, Content
 
-    table.seek(0)
+    if not (output and output.suffix.lower() == ".xlsx"):
+        copy_to(output, table)
+        return
     with writing(output) as out, tempfile.TemporaryFile() as rows:
-        if output and output.suffix.lower() == ".xlsx":
-            form, spool = found.plan.form, Spool(rows)
-            examine(Task(Source(table, ""), form, found.period, spool=spool))
-            WRITERS["xlsx"](Content(form, found.period, spool, preferred_language()), out)
-        else:
-            shutil.copyfileobj(table, out)
+        form, spool = found.plan.form, Spool(rows)
+        examine(Task(Source(table, ""), form, found.period, spool=spool))
+        WRITERS["xlsx"](Content(form, found.period, spool, preferred_language()), out)

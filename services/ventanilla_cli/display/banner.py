@@ -11,7 +11,7 @@ import click
 from ventanilla_cli.terminal import either, say, warn
 from ventanilla_platform.settings import Settings
 from ventanilla_server.demo import Example
-from ventanilla_server.demo_tables import DISTRIBUTOR, FAULTY, OWED
+from ventanilla_server.demo_tables import DISTRIBUTOR, FAULTY, METER_MAP, METERS, OWED
 
 
 def ready(settings: Settings, home: Path, example: Example | None) -> None:
@@ -44,6 +44,9 @@ def ready(settings: Settings, home: Path, example: Example | None) -> None:
         regulator = f"--credentials {_short(example.folder / 'credentials' / 'regulador')}"
         for command in ("obligations", "png balance", "discrepancies"):
             _suggest(f"{command} {regulator}")
+        meters, saved, table = (_short(example.folder / n) for n in (METERS, METER_MAP, "t4.txt"))
+        _suggest(f"import {meters} --map {saved} -o {table}")
+        _suggest(f"diff {_short(peru / 'carga.txt')} {table}")
     else:
         say("\nPara registrar un participante:", "\nTo register a participant:")
         _suggest(f"admin add-participant G01 --equipment U1,U2 --out G01 --home {_short(home)}")

@@ -9,13 +9,13 @@ from pydantic import Field
 from typing_extensions import TypedDict
 
 from ventanilla.language import Language
-from ventanilla.osinergmin import edition_files, list_files
+from ventanilla.osinergmin import list_files
 from ventanilla.osinergmin.answers import Compliance, ObligationJson
 from ventanilla.osinergmin.code_lists import CodeList, loaded_list, printed_list, printed_lists
 from ventanilla.osinergmin.descriptions import FormJson, described
 from ventanilla.osinergmin.editions import EditionJson
 from ventanilla.osinergmin.months import Month
-from ventanilla_filings import code_lists, editions, obligations
+from ventanilla_filings import code_lists, edition_files, editions, obligations
 from ventanilla_filings.code_lists import CodeListJson
 from ventanilla_filings.routes.parameters import EditionId, FormId, Known
 from ventanilla_platform.http import api

@@ -9,7 +9,6 @@ from typing import Any
 
 from ventanilla import receipts
 from ventanilla.language import Text
-from ventanilla.osinergmin.edition_files import effects_of
 from ventanilla.osinergmin.editions import Edition, Editions
 from ventanilla.siget import write
 from ventanilla.siget.changes import ChangeJson, changes
@@ -17,6 +16,7 @@ from ventanilla.siget.document import split
 from ventanilla.siget.profile import Profile
 from ventanilla.siget.schedule_json import ItemChangeJson, runs
 from ventanilla.siget.stored import whole_offer
+from ventanilla_filings.edition_files import effects_of
 
 _ROWS_PER_CHANGE = 25
 

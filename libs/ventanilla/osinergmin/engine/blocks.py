@@ -63,6 +63,11 @@ class Batch:
         found = pl.DataFrame([lines, *(self.columns[name].values for name in names)])
         return found if rows is None else found.filter(rows)
 
+    def only(self, which: Mask, names: Iterable[str]) -> "Batch":
+        rows = np.flatnonzero(which)
+        columns = {name: self.columns[name].at(rows) for name in names}
+        return replace(self, lines=self.lines[rows], columns=columns)
+
     def placed(self, finding: Finding) -> Finding:
         """Gives a finding its line in the file, and its column."""
         assert finding.line is not None
@@ -132,7 +137,9 @@ class BlockReader:
     def _broken_rows(self, block: Batch) -> Iterator[Breach]:
         """A value with an error is tested no further, so that one fault causes no others."""
         for test in self._tests:
-            rows = block.frame(test.columns, block.sound_in(test.columns)).filter(test.broken)
+            target = block.columns[test.target.name]
+            some = block.only(test.among(target), test.columns) if test.among else block
+            rows = some.frame(test.columns, some.sound_in(test.columns)).filter(test.broken)
             if rows.height:
                 yield Breach(
                     test.rule.code, test.severity, rows.height, test.findings(self._form, rows)

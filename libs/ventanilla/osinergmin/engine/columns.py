@@ -5,7 +5,7 @@ and most of its values need not be asked about: they match a pattern that follow
 """
 
 from collections import Counter
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property, partial
 from typing import TypeAlias
 
@@ -114,6 +114,17 @@ class Column:
         if field.type != "number":
             return self.known.values.gather(self.which)
         return self._plain_numbers().cast(type_of(field)).alias(field.name)
+
+    def at(self, rows: Indices) -> "Column":
+        """Some of its rows. Numbers cost most to make, and few are needed for a check."""
+        return replace(self, texts=self.texts.gather(rows), which=self.which[rows])
+
+    @property
+    def blanks(self) -> Mask | None:
+        """The rows with no value and no error, if there may be any."""
+        cells = self.known.cells
+        is_blank = np.array([cell.value is None and not cell.has_error for cell in cells])
+        return is_blank[self.which] if is_blank.any() else None
 
     def written(self) -> pl.Series:
         """As the clean text has it."""

@@ -78,12 +78,9 @@ class GridKeys:
         first, lines = self.first_lines.reshape(-1), stamps.lines + block.first_line
         at = (np.array(numbers, np.intp) * width).take(stamps.which) + stamps.slots
         before = first.take(at)
-        if self._form.gaps and (name := self._form.gaps.reading) and len(at) == len(block.lines):
-            column = block.columns[name]
-            if column.values.null_count():
-                is_sound = block.sound_in([name])
-                is_blank = column.values.is_null().to_numpy()
-                self.blanks.append(at[is_blank if is_sound is None else is_blank & is_sound])
+        reading = self._form.gaps and len(at) == len(block.lines) and self._form.gaps.reading
+        if reading and (is_blank := block.columns[reading].blanks) is not None:
+            self.blanks.append(at[is_blank])
         # Where an index is repeated the last value stays, and we want the first.
         first[at[::-1]] = (np.where(before, before, lines) if before.any() else lines)[::-1]
         earlier = first.take(at)

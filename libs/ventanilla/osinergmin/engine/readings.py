@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from dataclasses import replace
 
 import numpy as np
-import polars as pl
 from numpy.typing import NDArray
 
 from ventanilla.findings import Finding, Findings
@@ -14,6 +13,7 @@ from ventanilla.osinergmin.cells import times
 from ventanilla.osinergmin.cells.reader import CellReader, finding_in
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.engine.blocks import Batch
+from ventanilla.osinergmin.engine.columns import Column
 from ventanilla.osinergmin.engine.keys import GridKeys, Series, Stamps
 
 # No load rises so many times without once falling.
@@ -40,7 +40,7 @@ class RunningIndex:
             return
         sample = np.arange(0, len(stamps.lines), _SAMPLE_EVERY)
         for name in self._severities:
-            readings = block.columns[name].values.to_physical()
+            readings = block.columns[name]
             self._follow(name, readings, stamps, sample)  # Nearly every load falls in a sample.
             is_open = np.array([(name, one) not in self._fallen for one in stamps.series], bool)
             if not is_open.any():
@@ -54,12 +54,12 @@ class RunningIndex:
                 self._first_lines.setdefault(series, line + block.first_line)
                 self._rises[name, series] += int(rises[index])
 
-    def _follow(self, name: str, readings: pl.Series, stamps: Stamps, picked: _Numbers) -> _Numbers:
+    def _follow(self, name: str, readings: Column, stamps: Stamps, picked: _Numbers) -> _Numbers:
         """Notes each series that falls over these rows, and counts how often each rises."""
         picked = picked[np.argsort(stamps.which[picked], kind="stable")]
         which, later = stamps.which[picked], np.sign(np.diff(stamps.slots[picked]))
         later[which[1:] != which[:-1]] = 0
-        steps = np.diff(readings.gather(picked).cast(float).to_numpy()) * later
+        steps = np.diff(readings.at(picked).values.to_physical().cast(float).to_numpy()) * later
         self._fallen.update((name, stamps.series[n]) for n in np.unique(which[1:][steps < 0]))
         return np.bincount(which[1:][steps > 0], minlength=len(stamps.series))
 

@@ -4,7 +4,9 @@ import re
 from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from decimal import Decimal
+from functools import cached_property
 
+import numpy as np
 import polars as pl
 
 from ventanilla.findings import Finding, Rule, Severity
@@ -13,6 +15,7 @@ from ventanilla.osinergmin.catalogue import records
 from ventanilla.osinergmin.catalogue import rows as rules
 from ventanilla.osinergmin.cells.reader import CellReader, as_written, finding_in
 from ventanilla.osinergmin.definitions import Field, Form, RowRule
+from ventanilla.osinergmin.engine.columns import Column, Mask
 from ventanilla.osinergmin.rows.frames import type_of
 
 # Wide enough that no sum or product of the forms' values is rounded.
@@ -22,7 +25,10 @@ _CONTRACT_TAIL = "_[0-9]+_[0-9]{2}$"
 
 @dataclass(frozen=True)
 class Test:
-    """Rows where `broken` is true get a finding on `target`, which quotes the `shown` values."""
+    """Rows where `broken` is true get a finding on `target`, which quotes the `shown` values.
+
+    `among` picks, from the target's text alone, the only rows that could break it.
+    """
 
     rule: Rule
     severity: Severity
@@ -30,8 +36,9 @@ class Test:
     broken: pl.Expr
     shown: Mapping[str, pl.Expr] = field(default_factory=dict)
     params: Mapping[str, object] = field(default_factory=dict)
+    among: Callable[[Column], Mask] | None = None
 
-    @property
+    @cached_property
     def columns(self) -> set[str]:
         used = (self.broken, *self.shown.values())
         return {self.target.name, *(name for expr in used for name in expr.meta.root_names())}
@@ -172,7 +179,13 @@ def _nines(reader: CellReader, rule: RowRule) -> Iterator[Test]:
             for sign in (1, -1)
         ]
         is_mark = pl.col(target.name).is_in(pl.Series(marks, dtype=type_of(target)).implode())
-        yield Test(rules.NINES, rule.severity, target, is_mark)
+        yield Test(rules.NINES, rule.severity, target, is_mark, among=_may_be_nines)
+
+
+def _may_be_nines(column: Column) -> Mask:
+    """A usual number that sorts between these has no sign, no leading zero, and a lesser digit."""
+    is_other = ((column.texts >= "1") & (column.texts < "9999")).to_numpy()
+    return np.asarray(~is_other | (column.which != 0))
 
 
 def _parties(reader: CellReader, rule: RowRule) -> Iterator[Test]:

@@ -34,7 +34,7 @@ def split(block: bytes, dialect: Dialect) -> Split:
 
 
 def _regular(block: bytes, dialect: Dialect) -> pl.DataFrame | None:
-    """The usual block, in which every line has the form's fields and a value in the last."""
+    """The usual block: every line has the form's fields, and a value in its first or its last."""
     names, separator = dialect.form.names, dialect.separator
     spare = block.count(separator.encode(), 0, block.index(b"\n")) + 1 - len(names)
     if not 0 <= spare <= 8 * dialect.allows_spare_separators or block.startswith(_COMPRESSED):
@@ -50,12 +50,19 @@ def _regular(block: bytes, dialect: Dialect) -> pl.DataFrame | None:
         )
     except pl.exceptions.ComputeError:  # A line has more fields than the first.
         return None
-    last = rows[names[-1]]
-    if last.null_count() or str(last.min()) < "!":  # It may be nothing but spaces.
+    # A line that is too short also ends in a blank, and one that is all blanks is no row.
+    if not _is_filled(rows[names[-1]]) and not (
+        _is_filled(rows[names[0]])
+        and block.count(separator.encode()) == rows.height * (rows.width - 1)
+    ):
         return None
     if any(rows[name].null_count() < rows.height for name in spares):
         return None
     return rows.drop(spares)
+
+
+def _is_filled(texts: pl.Series) -> bool:
+    return not texts.null_count() and str(texts.min()) >= "!"  # Spaces sort before that.
 
 
 def _without_simple_quotes(

@@ -3,8 +3,9 @@
 from collections import Counter
 from collections.abc import Callable
 from datetime import timedelta
+from decimal import Decimal
 from math import ceil
-from typing import Any, NamedTuple
+from typing import Any, NamedTuple, cast
 
 import polars as pl
 
@@ -21,7 +22,8 @@ from ventanilla.osinergmin.rows.spool import LINE
 
 # What becomes of a reading of an index.
 _FOLLOWS, _FIRST, _AFTER_GAP, _REPEAT = range(4)
-_FATE = "its fate"
+_FATE, _SERIES = "its fate", "its series"
+_APART = 2**32  # Far more minutes than lie between any two dates.
 
 
 class Converted(NamedTuple):
@@ -33,39 +35,62 @@ class Converted(NamedTuple):
     counts: Counter[str]
 
 
-def differences(plan: Plan, column: Callable[[str], pl.Series]) -> pl.DataFrame:
-    """Each reading less the one an interval before it, wherever in the files that one is.
+class Index:
+    """Takes each reading less the one an interval before it, wherever in the files that one is."""
 
-    `column` gives a field for all the rows. They are taken one at a time, to spare memory.
-    """
-    form, grid = plan.form, plan.form.grid
-    assert grid
-    keys = pl.DataFrame({"time": column(grid.name)}).with_columns(series=pl.lit(0, pl.UInt64))
-    for name, spelt in zip(form.series, identities(form, form.series), strict=True):
-        codes = column(name).to_frame()
-        known = codes.unique().with_columns(same=spelt.rank("dense"))
-        numbers = codes[name].replace_strict(known[name], known["same"], return_dtype=pl.UInt32)
-        keys = keys.with_columns(series=pl.struct("series", numbers).hash())
-    order = keys.select(pl.arg_sort_by("series", "time", maintain_order=True)).to_series()
-    since = pl.when(pl.col("series") == pl.col("series").shift()).then(pl.col("time").diff())
-    elapsed, back = keys[order].select(since).to_series(), order.arg_sort()
-    del keys
-    is_repeat, found = elapsed == timedelta(0), {}
-    for name in plan.recipe.index:
-        change = column(name).gather(order).diff()
-        is_repeat &= (change == 0).fill_null(True)
-        found[name] = change.gather(back)
-    fate = (
-        pl.when(elapsed.is_null())
-        .then(_FIRST)
-        .when(is_repeat)
-        .then(_REPEAT)
-        .when(elapsed > timedelta(minutes=grid.step))
-        .then(_AFTER_GAP)
-        .otherwise(_FOLLOWS)
-    )
-    found[_FATE] = pl.select(fate.cast(pl.UInt8)).to_series().gather(back)
-    return pl.DataFrame(found)
+    def __init__(self, plan: Plan) -> None:
+        assert plan.form.grid
+        self._plan, self._grid = plan, plan.form.grid
+        self._series: dict[tuple[object, ...], int] = {}
+        self._keys: list[pl.Series] = []
+
+    def add(self, rows: pl.DataFrame, constants: pl.DataFrame) -> None:
+        """Notes each row's series and minute as one number, by which they sort."""
+        form = self._plan.form
+        own = [FILE, *(name for name in form.series if name in rows.columns)]
+        distinct = rows.select(own).unique(maintain_order=True)
+        codes = distinct.with_columns(one.gather(distinct[FILE]) for one in constants)
+        spelt = codes.select(FILE, *identities(form, form.series)).drop(FILE).rows()
+        known = [
+            self._series.setdefault(key, len(self._series)) for key in spelt or [()] * len(codes)
+        ]
+        numbers = distinct.with_columns(pl.Series(_SERIES, known, pl.Int64))
+        joined = rows.select(*own, self._grid.name).join(
+            numbers, own, maintain_order="left", nulls_equal=True
+        )
+        minute = pl.col(self._grid.name).dt.epoch("s") // 60
+        self._keys.append(joined.select(pl.col(_SERIES) * _APART + minute).to_series())
+
+    def differences(self, column: Callable[[str], pl.Series]) -> pl.DataFrame:
+        """`column` gives a field for all the rows. One is taken at a time, to spare memory."""
+        keys, self._keys = pl.concat(self._keys), []
+        order = (
+            None
+            if keys.is_sorted()
+            else keys.to_frame().select(pl.arg_sort_by(_SERIES, maintain_order=True)).to_series()
+        )
+        back = None if order is None else order.arg_sort()
+        minutes = _in(order, keys).diff()
+        is_repeat, found = minutes == 0, {}
+        for name in self._plan.recipe.index:
+            change = _in(order, column(name)).diff()
+            is_repeat &= (change == 0).fill_null(True)
+            found[name] = _in(back, change)
+        fate = (
+            pl.when(minutes.is_null() | (minutes > _APART // 2))
+            .then(_FIRST)
+            .when(is_repeat)
+            .then(_REPEAT)
+            .when(minutes > self._grid.step)
+            .then(_AFTER_GAP)
+            .otherwise(_FOLLOWS)
+        )
+        found[_FATE] = _in(back, pl.select(fate.cast(pl.UInt8)).to_series())
+        return pl.DataFrame(found)
+
+
+def _in(order: pl.Series | None, values: pl.Series) -> pl.Series:
+    return values if order is None else values.gather(order)
 
 
 def convert(plan: Plan, constants: pl.DataFrame, listed: int, rows: pl.DataFrame) -> Converted:
@@ -121,7 +146,8 @@ class _Work:
         if field.name in self._plan.recipe.index and not field.signed:
             self._note(rules.INDEX_FALLS, self._with(-values, values < 0), field)
         most = min(ceil(10**field.size / abs(factor)), 10 ** (37 - DECIMALS) // abs(times))
-        if (is_too_big := values.abs() >= most).any():
+        if any(abs(cast(Decimal, end or 0)) >= most for end in (values.min(), values.max())):
+            is_too_big = values.abs() >= most
             self._note(rules.TOO_BIG, self._with(values, is_too_big), field)
             values = pl.select(pl.when(~is_too_big).then(values)).to_series()
         product = values if times == 1 else values * times

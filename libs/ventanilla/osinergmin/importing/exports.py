@@ -240,12 +240,12 @@ def _with_tail_joined(blocks: Iterable[bytes]) -> Iterator[bytes]:
 def _separator_of(head: list[str]) -> str:
     """The one that cuts most lines into as many cells. Commas may also be decimal marks."""
 
-    def rank(separator: str) -> tuple[int, bool]:
+    def rank(separator: str) -> tuple[int, bool, int]:
         counts = Counter(
             len(separated.cells(line, separator)) for line in head if separator in line
         )
         most = max(counts.values(), default=0)
-        return min(most, (sum(map(bool, head)) + 3) // 4), separator != ","
+        return min(most, (sum(map(bool, head)) + 3) // 4), separator != ",", most
 
     return max(separated.SEPARATORS, key=rank)
 

@@ -30,7 +30,7 @@ FILE = "file number"
 # A number is read with this many digits, whatever its field's, and fitted only once converted.
 WHOLE_DIGITS, DECIMALS = 16, 20
 
-_BATCH_BYTES = 2**21
+_BATCH_BYTES = 4 * 2**20
 _OWN_WORDS = {values.AMBIGUOUS.code: rules.WHICH_MARK, values.MONTH_FIRST.code: rules.MONTH_FIRST}
 
 

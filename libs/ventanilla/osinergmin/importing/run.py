@@ -95,10 +95,15 @@ def _drafted(
     return replace(imported, report=report, headings=(), is_draft=True)
 
 
+def _loaded(path: Path, names: list[str] | None = None) -> pl.DataFrame:
+    return pl.read_ipc(path.read_bytes(), columns=names)
+
+
 class _Import:
     def __init__(self, plan: Plan, limits: TableLimits) -> None:
         self._plan, self._limits, self._layouts = plan, limits, Layouts(plan)
         self._findings = Findings({}, limits.findings_per_rule)
+        self._reader = CellReader(plan.form, marks=frozenset("."))
         self._names: list[str] = []
         self._sheets: dict[int, str | None] = {}
         self._sources: dict[str, str] = {}
@@ -159,12 +164,14 @@ class _Import:
                 report(fault.finding)
 
     def _add_constants(self, file: str, report: Callable[[Finding], None]) -> None:
-        form, reader = self._plan.form, CellReader(self._plan.form, marks=frozenset("."))
+        form, reader = self._plan.form, self._reader
         for name, known in self._constants.items():
             text = self._plan.constant(name, file)
+            if known and text == self._plan.recipe.set[name]:
+                known.append(known[0])
+                continue
             cell = reader.read(form[name], text)
-            is_said = len(known) and text == self._plan.recipe.set[name]
-            if cell.flaw and cell.has_error and not is_said:
+            if cell.flaw and cell.has_error:
                 report(reader.finding(form[name], text, cell.flaw))
             known.append(cell.value)
 
@@ -184,22 +191,21 @@ class _Import:
     def _differenced(self, read: Iterable[pl.DataFrame]) -> Iterator[pl.DataFrame]:
         """The rows wait on disk, since a reading's predecessor may be in any file."""
         with tempfile.TemporaryDirectory() as folder:
-            paths, count = list[Path](), 0
+            paths, count, index = list[Path](), 0, converting.Index(self._plan)
             for rows in read:
                 if (count := count + rows.height) > _MOST_OF_AN_INDEX:
                     raise TOO_MUCH(limit=_READINGS.filled(count=_MOST_OF_AN_INDEX))
+                index.add(rows, self._typed_constants())
                 paths.append(Path(folder, str(len(paths))))
-                rows.write_ipc(paths[-1], compression="lz4")
+                rows.write_ipc(paths[-1])
             if not count or self._findings.errors:
                 return
 
             def column(name: str) -> pl.Series:
-                if name in self._constants:
-                    return self._typed_constants()[name].gather(column(FILE))
-                return pl.concat(pl.read_ipc(path, columns=[name]) for path in paths)[name]
+                return pl.concat(_loaded(path, [name]) for path in paths)[name]
 
-            found, start = converting.differences(self._plan, column), 0
-            for rows in map(pl.read_ipc, paths):
+            found, start = index.differences(column), 0
+            for rows in map(_loaded, paths):
                 yield rows.with_columns(found.slice(start, rows.height))
                 start += rows.height
 

@@ -166,8 +166,8 @@ async def codes(
 @options.yes
 @in_session
 async def edition(session: AdminSession, what: Path, valid_from: date, yes: bool) -> str:
-    from ventanilla.osinergmin.edition_files import effects_of, read_edition
     from ventanilla_filings import editions
+    from ventanilla_filings.edition_files import effects_of, read_edition
 
     known, is_file = await editions.known(session.connection), what.suffix.lower() == ".toml"
     found = read_edition(
