@@ -7,7 +7,7 @@ from typing import IO
 
 from ventanilla.errors import Problem, VentanillaError
 from ventanilla.osinergmin import recognition
-from ventanilla.osinergmin.editions import Editions
+from ventanilla.osinergmin.editions import SHIPPED, Editions
 from ventanilla.osinergmin.recognition import Recognised
 from ventanilla.osinergmin.rows.collected import Collected
 from ventanilla.osinergmin.rows.digests import digest
@@ -35,8 +35,8 @@ def read_tables(
     paths: Iterable[Path],
     wanted: Collection[str],
     peak: PeakHours,
-    editions: Editions,
     but: Iterable[Path] = (),
+    editions: Editions = SHIPPED,
 ) -> list[Filed]:
     """The wanted tables among some files, each checked. Any that is rejected stops it all."""
     kept, rejected = Collected(), []

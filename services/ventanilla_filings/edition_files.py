@@ -5,7 +5,7 @@ import json
 import re
 import tomllib
 from collections.abc import Iterator
-from dataclasses import asdict
+from dataclasses import asdict, replace
 from typing import TypeVar
 
 from pydantic import TypeAdapter, ValidationError
@@ -92,8 +92,16 @@ _BAD_NAME = Text(
     "a field cannot be named '{name}': use lower case, digits and _, and not {taken}",
 )
 _RULE_FAILS = Text(
-    "una regla no se puede aplicar a campos de esos tipos, o no tiene los que necesita",
-    "a rule cannot be applied to fields of those types, or lacks some that it needs",
+    "la regla «{kind}» no se puede aplicar a {fields}: revise sus tipos, y lo que necesita",
+    "the rule '{kind}' cannot be applied to {fields}: check their types, and what it takes",
+)
+_NO_ROW = Text(
+    "no se pudo leer una fila de prueba: revise «key», «period», «gaps» y «tracks»",
+    "a trial row could not be read: check 'key', 'period', 'gaps' and 'tracks'",
+)
+_TOO_FAR = Text(
+    "«due_days» va de 0 a 366, y «months» hasta 120",
+    "'due_days' runs from 0 to 366, and 'months' up to 120",
 )
 _BAD_WRITING = Text(
     "lo que escribe «written» en «{name}» no se puede volver a leer",
@@ -123,8 +131,16 @@ def read_edition(edition_id: str, data: bytes, known: Editions) -> Edition:
     definitions = {
         name: _tried(resolved(edition_id, table, name), known) for name in table["forms"]
     }
-    content = {"title": title, "drops": table.get("drops", []), "forms": definitions}
+    kept = _added_only_by(every[edition_id], known) if edition_id in every else {}
+    drops = [*table.get("drops", []), *(name for name in kept if name not in definitions)]
+    content = {"title": title, "drops": drops, "forms": kept | definitions}
     return Edition(edition_id, content=json.dumps(content))
+
+
+def _added_only_by(edition: Edition, known: Editions) -> dict[str, str]:
+    """Such a form may have filings, so it stays when its edition is replaced, and is not owed."""
+    own = (edition.form(name) for name in edition.form_ids if len(known.layouts(name)) == 1)
+    return {form.id: form.definition for form in own}
 
 
 def effects_of(edition: Edition, known: Editions) -> Iterator[Text]:
@@ -187,8 +203,15 @@ def _flaws_of_form(form: Form, known: Editions) -> Iterator[Text]:
     for cited in form.cited_fields:
         if cited not in ids or known.form(cited).kind == "table":
             yield _OTHER_FAMILY.filled(name=cited, family=form.family)
+    if not (
+        0 <= form.due_days <= 366
+        and all(abs(n) <= 120 for n in (form.period.months if form.period else ()))
+    ):
+        yield _TOO_FAR
     if not _runs(form):
-        yield _RULE_FAILS
+        failing = (rule for rule in form.rules if not _runs(replace(form, rules=(rule,))))
+        rule = next(failing, None) if _runs(replace(form, rules=())) else None
+        yield _RULE_FAILS.filled(kind=rule.kind, fields=", ".join(rule.fields)) if rule else _NO_ROW
 
 
 def _runs(form: Form) -> bool:

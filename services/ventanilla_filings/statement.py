@@ -66,7 +66,9 @@ class Statement:
     ) -> Self:
         form = editions.form(form_id) if form_id else document_named(name or "")
         month = Month.parse(period) if period else None
-        if (named := by_name([name or ""], editions)) and (not form or form.id == named.form_id):
+        if (named := by_name(name or "", editions=editions)) and (
+            not form or form.id == named.form_id
+        ):
             form, month = editions.form(named.form_id), month or named.period
         if form and edition:
             edition = editions.form(form.id, edition).edition

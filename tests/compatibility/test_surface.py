@@ -31,7 +31,7 @@ def test_the_guard_notices_each_kind_of_loss(now):
     check = app.commands["check"]
     with (
         mock.patch.object(check, "params", [p for p in check.params if "--faults" not in p.opts]),
-        mock.patch.dict(app.commands),
+        mock.patch.object(app, "commands", dict(app.commands)),
         mock.patch.dict(RULES),
         mock.patch.object(siget, "write", write),
         mock.patch("ventanilla_web.app.health.router.routes", []),

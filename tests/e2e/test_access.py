@@ -133,6 +133,7 @@ FILING_RULES = {
 }
 RULES |= {route: (allowed, allowed) for route, allowed in FILING_RULES.items()}
 QUERIES = {
+    "/v1/imports": {"form": "sicli-4"},
     "/v1/png/price": {"substation": "Lima"},
     "/v1/png/adjust": dict.fromkeys(("ppm", "pemp", "pemf", "ppl", "pelp", "pelf"), 20),
     "/v1/png/compensation": {"review": "201904"},
@@ -180,11 +181,14 @@ def call(scene, role, route):
     method, template = route.split()
     address = {"operator": scene.owner.code, "direction": "injection", "day": scene.day}
     address |= {"form": "sicli-1", "list": "sicli-renewals", "company": scene.company, "number": 1}
+    address["edition"] = "sein-coes"
     receipt = scene.filing["receipt"] if route in FILING_RULES else scene.receipts[1]
     receipt = scene.amendment.receipt if "amendments" in route else receipt
     receipt = scene.standing.receipt if "standing" in route else receipt
     path = template.format(id=receipt["submission_id"], **address)
-    if route == "POST /v1/code-lists/{list}":
+    if route == "POST /v1/editions/{edition}":
+        request = {"params": {"valid_from": "2099-01-01", "dry_run": True}}
+    elif route == "POST /v1/code-lists/{list}":
         request = {"content": b"AUT", "params": {"valid_from": "2099-01-01"}}
     elif route == "PUT /v1/duties/{company}":
         request = {"json": {"reason": "a test", "forms": ["sicli"], "since": "2026-01"}}

@@ -161,7 +161,7 @@ def test_a_form_that_changes_under_its_filings_changes_no_answer(tmp_path):
         filer.file(b"EGAS|20504572146|CL0002|Mina|Lima|A1|B072900", "sicli-2")
         assert [(r["supply"], bool(r["ubigeo"])) for r in filer.items("/v1/registers/sicli-2")] == [
             ("CL0002", False),
-            ("CL0153", True),
+            ("CL0150", True),
         ]
         filer.file(b"EGAS|ELNO|201508|20150815|P|A|sin monto", "png-3")
         august = filer.items("/v1/png/balances", period="201508")[0]

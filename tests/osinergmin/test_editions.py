@@ -170,6 +170,20 @@ class TestWhichEdition:
 
 
 class TestAnEditionsFile:
+    def test_a_form_that_it_added_outlasts_its_replacement(self):
+        added = (
+            WIDER_SALES
+            + """
+[forms.png-8]
+title = { es = "Otro", en = "Another" }
+key = ["month"]
+period = { field = "month", rows = "inside" }
+fields = [{ name = "month", label = { es = "Mes", en = "Month" }, type = "month" }]
+"""
+        )
+        again = read_edition("png-2027", WIDER_SALES.encode(), loaded("png-2027", added))
+        assert (sorted(again.form_ids), again.drops) == (["png-2", "png-8"], ["png-8"])
+
     def test_what_it_changes_is_said_first(self):
         edition = read_edition("png-2027", WIDER_SALES.encode("utf-8-sig"), SHIPPED)
         assert [text.en for text in effects_of(edition, SHIPPED)] == ["png-2 changes: +meters"]
@@ -189,6 +203,7 @@ class TestAnEditionsFile:
             ('"tariff",', "", "there is no field 'tariff'"),
             ('"meters"', '"limit"', "cannot be named 'limit'"),
             ('"number"', '"real"', "'real' is not one of"),
+            ("fields =", "due_days = 999\nfields =", "from 0 to 366"),
             ("size = 8", "sise = 8", "'sise' is not known"),
             ("size = 8", 'size = 8, blank = "no"', "fields.11.blank"),
             ("size = 8", 'size = 8, lists = ["x"]', "no code list 'x'"),
@@ -196,7 +211,7 @@ class TestAnEditionsFile:
             (
                 "fields =",
                 'rules = [{ kind = "near", fields = ["meters"], of = ["month"] }]\nfields =',
-                "a rule",
+                "the rule 'near' cannot be applied to meters",
             ),
         ],
     )

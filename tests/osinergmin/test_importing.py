@@ -3,20 +3,24 @@
 import io
 import json
 import zipfile
-from datetime import timedelta
+from datetime import date, timedelta
 
 import openpyxl
 import pytest
 
 from tests.support.command import succeeds, ventanilla
+from tests.support.editions import loaded
 from tests.support.meters import OPTIONS, export, flags, stamps
 from tests.support.tables import converted, row, table
 from ventanilla import osinergmin
 from ventanilla.errors import VentanillaError
+from ventanilla.osinergmin.importing.recipe import Recipe
+from ventanilla.osinergmin.importing.run import import_files
 from ventanilla.osinergmin.lines import source
 
 FIRST = ["EGAS|CL1|B0047|202602010015|25.125|-0.5", "EGAS|CL1|B0047|202602010030|25.375|-0.5"]
 IN_KWH = {"column": {"time": "t", "active_kwh": "e"}, "unit": {}, "stamped": None}
+BY_NUMBER = IN_KWH | {"column": {"time": "1", "active_kwh": "2"}}
 
 
 @pytest.fixture
@@ -125,6 +129,12 @@ def test_a_fault_of_the_table_is_traced_back_too(run):
         (export(1).replace(b"100,5", b"-4"), {}, "negative-quantity", 4),
         (export(96), {"stamped": None}, "stamped-at-the-start", 4),
         (export(1), {"set": OPTIONS["set"] | {"company": "{file}{file}"}}, "field-too-long", None),
+        (export(1), {"decimal": "."}, "import-other-mark", 4),
+        (export(1).replace(b"100,5", b"12.5"), {"decimal": ","}, "import-other-mark", 4),
+        (b"t;MWh por intervalo\n1/2/2026 0:15;1", BY_NUMBER, "import-unit-needed", 1),
+        (b"t;Potencia (W)\n1/2/2026 0:15;1", BY_NUMBER, "import-unit-needed", 1),
+        (b"t;kWdel\n1/2/2026 0:15;1", BY_NUMBER, "import-unit-needed", 1),
+        (b"t;e\n;Entregada\n;MWh\n1/2/2026 0:15;1", IN_KWH, "import-unit-needed", 1),
         (b"%PDF-1.4", {}, "not-text", None),
     ],
     ids=lambda value: value if isinstance(value, str) else "",
@@ -185,6 +195,41 @@ def test_columns_may_go_by_number_and_dates_have_their_month_first(run):
     assert run("M1,02/01/2026,00:00,100.5,-2\nM1,02/01/2026,00:15,101.5,-2", **changes)[1] == FIRST
 
 
+@pytest.mark.parametrize("above", ["", "Medidor 7\n\nFecha y hora;Energía\n"])
+def test_by_number_no_row_passes_for_a_title(run, above):
+    lines = run(f"{above}01/02/2026 00:15;4.5\n01/02/2026 00:30;1000.5", **BY_NUMBER)[1]
+    assert [kwh for _, kwh in energies(lines)] == ["4.5", "1000.5"]
+
+
+def test_a_row_above_the_header_is_warned_of(run):
+    report, _ = run("01/02/2026 00:15;4.5\nt;e\n01/02/2026 00:30;5", **IN_KWH)
+    assert faults(report) == [("import-line-left-out", "CL1.csv", 1)]
+
+
+def test_a_given_mark_settles_a_workbooks_text_and_leaves_its_numbers(run):
+    book = openpyxl.Workbook()
+    for cells in (["t", "e"], [stamps(3)[1], "1,250"], [stamps(3)[2], 1.125]):
+        book.active.append(cells)
+    book.save(saved := io.BytesIO())
+    found = {mark: energies(run(saved.getvalue(), **IN_KWH, decimal=mark)[1]) for mark in ".,"}
+    assert {mark: [kwh for _, kwh in rows] for mark, rows in found.items()} == {
+        ".": ["1250", "1.125"],
+        ",": ["1.25", "1.125"],
+    }
+
+
+def test_the_table_is_in_the_edition_of_its_own_month():
+    fields = ["company", "supply", "supply_point", "time", "reactive_kvarh", "active_kwh"]
+    swapped = f'title = {{ es = "a", en = "a" }}\nforms.sicli-4.fields = {json.dumps(fields)}'
+    exports = [("CL1.csv", lambda: io.BytesIO(export(2)))]
+    for since, first in (
+        (date(2026, 3, 1), FIRST[0]),
+        (date(2026, 2, 1), "EGAS|CL1|B0047|202602010015|-0.5|25.125"),
+    ):
+        known = loaded("sicli-2026", swapped, since)
+        assert import_files(exports, Recipe.of(**OPTIONS), io.BytesIO(), known).preview[0] == first
+
+
 def test_a_period_leaves_out_the_other_months_and_says_so(run):
     report, lines = run(export(28 * 96 + 5), period="202602")
     assert (len(lines), report["steps"][-1]) == (2688, "Rows of other months, left out: 5.")
@@ -224,6 +269,17 @@ class TestARunningIndex:
         report, _ = run(self.readings((0, 99990), (1, 3)), **self.TOLD)
         assert faults(report) == [("import-index-falls", "CL1.csv", 3)]
 
+    def test_one_that_may_be_negative_is_warned_of_if_it_falls(self, run):
+        told = self.TOLD | {
+            "column": {"time": "t", "reactive_kvarh": "e"},
+            "index": ["reactive_kvarh"],
+        }
+        report, lines = run(self.readings((0, 99990), (1, 3)), **told)
+        assert (faults(report), lines[0][-7:]) == (
+            [("import-net-index-falls", "CL1.csv", 3)],
+            "|-99987",
+        )
+
     def test_each_series_has_its_own(self, run):
         files = {"A.csv": self.readings((0, 10), (1, 11)), "B.csv": self.readings((2, 50), (3, 53))}
         lines = run(files, **self.TOLD | {"set": OPTIONS["set"]})[1]
@@ -236,6 +292,19 @@ class TestAnyForm:
         assert run("t;e\n01/03/2026 00:00;5", **IN_KWH | told)[1] == [
             "LDS|202602|CL1|202603010000|5"
         ]
+
+    def test_a_time_may_be_fixed_too(self, run):
+        fixed = {"company": "LDS", "bar": "1", "time": "202602010015", "month": "202602"}
+        told = {"form": "png-4", "set": fixed, "column": {"active_kwh": "e"}}
+        assert run("e\n5\n", **IN_KWH | told)[1] == ["LDS|202602|1|202602010015|5"]
+
+    def test_a_last_row_with_one_value_is_no_footer(self, run):
+        told = {
+            "form": "sicli-2",
+            "set": {"company": "E"},
+            "column": {"supply": "Cod", "name": "Nombre"},
+        }
+        assert len(run("Cod;Nombre\nCL1;Mina\nCL2;", **IN_KWH | told)[1]) == 2
 
     def test_fields_find_the_columns_that_bear_their_names(self, run):
         text = "Remarks;Monto;day;counterpart;month\nuna | dos;9.000,50;15/07/2015;elno;jul-15"
@@ -274,7 +343,9 @@ class TestAnyForm:
         ({"unit": {"active_kwh": "joules"}}, "write a unit"),
         ({"unit": {"time": "kW"}}, "only for a number"),
         ({"scale": {"active_kwh": "1,5"}}, "decimal point"),
-        ({"index": ["active_kwh"]}, "index is of energy"),
+        ({"index": ["active_kwh"], "stamped": None}, "index is of energy"),
+        ({"index": ["active_kwh"], "unit": {}}, "read at an instant"),
+        ({"set": {"time": "202602010015"}, "column": {}}, "the time is read from a column"),
         ({"stamped": "middle"}, "start / end"),
     ],
 )
@@ -302,6 +373,23 @@ class TestTheCommand:
             "import", "mes/CL0002.csv", "--map=m.toml", "--set=company=GSUR", cwd=month
         )
         assert other == "".join(written.splitlines(True)[2688:]).replace("EGAS", "GSUR")
+
+    def test_a_fixed_value_takes_the_place_of_a_saved_column_and_its_unit(self, month):
+        told = ("import", "mes/CL0001.csv", "--map=m.toml")
+        assert succeeds(*told, "--set=reactive_kvarh=0", cwd=month).endswith("|48.875|0\n")
+        assert "overwrite" in ventanilla(*told, "--save-map=mes/CL0001.csv", cwd=month).stderr
+
+    def test_a_draft_repeats_the_gaps_of_its_readings(self, month):
+        lines = (month / "mes/t4.txt").read_bytes().splitlines()
+        (month / "gap.txt").write_bytes(table(*(line.decode() for line in lines[:9] + lines[20:])))
+        assert "lacks intervals: 11" in succeeds(
+            "import", "gap.txt", "--form=sicli-5", "-o", "5", cwd=month
+        )
+
+    @pytest.mark.parametrize("form", [[], ["--form=sicli-4"]])
+    def test_check_names_it_for_a_meters_export(self, month, form):
+        done = ventanilla("check", "mes/CL0001.csv", *form, cwd=month)
+        assert "'ventanilla import'" in " ".join((done.stdout + done.stderr).split())
 
     def test_a_fault_is_shown_at_its_source_and_the_last_table_is_kept(self, month):
         (month / "mes/CL0002.csv").write_bytes(export().replace(b"101,5", b"x", 1))

@@ -40,6 +40,7 @@ def test_the_clean_text_never_changes_since_constancias_certify_its_hash():
 def test_json_has_exact_strings_and_null_for_a_blank():
     assert json.loads(converted(table(row("png-3", remarks="")), "png-3", "json")) == {
         "form": "png-3",
+        "edition": "png-2015",
         "period": "2015-07",
         "fields": [
             "company",

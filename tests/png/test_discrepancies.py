@@ -36,7 +36,7 @@ def find(tmp_path):
         for name, data in files.items():
             (tmp_path / name).write_bytes(data if isinstance(data, bytes) else table(*data))
         filings = read_tables([tmp_path], search.FORMS, peak or PeakHours())
-        found = search.discrepancies(filings, tolerances or Tolerances())
+        found = search.discrepancies(filings, tolerances or Tolerances()).discrepancies
         assert all("{" not in one.to_json("es")["message"] for one in found)
         return [one.to_json("en") for one in found]
 

@@ -154,5 +154,5 @@ def test_deadlines(form_id, period, calendar, due):
 @pytest.mark.parametrize(("utc", "is_late"), [("04:59:59", False), ("05:00:00", True)])
 def test_a_deadlines_day_ends_in_lima(utc, is_late):
     arrival = Filing("EGAS", Statement(), datetime.fromisoformat(f"2026-03-21T{utc}Z"))
-    outcome = Examination(Report("sicli-4"), Month(2026, 2))
+    outcome = Examination(Report("sicli-4"), forms.form("sicli-4"), Month(2026, 2))
     assert decide(arrival, outcome, None, Calendar()).is_late == is_late

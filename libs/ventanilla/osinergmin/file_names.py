@@ -3,7 +3,7 @@
 import re
 from typing import NamedTuple
 
-from ventanilla.osinergmin.editions import Editions
+from ventanilla.osinergmin.editions import SHIPPED, Editions
 from ventanilla.osinergmin.months import Month
 from ventanilla.reading.spelling import original_name
 
@@ -21,7 +21,7 @@ class Named(NamedTuple):
     editions: tuple[str, ...] = ()
 
 
-def by_name(names: list[str], editions: Editions) -> Named | None:
+def by_name(*names: str, editions: Editions = SHIPPED) -> Named | None:
     """The first name that says anything. A .zip's may leave the period to the file inside it."""
     found = [named for name in names if (named := _named(original_name(name).lower(), editions))]
     if not found:

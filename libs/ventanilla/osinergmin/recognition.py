@@ -1,5 +1,6 @@
 """Works out what a file is, from its name and its first lines. It loads no Polars."""
 
+import re
 from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from typing import IO, NamedTuple
@@ -15,8 +16,10 @@ from ventanilla.osinergmin.editions import SHIPPED, Editions
 from ventanilla.osinergmin.facts import DEFAULT_LIMITS, TableLimits
 from ventanilla.osinergmin.file_names import Named, by_name
 from ventanilla.osinergmin.lines.dialect import Dialect, dialect_of
+from ventanilla.osinergmin.lines.preamble import has_time_apart
 from ventanilla.osinergmin.lines.source import Source
 from ventanilla.osinergmin.months import Month
+from ventanilla.reading.separated import SEPARATORS
 
 WHICH_FORM = Problem(
     "which-form",
@@ -24,6 +27,10 @@ WHICH_FORM = Problem(
     "«ventanilla forms» los muestra todos.{cause}",
     en="Neither the name nor the content of '{name}' says which form it is. Give it with --form; "
     "'ventanilla forms' lists them all.{cause}",
+)
+_AN_EXPORT = Text(
+    " Trae la fecha y la hora aparte, como un medidor: conviértalo con «ventanilla import».",
+    " It has its date and time apart, as a meter does: convert it with 'ventanilla import'.",
 )
 
 
@@ -79,18 +86,20 @@ def _identified(source: Source, stated: Form | None, editions: Editions) -> Name
         return Named(stated.id, None)
     sample: list[str] = []
     cause: Text | str = ""
-    if not ((named := by_name(source.names, editions)) and named.period):
+    if not ((named := by_name(*source.names, editions=editions)) and named.period):
         try:
             sample = source.sample()  # It also finds the name inside a .zip.
         except Fault as fault:
             cause = Text(f" {fault.finding.text.es}", f" {fault.finding.text.en}")
-        named = by_name(source.names, editions)
+        named = by_name(*source.names, editions=editions)
     if named and (stated is None or stated.id == named.form_id):
         return named
     if stated:
         return Named(stated.id, None)
     if found := _by_sheet(source, editions) or _by_content(sample, source.is_workbook, editions):
         return Named(found, None)
+    if has_time_apart([re.split(f" *[{SEPARATORS}] *", line) for line in sample if line]):
+        cause = _AN_EXPORT
     raise WHICH_FORM(name=source.names[0], cause=cause)
 
 

@@ -147,7 +147,7 @@ def _balances_in(
 
     tariffs = tariffs_from(credentials, quarters, indices, bars)
     others = filter(None, (bars, indices, *quarters))
-    filings = read_tables(files, balances.FORMS, PeakHours(), editions_at(credentials), others)
+    filings = read_tables(files, balances.FORMS, PeakHours(), others, editions_at(credentials))
     if not (credentials or indices):
         warn(
             "Se usa FA 1. Si hubo reajustes, indique --indices o --credentials.",
@@ -177,7 +177,7 @@ def _discrepancies_in(
         }
     )
     peak = PeakHours(not no_sunday_peak, read_holidays(holidays or ""))
-    filings = read_tables(files, search.FORMS, peak, editions_at(credentials))
+    filings = read_tables(files, search.FORMS, peak, editions=editions_at(credentials))
     for filed, others in search.uncompared(filings):
         name, wanted = name_of(Path(filed.file or "")), " / ".join(others)
         warn(

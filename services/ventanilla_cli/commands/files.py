@@ -109,7 +109,10 @@ def check(
                 Outcome(name_of(path), Exit.WRONG_CALL, about=either("no se leyó", "not read"))
             )
         else:
-            outcomes.append(checked.outcome)
+            about = (
+                either("no se reconoció", "not recognised") if is_guess else checked.outcome.about
+            )
+            outcomes.append(checked.outcome._replace(about=about))
             skipped |= dict.fromkeys(() if is_guess else checked.report.skipped)
     if not as_json and (checks := checks_in_words(skipped, preferred_language())):
         text = either(f"Sin revisar aquí: {checks}.", f"Not checked here: {checks}.")

@@ -112,6 +112,7 @@ def import_table(
     recipe = recipe.over(Recipe.from_toml(read_path(saved))) if saved else recipe
     for named in files:
         require_another(output, named)
+        require_another(save_map, named)
     own = {path.resolve() for path in (output, saved, save_map) if path}
     exports = [
         (name_of(p), partial(opened, p)) for p in paths if p in files or p.resolve() not in own

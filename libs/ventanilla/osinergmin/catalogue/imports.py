@@ -39,8 +39,8 @@ LEFT_OUT = Rule(
     "import-line-left-out",
     "warning",
     IMPORT,
-    es="«{text}» se tomó por un pie o un total, y no se leyó.",
-    en="'{text}' was taken for a footer or a total, and not read.",
+    es="«{text}» se tomó por un título, un pie o un total, y no se leyó.",
+    en="'{text}' was taken for a title, a footer or a total, and not read.",
 )
 UNIT_NEEDED = Rule(
     "import-unit-needed",
@@ -100,6 +100,24 @@ INDEX_FALLS = Rule(
     "medidor. Borre esta fila, y el intervalo quedará como un hueco.",
     en="{label}: the index falls by {value}, as if the meter had been changed or reset. Delete "
     "this row, and the interval is left as a gap.",
+)
+NET_INDEX_FALLS = Rule(
+    "import-net-index-falls",
+    "warning",
+    IMPORT,
+    es="{label}: el acumulado baja en {value}, y la fila queda negativa. Compruebe que no se "
+    "reinició el medidor.",
+    en="{label}: the index falls by {value}, so the row is negative. Check that the meter was not "
+    "reset.",
+)
+OTHER_MARK = Rule(
+    "import-other-mark",
+    "error",
+    IMPORT,
+    es="{label}: «{text}» no usa «{mark}» como signo decimal, que es el que usted indicó. Importe "
+    "este archivo aparte, o no indique ninguno.",
+    en="{label}: '{text}' does not have '{mark}' for its decimal mark, as you said it would. "
+    "Import this file apart, or give no mark.",
 )
 INDEX_GAP = Rule(
     "import-index-gap",

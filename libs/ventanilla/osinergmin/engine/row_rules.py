@@ -173,10 +173,10 @@ def _nines(reader: CellReader, rule: RowRule) -> Iterator[Test]:
     """9999, 99999.99 and their like."""
     for target in (reader.form[name] for name in rule.fields):
         marks = [
-            sign * Decimal(f"{'9' * whole}.{'9' * decimals}")
+            Decimal(f"{sign}{'9' * whole}.{'9' * decimals}")
             for whole in range(4, target.size + 1)
             for decimals in range(min(target.decimals, 6) + 1)
-            for sign in (1, -1)
+            for sign in "+-"
         ]
         is_mark = pl.col(target.name).is_in(pl.Series(marks, dtype=type_of(target)).implode())
         yield Test(rules.NINES, rule.severity, target, is_mark, among=_may_be_nines)

@@ -143,8 +143,9 @@ class _Work:
         """Multiplies first and divides last, so that it can tell whether the result is exact."""
         values, factor = self.rows[field.name], self._plan.factor(field)
         times, over = factor.as_integer_ratio()
-        if field.name in self._plan.recipe.index and not field.signed:
-            self._note(rules.INDEX_FALLS, self._with(-values, values < 0), field)
+        if field.name in self._plan.recipe.index:
+            rule = rules.NET_INDEX_FALLS if field.signed else rules.INDEX_FALLS
+            self._note(rule, self._with(-values, values < 0), field)
         most = min(ceil(10**field.size / abs(factor)), 10 ** (37 - DECIMALS) // abs(times))
         if any(abs(cast(Decimal, end or 0)) >= most for end in (values.min(), values.max())):
             is_too_big = values.abs() >= most

@@ -20,7 +20,8 @@ from ventanilla.osinergmin.definitions import Field, Form
 from ventanilla.osinergmin.engine.blocks import Batch, BlockReader, Breach
 from ventanilla.osinergmin.engine.doubts import Thousands
 from ventanilla.osinergmin.engine.splitting import split
-from ventanilla.osinergmin.importing.exports import Layout, Piece
+from ventanilla.osinergmin.importing.exports import Piece
+from ventanilla.osinergmin.importing.layouts import Layout
 from ventanilla.osinergmin.importing.recipe import Plan
 from ventanilla.osinergmin.lines.dialect import Dialect
 from ventanilla.osinergmin.rows.frames import type_of
@@ -31,6 +32,8 @@ FILE = "file number"
 WHOLE_DIGITS, DECIMALS = 16, 20
 
 _BATCH_BYTES = 4 * 2**20
+# Put before a number that belies the given mark, so that it cannot be read as any other.
+_OTHER_MARK = "\N{ALMOST EQUAL TO}"
 _OWN_WORDS = {values.AMBIGUOUS.code: rules.WHICH_MARK, values.MONTH_FIRST.code: rules.MONTH_FIRST}
 
 
@@ -102,6 +105,12 @@ class Reader:
             rule = _OWN_WORDS.get(finding.code)
             own: dict[str, Any] = {"line": finding.line + int(shifts[at]), "cell": int(files[at])}
             own["clause"] = finding.clause and self._plan.form.source
+            params = dict(finding.params or {})
+            if (mark := self._plan.recipe.decimal) and params.get("text", "")[:1] == _OTHER_MARK:
+                rule, own["params"] = (
+                    rules.OTHER_MARK,
+                    params | {"text": params["text"][1:], "mark": mark},
+                )
             return replace(finding, code=rule.code if rule else finding.code, **own)
 
         doubt = Thousands(reader)
@@ -147,8 +156,8 @@ class Reader:
         for name, columns in layout.picks:
             kind, texts = self._plan.form[name].type, [pl.col(str(n)) for n in columns]
             if kind == "number":
-                is_told = recipe.decimal and not layout.is_sheet
-                texts = [_without_thousands(t, recipe.decimal) if is_told else t for t in texts]
+                if recipe.decimal:
+                    texts = [_with_a_point(text, recipe.decimal, layout.is_sheet) for text in texts]
             elif texts[1:]:
                 if kind == "time" and len(texts) == 2:
                     texts = _day_and_clock(*(rows[str(n)] for n in columns))
@@ -184,9 +193,17 @@ def _day_and_clock(day: pl.Series, clock: pl.Series) -> list[pl.Expr]:
     return [pl.lit(day), pl.lit(clock)]
 
 
-def _without_thousands(text: pl.Expr, decimal: str | None) -> pl.Expr:
+def _with_a_point(text: pl.Expr, decimal: str, is_sheet: bool) -> pl.Expr:
+    """A number whose decimal mark was given. A workbook's true numbers have a point already."""
     other = "." if decimal == "," else ","
     is_grouped = text.str.contains(
         rf"^ *-?[1-9]\d{{0,2}}(?:[{other}]\d{{3}})+(?:[{decimal}]\d*)? *$"
     )
-    return pl.when(is_grouped).then(text.str.replace_all(other, "", literal=True)).otherwise(text)
+    is_grouped &= text.str.contains(",", literal=True) if is_sheet else True
+    bare = pl.when(is_grouped).then(text.str.replace_all(other, "", literal=True)).otherwise(text)
+    is_other = ~is_grouped & text.str.contains(other, literal=True) & (other == "," or not is_sheet)
+    return (
+        pl.when(is_other)
+        .then(_OTHER_MARK + text)
+        .otherwise(bare.str.replace(",", ".", literal=True))
+    )

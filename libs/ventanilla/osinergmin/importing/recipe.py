@@ -8,6 +8,7 @@ from dataclasses import asdict, dataclass, field, fields, replace
 from decimal import Decimal
 from fractions import Fraction
 from functools import cached_property
+from itertools import product
 from pathlib import PurePosixPath
 from typing import Any, Self
 
@@ -63,6 +64,14 @@ _NO_GRID = Text(
     "it is only for a table with a row for each interval.",
 )
 _NOT_ENERGY = Text("un acumulado es de energía.", "a running index is of energy.")
+_TIME_IS_READ = Text(
+    "con --index o --stamped, la hora se lee de una columna.",
+    "with --index or --stamped, the time is read from a column.",
+)
+_AN_INSTANT = Text(
+    "un acumulado se lee en un instante, que es el fin de su intervalo. Quite esta opción.",
+    "an index is read at an instant, which is the end of its interval. Leave this option out.",
+)
 _ONE_OF = Text("escriba {choices}.", "write {choices}.")
 
 _BY_FIELD = ("set", "column", "unit", "scale")
@@ -122,7 +131,10 @@ class Recipe:
         for name in (*self.set, *self.column):
             kept["set"].pop(name, None)
             kept["column"].pop(name, None)
+        for name, option in product(self.set, ("unit", "scale")):
+            kept[option].pop(name, None)
         merged: dict[str, Any] = {name: kept[name] | getattr(self, name) for name in _BY_FIELD}
+        merged["index"] = self.index or [name for name in saved.index if name not in self.set]
         return replace(saved, **{name: v for name, v in vars(self).items() if v} | merged)
 
 
@@ -151,8 +163,8 @@ class Plan:
     @cached_property
     def months(self) -> list[str]:
         """The fields that only repeat the month of a row's time, and follow from it."""
-        also = self.form.period.also if self.form.period else ()
-        given = (*self.recipe.set, *self.recipe.column)
+        period, given = self.form.period, (*self.recipe.set, *self.recipe.column)
+        also = period.also if period and period.field not in self.recipe.set else ()
         return [name for name in also if self.form[name].type == "month" and name not in given]
 
     @property
@@ -195,6 +207,10 @@ class Plan:
         for option in ("stamped", "index"):
             if getattr(recipe, option) and not form.grid:
                 yield option, form.id, _NO_GRID
+        if form.grid and form.grid.name in recipe.set and (recipe.index or self.shift):
+            yield "set", form.grid.name, _TIME_IS_READ
+        if recipe.index and self.shift:
+            yield "stamped", str(recipe.stamped), _AN_INSTANT
         for name, text in recipe.unit.items():
             given, own = Unit.parse(text), unit_of(form[name])
             if not (given and own):
@@ -210,7 +226,9 @@ class Plan:
 
 
 def unit_of(field: Field) -> Unit | None:
-    return Unit.within(field.label.es) if field.type == "number" else None
+    """The kWh in a price's label is not the unit of its number."""
+    is_price = re.search(r"(?i)/ *[kmg]?w|\bpor\b", field.label.es)
+    return Unit.within(field.label.es) if field.type == "number" and not is_price else None
 
 
 def _pairs(option: str, given: Mapping[str, object] | Iterable[str]) -> dict[str, str]:

@@ -23,7 +23,8 @@ from ventanilla.osinergmin.engine import Task, examine
 from ventanilla.osinergmin.engine.blocks import Breach
 from ventanilla.osinergmin.facts import DEFAULT_LIMITS, TableLimits
 from ventanilla.osinergmin.importing import converting, drafts
-from ventanilla.osinergmin.importing.exports import TOO_MUCH, Export, Layouts, Piece, each_file
+from ventanilla.osinergmin.importing.exports import TOO_MUCH, Export, Piece, each_file, pieces
+from ventanilla.osinergmin.importing.layouts import Layouts
 from ventanilla.osinergmin.importing.outcome import Imported
 from ventanilla.osinergmin.importing.reading import FILE, Read, Reader, batches
 from ventanilla.osinergmin.importing.recipe import Plan, Recipe
@@ -52,7 +53,25 @@ def import_files(
 ) -> Imported:
     """`out` is an empty file that can be read back. It holds the table only if that is accepted."""
     plan = Plan(recipe, editions)
-    if plan.form.id == drafts.BILLS and not recipe.column:
+    found = _imported(exports, plan, out, editions, limits, peak)
+    due = editions.form(plan.form.id, recipe.edition, found.period)
+    if found.period and due.layout != plan.form.layout:  # Only the rows could show their edition.
+        out.seek(0)
+        out.truncate()
+        plan = Plan(replace(recipe, edition=due.edition), editions)
+        return _imported(exports, plan, out, editions, limits, peak)
+    return found
+
+
+def _imported(
+    exports: Sequence[Export],
+    plan: Plan,
+    out: IO[bytes],
+    editions: Editions,
+    limits: TableLimits,
+    peak: PeakHours,
+) -> Imported:
+    if plan.form.id == drafts.BILLS and not plan.recipe.column:
         with suppress(_NotReadings):
             return _drafted(exports, plan, out, editions, limits, peak)
     return _Import(plan, limits).run(exports, out)
@@ -70,8 +89,9 @@ def _drafted(
     limits: TableLimits,
     peak: PeakHours,
 ) -> Imported:
-    made: list[Export] = []
-    for name, file in each_file(exports, limits):
+    """Table 4's own findings are the draft's too: a gap there lowers what is billed."""
+    made, findings = list[Export](), Findings({}, limits.findings_per_rule)
+    for number, (name, file) in enumerate(each_file(exports, limits)):
         if isinstance(file, Fault):
             raise _NotReadings
         try:
@@ -81,17 +101,21 @@ def _drafted(
         if found.form.id != drafts.READINGS or lacking(found.form, drafts.NEEDS):
             raise _NotReadings
         with tempfile.TemporaryFile() as rows:
-            checked = examine(Task.of(found, spool := Spool(rows)))
-            if not (checked.report.accepted and checked.period):
-                placed = tuple(replace(finding, cell=0) for finding in checked.report.findings)
-                report = replace(checked.report, findings=placed)
-                return Imported(plan, report, [{"name": name, "rows": 0}])
-            text = drafts.draft(Rows(found.form, spool), checked.period, peak)
+            checked, text = examine(Task.of(found, spool := Spool(rows))), b""
+            if checked.report.accepted and checked.period:
+                text = drafts.draft(Rows(found.form, spool), checked.period, peak)
+        placed = tuple(replace(finding, cell=number) for finding in checked.report.findings)
+        findings.include(replace(checked.report, findings=placed))
         made.append((name, partial(io.BytesIO, text)))
-    told = replace(plan.recipe, round=True, encoding=None, decimal=".")
+    if findings.errors:
+        return Imported(
+            plan, findings.report(plan.form.id), [{"name": n, "rows": 0} for n, _ in made]
+        )
+    told = replace(plan.recipe, round=True, encoding=None, decimal=".", edition=plan.form.edition)
     imported = _Import(Plan(told, editions), limits).run(made, out)
     unplaced = tuple(replace(f, line=None, column=None) for f in imported.report.findings)
-    report = replace(imported.report, findings=unplaced)
+    findings.include(replace(imported.report, findings=unplaced))
+    report = findings.report(plan.form.id, imported.report.skipped)
     return replace(imported, report=report, headings=(), is_draft=True)
 
 
@@ -144,6 +168,7 @@ class _Import:
         )
 
     def _pieces(self, exports: Sequence[Export]) -> Iterator[Piece]:
+        form_id = self._plan.form.id
         for number, (name, file) in enumerate(each_file(exports, self._limits)):
 
             def report(finding: Finding, number: int = number) -> None:
@@ -155,7 +180,9 @@ class _Import:
                 if isinstance(file, Fault):
                     raise file
                 source = Source(file, name, self._limits, self._plan.recipe.encoding)
-                for piece in self._layouts.pieces(number, source, report):
+                for piece in pieces(
+                    number, source.for_form(form_id), self._plan, self._layouts, report
+                ):
                     self._sheets[number], headings = source.sheet, piece.layout.headings
                     for field, columns in piece.layout.picks:
                         self._sources.setdefault(field, " + ".join(headings[n] for n in columns))

@@ -19,10 +19,12 @@ class Unit(NamedTuple):
 
     @classmethod
     def within(cls, text: str) -> Self | None:
-        """The unit that a heading or a label names. That of a price is not its number's."""
-        if re.search("(?i)/ *[kmg]?w|\\b(?:por|per)\\b", text):
-            return None
-        found = next((unit for unit in ELECTRIC.finditer(text) if len(unit[0]) > 1), None)
+        """The unit that a heading or a label names. A bare W is one only in brackets, or alone."""
+        text = re.sub("(?i)(?<=[whr])(?=del|rec|imp|exp)", " ", text)  # As in `kWhdel`.
+        is_bare = re.search(r"(?:^|[(\[])W(?:$|[)\]])", text)
+        found = next(
+            (unit for unit in ELECTRIC.finditer(text) if len(unit[0]) > 1 or is_bare), None
+        )
         return cls._of(found) if found else None
 
     @classmethod

@@ -6,6 +6,7 @@ A faulty row must never pass for one of these, so a line with anything like a va
 import re
 from collections.abc import Sequence
 from dataclasses import replace
+from itertools import pairwise
 from typing import NamedTuple
 
 from ventanilla.findings import Finding
@@ -25,6 +26,7 @@ _LIKE_A_VALUE = re.compile(
     r"|#\S.*|N[/.]?[AD]\.?|S/[DN]|NULL|NULO|NAN|NONE|ERROR",
     re.IGNORECASE,
 )
+_DAY = re.compile(r"[0-9]{8}|[0-9]{1,4}[-/.]\w{1,4}[-/.][0-9]{1,4}(?: 0?0:00(?::00)?)?")
 _RULE = re.compile(r"[-=_*`+ ]+|```\w+")
 _REMARK = re.compile(r"(?:# |[^\d|;,\t]+: )[^|;\t]*")
 
@@ -49,6 +51,7 @@ def read_preamble(sample: Sequence[str], dialect: Dialect) -> Preamble:
             cell.upper() in own for cell, own in zip(cells, values, strict=False)
         )
         is_wide = 2 * len(filled) > dialect.size
+        has_value = has_value or (not is_wide and _has_all_it_needs(cells, dialect.form))
         if dialect.is_sheet and not found.header and are_labels(cells, dialect.form):
             found = Preamble(number, sample[number - 1], found.findings)
         elif is_wide and not (has_value or found.header or filled[0].endswith(":")):
@@ -70,18 +73,26 @@ def read_preamble(sample: Sequence[str], dialect: Dialect) -> Preamble:
     return found
 
 
+def _has_all_it_needs(cells: list[str], form: Form) -> bool:
+    """A register's row may be a few words alone, each in the place of a field that is required."""
+    needed = [field.number for field in form.fields if field.blank == "error"]
+    return len(needed) > 1 and all(any(cells[n - 1 : n]) for n in needed)
+
+
 def _misfits(headings: list[str], line: int, dialect: Dialect) -> list[Finding]:
     moved = list(moved_columns(headings, line, dialect.form))
     return moved or list(other_units(headings, line, dialect.form))
 
 
 def _time_apart(rows: list[list[str]], form: Form) -> Field | None:
-    """The first field of a date and time, if most rows have a cell too many, with a clock."""
     time = next((field for field in form.fields if field.type == "time"), None)
-    longer = (
-        row for row in rows if time and len(row) > len(form.fields) and is_clock(row[time.number])
-    )
-    return time if 2 * len(list(longer)) > len(rows) else None
+    return time if has_time_apart(rows) else None
+
+
+def has_time_apart(rows: list[list[str]]) -> bool:
+    """Whether most rows have a date and then, in a cell of its own, a time of day."""
+    apart = (any(_DAY.fullmatch(a) and is_clock(b) for a, b in pairwise(row)) for row in rows)
+    return 2 * sum(apart) > len(rows)
 
 
 def _values_by_column(rows: list[list[str]], dialect: Dialect) -> list[set[str]]:
