@@ -102,16 +102,14 @@ class Reader:
         def placed(finding: Finding) -> Finding:
             assert finding.line is not None
             at = int(np.searchsorted(starts, finding.line, "right")) - 1
-            rule = _OWN_WORDS.get(finding.code)
             own: dict[str, Any] = {"line": finding.line + int(shifts[at]), "cell": int(files[at])}
             own["clause"] = finding.clause and self._plan.form.source
-            params = dict(finding.params or {})
+            rule, params = _OWN_WORDS.get(finding.code), dict(finding.params or {})
             if (mark := self._plan.recipe.decimal) and params.get("text", "")[:1] == _OTHER_MARK:
-                rule, own["params"] = (
-                    rules.OTHER_MARK,
-                    params | {"text": params["text"][1:], "mark": mark},
-                )
-            return replace(finding, code=rule.code if rule else finding.code, **own)
+                rule, params = rules.OTHER_MARK, params | {"text": params["text"][1:], "mark": mark}
+            if rule:
+                return rule.at(**{**params, **own, "field": finding.field})
+            return replace(finding, **own)
 
         doubt = Thousands(reader)
         doubt.add(block)
