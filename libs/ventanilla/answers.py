@@ -6,6 +6,7 @@ from uuid import UUID
 from typing_extensions import TypedDict
 
 from ventanilla.findings import FindingJson, ReportJson
+from ventanilla.formats import DateText, DecimalText, HashText, IdText, InstantText
 from ventanilla.siget.gate import DayState
 from ventanilla.siget.offer import Direction
 from ventanilla.siget.registry import Fact, Participation
@@ -27,10 +28,10 @@ _IN_HAND = ("accepted", "pending")
 class SpanJson(TypedDict):
     """Delivery days, both included, the kinds of day among them, and the offer that it replaces."""
 
-    first_day: str
-    last_day: str
+    first_day: DateText
+    last_day: DateText
     days: list[str]
-    replaces: str | None
+    replaces: IdText | None
 
 
 class Receipt(TypedDict):
@@ -40,25 +41,25 @@ class Receipt(TypedDict):
     """
 
     type: Literal["receipt"]
-    submission_id: str
+    submission_id: IdText
     action: Literal["file", "withdraw", "standing", "amend"]
     sender: str
     on_behalf_of: str | None
     reason: str | None
-    received_at: str
-    day: str | None
+    received_at: InstantText
+    day: DateText | None
     operator: str | None
     direction: Direction | None
-    sha256: str
+    sha256: HashText
     size: int
     span: NotRequired[SpanJson]
-    standing_offer: NotRequired[str]
+    standing_offer: NotRequired[IdText]
     key_id: str
     signature: str
 
 
 class VersionJson(TypedDict):
-    submission_id: str
+    submission_id: IdText
     version: int
 
 
@@ -66,8 +67,8 @@ class SignedVerdict(TypedDict, total=False):
     """What any verdict but a dry run's has. It is signed as it is given, in its language."""
 
     type: Literal["verdict"]
-    submission_id: str
-    sha256: str
+    submission_id: IdText
+    sha256: HashText
     key_id: str
     signature: str
 
@@ -75,7 +76,7 @@ class SignedVerdict(TypedDict, total=False):
 class VerdictJson(ReportJson, SignedVerdict):
     """A report, with what the submission replaced and what is in force now."""
 
-    day: str | None
+    day: DateText | None
     operator: str | None
     direction: Direction | None
     version: int | None
@@ -91,8 +92,8 @@ class AnswerJson(TypedDict):
 
 
 class LastSubmissionJson(TypedDict):
-    submission_id: str
-    received_at: str
+    submission_id: IdText
+    received_at: InstantText
     status: Standing
     first_error: FindingJson | None
 
@@ -113,10 +114,10 @@ class TroubleJson(TypedDict):
     """An attempt that reached no offer: it was refused, or its file named no key of the sender."""
 
     status: Standing
-    at: str
+    at: InstantText
     code: str
     message: str
-    submission_id: str | None
+    submission_id: IdText | None
 
 
 class ParticipantJson(TypedDict):
@@ -131,7 +132,7 @@ class ParticipantJson(TypedDict):
     filings: list[FilingJson]
     standing_offers: list[Direction]
     trouble: TroubleJson | None
-    credentials_end_at: str | None
+    credentials_end_at: InstantText | None
     revoked: bool
 
 
@@ -141,12 +142,12 @@ class DayJson(TypedDict):
     `next_open_day` is the earliest day whose gate is still to come.
     """
 
-    day: str
+    day: DateText
     state: DayState
-    gate: str
-    now: str
+    gate: InstantText
+    now: InstantText
     sealed: bool
-    next_open_day: str
+    next_open_day: DateText
     participants: list[ParticipantJson]
 
 
@@ -158,7 +159,7 @@ class ConflictJson(TypedDict):
 
     operator: str
     direction: Direction
-    submission_id: str
+    submission_id: IdText
     version: int | None
     findings: list[FindingJson]
 
@@ -170,23 +171,23 @@ class StandingOfferJson(SpanJson):
     brings its `last_day` forward.
     """
 
-    submission_id: str
+    submission_id: IdText
     operator: str
     direction: Direction
     sender: str
-    received_at: str
+    received_at: InstantText
     status: Literal["accepted", "pending", "rejected", "ended", "replaced", "over", "lapsed"]
 
 
 class AmendmentJson(TypedDict):
     """One that passes its checks is `awaiting`. Once approved it has a signed `document`."""
 
-    submission_id: str
-    day: str
+    submission_id: IdText
+    day: DateText
     operator: str
     direction: Direction
     sender: str
-    received_at: str
+    received_at: InstantText
     reason: str | None
     status: Literal["pending", "rejected", "awaiting", "approved", "refused"]
     decided_by: str | None
@@ -196,7 +197,7 @@ class AmendmentJson(TypedDict):
 
 class ProfileJson(TypedDict):
     id: int
-    loaded_at: str
+    loaded_at: InstantText
     source: str
 
 
@@ -206,7 +207,7 @@ class EquipmentJson(TypedDict):
     equipment: str
     operator: str
     direction: str | None
-    max_mw: str | None
+    max_mw: DecimalText | None
     node: str | None
     host: str | None
 
@@ -231,11 +232,11 @@ class DatedChangeJson(TypedDict):
     With no `equipment` it is about the participant, and with no `from_day` it has always held.
     """
 
-    from_day: str | None
+    from_day: DateText | None
     equipment: str | None
     fact: Fact | Literal["holding"]
     value: str | None
-    recorded_at: str
+    recorded_at: InstantText
     cancelled: bool
 
 
@@ -298,3 +299,13 @@ def pending(day: DayJson) -> list[str]:
         for one in day["participants"]
         if any(f["last"] and f["last"]["status"] == "pending" for f in one["filings"])
     ]
+
+
+class AuditEntryJson(TypedDict):
+    id: str
+    at: InstantText
+    actor: str
+    action: str
+    subject: str
+    reason: str | None
+    details: dict[str, str]

@@ -10,7 +10,8 @@ from ventanilla.language import Language, Text, preferred_language, printable
 class Problem:
     """A kind of failure. Call it with its parameters for an error to raise.
 
-    `status` is its HTTP status, and `retry` says whether the same call may work later.
+    `status` is its HTTP status, and `retry` says whether the same call may work later. `hint`
+    names the command or option that helps, and is left out wherever that would not.
     """
 
     code: str
@@ -18,6 +19,7 @@ class Problem:
     en: str
     status: int = 400
     retry: bool = False
+    hint: Text | None = None
 
     def __call__(self, **params: object) -> "VentanillaError":
         return VentanillaError(self, **params)
@@ -39,11 +41,15 @@ class VentanillaError(Exception):
         return self.problem.code
 
     def message(self, language: Language) -> str:
-        return Text(self.problem.es, self.problem.en).render(language, **self.params)
+        return " ".join(filter(None, (self.text.of(language), self.hint(language))))
+
+    def hint(self, language: Language) -> str | None:
+        return self.problem.hint.render(language, **self.params) if self.problem.hint else None
 
     @property
     def text(self) -> Text:
-        return Text(self.message("es"), self.message("en"))
+        """The message in both languages, without its hint."""
+        return Text(self.problem.es, self.problem.en).filled(**self.params)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """So that it can be raised in one process and shown by another."""

@@ -23,7 +23,10 @@ RULES: dict[str, "Rule"] = {}
 
 @dataclass(frozen=True)
 class Rule:
-    """One way a file can be wrong. `settings` are the severities that a profile may give it."""
+    """One way a file can be wrong. `settings` are the severities that a profile may give it.
+
+    `hint` names the command or option that helps, and is left out wherever that would not.
+    """
 
     code: str
     severity: Severity
@@ -31,6 +34,7 @@ class Rule:
     es: str
     en: str
     settings: tuple[Setting, ...] = ()
+    hint: Text | None = None
 
     def __post_init__(self) -> None:
         if RULES.setdefault(self.code, self) is not self:
@@ -60,7 +64,10 @@ def _quoted(params: Mapping[str, object]) -> Iterator[tuple[str, str]]:
 
 
 class FindingJson(TypedDict):
-    """In a workbook, `sheet` is given with any `line`, and `cell`, such as C7, with a `column`."""
+    """In a workbook, `sheet` is given with any `line`, and `cell`, such as C7, with a `column`.
+
+    `message` ends with its `hint`, if it has one, which names a command or an option.
+    """
 
     code: str
     severity: Severity
@@ -71,6 +78,7 @@ class FindingJson(TypedDict):
     cell: str | None
     field: str | None
     message: str
+    hint: str | None
     clause: str
 
 
@@ -102,14 +110,21 @@ class Finding:
         return replace(self, sheet=printable(sheet), reference=reference)
 
     def message(self, language: Language) -> str:
-        rule = RULES[self.code]
-        params = {n.removesuffix(f".{language}"): v for n, v in (self.params or {}).items()}
-        return Text(rule.es, rule.en).render(language, field=self.field, **params)
+        rule, hint = RULES[self.code], self.hint(language)
+        return self._filled(Text(rule.es, rule.en), language) + (f" {hint}" if hint else "")
+
+    def hint(self, language: Language) -> str | None:
+        return self._filled(hint, language) if (hint := RULES[self.code].hint) else None
 
     @property
     def text(self) -> Text:
-        """The message in both languages, to be quoted in an error."""
-        return Text(self.message("es"), self.message("en"))
+        """The message in both languages and without its hint, to be quoted in another."""
+        said = Text(RULES[self.code].es, RULES[self.code].en)
+        return Text(self._filled(said, "es"), self._filled(said, "en"))
+
+    def _filled(self, text: Text, language: Language) -> str:
+        params = {n.removesuffix(f".{language}"): v for n, v in (self.params or {}).items()}
+        return text.render(language, field=self.field, **params)
 
     def to_json(self, language: Language) -> FindingJson:
         return {
@@ -122,6 +137,7 @@ class Finding:
             "cell": self.reference,
             "field": self.field,
             "message": self.message(language),
+            "hint": self.hint(language),
             "clause": self.clause or RULES[self.code].clause.render(language),
         }
 

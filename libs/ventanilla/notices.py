@@ -6,6 +6,7 @@ from typing import NamedTuple
 
 from typing_extensions import TypedDict
 
+from ventanilla.formats import DateText, InstantText
 from ventanilla.language import Text
 
 
@@ -15,14 +16,14 @@ class NoticeJson(TypedDict):
     id: str
     kind: str
     message: str
-    day: str | None
-    at: str
+    day: DateText | None
+    at: InstantText
 
 
 class Notice(NamedTuple):
-    """`to` is an account, or `role:` and a role. A participant's agents for the `day` get it too.
+    """`to` is an account, `role:` and a role, or `company:` and a code, for its filers.
 
-    Nobody gets two notices with the same `once`.
+    A participant's agents for the `day` get it too. Nobody gets two notices with the same `once`.
     """
 
     kind: str
@@ -129,4 +130,45 @@ AMENDMENT_REFUSED = Kind(
     "amendment-refused",
     "{day}: la UT denegó la enmienda de {direction:term} de {to}: {reason}",
     "{day}: the UT refused the {direction:term} amendment of {to}: {reason}",
+)
+OBSERVED = Kind(
+    "observation-raised",
+    "Observación {id}, con plazo hasta el {due}. {about} El regulador dice: {text}",
+    "Observation {id}, due on {due}. {about} The regulator says: {text}",
+)
+OBSERVATION_ANSWERED = Kind(
+    "observation-answered",
+    "Observación {id}: {company} responde: {text}",
+    "Observation {id}: {company} replies: {text}",
+)
+OBSERVATION_FILED_FOR = replace(
+    OBSERVATION_ANSWERED,
+    es="Observación {id}: se aceptó un nuevo {form} de {company}.",
+    en="Observation {id}: a new {form} of {company} was accepted.",
+)
+OBSERVATION_REPLIED = Kind(
+    "observation-replied",
+    "Observación {id}, con plazo hasta el {due}. El regulador añade: {text}",
+    "Observation {id}, due on {due}. The regulator adds: {text}",
+)
+OBSERVATION_CLOSED = Kind(
+    "observation-closed",
+    "Observación {id}: el regulador la cerró como {outcome:term}. {text}",
+    "Observation {id}: the regulator has closed it as {outcome:term}. {text}",
+)
+DEADLINE_EXTENDED = Kind(
+    "deadline-extended",
+    "{form} de {period}: el plazo pasa al {due}. Motivo: {reason}",
+    "{form} for {period}: the deadline has moved to {due}. Reason: {reason}",
+)
+REMINDER = Kind(
+    "tables-owed",
+    "El regulador recuerda a {company} lo que debe presentar: {owed}.",
+    "The regulator reminds {company} of what it owes: {owed}.",
+)
+ANNULLED = Kind(
+    "filing-annulled",
+    "El regulador anuló la versión {version} de {what}, que ya no cuenta. Motivo: {reason}",
+    "The regulator has annulled version {version} of {what}, which no longer counts. "
+    "Reason: {reason}",
 )

@@ -17,6 +17,7 @@ from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey,
 from cryptography.hazmat.primitives.serialization import load_pem_public_key
 
 from ventanilla.errors import Problem
+from ventanilla.language import Text
 
 NOT_A_KEY = Problem(
     "not-a-public-key",
@@ -39,10 +40,12 @@ SEVERAL_DOCUMENTS = Problem(
 )
 UNKNOWN_KEY = Problem(
     "unknown-signing-key",
-    es="Lo firmó la clave {key_id}, que no está entre las que usted dio. Si hubo cambio de "
-    "clave, «ventanilla status» actualiza receipts.pub.",
-    en="It was signed by key {key_id}, which is not among those you gave. If the key was "
-    "changed, 'ventanilla status' updates receipts.pub.",
+    es="Lo firmó la clave {key_id}, que no está entre las conocidas.",
+    en="It was signed by key {key_id}, which is not among those that are known.",
+    hint=Text(
+        "Si hubo cambio de clave, «ventanilla status» actualiza receipts.pub.",
+        "If the key was changed, 'ventanilla status' updates receipts.pub.",
+    ),
 )
 BAD_SIGNATURE = Problem(
     "bad-signature",

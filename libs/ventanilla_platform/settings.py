@@ -183,6 +183,14 @@ class Settings(BaseSettings):
     """The same, for a maximum demand."""
     money_tolerance: Tolerance = Tolerances.money
     """By how many soles the two sides of a transfer may differ."""
+    price_tolerance: Tolerance = Tolerances.price
+    """By how many percent a billed price may differ from its contract's."""
+    amount_tolerance: Tolerance = Tolerances.amount
+    """The same, for what is known only roughly: a bill, sales against purchases, an estimate."""
+    far_tolerance: Annotated[Decimal, Field(ge=1)] = Tolerances.far
+    """How many times off a price may be that is a formula, is indexed or is in dollars."""
+    dollar: Annotated[Decimal, Field(gt=0)] = Tolerances.dollar
+    """Soles to the dollar, for that rough comparison alone."""
     sunday_peak: bool = True
     """Whether 18:00 to 23:00 is peak on Sundays too."""
     holidays: Annotated[str, AfterValidator(_days)] = ""
@@ -190,7 +198,9 @@ class Settings(BaseSettings):
 
     @property
     def tolerances(self) -> Tolerances:
-        return Tolerances(self.energy_tolerance, self.demand_tolerance, self.money_tolerance)
+        readings = self.energy_tolerance, self.demand_tolerance, self.money_tolerance
+        bills = self.price_tolerance, self.amount_tolerance, self.far_tolerance, self.dollar
+        return Tolerances(*readings, *bills)
 
     @property
     def peak_hours(self) -> PeakHours:

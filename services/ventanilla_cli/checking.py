@@ -1,6 +1,6 @@
 """Checks a file of any form offline, and shows what was found."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from pathlib import Path
 from typing import IO
@@ -63,7 +63,11 @@ def check_offer(path: Path, data: bytes, profile: siget.Profile) -> Checked:
 
 
 def check_form(
-    path: Path, file: IO[bytes], found: Recognised, spool: Spool | None = None
+    path: Path,
+    file: IO[bytes],
+    found: Recognised,
+    spool: Spool | None = None,
+    all_months: bool = False,
 ) -> Checked:
     if found.form.kind == "document":
         report = check_document(file, found.form)
@@ -71,7 +75,7 @@ def check_form(
     from ventanilla.osinergmin.engine import Task, examine
 
     with progress_through(file, name_of(path)) as progress:
-        reading = examine(Task(found.source, found.form, found.period, None, spool, progress))
+        reading = examine(replace(Task.of(found, spool, all_months), progress=progress))
     excerpts = partial(Excerpts.of_table, found)
     return Checked(path, reading.report, excerpts, reading.period, reading.rows, found.form.edition)
 

@@ -16,9 +16,13 @@ from ventanilla.language import preferred_language
 _WRONG_CALLS = (400, 403, 404, 405, 415)
 _COLOURS = {
     **dict.fromkeys(("accepted", "matched", "confirmed", "open", "on-time", "approved"), "green"),
-    **dict.fromkeys(("error", "rejected", "refused", "amendment-refused"), "red"),
+    **dict.fromkeys(
+        ("error", "rejected", "refused", "amendment-refused", "overdue", "annulled"), "red"
+    ),
     **dict.fromkeys(("warning", "pending", "differs", "one-sided", "missing", "late"), "yellow"),
-    **dict.fromkeys(("exceeds", "unconfirmed", "suspended", "awaiting"), "yellow"),
+    **dict.fromkeys(
+        ("exceeds", "unconfirmed", "suspended", "awaiting", "observation-open"), "yellow"
+    ),
 }
 
 

@@ -7,6 +7,7 @@ from datetime import date, datetime
 from typing_extensions import TypedDict
 
 from ventanilla import receipts
+from ventanilla.formats import DateText
 from ventanilla.language import Language
 from ventanilla.osinergmin.code_lists import CodeList, list_in_force, loaded_list, printed_list
 from ventanilla.osinergmin.list_files import read_codes
@@ -25,7 +26,7 @@ class CodeListJson(TypedDict):
     title: str
     clause: str
     closed: bool
-    valid_from: str | None
+    valid_from: DateText | None
     codes: dict[str, str]
 
 
@@ -48,6 +49,12 @@ async def in_force(runtime: Runtime, ids: list[str], day: date | None = None) ->
         day = day or lima_date(await clock.now(connection))
         loaded = await editions(connection, ids)
     return [list_in_force(list_id, loaded, day) for list_id in ids]
+
+
+async def dates(runtime: Runtime) -> dict[str, list[date]]:
+    """The days from which each list's loaded editions hold, in order."""
+    async with runtime.database.connection() as connection:
+        return {name: days async for name, days in sql.code_list_dates(connection)}
 
 
 async def editions(

@@ -10,14 +10,19 @@ from ventanilla.answers import VersionJson, version_json
 from ventanilla.findings import Finding, Findings, Report
 from ventanilla.language import Language
 from ventanilla.osinergmin import documents
-from ventanilla.osinergmin.answers import FilingAnswerJson, FilingVerdict, TableChangesJson
+from ventanilla.osinergmin.answers import (
+    AnnulledJson,
+    FilingAnswerJson,
+    FilingVerdict,
+    TableChangesJson,
+)
 from ventanilla.osinergmin.catalogue import records
 from ventanilla.osinergmin.cells.codes import identity
 from ventanilla.osinergmin.deadlines import Calendar
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.facts import Examination
 from ventanilla.osinergmin.forms import PRINTED
-from ventanilla.osinergmin.months import Month, lima_date
+from ventanilla.osinergmin.months import Month, lima_date, lima_stamp
 from ventanilla_filings.statement import Statement
 
 _CODES_NAMED = 10
@@ -58,6 +63,7 @@ class Decision:
     subject: str | None = None
     tracked: Sequence[str] = ()
     clean_sha256: str | None = None
+    annulled: AnnulledJson | None = None
 
     def to_json(self, language: Language, name: str | None) -> FilingVerdict:
         return {
@@ -72,6 +78,7 @@ class Decision:
             "version": self.version,
             "replaces": self.replaces,
             "in_force": self.in_force,
+            "annulled": self.annulled,
         }
 
 
@@ -95,7 +102,13 @@ def _restored(row: Mapping[str, Any]) -> Decision:
         edition=row["edition"] or PRINTED.get((row["form"] or "").partition("-")[0]),
         replaces=version_json(row["replaces_id"], row["replaces_version"]),
         in_force=version_json(row["in_force_id"], row["in_force_version"]),
+        annulled=_annulled(row) if row["annulled_at"] else None,
     )
+
+
+def _annulled(row: Mapping[str, Any]) -> AnnulledJson:
+    at = lima_stamp(row["annulled_at"])
+    return {"by": row["annulled_by"], "at": at, "reason": row["annulled_for"]}
 
 
 def subject_of(statement: Statement, outcome: Examination) -> str | None:
@@ -113,8 +126,12 @@ def decide(
     in_force: InForce | None,
     calendar: Calendar,
     changes: TableChangesJson | None = None,
+    number: int = 1,
 ) -> Decision:
-    """`changes` are those from the version in force, with the first rows that would go."""
+    """`changes` are those from the version in force, with the first rows that would go.
+
+    `number` is the version that it gets if it is accepted.
+    """
     version = in_force.version if in_force else None
     period = str(outcome.period) if outcome.period else None
     found = Decision(
@@ -142,7 +159,7 @@ def decide(
     return replace(
         found,
         report=findings.report(form.id, (*outcome.report.skipped, *skipped)),
-        version=version["version"] + 1 if version else 1,
+        version=number,
         replaces=version,
         tracked=sorted(outcome.tracked),
         clean_sha256=outcome.clean_sha256,

@@ -28,7 +28,8 @@ def filing_received(receipt: FilingReceipt) -> Event:
 
 def filing_decided(verdict: Row) -> Event:
     message = FilingDecided(**{name: verdict[name] for name in _DECIDED})
-    return new_event(FILINGS_DECIDED, message.company, message.submission_id, message)
+    subject = message.submission_id + "/annulled" * message.annulled
+    return new_event(FILINGS_DECIDED, message.company, subject, message)
 
 
 async def republish(database: Database) -> int:

@@ -19,6 +19,7 @@ from ventanilla.osinergmin.rows.spool import Rows, SpoolFile
 from ventanilla_filings import code_lists, decisions, editions, tasks
 from ventanilla_filings import public as filings
 from ventanilla_filings.decisions import Decision, Filing, InForce
+from ventanilla_filings.obligations import calendar_of
 from ventanilla_filings.statement import Statement
 from ventanilla_filings.storage import jobs_sql, reads_sql
 from ventanilla_filings.tasks import FILE
@@ -83,20 +84,19 @@ async def judge(runtime: Runtime, filing: Filing, folder: Path, purpose: Purpose
         found = await turn.run(tasks.judge, file, form.id, facts, registers)
         async with runtime.database.connection() as connection:
             before = await in_force(connection, filing, found)
+            number = await jobs_sql.next_version(connection, **_key(filing, found))
+            calendar = await calendar_of(connection, runtime.settings.calendar, company)
         changes = None
         if before and before.rows and found.report.accepted and form.kind == "table":
             async with filings.stored(runtime, UUID(before.version["submission_id"])) as old:
                 new = Rows(form, SpoolFile(folder / tasks.SPOOL))
                 changes = await turn.run(tasks.compare, old, new, slice(0, _ROWS_NAMED))
-        calendar = runtime.settings.calendar
-        return await turn.run(decisions.decide, filing, found, before, calendar, changes)
+        return await turn.run(decisions.decide, filing, found, before, calendar, changes, number)
 
 
 async def in_force(connection: Connection, filing: Filing, found: Examination) -> InForce | None:
     """The version that a filing would replace."""
-    subject = decisions.subject_of(filing.statement, found)
-    key = {"company": filing.company, "form": found.report.form, "subject": subject}
-    if not (row := await jobs_sql.in_force(connection, **key)):
+    if not (row := await jobs_sql.in_force(connection, **_key(filing, found))):
         return None
     version: VersionJson = {"submission_id": str(row["id"]), "version": row["version"]}
     return InForce(version, row["rows"], frozenset(row["tracked"]), row["changed_on"])
@@ -117,6 +117,11 @@ async def rehearsal(
             async with runtime.database.connection() as connection:
                 filing = Filing(caller.company or "", statement, await clock.now(connection))
             yield replace(await judge(runtime, filing, folder, purpose), version=None), folder
+
+
+def _key(filing: Filing, found: Examination) -> dict[str, str | None]:
+    subject = decisions.subject_of(filing.statement, found)
+    return {"company": filing.company, "form": found.report.form, "subject": subject}
 
 
 def _cited(form: Form, known: Editions) -> list[Form]:

@@ -3,22 +3,38 @@
 from collections.abc import AsyncIterator, Iterable
 from contextlib import asynccontextmanager
 from datetime import date
+from typing import NamedTuple
 from uuid import UUID
 
 from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.definitions import Form
+from ventanilla.osinergmin.months import Span
 from ventanilla.osinergmin.rows.spool import Amendment, Part, Rows, Spool, SpoolFile
 from ventanilla_platform.db.database import Connection, Database, Row, all_of, load_queries
 from ventanilla_platform.runtime import Runtime
 
 sql = load_queries(__file__, "public")
 
+_ALWAYS = Span()
+
+
+class Observed(NamedTuple):
+    """A discrepancy's latest observation. It has an `outcome` once it is closed."""
+
+    id: int
+    company: str
+    outcome: str | None
+
 
 async def in_force(
-    connection: Connection, forms: Iterable[str], company: str | None, period: str | None = None
+    connection: Connection, forms: Iterable[str], company: str | None, span: Span = _ALWAYS
 ) -> list[Row]:
-    """The versions in force. A register has no period, and is given whatever the `period`."""
-    return await all_of(sql.in_force(connection, forms=list(forms), company=company, period=period))
+    """The versions in force. A register has no period, and is given whatever the `span`."""
+    return await all_of(sql.in_force(connection, forms=list(forms), company=company, **span.ends))
+
+
+async def observed(connection: Connection, span: Span) -> dict[str, Observed]:
+    return {key: Observed(*own) async for key, *own in sql.observed(connection, **span.ends)}
 
 
 async def parts(
@@ -69,12 +85,22 @@ async def form_of(connection: Connection, filing_id: UUID) -> Form | None:
     return _restored(*row) if row and row["form"] else None
 
 
+async def forms_of(connection: Connection, filing_ids: list[UUID]) -> dict[UUID, Form]:
+    rows = sql.definitions(connection, ids=filing_ids)
+    return {one: _restored(form_id, text) async for form_id, text, ids in rows for one in ids}
+
+
 async def amendments(
-    connection: Connection, company: str, form_id: str, until: date = date.max
+    connection: Connection,
+    company: str,
+    form_id: str,
+    until: date = date.max,
+    also: UUID | None = None,
 ) -> list[Amendment]:
-    wanted = {"company": company, "form": form_id, "until": until}
+    """A register's filings that count, and `also` this one if it was annulled."""
+    wanted = {"company": company, "form": form_id, "until": until, "also": also}
     rows = await all_of(sql.amendments(connection, **wanted))
-    judged_by = await amendment_forms(connection, company, form_id, until)
+    judged_by = await amendment_forms(connection, company, form_id, until, also)
     found: dict[UUID, Amendment] = {}
     for filing_id, version, changed_on, retires, *part in rows:
         made = Amendment(str(filing_id), version, changed_on, retires, judged_by[filing_id], [])
@@ -83,10 +109,16 @@ async def amendments(
 
 
 async def amendment_forms(
-    connection: Connection, company: str, form_id: str, until: date = date.max
+    connection: Connection,
+    company: str,
+    form_id: str,
+    until: date = date.max,
+    also: UUID | None = None,
 ) -> dict[UUID, Form]:
     """The definition of each of a register's filings. The latest's comes last."""
-    rows = sql.amendment_definitions(connection, company=company, form=form_id, until=until)
+    rows = sql.amendment_definitions(
+        connection, company=company, form=form_id, until=until, also=also
+    )
     return {one: _restored(form_id, text) async for text, ids in rows for one in ids}
 
 

@@ -8,7 +8,7 @@ from typing import Literal
 from uuid import UUID
 
 from ventanilla.errors import Problem
-from ventanilla.language import Language
+from ventanilla.language import Language, Text
 from ventanilla.osinergmin.answers import FilingAnswerJson
 from ventanilla_filings import decisions
 from ventanilla_filings.storage import reads_sql as sql
@@ -19,8 +19,9 @@ from ventanilla_registry.public import Caller, sign_verdicts
 
 NO_SUCH_FILING = Problem(
     "no-such-filing",
-    es="No hay ningún envío suyo con ese id. Use el «submission_id» del recibo.",
-    en="There is no filing of yours with that id. Use the receipt's 'submission_id'.",
+    es="No hay ningún envío suyo con ese id.",
+    en="There is no filing of yours with that id.",
+    hint=Text("Use el «submission_id» del recibo.", "Use the receipt's 'submission_id'."),
     status=404,
 )
 
@@ -32,7 +33,8 @@ FEW_FINDINGS = 200
 class Wanted:
     company: str | None = None
     form: str | None = None
-    period: str | None = None
+    first: str | None = None
+    last: str | None = None
     verdict: Literal["accepted", "rejected", "pending"] | None = None
     in_force: bool = False
     newest_first: bool = False

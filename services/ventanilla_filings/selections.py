@@ -56,10 +56,11 @@ class Selection:
         form = self.form
         return {name: value and identity(value, form[name]) for name, value in self.equal.items()}
 
-    def picked(self, rows: "pl.DataFrame", limit: int) -> list[RowJson]:
+    @property
+    def test(self) -> "pl.Expr":
         import polars as pl
 
-        from ventanilla.osinergmin.rows.frames import as_text, identities
+        from ventanilla.osinergmin.rows.frames import identities
 
         form = self.form
         tests = list(
@@ -68,7 +69,12 @@ class Selection:
         if form.period:
             time = pl.col(form.period.field).cast(pl.Datetime("ms"))
             tests.append(time.is_between(self.first or datetime.min, self.last or datetime.max))  # noqa: DTZ901
-        return as_text(rows.filter(True, *tests).head(limit), form).to_dicts()
+        return pl.all_horizontal(pl.lit(True), *tests)
+
+    def picked(self, rows: "pl.DataFrame", limit: int) -> list[RowJson]:
+        from ventanilla.osinergmin.rows.frames import as_text
+
+        return as_text(rows.filter(self.test).head(limit), self.form).to_dicts()
 
 
 def rows_in(part: Part, selection: Selection, after_line: int, limit: int) -> list[RowJson]:

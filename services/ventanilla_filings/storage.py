@@ -7,6 +7,7 @@ from ventanilla_platform.db.database import load_queries
 
 receiving_sql = load_queries(__file__, "receiving")
 jobs_sql = load_queries(__file__, "jobs")
+obligations_sql = load_queries(__file__, "obligations")
 reads_sql = load_queries(__file__, "reads")
 
 

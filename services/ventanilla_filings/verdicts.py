@@ -12,7 +12,7 @@ from ventanilla.osinergmin.catalogue import records
 from ventanilla.osinergmin.facts import Examination
 from ventanilla.osinergmin.months import Month, lima_stamp
 from ventanilla.osinergmin.rows.spool import Part
-from ventanilla_filings import editions, judging
+from ventanilla_filings import editions, judging, observations
 from ventanilla_filings.decisions import Decision, Filing, decide
 from ventanilla_filings.events import filing_decided
 from ventanilla_filings.statement import Statement
@@ -55,6 +55,8 @@ async def record(
         await editions.keep(connection, decision.form, filing_id)
     for part in parts:
         await sql.add_part(connection, id=filing_id, **part._asdict())
+    if decision.version:
+        await observations.note_filing(connection, receipt, decision.report.form, decision.subject)
     [stored_verdict] = await all_of(sql.decided(connection, id=filing_id, after=None))
     await outbox.add(connection, filing_decided(stored_verdict))
     await notify(connection, f"verdict/{filing_id}")

@@ -5,6 +5,7 @@ from uuid import UUID
 
 from ventanilla.answers import Receipt, StandingOfferJson
 from ventanilla.errors import Problem
+from ventanilla.language import Text
 from ventanilla.siget.gate import stamp
 from ventanilla_intake.public import next_open_day
 from ventanilla_intake.storage import standing_sql as sql
@@ -14,8 +15,9 @@ from ventanilla_registry.public import OVERSEERS, Caller
 
 NO_SUCH_STANDING_OFFER = Problem(
     "no-such-standing-offer",
-    es="No hay ninguna oferta permanente suya con ese id. Vea «ventanilla standing list».",
-    en="There is no standing offer of yours with that id. See 'ventanilla standing list'.",
+    es="No hay ninguna oferta permanente suya con ese id.",
+    en="There is no standing offer of yours with that id.",
+    hint=Text("Vea «ventanilla standing list».", "See 'ventanilla standing list'."),
     status=404,
 )
 REPLACES_ANOTHER = Problem(

@@ -9,6 +9,7 @@ from prometheus_client import Counter
 from typing_extensions import TypedDict
 
 from ventanilla.errors import INTERNAL, VentanillaError
+from ventanilla.formats import InstantText
 from ventanilla.language import Language
 from ventanilla.siget.gate import stamp
 from ventanilla_intake.storage import refusals_sql as sql
@@ -31,7 +32,7 @@ class RefusalJson(TypedDict):
     code: str
     message: str
     count: int
-    last_at: str
+    last_at: InstantText
 
 
 @dataclass

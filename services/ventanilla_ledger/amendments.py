@@ -9,6 +9,7 @@ from ventanilla import notices
 from ventanilla.answers import AmendmentJson
 from ventanilla.errors import Problem
 from ventanilla.events import MAX_EVENT_BYTES
+from ventanilla.language import Text
 from ventanilla.receipts import canonical, sha256
 from ventanilla.siget.gate import stamp
 from ventanilla.siget.schedule_json import ItemChangeJson
@@ -29,8 +30,9 @@ from ventanilla_registry.public import Caller
 
 NO_SUCH_AMENDMENT = Problem(
     "no-such-amendment",
-    es="No hay ninguna enmienda con ese id. Use el «submission_id» de su recibo.",
-    en="No amendment has that id. Use its receipt's 'submission_id'.",
+    es="No hay ninguna enmienda con ese id.",
+    en="No amendment has that id.",
+    hint=Text("Use el «submission_id» del recibo.", "Use the receipt's 'submission_id'."),
     status=404,
 )
 NOT_AWAITING = Problem(

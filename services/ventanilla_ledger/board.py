@@ -136,7 +136,7 @@ class Board:
             found.append((row["sender"], _trouble("refused", stamp(row["last_at"]), *said, None)))
         for row in await all_of(sql.last_strays(connection, day=self.day, **window)):
             error, at = Finding(**row["first_error"]), stamp(row["received_at"])
-            said = error.code, error.message(self.language)
+            said = error.code, error.text.of(self.language)
             found.append((row["sender"], _trouble("rejected", at, *said, str(row["id"]))))
         return dict(sorted(found, key=lambda entry: entry[1]["at"]))
 

@@ -10,6 +10,8 @@ from typing_extensions import TypedDict
 
 from ventanilla.answers import Standing
 from ventanilla.errors import Problem
+from ventanilla.formats import HashText, IdText, InstantText
+from ventanilla.language import Text
 from ventanilla.siget.as_json import OfferJson
 from ventanilla.siget.gate import market_date, stamp
 from ventanilla.siget.offer import Direction, Key
@@ -24,8 +26,9 @@ from ventanilla_registry.public import Caller
 
 NO_SUCH_SUBMISSION = Problem(
     "no-such-submission",
-    es="No hay ningún envío con ese id. Use el «submission_id» del recibo.",
-    en="No submission has that id. Use the receipt's 'submission_id'.",
+    es="No hay ningún envío con ese id.",
+    en="No submission has that id.",
+    hint=Text("Use el «submission_id» del recibo.", "Use the receipt's 'submission_id'."),
     status=404,
 )
 NO_OFFER = Problem(
@@ -60,11 +63,11 @@ Viewer = str | None
 class RevisionJson(TypedDict):
     """A withdrawal is a revision with no version."""
 
-    submission_id: str
+    submission_id: IdText
     revision: int
     version: int | None
-    received_at: str
-    sha256: str
+    received_at: InstantText
+    sha256: HashText
 
 
 class StoredOfferJson(RevisionJson, OfferJson):
@@ -74,8 +77,8 @@ class StoredOfferJson(RevisionJson, OfferJson):
 class ArrivalJson(TypedDict):
     """A submission in one line."""
 
-    submission_id: str
-    received_at: str
+    submission_id: IdText
+    received_at: InstantText
     sender: str
     operator: str
     direction: Direction

@@ -10,6 +10,7 @@ from typing_extensions import TypedDict
 
 from ventanilla.decimals import plain
 from ventanilla.events import MAX_EVENT_BYTES
+from ventanilla.formats import HashText, IdText, InstantText
 from ventanilla.receipts import canonical, sha256
 from ventanilla.siget.gate import stamp
 from ventanilla.siget.offer import Direction
@@ -23,9 +24,9 @@ Row = Mapping[str, Any]
 class _Listed(TypedDict):
     operator: str
     direction: Direction
-    submission_id: str
-    received_at: str
-    sha256: str
+    submission_id: IdText
+    received_at: InstantText
+    sha256: HashText
 
 
 class SealedOffer(_Listed):
@@ -44,8 +45,8 @@ class Summary(TypedDict):
     offers: list[SealedOffer]
     set_aside: list[SetAside]
     submissions: int
-    submissions_sha256: str
-    bilaterals_sha256: str
+    submissions_sha256: HashText
+    bilaterals_sha256: HashText
 
 
 class Seal(Summary):

@@ -2,13 +2,15 @@
 
 from collections import OrderedDict
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from contextlib import suppress
 from typing import TypeVar
 
 from ventanilla.discrepancies import search
 from ventanilla.discrepancies.kinds import DiscrepancyJson
+from ventanilla.errors import VentanillaError
 from ventanilla.language import Language
-from ventanilla.osinergmin.months import Month
-from ventanilla.osinergmin.rows.filed import Filed, NoteJson
+from ventanilla.osinergmin.months import Month, Span
+from ventanilla.osinergmin.rows.filed import Filed
 from ventanilla.png import balances
 from ventanilla.png.balances import BalanceJson
 from ventanilla_filings import public as filings
@@ -16,11 +18,13 @@ from ventanilla_platform.db.database import Row
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.work.pool import Turn
 from ventanilla_prices import queries, tasks
+from ventanilla_prices.tasks import Listed
 from ventanilla_registry.public import Caller
 
 T = TypeVar("T")
 
 _REMEMBERED_BYTES = 64 * 2**20
+_BEFORE_ANY_TABLE = Month(1000, 1)  # A span of it has the registers alone.
 
 
 class Analyst:
@@ -40,34 +44,55 @@ class Analyst:
         """Works balances out in the pool, and gives what `pick` takes from them there."""
         async with self._runtime.pool.turn(caller.name) as turn:
             async with self._runtime.database.connection() as connection:
-                versions = await filings.in_force(
-                    connection, balances.FORMS, caller.company or company
+                whose = caller.company or company
+                versions = await filings.in_force(connection, balances.FORMS, whose)
+                loaded = (
+                    await queries.tariffs(connection),
+                    await queries.openings(connection, whose),
                 )
-                tariffs = await queries.tariffs(connection)
             digests = await self._digested(turn, versions)
-            return await turn.run(tasks.from_balances, digests, tariffs, language, pick)
+            return await turn.run(tasks.from_balances, digests, *loaded, language, pick)
 
     async def discrepancies(
-        self, caller: Caller, company: str | None, language: Language, wanted: tasks.Wanted
-    ) -> tuple[list[DiscrepancyJson], list[NoteJson]]:
+        self, caller: Caller, wanted: tasks.Wanted, language: Language, pick: Callable[[Listed], T]
+    ) -> T:
         """A company's discrepancies, with those of its transfers with others, or everyone's."""
-        runtime, month = self._runtime, str(wanted.period) if wanted.period else None
-        async with runtime.pool.turn(caller.name) as turn:
-            async with runtime.database.connection() as connection:
-                versions = await filings.in_force(
-                    connection, search.FORMS - {"png-3"}, company, month
-                )
-                versions += await filings.in_force(connection, ["png-3"], None, month)
-            key = tuple(version["id"] for version in versions)
-            if (found := self._remembered.get(key)) is None:
-                digests = await self._digested(turn, versions)
-                found = await turn.run(tasks.discrepancies_in, digests, runtime.settings.tolerances)
-            self._remember({key: found})
-            return await turn.run(tasks.picked_discrepancies, found, language, wanted)
+        async with self._runtime.pool.turn(caller.name) as turn:
+            found = await self._found(turn, caller.company or wanted.company, wanted.span)
+            async with self._runtime.database.connection() as connection:
+                observed = await filings.observed(connection, wanted.span)
+            job = found, observed, caller.company, wanted, language, pick
+            return await turn.run(tasks.picked_discrepancies, *job)
+
+    async def discrepancy(self, caller: Caller, id: str) -> tuple[DiscrepancyJson, DiscrepancyJson]:
+        """For the regulator: one discrepancy, in Spanish and in English."""
+        period, month = id.partition("-")[0], _BEFORE_ANY_TABLE
+        with suppress(VentanillaError):
+            month = Month.parse(period)
+        async with self._runtime.pool.turn(caller.name) as turn:
+            found = await self._found(turn, None, Span(month, month))
+            return await turn.run(tasks.one_discrepancy, found, id)
+
+    async def _found(self, turn: Turn, company: str | None, span: Span) -> bytes:
+        async with self._runtime.database.connection() as connection:
+            versions = await filings.in_force(connection, search.FORMS - {"png-3"}, company, span)
+            versions += await filings.in_force(connection, ["png-3"], None, span)
+            key = (await queries.sql.revision(connection), *map(_key_of, versions))
+            found = self._remembered.get(key)
+            tariffs = None if found else await queries.tariffs(connection)
+        if not found:
+            digests, tolerances = (
+                await self._digested(turn, versions),
+                self._runtime.settings.tolerances,
+            )
+            found = await turn.run(tasks.discrepancies_in, digests, tolerances, tariffs)
+        self._remember({key: found})
+        return found
 
     async def _digested(self, turn: Turn, versions: Iterable[Row]) -> list[bytes]:
         found = {
-            v["id"]: self._remembered.get(v["id"]) or await self._digest(turn, v) for v in versions
+            _key_of(v): self._remembered.get(_key_of(v)) or await self._digest(turn, v)
+            for v in versions
         }
         self._remember(found)
         return list(found.values())
@@ -81,7 +106,7 @@ class Analyst:
             size -= len(self._remembered.popitem(last=False)[1])
 
     async def _digest(self, turn: Turn, version: Row) -> bytes:
-        runtime, (filing_id, company, form, period, number) = self._runtime, version
+        runtime, (filing_id, company, form, period, number, _) = self._runtime, version
         async with runtime.database.connection() as connection:
             layout = await filings.form_of(connection, filing_id)
         assert layout, "a version in force was recognised"
@@ -89,6 +114,12 @@ class Analyst:
         if period is None:
             async with runtime.database.connection() as connection:
                 amendments = await filings.amendments(connection, company, form)
-            return await turn.run(tasks.digest_register, filed, amendments[:number])
+            made = [one for one in amendments if one.version <= number]
+            return await turn.run(tasks.digest_register, filed, made)
         async with filings.spooled(runtime, filing_id) as spool:
             return await turn.run(tasks.digest_table, filed, spool, runtime.settings.peak_hours)
+
+
+def _key_of(version: Row) -> Hashable:
+    """A register also changes when an earlier filing of it is annulled."""
+    return version["id"], None if version["period"] else version["changes"]

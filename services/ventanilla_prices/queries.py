@@ -1,12 +1,11 @@
 """What the regulator loads. Each load goes into the audit log."""
 
 from datetime import date
-from typing import NamedTuple
 
 from ventanilla import receipts
-from ventanilla.png import calls
-from ventanilla.png.calls import AdjustmentJson, QuarterJson
-from ventanilla.png.quarters import quarter_source, read_quarter
+from ventanilla.png.balances import OpeningJson
+from ventanilla.png.calls import AdjustmentJson
+from ventanilla.png.loading import Loading
 from ventanilla.png.tariffs import BarJson, BarMapJson, Tariffs
 from ventanilla_platform.db.database import Connection, load_queries
 from ventanilla_registry.accounts import Registrar
@@ -14,25 +13,27 @@ from ventanilla_registry.accounts import Registrar
 sql = load_queries(__file__, "tariffs")
 
 
-class QuarterFile(NamedTuple):
-    source: str
-    sha256: str
-    quarter: QuarterJson
-
-
 async def tariffs(connection: Connection) -> Tariffs:
     return Tariffs(await sql.loaded(connection))
 
 
-def read_quarter_file(data: bytes) -> QuarterFile:
-    source = quarter_source(data)
-    return QuarterFile(source, receipts.sha256(data), calls.quarter_json(read_quarter(source)))
+async def openings(connection: Connection, company: str | None) -> list[OpeningJson]:
+    return [
+        {"company": name, "period": period, "amount": amount}
+        async for name, period, amount in sql.openings(connection, company=company)
+    ]
 
 
-async def load_quarter(registrar: Registrar, file: QuarterFile) -> QuarterJson:
-    await sql.add_quarter(registrar.connection, source=file.source)
-    await registrar.record("load-quarter", file.quarter["resolution"], sha256=file.sha256)
-    return file.quarter
+async def open_balance(registrar: Registrar, given: OpeningJson) -> None:
+    await sql.add_opening(registrar.connection, **given)
+    said = {"period": given["period"], "amount": given["amount"] or "-"}
+    await registrar.record("open-balance", given["company"], **said)
+
+
+async def load_quarter(registrar: Registrar, found: Loading, data: bytes) -> None:
+    await sql.add_quarter(registrar.connection, source=found.source)
+    name = found.effects["resolution"]
+    await registrar.record("load-quarter", name, sha256=receipts.sha256(data))
 
 
 async def load_indices(registrar: Registrar, found: AdjustmentJson) -> None:

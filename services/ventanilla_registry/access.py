@@ -92,6 +92,7 @@ Operator = Annotated[Caller, allow("operator")]
 InTheMarket = Annotated[Caller, allow("participant", *OVERSEERS, "dispatch")]
 Overseer = Annotated[Caller, allow(*OVERSEERS)]
 Regulator = Annotated[Caller, allow("regulator")]
+ReadsTheLog = Annotated[Caller, allow(*OVERSEERS, "regulator")]
 FilerOrRegulator = Annotated[Caller, allow("filer", "regulator")]
 
 

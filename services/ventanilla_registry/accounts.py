@@ -9,7 +9,7 @@ from datetime import date, timedelta
 from ventanilla.answers import DatedChangeJson
 from ventanilla.errors import Problem
 from ventanilla.findings import Fault
-from ventanilla.language import printable
+from ventanilla.language import Text, printable
 from ventanilla.siget.registry import Fact
 from ventanilla.siget.values import read_code
 from ventanilla_platform.db.database import Connection, Database, Row
@@ -17,6 +17,8 @@ from ventanilla_registry import feed, passwords, timeline
 from ventanilla_registry.public import Role, audit
 from ventanilla_registry.queries import sql, today
 from ventanilla_registry.timeline import ALWAYS
+
+_SEE_THE_LIST = Text("Vea «ventanilla admin list».", "See 'ventanilla admin list'.")
 
 BAD_CODE = Problem("bad-code", es="{cause}", en="{cause}")
 BAD_NAME = Problem(
@@ -36,18 +38,24 @@ COMPANY_FOR_FILERS = Problem(
 )
 EXISTS = Problem(
     "account-exists",
-    es="{name} ya existe. Para darle credenciales nuevas use «ventanilla admin renew».",
-    en="{name} already exists. To give it new credentials use 'ventanilla admin renew'.",
+    es="{name} ya existe.",
+    en="{name} already exists.",
+    hint=Text(
+        "Para darle credenciales nuevas use «ventanilla admin renew».",
+        "To give it new credentials use 'ventanilla admin renew'.",
+    ),
 )
 UNKNOWN = Problem(
     "unknown-account",
-    es="No hay ningún participante ni usuario llamado {name}. Vea «ventanilla admin list».",
-    en="No participant or user is called {name}. See 'ventanilla admin list'.",
+    es="No hay ningún participante ni usuario llamado {name}.",
+    en="No participant or user is called {name}.",
+    hint=_SEE_THE_LIST,
 )
 NOT_A_PARTICIPANT = Problem(
     "not-a-participant",
-    es="{name} es un usuario, no un participante. Vea «ventanilla admin list».",
-    en="{name} is a user, not a participant. See 'ventanilla admin list'.",
+    es="{name} es un usuario, no un participante.",
+    en="{name} is a user, not a participant.",
+    hint=_SEE_THE_LIST,
 )
 NEVER_REGISTERED = Problem(
     "never-registered",

@@ -5,6 +5,7 @@ import asyncio
 from ventanilla import notices
 from ventanilla.language import Language
 from ventanilla.notices import NoticeJson
+from ventanilla.osinergmin.months import lima_stamp
 from ventanilla.siget.gate import stamp, wall_clock
 from ventanilla.siget.judgement import EXPIRY_NOTICE
 from ventanilla_platform.db.database import Connection, Row, load_queries
@@ -26,7 +27,7 @@ async def after(
         async with runtime.database.connection() as connection:
             await _number(connection, caller.name)
             rows = sql.after(connection, account=caller.name, after=number, limit=limit)
-            if found := [_notice_json(row, language) async for row in rows]:
+            if found := [_notice_json(row, caller, language) async for row in rows]:
                 await authenticate(connection, credential_id=caller.credential_id)
             return found
 
@@ -39,7 +40,7 @@ async def latest(
 ) -> list[NoticeJson]:
     await _number(connection, caller.name)
     rows = sql.before(connection, account=caller.name, before=before or 2**62, limit=limit)
-    return [_notice_json(row, language) async for row in rows]
+    return [_notice_json(row, caller, language) async for row in rows]
 
 
 async def _number(connection: Connection, account: str) -> None:
@@ -49,13 +50,14 @@ async def _number(connection: Connection, account: str) -> None:
             await sql.number(connection, account=account)
 
 
-def _notice_json(row: Row, language: Language) -> NoticeJson:
+def _notice_json(row: Row, caller: Caller, language: Language) -> NoticeJson:
+    in_its_zone = lima_stamp if caller.role in ("filer", "regulator") else stamp
     return {
         "id": str(row["number"]),
         "kind": row["kind"],
         "message": row[language],
         "day": row["day"] and str(row["day"]),
-        "at": stamp(row["at"]),
+        "at": in_its_zone(row["at"]),
     }
 
 

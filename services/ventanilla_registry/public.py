@@ -34,6 +34,12 @@ REVOKED = Problem(
     "Use the new ones, or ask the operator for them.",
     status=401,
 )
+NO_SUCH_COMPANY = Problem(
+    "no-such-company",
+    es="Ningún declarante es de la empresa {company}. Revise el código. Las que hay: {known}.",
+    en="No filer is of the company {company}. Check the code. Those there are: {known}.",
+    status=404,
+)
 
 sql = load_queries(__file__, "public")
 
@@ -81,6 +87,16 @@ async def acts_for(connection: Connection, sender: str, operator: str, day: date
     return sender == operator or await sql.acts_for(
         connection, sender=sender, operator=operator, day=day
     )
+
+
+async def companies(connection: Connection) -> list[str]:
+    """Those that have a filer."""
+    return list(await sql.companies(connection))
+
+
+async def require_company(connection: Connection, company: str) -> None:
+    if company not in (known := await companies(connection)):
+        raise NO_SUCH_COMPANY(company=company, known=", ".join(known) or "-")
 
 
 async def profiles(connection: Connection) -> list[LoadedProfile]:

@@ -5,6 +5,8 @@ from typing import NamedTuple
 
 from typing_extensions import TypedDict
 
+from ventanilla.answers import AuditEntryJson
+from ventanilla.formats import DateText, InstantText
 from ventanilla.siget.gate import end_of, market_date, stamp
 from ventanilla.siget.judgement import EXPIRY_NOTICE
 from ventanilla_platform.db.database import Connection, Row, all_of, load_queries
@@ -16,8 +18,8 @@ sign_in_sql = load_queries(__file__, "sign_in")
 
 class DelegationJson(TypedDict):
     principal: str
-    first_day: str
-    last_day: str
+    first_day: DateText
+    last_day: DateText
 
 
 class AccountJson(TypedDict):
@@ -30,19 +32,9 @@ class AccountJson(TypedDict):
     email: str | None
     equipment: list[str]
     agent_for: list[DelegationJson]
-    credentials_end_at: str | None
+    credentials_end_at: InstantText | None
     credentials_need_renewal: bool
     revoked: bool
-
-
-class AuditEntryJson(TypedDict):
-    id: str
-    at: str
-    actor: str
-    action: str
-    subject: str
-    reason: str | None
-    details: dict[str, str]
 
 
 async def today(connection: Connection) -> date:
@@ -97,6 +89,12 @@ def _ending(end: datetime | None, now: datetime) -> tuple[str | None, bool]:
     return (stamp(end), end - now < EXPIRY_NOTICE) if end else (None, True)
 
 
+_OF_THE_REGULATOR = [
+    *("load-edition", "load-codes", "load-quarter", "load-bars", "adjust-prices", "open-balance"),
+    *("set-duties", "observe", "close-observation", "extend-deadline", "remind", "annul"),
+]
+
+
 class Search(NamedTuple):
     """`subject` was acted on, or acted. `day` is a delivery day, and `on` the date of the act."""
 
@@ -104,6 +102,7 @@ class Search(NamedTuple):
     day: date | None = None
     on: date | None = None
     either: bool = False
+    for_regulator: bool = False
 
 
 async def audit_log(
@@ -133,6 +132,7 @@ async def _acts(
         since=until and until - timedelta(days=1),
         until=until,
         either=search.either,
+        only=_OF_THE_REGULATOR if search.for_regulator else None,
         limit=limit,
     )
     return [_entry_json(row) async for row in rows]

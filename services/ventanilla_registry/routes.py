@@ -7,7 +7,7 @@ from typing import Annotated
 from fastapi import APIRouter, Query
 from fastapi.responses import PlainTextResponse
 
-from ventanilla.answers import DatedChangeJson, ProfileJson, RegisteredJson
+from ventanilla.answers import AuditEntryJson, DatedChangeJson, ProfileJson, RegisteredJson
 from ventanilla.errors import Problem
 from ventanilla.notices import NoticeJson
 from ventanilla_platform.db.database import Connection
@@ -23,9 +23,9 @@ from ventanilla_platform.http.api import (
     row_number,
 )
 from ventanilla_registry import feed, queries, timeline
-from ventanilla_registry.access import InTheMarket, Overseer, SignedIn
+from ventanilla_registry.access import InTheMarket, Overseer, ReadsTheLog, SignedIn
 from ventanilla_registry.public import Caller, acts_for, profile_sources, public_keys
-from ventanilla_registry.queries import AccountJson, AuditEntryJson
+from ventanilla_registry.queries import AccountJson
 
 NOT_YOURS = Problem(
     "not-your-registry",
@@ -123,14 +123,15 @@ async def dated_changes(
 
 @router.get("/audit-log")
 async def audit_log(
-    _: Overseer,
+    caller: ReadsTheLog,
     runtime: Services,
     paging: Paged,
     day: Annotated[Day | None, Query(description="The delivery day that it is about.")] = None,
     on: Annotated[Day | None, Query(description="The date on which it was done (UTC-6).")] = None,
 ) -> Page[AuditEntryJson]:
-    """Every act of an operator or an administrator, oldest first."""
-    after, search = paging.after(row_number) or 0, queries.Search(day=day, on=on)
+    """Every act of an operator or an administrator, oldest first. The regulator gets Peru's."""
+    after = paging.after(row_number) or 0
+    search = queries.Search(day=day, on=on, for_regulator=caller.role == "regulator")
     async with runtime.database.connection() as connection:
         found = await queries.audit_log(connection, after, paging.limit + 1, search)
     return paging.page(found, itemgetter("id"))

@@ -11,9 +11,11 @@ from ventanilla import png
 from ventanilla.errors import Problem
 from ventanilla.files import write_privately
 from ventanilla.osinergmin.months import Month
+from ventanilla.png.balances import opening
+from ventanilla.png.loading import loading
 from ventanilla.png.table_files import read_bars
 from ventanilla.siget.registry import Fact
-from ventanilla_filings import worker
+from ventanilla_filings import observations, worker
 from ventanilla_filings.queries import Wanted, filings
 from ventanilla_filings.receiving import Receiver
 from ventanilla_intake import gates
@@ -61,6 +63,9 @@ REAL_MARKET = Problem(
 )
 
 _INDICES = {"ppm": "20", "pemp": "17", "pemf": "14.5", "ppl": "24", "pelp": "20.5", "pelf": "16.4"}
+_OBSERVATION = (
+    "DNOR declara haber recibido S/ 900 menos. Explique la diferencia, o corrija la tabla."
+)
 _TIME_TO_TRY = timedelta(minutes=15)
 
 
@@ -93,6 +98,7 @@ async def create(runtime: Runtime, folder: Path) -> Example:
     month = Month.of(day - timedelta(days=3)).plus(-1)
     await _file_a_month(runtime, folder, month)
     await _load_prices(runtime, folder, month)
+    await _regulate(runtime, folder, day, month)
     return Example(folder, day, month, password)
 
 
@@ -124,7 +130,7 @@ async def _file_a_month(runtime: Runtime, folder: Path, month: Month) -> None:
         token = (folder / "credentials" / company / "token").read_text()
         async with runtime.database.connection() as connection:
             caller = await registry.authenticate(connection, token=token)
-            wanted = Wanted(form=statement.form, period=statement.period)
+            wanted = Wanted(form=statement.form, first=statement.period, last=statement.period)
             if await filings(connection, caller, wanted, None, 1):
                 continue
         receipt = await Receiver(runtime).receive(caller, statement, _whole(data))
@@ -138,12 +144,29 @@ async def _load_prices(runtime: Runtime, folder: Path, month: Month) -> None:
     async with Registrar.acting(runtime.database, "demo") as registrar:
         loaded = await prices.tariffs(registrar.connection)
         if quarter.decode() not in loaded.loaded["quarters"]:
-            await prices.load_quarter(registrar, prices.read_quarter_file(quarter))
+            await prices.load_quarter(registrar, loading(quarter, "es", loaded), quarter)
             loaded = await prices.tariffs(registrar.connection)
             found = png.adjust(**_INDICES, month=str(month), tariffs=loaded)
             await prices.load_indices(registrar, found)
         if not loaded.loaded["bar_maps"]:
             await prices.load_bar_map(registrar, read_bars(demo_tables.BAR_MAP, loaded), None)
+
+
+async def _regulate(runtime: Runtime, folder: Path, day: date, month: Month) -> None:
+    """One distributor has an opening balance, and the other an observation on its transfers."""
+    token = (folder / "credentials" / "regulador" / "token").read_text()
+    async with Registrar.acting(runtime.database, "regulador", "demo") as registrar:
+        connection = registrar.connection
+        if await prices.openings(connection, None):
+            return
+        await prices.open_balance(
+            registrar, opening(demo_tables.NEIGHBOUR, str(month.plus(-1)), 12500)
+        )
+        caller = await registry.authenticate(connection, token=token)
+        wanted = Wanted(demo_tables.DISTRIBUTOR, "png-3", str(month), str(month), in_force=True)
+        for filing in await filings(connection, caller, wanted, None, 1):
+            target, due = observations.on_a_filing(filing), day + timedelta(days=10)
+            await observations.raise_on(connection, caller, target, _OBSERVATION, due)
 
 
 async def _whole(data: bytes) -> AsyncIterator[bytes]:

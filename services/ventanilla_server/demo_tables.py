@@ -1,6 +1,7 @@
 """A month of Peru's forms for the demo. The companies, users and figures are invented.
 
-Three disagreements are planted: a transfer, a supply's peak energy, and a group in maintenance.
+Four disagreements are planted: a transfer, a supply's peak energy, the other's excess power, which
+was not billed, and a group in maintenance.
 One supply also lacks two hours of readings, too few to disagree with its bill.
 """
 
@@ -166,7 +167,7 @@ def _supplies() -> bytes:
 
 def _contracts(month: Month) -> bytes:
     dates = (20200201, f"{month.year + 5}1231")
-    terms = ("S", "21.5", "0", "14.3", "12.7", "AUT", "010000", 5, 5, "", "S", "N")
+    terms = ("S", "21.5", "0", "14.3", "12.7", "AUT", "010000", 4, 4, "", "N", "S")
     return _table(
         (SUPPLIER, RUC, supply, 20200115, "00", f"C-{supply}", *dates, point, "B0014", *terms)
         for supply, (point, _, _) in _SUPPLIES.items()

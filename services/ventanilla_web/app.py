@@ -16,7 +16,7 @@ from ventanilla_platform.runtime import Runtime
 from ventanilla_prices import routes as prices_routes
 from ventanilla_prices.analyst import Analyst
 from ventanilla_registry import routes as registry_routes
-from ventanilla_web import operations, problems, storage
+from ventanilla_web import observing, operations, problems, storage
 from ventanilla_web.console import site
 from ventanilla_web.headers import GuardedHeaders
 
@@ -47,6 +47,7 @@ def create_app(runtime: Runtime, intake: Intake) -> FastAPI:
         storage,
         filings_routes,
         prices_routes,
+        observing,
         registry_routes,
         health,
     ):

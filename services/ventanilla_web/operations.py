@@ -10,6 +10,7 @@ from fastapi import APIRouter, Depends, Response
 from typing_extensions import TypedDict
 
 from ventanilla.answers import DayJson
+from ventanilla.formats import InstantText
 from ventanilla.language import Language
 from ventanilla.siget.gate import stamp
 from ventanilla_filings import verdicts
@@ -58,7 +59,7 @@ class ParkedJson(TypedDict):
     subject: str
     consumer: str
     error: str
-    parked_at: str
+    parked_at: InstantText
 
 
 class PipelineJson(TypedDict):

@@ -65,12 +65,16 @@ _OTHER_CAUSE = Text("su formato está en /docs.", "its format is at /docs.")
 
 
 class ProblemJson(TypedDict):
-    """`code` is stable, and `retry` says whether the same call may work later."""
+    """`code` is stable, and `retry` says whether the same call may work later.
+
+    `detail` ends with its `hint`, if it has one, which names a command or an option.
+    """
 
     type: str
     title: str
     status: int
     detail: str
+    hint: str | None
     code: str
     retry: bool
 
@@ -98,12 +102,13 @@ async def _respond(request: Request, exception: Exception) -> Response:
     if _is_for_a_person(request):
         return await _as_a_page(request, error)
     problem, language = error.problem, language_of(request)
-    detail = error.message(language)
+    is_console = "hx-request" in request.headers
     body: ProblemJson = {
         "type": "about:blank",
         "title": HTTPStatus(problem.status).phrase,
         "status": problem.status,
-        "detail": advice.reworded(detail, language) if "hx-request" in request.headers else detail,
+        "detail": advice.advised(error, language) if is_console else error.message(language),
+        "hint": None if is_console else error.hint(language),
         "code": problem.code,
         "retry": problem.retry,
     }

@@ -1,6 +1,5 @@
 """Whatever the console says, it says in Spanish and in English."""
 
-import ast
 import html
 import re
 from string import Formatter
@@ -10,7 +9,10 @@ import pytest
 from jinja2 import Environment, nodes
 
 from tests.support.command import ROOT
+from tests.support.modules import declared_values
 from ventanilla.discrepancies.kinds import Kind
+from ventanilla.errors import Problem
+from ventanilla.findings import RULES
 from ventanilla.osinergmin import forms
 from ventanilla.siget.offer import Section
 from ventanilla_registry.public import Role
@@ -77,12 +79,19 @@ def test_scripts_have_no_messages_of_their_own():
         assert re.findall(r'["`][A-Z][a-z]+ [a-z].*?["`]', code) == [], script.name
 
 
-def test_each_reworded_phrase_is_still_part_of_a_message():
-    sources = [path for part in ("libs", "services") for path in (ROOT / part).rglob("*.py")]
-    trees = (ast.parse(path.read_text("utf-8")) for path in sources if CONSOLE not in path.parents)
-    texts = (node for tree in trees for node in ast.walk(tree) if isinstance(node, ast.Constant))
-    said = "\n".join(str(text.value) for text in texts)
-    assert [p for p in advice.REWORDINGS if p.es not in said or p.en not in said] == []
+def test_advice_stands_in_for_a_hint():
+    said = [*RULES.values(), *(v for v in declared_values() if isinstance(v, Problem))]
+    assert advice.ADVICE.keys() <= {one.code for one in said if one.hint}
+    finding = RULES["empty-table"].at().to_json("en")
+    assert finding["message"] == f"The file has no rows. {finding['hint']}"
+    assert advice.advised(finding, "en").startswith("The file has no rows. If there is nothing")
+    assert "--nil" in finding["hint"] and "--" not in advice.advised(finding, "en")
+
+
+def test_no_finding_names_a_command_outside_its_hint():
+    declared_values()
+    named = [r.code for r in RULES.values() if re.search(r"'ventanilla | --[a-z]", r.en)]
+    assert named == []
 
 
 def test_every_name_that_is_shown_has_its_words():

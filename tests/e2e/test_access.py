@@ -8,7 +8,7 @@ from types import SimpleNamespace
 
 import httpx
 import pytest
-from jsonschema import Draft202012Validator
+from jsonschema import Draft202012Validator, FormatChecker
 
 from tests.support.offers import (
     CONFIRMATIONS,
@@ -70,7 +70,7 @@ RULES = {
     "POST /v1/parked/{id}/reject": ({OPERATOR}, {OPERATOR}),
     "GET /v1/refusals": (OVERSEERS, OVERSEERS),
     "GET /v1/accounts": (OVERSEERS, OVERSEERS),
-    "GET /v1/audit-log": (OVERSEERS, OVERSEERS),
+    "GET /v1/audit-log": (OVERSEERS | {REGULATOR}, OVERSEERS | {REGULATOR}),
     "POST /v1/standing-offers": (PARTICIPANTS, PARTICIPANTS),
     "GET /v1/standing-offers": (PARTICIPANTS | OVERSEERS, PARTICIPANTS | OVERSEERS),
     "DELETE /v1/standing-offers/{id}": ({OWNER}, {OWNER}),
@@ -130,6 +130,21 @@ FILING_RULES = {
     "GET /v1/png/balances": FILERS | {REGULATOR},
     "GET /v1/png/compensation": FILERS | {REGULATOR},
     "GET /v1/discrepancies": FILERS | {REGULATOR},
+    "GET /v1/discrepancies/export": FILERS | {REGULATOR},
+    "GET /v1/png/balances/export": FILERS | {REGULATOR},
+    "GET /v1/png/openings": FILERS | {REGULATOR},
+    "GET /v1/obligations/export": FILERS | {REGULATOR},
+    "GET /v1/duties/{company}": FILERS | {REGULATOR},
+    "GET /v1/forms/{form}/rows": FILERS | {REGULATOR},
+    "GET /v1/observations": FILERS | {REGULATOR},
+    "POST /v1/png/openings": {REGULATOR},
+    "POST /v1/extensions": {REGULATOR},
+    "POST /v1/reminders": {REGULATOR},
+    "POST /v1/filings/{id}/annul": {REGULATOR},
+    "POST /v1/observations": {REGULATOR},
+    "POST /v1/observations/{id}/close": {REGULATOR},
+    "GET /v1/observations/{id}": {FILER, REGULATOR},
+    "POST /v1/observations/{id}/replies": {FILER, REGULATOR},
 }
 RULES |= {route: (allowed, allowed) for route, allowed in FILING_RULES.items()}
 QUERIES = {
@@ -172,6 +187,8 @@ def scene(market):
     people |= {role: market.user(role) for role in (FILER, REGULATOR, AUDITOR)}
     people[OTHER_FILER], company = market.user(FILER), people[FILER].company
     filing = people[FILER].file(table(row("sicli-1", company=company, name=FILED_NAME)), "sicli-1")
+    observed = {"text": "?", "due": str(day), "filing": filing["receipt"]["submission_id"]}
+    observation = people[REGULATOR].http.post("/v1/observations", json=observed).json()
     clients = {role: person.http for role, person in people.items()}
     clients[STRANGER] = httpx.Client(base_url=market.endpoints["http"], trust_env=False)
     return SimpleNamespace(**locals())
@@ -185,8 +202,20 @@ def call(scene, role, route):
     receipt = scene.filing["receipt"] if route in FILING_RULES else scene.receipts[1]
     receipt = scene.amendment.receipt if "amendments" in route else receipt
     receipt = scene.standing.receipt if "standing" in route else receipt
-    path = template.format(id=receipt["submission_id"], **address)
-    if route == "POST /v1/editions/{edition}":
+    id = scene.observation["id"] if "observations" in route else receipt["submission_id"]
+    path, stated = template.format(id=id, **address), {"reason": "a test", "company": scene.company}
+    bodies = {
+        "observations": scene.observed,
+        "replies": {"text": "!"},
+        "close": {"text": "!", "outcome": "explained"},
+        "openings": stated | {"period": "202601", "amount": "1"},
+        "extensions": stated | {"form": "png-1", "period": "202601", "due": str(scene.day)},
+        "reminders": {"company": scene.company},
+        "annul": {"reason": "a test"},
+    }
+    if route in FILING_RULES and method == "POST" and (body := bodies.get(path.split("/")[-1])):
+        request = {"json": body, "params": {"dry_run": True} if "annul" in route else {}}
+    elif route == "POST /v1/editions/{edition}":
         request = {"params": {"valid_from": "2099-01-01", "dry_run": True}}
     elif route == "POST /v1/code-lists/{list}":
         request = {"content": b"AUT", "params": {"valid_from": "2099-01-01"}}
@@ -233,9 +262,8 @@ def assert_as_documented(document, route, response):
     described = responses.get(str(response.status_code), responses["default"])
     if "json" in (media_type := response.headers.get("content-type", "")):
         schema = described["content"][media_type]["schema"]
-        Draft202012Validator({**schema, "components": document["components"]}).validate(
-            response.json()
-        )
+        whole, formats = {**schema, "components": document["components"]}, FormatChecker()
+        Draft202012Validator(whole, format_checker=formats).validate(response.json())
 
 
 @pytest.mark.parametrize("transport", ["embedded"])
@@ -274,6 +302,14 @@ def test_no_form_of_the_schedule_shows_a_host_its_guests_price(scene):
         asked = {"format": format, "operator": scene.owner.code}
         texts = {r: text_of(scene.clients[r].get(path, params=asked)) for r in SIGNED_IN}
         assert {role for role in texts if SEALED_PRICES[1] in texts[role]} == {OWNER} | INSIDERS
+
+
+def test_openapi_gives_dates_ids_and_decimals_their_formats(embedded_market):
+    schemas = embedded_market.operator.get("/openapi.json")["components"]["schemas"]
+    receipt, balance = (schemas[name]["properties"] for name in ("FilingReceipt", "BalanceJson"))
+    fields = receipt["submission_id"], receipt["received_at"], receipt["changed_on"]["anyOf"][0]
+    fields += balance["period"], balance["mre"]["anyOf"][0]
+    assert [f["format"] for f in fields] == ["uuid", "date-time", "date", "year-month", "decimal"]
 
 
 def test_anothers_id_answers_as_if_it_did_not_exist(market):

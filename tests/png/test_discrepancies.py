@@ -11,7 +11,8 @@ from tests.support.command import succeeds, ventanilla
 from tests.support.png import transfer
 from tests.support.tables import readings, row, table
 from ventanilla.discrepancies import search
-from ventanilla.discrepancies.kinds import KINDS, Kind, Tolerances
+from ventanilla.discrepancies.kinds import Kind, Tolerances
+from ventanilla.discrepancies.messages import KINDS
 from ventanilla.osinergmin.lines import source
 from ventanilla.osinergmin.rows.peak_hours import PeakHours
 from ventanilla_cli.folders import read_tables
@@ -25,6 +26,7 @@ SALE = {
     "off_peak_mwh": "426.132",
     "peak_demand_mw": "0.801",
     "off_peak_demand_mw": "0.801",
+    "generation_billed": "45292.38",
 }
 PURCHASE = {"month": "202602", "bar": "164", "peak_kwh": "112140", "off_peak_kwh": "426132"}
 BOUGHT = table(*(f"LDS|202602|B0164|{line.split('|')[3]}|200.25" for line in readings()))

@@ -3,7 +3,7 @@
 from collections.abc import Iterator, Mapping
 from contextlib import suppress
 from pathlib import Path
-from typing import Any
+from typing import IO, Any
 from urllib.parse import quote
 
 import httpx
@@ -39,9 +39,13 @@ class Api:
         idempotency_key: str | None = None,
         timeout_s: float = _TIMEOUT_S,
         size: int | None = None,
+        into: IO[bytes] | None = None,
         **body: Any,
     ) -> httpx.Response:
-        """Raises `ServerError` for anything but a success or a rejected file's answer."""
+        """Raises `ServerError` for anything but a success or a rejected file's answer.
+
+        A success's body goes `into` a file as it comes, if one is given.
+        """
         address = self.credentials.http
         headers = {
             "Authorization": f"Bearer {self.credentials.token}",
@@ -50,16 +54,17 @@ class Api:
         for name, value in (("Idempotency-Key", idempotency_key), ("Content-Length", size)):
             if value is not None:
                 headers[name] = str(value)
+        given = {name: value for name, value in (params or {}).items() if value is not None}
+        sent: dict[str, Any] = {"params": given, "headers": headers, "timeout": timeout_s, **body}
         try:
-            with self._client() as client:
-                response = client.request(
-                    method,
-                    address + path,
-                    params={name: v for name, v in (params or {}).items() if v is not None},
-                    headers=headers,
-                    timeout=timeout_s,
-                    **body,
-                )
+            with (
+                self._client() as client,
+                client.stream(method, address + path, **sent) as response,
+            ):
+                if into and response.is_success:
+                    into.writelines(response.iter_bytes())
+                else:
+                    response.read()
         except (httpx.HTTPError, httpx.InvalidURL) as error:
             raise unreachable(address, error) from error
         if response.headers.get("content-type") == "application/problem+json":

@@ -18,11 +18,13 @@ from ventanilla.answers import (
 from ventanilla.client.api import Api, offer_path, segment, verify_given
 from ventanilla.client.failures import retrying
 from ventanilla.client.filings import Filer, FilingAnswer
+from ventanilla.client.oversight import Oversight
 from ventanilla.client.reading import Reader
+from ventanilla.client.tables import TableReader
 from ventanilla.client.wire import Exchange
 from ventanilla.errors import ServerError
 from ventanilla.language import Language
-from ventanilla.osinergmin.editions import EditionJson, Editions
+from ventanilla.osinergmin.editions import Editions
 from ventanilla.osinergmin.importing.outcome import ImportJson
 from ventanilla.osinergmin.months import LIMA
 from ventanilla.osinergmin.tables import imported_with
@@ -49,13 +51,13 @@ class Pending:
     wait: Callable[[], Answer]
 
 
-class Client(Reader):
+class Client(Reader, TableReader, Oversight):
     """Acts with a credentials folder, and keeps trying a failed call for `patience_s`."""
 
     def __init__(
         self, credentials: str | Path, *, language: Language | None = None, patience_s: float = 20
     ) -> None:
-        super().__init__(Api(Path(credentials), language))
+        self._api = Api(Path(credentials), language)
         self._patience_s = patience_s
         self._filer = Filer(self._api, patience_s)
 
@@ -195,18 +197,6 @@ class Client(Reader):
         """As `osinergmin.import_table`, with the server's editions. The files stay here."""
         known = Editions.from_json(self.editions(), datetime.now(LIMA).date())
         return imported_with(known, files, output, map, options)
-
-    def load_edition(
-        self, id: str, file: str | Path | None, valid_from: date, *, reason: str | None = None
-    ) -> EditionJson:
-        """For the regulator: puts an edition in force. One that is known needs no `file`."""
-        content = Path(file).read_bytes() if file else b""
-        sent = {"params": {"valid_from": valid_from, "reason": reason}, "content": content}
-        loaded: EditionJson = self._act("POST", f"/v1/editions/{segment(id)}", **sent)
-        return loaded
-
-    def _act(self, method: str, path: str, **sent: Any) -> Any:
-        return retrying(lambda: self._api.call(method, path, **sent), self._patience_s).json()
 
     def _over_http(self, method: str, path: str, data: bytes, params: dict[str, Any]) -> Answer:
         body = self._act(method, path, params=params, content=data, idempotency_key=str(uuid4()))

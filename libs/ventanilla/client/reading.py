@@ -1,4 +1,4 @@
-"""The part of the client that only reads."""
+"""The part of the client that reads El Salvador's market, and what both markets share."""
 
 import math
 from collections.abc import Iterable, Iterator
@@ -8,6 +8,7 @@ from typing import Any, Literal
 
 from ventanilla.answers import (
     AmendmentJson,
+    AuditEntryJson,
     ConflictJson,
     DatedChangeJson,
     ProfileJson,
@@ -18,8 +19,6 @@ from ventanilla.answers import (
 from ventanilla.client.api import Api, segment
 from ventanilla.client.failures import retrying
 from ventanilla.notices import NoticeJson
-from ventanilla.osinergmin.answers import FilingChangesJson
-from ventanilla.osinergmin.editions import EditionJson
 from ventanilla.siget.confirmations import ConfirmationJson
 from ventanilla.siget.matching import MatchJson
 from ventanilla.siget.schedule_json import ItemChangeJson, ScheduleJson
@@ -28,8 +27,7 @@ _WAIT_S, _DOWNLOAD_TIMEOUT_S = 30, 300
 
 
 class Reader:
-    def __init__(self, api: Api) -> None:
-        self._api = api
+    _api: Api
 
     def schedule(
         self,
@@ -125,20 +123,9 @@ class Reader:
         """A participant's timeline."""
         return list(self._api.items("/v1/registry/changes", operator=operator))
 
-    def editions(self) -> list[EditionJson]:
-        """Every edition of the forms. Those with a date come last, as they came into force."""
-        return list(self._api.items("/v1/editions"))
-
-    def filing_changes(
-        self, id: str, *, old: int | None = None, limit: int = 1000
-    ) -> FilingChangesJson:
-        """What a filing changed from the version before, or the `old` one. The counts are whole."""
-        path = f"/v1/filings/{segment(id)}/changes"
-        found: FilingChangesJson = self._api.get(path, old=old, limit=limit)
-        while found["next"] and (room := limit - len(found["items"])):
-            more = self._api.get(path, old=old, limit=room, cursor=found["next"])
-            found |= {"items": found["items"] + more["items"], "next": more["next"]}
-        return found
+    def audit_log(self, *, on: date | None = None) -> list[AuditEntryJson]:
+        """Every act, or those done `on` a date, oldest first. The regulator gets Peru's."""
+        return list(self._api.items("/v1/audit-log", on=on, limit=1000))
 
     def storage(self) -> StorageJson:
         """For the operator: the room on the disks, and what each sender has stored."""

@@ -1,5 +1,6 @@
 """What a discrepancy is, and how much two figures may differ."""
 
+import hashlib
 from dataclasses import dataclass
 from datetime import datetime
 from decimal import Context, Decimal
@@ -8,94 +9,47 @@ from typing import TYPE_CHECKING, Literal, NamedTuple
 from typing_extensions import TypedDict
 
 from ventanilla.decimals import money, plain
+from ventanilla.discrepancies.messages import CLAUSES, KINDS
+from ventanilla.formats import DecimalText, MonthText
 from ventanilla.language import Language, Text
 from ventanilla.osinergmin.months import Month
 from ventanilla.osinergmin.rows.filed import NoteJson, SourceJson
-
-KINDS: dict[str, Text] = {
-    "transfer": Text(
-        "{subject}: la aportante declara {first}, y la receptora {second}.",
-        "{subject}: the payer declares {first}, and the receiver {second}.",
-    ),
-    "peak-energy": Text(
-        "{subject}: se facturaron {first} en punta, y las lecturas suman {second}.",
-        "{subject}: {first} were billed at peak, and the readings add up to {second}.",
-    ),
-    "off-peak-energy": Text(
-        "{subject}: se facturaron {first} fuera de punta, y las lecturas suman {second}.",
-        "{subject}: {first} were billed off peak, and the readings add up to {second}.",
-    ),
-    "peak-demand": Text(
-        "{subject}: la máxima demanda declarada en punta es {first}, y las lecturas dan {second}.",
-        "{subject}: the maximum peak demand declared is {first}, and the readings give {second}.",
-    ),
-    "off-peak-demand": Text(
-        "{subject}: la máxima demanda declarada fuera de punta es {first}, y las lecturas dan "
-        "{second}.",
-        "{subject}: the maximum off-peak demand declared is {first}, and the readings give "
-        "{second}.",
-    ),
-    "no-readings": Text(
-        "{subject}: se facturaron {first}, pero no hay lecturas.",
-        "{subject}: {first} were billed, but there are no readings.",
-    ),
-    "not-billed": Text(
-        "{subject}: las lecturas suman {second}, pero no hay nada facturado.",
-        "{subject}: the readings add up to {second}, but nothing was billed.",
-    ),
-    "unregistered": Text(
-        "{subject} figura en {first_form}, pero no en {second_form}.",
-        "{subject} is cited in {first_form}, but is not in {second_form}.",
-    ),
-    "marginal-but-idle": Text(
-        "El grupo {subject} margina durante {first}, y de ese tiempo produce solo {second}.",
-        "Group {subject} is marginal for {first}, and produces for only {second} of that time.",
-    ),
-    "output-outside-hours": Text(
-        "El grupo {subject} produce durante {first}, y sus horas de operación cubren {second}.",
-        "Group {subject} produces for {first}, and its operating hours cover {second} of that.",
-    ),
-    "output-in-maintenance": Text(
-        "El grupo {subject} está fuera de servicio durante {first}, y produce {second} de ellas.",
-        "Group {subject} is out of service for {first}, and produces for {second} of that time.",
-    ),
-    "output-without-fuel": Text(
-        "Grupo y combustible {subject}: produce durante {first}, pero no declara volumen.",
-        "Group and fuel {subject}: it produces for {first}, but no volume is declared.",
-    ),
-    "mean-flow": Text(
-        "Cuenca y tipo {subject}: el caudal del mes es {first}, y los diarios promedian {second}.",
-        "Basin and type {subject}: the month's flow is {first}, and the days' mean is {second}.",
-    ),
-    "reservoir-jump": Text(
-        "Reservorio {subject}: empieza el día con {second}, y terminó el anterior con {first}.",
-        "Reservoir {subject}: it begins the day at {second}, and ended the one before at {first}.",
-    ),
-}
 
 if TYPE_CHECKING:
     Kind = str
 else:
     Kind = Literal[tuple(KINDS)]
 
+Status = Literal["open", "observed", "explained"]
+
 _WIDE = Context(prec=40)  # SEIN's values have 30 digits, and Python rounds to 28 by default.
 _FIRST_AT = Text(
     " Ocurre primero en el intervalo que termina el {time}.",
     " It first happens in the interval that ends at {time}.",
 )
+_ROUGHLY = Text(
+    " No se pudo comparar con exactitud, porque {why}, pero está muy lejos.",
+    " It could not be compared exactly, since {why}, but it is far off.",
+)
 
 
 @dataclass(frozen=True)
 class Tolerances:
-    """`money` is in soles, the others in % of the larger figure. `energy` serves for water too."""
+    """`money` is in soles. A price that cannot be compared exactly may be `far` times off, with a
+    `dollar` at so many soles. The rest are in % of the larger figure. `energy` is for water too.
+    """
 
     energy: Decimal = Decimal("0.5")
     demand: Decimal = Decimal("0.5")
     money: Decimal = Decimal("0.01")
+    price: Decimal = Decimal(1)
+    amount: Decimal = Decimal(20)
+    far: Decimal = Decimal(3)
+    dollar: Decimal = Decimal("3.5")
 
 
 class SideJson(SourceJson):
-    """`value` is null where the table has nothing."""
+    """`value` is a figure, a day, a code or a formula, and null where the table has nothing."""
 
     value: str | None
 
@@ -104,17 +58,23 @@ class DiscrepancyJson(TypedDict):
     """`period` is null between registers. `difference` is the first side less the second.
 
     Where times are compared, `first_at` is the end of the first interval in which they disagree.
+    The `id` changes when the figures do, and an `observation` holds for as long as it stays.
     """
 
+    id: str
     kind: str
-    period: str | None
+    period: MonthText | None
     companies: list[str]
     subject: str
     message: str
     unit: str | None
-    difference: str | None
+    difference: DecimalText | None
     first_at: str | None
     sides: list[SideJson]
+    clause: str | None
+    is_exact: bool
+    status: Status
+    observation: int | None
 
 
 class DiscrepanciesJson(TypedDict):
@@ -127,7 +87,7 @@ class DiscrepanciesJson(TypedDict):
 
 class Side(NamedTuple):
     source: SourceJson
-    value: Decimal | None = None
+    value: Decimal | str | None = None
 
 
 class Discrepancy(NamedTuple):
@@ -138,6 +98,19 @@ class Discrepancy(NamedTuple):
     second: Side
     unit: str | None = None
     first_at: datetime | None = None
+    inexact: Text | None = None
+
+    @property
+    def id(self) -> str:
+        """It begins with its month, so that it is found again without working all months out."""
+        sides = [(s.source["company"], s.source["form"], self._shown(s.value)) for s in self.sides]
+        said = repr((self.kind, self.subject, sides, self.first_at and self.first_at.isoformat()))
+        month = f"{self.period.first_day:%Y%m}" if self.period else "0"
+        return f"{month}-{hashlib.sha256(said.encode()).hexdigest()[:12]}"
+
+    @property
+    def sides(self) -> tuple[Side, Side]:
+        return self.first, self.second
 
     def to_json(self, language: Language) -> DiscrepancyJson:
         first, second = self.first, self.second
@@ -151,7 +124,10 @@ class Discrepancy(NamedTuple):
         )
         if self.first_at:
             message += _FIRST_AT.render(language, time=f"{self.first_at:%Y-%m-%d %H:%M}")
+        if self.inexact:
+            message += _ROUGHLY.render(language, why=self.inexact)
         return {
+            "id": self.id,
             "kind": self.kind,
             "period": str(self.period) if self.period else None,
             "companies": sorted({first.source["company"], second.source["company"]}),
@@ -160,22 +136,29 @@ class Discrepancy(NamedTuple):
             "unit": self.unit,
             "difference": self._shown(self._difference),
             "first_at": f"{self.first_at:%Y-%m-%dT%H:%M}" if self.first_at else None,
-            "sides": [
-                {**side.source, "value": self._shown(side.value)} for side in (first, second)
-            ],
+            "sides": [{**side.source, "value": self._shown(side.value)} for side in self.sides],
+            "clause": CLAUSES.get(self.kind),
+            "is_exact": not self.inexact,
+            "status": "open",
+            "observation": None,
         }
 
     @property
     def _difference(self) -> Decimal | None:
         first, second = self.first.value, self.second.value
-        return None if first is None or second is None else _WIDE.subtract(first, second)
+        are_figures = isinstance(first, Decimal) and isinstance(second, Decimal)
+        return _WIDE.subtract(Decimal(first or 0), Decimal(second or 0)) if are_figures else None
 
-    def _in_words(self, value: Decimal | None) -> str:
+    def _in_words(self, value: Decimal | str | None) -> str:
+        if isinstance(value, str):
+            return value
         figure = self._shown(value or Decimal(0))
         return f"S/ {figure}" if self.unit == "S/" else f"{figure} {self.unit or ''}".strip()
 
-    def _shown(self, value: Decimal | None) -> str | None:
-        return None if value is None else (money if self.unit == "S/" else plain)(value)
+    def _shown(self, value: Decimal | str | None) -> str | None:
+        if isinstance(value, Decimal):
+            return (money if self.unit == "S/" else plain)(value)
+        return value
 
 
 def differ(
@@ -183,3 +166,7 @@ def differ(
 ) -> bool:
     """`rounding` is the last decimal that a declared figure can have."""
     return abs(first - second) > max(rounding, max(abs(first), abs(second)) * percent / 100)
+
+
+def is_far(first: Decimal, second: Decimal, times: Decimal) -> bool:
+    return max(first, second) > times * min(first, second)

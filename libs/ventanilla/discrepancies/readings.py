@@ -66,7 +66,7 @@ def _compared(billing: Billing, bill: Filed, readings: Filed, tolerances: Tolera
         for kind, field, side, unit, percent in checks:
             declared, rounding = _sum(bill.rows, field), Decimal(1).scaleb(-form[field].decimals)
             if declared is not None and differ(
-                declared, side.value or Decimal(0), percent, rounding
+                declared, Decimal(side.value or 0), percent, rounding
             ):
                 yield kind, Side(bill.source(*bill.rows), declared), side, unit
 

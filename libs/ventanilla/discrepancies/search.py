@@ -6,10 +6,12 @@ from decimal import Decimal
 from functools import partial
 from typing import NamedTuple
 
-from ventanilla.discrepancies import operation
+from ventanilla.discrepancies import billing, distribution, operation
 from ventanilla.discrepancies.kinds import Discrepancy, Side, Tolerances
 from ventanilla.discrepancies.readings import PURCHASES, SALES, against_readings
+from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.rows.filed import Filed, Note, Row, grouped
+from ventanilla.png.tariffs import Tariffs
 
 
 class Reads(NamedTuple):
@@ -20,9 +22,9 @@ class Reads(NamedTuple):
 
 
 class Check(NamedTuple):
-    """Compares two tables of one company and month."""
+    """Compares two tables of one company and month, or one of them with a register."""
 
-    run: Callable[[Filed, Filed, Tolerances], Iterator[Discrepancy]]
+    run: Callable[[Filed, Filed, Tolerances], Iterator[Discrepancy | Note]]
     first: Reads
     second: Reads
 
@@ -33,6 +35,8 @@ class Found(NamedTuple):
 
 
 _OUTPUT = Reads("sein-prod", "time group active_power")
+CONTRACTS = Reads("sicli-3", billing.OF_A_CONTRACT)
+_ESTIMATES = Reads("png-5", distribution.OF_AN_ESTIMATE)
 _TRANSFERS = ("counterpart", "transfer_type", "direction", "amount")
 
 CHECKS = [
@@ -66,13 +70,35 @@ CHECKS = [
         *[Reads("sein-vres", "day reservoir initial_volume final_volume")] * 2,
     ),
 ]
+_OF_BILLING = [
+    Check(billing.sales, Reads("sicli-5", billing.OF_A_SALE), CONTRACTS),
+    Check(billing.readings, Reads("sicli-4", "supply supply_point time active_kwh"), CONTRACTS),
+    Check(
+        distribution.sold_and_bought,
+        Reads("png-2", "peak_kwh off_peak_kwh total_kwh"),
+        Reads("png-1", "peak_kwh off_peak_kwh"),
+    ),
+]
 REGISTERS = ("sicli-1", "sicli-2", "sicli-3")
-FORMS = {"png-3", *REGISTERS, *(reads.form for _, *pair in CHECKS for reads in pair)}
+FORMS = {
+    *("png-3", _ESTIMATES.form, *REGISTERS),
+    *(reads.form for _, *pair in (*CHECKS, *_OF_BILLING) for reads in pair),
+}
 
 
-def discrepancies(filings: Sequence[Filed], tolerances: Tolerances) -> Found:
+def discrepancies(
+    filings: Sequence[Filed], tolerances: Tolerances, tariffs: Tariffs | None = None
+) -> Found:
     """In order of month, company and kind. Those between registers come first."""
     filed, found = {(f.form, f.company, f.period): f for f in filings}, Found([], [])
+    of_prices = partial(distribution.regulated_prices, tariffs or Tariffs())
+    checks = (*CHECKS, *_OF_BILLING, Check(of_prices, _ESTIMATES, _ESTIMATES))
+
+    def other_side(one: Filed, form: str) -> Filed | None:
+        if form in REGISTERS:  # Without it, a bill can still be set against its own prices.
+            none = Filed(forms.form(form), one.company, None, [])
+            return filed.get((form, one.company, None), none)
+        return filed.get((form, one.company, one.period))
 
     def are_read(*needs: tuple[Filed, Iterable[str]]) -> bool:
         notes = [note for one, names in needs if (note := one.lack(names))]
@@ -80,11 +106,12 @@ def discrepancies(filings: Sequence[Filed], tolerances: Tolerances) -> Found:
         return not notes
 
     for one in filings:
-        for run, first, second in CHECKS:
-            other = filed.get((second.form, one.company, one.period))
-            if one.form == first.form and other:
-                needs = (one, first.fields.split()), (other, second.fields.split())
-                found.discrepancies.extend(run(one, other, tolerances) if are_read(*needs) else ())
+        for run, first, second in checks:
+            other = other_side(one, second.form) if one.form == first.form else None
+            if other and are_read((one, first.fields.split()), (other, second.fields.split())):
+                results = list(run(one, other, tolerances))
+                found.discrepancies.extend(r for r in results if isinstance(r, Discrepancy))
+                found.notes.extend(r for r in results if isinstance(r, Note))
         for rule in (rule for rule in one.layout.rules if rule.kind == "refers"):
             register = filed.get((rule.form, one.company, None))
             if register and are_read((one, rule.fields), (register, rule.fields)):
@@ -105,6 +132,13 @@ def uncompared(filings: Sequence[Filed]) -> Iterator[tuple[Filed, list[str]]]:
     for one in filings:
         pairs = ((first.form, second.form) for _, first, second in CHECKS)
         others = {b if one.form == a else a for a, b in pairs if one.form in (a, b)}
+        for _, first, second in _OF_BILLING:
+            month = None if second.form in REGISTERS else one.period
+            if (
+                one.form == first.form != "sicli-4"
+                and (second.form, one.company, month) not in filed
+            ):
+                yield one, [second.form]
         if others and filed.isdisjoint((form, one.company, one.period) for form in others):
             yield one, sorted(others)
         elif one.form == "png-3" and not one.lack(_TRANSFERS):
@@ -121,7 +155,7 @@ def _transfers(payer: Filed, receiver: Filed, tolerances: Tolerances) -> Iterato
     for kind in "PS":
         first = _summed(payer, paid.get(("A", receiver.company, kind), []))
         second = _summed(receiver, received.get(("I", payer.company, kind), []))
-        if abs((first.value or Decimal(0)) - (second.value or 0)) > tolerances.money:
+        if abs(Decimal(first.value or 0) - Decimal(second.value or 0)) > tolerances.money:
             subject = f"{payer.company} → {receiver.company} ({kind})"
             yield Discrepancy("transfer", payer.period, subject, first, second, "S/")
 

@@ -6,6 +6,7 @@ from typing_extensions import TypedDict
 
 from ventanilla.answers import SignedVerdict, VersionJson
 from ventanilla.findings import ReportJson
+from ventanilla.formats import DateText, HashText, IdText, InstantText, MonthText
 
 Action = Literal["file", "nil", "retire"]
 Change = Literal["removed", "changed", "added"]
@@ -16,37 +17,47 @@ class FilingReceipt(TypedDict):
     """Signed proof that a filing was stored, and when. It gives what the filer stated."""
 
     type: Literal["receipt"]
-    submission_id: str
+    submission_id: IdText
     action: Action
     sender: str
     company: str
     form: str | None
-    period: str | None
+    period: MonthText | None
     name: str | None
-    changed_on: str | None
+    changed_on: DateText | None
     refers_to: str | None
     encoding: NotRequired[str]
     edition: NotRequired[str]
-    received_at: str
-    sha256: str
+    received_at: InstantText
+    sha256: HashText
     size: int
     key_id: str
     signature: str
 
 
+class AnnulledJson(TypedDict):
+    by: str
+    at: InstantText
+    reason: str
+
+
 class FilingVerdict(ReportJson, SignedVerdict):
-    """A report, with the filing's place among its versions. `due` is the deadline's day."""
+    """A report, with the filing's place among its versions. `due` is the deadline's day.
+
+    One that was accepted and then `annulled` counts for nothing.
+    """
 
     company: str
     edition: str | None
-    period: str | None
+    period: MonthText | None
     rows: int
     is_revision: bool
-    due: str | None
+    due: DateText | None
     late: bool
     version: int | None
     replaces: VersionJson | None
     in_force: VersionJson | None
+    annulled: AnnulledJson | None
 
 
 class Constancia(TypedDict):
@@ -55,7 +66,7 @@ class Constancia(TypedDict):
     type: Literal["constancia"]
     issuer: str
     issuer_url: str
-    submission_id: str
+    submission_id: IdText
     action: Action
     sender: str
     company: str
@@ -63,17 +74,17 @@ class Constancia(TypedDict):
     edition: NotRequired[str]
     title: str
     clause: str
-    period: str | None
-    changed_on: str | None
+    period: MonthText | None
+    changed_on: DateText | None
     refers_to: str | None
     name: str | None
     version: int
     rows: int
-    sha256: str
-    clean_sha256: str | None
-    received_at: str
-    issued_at: str
-    due: str | None
+    sha256: HashText
+    clean_sha256: HashText | None
+    received_at: InstantText
+    issued_at: InstantText
+    due: DateText | None
     late: bool
     warnings: dict[str, int]
     skipped: list[str]
@@ -125,13 +136,18 @@ class FilingChangesJson(TableChangesJson):
 
 
 class ObligationJson(TypedDict):
-    """The first accepted filing meets it. With no deadline, it is never `late` or `missing`."""
+    """The first accepted filing meets it. With no deadline, it is never `late` or `missing`.
+
+    `refers_to` is set for a document, and `in_force` is the version that holds now.
+    """
 
     company: str
     form: str
-    period: str | None
-    due: str | None
+    period: MonthText | None
+    due: DateText | None
     status: Compliance
     late: bool
-    submission_id: str | None
-    received_at: str | None
+    submission_id: IdText | None
+    received_at: InstantText | None
+    refers_to: str | None
+    in_force: VersionJson | None

@@ -17,10 +17,11 @@ from ventanilla.reading.spelling import original_name
 
 WHAT_IT_REFERS_TO = Problem(
     "refers-to",
-    es="Indique a qué se refiere el documento con --refers-to, o «refers_to» en la API: {fields}, "
-    "como {example}. {cause}",
-    en="Say what the document refers to with --refers-to, or 'refers_to' in the API: {fields}, "
-    "such as {example}. {cause}",
+    es="Indique a qué se refiere el documento: {fields}, como {example}. {cause}",
+    en="Say what the document refers to: {fields}, such as {example}. {cause}",
+    hint=Text(
+        "Use --refers-to, o «refers_to» en la API.", "Use --refers-to, or 'refers_to' in the API."
+    ),
 )
 
 _SIGNATURES = {

@@ -15,6 +15,7 @@ from typing import Self
 from typing_extensions import TypedDict
 
 from ventanilla.errors import Problem
+from ventanilla.formats import DateText
 from ventanilla.language import Language, Text
 from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.definitions import Form
@@ -23,10 +24,12 @@ from ventanilla.osinergmin.months import Month
 
 UNKNOWN_EDITION = Problem(
     "unknown-edition",
-    es="{form} no tiene una edición «{id}». Tiene: {known}. «ventanilla editions --credentials» "
-    "trae las del servidor.",
-    en="{form} has no edition '{id}'. It has: {known}. 'ventanilla editions --credentials' "
-    "fetches the server's.",
+    es="{form} no tiene una edición «{id}». Tiene: {known}.",
+    en="{form} has no edition '{id}'. It has: {known}.",
+    hint=Text(
+        "«ventanilla editions --credentials» trae las del servidor.",
+        "'ventanilla editions --credentials' fetches the server's.",
+    ),
     status=404,
 )
 
@@ -44,7 +47,7 @@ class EditionJson(TypedDict):
 
     id: str
     title: str
-    valid_from: str | None
+    valid_from: DateText | None
     forms: list[str]
     drops: list[str]
     content: str | None

@@ -19,8 +19,9 @@ Definition = dict[str, Any]
 
 UNKNOWN_FORM = Problem(
     "unknown-form",
-    es="No existe el formulario «{id}».{hint} «ventanilla forms» los muestra todos.",
-    en="There is no form '{id}'.{hint} 'ventanilla forms' lists them all.",
+    es="No existe el formulario «{id}».{hint}",
+    en="There is no form '{id}'.{hint}",
+    hint=Text("«ventanilla forms» los muestra todos.", "'ventanilla forms' lists them all."),
     status=404,
 )
 BAD_DEFINITION = Problem(

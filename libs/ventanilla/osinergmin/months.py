@@ -1,8 +1,9 @@
 """The month that a filing is for, and Lima's clock."""
 
 import re
+from dataclasses import dataclass
 from datetime import date, datetime, time, timedelta, timezone
-from typing import NamedTuple, Self
+from typing import NamedTuple, Self, TypedDict
 
 from ventanilla.errors import Problem
 
@@ -14,6 +15,15 @@ BAD_PERIOD = Problem(
     es="«{text}» no es un periodo. Escriba el año y el mes, como 202603.",
     en="'{text}' is not a period. Write the year and the month, such as 202603.",
 )
+BAD_SPAN = Problem(
+    "bad-span",
+    es="Indique un solo periodo, o un primer y un último mes, en ese orden y con {most} meses "
+    "como máximo entre ambos.",
+    en="Give a single period, or a first and a last month, in that order and at most {most} "
+    "months apart.",
+)
+
+MOST_MONTHS = 240
 
 
 class Month(NamedTuple):
@@ -49,6 +59,40 @@ class Month(NamedTuple):
 
     def __str__(self) -> str:
         return f"{self.year}-{self.month:02}"
+
+
+class Ends(TypedDict):
+    first: str | None
+    last: str | None
+
+
+@dataclass(frozen=True)
+class Span:
+    """The months from `first` to `last`, both included. Either end may be open."""
+
+    first: Month | None = None
+    last: Month | None = None
+
+    @classmethod
+    def read(cls, period: str | None, first: str | None, last: str | None) -> Self:
+        since, until = (Month.parse(m) if m else None for m in (period or first, period or last))
+        is_amiss = since and until and not since <= until <= since.plus(MOST_MONTHS)
+        if is_amiss or (period and (first or last)):
+            raise BAD_SPAN(most=MOST_MONTHS)
+        return cls(since, until)
+
+    def __bool__(self) -> bool:
+        return bool(self.first or self.last)
+
+    def __contains__(self, month: Month | str | None) -> bool:
+        """What has no month, such as a register, is only in the span that has no ends."""
+        if month is None:
+            return not self
+        return str(self.first or month) <= str(month) <= str(self.last or month)
+
+    @property
+    def ends(self) -> Ends:
+        return {"first": self.first and str(self.first), "last": self.last and str(self.last)}
 
 
 def midnight(day: date) -> datetime:

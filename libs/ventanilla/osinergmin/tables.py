@@ -51,6 +51,7 @@ def check(
     *,
     encoding: str | None = None,
     edition: str | None = None,
+    all_months: bool = False,
 ) -> Report:
     """Every fault that a file, or its bytes, shows by itself. It may be of any size."""
     from ventanilla.osinergmin.engine import Task, examine
@@ -59,7 +60,7 @@ def check(
         found = recognise(content, name, form, period, encoding=encoding, edition=edition)
         if found.form.kind == "document":
             return check_document(content, found.form)
-        return examine(Task.of(found)).report
+        return examine(Task.of(found, None, all_months)).report
 
 
 def read(
@@ -69,6 +70,7 @@ def read(
     *,
     encoding: str | None = None,
     edition: str | None = None,
+    all_months: bool = False,
 ) -> Table:
     """The whole table, in memory. Raises `Rejected`, which carries the report, if it has errors."""
     from ventanilla.osinergmin.engine import Task, examine
@@ -80,7 +82,7 @@ def read(
         found = recognise(content, name, form, period, encoding=encoding, edition=edition)
         if found.form.kind == "document":
             raise NOT_A_TABLE(form=found.form.id)
-        reading = examine(Task.of(found, spool))
+        reading = examine(Task.of(found, spool, all_months))
     if not reading.report.accepted:
         raise Rejected(reading.report)
     rows, month = whole_frame(found.form, spool), reading.period and str(reading.period)

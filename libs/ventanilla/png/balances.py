@@ -4,16 +4,20 @@ The procedure that allocates transfers is not among our sources, so every balanc
 MRE less MPG, less the net transfers received. What is not known is null, and never zero.
 """
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator, Mapping, Sequence
 from decimal import Decimal
 from functools import cache, partial
+from typing import Literal
 
 from typing_extensions import TypedDict
 
 from ventanilla.decimals import money
-from ventanilla.language import Language
+from ventanilla.formats import DecimalText, MonthText
+from ventanilla.language import Language, Text
 from ventanilla.osinergmin.months import Month
 from ventanilla.osinergmin.rows.filed import Filed, Note, NoteJson, Row, SourceJson, grouped
+from ventanilla.png.calls import Given
+from ventanilla.png.figures import figure
 from ventanilla.png.purchases import (
     CONTRACT_PRICES,
     QUANTITIES,
@@ -23,11 +27,11 @@ from ventanilla.png.purchases import (
     contracts_in,
     total,
 )
-from ventanilla.png.tariffs import DEFINITIONS, Tariffs
+from ventanilla.png.tariffs import DEFINITIONS, NO_QUARTER, UNMAPPED_BAR, Tariffs
 
 FORMS = ("png-1", "png-3", "png-5")
 
-_PNG_PRICES = {
+PNG_PRICES = {
     "png_power_price": "power_factor",
     "png_peak_price": "energy_factor",
     "png_off_peak_price": "energy_factor",
@@ -36,43 +40,74 @@ _PURCHASE = (*QUANTITIES, *CONTRACT_PRICES)
 _NEEDS = {
     "png-1": ("contract", "supplier", "bar", *_PURCHASE),
     "png-3": ("counterpart", "direction", "amount"),
-    "png-5": ("month", *_PURCHASE, *_PNG_PRICES, *_PNG_PRICES.values(), "mre", "mpg"),
+    "png-5": ("month", *_PURCHASE, *PNG_PRICES, *PNG_PRICES.values(), "mre", "mpg"),
 }
+_MOST_NEEDS = 12
+_NO_PURCHASES = Text("Falta presentar png-1 de {months}.", "png-1 for {months} has not been filed.")
+_TO_LOAD = {
+    NO_QUARTER.code: Text(
+        "El regulador debe cargar los trimestres que cubran todos los días de {months}.",
+        "The regulator must load the quarters that cover every day of {months}.",
+    ),
+    UNMAPPED_BAR.code: Text(
+        "El regulador debe cargar un mapa de barras para {months} que tenga {bars}.",
+        "The regulator must load a bar map for {months} that has {bars}.",
+    ),
+}
+
+Position = Literal["payer", "receiver", "even", "unknown"]
+
+
+class OpeningJson(TypedDict):
+    """What had accumulated by the end of `period`. A null `amount` takes an earlier one back."""
+
+    company: str
+    period: MonthText
+    amount: DecimalText | None
+
+
+class NeedJson(TypedDict):
+    period: MonthText
+    message: str
 
 
 class TransfersJson(TypedDict):
-    received: str
-    paid: str
-    net: str
+    received: DecimalText
+    paid: DecimalText
+    net: DecimalText
     source: SourceJson
 
 
 class EstimateJson(TypedDict):
     """From the table 5 of one `review`. Each error is what was later filed, less the estimate."""
 
-    review: str | None
-    mre: str
-    mpg: str
-    mre_error: str | None
-    mpg_error: str | None
+    review: MonthText | None
+    mre: DecimalText
+    mpg: DecimalText
+    mre_error: DecimalText | None
+    mpg_error: DecimalText | None
     source: SourceJson
 
 
 class BalanceJson(TypedDict):
     """A positive `balance` is owed to the distributor. `missing` names tables not filed yet.
 
-    `accumulated` runs from the first month for which the distributor filed table 1 or 3.
+    `accumulated` runs from the last `opening` balance, or else from the first month for which the
+    distributor filed table 1 or 3. It gives the `status`, and if it is null `needs` says why.
     """
 
     company: str
-    period: str
+    period: MonthText
     is_estimate: bool
-    mre: str | None
-    mpg: str | None
-    difference: str | None
+    mre: DecimalText | None
+    mpg: DecimalText | None
+    difference: DecimalText | None
     transfers: TransfersJson | None
-    balance: str | None
-    accumulated: str | None
+    balance: DecimalText | None
+    opening: DecimalText | None
+    accumulated: DecimalText | None
+    status: Position
+    needs: list[NeedJson]
     missing: list[str]
     unpriced: list[UnpricedJson]
     notes: list[NoteJson]
@@ -82,30 +117,44 @@ class BalanceJson(TypedDict):
 
 class ShareJson(TypedDict):
     company: str
-    accumulated: str | None
-    estimated: str | None
-    balance: str | None
+    accumulated: DecimalText | None
+    estimated: DecimalText | None
+    balance: DecimalText | None
+    status: Position
     sources: list[SourceJson]
 
 
 class CompensationJson(TypedDict):
     """For a review in month t: what was accumulated by t-3, plus the estimates for t-2 to t."""
 
-    review: str
+    review: MonthText
     is_estimate: bool
-    balance: str | None
+    balance: DecimalText | None
     companies: list[ShareJson]
     article: str
 
 
-def balances(filings: Sequence[Filed], tariffs: Tariffs, language: Language) -> list[BalanceJson]:
-    """In order of company and month."""
-    companies = sorted({filed.company for filed in filings if filed.form in FORMS})
-    return [
-        balance
-        for company in companies
-        for balance in _months([f for f in filings if f.company == company], tariffs, language)
-    ]
+def balances(
+    filings: Sequence[Filed],
+    tariffs: Tariffs,
+    language: Language,
+    openings: Iterable[OpeningJson] = (),
+) -> list[BalanceJson]:
+    """In order of company and month. Of two openings for one month, the later holds."""
+    latest = {(one["company"], Month.parse(one["period"])): one["amount"] for one in openings}
+    opened = {key: amount for key, amount in latest.items() if amount is not None}
+    companies = {f.company for f in filings if f.form in FORMS} | {name for name, _ in opened}
+    found = list[BalanceJson]()
+    for company in sorted(companies):
+        own = {month: amount for (name, month), amount in opened.items() if name == company}
+        tables = [filed for filed in filings if filed.company == company]
+        found += _accumulated(_months(company, tables, own, tariffs, language), language)
+    return found
+
+
+def opening(company: str, period: str, amount: Given | None) -> OpeningJson:
+    soles = None if amount is None else money(figure("S/", amount, "any"))
+    return {"company": company, "period": str(Month.parse(period)), "amount": soles}
 
 
 def compensation(found: Sequence[BalanceJson], review: Month) -> CompensationJson:
@@ -123,26 +172,23 @@ def compensation(found: Sequence[BalanceJson], review: Month) -> CompensationJso
     }
 
 
-def _months(filings: list[Filed], tariffs: Tariffs, language: Language) -> Iterator[BalanceJson]:
+def _months(
+    company: str,
+    filings: list[Filed],
+    openings: Mapping[Month, str],
+    tariffs: Tariffs,
+    language: Language,
+) -> Iterator[BalanceJson]:
     executed = {(f.form, f.period): f for f in filings if f.form in FORMS[:2] and f.period}
     forecasts = [f for f in filings if f.form == "png-5"]
     estimated = [(f, grouped(f.rows, "month")) for f in forecasts if not _lack_of(f)]
     unread = [note for f in forecasts if (note := _lack_of(f)) and f.period]
-    filed_months = {month for _, month in executed}
-    months = filed_months | {Month.of(day) for _, by_month in estimated for (day,) in by_month}
-    months |= {note.period for note in unread if note.period}
-    accumulated: str | None = "0.00"
-    previous = None
+    months = {month for _, month in executed} | {note.period for note in unread if note.period}
+    months |= {Month.of(day) for _, by_month in estimated for (day,) in by_month} | {*openings}
     for month in sorted(months):
         purchases, transfers = (executed.get((form, month)) for form in FORMS[:2])
-        found = _month(filings[0].company, month, purchases, transfers, tariffs, language)
-        if filed_months and month >= min(filed_months):
-            follows = previous is None or previous.plus(1) == month
-            accumulated, previous = (
-                total([accumulated, found["balance"]]) if follows else None,
-                month,
-            )
-            found["accumulated"] = accumulated
+        found = _month(company, month, purchases, transfers, tariffs, language)
+        found["opening"] = openings.get(month)
         found["estimates"] = [
             _estimate(filed, rows, found)
             for filed, by_month in estimated
@@ -150,6 +196,41 @@ def _months(filings: list[Filed], tariffs: Tariffs, language: Language) -> Itera
         ]
         found["notes"] += [note.to_json(language) for note in unread if note.period == month]
         yield found
+
+
+def _accumulated(months: Iterable[BalanceJson], language: Language) -> Iterator[BalanceJson]:
+    """Adds one company's months up, from its first that is executed and anew at each opening."""
+    so_far: str | None = "0.00"
+    needs, expected = list[NeedJson](), None
+    for found in months:
+        month = Month.parse(found["period"])
+        if found["opening"] is not None:
+            so_far, needs = found["opening"], []
+        elif expected or len(found["missing"]) < 2:
+            if expected and expected < month:
+                skipped = "..".join(dict.fromkeys(map(str, (expected, month.plus(-1)))))
+                message = _NO_PURCHASES.render(language, months=skipped)
+                needs.append({"period": str(expected), "message": message})
+            needs += ({"period": str(month), "message": m} for m in _needs_of(found, language))
+            so_far = None if needs else total([so_far, found["balance"]])
+        else:
+            yield found
+            continue
+        expected = month.plus(1)
+        found["accumulated"], found["status"] = so_far, _position(so_far)
+        yield found | {"needs": needs[:_MOST_NEEDS]}
+
+
+def _needs_of(found: BalanceJson, language: Language) -> Iterator[str]:
+    """What keeps a month from having a balance."""
+    if "png-1" in found["missing"]:
+        yield _NO_PURCHASES.render(language, months=found["period"])
+    elif found["balance"] is None:
+        yield from (note["message"] for note in found["notes"])
+    for code, first in {row["code"]: row for row in reversed(found["unpriced"])}.items():
+        bars = sorted({row["bar"] for row in found["unpriced"] if row["code"] == code})
+        said = {"months": found["period"], "bars": ", ".join(bars[:10]) + "…" * bool(bars[10:])}
+        yield _TO_LOAD[code].render(language, **said) if code in _TO_LOAD else first["message"]
 
 
 def _month(
@@ -178,7 +259,10 @@ def _month(
         "difference": _less(mre, mpg),
         "transfers": moved,
         "balance": _less(_less(mre, mpg), net),
+        "opening": None,
         "accumulated": None,
+        "status": "unknown",
+        "needs": [],
         "missing": missing,
         "unpriced": unpriced,
         "notes": [note.to_json(language) for note in notes],
@@ -212,7 +296,7 @@ def _estimate(filed: Filed, rows: list[Row], actual: BalanceJson) -> EstimateJso
     for row in rows:
         png = [
             row[price] * (1 if row[factor] is None else row[factor])
-            for price, factor in _PNG_PRICES.items()
+            for price, factor in PNG_PRICES.items()
         ]
         own = [row[price] for price in CONTRACT_PRICES]
         mre += amount("MRE", row, own, "v)")[0] if row["mre"] is None else row["mre"]
@@ -230,8 +314,9 @@ def _estimate(filed: Filed, rows: list[Row], actual: BalanceJson) -> EstimateJso
 def _share(months: list[BalanceJson], review: Month) -> ShareJson:
     by_period, last = {b["period"]: b for b in months}, str(review.plus(-3))
     executed = [b for b in months if b["period"] <= last and len(b["missing"]) < 2]
+    has_a_past = executed or any(b["opening"] for b in months)
     accumulated = (
-        (by_period[last]["accumulated"] if last in by_period else None) if executed else "0.00"
+        (by_period[last]["accumulated"] if last in by_period else None) if has_a_past else "0.00"
     )
     estimates = [
         next((e for e in by_period[period]["estimates"] if e["review"] == str(review)), None)
@@ -244,9 +329,16 @@ def _share(months: list[BalanceJson], review: Month) -> ShareJson:
         "company": months[0]["company"],
         "accumulated": accumulated,
         "estimated": estimated,
-        "balance": total([accumulated, estimated]),
+        "balance": (balance := total([accumulated, estimated])),
+        "status": _position(balance),
         "sources": [estimate["source"] for estimate in estimates if estimate],
     }
+
+
+def _position(balance: str | None) -> Position:
+    if balance is None:
+        return "unknown"
+    return "receiver" if Decimal(balance) > 0 else "payer" if Decimal(balance) < 0 else "even"
 
 
 def _less(first: str | None, second: str | None) -> str | None:

@@ -7,6 +7,7 @@ from typing_extensions import TypedDict
 
 from ventanilla.decimals import money, plain
 from ventanilla.errors import Problem
+from ventanilla.formats import DateText, DecimalText, MonthText
 from ventanilla.osinergmin.months import Month
 from ventanilla.png import formulas, substations
 from ventanilla.png.figures import Prices, PricesJson, Step, figure, rounded
@@ -25,38 +26,45 @@ Given = Decimal | int | str
 
 class QuarterJson(TypedDict):
     resolution: str
-    valid_from: str
-    valid_until: str
+    valid_from: DateText
+    valid_until: DateText
+
+
+class QuarterLoadJson(QuarterJson):
+    """What loading it changes, and what looks like a slip."""
+
+    changes: list[str]
+    warnings: list[str]
 
 
 class PriceJson(PricesJson, QuarterJson):
     """`fa_since` is the day from which the recorded FA holds. `bars` are those it answers for."""
 
     substation: str
-    kv: str
+    kv: DecimalText
     bars: list[str]
-    date: str | None
-    fa: str
-    fa_since: str | None
-    fne: str
-    fpp: str
+    date: DateText | None
+    fa: DecimalText
+    fa_since: DateText | None
+    fne: DecimalText
+    fpp: DecimalText
     working: list[Step]
 
 
 class AdjustmentJson(QuarterJson):
     """PB and PL are rounded only here. `fa_in_force` is FA if it applies, and else the last."""
 
-    month: str | None
+    month: MonthText | None
     inputs: dict[str, str]
-    pb: str
-    pl: str
-    fa: str
-    last_fa: str
-    threshold_percent: str
+    pb: DecimalText
+    pl: DecimalText
+    fa: DecimalText
+    last_fa: DecimalText
+    threshold_percent: DecimalText
     applies: bool
-    fa_in_force: str
+    fa_in_force: DecimalText
     effective_day: int
-    effective_on: str | None
+    effective_on: DateText | None
     working: list[Step]
 
 
@@ -76,7 +84,7 @@ def price(
     `balance` is the part of PPN, PENP and PENF that is compensation balance.
     """
     tariffs = tariffs or Tariffs()
-    quarter = tariffs.quarter_on(day) if day else tariffs.quarters[-1]
+    quarter = tariffs.quarter_for(day)
     found = substations.find(quarter, substation, None if kv is None else figure("kV", kv))
     applied = None if fa is not None else tariffs.applied(quarter, day or quarter.valid_until)
     factors = (
@@ -102,7 +110,7 @@ def price(
 
 
 def price_table(tariffs: Tariffs, day: date | None, fa: Given | None = None) -> list[PriceJson]:
-    quarter = tariffs.quarter_on(day) if day else tariffs.quarters[-1]
+    quarter = tariffs.quarter_for(day)
     return [price(s.name, s.kv, day=day, fa=fa, tariffs=tariffs) for s in quarter.substations]
 
 

@@ -9,6 +9,7 @@ from typing_extensions import TypedDict
 
 from ventanilla.decimals import money, plain
 from ventanilla.errors import Problem
+from ventanilla.formats import DecimalText
 from ventanilla.language import Text
 from ventanilla.osinergmin.catalogue.values import BadValue
 from ventanilla.osinergmin.cells.numbers import read_number
@@ -25,6 +26,7 @@ _WANTED = {
     "positive": Text("mayor que cero", "above zero"),
     "factor": Text("mayor que 0 y menor que 10", "above 0 and below 10"),
     "not negative": Text("que no sea negativo", "that is not negative"),
+    "one or more": Text("que sea 1 o más", "that is 1 or more"),
     "any": Text("como 0.25", "such as 0.25"),
 }
 
@@ -43,9 +45,9 @@ class Prices(NamedTuple):
 
 
 class PricesJson(TypedDict):
-    ppn: str
-    penp: str
-    penf: str
+    ppn: DecimalText
+    penp: DecimalText
+    penf: DecimalText
 
 
 class Step(TypedDict):
@@ -67,7 +69,12 @@ def figure(name: str, given: object, wanted: str = "positive") -> Decimal:
     text = format(given, "f") if is_tame else str(given).strip()
     with suppress(BadValue):
         number, rounding = read_number(text, _ANY_FIGURE, frozenset())
-        is_wanted = {"positive": number > 0, "factor": 0 < number < 10, "not negative": number >= 0}
+        is_wanted = {
+            "positive": number > 0,
+            "factor": 0 < number < 10,
+            "not negative": number >= 0,
+            "one or more": number >= 1,
+        }
         if is_wanted.get(wanted, True) and not rounding:
             return number
     raise BAD_FIGURE(name=name, text=text, wanted=_WANTED[wanted])

@@ -8,6 +8,7 @@ from typing_extensions import TypedDict
 
 from ventanilla.decimals import money, plain
 from ventanilla.errors import VentanillaError
+from ventanilla.formats import DecimalText
 from ventanilla.language import Language
 from ventanilla.osinergmin.rows.filed import Filed, Row, SourceJson, grouped
 from ventanilla.png.figures import PricesJson, Step, rounded, step
@@ -26,8 +27,8 @@ class PurchaseJson(TypedDict):
     line: int
     bar: str
     png: PricesJson | None
-    mre: str
-    mpg: str | None
+    mre: DecimalText
+    mpg: DecimalText | None
     working: list[Step]
 
 
@@ -36,14 +37,14 @@ class ContractJson(TypedDict):
 
     contract: str
     supplier: str
-    power_kw: str
-    peak_kwh: str
-    off_peak_kwh: str
-    power_price: str | None
-    peak_price: str | None
-    off_peak_price: str | None
-    mre: str
-    mpg: str | None
+    power_kw: DecimalText
+    peak_kwh: DecimalText
+    off_peak_kwh: DecimalText
+    power_price: DecimalText | None
+    peak_price: DecimalText | None
+    off_peak_price: DecimalText | None
+    mre: DecimalText
+    mpg: DecimalText | None
     source: SourceJson
     rows: list[PurchaseJson]
 
@@ -89,7 +90,7 @@ def contracts_in(
         try:
             prices, working = at_bar(row["bar"])
         except VentanillaError as error:
-            why = error.message(language)
+            why = error.text.of(language)
             unpriced.append(
                 {
                     "bar": row["bar"],

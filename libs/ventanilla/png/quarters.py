@@ -8,6 +8,7 @@ from datetime import date
 from decimal import Decimal
 from functools import cache, lru_cache
 from pathlib import Path
+from statistics import median_low
 from typing import Any, NamedTuple
 
 from ventanilla.decimals import plain
@@ -89,6 +90,18 @@ class Quarter:
 
     def covers(self, day: date) -> bool:
         return self.valid_from <= day <= self.valid_until
+
+    @property
+    def formula(self) -> dict[str, Decimal | int]:
+        """The figures that adjust its prices, by their names in its file."""
+        own = {f.name: getattr(self, f.name) for f in fields(self) if f.type in (Decimal, int)}
+        return own | {f"balance.{name}": part for name, part in self.balance._asdict().items()}
+
+    @property
+    def typical_prices(self) -> Prices:
+        """The median of each, over its substations."""
+        columns = zip(*(substation.prices for substation in self.substations), strict=True)
+        return Prices(*map(median_low, columns))
 
     def article(self, number: str) -> str:
         return f"Res. {self.resolution}, art. {number}"

@@ -12,18 +12,21 @@ from ventanilla.png.quarters import Quarter, Substation, name_key
 
 UNKNOWN = Problem(
     "unknown-substation",
-    es="La resolución {resolution} no tiene la subestación «{name}».{hint} «ventanilla png table» "
-    "las muestra todas.",
-    en="Resolution {resolution} has no substation '{name}'.{hint} 'ventanilla png table' lists "
-    "them all.",
+    es="La resolución {resolution} no tiene la subestación «{name}».{hint}",
+    en="Resolution {resolution} has no substation '{name}'.{hint}",
+    hint=Text(
+        "«ventanilla png table» las muestra todas.", "'ventanilla png table' lists them all."
+    ),
     status=404,
 )
 WHICH_VOLTAGE = Problem(
     "which-voltage",
-    es="«{name}» tiene precios en {voltages} kV. Elija la tensión con --kv, o con «kv» en la API "
-    "y en el mapa de barras.",
-    en="'{name}' has prices at {voltages} kV. Choose the voltage with --kv, or with 'kv' in the "
-    "API and the bar map.",
+    es="«{name}» tiene precios en {voltages} kV. Elija la tensión.",
+    en="'{name}' has prices at {voltages} kV. Choose the voltage.",
+    hint=Text(
+        "Use --kv, o «kv» en la API y en el mapa de barras.",
+        "Use --kv, or 'kv' in the API and the bar map.",
+    ),
 )
 
 _WITH_VOLTAGE = re.compile(

@@ -10,7 +10,7 @@ from typing import TypeVar, cast
 
 from ventanilla.decimals import plain
 from ventanilla.errors import Problem, VentanillaError
-from ventanilla.findings import Report
+from ventanilla.findings import Fault, Report
 from ventanilla.language import Text
 from ventanilla.osinergmin.catalogue.files import EMPTY
 from ventanilla.osinergmin.facts import TableLimits
@@ -44,14 +44,16 @@ BAD_INDICES = Problem(
 )
 
 
-def _read_rows(definition: str, data: bytes, read: Callable[..., T], refusal: Problem) -> list[T]:
+def read_rows(
+    definition: str, data: bytes, read: Callable[..., T], refusal: Problem, sheet: str = ""
+) -> list[T]:
     """`read` takes a row's values. What it raises is listed, by line, in the `refusal`."""
     from ventanilla.osinergmin.engine import Task, examine
     from ventanilla.osinergmin.rows.frames import whole_frame
 
     form = form_in(Path(__file__).with_name("data") / f"{definition}.toml")
     spool = Spool(io.BytesIO())
-    source = Source(io.BytesIO(data), "", _LIMITS).for_form("", form.fields)
+    source = Source(io.BytesIO(data), "", _LIMITS).for_form(sheet.lower(), form.fields)
     report = examine(Task(source, form, spool=spool)).report
     unseen = (found for found in report.findings if found in source.notes)  # No warning is shown.
     rows, faults = [], _errors_in(report) + [(found.line, found.text) for found in unseen]
@@ -65,6 +67,14 @@ def _read_rows(definition: str, data: bytes, read: Callable[..., T], refusal: Pr
     if faults:
         raise refusal(cause=faults_text(faults))
     return rows
+
+
+def sheets_of(data: bytes) -> list[str]:
+    """The names of a workbook's sheets. Text has none."""
+    source = Source(io.BytesIO(data), "", _LIMITS)
+    with suppress(Fault):
+        source.sample()
+    return list(source.sheets)
 
 
 def _errors_in(report: Report) -> list[tuple[int | None, Text]]:
@@ -86,7 +96,7 @@ def read_bars(data: bytes, tariffs: Tariffs) -> list[BarJson]:
             "fpp": plain(figure("FPP", plain(fpp), "factor")),
         }
 
-    return _read_rows("png-bar-map", data, read, BAD_BAR)
+    return read_rows("png-bar-map", data, read, BAD_BAR)
 
 
 def _require_known(tariffs: Tariffs, name: str, kv: Decimal | None) -> None:
@@ -106,4 +116,4 @@ def read_indices(data: bytes, tariffs: Tariffs) -> list[IndicesJson]:
         calls.adjust(**given, month=month, tariffs=tariffs)
         return cast(IndicesJson, {"month": month, **given})
 
-    return _read_rows("png-indices", data, read, BAD_INDICES)
+    return read_rows("png-indices", data, read, BAD_INDICES)

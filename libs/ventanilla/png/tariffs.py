@@ -13,6 +13,7 @@ from typing import NamedTuple
 from typing_extensions import TypedDict
 
 from ventanilla.errors import Problem, VentanillaError
+from ventanilla.formats import DateText, DecimalText, MonthText
 from ventanilla.osinergmin.cells.codes import bar_number
 from ventanilla.osinergmin.months import Month
 from ventanilla.png import formulas, substations
@@ -42,26 +43,26 @@ _Entry = tuple[str, str | None, str, str]
 class BarJson(TypedDict):
     bar: str
     substation: str
-    kv: str | None
-    fne: str
-    fpp: str
+    kv: DecimalText | None
+    fne: DecimalText
+    fpp: DecimalText
 
 
 class BarMapJson(TypedDict):
     """A whole edition. With no date, it holds from the beginning."""
 
-    valid_from: str | None
+    valid_from: DateText | None
     bars: list[BarJson]
 
 
 class IndicesJson(TypedDict):
-    month: str
-    ppm: str
-    pemp: str
-    pemf: str
-    ppl: str
-    pelp: str
-    pelf: str
+    month: MonthText
+    ppm: DecimalText
+    pemp: DecimalText
+    pemf: DecimalText
+    ppl: DecimalText
+    pelp: DecimalText
+    pelf: DecimalText
 
 
 class TariffsJson(TypedDict):
@@ -100,6 +101,10 @@ class Tariffs:
                 return quarter
         spans = ", ".join(f"{q.valid_from}..{q.valid_until}" for q in self.quarters[-12:])
         raise NO_QUARTER(day=day, spans=spans)
+
+    def quarter_for(self, day: date | None) -> Quarter:
+        """With no day, the newest, even if it has not begun."""
+        return self.quarter_on(day) if day else self.quarters[-1]
 
     def quarter_of(self, month: Month) -> Quarter:
         """The one in force on the day when the month's adjustment would take effect."""

@@ -9,6 +9,7 @@ from typing_extensions import TypedDict
 
 from ventanilla.decimals import money, plain
 from ventanilla.errors import Problem
+from ventanilla.formats import DateText, DecimalText
 from ventanilla.language import Text, printable
 from ventanilla.reading.dates import read_day
 from ventanilla.siget.cells import laid_out
@@ -55,8 +56,8 @@ class ContractJson(_Period):
 
 
 class BlockJson(TypedDict):
-    mw: str
-    price: str
+    mw: DecimalText
+    price: DecimalText
 
 
 class OpportunityOfferJson(_EquipmentPeriod):
@@ -73,10 +74,10 @@ class UnitCostsJson(_EquipmentPeriod):
 
 class ParticipantCostsJson(TypedDict):
     participant: str
-    transmission: str
-    black_start: str
-    siget: str
-    ut: str
+    transmission: DecimalText
+    black_start: DecimalText
+    siget: DecimalText
+    ut: DecimalText
 
 
 class ConfirmationJson(_EquipmentPeriod):
@@ -88,7 +89,7 @@ class OfferJson(TypedDict):
     form: str
     direction: Direction
     operator: str
-    day: str
+    day: DateText
     bilaterals: list[BilateralJson]
     contracts: list[ContractJson]
     offers: list[OpportunityOfferJson]

@@ -10,6 +10,7 @@ from typing_extensions import TypedDict
 
 from ventanilla.decimals import plain
 from ventanilla.events import DIRECTION_NAMES
+from ventanilla.formats import DecimalText
 from ventanilla.siget.offer import Direction
 from ventanilla.siget.profile import Profile
 from ventanilla.siget.registry import Registry
@@ -29,9 +30,9 @@ class ConfirmationJson(TypedDict):
     host: str
     direction: Direction
     hour: int
-    offered_mw: str | None
-    confirmed_mw: str | None
-    allowed_mw: str
+    offered_mw: DecimalText | None
+    confirmed_mw: DecimalText | None
+    allowed_mw: DecimalText
     status: Status
 
 

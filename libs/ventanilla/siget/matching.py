@@ -7,6 +7,7 @@ from typing import Literal, NamedTuple
 from typing_extensions import TypedDict
 
 from ventanilla.decimals import plain
+from ventanilla.formats import DecimalText
 from ventanilla.siget.profile import Profile
 from ventanilla.v1.offer_pb2 import Contract
 
@@ -19,9 +20,9 @@ class MatchJson(TypedDict):
     seller: str
     buyer: str
     hour: int
-    seller_mw: str | None
-    buyer_mw: str | None
-    scheduled_mw: str
+    seller_mw: DecimalText | None
+    buyer_mw: DecimalText | None
+    scheduled_mw: DecimalText
     status: Status
 
 

@@ -11,6 +11,7 @@ from typing import NamedTuple
 from typing_extensions import TypedDict
 
 from ventanilla.decimals import money, plain
+from ventanilla.formats import DecimalText
 from ventanilla.siget.offer import Direction, Offer
 
 
@@ -28,14 +29,14 @@ class StepJson(TypedDict):
     operator: str
     equipment: str
     block: int
-    mw: str
-    price: str | None
-    cumulative_mw: str
+    mw: DecimalText
+    price: DecimalText | None
+    cumulative_mw: DecimalText
 
 
 class CrossingJson(TypedDict):
-    price: str | None
-    mw: str
+    price: DecimalText | None
+    mw: DecimalText
 
 
 class MeritOrderJson(TypedDict):
@@ -47,7 +48,7 @@ class MeritOrderJson(TypedDict):
     supply: list[StepJson]
     demand: list[StepJson]
     crossing: CrossingJson | None
-    shortfall_mw: str | None
+    shortfall_mw: DecimalText | None
     indicative: bool
 
 

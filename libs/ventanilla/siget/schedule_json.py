@@ -10,6 +10,7 @@ from typing import Any
 from typing_extensions import TypedDict
 
 from ventanilla.events import DIRECTION_NAMES
+from ventanilla.formats import DateText, DecimalText, HashText
 from ventanilla.receipts import canonical, sha256
 from ventanilla.siget import wire
 from ventanilla.siget.offer import Direction
@@ -17,15 +18,15 @@ from ventanilla.v1.dispatch_pb2 import ScheduleItem, SchedulePart
 
 
 class BlockJson(TypedDict):
-    mw: str
-    price: str
+    mw: DecimalText
+    price: DecimalText
 
 
 class CostsJson(TypedDict):
-    transmission: str
-    primary_reserve: str
-    secondary_reserve: str
-    reactive: str
+    transmission: DecimalText
+    primary_reserve: DecimalText
+    secondary_reserve: DecimalText
+    reactive: DecimalText
 
 
 class ItemJson(TypedDict):
@@ -39,11 +40,11 @@ class ItemJson(TypedDict):
     direction: Direction
     equipment: str | None
     node: str | None
-    declared_mw: str
-    scheduled_mw: str
-    losses_mw: str
-    confirmed_mw: str | None
-    inflexible_mw: str
+    declared_mw: DecimalText
+    scheduled_mw: DecimalText
+    losses_mw: DecimalText
+    confirmed_mw: DecimalText | None
+    inflexible_mw: DecimalText
     blocks: list[BlockJson]
     costs: CostsJson | None
     cuts: list[str]
@@ -62,10 +63,10 @@ class ScheduleJson(TypedDict):
     `sha256` is the `schedule_sha256` of the last of those, or else of the seal.
     """
 
-    day: str
+    day: DateText
     provisional: bool
     amendments: int
-    sha256: str | None
+    sha256: HashText | None
     items: list[ItemJson]
     next: str | None
 

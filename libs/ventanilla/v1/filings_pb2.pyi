@@ -27,7 +27,7 @@ class FilingReceived(_message.Message):
     def __init__(self, submission_id: _Optional[str] = ..., company: _Optional[str] = ..., received_at: _Optional[_Union[datetime.datetime, _timestamp_pb2.Timestamp, _Mapping]] = ..., sha256: _Optional[str] = ..., size: _Optional[int] = ..., form: _Optional[str] = ..., period: _Optional[str] = ...) -> None: ...
 
 class FilingDecided(_message.Message):
-    __slots__ = ("submission_id", "company", "form", "period", "accepted", "version", "rows", "errors", "warnings", "late", "constancia", "edition")
+    __slots__ = ("submission_id", "company", "form", "period", "accepted", "version", "rows", "errors", "warnings", "late", "constancia", "edition", "annulled")
     SUBMISSION_ID_FIELD_NUMBER: _ClassVar[int]
     COMPANY_FIELD_NUMBER: _ClassVar[int]
     FORM_FIELD_NUMBER: _ClassVar[int]
@@ -40,6 +40,7 @@ class FilingDecided(_message.Message):
     LATE_FIELD_NUMBER: _ClassVar[int]
     CONSTANCIA_FIELD_NUMBER: _ClassVar[int]
     EDITION_FIELD_NUMBER: _ClassVar[int]
+    ANNULLED_FIELD_NUMBER: _ClassVar[int]
     submission_id: str
     company: str
     form: str
@@ -52,4 +53,5 @@ class FilingDecided(_message.Message):
     late: bool
     constancia: str
     edition: str
-    def __init__(self, submission_id: _Optional[str] = ..., company: _Optional[str] = ..., form: _Optional[str] = ..., period: _Optional[str] = ..., accepted: _Optional[bool] = ..., version: _Optional[int] = ..., rows: _Optional[int] = ..., errors: _Optional[int] = ..., warnings: _Optional[int] = ..., late: _Optional[bool] = ..., constancia: _Optional[str] = ..., edition: _Optional[str] = ...) -> None: ...
+    annulled: bool
+    def __init__(self, submission_id: _Optional[str] = ..., company: _Optional[str] = ..., form: _Optional[str] = ..., period: _Optional[str] = ..., accepted: _Optional[bool] = ..., version: _Optional[int] = ..., rows: _Optional[int] = ..., errors: _Optional[int] = ..., warnings: _Optional[int] = ..., late: _Optional[bool] = ..., constancia: _Optional[str] = ..., edition: _Optional[str] = ..., annulled: _Optional[bool] = ...) -> None: ...

@@ -16,7 +16,7 @@ from typing_extensions import TypedDict
 from ventanilla.errors import Problem
 from ventanilla.findings import Fault, ReportJson
 from ventanilla.language import Language, Text
-from ventanilla.osinergmin.months import Month
+from ventanilla.osinergmin.months import Month, Span
 from ventanilla.siget.values import read_code
 from ventanilla_platform.db.database import Row
 from ventanilla_platform.runtime import Runtime
@@ -136,13 +136,23 @@ async def _period(
     return Month.parse(period) if period else None
 
 
+async def _span(
+    period: Annotated[str | None, Query(description="Such as 202603, or 2026-03.")] = None,
+    first: Annotated[str | None, Query(alias="from", description="The first period.")] = None,
+    until: Annotated[str | None, Query(description="The last period, which is included.")] = None,
+) -> Span:
+    return Span.read(period, first, until)
+
+
 Services = Annotated[Runtime, provided(Runtime)]
 InLanguage = Annotated[Language, Depends(_language)]
 Period = Annotated[Month | None, Depends(_period)]
+Months = Annotated[Span, Depends(_span)]
 Day = Annotated[date, BeforeValidator(_day)]
 Instant = Annotated[datetime, BeforeValidator(_instant)]
 Code = Annotated[str, AfterValidator(_code)]
 DryRun = Annotated[bool, Query(description="Run every check, and file nothing.")]
+Preview = Annotated[bool, Query(description="Say what it would do, and do nothing.")]
 ForExcel = Annotated[bool, Query(description="CSV to open in Excel: it has a byte-order mark.")]
 IdempotencyKey = Annotated[
     str | None,
@@ -246,9 +256,10 @@ def gives(*media_types: str) -> dict[str, Any]:
     return {"response_class": Response, "responses": {200: {"content": content}}}
 
 
-def attachment(name: str, size: int) -> dict[str, str]:
+def attachment(name: str, size: int | None = None) -> dict[str, str]:
     """Headers that make a browser save the body. The name is not escaped, so never a user's."""
-    return {"Content-Disposition": f'attachment; filename="{name}"', "Content-Length": str(size)}
+    length = {} if size is None else {"Content-Length": str(size)}
+    return {"Content-Disposition": f'attachment; filename="{name}"', **length}
 
 
 def download(name: str, content: bytes, media_type: str) -> Response:

@@ -41,6 +41,19 @@ ONE_TABLE = Problem(
     en="--faults is for a single file, and not for offers. If it is a table, give --form.",
 )
 
+ONE_OR_ALL = Problem(
+    "period-or-all-months",
+    es="--all-months es para un archivo de varios meses, y no admite --period.",
+    en="--all-months is for a file of several months, and takes no --period.",
+)
+
+_all_months = option(
+    "--all-months",
+    "Una tabla de varios meses, como las que se publican. No se puede presentar así.",
+    "A table of several months, such as are published. It cannot be filed like that.",
+    is_flag=True,
+)
+
 _OFFER_WRITERS: dict[str, Callable[[siget.Offer, IO[bytes]], object]] = {
     "json": lambda offer, out: out.write(f"{json.dumps(siget.to_json(offer))}\n".encode()),
     "txt": lambda offer, out: out.write(siget.write(offer)),
@@ -58,6 +71,7 @@ _OFFER_WRITERS: dict[str, Callable[[siget.Offer, IO[bytes]], object]] = {
 @options.recursive
 @options.form
 @options.period
+@_all_months
 @options.edition
 @options.encoding
 @options.profile_file
@@ -75,8 +89,11 @@ def check(
     profile_file: Path | None,
     faults: Path | None,
     as_json: bool,
+    all_months: bool,
     **said: str | None,
 ) -> None:
+    if all_months and said["period"]:
+        raise ONE_OR_ALL()
     profile, given = profile_at(profile_file), told(profile_file, **said)
     (paths, left_out), outcomes = files_in(files, recursive), []
     skipped: dict[str, None] = {}
@@ -87,7 +104,7 @@ def check(
         try:
             with opened(path) as file:
                 if found := identify(file, path, given):
-                    checked = checking.check_form(path, file, found)
+                    checked = checking.check_form(path, file, found, None, all_months)
                 else:
                     data = offer_bytes(file, profile, given.encoding)
                     checked = checking.check_offer(path, data, profile)
@@ -143,6 +160,7 @@ def _write_faults(output: Path, report: Report, found: Recognised | None) -> Non
 @options.output
 @options.form
 @options.period
+@_all_months
 @options.edition
 @options.encoding
 @options.profile_file
@@ -153,12 +171,15 @@ def convert(
     output: Path | None,
     profile_file: Path | None,
     excel: bool,
+    all_months: bool,
     **said: str | None,
 ) -> None:
+    if all_months and said["period"]:
+        raise ONE_OR_ALL()
     require_another(output, file)
     with opened(file) as source:
         if found := identify(source, file, told(profile_file, **said)):
-            _convert_table(file, source, found, to, output, excel)
+            _convert_table(file, source, found, to, output, excel, all_months)
             return
         offer = checking.read_offer(file, source, profile_at(profile_file), said["encoding"])
     write = partial(sheets.write_csv, for_excel=excel) if to == "csv" else _OFFER_WRITERS[to]
@@ -167,7 +188,13 @@ def convert(
 
 
 def _convert_table(
-    path: Path, file: IO[bytes], found: Recognised, to: str, output: Path | None, for_excel: bool
+    path: Path,
+    file: IO[bytes],
+    found: Recognised,
+    to: str,
+    output: Path | None,
+    for_excel: bool,
+    all_months: bool,
 ) -> None:
     from ventanilla.osinergmin.rows.writers import WRITERS, Content
 
@@ -175,7 +202,7 @@ def _convert_table(
         raise NOT_A_TABLE(form=found.form.id)
     with tempfile.TemporaryFile() as rows:
         spool = Spool(rows)
-        checked = checking.check_form(path, file, found, spool)
+        checked = checking.check_form(path, file, found, spool, all_months)
         checked.require_accepted()
         with writing(output) as out:
             content = Content(found.form, checked.period, spool, preferred_language(), for_excel)

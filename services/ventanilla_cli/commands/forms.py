@@ -1,4 +1,4 @@
-"""Commands about the forms themselves, and about who owes them."""
+"""Commands about the forms themselves."""
 
 from datetime import date
 from pathlib import Path
@@ -18,7 +18,7 @@ from ventanilla_cli.commands.options import (
     command,
     option,
 )
-from ventanilla_cli.display.forms import show_editions, show_form, show_forms, show_obligations
+from ventanilla_cli.display.forms import show_editions, show_form, show_forms
 from ventanilla_cli.paths import editions_at, write_path
 from ventanilla_cli.terminal import print_each, print_json
 
@@ -116,23 +116,3 @@ def template(
     else:
         book = templates.template(form, preferred_language(), **header)
     write_path(output, book)
-
-
-@command(
-    "Muestra qué tablas debe cada empresa, y cuáles llegaron tarde.",
-    "Show which tables each company owes, and which came late.",
-)
-@options.credentials()
-@options.form
-@options.period
-@options.company
-@options.as_json
-def obligations(
-    credentials: Path, form: str | None, period: str | None, company: str | None, as_json: bool
-) -> None:
-    wanted = {"form": form, "period": period, "company": company}
-    found = list(options.server_of(credentials).items("/v1/obligations", **wanted))
-    if as_json:
-        print_each(found)
-    else:
-        show_obligations(found)

@@ -1,5 +1,6 @@
 """Commands for parked events and storage. They go through the HTTP API."""
 
+from datetime import date
 from pathlib import Path
 
 from ventanilla.language import in_bytes
@@ -90,3 +91,19 @@ def _resolve(credentials: Path, parked_id: str, act: str, reason: str) -> None:
 
     path = f"/v1/parked/{segment(parked_id)}/{act}"
     options.server_of(credentials).call("POST", path, json={"reason": reason})
+
+
+@command(
+    "Muestra la bitácora de auditoría. El regulador ve la parte del Perú.",
+    "Show the audit log. The regulator sees Peru's part.",
+)
+@options.option(
+    "--on", "Solo lo hecho en esa fecha.", "Only what was done on that date.", **options.DAY
+)
+@options.credentials()
+@options.as_json
+def log(on: date | None, credentials: Path, as_json: bool) -> None:
+    from ventanilla_cli.display.oversight import show_log
+
+    entries = options.client_of(credentials).audit_log(on=on)
+    terminal.print_each(entries) if as_json else show_log(entries)

@@ -2,13 +2,14 @@
 
 from collections.abc import Callable, Sequence
 from datetime import date, datetime, timedelta
+from functools import wraps
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeVar, get_args
 
 import click
 
 from ventanilla.errors import Problem
-from ventanilla.osinergmin.months import Month
+from ventanilla.osinergmin.months import Month, Span
 from ventanilla.reading import dates
 from ventanilla.reading.spelling import retyped
 from ventanilla.reading.text import known_encoding
@@ -24,6 +25,11 @@ BAD_RANGE = Problem(
     "bad-day-range",
     es="«{text}» debe ir de un día a otro posterior, con un año como máximo entre ambos.",
     en="'{text}' must run from one day to a later one, at most a year apart.",
+)
+NOT_A_WORKBOOK = Problem(
+    "not-a-workbook-name",
+    es="«{name}» debe acabar en .xlsx. Para un programa, use --json.",
+    en="'{name}' must end in .xlsx. For a program, use --json.",
 )
 
 Command = TypeVar("Command", bound=Callable[..., Any])
@@ -114,6 +120,31 @@ def credentials(required: bool = True) -> Decorator[Any]:
     )
 
 
+def span(command: Callable[..., None]) -> Any:
+    """Gives a command `--period`, `--from` and `--until`, as its parameter `span`."""
+
+    @wraps(command)
+    def spanning(period: str | None, first: str | None, last: str | None, **given: Any) -> None:
+        command(span=Span.read(period, first, last), **given)
+
+    since = option("--from first", "El primer mes.", "The first month.", **MONTH)
+    until = option("--until last", "El último mes, incluido.", "The last month, included.", **MONTH)
+    return option("--period", "Un solo mes.", "A single month.", **MONTH)(since(until(spanning)))
+
+
+def status(*choices: str) -> Decorator[Any]:
+    chosen = click.Choice(choices, case_sensitive=False)
+    return option(
+        "--status", "Solo las de ese estado.", "Only those with that status.", type=chosen
+    )
+
+
+def _workbook(text: str) -> Path:
+    if (path := Path(text)).suffix.lower() != ".xlsx":
+        raise NOT_A_WORKBOOK(name=text)
+    return path
+
+
 def reason(required: bool = False) -> Decorator[Any]:
     return option(
         "--reason",
@@ -201,6 +232,13 @@ profile_file = option(
 )
 output = option(
     "--output -o", "Si se omite, la salida estándar.", "By default, standard output.", type=PATH
+)
+workbook = option(
+    "--output -o",
+    "Las guarda en un libro.",
+    "Save them as a workbook.",
+    type=_workbook,
+    metavar="OUT.xlsx",
 )
 home = option("--home", "La carpeta de la instalación.", "The installation's folder.", **FOLDER)
 principal = option(

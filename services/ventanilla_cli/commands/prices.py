@@ -2,11 +2,12 @@
 
 import json
 from collections.abc import Iterable
-from datetime import date
+from datetime import date, datetime
 from pathlib import Path
 from typing import TYPE_CHECKING, Any
 
 from ventanilla.errors import Problem
+from ventanilla.osinergmin.months import LIMA
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.options import (
     DAY,
@@ -18,7 +19,7 @@ from ventanilla_cli.commands.options import (
     option,
 )
 from ventanilla_cli.paths import read_path, write_path
-from ventanilla_cli.terminal import print_each, print_json
+from ventanilla_cli.terminal import print_each, print_json, warn
 
 if TYPE_CHECKING:
     from ventanilla.png.calls import PriceJson
@@ -54,8 +55,8 @@ _fa = option(
 )
 quarters_option = option(
     "--quarter quarters",
-    "Otro trimestre (TOML).",
-    "A further quarter (TOML).",
+    "Otro trimestre: TOML o un libro.",
+    "A further quarter: TOML or a workbook.",
     type=PATH,
     multiple=True,
 )
@@ -125,6 +126,7 @@ def price(
     parts = calls.read_balance(balance) if balance else None
     tariffs = tariffs_from(credentials, quarters, indices)
     found = calls.price(" ".join(substation), **given, balance=parts, tariffs=tariffs)
+    _warn_if_not_begun(found)
     print_json(found) if as_json else show_price(found)
 
 
@@ -195,26 +197,31 @@ def adjust(
 def table(
     day: date | None, fa: str | None, output: Path | None, as_json: bool, **sources: Any
 ) -> None:
-    from ventanilla.png import calls
+    from ventanilla.png import calls, price_sheets
     from ventanilla_cli.display.prices import show_price_table
 
-    prices = calls.price_table(tariffs_from(**sources), day, fa)
-    if output:
-        write_path(output, _as_file(prices, output.suffix.lower(), as_json))
-    else:
+    tariffs = tariffs_from(**sources)
+    prices = calls.price_table(tariffs, day, fa)
+    _warn_if_not_begun(prices[0])
+    if not output:
         print_each(prices) if as_json else show_price_table(prices)
+    elif (suffix := output.suffix.lower()) == ".xlsx":
+        write_path(output, price_sheets.as_workbook(tariffs, day, fa))
+    elif as_json:
+        write_path(output, "".join(f"{json.dumps(price)}\n" for price in prices).encode())
+    elif suffix in (".csv", ".txt", ""):
+        write_path(output, price_sheets.as_csv(tariffs, day, fa))
+    else:
+        raise TABLE_FORMAT(suffix=suffix)
 
 
-def _as_file(prices: list["PriceJson"], suffix: str, as_json: bool) -> bytes:
-    from ventanilla.png import price_sheets
-
-    if suffix == ".xlsx":
-        return price_sheets.as_workbook(prices)
-    if as_json:
-        return "".join(f"{json.dumps(price)}\n" for price in prices).encode()
-    if suffix in (".csv", ".txt", ""):
-        return price_sheets.as_csv(prices)
-    raise TABLE_FORMAT(suffix=suffix)
+def _warn_if_not_begun(price: "PriceJson") -> None:
+    first = price["valid_from"]
+    if not price["date"] and first > str(datetime.now(LIMA).date()):
+        warn(
+            f"Estos precios no rigen hasta el {first}. Para los de otro día, indique --date.",
+            f"These prices do not hold until {first}. For another day's, give --date.",
+        )
 
 
 def tariffs_from(
@@ -224,14 +231,14 @@ def tariffs_from(
     bars: Path | None = None,
 ) -> "Tariffs":
     """What the server has, if there is one, and then the user's own files."""
-    from ventanilla.png.quarters import quarter_source
+    from ventanilla.png.loading import source_of
     from ventanilla.png.table_files import read_bars, read_indices
     from ventanilla.png.tariffs import Tariffs
 
     loaded = (
         options.server_of(credentials).get("/v1/png/tariffs") if credentials else Tariffs().loaded
     )
-    loaded["quarters"] += [quarter_source(read_path(path)) for path in quarters]
+    loaded["quarters"] += [source_of(read_path(path), Tariffs(loaded)) for path in quarters]
     if indices:
         loaded["indices"] += read_indices(read_path(indices), Tariffs(loaded))
     if bars:

@@ -10,7 +10,6 @@ import click
 from ventanilla.errors import Problem
 from ventanilla.language import printable
 from ventanilla_cli.commands import options
-from ventanilla_cli.commands.forms import obligations
 from ventanilla_cli.commands.options import DAY, argument, command, option
 from ventanilla_cli.terminal import Exit, print_each, print_json, print_table, say, when
 
@@ -50,7 +49,10 @@ def status(day: list[date] | None, credentials: Path, strict: bool, as_json: boo
     remote = options.server_of(credentials)
     remote.refresh_folder()
     if day is None and remote.credentials.role in ("filer", "regulator"):
-        click.get_current_context().invoke(obligations, credentials=credentials, as_json=as_json)
+        from ventanilla_cli.display.oversight import show_obligations
+
+        owed = options.client_of(credentials).obligations()
+        print_each(owed) if as_json else show_obligations(owed)
         return
     found = list(positions(remote, day or [None]))
     if as_json:

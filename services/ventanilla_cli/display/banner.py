@@ -42,8 +42,9 @@ def ready(settings: Settings, home: Path, example: Example | None) -> None:
         _suggest(f"check {_short(example.folder / FAULTY)}")
         _suggest(f"submit {_short(peru / OWED)} {credentials}")
         regulator = f"--credentials {_short(example.folder / 'credentials' / 'regulador')}"
-        for command in ("obligations", "png balance", "discrepancies"):
+        for command in ("obligations", "png balance", "discrepancies", "observations list"):
             _suggest(f"{command} {regulator}")
+        _suggest(f"export png-1 -o {_short(example.folder / 'compras.xlsx')} {regulator}")
         meters, saved, table = (_short(example.folder / n) for n in (METERS, METER_MAP, "t4.txt"))
         _suggest(f"import {meters} --map {saved} -o {table}")
         _suggest(f"diff {_short(peru / 'carga.txt')} {table}")

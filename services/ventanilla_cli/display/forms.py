@@ -8,9 +8,9 @@ import click
 
 from ventanilla.language import Language, preferred_language, printable
 from ventanilla.language import term as in_words
-from ventanilla.osinergmin.answers import ObligationJson, TableChangesJson
+from ventanilla.osinergmin.answers import TableChangesJson
 from ventanilla.osinergmin.editions import EditionJson
-from ventanilla_cli.terminal import either, print_table, say, status_word, term, when
+from ventanilla_cli.terminal import either, print_table, say, term
 
 if TYPE_CHECKING:
     from ventanilla.osinergmin.descriptions import FieldJson, FormJson
@@ -102,24 +102,3 @@ def kind_of(field: "FieldJson", language: Language) -> str:
 def meaning_of(field: "FieldJson") -> str:
     choices = field["lists"] or [f"{code} {label}" for code, label in field["values"].items()]
     return field["label"] + (f" [{', '.join(choices)}]" if choices else "")
-
-
-def show_obligations(found: Sequence[ObligationJson]) -> None:
-    if not found:
-        say("No hay obligaciones registradas.", "No obligation is on record.")
-        return
-    print_table(
-        "periodo|empresa|formulario|plazo|estado|recibido",
-        "period|company|form|due|status|received",
-        (
-            (
-                item["period"] or "-",
-                item["company"],
-                item["form"],
-                item["due"] or "-",
-                status_word(item["status"]),
-                item["received_at"] and when(item["received_at"]),
-            )
-            for item in found
-        ),
-    )

@@ -8,11 +8,19 @@ import click
 from ventanilla.discrepancies.kinds import DiscrepancyJson
 from ventanilla.language import printable
 from ventanilla.osinergmin.months import Month
-from ventanilla.osinergmin.rows.filed import NoteJson, SourceJson
+from ventanilla.osinergmin.rows.filed import PUBLISHED, NoteJson, SourceJson
 from ventanilla.png.balances import BalanceJson, CompensationJson, ShareJson
 from ventanilla.png.calls import AdjustmentJson, PriceJson, QuarterJson
 from ventanilla.png.figures import Step
-from ventanilla_cli.terminal import coloured, either, print_further_table, print_table, say, warn
+from ventanilla_cli.terminal import (
+    coloured,
+    either,
+    print_further_table,
+    print_table,
+    say,
+    term,
+    warn,
+)
 
 _LINES_NAMED = 8
 
@@ -67,11 +75,11 @@ def show_balances(balances: Sequence[BalanceJson], with_working: bool) -> None:
     if not balances:
         say("No hay tablas PNG 1, 3 ni 5 para eso.", "There is no PNG table 1, 3 or 5 for that.")
         return
-    executed = [b for b in balances if len(b["missing"]) < 2]
+    executed = [b for b in balances if len(b["missing"]) < 2 or b["opening"]]
     if executed:
         print_table(
-            "empresa|periodo|>MRE|>MPG|>neto recibido|>saldo|>acumulado",
-            "company|period|>MRE|>MPG|>net received|>balance|>accumulated",
+            "empresa|periodo|>MRE|>MPG|>neto recibido|>saldo|>acumulado|es",
+            "company|period|>MRE|>MPG|>net received|>balance|>accumulated|is",
             (
                 (
                     b["company"],
@@ -83,12 +91,14 @@ def show_balances(balances: Sequence[BalanceJson], with_working: bool) -> None:
                         b["balance"],
                         b["accumulated"],
                     ),
+                    _position(b["status"]),
                 )
                 for b in executed
             ),
         )
     _show_contracts(executed)
     _show_estimates(balances)
+    _show_needs(executed)
     for balance in executed:
         _show_gaps(balance)
         for contract in balance["contracts"] if with_working else ():
@@ -108,10 +118,14 @@ def show_compensation(found: CompensationJson) -> None:
         say(f"No hay tablas PNG hasta {review}.", f"There is no PNG table up to {review}.")
         return
     print_table(
-        "empresa|>acumulado a t-3|>estimado t-2..t|>saldo",
-        "company|>accumulated by t-3|>estimated t-2..t|>balance",
+        "empresa|>acumulado a t-3|>estimado t-2..t|>saldo|es",
+        "company|>accumulated by t-3|>estimated t-2..t|>balance|is",
         (
-            (s["company"], *_soles(s["accumulated"], s["estimated"], s["balance"]))
+            (
+                s["company"],
+                *_soles(s["accumulated"], s["estimated"], s["balance"]),
+                _position(s["status"]),
+            )
             for s in found["companies"]
         ),
     )
@@ -125,12 +139,25 @@ def show_compensation(found: CompensationJson) -> None:
     )
 
 
-def show_discrepancies(found: Sequence[DiscrepancyJson]) -> None:
-    for item in found:
+def show_discrepancies(found: Sequence[DiscrepancyJson], most: int | None = None) -> None:
+    for item in found[:most]:
         about = ", ".join(filter(None, (item["period"], *item["companies"])))
-        click.echo(f"{coloured(item['kind'], 'warning')} ({about})\n  {item['message']}")
-        click.echo("".join(f"  --> {traced(side)}\n" for side in item["sides"]))
+        lines = [f"{coloured(item['kind'], 'warning')} ({about}) {item['id']}", item["message"]]
+        lines += dict.fromkeys(f"--> {traced(side)}" for side in item["sides"])
+        lines += [f"= {item['clause']}"] if item["clause"] else []
+        if item["status"] != "open":
+            number = (
+                item["observation"]
+                and f"({either('observación', 'observation')} {item['observation']})"
+            )
+            lines.append(f"= {term(item['status'])} {number or ''}".strip())
+        click.echo("\n  ".join(lines) + "\n")
     say(f"Discrepancias: {len(found)}.", f"Discrepancies: {len(found)}.")
+    if most and found[most:]:
+        say(
+            "«ventanilla discrepancies» las muestra todas.",
+            "'ventanilla discrepancies' shows them all.",
+        )
 
 
 def show_note(note: NoteJson) -> None:
@@ -140,6 +167,8 @@ def show_note(note: NoteJson) -> None:
 
 
 def traced(source: SourceJson) -> str:
+    if source["form"] == PUBLISHED:
+        return printable(source["file"] or "")
     filing = source["submission_id"] and f"v{source['version']} ({source['submission_id']})"
     origin = source["file"] or f"{source['company']} {source['form']} {filing or ''}".strip()
     lines = source["lines"]
@@ -191,9 +220,28 @@ def _show_estimates(balances: Sequence[BalanceJson]) -> None:
     )
 
 
+def _show_needs(balances: Sequence[BalanceJson]) -> None:
+    needs = dict.fromkeys((b["company"], n["message"]) for b in balances for n in b["needs"])
+    if needs:
+        say(
+            "\nPara acumular falta esto, o un saldo inicial posterior («ventanilla png opening»):",
+            "\nTo accumulate it needs this, or a later opening balance ('ventanilla png opening'):",
+        )
+        click.echo("".join(f"  {company}: {message}\n" for company, message in needs))
+
+
+def _position(status: str) -> str:
+    return "-" if status == "unknown" else term(status)
+
+
 def _show_gaps(balance: BalanceJson) -> None:
     whose = f"{balance['company']}, {balance['period']}"
-    for form in balance["missing"]:
+    if balance["opening"]:
+        say(
+            f"{whose}: el acumulado es un saldo inicial.",
+            f"{whose}: what is accumulated is an opening balance.",
+        )
+    for form in [] if balance["opening"] else balance["missing"]:
         say(f"{whose}: falta {form}.", f"{whose}: {form} is missing.")
     for note in balance["notes"]:
         click.echo(f"{whose}: {note['message']}")

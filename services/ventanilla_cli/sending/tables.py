@@ -37,6 +37,8 @@ from ventanilla_cli.sending.batches import (
 )
 from ventanilla_cli.terminal import either, say, warn
 
+_MOST_DISCREPANCIES = 10
+
 
 @dataclass(frozen=True)
 class Upload:
@@ -104,7 +106,9 @@ class TableSender(Sender):
                 self.keep(receipt)
                 stored.append((upload, receipt))
         stored.sort(key=lambda pair: batch.index(pair[0]))
-        done = [self._show(upload, self.filer.answer_to(receipt)) for upload, receipt in stored]
+        answers = [(upload, self.filer.answer_to(receipt)) for upload, receipt in stored]
+        done = [self._show(upload, answer) for upload, answer in answers]
+        self._show_discrepancies([answer for _, answer in answers])
         if self.is_batch and stored and not self.as_json:
             folder = name_of(self.folder)
             say(f"Recibos y constancias: {folder}", f"Receipts and constancias: {folder}")
@@ -170,6 +174,28 @@ class TableSender(Sender):
             diagnostics.show_report(verdict, upload.name, excerpts, is_one_of_many=True)
             about += either("; fuera de plazo", "; late") * (verdict["late"] and answer.accepted)
         return Outcome.of(upload.name, verdict, about)
+
+    def _show_discrepancies(self, answers: Sequence[FilingAnswer]) -> None:
+        """Those of the tables just accepted. An unregistered code is already in their verdicts."""
+        from ventanilla.discrepancies.search import FORMS
+        from ventanilla_cli.display.prices import show_discrepancies, show_note
+
+        signed = (a.constancia for a in answers if a.constancia and a.constancia["form"] in FORMS)
+        found: dict[str, Any] = {}
+        for one in (one for one in signed if one["period"] and not self.as_json):
+            with suppress(ServerError):
+                page = self.remote.get(
+                    "/v1/discrepancies", period=one["period"], filing=one["submission_id"]
+                )
+                found |= {d["id"]: d for d in page["items"] if d["kind"] != "unregistered"}
+                for note in page["notes"]:
+                    show_note(note)
+        if found:
+            say(
+                "\nQuedó presentado, pero el regulador verá estas discrepancias:\n",
+                "\nIt is filed, but the regulator will see these discrepancies:\n",
+            )
+            show_discrepancies(list(found.values()), _MOST_DISCREPANCIES)
 
     def _keep_constancia(self, answer: FilingAnswer) -> Path | None:
         if not answer.constancia:

@@ -2,8 +2,10 @@ from fastapi import APIRouter
 
 from ventanilla_filings.routes import (
     changes,
+    extracts,
     filing,
     importing,
+    owing,
     reading,
     regulating,
     rows,
@@ -11,5 +13,5 @@ from ventanilla_filings.routes import (
 )
 
 router = APIRouter(prefix="/v1")
-for _routes in (filing, importing, reading, rows, changes, regulating, workbooks):
+for _routes in (filing, importing, reading, rows, extracts, changes, regulating, owing, workbooks):
     router.include_router(_routes.router)

@@ -40,16 +40,20 @@ async def filed_changes(
 ) -> FilingChangesJson:
     """The rows that an accepted filing removes, changes and adds, matched by the form's key."""
     row, form = table
-    number, key = old or row["version"] - 1, {n: row[n] for n in ("company", "form", "subject")}
+    number, key = (
+        old or row["replaces_version"],
+        {n: row[n] for n in ("company", "form", "subject")},
+    )
     async with runtime.database.connection() as connection:
         old_id = await sql.version(connection, **key, version=number)
-    if old and (not old_id or (form.kind == "register" and old != row["version"] - 1)):
-        raise NO_SUCH_VERSION(number=old, last=row["in_force_version"])
+    if old and (not old_id or (form.kind == "register" and old != row["replaces_version"])):
+        raise NO_SUCH_VERSION(number=old, last=max(row["version"], row["in_force_version"] or 0))
     async with runtime.pool.turn(caller.name) as turn:
         if form.kind == "register":
             async with runtime.database.connection() as connection:
-                made = await filings.amendments(connection, row["company"], form.id)
-            found = await turn.run(tasks.register_changes, made[: row["version"]], paging.window)
+                made = await filings.amendments(connection, row["company"], form.id, also=row["id"])
+            made = [one for one in made if one.version <= row["version"]]
+            found = await turn.run(tasks.register_changes, made, paging.window)
         else:
             async with AsyncExitStack() as held:
                 after = await held.enter_async_context(filings.stored(runtime, row["id"]))

@@ -11,7 +11,7 @@ from ventanilla.osinergmin.answers import Constancia, FilingAnswerJson
 from ventanilla_filings import queries, tasks
 from ventanilla_filings.routes.parameters import Accepted, FormId, Stored, Wait
 from ventanilla_platform.http import api
-from ventanilla_platform.http.api import Code, InLanguage, Page, Paged, Period, Services
+from ventanilla_platform.http.api import Code, InLanguage, Months, Page, Paged, Services
 from ventanilla_registry.access import FilerOrRegulator
 
 router = APIRouter(tags=["filings"])
@@ -24,14 +24,16 @@ async def list_filings(
     paging: Paged,
     language: InLanguage,
     form: FormId,
-    period: Period,
+    span: Months,
     company: Code | None = None,
     verdict: Literal["accepted", "rejected", "pending"] | None = None,
     in_force: Annotated[bool, Query(description="Only each one's latest version.")] = False,
     newest_first: bool = False,
 ) -> Page[FilingAnswerJson]:
     """In order of receipt. A filer sees its own company's."""
-    wanted = queries.Wanted(company, form, period and str(period), verdict, in_force, newest_first)
+    wanted = queries.Wanted(
+        company, form, **span.ends, verdict=verdict, in_force=in_force, newest_first=newest_first
+    )
     async with runtime.database.connection() as connection:
         after = paging.after(UUID)
         rows = await queries.filings(connection, caller, wanted, after, paging.limit + 1)

@@ -1,55 +1,36 @@
-"""Forms and their editions, code lists, and who owes what."""
+"""Forms and their editions, and code lists."""
 
 from dataclasses import replace
 from functools import partial
 from typing import Annotated
 
 from fastapi import APIRouter, Depends, Query, Request, Response
-from pydantic import Field
-from typing_extensions import TypedDict
 
 from ventanilla.language import Language
 from ventanilla.osinergmin import list_files
-from ventanilla.osinergmin.answers import Compliance, ObligationJson
 from ventanilla.osinergmin.code_lists import CodeList, loaded_list, printed_list, printed_lists
 from ventanilla.osinergmin.descriptions import FormJson, described
 from ventanilla.osinergmin.editions import EditionJson
-from ventanilla.osinergmin.months import Month
-from ventanilla_filings import code_lists, edition_files, editions, obligations
+from ventanilla_filings import code_lists, edition_files, editions
 from ventanilla_filings.code_lists import CodeListJson
-from ventanilla_filings.routes.parameters import EditionId, FormId, Known
+from ventanilla_filings.routes.parameters import EditionId, Known
 from ventanilla_platform.http import api
 from ventanilla_platform.http.api import (
-    ActJson,
-    Code,
     Day,
     InLanguage,
     Page,
     Paged,
-    Paging,
-    Period,
     Reason,
     Services,
 )
 from ventanilla_platform.http.uploads import FILE_BODY, BoundedRoute, whole_body
 from ventanilla_platform.runtime import Runtime
-from ventanilla_registry.access import FilerOrRegulator, Regulator, SignedIn
+from ventanilla_registry.access import Regulator, SignedIn
 from ventanilla_registry.accounts import Registrar
 
 router = APIRouter(tags=["forms"], route_class=BoundedRoute)
 
 On = Annotated[Day | None, Query(description="The edition in force that day; by default, today.")]
-
-
-class Duties(ActJson):
-    forms: list[Annotated[str, Field(max_length=40)]] = Field(description="Ids, or families.")
-    since: str = Field(description="The first period, such as 2026-03.")
-
-
-class DutiesJson(TypedDict):
-    company: str
-    since: str
-    forms: list[str]
 
 
 @router.get("/forms")
@@ -144,41 +125,6 @@ async def code_list(request: Request, found: OneList, language: InLanguage) -> R
 async def load_code_list(request: Request, language: InLanguage, edition: LoadedList) -> Response:
     """Load a whole new edition. The body has a row for each code, then its description."""
     return await _from_the_pool(request, edition, language)
-
-
-@router.get("/obligations")
-async def list_obligations(
-    caller: FilerOrRegulator,
-    runtime: Services,
-    paging: Annotated[Paging, api.paged(1000)],
-    form: FormId,
-    period: Period,
-    company: Code | None = None,
-    status: Compliance | None = None,
-) -> Page[ObligationJson]:
-    """Who owes what, and who was late. A filer sees its own company's."""
-    found = await obligations.obligations(runtime, caller, caller.company or company, period)
-    after = paging.after(str) or ""
-    wanted = [
-        item
-        for item in found
-        if form in (None, item["form"])
-        and company in (None, item["company"])
-        and status in (None, item["status"])
-        and obligations.sort_key(item) > after
-    ]
-    return paging.page(wanted, obligations.sort_key)
-
-
-@router.put("/duties/{company}")
-async def set_duties(
-    caller: Regulator, company: Code, act: Duties, runtime: Services
-) -> DutiesJson:
-    """State every monthly table that a company owes from a period on."""
-    since = Month.parse(act.since)
-    async with Registrar.acting(runtime.database, caller.name, act.reason) as registrar:
-        owed = await obligations.set_duties(registrar, company, act.forms, since)
-    return {"company": company, "since": str(since), "forms": owed}
 
 
 async def _from_the_pool(request: Request, answer: object, language: Language) -> Response:

@@ -45,9 +45,14 @@ UPDATE filings.jobs SET failures = 0 WHERE id = :id;
 DELETE FROM filings.jobs WHERE id = :id RETURNING true;
 
 -- name: in_force(company, form, subject)^
-SELECT id, version, rows, tracked, changed_on FROM filings.verdicts
-WHERE (company, form, subject) = (:company, :form, :subject) AND version IS NOT NULL
+SELECT id, version, rows, tracked, changed_on FROM filings.counting
+WHERE (company, form, subject) = (:company, :form, :subject)
 ORDER BY version DESC LIMIT 1;
+
+-- name: next_version(company, form, subject)$
+-- An annulled filing keeps its number.
+SELECT coalesce(max(version), 0) + 1 FROM filings.verdicts
+WHERE (company, form, subject) = (:company, :form, :subject);
 
 -- name: add_verdict(id, company, form, period, subject, version, report, rows, tracked, is_revision, changed_on, due, is_late, constancia)!
 INSERT INTO filings.verdicts VALUES (
@@ -58,6 +63,7 @@ INSERT INTO filings.verdicts VALUES (
 -- One verdict, or a page of them, with the names that its event has.
 SELECT id::text AS submission_id, number, v.company, v.form, v.period, version, rows, constancia,
        version IS NOT NULL AS accepted, is_late AS late,
+       EXISTS (SELECT FROM filings.annulments WHERE id = v.id) AS annulled,
        (SELECT edition FROM filings.shared_definitions d WHERE d.id = v.id),
        (report ->> 'errors')::bigint AS errors, (report ->> 'warnings')::bigint AS warnings
 FROM ((SELECT id, number FROM filings.submissions WHERE id = :id)

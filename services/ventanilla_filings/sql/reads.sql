@@ -2,12 +2,13 @@
 SELECT a.*, (SELECT edition FROM filings.shared_definitions WHERE id = a.id)
 FROM filings.answers a WHERE id = :id AND coalesce(company = :only, true);
 
--- name: answers(only, company, form, period, verdict, in_force, newest_first, after, limit, most_findings)
+-- name: answers(only, company, form, first, last, verdict, in_force, newest_first, after, limit, most_findings)
 WITH answers AS (
     SELECT *, CASE WHEN :newest_first THEN -number ELSE number END AS place
     FROM filings.answers
     WHERE coalesce(company = :only, true) AND coalesce(company = :company, true)
-      AND (:form::text IS NULL OR form = :form) AND (:period::text IS NULL OR period = :period)
+      AND (:form::text IS NULL OR form = :form)
+      AND (:first::text IS NULL OR period >= :first) AND (:last::text IS NULL OR period <= :last)
       AND coalesce(:verdict = CASE WHEN report IS NULL THEN 'pending'
                                    WHEN version IS NULL THEN 'rejected' ELSE 'accepted' END, true)
       AND (NOT :in_force OR in_force_id = id)
@@ -27,33 +28,19 @@ FROM counted WHERE coalesce(findings, 0) < :most_findings ORDER BY place;
 SELECT data FROM filings.chunks WHERE upload_id = :id AND number = :number;
 
 -- name: subjects(company, form)
-SELECT subject FROM filings.verdicts WHERE company = :company AND form = :form AND version = 1;
+SELECT DISTINCT subject FROM filings.counting WHERE company = :company AND form = :form;
 
 -- name: code_lists(lists, known_at)
 SELECT list, valid_from, codes::text FROM filings.code_lists
 WHERE list = ANY(:lists) AND loaded_at <= coalesce(:known_at, clock_timestamp())
 ORDER BY number;
 
+-- name: code_list_dates()
+SELECT list, array_agg(DISTINCT valid_from ORDER BY valid_from) FROM filings.code_lists GROUP BY list;
+
 -- name: add_code_list(list, valid_from, codes)$
 INSERT INTO filings.code_lists (list, valid_from, codes) VALUES (:list, :valid_from, :codes::text::jsonb)
 RETURNING (SELECT count(*) FROM jsonb_object_keys(codes));
-
--- name: duties(company)
-SELECT company, since, forms FROM filings.duties
-WHERE coalesce(company = :company, true) ORDER BY number;
-
--- name: add_duties(company, since, forms)!
-INSERT INTO filings.duties (company, since, forms) VALUES (:company, :since, :forms);
-
--- name: met(company)
--- A period's first version, and every change that had a deadline.
-SELECT id, v.company, v.form, v.period, due, is_late, received_at, edition
-FROM filings.verdicts v JOIN filings.submissions USING (id)
-LEFT JOIN filings.judged_by USING (id) LEFT JOIN filings.definitions USING (sha256)
-WHERE coalesce(v.company = :company, true)
-  AND (version = 1 OR (version > 1 AND subject = ''))
-  AND (v.period IS NOT NULL OR due IS NOT NULL)
-ORDER BY number;
 
 -- name: version(company, form, subject, version)$
 SELECT id FROM filings.verdicts

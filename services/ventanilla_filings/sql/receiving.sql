@@ -32,12 +32,12 @@ WHERE k.sender = :sender AND k.key = :key;
 INSERT INTO filings.idempotency_keys VALUES (:sender, :key, :id);
 
 -- name: latest_receipt(company, form)$
--- The company's latest filing that is or may be of this form, unless it was rejected.
+-- The company's latest filing that is or may be of this form, unless it was rejected or annulled.
 SELECT receipt
-FROM (SELECT receipt, report, version FROM filings.answers
+FROM (SELECT receipt, report, version, annulled_at FROM filings.answers
       WHERE company = :company AND coalesce(form = :form, true)
       ORDER BY number DESC LIMIT 1) AS latest
-WHERE report IS NULL OR version IS NOT NULL;
+WHERE report IS NULL OR (version IS NOT NULL AND annulled_at IS NULL);
 
 -- name: add(id, company, form, period, received_at, receipt)!
 WITH added AS (

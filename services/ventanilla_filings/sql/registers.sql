@@ -1,6 +1,6 @@
 -- name: ids(company, form, until)$
 SELECT ARRAY(SELECT id::text FROM filings.shared_amendments
-             WHERE company = :company AND form = :form AND changed_on <= :until
+             WHERE company = :company AND form = :form AND changed_on <= :until AND NOT is_annulled
                AND EXISTS (SELECT FROM filings.parts WHERE parts.id = shared_amendments.id)
              ORDER BY version);
 

@@ -11,10 +11,11 @@ from pydantic import BaseModel, Field
 from ventanilla.errors import Problem
 from ventanilla.osinergmin.months import Month
 from ventanilla.png import calls, price_sheets, table_files
-from ventanilla.png.calls import AdjustmentJson, PriceJson, QuarterJson
+from ventanilla.png.calls import AdjustmentJson, PriceJson, QuarterJson, QuarterLoadJson
+from ventanilla.png.loading import loading
 from ventanilla.png.tariffs import BarMapJson, TariffsJson
 from ventanilla_platform.http import api
-from ventanilla_platform.http.api import Day, Page, Paged, Reason, Services
+from ventanilla_platform.http.api import Day, InLanguage, Page, Paged, Preview, Reason, Services
 from ventanilla_platform.http.uploads import FILE_BODY, BoundedRoute, whole_body
 from ventanilla_platform.runtime import Runtime
 from ventanilla_prices import queries
@@ -95,8 +96,7 @@ async def export_prices(
 ) -> Response:
     """Every base substation, as one file."""
     write = price_sheets.as_csv if format == "csv" else price_sheets.as_workbook
-    prices = await pricing.compute(calls.price_table, day=date, fa=fa)
-    data = await pricing.runtime.pool.run(write, prices, caller=pricing.caller.name)
+    data = await pricing.compute(write, day=date, fa=fa)
     return api.download(f"png.{format}", data, api.MEDIA_TYPES[format])
 
 
@@ -151,13 +151,21 @@ class MonthsIndices(BaseModel, extra="forbid", coerce_numbers_to_str=True):
 
 @router.post("/quarters", openapi_extra=FILE_BODY)
 async def load_quarter(
-    caller: Regulator, request: Request, runtime: Services, reason: Reason | None = None
-) -> QuarterJson:
-    """The body is the quarter's TOML file. Loading a resolution again corrects it."""
+    caller: Regulator,
+    request: Request,
+    runtime: Services,
+    pricing: AtPricing,
+    language: InLanguage,
+    reason: Reason | None = None,
+    dry_run: Preview = False,
+) -> QuarterLoadJson:
+    """The body is a quarter's TOML file or workbook. Loading a resolution again corrects it."""
     data = await whole_body(request, table_files.LIMIT_BYTES, TOO_LARGE)
-    file = await runtime.pool.run(queries.read_quarter_file, data, caller=caller.name)
-    async with Registrar.acting(runtime.database, caller.name, reason) as registrar:
-        return await queries.load_quarter(registrar, file)
+    found = await pricing.compute(loading, data, language)
+    if not dry_run:
+        async with Registrar.acting(runtime.database, caller.name, reason) as registrar:
+            await queries.load_quarter(registrar, found, data)
+    return found.effects
 
 
 @router.post("/adjustments")

@@ -12,3 +12,16 @@ INSERT INTO prices.indices (content) VALUES (:content);
 
 -- name: add_bar_map(content)!
 INSERT INTO prices.bar_maps (content) VALUES (:content);
+
+-- name: revision()$
+-- It grows with every load.
+SELECT (SELECT count(*) FROM prices.quarters) + (SELECT count(*) FROM prices.indices)
+     + (SELECT count(*) FROM prices.bar_maps);
+
+-- name: openings(company)
+SELECT * FROM (SELECT DISTINCT ON (company, period) company, period, amount FROM prices.openings
+               WHERE coalesce(company = :company, true) ORDER BY company, period, number DESC) AS latest
+WHERE amount IS NOT NULL;
+
+-- name: add_opening(company, period, amount)!
+INSERT INTO prices.openings (company, period, amount) VALUES (:company, :period, :amount);

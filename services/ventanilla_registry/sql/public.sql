@@ -25,3 +25,6 @@ CALL registry.shared_await_changes();
 
 -- name: notify(kinds, tos, days, spanish, english, onces)!
 CALL registry.shared_notify(:kinds, :tos, :days, :spanish, :english, :onces);
+
+-- name: companies()$
+SELECT ARRAY(SELECT company FROM registry.shared_companies ORDER BY company);

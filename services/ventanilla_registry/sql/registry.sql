@@ -94,9 +94,10 @@ INSERT INTO registry.signing_keys (key_id, public_pem) VALUES (:key_id, :public_
 -- name: signing_key_id()$
 SELECT key_id FROM registry.signing_keys ORDER BY created_at DESC LIMIT 1;
 
--- name: audit_log(after, before, is_newest_first, subject, day, since, until, either, limit)
+-- name: audit_log(after, before, is_newest_first, subject, day, since, until, either, only, limit)
 -- An act is about a delivery day if it names it, or begins on it. With `either`, one is found that
--- is about the day or was done between the two instants.
+-- is about the day or was done between the two instants. `only` keeps those acts, and what was done
+-- to the accounts of filers and regulators.
 SELECT id, at, actor, action, subject, reason, details
 FROM registry.audit_log, LATERAL (
     SELECT :day::text IN (split_part(subject, '/', 1), details ->> 'day', details ->> 'from_day')
@@ -104,6 +105,8 @@ FROM registry.audit_log, LATERAL (
            at >= :since AND at < :until AS is_on_date) AS found
 WHERE id > :after AND id < :before
   AND (:subject::text IS NULL OR upper(:subject) IN (upper(subject), upper(actor)))
+  AND (:only::text[] IS NULL OR action = ANY(:only)
+       OR subject IN (SELECT name FROM registry.accounts WHERE role IN ('filer', 'regulator')))
   AND CASE WHEN :either THEN is_about_day OR is_on_date
            ELSE (:day IS NULL OR is_about_day) AND (:since::timestamptz IS NULL OR is_on_date) END
 ORDER BY CASE WHEN :is_newest_first THEN -id ELSE id END

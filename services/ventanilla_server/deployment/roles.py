@@ -59,9 +59,9 @@ RIGHTS = {
         _OFFERS, writes="ledger.*", adds=f"{_EVENTS} registry.audit_log registry.notices"
     ),
     "filings": Rights(
-        f"platform.* registry.* filings.* {_SIGN_IN} -registry.notices",
+        f"platform.* registry.* filings.* {_SIGN_IN}",
         writes="filings.*",
-        adds=_EVENTS,
+        adds=f"{_EVENTS} registry.notices",
     ),
     # It adds to each event the bulk that the outbox leaves out.
     "relay": Rights(

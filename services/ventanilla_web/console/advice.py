@@ -1,96 +1,62 @@
-"""Messages that send their reader to a command, reworded for someone who has only a browser."""
+"""What the console advises in place of a message's hint, which is for those who type commands."""
 
+from ventanilla.errors import VentanillaError
+from ventanilla.findings import FindingJson
 from ventanilla.language import Language, Text
 
 _TICK_NIL = Text(
-    "la casilla «No hay nada que informar» al presentar",
-    "the box 'There is nothing to report' when you file",
+    "Si no hay nada que informar, marque la casilla «No hay nada que informar» al presentar.",
+    "If there is nothing to report, tick the box 'There is nothing to report' when you file.",
 )
+_SEE_REGISTRY = Text("Vea «Registro».", "See 'Registry'.")
 
-# Each phrase of a message, and what the console says in its place, if anything.
-REWORDINGS: dict[Text, Text | None] = {
-    Text("«ventanilla submit --nil»", "'ventanilla submit --nil'"): _TICK_NIL,
-    Text(
-        "Indíquelo con --form, o con «form» en la API.",
-        "Give it with --form, or 'form' in the API.",
-    ): Text("Elíjalo en «Formulario» al presentar.", "Choose it under 'Form' when you file."),
-    Text(
-        "Indíquelo con --period, o con «period» en la API.",
-        "Give it with --period, or 'period' in the API.",
-    ): Text("Indíquelo en «Periodo» al presentar.", "Give it under 'Period' when you file."),
-    Text(
-        " con --refers-to, o «refers_to» en la API",
-        " with --refers-to, or 'refers_to' in the API",
-    ): None,
-    Text("con --edition.", "with --edition."): Text("en «Edición».", "under 'Edition'."),
-    Text(
-        " «ventanilla editions --credentials» trae las del servidor.",
-        " 'ventanilla editions --credentials' fetches the server's.",
-    ): None,
-    Text("Lo hace «ventanilla import --index».", "'ventanilla import --index' does it."): Text(
+# By the code of a rule or a problem. Any other hint is just left out.
+ADVICE = {
+    "empty-table": _TICK_NIL,
+    "template-not-filled": _TICK_NIL,
+    "form-not-recognised": Text(
+        "Elíjalo en «Formulario» al presentar.", "Choose it under 'Form' when you file."
+    ),
+    "period-needed": Text(
+        "Indíquelo en «Periodo» al presentar.", "Give it under 'Period' when you file."
+    ),
+    "edition-in-doubt": Text("Elíjala en «Edición».", "Choose it under 'Edition'."),
+    "date-and-time-apart": Text(
+        "«Importar de medidores» las junta.", "'Import from meters' joins them."
+    ),
+    "running-index": Text(
         "En «Importar de medidores», marque «Es un acumulado».",
         "Under 'Import from meters', tick 'Is a running index'.",
     ),
-    Text(
-        "Lo hace «ventanilla import --stamped start».",
-        "'ventanilla import --stamped start' does it.",
-    ): Text(
+    "stamped-at-the-start": Text(
         "En «Importar de medidores», diga que las horas marcan el inicio.",
         "Under 'Import from meters', say that times mark the start.",
     ),
-    Text(
-        " con --column, o dé un valor fijo con --set",
-        " with --column, or give a fixed value with --set",
-    ): Text(", o dé un valor fijo", ", or give a fixed value"),
-    Text("como --unit ", "such as --unit "): Text("como ", "such as "),
-    Text("con --decimal", "with --decimal"): Text("en «Signo decimal»", "under 'Decimal mark'"),
-    Text("indique --month-first", "give --month-first"): Text("marque su casilla", "tick its box"),
-    Text("indique --round", "give --round"): Text("marque «Redondear»", "tick 'Round'"),
-    Text("«ventanilla import»", "'ventanilla import'"): Text(
-        "«Importar de medidores»", "'Import from meters'"
+    "import-decimal-mark": Text("Elíjalo en «Signo decimal».", "Choose it under 'Decimal mark'."),
+    "import-month-first": Text("Si todas son así, marque su casilla.", "If all do, tick its box."),
+    "import-needs-rounding": Text("Para redondear, marque «Redondear».", "To round, tick 'Round'."),
+    "unknown-form": Text("Están todos en «Formularios».", "They are all under 'Forms'."),
+    "no-rows": Text(
+        "Para anular una oferta, vaya a sus versiones.",
+        "To take an offer back, go to its versions.",
     ),
-    Text("antes, con --form ", "first, with --form "): Text("antes, como ", "first, as "),
-    Text("«ventanilla forms» los muestra todos.", "'ventanilla forms' lists them all."): Text(
-        "Están todos en «Formularios».", "They are all under 'Forms'."
+    "gate-closed": Text(
+        "Se pide en la pestaña «Enmiendas» de ese día.", "That is under the day's 'Amendments' tab."
     ),
-    Text(
-        " «ventanilla convert --to txt» lo deja en el formato oficial.",
-        " 'ventanilla convert --to txt' gives the official format.",
-    ): None,
-    Text("use «ventanilla withdraw»", "use 'ventanilla withdraw'"): Text(
-        "vaya a sus versiones", "go to its versions"
+    "account-exists": Text(
+        "Para darle credenciales nuevas, ábralo en «Registro».",
+        "To give it new credentials, open it under 'Registry'.",
     ),
-    Text("con «ventanilla amend»", "with 'ventanilla amend'"): Text(
-        "en la pestaña «Enmiendas» de ese día", "under that day's 'Amendments' tab"
-    ),
-    Text("«ventanilla standing list»", "'ventanilla standing list'"): Text(
-        "«Ofertas permanentes»", "'Standing offers'"
-    ),
-    Text(" Use el «submission_id» de su recibo.", " Use its receipt's 'submission_id'."): None,
-    Text(" con «ventanilla status».", " with 'ventanilla status'."): Text(".", "."),
-    Text(
-        " «ventanilla png table» las muestra todas.", " 'ventanilla png table' lists them all."
-    ): None,
-    Text(
-        "Elija la tensión con --kv, o con «kv» en la API y en el mapa de barras.",
-        "Choose the voltage with --kv, or with 'kv' in the API and the bar map.",
-    ): Text("Indique la tensión en kV.", "Give the voltage in kV."),
-    Text("use «ventanilla admin renew»", "use 'ventanilla admin renew'"): Text(
-        "ábralo en «Registro»", "open it under 'Registry'"
-    ),
-    Text("«ventanilla admin list»", "'ventanilla admin list'"): Text("«Registro»", "'Registry'"),
-    Text(
-        "que no está entre las que usted dio. Si hubo cambio de clave, «ventanilla status» "
-        "actualiza receipts.pub.",
-        "which is not among those you gave. If the key was changed, 'ventanilla status' updates "
-        "receipts.pub.",
-    ): Text("que no es de esta instalación.", "which is not this installation's."),
-    Text(" Use el «submission_id» del recibo.", " Use the receipt's 'submission_id'."): None,
+    "unknown-account": _SEE_REGISTRY,
+    "not-a-participant": _SEE_REGISTRY,
 }
 
 
-def reworded(message: str | Text, language: Language) -> str:
-    said = message.of(language) if isinstance(message, Text) else message
-    for phrase, instead in REWORDINGS.items():
-        said = said.replace(phrase.of(language), instead.of(language) if instead else "")
-    return said
+def advised(said: FindingJson | VentanillaError, language: Language) -> str:
+    """A finding's or an error's message, with the console's advice for its hint."""
+    if isinstance(said, VentanillaError):
+        code, text = said.code, said.text.of(language)
+    else:
+        code, text = said["code"], said["message"].removesuffix(said.get("hint") or "")
+    advice = ADVICE.get(code)
+    return f"{text.rstrip()} {advice.of(language) if advice else ''}".rstrip()

@@ -8,11 +8,13 @@ from ventanilla_web.console.pages import (
     access,
     amendments,
     balances,
+    code_lists,
     days,
     filings,
     importing,
     notices,
     obligations,
+    observations,
     offers,
     operating,
     prices,
@@ -27,7 +29,8 @@ ROUTERS = [
     for part in (
         (access, public, notices),
         (days, offers, standing, amendments, operating, registry),
-        (filings, importing, registers, obligations, balances, prices),
+        (filings, importing, registers, obligations, code_lists),
+        (observations, balances, prices),
     )
     for pages in part
 ]

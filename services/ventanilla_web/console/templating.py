@@ -56,7 +56,7 @@ def _environment(language: Language) -> Environment:
 
     environment.filters |= formats.filters(language)
     environment.filters["word"] = partial(words.word, language=language)
-    environment.filters["reworded"] = partial(advice.reworded, language=language)
+    environment.filters["advised"] = partial(advice.advised, language=language)
     environment.filters["checks"] = partial(checks_in_words, language=language)
     environment.globals |= {"t": t, "url": url, "language": language, "static": assets.ADDRESS}
     for helper in (sees_sealed_offers, oversees, takes_amendments, lacking, pending, spans):

@@ -64,6 +64,12 @@ ACTS = {
     "set-duties": Text("Obligaciones fijadas", "Duties set"),
     "load-quarter": Text("Trimestre cargado", "Quarter loaded"),
     "load-bars": Text("Mapa de barras cargado", "Bar map loaded"),
+    "open-balance": Text("Saldo inicial registrado", "Opening balance recorded"),
+    "observe": Text("Observación formulada", "Observation raised"),
+    "close-observation": Text("Observación cerrada", "Observation closed"),
+    "extend-deadline": Text("Plazo prorrogado", "Deadline extended"),
+    "remind": Text("Recordatorio enviado", "Reminder sent"),
+    "annul": Text("Envío anulado", "Filing annulled"),
     "adjust-prices": Text("Índices del mes registrados", "Month's indices recorded"),
 }
 DISCREPANCIES = {
@@ -81,6 +87,16 @@ DISCREPANCIES = {
     "output-without-fuel": Text("Producción sin combustible", "Output without fuel"),
     "mean-flow": Text("Caudal medio", "Mean flow"),
     "reservoir-jump": Text("Salto de volumen", "Jump in a reservoir"),
+    "peak-price": Text("Precio en punta", "Peak price"),
+    "off-peak-price": Text("Precio fuera de punta", "Off-peak price"),
+    "power-price": Text("Precio de potencia", "Power price"),
+    "reference-bar": Text("Barra de referencia", "Reference bar"),
+    "contract-ended": Text("Contrato terminado", "Contract ended"),
+    "contract-not-begun": Text("Contrato sin empezar", "Contract not begun"),
+    "excess-not-billed": Text("Exceso sin facturar", "Excess not billed"),
+    "billed-amount": Text("Monto facturado", "Amount billed"),
+    "sold-more-than-bought": Text("Ventas sobre las compras", "More sold than bought"),
+    "regulated-price": Text("Precio regulado", "Regulated price"),
 }
 
 # What a page says on arrival, when its address has `done=NAME`.
@@ -100,6 +116,13 @@ DONE = {
     "email": Text("El correo quedó guardado.", "The email address is saved."),
     "password": Text("Su contraseña quedó cambiada.", "Your password is changed."),
     "duties": Text("Las obligaciones quedaron fijadas.", "The duties are set."),
+    "observe": Text("Se avisó a la empresa.", "The company has been told."),
+    "reply": Text("La respuesta quedó enviada.", "The reply is sent."),
+    "close-observation": Text("La observación quedó cerrada.", "The observation is closed."),
+    "extend-deadline": Text("El plazo quedó prorrogado.", "The deadline is extended."),
+    "remind": Text("Los recordatorios quedaron enviados.", "The reminders are sent."),
+    "annul": Text("El envío quedó anulado.", "The filing is annulled."),
+    "opening": Text("El saldo inicial quedó registrado.", "The opening balance is recorded."),
     "edition": Text(
         "La edición quedó vigente desde su fecha.", "The edition is in force from its date."
     ),

@@ -1,6 +1,7 @@
 """What can be wrong with a file as a whole, or with the shape of a line."""
 
 from ventanilla.findings import Rule
+from ventanilla.language import Text
 from ventanilla.osinergmin.catalogue.clauses import FILE_LAYOUT, LIMIT, THE_FORM
 
 TOO_LARGE = Rule(
@@ -43,10 +44,12 @@ EMPTY = Rule(
     "empty-table",
     "error",
     FILE_LAYOUT,
-    es="El archivo no tiene ninguna fila. Si no hay nada que informar, declárelo con «ventanilla "
-    "submit --nil».",
-    en="The file has no rows. If there is nothing to report, say so with 'ventanilla submit "
-    "--nil'.",
+    es="El archivo no tiene ninguna fila.",
+    en="The file has no rows.",
+    hint=Text(
+        "Si no hay nada que informar, use «ventanilla submit --nil».",
+        "If there is nothing to report, say so with 'ventanilla submit --nil'.",
+    ),
 )
 BROKEN_ZIP = Rule(
     "unreadable-zip",
@@ -79,10 +82,11 @@ NOT_FILLED = Rule(
     "template-not-filled",
     "error",
     FILE_LAYOUT,
-    es="La plantilla está sin llenar. Escriba las filas bajo los encabezados de la hoja «{sheet}», "
-    "que es la única que se lee. Si no hay nada que informar, use «ventanilla submit --nil».",
+    es="La plantilla está sin llenar. Escriba las filas bajo los encabezados de la hoja "
+    "«{sheet}», que es la única que se lee.",
     en="The template is not filled in. Write the rows under the headings of sheet '{sheet}', "
-    "which is the only one read. If there is nothing to report, use 'ventanilla submit --nil'.",
+    "which is the only one read.",
+    hint=EMPTY.hint,
 )
 OTHER_TEMPLATE = Rule(
     "template-of-another-form",
@@ -188,18 +192,20 @@ TIME_APART = Rule(
     "error",
     THE_FORM,
     es="{label}: la fecha y la hora vienen en dos columnas. Júntelas en una, como 25/03/2026 "
-    "18:30, o deje que lo haga «ventanilla import». Las filas no se revisaron.",
+    "18:30. Las filas no se revisaron.",
     en="{label}: the date and the time are in two columns. Join them in one, such as 25/03/2026 "
-    "18:30, or let 'ventanilla import' do so. The rows were not checked.",
+    "18:30. The rows were not checked.",
+    hint=Text("«ventanilla import» las junta.", "'ventanilla import' joins them."),
 )
 EDITION_IN_DOUBT = Rule(
     "edition-in-doubt",
     "warning",
     FILE_LAYOUT,
     es="Se leyó con la edición {edition}, donde el campo {number} es «{label}». En {other} es "
-    "«{other_label}». Indique la que vale con --edition.",
+    "«{other_label}». Indique la que vale.",
     en="It was read in the edition {edition}, where field {number} is '{label}'. In {other} it is "
-    "'{other_label}'. Give the one that holds with --edition.",
+    "'{other_label}'. Give the one that holds.",
+    hint=Text("Use --edition.", "Use --edition."),
 )
 EDITION_NOT_IN_FORCE = Rule(
     "edition-not-in-force",

@@ -9,10 +9,11 @@ NO_COLUMN = Rule(
     "import-no-column",
     "error",
     IMPORT,
-    es="No hay una columna «{wanted}» para {name}. Las del archivo son: {headings}. Elija una con "
-    "--column, o dé un valor fijo con --set.",
-    en="There is no column '{wanted}' for {name}. The file's are: {headings}. Choose one with "
-    "--column, or give a fixed value with --set.",
+    es="No hay una columna «{wanted}» para {name}. Las del archivo son: {headings}. Elija una, o "
+    "dé un valor fijo.",
+    en="There is no column '{wanted}' for {name}. The file's are: {headings}. Choose one, or give "
+    "a fixed value.",
+    hint=Text("Use --column o --set.", "Use --column or --set."),
 )
 TWO_COLUMNS = Rule(
     "import-two-columns",
@@ -46,10 +47,9 @@ UNIT_NEEDED = Rule(
     "import-unit-needed",
     "error",
     IMPORT,
-    es="La columna «{heading}» dice {found}, y {name} va en {expected}. Diga cuál es su unidad, "
-    "como --unit {name}={found}.",
-    en="Column '{heading}' says {found}, and {name} is in {expected}. Say what its unit is, such "
-    "as --unit {name}={found}.",
+    es="La columna «{heading}» dice {found}, y {name} va en {expected}. Diga cuál es su unidad.",
+    en="Column '{heading}' says {found}, and {name} is in {expected}. Say what its unit is.",
+    hint=Text("Por ejemplo, --unit {name}={found}.", "For example, --unit {name}={found}."),
 )
 UNIT_DIFFERS = Rule(
     "import-unit-differs",
@@ -62,26 +62,26 @@ WHICH_MARK = Rule(
     "import-decimal-mark",
     "error",
     IMPORT,
-    es="{label}: en «{text}» el signo puede marcar decimales o miles. Diga cuál es el decimal con "
-    "--decimal.",
+    es="{label}: en «{text}» el signo puede marcar decimales o miles. Diga cuál es el decimal.",
     en="{label}: in '{text}' the mark may set off decimals or thousands. Say which is the decimal "
-    "one with --decimal.",
+    "one.",
+    hint=Text("Use --decimal.", "Use --decimal."),
 )
 MONTH_FIRST = Rule(
     "import-month-first",
     "error",
     IMPORT,
-    es="{label}: «{text}» lleva el mes antes del día. Si todas son así, indique --month-first.",
-    en="{label}: '{text}' has its month before its day. If all do, give --month-first.",
+    es="{label}: «{text}» lleva el mes antes del día.",
+    en="{label}: '{text}' has its month before its day.",
+    hint=Text("Si todas son así, indique --month-first.", "If all do, give --month-first."),
 )
 NEEDS_ROUNDING = Rule(
     "import-needs-rounding",
     "error",
     IMPORT,
-    es="{label}: da {value}, y el campo admite {decimals} decimales. Para redondear, indique "
-    "--round.",
-    en="{label}: it comes to {value}, and the field takes {decimals} decimals. To round, give "
-    "--round.",
+    es="{label}: da {value}, y el campo admite {decimals} decimales.",
+    en="{label}: it comes to {value}, and the field takes {decimals} decimals.",
+    hint=Text("Para redondear, indique --round.", "To round, give --round."),
 )
 TOO_BIG = Rule(
     "import-too-big",

@@ -1,24 +1,31 @@
 """What only the server can find, from who files and what is on record."""
 
 from ventanilla.findings import Rule
+from ventanilla.language import Text
 from ventanilla.osinergmin.catalogue.clauses import FILING, THE_FORM
 
 WHICH_FORM = Rule(
     "form-not-recognised",
     "error",
     FILING,
-    es="Ni el nombre ni el contenido dicen qué formulario es. Indíquelo con --form, o con «form» "
-    "en la API.",
-    en="Neither the name nor the content says which form this is. Give it with --form, or 'form' "
-    "in the API.",
+    es="Ni el nombre ni el contenido dicen qué formulario es.",
+    en="Neither the name nor the content says which form this is.",
+    hint=Text(
+        "Indíquelo con --form, o con «form» en la API.",
+        "Give it with --form, or 'form' in the API.",
+    ),
 )
 NO_SUCH_EDITION = Rule("edition-not-known", "error", FILING, es="{cause}", en="{cause}")
 WHICH_PERIOD = Rule(
     "period-needed",
     "error",
     FILING,
-    es="Hace falta el periodo. Indíquelo con --period, o con «period» en la API.",
-    en="The period is needed. Give it with --period, or 'period' in the API.",
+    es="Hace falta el periodo.",
+    en="The period is needed.",
+    hint=Text(
+        "Indíquelo con --period, o con «period» en la API.",
+        "Give it with --period, or 'period' in the API.",
+    ),
 )
 OTHER_COMPANY = Rule(
     "not-your-company",
@@ -31,9 +38,9 @@ NOT_ON_FILE = Rule(
     "contract-not-on-file",
     "error",
     THE_FORM,
-    es="{label}: aún no se ha presentado la copia de «{value}». Preséntela antes, con --form "
-    "{form}.",
-    en="{label}: no copy of '{value}' has been filed yet. File it first, with --form {form}.",
+    es="{label}: aún no se ha presentado la copia de «{value}». Preséntela antes, como {form}.",
+    en="{label}: no copy of '{value}' has been filed yet. File it first, as {form}.",
+    hint=Text("Use --form {form}.", "Use --form {form}."),
 )
 NOT_REGISTERED = Rule(
     "not-in-register",

@@ -1,6 +1,7 @@
 """What can be wrong between the fields of a row, or between rows."""
 
 from ventanilla.findings import Rule
+from ventanilla.language import Text
 from ventanilla.osinergmin.catalogue.clauses import KEY, THE_FORM
 
 ORDER = Rule(
@@ -143,18 +144,21 @@ RUNNING_INDEX = Rule(
     "warning",
     THE_FORM,
     es="{label}: en {series} nunca baja, como el acumulado de un medidor. Presente la energía de "
-    "cada intervalo: cada lectura menos la anterior. Lo hace «ventanilla import --index».",
+    "cada intervalo: cada lectura menos la anterior.",
     en="{label}: in {series} it never falls, like a meter's running index. File each interval's "
-    "energy: each reading less the one before. 'ventanilla import --index' does it.",
+    "energy: each reading less the one before.",
+    hint=Text("Lo hace «ventanilla import --index».", "'ventanilla import --index' does it."),
 )
 STAMPED_AT_START = Rule(
     "stamped-at-the-start",
     "error",
     THE_FORM,
     es="{label}: todo el archivo marca cada intervalo con su inicio, y debe ser con su fin. Sume "
-    "{step} minutos a cada hora: la primera del mes es {first}. Lo hace "
-    "«ventanilla import --stamped start».",
+    "{step} minutos a cada hora: la primera del mes es {first}.",
     en="{label}: the whole file stamps each interval at its start, and it must be at its end. Add "
-    "{step} minutes to every time: the month's first is {first}. 'ventanilla import "
-    "--stamped start' does it.",
+    "{step} minutes to every time: the month's first is {first}.",
+    hint=Text(
+        "Lo hace «ventanilla import --stamped start».",
+        "'ventanilla import --stamped start' does it.",
+    ),
 )

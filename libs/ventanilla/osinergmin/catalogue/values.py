@@ -1,6 +1,7 @@
 """What can be wrong with one value."""
 
 from ventanilla.findings import Rule
+from ventanilla.language import Text
 from ventanilla.osinergmin.catalogue.clauses import THE_FORM
 
 
@@ -231,6 +232,10 @@ OUTSIDE = Rule(
     "Corríjalo, o presente la fila con su propio periodo.",
     en="{label}: '{text}' is outside the period {period}, which runs from {first} to {last}. "
     "Correct it, or file the row with its own period.",
+    hint=Text(
+        "Un archivo de varios meses se revisa con --all-months.",
+        "A file of several months is checked with --all-months.",
+    ),
 )
 NOT_A_RUC = Rule(
     "not-a-ruc",

@@ -41,7 +41,8 @@ _IN_FOOTERS = (b" row", b" fila", b" time: ", b" finaliza")
 class Task:
     """With no `period`, it is the month that most rows are of. Rows go to `spool`, if given.
 
-    With `facts` it is a filing, whose clean text is hashed for its constancia.
+    With `facts` it is a filing, whose clean text is hashed for its constancia. With `all_months` it
+    has no period, and its rows may be of any.
     """
 
     source: Source
@@ -50,15 +51,18 @@ class Task:
     facts: Facts | None = None
     spool: Spool | None = None
     progress: Callable[[float], object] | None = None
+    all_months: bool = False
 
     @classmethod
-    def of(cls, found: Recognised, spool: Spool | None = None) -> "Task":
-        return cls(found.source, found.form, found.period, spool=spool)
+    def of(cls, found: Recognised, spool: Spool | None = None, all_months: bool = False) -> "Task":
+        period = None if all_months else found.period
+        return cls(found.source, found.form, period, spool=spool, all_months=all_months)
 
     @property
     def infers_period(self) -> bool:
         rule = self.form.period
-        return self.period is None and rule is not None and rule.rows != "around"
+        is_open = self.period is None and not self.all_months
+        return is_open and rule is not None and rule.rows != "around"
 
 
 def examine(task: Task) -> Examination:

@@ -7,6 +7,7 @@ from dataclasses import dataclass, field
 from typing_extensions import TypedDict
 
 from ventanilla.findings import Counts, FindingJson, Report, Verdict
+from ventanilla.formats import MonthText
 from ventanilla.language import Language, Text, printable
 from ventanilla.osinergmin.importing.recipe import Plan, unit_of
 from ventanilla.osinergmin.months import Month
@@ -56,7 +57,7 @@ class ImportJson(TypedDict):
 
     form: str
     edition: str
-    period: str | None
+    period: MonthText | None
     verdict: Verdict
     counts: Counts
     rows: int

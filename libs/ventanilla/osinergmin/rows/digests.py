@@ -14,12 +14,11 @@ from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.editions import lacking
 from ventanilla.osinergmin.rows.filed import Row
 from ventanilla.osinergmin.rows.frames import whole_frame
-from ventanilla.osinergmin.rows.peak_hours import PeakHours
+from ventanilla.osinergmin.rows.peak_hours import HOURS, PeakHours
 from ventanilla.osinergmin.rows.spool import LINE, Part
 from ventanilla.threads import in_order
 
 _QUARTER = timedelta(minutes=15)
-_PEAK_HOURS = (18, 23)
 _SPAN = (pl.col(LINE).min(), pl.col("last_line").max())
 
 
@@ -50,7 +49,7 @@ def _energy(form: Form, peak: PeakHours, rows: pl.DataFrame) -> pl.DataFrame:
     rows = rows.drop_nulls("active_kwh")
     stamps = rows["time"].unique()
     start = stamps - _QUARTER
-    is_peak = start.dt.hour().is_between(*_PEAK_HOURS, closed="left")
+    is_peak = start.dt.hour().is_between(HOURS.start, HOURS.stop, closed="left")
     is_peak &= ~start.dt.date().is_in(pl.Series(sorted(peak.holidays), dtype=pl.Date).implode())
     if not peak.on_sundays:
         is_peak &= start.dt.weekday() != 7

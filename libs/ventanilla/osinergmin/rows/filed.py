@@ -3,10 +3,12 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
+from datetime import timedelta
 from typing import Any, NamedTuple
 
 from typing_extensions import TypedDict
 
+from ventanilla.formats import IdText, MonthText
 from ventanilla.language import Language, Text
 from ventanilla.osinergmin.cells.codes import bar_number
 from ventanilla.osinergmin.definitions import Form
@@ -14,6 +16,8 @@ from ventanilla.osinergmin.editions import lacking
 from ventanilla.osinergmin.months import Month
 
 Row = Mapping[str, Any]
+
+PUBLISHED = "published-prices"
 
 _BARS = ("bar", "supply_point")
 _LACKS = Text(
@@ -25,23 +29,27 @@ _LACKS = Text(
 class SourceJson(TypedDict):
     """On the server a filing and its version, and offline a file.
 
-    Where many rows were summed, they lie between the last of `lines` and `last_line`.
+    Where many rows were summed, they lie between the first of `lines` and `last_line`, and are
+    those that the filters in `where` pick. `is_peak` is set if they are of one block alone.
+    A price that the regulator published has the form `published-prices`, and no lines.
     """
 
     form: str
     company: str
-    submission_id: str | None
+    submission_id: IdText | None
     version: int | None
     file: str | None
     lines: list[int]
     last_line: int | None
+    where: dict[str, str]
+    is_peak: bool | None
 
 
 class NoteJson(TypedDict):
     """Why something could not be compared or worked out."""
 
     code: str
-    period: str | None
+    period: MonthText | None
     message: str
     source: SourceJson
 
@@ -95,7 +103,19 @@ class Filed:
             "last_line": max(
                 (row["last_line"] for row in rows if "last_line" in row), default=None
             ),
+            "where": self._shared_by(rows) if "last_line" in first else {},
+            "is_peak": first.get("is_peak") if len(rows) == 1 else None,
         }
+
+    def _shared_by(self, sums: Sequence[Row]) -> dict[str, str]:
+        """The codes that some rows of a digest have in common, and the times that they span."""
+        codes = {n: {row[n] for row in sums} for n in self.layout.names if n in sums[0]}
+        where = {n: str(*own) for n, own in codes.items() if len(own) == 1 and None not in own}
+        if all(row.get("start") for row in sums):
+            first = min(row["start"] for row in sums) + timedelta(minutes=1)
+            last = max(row["end"] for row in sums)
+            where |= {"from": f"{first:%Y-%m-%dT%H:%M}", "until": f"{last:%Y-%m-%dT%H:%M}"}
+        return where
 
 
 def grouped(rows: Iterable[Row], *names: str) -> dict[tuple[Any, ...], list[Row]]:

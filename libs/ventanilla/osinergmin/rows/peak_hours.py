@@ -2,7 +2,7 @@
 
 import re
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime, timedelta
 
 from ventanilla.errors import Problem
 
@@ -12,6 +12,8 @@ BAD_HOLIDAYS = Problem(
     en="'{text}' is not a list of days. Write it like 2026-05-01,2026-07-28.",
 )
 
+HOURS = range(18, 23)
+
 
 @dataclass(frozen=True)
 class PeakHours:
@@ -19,6 +21,12 @@ class PeakHours:
 
     on_sundays: bool = True
     holidays: frozenset[date] = frozenset()
+
+    def has(self, stamp: datetime) -> bool:
+        """Whether the quarter of an hour that ends at this stamp is peak."""
+        start = stamp - timedelta(minutes=15)
+        is_off = start.date() in self.holidays or (start.isoweekday() == 7 and not self.on_sundays)
+        return start.hour in HOURS and not is_off
 
 
 def read_holidays(text: str) -> frozenset[date]:

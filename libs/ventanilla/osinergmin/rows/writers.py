@@ -58,13 +58,20 @@ def _write_json(content: Content, out: IO[bytes]) -> None:
 
 
 def _write_csv(content: Content, out: IO[bytes]) -> None:
-    form = content.form
+    form, for_excel = content.form, content.for_excel
+    out.write(csv_header(form, for_excel))
+    out.writelines(csv_lines(part.frame(), form, for_excel) for part in content.parts)
+
+
+def csv_header(form: Form, for_excel: bool) -> bytes:
+    return BOM_UTF8 * for_excel + (",".join(form.names) + "\n").encode()
+
+
+def csv_lines(rows: pl.DataFrame, form: Form, for_excel: bool) -> bytes:
     free = (pl.col(f.name) for f in form.fields if f.type not in ("number", *TIME_TYPES))
-    cells = [_csv_cells(texts, content.for_excel).name.keep() for texts in free]
-    out.write(BOM_UTF8 * content.for_excel + (",".join(form.names) + "\n").encode())
-    for part in content.parts:
-        rows = as_text(part.frame(), form).select(form.names).with_columns(cells)
-        out.write(rows.write_csv(include_header=False, quote_style="never").encode())
+    cells = [_csv_cells(texts, for_excel).name.keep() for texts in free]
+    texts = as_text(rows, form).select(form.names).with_columns(cells)
+    return texts.write_csv(include_header=False, quote_style="never").encode()
 
 
 def _csv_cells(texts: pl.Expr, for_excel: bool) -> pl.Expr:

@@ -1,6 +1,7 @@
 """Faults in one row: where its values stand and how they are written."""
 
 from ventanilla.findings import Rule
+from ventanilla.language import Text
 from ventanilla.siget.catalogue.clauses import ANY_SEVERITY, LIMITS, assumed, clause
 
 # The reader narrows this to the clause of the section in which it finds the fault.
@@ -47,9 +48,13 @@ SEPARATORS = Rule(
     "warning",
     _OUR_READING,
     es="El archivo usa tabuladores o punto y coma en vez de celdas de 12 caracteres; se leyó un "
-    "valor por separador. «ventanilla convert --to txt» lo deja en el formato oficial.",
+    "valor por separador.",
     en="The file uses tabs or semicolons instead of cells of 12 characters; one value was read "
-    "per separator. 'ventanilla convert --to txt' gives the official format.",
+    "per separator.",
+    hint=Text(
+        "«ventanilla convert --to txt» lo deja en el formato oficial.",
+        "'ventanilla convert --to txt' gives the official format.",
+    ),
     settings=ANY_SEVERITY,
 )
 COLUMN_NAMES = Rule(

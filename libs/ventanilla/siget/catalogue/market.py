@@ -1,6 +1,7 @@
 """Faults that only the server can see: they need the gate, the registry or other files."""
 
 from ventanilla.findings import Rule
+from ventanilla.language import Text
 from ventanilla.siget.catalogue.clauses import ANY_SEVERITY, MARKET_DAY, NEVER_REJECTS, assumed
 
 NOT_YOUR_OPERATOR = Rule(
@@ -17,9 +18,10 @@ GATE_CLOSED = Rule(
     "error",
     MARKET_DAY,
     es="Llegó tarde: la recepción para el {day} cerró el {gate} y esto se recibió el {received}. "
-    "Revise la fecha; si es correcta, pida una enmienda con «ventanilla amend».",
+    "Revise la fecha; si es correcta, pida una enmienda.",
     en="It came late: the gate for {day} closed at {gate} and this was received at {received}. "
-    "Check the date; if it is right, ask for an amendment with 'ventanilla amend'.",
+    "Check the date; if it is right, ask for an amendment.",
+    hint=Text("Use «ventanilla amend».", "Use 'ventanilla amend'."),
 )
 STANDING_IS_OVER = Rule(
     "standing-offer-over",
@@ -176,10 +178,10 @@ NOTHING_TO_WITHDRAW = Rule(
     "nothing-to-withdraw",
     "error",
     MARKET_DAY,
-    es="{operator} no tiene oferta de {direction:term} vigente para el {day}. "
-    "Revise el día y el tipo con «ventanilla status».",
-    en="{operator} has no {direction:term} offer in force for {day}. "
-    "Check the day and the type with 'ventanilla status'.",
+    es="{operator} no tiene oferta de {direction:term} vigente para el {day}. Revise el día y el "
+    "tipo.",
+    en="{operator} has no {direction:term} offer in force for {day}. Check the day and the type.",
+    hint=Text("Vea «ventanilla status».", "See 'ventanilla status'."),
 )
 SET_ASIDE = Rule(
     "rejected-by-operator",

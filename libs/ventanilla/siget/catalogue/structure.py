@@ -1,6 +1,7 @@
 """Faults in a file's frame: its size, its header and its flags."""
 
 from ventanilla.findings import Rule
+from ventanilla.language import Text
 from ventanilla.siget.catalogue.clauses import ANY_SEVERITY, LIMITS, assumed, clause
 
 _HEADER = clause("3.1.2")
@@ -190,8 +191,10 @@ NO_ROWS = Rule(
     "no-rows",
     "error",
     _SECTIONS,
-    es="El archivo no tiene ninguna fila de datos. Añada al menos una; "
-    "para anular una oferta use «ventanilla withdraw».",
-    en="The file has no data row. Add at least one; "
-    "to take an offer back use 'ventanilla withdraw'.",
+    es="El archivo no tiene ninguna fila de datos. Añada al menos una.",
+    en="The file has no data row. Add at least one.",
+    hint=Text(
+        "Para anular una oferta use «ventanilla withdraw».",
+        "To take an offer back use 'ventanilla withdraw'.",
+    ),
 )

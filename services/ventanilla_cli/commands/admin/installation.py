@@ -72,28 +72,11 @@ async def audit(session: AdminSession, key: Path | None) -> None:
 @option("--day", "Solo lo de ese día de entrega.", "Only what is about that delivery day.", **DAY)
 @option("--on", "Solo lo hecho en esa fecha.", "Only what was done on that date.", **DAY)
 async def log(session: AdminSession, as_json: bool, day: date | None, on: date | None) -> None:
+    from ventanilla_cli.display.oversight import show_log
     from ventanilla_registry import queries
 
     entries = await queries.audit_log(session.connection, 0, None, queries.Search(day=day, on=on))
-    if as_json:
-        terminal.print_each(entries)
-        return
-    terminal.print_table(
-        "cuándo|quién|acto|sobre|motivo y detalles",
-        "when|who|act|on|reason and details",
-        (
-            (
-                when(entry["at"]),
-                entry["actor"],
-                entry["action"],
-                entry["subject"],
-                "; ".join(
-                    filter(None, [entry["reason"], *map("=".join, entry["details"].items())])
-                ),
-            )
-            for entry in entries
-        ),
-    )
+    terminal.print_each(entries) if as_json else show_log(entries)
 
 
 @command(
@@ -129,17 +112,19 @@ async def republish(session: AdminSession) -> str:
     required=True,
 )
 @options.reason()
+@options.yes
 @in_session
-async def duties(session: AdminSession, company: str, forms: tuple[str, ...], since: Month) -> str:
-    from ventanilla_filings.obligations import set_duties
+async def duties(
+    session: AdminSession, company: str, forms: tuple[str, ...], since: Month, yes: bool
+) -> str:
+    from ventanilla_cli.display.oversight import duties_text, warn_of_duties
+    from ventanilla_filings.duties import preview, state
     from ventanilla_registry.accounts import code_of
 
-    code = code_of(company)
-    owed = await set_duties(session.registrar, code, forms, since)
-    listed = ", ".join(owed) or either("nada", "nothing")
-    return either(
-        f"Desde {since}, {code} debe: {listed}", f"From {since} on, {code} owes: {listed}"
-    )
+    found = await preview(session.connection, code := code_of(company), forms, since)
+    terminal.confirm(not warn_of_duties(found) or yes)
+    await state(session.registrar, code, forms, since)
+    return duties_text(code, since, found["forms"])
 
 
 @command(

@@ -31,13 +31,16 @@ load = group(
 )
 
 _toml = argument("file", "Un archivo TOML.", "A TOML file.", type=PATH)
+_dry_run = option(
+    "--dry-run", "Solo muestra qué cambiaría.", "Only show what would change.", is_flag=True
+)
 _sheet = argument("file", "Un CSV o un libro.", "A CSV file or a workbook.", type=PATH)
 
 
 @load.add("El perfil del mercado de ofertas.", "The offer market's profile.")
 @_toml
 @options.reason()
-@option("--dry-run", "Solo muestra qué cambiaría.", "Only show what would change.", is_flag=True)
+@_dry_run
 @options.yes
 @in_session
 async def profile(session: AdminSession, file: Path, dry_run: bool, yes: bool) -> str:
@@ -185,13 +188,31 @@ async def edition(session: AdminSession, what: Path, valid_from: date, yes: bool
 
 
 @load.add("Los precios de un trimestre.", "A quarter's prices.")
-@_toml
+@argument(
+    "file",
+    "TOML, o un libro como el de «png table».",
+    "TOML, or a workbook like 'png table' writes.",
+    type=PATH,
+)
 @options.reason()
+@_dry_run
+@options.yes
 @in_session
-async def quarter(session: AdminSession, file: Path) -> str:
-    from ventanilla_prices.queries import load_quarter, read_quarter_file
+async def quarter(session: AdminSession, file: Path, dry_run: bool, yes: bool) -> str:
+    from ventanilla.png.loading import loading
+    from ventanilla_prices.queries import load_quarter, tariffs
 
-    found = await load_quarter(session.registrar, read_quarter_file(read_path(file)))
+    loaded = loading(
+        data := read_path(file), preferred_language(), await tariffs(session.connection)
+    )
+    found = loaded.effects
+    click.echo("\n".join(found["changes"]))
+    for text in found["warnings"]:
+        warn(text, text)
+    if dry_run:
+        return either("No se cargó nada.", "Nothing was loaded.")
+    confirm(yes)
+    await load_quarter(session.registrar, loaded, data)
     name, first, last = found["resolution"], found["valid_from"], found["valid_until"]
     return either(
         f"La resolución {name} rige del {first} al {last}.",

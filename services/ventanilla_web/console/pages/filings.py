@@ -1,15 +1,17 @@
 """A table or a document: filing it, its verdict, its rows and its load curves."""
 
 from collections.abc import Awaitable, Callable
+from datetime import datetime
 from typing import Annotated, Literal
 
 from fastapi import Depends, Query, Request, Response
 
+from ventanilla.discrepancies import search
 from ventanilla.osinergmin.answers import FilingAnswerJson, FilingChangesJson
 from ventanilla.osinergmin.catalogue.records import DROPS
 from ventanilla.osinergmin.definitions import precedence
 from ventanilla.osinergmin.rows.spool import Amendment
-from ventanilla_filings import judging, queries, tasks
+from ventanilla_filings import judging, observations, queries, tasks
 from ventanilla_filings import public as filings
 from ventanilla_filings.queries import FEW_FINDINGS
 from ventanilla_filings.routes import changes as changes_api
@@ -23,6 +25,7 @@ from ventanilla_platform.http.api import (
     UNPAGED,
     Code,
     InLanguage,
+    Months,
     Paging,
     Period,
     Services,
@@ -51,12 +54,12 @@ async def list_filings(
     language: InLanguage,
     known: Known,
     form: FormId,
-    period: Period,
+    span: Months,
     company: Code | None = None,
     verdict: Literal["accepted", "rejected", "pending"] | None = None,
 ) -> Response:
     found = await filings_api.list_filings(
-        caller, runtime, paging, language, form, period, company, verdict, newest_first=True
+        caller, runtime, paging, language, form, span, company, verdict, newest_first=True
     )
     return await page(request, "filings/list", filings=found, forms=known.forms(), form=form)
 
@@ -117,20 +120,37 @@ async def check_or_file(
 async def _may_replace(runtime: Runtime, caller: Caller, statement: Statement) -> bool:
     if statement.action == "retire" or statement.refers_to or statement.changed_on:
         return False
-    wanted = queries.Wanted(form=statement.form, period=statement.period, in_force=True)
+    wanted = queries.Wanted(
+        form=statement.form, first=statement.period, last=statement.period, in_force=True
+    )
     async with runtime.database.connection() as connection:
         return bool(await queries.filings(connection, caller, wanted, None, 1))
 
 
 @router.get("/{id}")
 async def filing(
-    request: Request, answer: Stored, row: parameters.Stored, runtime: Services, known: Known
+    request: Request,
+    caller: FilerOrRegulator,
+    answer: Stored,
+    row: parameters.Stored,
+    runtime: Services,
+    known: Known,
+    language: InLanguage,
 ) -> Response:
     async with runtime.database.connection() as connection:
         form = await filings.form_of(connection, row["id"])
+        wanted = observations.Wanted(submission_id=row["id"])
+        observed = await observations.listed(connection, caller, wanted, language, limit=20)
     if not form and row["form"] in known.form_ids():
         form = known.form(row["form"])
-    return await _with_findings(answer)(request, "filings/filing", **answer, form=form)
+    return await _with_findings(answer)(
+        request,
+        "filings/filing",
+        **answer,
+        form=form,
+        observed=observed,
+        is_compared=bool(row["period"]) and row["form"] in search.FORMS,
+    )
 
 
 @router.get("/{id}/wait")
@@ -153,19 +173,30 @@ async def rows(
     runtime: Services,
     paging: Annotated[Paging, paged(100)],
     line: Annotated[list[int] | None, Query()] = None,
+    last_line: int | None = None,
+    is_peak: bool | None = None,
 ) -> Response:
-    """It opens at the first `line` that a figure came from, and marks them all."""
+    """It opens at the first `line`, and marks them all or, for a sum, the rows up to `last_line`.
+
+    Fields filter as in the API, which is how a sum's link leaves other series out.
+    """
     if line and paging.cursor is None:
         paging = Paging(str(max(min(line) - 1, 0)), paging.limit)
-    found, (row, form) = await rows_api.rows_of(runtime, caller, table, paging, {}), table
-    later: dict[int, Amendment] = {}
-    if form.kind == "register" and row["version"] < row["in_force_version"]:
+    row, form = table
+    found = await rows_api.rows_of(runtime, caller, table, paging, request.query_params)
+    lines, later = [item["line"] for item in found["items"]], dict[int, Amendment]()
+    if form.kind == "register" and row["version"] < (row["in_force_version"] or 0):
         async with runtime.pool.turn(caller.name) as turn:
             async with runtime.database.connection() as connection:
-                made = await filings.amendments(connection, row["company"], form.id)
-            lines = [item["line"] for item in found["items"]]
-            later = await turn.run(tasks.superseded, made[row["version"] - 1 :], lines)
-    shown = {"form": form, "rows": found, "marked": line or [], "later": later}
+                made = await filings.amendments(connection, row["company"], form.id, also=row["id"])
+            since = [one for one in made if one.version >= row["version"]]
+            later = await turn.run(tasks.superseded, since, lines)
+    marked, peak = {*(line or ())}, runtime.settings.peak_hours
+    for item in found["items"] if line and last_line else ():
+        stamp = form.grid and is_peak is not None and datetime.fromisoformat(item[form.grid.name])
+        if item["line"] <= (last_line or 0) and (not stamp or peak.has(stamp) == is_peak):
+            marked.add(item["line"])
+    shown = {"form": form, "rows": found, "marked": marked, "later": later}
     return await large_page(request, "filings/rows", **answer, **shown)
 
 

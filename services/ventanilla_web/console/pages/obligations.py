@@ -1,20 +1,25 @@
-"""What is owed: a filer's calendar, the regulator's table of companies by forms, and code lists."""
+"""What is owed: a filer's calendar, the regulator's table of companies by forms, and its acts.
+
+An act's form first gets a preview, and is done when it comes again with `is_sure`.
+"""
 
 import calendar
 from collections import Counter, defaultdict
 from typing import Annotated
 
 from fastapi import Request, Response
+from pydantic import BaseModel
 
 from ventanilla.osinergmin.answers import ObligationJson
-from ventanilla.osinergmin.months import Month
+from ventanilla.osinergmin.months import Month, Span
 from ventanilla.reading.separated import listed
-from ventanilla_filings import obligations
-from ventanilla_filings.routes import regulating as regulating_api
-from ventanilla_filings.routes.parameters import Filer, Known
-from ventanilla_filings.routes.regulating import Duties, EveryList, LoadedList, OneList
-from ventanilla_platform.http.api import UNPAGED, Act, Code, Period, Services
+from ventanilla_filings import duties, obligations
+from ventanilla_filings.routes import owing as owing_api
+from ventanilla_filings.routes.owing import Duties, Extension, Reminding
+from ventanilla_filings.routes.parameters import Accepted, Filer, Known
+from ventanilla_platform.http.api import Act, ActJson, Code, Period, Services
 from ventanilla_platform.runtime import Runtime
+from ventanilla_registry import public as registry
 from ventanilla_registry.access import Regulator
 from ventanilla_registry.public import Caller
 from ventanilla_web.console.rendering import page
@@ -23,10 +28,26 @@ from ventanilla_web.console.routing import go_to, large_page, new_router, posted
 router = new_router()
 
 
-class StatedDuties(Act):
+class Asked(BaseModel, extra="ignore"):
+    is_sure: bool = False
+
+
+class StatedDuties(Act, Asked):
     company: Code
     since: str
     forms: str = ""
+
+
+class Extending(Extension, Asked, extra="ignore"):
+    pass
+
+
+class Reminders(Reminding, Asked, extra="ignore"):
+    pass
+
+
+class Annulling(ActJson, Asked, extra="ignore"):
+    pass
 
 
 @router.get("/calendar")
@@ -41,14 +62,14 @@ async def due_dates(
     for owed in {obligations.sort_key(one): one for one in arisen + around}.values():
         by_day[owed["due"]].append(owed)
     unmet = [owed for owed in arisen if owed["submission_id"] is None]
-    return await page(
+    return await large_page(
         request,
         "filings/calendar",
         month=month,
         today=today,
         weeks=calendar.Calendar().monthdatescalendar(*month),
-        by_day=by_day,
-        unmet=sorted(unmet, key=lambda owed: (owed["due"] is None, owed["due"])),
+        by_day=dict(by_day),
+        unmet=sorted(unmet, key=lambda o: (not o["period"], o["due"] is None, o["due"])),
         titles={form.id: form.title for form in known.forms()},
     )
 
@@ -60,14 +81,23 @@ async def compliance(
     month = period or Month.of(known.day).plus(-1)
     found = await _owed(runtime, caller, month)
     changes = [one for one in await _owed(runtime, caller, None) if one["period"] is None]
-    return await page(
+    late = [one for one in changes if one["late"] and one["submission_id"]]
+    async with runtime.database.connection() as connection:
+        stated, companies = (
+            await duties.stated(connection, None),
+            await registry.companies(connection),
+        )
+    return await large_page(
         request,
         "regulating/obligations",
         month=month,
         tally=Counter(owed["status"] for owed in found),
         cells={(owed["company"], owed["form"]): owed for owed in found},
         forms=[form for form in known.forms() if form.id in {owed["form"] for owed in found}],
-        late_changes=[c for c in changes if c["late"] and (c["due"] or "").startswith(str(month))],
+        late_changes=[one for one in late if (one["due"] or "").startswith(str(month))],
+        copies=[one for one in changes if not one["submission_id"]],
+        stated=stated,
+        companies=companies,
     )
 
 
@@ -78,27 +108,56 @@ async def set_duties(
     runtime: Services,
     given: Annotated[StatedDuties, posted(StatedDuties)],
 ) -> Response:
-    duties = Duties.model_construct(
-        reason=given.reason, since=given.since, forms=listed(given.forms)
-    )
-    stated = await regulating_api.set_duties(caller, given.company, duties, runtime)
-    return go_to(request, "/obligations", period=stated["since"], done="duties")
+    async with runtime.database.connection() as connection:
+        await registry.require_company(connection, given.company)
+    act = Duties.model_construct(reason=given.reason, since=given.since, forms=listed(given.forms))
+    found = await owing_api.set_duties(caller, given.company, act, runtime, not given.is_sure)
+    if given.is_sure:
+        return go_to(request, "/obligations", period=found["since"], done="duties")
+    return await page(request, "regulating/preview", act="duties", found=found)
 
 
-@router.get("/code-lists")
-async def code_lists(request: Request, lists: EveryList) -> Response:
-    return await large_page(request, "regulating/code_lists", lists=lists)
+@router.post("/obligations/extend")
+async def extend(
+    request: Request,
+    caller: Regulator,
+    runtime: Services,
+    known: Known,
+    given: Annotated[Extending, posted(Extending)],
+) -> Response:
+    found = await owing_api.extend_deadline(caller, given, runtime, known, not given.is_sure)
+    if given.is_sure:
+        return go_to(request, "/obligations", period=found["period"], done="extend-deadline")
+    return await page(request, "regulating/preview", act="extend", found=found)
 
 
-@router.get("/code-lists/{list}")
-async def code_list(request: Request, edition: OneList) -> Response:
-    return await large_page(request, "regulating/code_list", edition=edition)
+@router.post("/obligations/remind")
+async def remind(
+    request: Request,
+    caller: Regulator,
+    runtime: Services,
+    known: Known,
+    given: Annotated[Reminders, posted(Reminders)],
+) -> Response:
+    found = await owing_api.remind(caller, given, runtime, known, not given.is_sure)
+    if given.is_sure:
+        return go_to(request, "/obligations", period=given.period, done="remind")
+    return await large_page(request, "regulating/preview", act="remind", found=found["items"])
 
 
-@router.post("/code-lists/{list}")
-async def load_code_list(request: Request, edition: LoadedList) -> Response:
-    return go_to(request, f"/code-lists/{edition.id}", on=edition.valid_from, done="load")
+@router.post("/filings/{id}/annul")
+async def annul(
+    request: Request,
+    caller: Regulator,
+    row: Accepted,
+    runtime: Services,
+    given: Annotated[Annulling, posted(Annulling)],
+) -> Response:
+    found = await owing_api.annul_filing(caller, row, given, runtime, not given.is_sure)
+    if given.is_sure:
+        return go_to(request, f"/filings/{row['id']}", done="annul")
+    return await page(request, "regulating/preview", act="annul", found=found)
 
 
 async def _owed(runtime: Runtime, caller: Caller, period: Month | None) -> list[ObligationJson]:
-    return (await regulating_api.list_obligations(caller, runtime, UNPAGED, None, period))["items"]
+    return await obligations.obligations(runtime, caller, caller.company, Span(period, period))

@@ -35,7 +35,7 @@ from ventanilla_platform.http.api import (
 from ventanilla_platform.runtime import Runtime
 from ventanilla_registry import passwords, queries, timeline
 from ventanilla_registry import routes as registry_api
-from ventanilla_registry.access import InTheMarket, Operator, Overseer
+from ventanilla_registry.access import InTheMarket, Operator, Overseer, ReadsTheLog
 from ventanilla_registry.accounts import Registrar
 from ventanilla_registry.credentials import Issuer
 from ventanilla_registry.facts import read_facts
@@ -273,7 +273,7 @@ async def profiles(
 @router.get("/audit")
 async def audit_log(
     request: Request,
-    _: Overseer,
+    caller: ReadsTheLog,
     runtime: Services,
     paging: Paged,
     q: Typed | None = None,
@@ -283,6 +283,7 @@ async def audit_log(
     """A date that is typed as `q` may be either a delivery day or the date of the act."""
     typed = _as_day(q) if q and not (day or on) else None
     search = Search(None, typed, typed, either=True) if typed else Search(q, day, on)
+    search = search._replace(for_regulator=caller.role == "regulator")
     async with runtime.database.connection() as connection:
         before = paging.after(row_number)
         acts = await queries.latest_acts(connection, search, before, paging.limit + 1)

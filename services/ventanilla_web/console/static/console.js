@@ -81,3 +81,8 @@ setInterval(countDown, 250);
 addEventListener("pageshow", ({ persisted }) => persisted && document.getElementById("live") && location.reload());
 
 document.querySelector("[data-back]")?.addEventListener("click", () => history.back());
+
+// What an act would do was said of the form as it stood.
+document.addEventListener("input", ({ target }) => {
+  target.form?.querySelector(".outcome:has([name=is_sure])")?.replaceChildren();
+});
