@@ -106,7 +106,9 @@ channels:
           cleanup.policy: [delete]
   filingsDecided:
     address: ventanilla.filings.decided.v1
-    description: Every filing's verdict, and its constancia if it was accepted.
+    description: >-
+      Every filing's verdict, and its constancia if it was accepted. If the regulator annuls a
+      filing, its verdict is sent again with `annulled` set, and it no longer counts.
     messages:
       FilingDecided: {$ref: "#/components/messages/FilingDecided"}
     bindings:
@@ -176,7 +178,7 @@ operations:
   announceDecision:
     action: send
     channel: {$ref: "#/channels/filingsDecided"}
-    summary: Sent with the verdict.
+    summary: Sent with the verdict, and again if the filing is annulled.
     tags: [{name: filings}]
 
 components:
@@ -288,7 +290,7 @@ components:
         kafka:
           key: {$ref: "#/components/schemas/company"}
     FilingDecided:
-      summary: A filing was accepted or rejected.
+      summary: A filing was accepted, rejected or annulled.
       payload:
         type: string
         format: binary
@@ -298,7 +300,10 @@ components:
           - $ref: "#/components/schemas/cloudEvent"
           - properties:
               ce_type: {const: ventanilla.filings.decided.v1}
-              ce_subject: {$ref: "#/components/schemas/submissionId"}
+              ce_subject:
+                description: The submission's id, followed by `/annulled` if it was annulled.
+                type: string
+                pattern: ^[0-9a-f]{8}(-[0-9a-f]{4}){3}-[0-9a-f]{12}(/annulled)?$
       bindings:
         kafka:
           key: {$ref: "#/components/schemas/company"}
