@@ -40,12 +40,13 @@ docs: $(READY) ## Regenerate the reference pages under docs/ from the code
 surface: $(READY) ## Put new commands, routes and other public names on record
 	$(BIN)/python -m tests.compatibility surface
 
-bench: $(READY) ## Every benchmark. It takes about an hour, and 4 GB of temporary files
+bench: $(READY) ## Every benchmark. It takes about an hour, and 10 GB of temporary files
 	$(UV) pip install -q --compile-bytecode -r benchmarks/peers/requirements.txt
 	$(BIN)/python -m benchmarks.offers
 	$(BIN)/python -m benchmarks.tables
 	$(BIN)/python -m benchmarks.importing
 	$(BIN)/python -m benchmarks.discrepancies
+	$(BIN)/python -m benchmarks.export
 	$(BIN)/python -m benchmarks.console
 	$(BIN)/python -m benchmarks.schedule
 	$(BIN)/python -m benchmarks.reads

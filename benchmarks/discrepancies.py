@@ -26,6 +26,19 @@ PLANTED = {
     "CL9999": "no-readings",
 }
 WITH_NO_CONTRACT = "CL0999"
+# And what is planted in a supply's contract or bill.
+MISBILLED = {
+    "CL0201": ("peak-price", {"peak": "1.4"}),
+    "CL0202": ("off-peak-price", {"rest": "11"}),
+    "CL0203": ("power-price", {"power": "25"}),
+    "CL0204": ("reference-bar", {"bar": "B15"}),
+    "CL0205": ("contract-ended", {"end": "20211231"}),
+    "CL0206": ("contract-not-begun", {"start": "20270101"}),
+    "CL0207": ("excess-not-billed", {"mw": "1"}),
+    "CL0208": ("billed-amount", {"soles": "10"}),
+}
+_TERMS = {"peak": "14", "rest": "12", "power": "21", "bar": "B14", "mw": "999"}
+_TERMS |= {"start": "20200101", "end": "20300101"}
 
 
 def main() -> None:
@@ -72,13 +85,16 @@ def write_the_rest(folder: Path, sales: dict[str, tuple[str, dict[str, Decimal]]
             round(figures[kind] * Decimal("1.02" if PLANTED.get(supply) == kind else 1), 4)
             for kind in ("peak-energy", "off-peak-energy", "peak-demand", "off-peak-demand")
         )
+        own = _TERMS | MISBILLED.get(supply, ("", {}))[1]
+        soles = own.get("soles") or round(140 * peak + 120 * rest + 21000 * peak_mw, 2)
         lines = {
             "supplies": f"EGAS|{RUC}|{supply}|Mina|Km 1|A1|040101|B072900",
             "contracts": supply != WITH_NO_CONTRACT
-            and f"EGAS|{RUC}|{supply}|20200101|00||20200101|20300101|{point}|B14||||||||9|9|||",
+            and contract(supply, point, "20200101|00", own | {"peak": "13"})
+            + f"\n{contract(supply, point, '20210101|01', own)}",
             "sales": PLANTED.get(supply) != "not-billed"
             and f"EGAS|202603|{supply}|B14|{point}|9|N|14|12|21|{peak}|{rest}|0|{peak_mw}|{rest_mw}"
-            "|31|0|0|0|1|1|1|1|BRG|1|0|0|0|0|0|0|0|1",
+            f"|31|0|0|0|1|1|1|1|BRG|{soles}|0|0|0|0|0|0|0|{soles}",
         }
         for name, line in lines.items():
             tables.setdefault(name, []).extend(filter(None, [line]))
@@ -86,11 +102,20 @@ def write_the_rest(folder: Path, sales: dict[str, tuple[str, dict[str, Decimal]]
         (folder / f"{name}.txt").write_text("\n".join(lines))
 
 
+def contract(supply: str, point: str, signed: str, own: dict[str, str]) -> str:
+    terms = "{start}|{end}|{point}|{bar}|S|{power}||{peak}|{rest}|NO||{mw}|{mw}||N|S"
+    return f"EGAS|{RUC}|{supply}|{signed}|C-{supply}|{terms.format(**own, point=point)}"
+
+
 def require_exactly_the_planted(search: list[Path | str]) -> int:
     done = subprocess.run([*search, "--json"], capture_output=True, text=True)
     found = sorted((d["subject"][:6], d["kind"]) for d in map(json.loads, done.stdout.splitlines()))
-    # Both the readings and the sale cite the contract that is missing.
-    planted = sorted([*PLANTED.items(), *[(WITH_NO_CONTRACT, "unregistered")] * 2])
+    # Both the readings and the sale cite a contract that is missing, or is not in force.
+    misbilled = [(supply, kind) for supply, (kind, _) in MISBILLED.items()]
+    outside = [one for one in misbilled if one[1].startswith("contract-")]
+    planted = sorted(
+        [*PLANTED.items(), *misbilled, *outside, *[(WITH_NO_CONTRACT, "unregistered")] * 2]
+    )
     if found != planted or done.stderr:
         sys.exit(f"It found {found[:20]}, and not {planted}.\n{done.stderr}")
     return len(found)

@@ -28,11 +28,19 @@ PARTICIPANTS, VERSIONS, CONTRACTS, SUPPLIES, USERS = 50, 10, 4400, 100, 30_000
 
 _LARGE = "LARGE"
 # What `{id}` stands for, by a word of its route. Elsewhere it is a submission.
-_IDS = {"/filings": "{filing}", "/amendments": "{amendment}", "/standing-offers": "{standing}"}
+_IDS = {
+    "/filings": "{filing}",
+    "/amendments": "{amendment}",
+    "/standing-offers": "{standing}",
+    "/observations": "1",
+}
 _READERS = ("ut", "regulador", "EGAS", _LARGE)
 _INDICES = "ppm=20&pemp=17&pemf=14.5&ppl=24&pelp=20.5&pelf=16.4"
 # The ways in which a route is called, where one with no parameter would not do or would flatter it.
 _QUERIES = {
+    "/v1/forms/{form}/rows": ["format=parquet", "format=csv"],
+    "/observations/new": ["filing={filing}"],
+    "/discrepancies/of-a-filing": ["filing={filing}"],
     "/v1/days/{day}/merit-order": ["hour=12"],
     "/v1/days/{day}/schedule": ["format=json", "hour=12", "limit=1", "format=parquet"],
     "/v1/registry/changes": ["operator={operator}"],
@@ -79,7 +87,13 @@ def stocked(times: int) -> Iterator[Stocked]:
     ):
         today = datetime.now(MARKET_ZONE).date()
         names = _file_offers(home, today + timedelta(days=3), times) | _file_tables(home, times)
-        names |= {"form": "sicli-4", "list": "sein-c3", "number": 1, "act": "extend"}
+        names |= {
+            "form": "sicli-4",
+            "list": "sein-c3",
+            "number": 1,
+            "company": "EGAS",
+            "act": "extend",
+        }
         names["review"] = Month.of(today).plus((1 - today.month) % 3)
         password = (home / "demo" / "password").read_text()
         set_passwords(home, dict.fromkeys(_READERS, password))

@@ -6,7 +6,7 @@ from pathlib import Path
 import numpy as np
 import polars as pl
 
-from benchmarks.peers.rules import FIRST, LAST, SLOTS, STAMP_FORMAT
+from benchmarks.peers.rules import FIRST, LAST, STAMP_FORMAT
 
 _STAMPS = pl.datetime_range(FIRST, LAST, "15m", eager=True)
 _SERIES_AT_ONCE = 100
@@ -14,13 +14,20 @@ _SERIES_AT_ONCE = 100
 Columns = Callable[[pl.Series, pl.Series, np.random.Generator], list[pl.Series | str]]
 
 
-def write(path: Path, columns: Columns, series: int, separator: str = "|", end: str = "\n") -> Path:
+def write(
+    path: Path,
+    columns: Columns,
+    series: int,
+    separator: str = "|",
+    end: str = "\n",
+    times: pl.Series = _STAMPS,
+) -> Path:
     """Series after series. With semicolons, decimals get a comma."""
     random = np.random.default_rng(1)
     with path.open("wb") as file:
         for first in range(0, series, _SERIES_AT_ONCE):
-            numbers = np.arange(first, min(first + _SERIES_AT_ONCE, series)).repeat(SLOTS)
-            stamps = _STAMPS.gather(np.arange(len(numbers)) % SLOTS)
+            numbers = np.arange(first, min(first + _SERIES_AT_ONCE, series)).repeat(len(times))
+            stamps = times.gather(np.arange(len(numbers)) % len(times))
             made = columns(pl.Series(numbers), stamps, random)
             rows = pl.select(pl.lit(column).alias(str(n)) for n, column in enumerate(made))
             if separator == ";":

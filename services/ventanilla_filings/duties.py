@@ -48,7 +48,9 @@ class Duties:
         return {*self._filed, *self._stated}
 
     def owed(self, company: str, month: Month) -> set[str]:
-        filed = [row for row in self._filed.get(company, ()) if row["period"] <= str(month)]
+        """An annulled table suggests nothing but that it is itself owed again."""
+        every = self._filed.get(company, ())
+        filed = [row for row in every if row["period"] <= str(month) and not row["is_annulled"]]
         if stated := [row for row in self._stated.get(company, ()) if row["since"] <= str(month)]:
             owed = set(stated[-1]["forms"])
         else:
@@ -56,6 +58,7 @@ class Duties:
             owed = {row["form"] for row in filed if row["period"] >= since}
             for family in {name.partition("-")[0] for name in owed}:
                 owed |= _monthly(family, self.known)
+            owed |= {row["form"] for row in every if row["period"] == str(month)}
         return _following(owed, month, self.known, {row["edition"] for row in filed})
 
 

@@ -38,9 +38,13 @@ class InForce:
     judged_by: dict[UUID, Form]
 
 
-async def in_force(runtime: Runtime, form: Form, company: str | None, span: Span) -> InForce:
+async def in_force(
+    runtime: Runtime, form: Form, own: str | None, companies: Sequence[str], span: Span
+) -> InForce:
+    """Of these companies or of all, but for a filer only of its `own`."""
     async with runtime.database.connection() as connection:
-        versions = await filings.in_force(connection, [form.id], company, span)
+        versions = await filings.in_force(connection, [form.id], own, span)
+        versions = [row for row in versions if not companies or row["company"] in companies]
         used = await filings.forms_of(connection, [row["id"] for row in versions])
     for row in versions if form.kind == "register" else ():
         async with runtime.database.connection() as connection:

@@ -143,7 +143,7 @@ class TestVerify:
             (saved.replace("09:00", "08:00"), (), "was changed"),
             (saved.replace("{", '{"sender": "G05", '), (), "was changed"),
             (json.dumps(self.receipt | {"note": "paid"}), (), "was changed"),
-            (json.dumps(self.receipt | {"key_id": "other"}), (), "not among those you gave"),
+            (json.dumps(self.receipt | {"key_id": "other"}), (), "not among those that are known"),
             (saved, ("key",), "not for this file"),
             ("[]", (), "no receipt, seal or constancia"),
         ]:

@@ -11,6 +11,7 @@ from tests.support.command import ventanilla
 from tests.support.market import Market
 from tests.support.offers import simple_offer
 from tests.support.tables import readings, table
+from ventanilla.client import Client
 from ventanilla_registry.public import Role
 from ventanilla_web.console import site
 
@@ -180,13 +181,16 @@ OVERSEERS = {"operator", "auditor"}
 INSIDERS = OVERSEERS | {"dispatch"}
 SIGNED_IN = PARTICIPANTS | INSIDERS | FILERS | {"regulator"}
 ANYONE = SIGNED_IN | {"stranger"}
-KEPT_OUT = {"signed-out", "wrong-role", "not-published"}
+KEPT_OUT = {"signed-out", "wrong-role", "not-published", "no-such-observation"}
 KEPT_OUT |= {f"no-such-{one}" for one in ("submission", "filing", "amendment", "standing-offer")}
 # The first pattern that matches a route says who is let in, while the day is sealed.
 RULES = {
     r"GET /(verify|forms.*|editions)?|POST /(verify|sign-out)": ANYONE,
     r"GET /(days|notices|account)|POST /account/password|GET /(code-lists|prices).*": SIGNED_IN,
-    r"GET /(pipeline|registry|registry/participant|audit)": OVERSEERS,
+    r"GET /(pipeline|registry|registry/participant)": OVERSEERS,
+    r"GET /audit": OVERSEERS | {"regulator"},
+    r"GET /observations/{id}|POST /observations/{id}/replies": {"filer", "regulator"},
+    r"GET /observations/new|POST /(observations.*|balances|filings/{id}/annul)": {"regulator"},
     r".* /(days/.*/acts|pipeline|registry).*|POST /(account/email|amendments/.*)": {"operator"},
     r"GET /standing-offers": PARTICIPANTS | OVERSEERS,
     r".* /standing-offers/{id}/end": {"owner", "operator"},
@@ -199,8 +203,8 @@ RULES = {
     r".* /offers.*|POST /days/{day}/offers.*": PARTICIPANTS | {"operator"},
     r"GET /calendar|GET /filings/new|POST /filings|.* /import": FILERS,
     r"GET /filings/{id}.*": {"filer", "regulator"},
-    r"GET /(filings|registers.*|balances.*|discrepancies)": FILERS | {"regulator"},
-    r".* /obligations|POST /(code-lists|prices|editions).*": {"regulator"},
+    r"GET /(filings|registers.*|balances.*|discrepancies.*|observations)": FILERS | {"regulator"},
+    r".* /obligations.*|POST /(code-lists|prices|editions).*": {"regulator"},
 }
 
 
@@ -233,6 +237,8 @@ def test_every_page_keeps_its_rule_and_shows_nothing_sealed(market):
     ids = {"submissions": offer, **_lodged_and_amended(people["owner"])}
     lines = readings(FILED_SUPPLY, company=people["filer"].company)
     ids["filings"] = people["filer"].file(table(*lines), "sicli-4")["receipt"]["submission_id"]
+    observed = Client(people["regulator"].folder).observe("?", day, filing=ids["filings"])
+    ids["observations"] = observed["id"]
     address = {"day": day, "operator": code, "direction": "injection", "act": "close"}
     address |= {"form": "png-1", "list": "sein-c1", "resolution": "replay", "decision": "refuse"}
     seen, tokens = dict.fromkeys(ANYONE, ""), {role: b.csrf for role, b in browsers.items()}
@@ -249,7 +255,8 @@ def test_every_page_keeps_its_rule_and_shows_nothing_sealed(market):
             headers = {"X-CSRF-Token": tokens[role], "HX-Request": "true"}
             if method == "POST" and role == "owner" and path.endswith(("{direction}", "/end")):
                 continue  # It would take the offer back.
-            answer = browser.request(method, url, params={"code": code}, headers=headers)
+            said = {"text": "!"} if path.endswith("/replies") else None
+            answer = browser.request(method, url, params={"code": code}, data=said, headers=headers)
             assert answer.status_code < 500, (role, method, path)
             is_let_in = answer.status_code < 400 or answer.json()["code"] not in KEPT_OUT
             assert is_let_in == (role in allowed), (role, method, path)

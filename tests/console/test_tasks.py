@@ -366,17 +366,20 @@ class TestAFiler:
 class TestTheRegulator:
     def test_goes_from_who_owes_what_to_a_balance_and_its_rows(self, market, visit):
         person = market.user("regulator")
+        market.user("filer", "DSUR")
         balance = next(b for b in person.items("/v1/png/balances") if b["contracts"])
         regulator = visit(person)
         (page := regulator.page).goto(f"/obligations?period={balance['period']}")
         page.get_by_text("Set what a company owes").click()
-        for name, value in (("company", "DSUR"), ("forms", "png-1"), ("since", "2026-01")):
-            page.locator(f"[name={name}]").fill(value)
-        page.get_by_label("Reason").fill(" ")
-        press(page, "Save")
+        form = page.locator("#duties")
+        form.locator("[name=company]").select_option("DSUR")
+        for name, value in (("forms", "png-1"), ("since", "2026-01"), ("reason", " ")):
+            form.locator(f"[name={name}]").fill(value)
+        form.get_by_role("button").click()
         says(page, "The value of 'Reason' is not valid")
-        page.get_by_label("Reason").fill("a new concession")
-        press(page, "Save")
+        form.get_by_label("Reason").fill("a new concession")
+        form.get_by_role("button").click()
+        press(page, "Set them")
         expect(page.get_by_role("row").filter(has_text="DSUR")).to_contain_text("missing")
 
         follow(page, "Discrepancies")

@@ -50,6 +50,14 @@ def test_each_row_in_force_names_its_filing(filed):
     assert len(rows) == 8
 
 
+def test_several_companies_may_be_named(filed):
+    first, second, regulator, _ = filed
+    rows = Client(regulator.folder).rows(
+        "sicli-5", company=first.company, where={"company": [second.company]}
+    )
+    assert {*rows["filing_company"]} == {first.company, second.company}
+
+
 def test_a_filer_gets_only_its_own(filed):
     first, second, *_ = filed
     client = Client(first.folder)

@@ -85,6 +85,15 @@ class TestBilling:
             and "billed at 143 ctm/kWh, and the contract says 14.3" in done.stdout
         )
 
+    def test_so_is_one_who_changes_a_contract(self, filer, tmp_path):
+        bill(filer)
+        (tmp_path / "c.txt").write_bytes(
+            table(contract(company=filer.company, peak_energy_price="9"))
+        )
+        assert (
+            "and the contract says 9 ctm/kWh" in filer.command("submit", tmp_path / "c.txt").stdout
+        )
+
     def test_a_contract_makes_its_copy_owed_until_it_is_filed_or_retired(self, filer):
         def owed():
             found = filer.client.obligations(form="sicli-contract")
@@ -151,6 +160,8 @@ class TestObservations:
         assert (found["status"], found["entries"][-1]["submission_id"]) == ("answered", filed)
         assert "a new sicli-5" in told(regulator, filer.company)[0][1]
         assert refusal(regulator.client.observe, "Falta", DUE, **owed) == "not-owed"
+        regulator.client.annul(filed, reason="x")
+        assert filer.client.observation(number)["status"] == "open"
 
     def test_the_commands_go_from_raised_to_closed(self, filer, regulator):
         raising = (
@@ -168,7 +179,9 @@ class TestObservations:
         assert "  Hecho" in filer.command("observations", "reply", number, "Hecho").stdout
         closing = ("observations", "close", number, "Bien", "--as=corrected")
         assert filer.command(*closing).returncode == 2
-        assert at_a_terminal(*closing, "--credentials", regulator.folder, typed="n\n").returncode
+        assert "takes nothing more" in at_a_terminal(
+            "n", *closing, "--credentials", regulator.folder
+        )
         assert ": corrected" in regulator.command(*closing).stdout
         assert "Bien" in filer.command("observations", "show", number).stdout
 
@@ -202,7 +215,7 @@ class TestObservations:
         self, filer, regulator, embedded_market
     ):
         number = regulator.client.observe("?", DUE, filing=bill(filer))["id"]
-        with pytest.raises(Exception, match="append"):
+        with pytest.raises(Exception, match="only grows"):
             embedded_market.sql("DELETE FROM filings.entries WHERE observation = $1", number)
         [(old,)] = embedded_market.sql(
             "WITH o AS (INSERT INTO filings.observations (company, forms, es, en)"
@@ -318,6 +331,7 @@ class TestAnnulling:
         assert refusal(regulator.client.annul, second, reason="x") == "already-annulled"
         regulator.client.annul(first, reason="x")
         assert state() == ("missing", None, [])
+        assert len(filer.client.obligations(first="202601", last="202612")) == 1
         again = filer.get(f"/v1/filings/{bill(filer, peak_energy_price='2')}")["verdict"]
         assert (again["version"], again["replaces"], state()) == (3, None, ("late", 3, [2]))
         assert [
@@ -367,6 +381,10 @@ def test_an_opening_balance_is_the_regulators_to_state_and_the_companys_to_see(
     assert (
         refusal(regulator.client.open_balance, "NADIE", "202512", 1, reason="x")
         == "no-such-company"
+    )
+    assert (
+        refusal(regulator.client.open_balance, filer.company, "209912", 1, reason="x")
+        == "opening-in-the-future"
     )
     assert regulator.command(*stated, "--take-back").returncode == 0
     assert (filer.client.balances(), filer.client.openings()) == ([], [])

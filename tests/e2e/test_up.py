@@ -27,14 +27,15 @@ def test_the_demos_commands_work_as_printed_and_ctrl_c_stops_everything(tmp_path
         done = [
             subprocess.run(shlex.split(line), cwd=tmp_path, capture_output=True) for line in printed
         ]
-        assert [command.returncode for command in done] == [1, 0, 0, *[0] * 5, 1, 0, 0, 0, 1, 0, 0]
+        assert [command.returncode for command in done] == [1, *[0] * 7, 1, 0, 0, 0, 1, *[0] * 4]
         assert b"the standing injection offer of G05 was filed" in done[6].stdout
         assert b"accepted  v1" in done[2].stdout
         # As a month begins, the one that just ended is owed as well, and has no time of receipt.
         assert re.findall(rb"(sicli-\d).*UTC-5", done[10].stdout) == [b"sicli-4", b"sicli-5"]
         assert b"DNOR_GSUR" in done[11].stdout and b"not priced" not in done[11].stdout
-        assert done[12].stdout.endswith(b"Discrepancies: 3.\n")
-        assert b"Rows removed: 0. Changed: 0. Added: 0." in done[14].stdout
+        assert done[12].stdout.endswith(b"Discrepancies: 4.\n")
+        assert b"awaiting a reply" in done[13].stdout
+        assert b"Rows removed: 0. Changed: 0. Added: 0." in done[16].stdout
         children = psutil.Process(market.process.pid).children(recursive=True)
 
         assert market.stop(signal.SIGINT) == 0
@@ -57,12 +58,12 @@ class TestTheDemosMonth:
 
     def test_its_folder_gives_the_planted_discrepancies_offline(self, market):
         done = ventanilla("discrepancies", market.home / "demo" / "peru")
-        assert (done.returncode, done.stdout.endswith("Discrepancies: 3.\n")) == (1, True)
+        assert (done.returncode, done.stdout.endswith("Discrepancies: 4.\n")) == (1, True)
 
     def test_its_balances_have_estimates_on_the_server_and_offline(self, market, regulator):
         arguments = (market.home / "demo" / "peru", "--credentials", regulator.folder, "--json")
         offline = map(json.loads, ventanilla("png", "balance", *arguments).stdout.splitlines())
-        filed = regulator.items("/v1/png/balances")
+        filed = [one for one in regulator.items("/v1/png/balances") if not one["opening"]]
         assert [balance["company"] for balance in filed] == ["DCEN", "DNOR"]
         for ours, theirs in zip(offline, filed, strict=True):
             [first], [second] = ours["estimates"], theirs["estimates"]

@@ -78,7 +78,18 @@ class TestPrices:
         assert kinds(peak_energy_price=billed) == ["peak-price"] * count
 
     @pytest.mark.parametrize(
-        "written", ["14,3", "14.30", "S/ 14.3", "14.3 ctm S/./kWh", "14.3ctm/kWh"]
+        "written",
+        [
+            "14,3",
+            "14.30",
+            "S/ 14.3",
+            "14.3 ctm S/./kWh",
+            "14.3ctm/kWh",
+            "143 S/./MWh",
+            "S/ 0.143/kWh",
+            "143/MWh",
+            "14.3 /kWh",
+        ],
     )
     def test_a_price_is_read_as_it_is_typed(self, kinds, written):
         agreed = contract(peak_energy_price=written)
@@ -90,7 +101,9 @@ class TestPrices:
             ({"has_adjustment": "S"}, "is indexed"),
             ({"peak_energy_price": "14.3*(0.4*IPP/IPP0+0.6)"}, "is a formula"),
             ({"peak_energy_price": "FA x 14,3"}, "is a formula"),
-            ({"peak_energy_price": "US$ 4.1"}, "is in dollars"),
+            ({"peak_energy_price": "40.86 US$/MWh"}, "is in dollars"),
+            ({"peak_energy_price": "14.3*TC/TC0"}, "is a formula"),
+            ({"currency": "D"}, "is in dollars"),
             (
                 {
                     "currency": "D",
@@ -109,7 +122,7 @@ class TestPrices:
         found, [note] = search_in(sales=[sale(peak_energy_price="25")], contracts=agreed)
         assert (found, note["code"], note["source"]["lines"]) == ([], "inexact-price", [1])
         assert f"could not be compared exactly, since the price {why}" in note["message"]
-        for far in ("143", "1.43"):
+        for far in ("160", "1.3"):
             [found], _ = search_in(sales=[sale(peak_energy_price=far)], contracts=agreed)
             assert (found["kind"], found["is_exact"], found["difference"]) == (
                 "peak-price",
@@ -174,6 +187,10 @@ class TestWhatIsInForce:
         shorter = self.addendum("20211201", end="20221231", contract="AD-1", **same)
         assert kinds(contract(), shorter) == ["contract-ended"]
 
+    def test_one_that_is_signed_after_the_month_may_still_cover_it(self, kinds):
+        rows = (self.addendum("20260310", start=start) for start in ("20260101", "20260301"))
+        assert [kinds(contract(end="20251231"), one) for one in rows] == [[], ["contract-ended"]]
+
     def test_a_later_contract_ends_the_renewals(self, kinds):
         renewed = contract(end="20211231", renewal="AUT", renewal_term="010000")
         later = contract(
@@ -220,6 +237,18 @@ class TestAmounts:
     def test_a_bill_is_within_a_fifth_of_what_its_figures_allow(self, kinds, soles, count):
         assert kinds(generation_billed=soles) == ["billed-amount"] * count
 
+    @pytest.mark.parametrize(
+        ("billed", "count"),
+        [
+            ({"power_price": "", "generation_billed": "10"}, 1),
+            ({"power_price": "", "generation_billed": "9000000"}, 0),
+            ({"peak_energy_price": "", "peak_mwh": "0", "generation_billed": "9000000"}, 1),
+            ({"peak_mwh": "0", "off_peak_mwh": "0", "generation_billed": "9000000"}, 1),
+        ],
+    )
+    def test_a_blank_or_a_zero_leaves_the_rest_to_go_by(self, kinds, billed, count):
+        assert kinds(**billed) == ["billed-amount"] * count
+
     def test_a_minimum_power_may_be_billed(self, kinds):
         assert kinds(contract(minimum_mw="10"), generation_billed="285154") == []
 
@@ -247,6 +276,14 @@ class TestRegulatedPrices:
             True,
             [],
         )
+
+    def test_another_wrong_price_is_another(self, search_in):
+        lines = [estimate("201903", png_power_price="16"), estimate("201904", png_power_price="1")]
+        found, _ = search_in(tariffs(), estimates201904=lines)
+        assert [one["subject"] for one in found] == [
+            "B0014 / PPN (2019-03)",
+            "B0014 / PPN (2019-04)",
+        ]
 
     @pytest.mark.parametrize("changes", [{"month": "201906"}, {"bar": "B0099"}])
     def test_with_no_price_of_its_own_the_last_quarter_is_a_guide(self, search_in, changes):

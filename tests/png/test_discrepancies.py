@@ -228,6 +228,7 @@ def test_the_command_says_which_tables_had_nothing_to_be_compared_with(tmp_path)
         0,
         [
             "warning: paid was not compared with png-3 (BBB): there is none for 2026-02.",
+            "warning: sales was not compared with sicli-3: there is none for 2026-02.",
             "warning: sales was not compared with sicli-4: there is none for 2026-02.",
         ],
     )

@@ -109,6 +109,7 @@ class TestAWorkbook:
             ["now holds from 2019-02-04", "cover 2019-02-04 to 2019-04-30"],
         ),
         (EARLIER, []),
+        (SHIPPED, []),
     ],
     ids=lambda value: value[0] if value and isinstance(value, list) else "",
 )

@@ -3,14 +3,17 @@
 import io
 from dataclasses import replace
 from datetime import date
+from decimal import Decimal
 
 from tests.support.offers import OFFERS, offer_file, stored
 from tests.support.tables import converted, examine, row, table
-from ventanilla import siget
+from ventanilla import siget, summaries
+from ventanilla.osinergmin.answers import ObligationJson
 from ventanilla.osinergmin.code_lists import printed_list
 from ventanilla.osinergmin.faults import faults_workbook
 from ventanilla.osinergmin.lines.source import Source
 from ventanilla.png import price_sheets
+from ventanilla.png.tariffs import Tariffs
 from ventanilla.siget import Profile, sheets
 from ventanilla.templates import template
 from ventanilla_ledger import exports
@@ -34,14 +37,20 @@ def hostile_exports():
     report, source = examine(faulty, "png-3").report, Source(io.BytesIO(faulty), FORMULAS[0])
     codes = dict(zip(FORMULAS, FORMULAS, strict=True))
     edition = replace(printed_list("sicli-bars"), codes=codes, valid_from=date(2020, 1, 1))
-    figures = dict.fromkeys(("kv", "ppn", "penp", "penf", "fa", "valid_from", "valid_until"), "1")
-    prices = [{**figures, "substation": t, "resolution": t, "bars": [t]} for t in FORMULAS]
+    [quarter] = (tariffs := Tariffs()).quarters
+    named = (
+        quarter.substations[0]._replace(name=t, kv=Decimal(n)) for n, t in enumerate(FORMULAS, 1)
+    )
+    noted = quarter.substations[0]._replace(bars=(FORMULAS[0],))
+    tariffs.quarters[:] = [replace(quarter, resolution=FORMULAS[0], substations=(*named, noted))]
+    owed = dict.fromkeys(ObligationJson.__annotations__) | {"status": "missing"}
     of_tables = {
         "table.csv": converted(remarks, "sein-obse", "csv"),
         "table.xlsx": converted(remarks, "sein-obse", "xlsx"),
         "faults.xlsx": faults_workbook(report, source, "es"),
-        "prices.csv": price_sheets.as_csv(prices),
-        "prices.xlsx": price_sheets.as_workbook(prices),
+        "prices.csv": price_sheets.as_csv(tariffs, None, None),
+        "prices.xlsx": price_sheets.as_workbook(tariffs, None, None),
+        "owed.xlsx": summaries.obligations([owed | {"refers_to": t} for t in FORMULAS], "es"),
         "template.xlsx": template("sicli-4", "es", lists=[edition]),
         "header.xlsx": template("siget-offer", "es", operator=FORMULAS[0], equipment=FORMULAS),
     }

@@ -197,7 +197,10 @@ def format_of(output: Path) -> str:
 def rows_in_force(
     api: Api, form: str, format: str, where: Where, wanted: dict[str, Any], into: IO[bytes]
 ) -> None:
-    params = wanted | {n: v if isinstance(v, str) else list(v) for n, v in where.items()}
+    params = dict(wanted)
+    for name, values in where.items():
+        own = [values] if isinstance(values, str) else values
+        params[name] = [*filter(None, [params.get(name)]), *own]
     path = f"/v1/forms/{segment(form)}/rows"
     api.call(
         "GET", path, params=params | {"format": format}, timeout_s=_EXPORT_TIMEOUT_S, into=into

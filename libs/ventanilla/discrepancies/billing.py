@@ -86,11 +86,11 @@ def sales(bills: Filed, register: Filed, tolerances: Tolerances) -> Iterator[Dis
             if sale[billed] is None or sale[quantity] == 0 or not prices:
                 continue
             if price := _missed(sale[billed], prices, tolerances):
-                said = price.written if price.inexact or price.base is None else price.base
+                said = price.written if price.inexact else price.bases[0]
                 found = supply.found(kind, sale[billed], price.row, said, unit)
                 yield found._replace(inexact=price.inexact)
             for price in (price for price in prices if price.inexact):
-                rough[None if price.base is None else price.inexact][sale["line"]] = sale
+                rough[price.inexact if price.bases else None][sale["line"]] = sale
     for why, rows in rough.items():
         said_of = {"why": why, "count": len(rows), "times": tolerances.far}
         text = (_ONLY_ROUGHLY if why else _NOT_AT_ALL).filled(**said_of)
@@ -117,6 +117,8 @@ def _supplies(table: Filed, register: Filed) -> Iterator[_Supply]:
 def _outside_its_dates(supply: _Supply, mwh: Decimal) -> Iterator[Discrepancy]:
     """A supply that has no contract at all is `unregistered`."""
     if mwh and supply.signed and not supply.stages and (month := supply.table.period):
+        if contracts.is_extended_over(supply.signed, month):
+            return
         if earlier := contracts.begun(supply.signed, month.last_day):
             row = max((terms.row_of("end") for terms in earlier), key=lambda row: row["end"])
             yield supply.found("contract-ended", mwh, row, str(row["end"]), "MWh")
@@ -135,9 +137,9 @@ def _at_another_bar(supply: _Supply) -> Iterator[Discrepancy]:
 
 def _missed(billed: Decimal, prices: list[Price], tolerances: Tolerances) -> Price | None:
     """The latest price, if the bill meets none. Where several held, it may be a mean of them."""
-    bases = [price.base for price in prices if price.base is not None]
-    if len(bases) < len(prices):
+    if not all(price.bases for price in prices):
         return None
+    bases = [base for price in prices for base in price.bases]
     nearest = min(max(billed, min(bases)), max(bases))
     if rough := [price for price in prices if price.inexact]:
         return rough[-1] if is_far(billed, nearest, tolerances.far) else None
@@ -155,18 +157,26 @@ def _excess_not_billed(supply: _Supply, tolerances: Tolerances) -> Iterator[Disc
 
 
 def _amount(supply: _Supply, tolerances: Tolerances) -> Iterator[Discrepancy]:
-    """The power that is billed may be anything from none to the most drawn or contracted."""
+    """The power that is billed may be anything from none to the most drawn or contracted.
+
+    Where a figure is blank, the others still give the least that the bill can be.
+    """
     sale = supply.rows[0]
-    figures = [sale[name] for price in _PRICES.values() for name in price[:2]]
-    if None in figures or (billed := sale["generation_billed"]) is None:
+    if (billed := sale["generation_billed"]) is None:
         return
-    peak_price, peak_mwh, off_peak_price, off_peak_mwh, power_price, mw = figures
-    energy = 10 * (peak_price * peak_mwh + off_peak_price * off_peak_mwh)
+    pairs = [(sale[price], sale[quantity]) for price, quantity, *_ in _PRICES.values()]
+    peak, off_peak, power = (Decimal((price or 0) * (quantity or 0)) for price, quantity in pairs)
+    least = 10 * (peak + off_peak)
     agreed = (_contracted(supply, name) for name in ("peak_mw", "minimum_mw"))
-    most = energy + 1000 * power_price * max(mw, sale["off_peak_demand_mw"] or 0, *agreed)
-    if energy and differ(billed, min(max(billed, energy), most), tolerances.amount):
+    mw = max(sale["peak_demand_mw"] or 0, sale["off_peak_demand_mw"] or 0, *agreed)
+    most = least + 1000 * (sale["power_price"] or 0) * mw
+    is_whole = most and all(
+        quantity == 0 or None not in (price, quantity) for price, quantity in pairs
+    )
+    nearest = max(min(billed, most) if is_whole else billed, least)
+    if differ(billed, nearest, tolerances.amount):
         found = supply.found("billed-amount", billed, sale, "", "S/")
-        expected = round(energy + 1000 * power_price * mw, 2)
+        expected = round(least + 1000 * power, 2)
         yield found._replace(second=found.first._replace(value=expected))
 
 

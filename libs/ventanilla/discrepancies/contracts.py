@@ -15,19 +15,21 @@ INDEXED = Text("el precio tiene reajuste", "the price is indexed")
 IN_DOLLARS = Text("el precio está en dólares", "the price is in dollars")
 
 _NUMBER = r"[0-9]{1,9}(?:[.,][0-9]{1,9})?|[.,][0-9]{1,9}"
-_WITH_ITS_UNIT = re.compile(
-    rf"(?:S/\.?|US\$|USD|\$)? *({_NUMBER}) *(?:(?:ctm|ctv|c[eé]nt|S/|US|\$|/ ?kW)[^0-9*+]*)?", re.I
-)
+_UNIT = r"(?:ctm|ctv|c[eé]nt|sol|S/|US|\$|/ ?[kM]W)[^0-9*+]*"
+_WITH_ITS_UNIT = re.compile(rf"(?:S/\.?|US\$|USD|\$)? *({_NUMBER}) *(?:{_UNIT})?", re.I)
 _SAYS_DOLLARS = re.compile(r"\$|\bUSD?\b|\bTC\b", re.I)
 _LEAST_BASE = 3  # Below it, a number in a formula is a weight and no price.
 
 
 class Price(NamedTuple):
-    """`base` is in soles, and None if the formula shows none. `inexact` says why it is a guide."""
+    """`bases` are what it may come to in table 5's unit: none, if it is a formula that shows none.
+
+    The form heads a price in dollars as if it were in soles, so that one may be either.
+    """
 
     row: Row
     written: str
-    base: Decimal | None
+    bases: tuple[Decimal, ...]
     inexact: Text | None
 
 
@@ -50,11 +52,12 @@ class Terms(NamedTuple):
         if (written := self.value(name)) is None:
             return None
         plain = _WITH_ITS_UNIT.fullmatch(written)
-        base = Decimal(plain[1].replace(",", ".")) if plain else _base_of(written)
+        base = Decimal(plain[1].replace(",", ".")) * _unit(written) if plain else _base_of(written)
+        bases: tuple[Decimal, ...] = () if base is None else (base,)
         inexact = FORMULA if not plain else INDEXED if self.value("has_adjustment") == "S" else None
-        if self.value("currency") == "D" or _SAYS_DOLLARS.search(written):
-            base, inexact = base and base * dollar, IN_DOLLARS if plain else FORMULA
-        return Price(self.row_of(name), written, base, inexact)
+        if base and (self.value("currency") == "D" or _SAYS_DOLLARS.search(written)):
+            bases, inexact = (base, base * dollar), IN_DOLLARS if plain else FORMULA
+        return Price(self.row_of(name), written, bases, inexact)
 
 
 def begins(row: Row) -> date:
@@ -69,7 +72,7 @@ def begun(rows: Sequence[Row], day: date) -> list[Terms]:
     An addendum belongs to the contract that has its code, or else to the last one signed before it.
     """
     contracts: list[list[Row]] = []
-    for row in sorted(rows, key=lambda row: (row["signed_on"], int(row["addendum"]))):
+    for row in sorted(rows, key=_signed):
         if int(row["addendum"]) and contracts:
             named = [own for own in contracts if row["contract"] == own[0]["contract"]]
             (named or contracts)[-1].append(row)
@@ -90,6 +93,28 @@ def in_force(rows: Sequence[Row], month: Month) -> Iterator[list[Terms]]:
         held = [terms for terms in contracts if (terms.value("end") or date.max) >= day]
         if renewed := held or [terms for terms in contracts[-1:] if terms.renews]:
             yield renewed
+
+
+def is_extended_over(rows: Sequence[Row], month: Month) -> bool:
+    """Whether the last addendum, though signed later, gives dates that take the month in."""
+    last = max(rows, key=_signed)
+    start, end = last["start"] or last["signed_on"], last["end"] or date.min
+    return bool(int(last["addendum"])) and start <= month.last_day and end >= month.first_day
+
+
+def _signed(row: Row) -> tuple[date, int]:
+    return row["signed_on"], int(row["addendum"])
+
+
+def _unit(written: str) -> Decimal:
+    """What turns a price with its unit into céntimos per kWh, or into soles per kW."""
+    per = re.search(r"/ ?([kM])W(.?h)?", written, re.I)
+    if per is None:
+        return Decimal(1)
+    is_mega, is_energy = per[1].upper() == "M", bool(per[2])
+    is_whole = is_mega or re.search(r"S/|sol|US|\$", written, re.I)
+    is_whole = is_whole and not re.search("ct[mv]|c[eé]nt", written, re.I)
+    return Decimal(100 if is_energy and is_whole else 1) / (1000 if is_mega else 1)
 
 
 def _base_of(formula: str) -> Decimal | None:

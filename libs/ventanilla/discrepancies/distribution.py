@@ -1,5 +1,6 @@
 """A distributor's sales against its purchases, and its estimates against the published prices."""
 
+from collections import defaultdict
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import replace
@@ -58,22 +59,30 @@ def regulated_prices(
         known = [(row, published(row["bar"], Month.of(row["month"]))) for row in rows]
         rough += (row for row, found in known if not (found and found.is_exact))
         for n, (name, factor) in enumerate(PNG_PRICES.items()):
-            off = [
-                (row, found)
-                for row, found in known
-                if found and _is_off(row[name] * (row[factor] or 1), found, n, tolerances)
-            ]
-            for row, found in off[:1]:
-                first = Side(estimates.source(*(row for row, _ in off)), row[name])
-                source = replace(estimates, submission_id=None, version=None).source()
-                source |= {"form": PUBLISHED, "file": f"Res. {found.resolution}"}
-                subject = f"{row['bar']} / {Prices._fields[n].upper()}"
-                said = (subject, first, Side(source, found.prices[n]), _UNITS[n])
-                inexact = None if found.is_exact else _NO_OWN_PRICE
-                yield Discrepancy("regulated-price", estimates.period, *said, inexact=inexact)
+            off: dict[Decimal, list[tuple[Row, _Published]]] = defaultdict(list)
+            for row, found in known:
+                if found and _is_off(row[name] * (row[factor] or 1), found, n, tolerances):
+                    off[row[name]].append((row, found))
+            yield from (_misdeclared(estimates, price, n, own) for price, own in off.items())
     if rough:
         text = _ONLY_ROUGHLY.filled(count=len(rough))
         yield Note("inexact-price", estimates.period, text, estimates.source(*rough))
+
+
+def _misdeclared(
+    estimates: Filed, declared: Decimal, n: int, off: list[tuple[Row, _Published]]
+) -> Discrepancy:
+    """The rows of one bar that declare the same wrong price."""
+    rows, found = [row for row, _ in off], off[0][1]
+    months = ", ".join(sorted({str(Month.of(row["month"])) for row in rows}))
+    subject = f"{rows[0]['bar']} / {Prices._fields[n].upper()} ({months})"
+    source = replace(estimates, submission_id=None, version=None).source()
+    source |= {"form": PUBLISHED, "file": f"Res. {found.resolution}"}
+    sides = Side(estimates.source(*rows), declared), Side(source, found.prices[n])
+    inexact = None if found.is_exact else _NO_OWN_PRICE
+    return Discrepancy(
+        "regulated-price", estimates.period, subject, *sides, _UNITS[n], inexact=inexact
+    )
 
 
 def _both_blocks(row: Row) -> Decimal:

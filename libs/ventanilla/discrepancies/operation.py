@@ -8,7 +8,7 @@ from itertools import pairwise
 
 from ventanilla.discrepancies.kinds import Discrepancy, Side, Tolerances, differ
 from ventanilla.osinergmin.months import Month
-from ventanilla.osinergmin.rows.filed import Filed, Row, grouped
+from ventanilla.osinergmin.rows.filed import Filed, Row, SourceJson, grouped
 from ventanilla.png.figures import rounded
 
 _QUARTER = timedelta(minutes=15)
@@ -37,8 +37,8 @@ def output_in_maintenance(works: Filed, output: Filed, _: Tolerances) -> Iterato
     for (group,), rows in grouped(outages, "group").items():
         own, out = produced.get((group,), []), _slots(rows, month, wholly=True)
         if both := out & _slots(own, month):
-            first = Side(works.source(*_touching(rows, both, month)), _hours(out))
-            second = Side(output.source(*_touching(own, both, month)), _hours(both))
+            first = Side(_source(works, rows, both), _hours(out))
+            second = Side(_source(output, own, both), _hours(both))
             at = _first_end(both, month)
             yield Discrepancy("output-in-maintenance", month, group, first, second, "h", at)
 
@@ -48,7 +48,7 @@ def output_without_fuel(output: Filed, volumes: Filed, _: Tolerances) -> Iterato
     for (group, fuel), runs in grouped(output.rows, "group", "fuel").items():
         rows, slots = declared.get((group, fuel), []), _slots(runs, output.period)
         if slots and fuel != _HYDRO and not any(row["volume"] for row in rows):
-            first = Side(output.source(*_touching(runs, slots, output.period)), _hours(slots))
+            first = Side(_source(output, runs, slots), _hours(slots))
             second = Side(volumes.source(*rows))
             yield Discrepancy(
                 "output-without-fuel", output.period, f"{group} / {fuel}", first, second, "h"
@@ -85,7 +85,7 @@ def _uncovered(
     month = first.period
     wanted = _slots(rows, month)
     if missing := wanted - _slots(others, month):
-        own = Side(first.source(*_touching(rows, missing, month)), _hours(wanted))
+        own = Side(_source(first, rows, missing), _hours(wanted))
         other = Side(second.source(*others), _hours(wanted - missing))
         yield Discrepancy(kind, month, group, own, other, "h", _first_end(missing, month))
 
@@ -103,8 +103,14 @@ def _slots(rows: Iterable[Row], month: Month | None, wholly: bool = False) -> se
     return found
 
 
-def _touching(rows: list[Row], slots: set[int], month: Month | None) -> list[Row]:
-    return [row for row in rows if not slots.isdisjoint(_slots([row], month))]
+def _source(filed: Filed, rows: list[Row], slots: set[int]) -> SourceJson:
+    """The rows that touch these quarters. A run may be far longer, so `where` narrows it down."""
+    month = filed.period
+    found = filed.source(*(row for row in rows if not slots.isdisjoint(_slots([row], month))))
+    if found["last_line"]:
+        ends = (_first_end({slot}, month) for slot in (min(slots), max(slots)))
+        found["where"] |= zip(("from", "until"), map("{:%Y-%m-%dT%H:%M}".format, ends), strict=True)
+    return found
 
 
 def _first_end(slots: set[int], month: Month | None) -> datetime:

@@ -85,6 +85,9 @@ FORMS = {
     *(reads.form for _, *pair in (*CHECKS, *_OF_BILLING) for reads in pair),
 }
 
+# The forms whose filer is shown its discrepancies. The other registers only give `unregistered`.
+COMPARED = FORMS - {*REGISTERS} | {CONTRACTS.form}
+
 
 def discrepancies(
     filings: Sequence[Filed], tolerances: Tolerances, tariffs: Tariffs | None = None

@@ -16,7 +16,7 @@ BAD_PERIOD = Problem(
     en="'{text}' is not a period. Write the year and the month, such as 202603.",
 )
 BAD_SPAN = Problem(
-    "bad-span",
+    "bad-months",
     es="Indique un solo periodo, o un primer y un último mes, en ese orden y con {most} meses "
     "como máximo entre ambos.",
     en="Give a single period, or a first and a last month, in that order and at most {most} "

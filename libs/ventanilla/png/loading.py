@@ -188,7 +188,7 @@ def _odd_days(others: list[Quarter], same: Quarter | None, new: Quarter) -> Iter
     known = [*kept, *filter(None, [same])]
     edges = sorted({edge for q in known for edge in (q.valid_from, q.valid_until + day)})
     for first, after in pairwise(edges):
-        is_beside = new.valid_from == after or new.valid_until + day == first
+        is_beside = not same and (new.valid_from == after or new.valid_until + day == first)
         if (is_beside or (same and same.covers(first))) and not any(q.covers(first) for q in kept):
             yield _UNCOVERED.filled(first=first, last=after - day)
 

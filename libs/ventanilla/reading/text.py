@@ -25,9 +25,12 @@ BROKEN_ENCODING = Rule(
     "error",
     PLAIN_TEXT,
     es="El archivo no está en UTF-8, UTF-16 ni Windows-1252, o está cortado. Guárdelo como UTF-8, "
-    "o indique su codificación, como --encoding cp850 para un texto de MS-DOS.",
+    "o indique su codificación.",
     en="The file is not in UTF-8, UTF-16 or Windows-1252, or is cut short. Save it as UTF-8, or "
-    "give its encoding, such as --encoding cp850 for MS-DOS text.",
+    "give its encoding.",
+    hint=Text(
+        "Por ejemplo, --encoding cp850 para MS-DOS.", "Such as --encoding cp850 for MS-DOS text."
+    ),
 )
 UNKNOWN_ENCODING = Problem(
     "unknown-encoding",

@@ -176,13 +176,15 @@ class TableSender(Sender):
         return Outcome.of(upload.name, verdict, about)
 
     def _show_discrepancies(self, answers: Sequence[FilingAnswer]) -> None:
-        """Those of the tables just accepted. An unregistered code is already in their verdicts."""
-        from ventanilla.discrepancies.search import FORMS
+        """Those of what was just accepted. An unregistered code is already in their verdicts."""
+        from ventanilla.discrepancies.search import COMPARED
         from ventanilla_cli.display.prices import show_discrepancies, show_note
 
-        signed = (a.constancia for a in answers if a.constancia and a.constancia["form"] in FORMS)
+        signed = (
+            a.constancia for a in answers if a.constancia and a.constancia["form"] in COMPARED
+        )
         found: dict[str, Any] = {}
-        for one in (one for one in signed if one["period"] and not self.as_json):
+        for one in () if self.as_json else signed:
             with suppress(ServerError):
                 page = self.remote.get(
                     "/v1/discrepancies", period=one["period"], filing=one["submission_id"]

@@ -102,5 +102,6 @@ SELECT o.*, due, outcome,
 FROM filings.observations o, LATERAL (
     SELECT max(due) AS due, max(outcome) AS outcome,
            (array_agg(role ORDER BY number DESC))[1] AS last_role
-    FROM filings.entries WHERE observation = o.id
+    FROM filings.entries e
+    WHERE observation = o.id AND NOT EXISTS (SELECT FROM filings.annulments WHERE id = e.submission_id)
 ) AS so_far;

@@ -1,9 +1,9 @@
 """One form's rows in force, from many filings, as one file."""
 
 from collections.abc import AsyncIterator
-from typing import Literal
+from typing import Annotated, Literal
 
-from fastapi import APIRouter, Request, Response
+from fastapi import APIRouter, Query, Request, Response
 from fastapi.responses import StreamingResponse
 
 from ventanilla.excel.spreadsheets import SHEET_ROWS, TOO_MANY_ROWS
@@ -44,7 +44,7 @@ async def rows_in_force(
     language: InLanguage,
     span: Months,
     claim: UntilSent,
-    company: Code | None = None,
+    company: Annotated[list[Code] | None, Query(max_length=_MOST_VALUES)] = None,
     format: Literal["csv", "parquet", "xlsx"] = "csv",
     excel: api.ForExcel = False,
 ) -> Response:
@@ -54,10 +54,7 @@ async def rows_in_force(
         raise NOT_A_TABLE(form=wanted.id)
     if wanted.kind == "register" and span:
         raise api.BAD_REQUEST(name="period", cause=_NO_PERIODS)
-    is_anothers = company and caller.company not in (None, company)
-    found = await extracts.in_force(
-        runtime, wanted, "" if is_anothers else caller.company or company, span
-    )
+    found = await extracts.in_force(runtime, wanted, caller.company, company or [], span)
     extract = Extract(found.form, _filters(request, found.form), excel)
     name, job = f"{wanted.id}.{format}", (runtime, caller.name, found, extract)
 

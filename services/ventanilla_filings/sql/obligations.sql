@@ -7,9 +7,8 @@ WHERE coalesce(company = :company, true) ORDER BY company, since, number DESC;
 INSERT INTO filings.duties (company, since, forms) VALUES (:company, :since, :forms);
 
 -- name: ever_filed(company)
--- An annulled table still shows that its company files that form.
-SELECT DISTINCT company, form, period, edition
-FROM filings.verdicts
+SELECT DISTINCT company, form, period, edition, a.id IS NOT NULL AS is_annulled
+FROM filings.verdicts LEFT JOIN filings.annulments a USING (id)
 LEFT JOIN filings.judged_by USING (id) LEFT JOIN filings.definitions USING (sha256)
 WHERE coalesce(company = :company, true) AND version IS NOT NULL AND period IS NOT NULL;
 

@@ -8,7 +8,8 @@ from fastapi import APIRouter, Depends, Query, Response
 from pydantic import Field
 
 from ventanilla.discrepancies.kinds import DiscrepanciesJson, Kind, Status
-from ventanilla.osinergmin.months import Month
+from ventanilla.errors import Problem
+from ventanilla.osinergmin.months import Month, lima_date
 from ventanilla.png.balances import (
     BalanceJson,
     CompensationJson,
@@ -17,6 +18,7 @@ from ventanilla.png.balances import (
     compensation,
     opening,
 )
+from ventanilla_platform.db import clock
 from ventanilla_platform.http import api
 from ventanilla_platform.http.api import (
     ActJson,
@@ -36,6 +38,12 @@ from ventanilla_registry.access import FilerOrRegulator, Regulator
 from ventanilla_registry.accounts import Registrar
 
 router = APIRouter(tags=["balances and discrepancies"], route_class=BoundedRoute)
+
+NOT_YET = Problem(
+    "opening-in-the-future",
+    es="{period} no ha empezado. Un saldo inicial es lo acumulado al final de un mes ya corrido.",
+    en="{period} has not begun. An opening balance is what had accumulated by a month gone by.",
+)
 
 _WORKBOOK = api.MEDIA_TYPES["xlsx"]
 
@@ -106,6 +114,8 @@ async def open_balance(caller: Regulator, act: Opening, runtime: Services) -> Op
     found = opening(act.company, act.period, act.amount)
     async with Registrar.acting(runtime.database, caller.name, act.reason) as registrar:
         await registry.require_company(registrar.connection, act.company)
+        if found["period"] > str(Month.of(lima_date(await clock.now(registrar.connection)))):
+            raise NOT_YET(period=found["period"])
         await queries.open_balance(registrar, found)
     return found
 

@@ -41,7 +41,7 @@ ADVICE = {
         "To take an offer back, go to its versions.",
     ),
     "gate-closed": Text(
-        "Se pide en la pestaña «Enmiendas» de ese día.", "That is under the day's 'Amendments' tab."
+        "Se pide en la pestaña «Enmiendas» de ese día.", "Ask under that day's 'Amendments' tab."
     ),
     "account-exists": Text(
         "Para darle credenciales nuevas, ábralo en «Registro».",

@@ -292,9 +292,12 @@ WRONG_ENCODING = Rule(
     "error",
     THE_FORM,
     es="{label}: «{text}» tiene signos en lugar de sus tildes o eñes. Guarde el archivo como "
-    "UTF-8, o indique su codificación, como --encoding cp850 para un texto de MS-DOS.",
+    "UTF-8, o indique su codificación.",
     en="{label}: '{text}' has signs in place of its accents. Save the file as UTF-8, or give its "
-    "encoding, such as --encoding cp850 for MS-DOS text.",
+    "encoding.",
+    hint=Text(
+        "Por ejemplo, --encoding cp850 para MS-DOS.", "Such as --encoding cp850 for MS-DOS text."
+    ),
 )
 NULL = Rule(
     "null-for-a-value",

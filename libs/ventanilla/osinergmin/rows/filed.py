@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
-from datetime import timedelta
 from typing import Any, NamedTuple
 
 from typing_extensions import TypedDict
@@ -108,14 +107,9 @@ class Filed:
         }
 
     def _shared_by(self, sums: Sequence[Row]) -> dict[str, str]:
-        """The codes that some rows of a digest have in common, and the times that they span."""
+        """The codes that some rows of a digest have in common."""
         codes = {n: {row[n] for row in sums} for n in self.layout.names if n in sums[0]}
-        where = {n: str(*own) for n, own in codes.items() if len(own) == 1 and None not in own}
-        if all(row.get("start") for row in sums):
-            first = min(row["start"] for row in sums) + timedelta(minutes=1)
-            last = max(row["end"] for row in sums)
-            where |= {"from": f"{first:%Y-%m-%dT%H:%M}", "until": f"{last:%Y-%m-%dT%H:%M}"}
-        return where
+        return {n: str(*own) for n, own in codes.items() if len(own) == 1 and None not in own}
 
 
 def grouped(rows: Iterable[Row], *names: str) -> dict[tuple[Any, ...], list[Row]]:

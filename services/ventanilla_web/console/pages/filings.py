@@ -149,7 +149,7 @@ async def filing(
         **answer,
         form=form,
         observed=observed,
-        is_compared=bool(row["period"]) and row["form"] in search.FORMS,
+        is_compared=row["form"] in search.COMPARED,
     )
 
 
