@@ -39,7 +39,8 @@ _HINT = Text(" ¿Quiso decir {near}?", " Did you mean {near}?")
 def find(quarter: Quarter, name: str, kv: Decimal | None = None) -> Substation:
     """Case, accents, spacing and punctuation do not matter, and the voltage may follow the name."""
     known = [(name_key(n), n, found) for found in quarter.substations for n in _names_of(found)]
-    wanted = _NOTE.sub("", name).strip()
+    is_own = any(name == spelt for _, spelt, _ in known)  # A file may keep a note's number.
+    wanted = name if is_own else _NOTE.sub("", name).strip()
     is_known = any(key == name_key(wanted) for key, _, _ in known)
     if not is_known and (parts := _WITH_VOLTAGE.fullmatch(wanted)):
         named_kv = Decimal(parts[2].replace(",", "."))
