@@ -82,9 +82,9 @@ def measure(commands: dict[str, Command], submit: Command, runs: int) -> dict[st
     for number in range(runs + 1):
         costs = {name: time_process(c, int(name == "faulty")) for name, c in commands.items()}
         time_process([*submit, "--nil", "--period=202603"])  # So that it replaces no rows.
-        for name in ("filed", "corrected"):  # Under a new name it is no resend.
+        for name in ("filed", "corrected", "searched"):  # Under a new name it is no resend.
             (renamed := clean.with_name(f"{name}-{number}.txt")).hardlink_to(clean)
-            costs[name] = time_process([*submit, renamed])
+            costs[name] = time_process([*submit, renamed, *["--json"] * (name != "searched")])
         rounds.append(costs)
     return {name: median_cost([costs[name] for costs in rounds[1:]]) for name in rounds[0]}
 
@@ -98,8 +98,9 @@ def report(costs: dict[str, Cost]) -> None:
         ("`check`, with CRLF, semicolons and decimal commas", "Excel", "clean", "at most 1.5"),
         ("`check`, a fault on every row", "faulty", "clean", "at most 5; 512 MiB"),
         ("`check`, ten times the rows", "tenfold", "clean", "at most 11; 512 MiB"),
-        ("`submit`, from upload to constancia", "filed", "clean", "toward 2.5"),
-        ("`submit` of a correction, which is also compared", "corrected", "clean", ""),
+        ("`submit --json`, from upload to constancia", "filed", "clean", "toward 2.5"),
+        ("The same for a correction, which is also compared", "corrected", "clean", ""),
+        ("`submit` of a correction, with its discrepancies", "searched", "clean", ""),
         ("`check`, SEIN PROD", "PROD", "PROD typed read", "at most 3"),
         ("`check`, SEIN CMAR", "CMAR", "CMAR typed read", "at most 3"),
     )

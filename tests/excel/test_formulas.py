@@ -73,7 +73,7 @@ def test_no_other_module_writes_for_a_spreadsheet():
         "books.py",
         "clean_text.py",  # The regulation's format, which a constancia certifies byte for byte.
         "exports.py",
-        "price_sheets.py",
+        "lists.py",
         "sheets.py",
         "writers.py",
     }, "add the new export to tests/support/exports.py"
