@@ -1,6 +1,6 @@
 """Failures that a user can act on. A fault in a file is not one of these: it is a finding."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 from ventanilla.language import Language, Text, preferred_language, printable
@@ -44,12 +44,15 @@ class VentanillaError(Exception):
         return " ".join(filter(None, (self.text.of(language), self.hint(language))))
 
     def hint(self, language: Language) -> str | None:
-        return self.problem.hint.render(language, **self.params) if self.problem.hint else None
+        return hint.of(language) if (hint := self.text.hint) else None
 
     @property
     def text(self) -> Text:
-        """The message in both languages, without its hint."""
-        return Text(self.problem.es, self.problem.en).filled(**self.params)
+        """The message in both languages. Its hint is apart: its own, or that of what it quotes."""
+        own, params = self.problem.hint, self.params
+        quoted = (text.hint for text in params.values() if isinstance(text, Text) and text.hint)
+        hint = own.filled(**params) if own else next(quoted, None)
+        return replace(Text(self.problem.es, self.problem.en).filled(**params), hint=hint)
 
     def __reduce__(self) -> tuple[Any, ...]:
         """So that it can be raised in one process and shown by another."""

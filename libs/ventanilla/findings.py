@@ -118,9 +118,13 @@ class Finding:
 
     @property
     def text(self) -> Text:
-        """The message in both languages and without its hint, to be quoted in another."""
-        said = Text(RULES[self.code].es, RULES[self.code].en)
-        return Text(self._filled(said, "es"), self._filled(said, "en"))
+        """The message in both languages, to be quoted in another. Its hint is apart."""
+        rule = RULES[self.code]
+
+        def in_both(text: Text) -> Text:
+            return Text(self._filled(text, "es"), self._filled(text, "en"))
+
+        return replace(in_both(Text(rule.es, rule.en)), hint=rule.hint and in_both(rule.hint))
 
     def _filled(self, text: Text, language: Language) -> str:
         params = {n.removesuffix(f".{language}"): v for n, v in (self.params or {}).items()}

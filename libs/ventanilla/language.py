@@ -3,7 +3,7 @@
 import os
 import unicodedata
 from collections.abc import Iterable
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from string import Formatter
 from typing import Any, Literal
 
@@ -14,10 +14,14 @@ Language = Literal["es", "en"]
 
 @dataclass(frozen=True)
 class Text:
-    """A message in both languages. `{name:term}` looks the value up in the glossary."""
+    """A message in both languages. `{name:term}` looks the value up in the glossary.
+
+    One that is quoted in an error may bring its `hint`, for the error to end with.
+    """
 
     es: str
     en: str
+    hint: "Text | None" = field(default=None, compare=False, repr=False, kw_only=True)
 
     def of(self, language: Language) -> str:
         return self.es if language == "es" else self.en

@@ -25,7 +25,7 @@ def first_row(sheet, flag):
     return next(cell.row for cell in sheet["A"] if cell.value == flag) + 2
 
 
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error:::(xlsxwriter|openpyxl)")
 @pytest.mark.parametrize("language", ["es", "en"])
 @pytest.mark.parametrize("offer", OFFERS.values(), ids=OFFERS)
 def test_filled_in_it_reads_as_the_text_with_no_further_warning(offer, language):

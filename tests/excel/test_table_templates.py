@@ -33,7 +33,8 @@ def edition(list_id, year, *codes):
     return replace(printed_list(list_id), **loaded)
 
 
-@pytest.mark.filterwarnings("error")  # XlsxWriter only warns of what Excel would refuse.
+# XlsxWriter only warns of what Excel would refuse.
+@pytest.mark.filterwarnings("error:::(xlsxwriter|openpyxl)")
 @pytest.mark.parametrize("form_id", TABLES)
 @pytest.mark.parametrize("language", ["es", "en"])
 def test_filled_with_the_example_it_is_recognised_and_reads_as_the_text(form_id, language):

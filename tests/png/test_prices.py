@@ -266,7 +266,8 @@ class TestBarMap:
     def test_a_refusal_names_the_map_and_its_first_ten_faults(self):
         data = "".join(f"{bar}|Lmia||1|1\n" for bar in range(1, 13)).encode()
         code, message = refusal(read_bars, data, Tariffs())
-        assert (code, message.count("Did you mean Lima"), message[-1]) == ("bad-bar-map", 10, "…")
+        assert (code, message.count("Did you mean Lima")) == ("bad-bar-map", 10)
+        assert message.endswith("\n  … 'ventanilla png table' lists them all.")
         assert refusal(read_bars, b"", Tariffs())[1].endswith("loaded.\n  The file has no rows.")
 
 

@@ -99,7 +99,7 @@ def faults_text(faults: Sequence[tuple[int | None, Text]]) -> Text:
         es += f"\n  línea {line}: {cause.es}" if line else f"\n  {cause.es}"
         en += f"\n  line {line}: {cause.en}" if line else f"\n  {cause.en}"
     more = "\n  …" * (len(faults) > FAULTS_SHOWN)
-    return Text(es + more, en + more)
+    return Text(es + more, en + more, hint=next((c.hint for _, c in faults if c.hint), None))
 
 
 def _below_heading(rows: list[_Row], citing: list[tuple[Form, Field]]) -> list[_Row]:

@@ -90,7 +90,7 @@ def _identified(source: Source, stated: Form | None, editions: Editions) -> Name
         try:
             sample = source.sample()  # It also finds the name inside a .zip.
         except Fault as fault:
-            cause = Text(f" {fault.finding.text.es}", f" {fault.finding.text.en}")
+            cause = Text(f" {fault.finding.message('es')}", f" {fault.finding.message('en')}")
         named = by_name(*source.names, editions=editions)
     if named and (stated is None or stated.id == named.form_id):
         return named

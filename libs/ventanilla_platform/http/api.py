@@ -3,7 +3,7 @@
 import re
 from collections.abc import Callable, Iterator, Sequence
 from contextlib import suppress
-from dataclasses import astuple, dataclass, replace
+from dataclasses import dataclass, replace
 from datetime import date, datetime
 from typing import Annotated, Any, Generic, TypeVar
 from uuid import UUID
@@ -118,7 +118,7 @@ def _code(text: str) -> str:
     try:
         return read_code(text)
     except Fault as fault:
-        raise Invalid(*astuple(fault.finding.text)) from None
+        raise Invalid(fault.finding.text.es, fault.finding.text.en) from None
 
 
 def one_line(text: str) -> str:
