@@ -1,7 +1,6 @@
 """Times `ventanilla export` of a year of readings, and watches the memory of both sides."""
 
 import argparse
-import subprocess
 import sys
 import tempfile
 from pathlib import Path
@@ -11,7 +10,7 @@ import polars as pl
 from benchmarks import table_files
 from benchmarks.measure import VENTANILLA, machine, print_table, time_process
 from benchmarks.memory import PeakMemory, largest_mib, server_mib
-from benchmarks.server import running_server, without_settings
+from benchmarks.server import add_filer, running_server
 from ventanilla.client import Client
 from ventanilla.osinergmin.months import Month
 
@@ -44,9 +43,7 @@ def main() -> None:
 
 def file_a_year(folder: Path, supplies: int) -> tuple[int, float]:
     """Gives how many rows were filed, and how long their files took to check."""
-    user = ["add-user", "bench", "--role=filer", "--company=EGAS", "--out", folder / "filer"]
-    admin = [VENTANILLA, "admin", *user, "--home", folder / "home"]
-    subprocess.run(admin, check=True, capture_output=True, env=without_settings())
+    add_filer(folder / "home", folder / "filer")
     rows = check_s = 0
     for month in (Month(2025, number) for number in range(1, 13)):
         times = pl.datetime_range(

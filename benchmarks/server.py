@@ -49,6 +49,13 @@ def register(home: Path, equipment: Mapping[str, Sequence[str]]) -> dict[str, Pa
     return folders
 
 
+def add_filer(home: Path, credentials: Path) -> None:
+    """For the company EGAS, which the generated tables are of."""
+    user = ["add-user", "bench", "--role=filer", "--company=EGAS", "--out", credentials]
+    admin = [VENTANILLA, "admin", *user, "--home", home]
+    subprocess.run(admin, check=True, capture_output=True, env=without_settings())
+
+
 def set_passwords(home: Path, passwords: Mapping[str, str]) -> None:
     async def work(session: AdminSession) -> None:
         for name, password in passwords.items():

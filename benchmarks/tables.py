@@ -1,7 +1,6 @@
 """Times `ventanilla check` and `submit` on large tables, against floors and peers."""
 
 import argparse
-import subprocess
 import sys
 import tempfile
 from functools import partial
@@ -17,7 +16,7 @@ from benchmarks.measure import (
     print_table,
     time_process,
 )
-from benchmarks.server import running_server, without_settings
+from benchmarks.server import add_filer, running_server
 
 PEERS = Path(__file__).with_name("peers")
 
@@ -63,9 +62,7 @@ def commands_for(folder: Path, supplies: int) -> dict[str, Command]:
 
 def filer_of(folder: Path) -> Command:
     """The command that files the clean table."""
-    user = ["add-user", "bench", "--role=filer", "--company=EGAS", "--out", folder / "filer"]
-    admin = [VENTANILLA, "admin", *user, "--home", folder / "home"]
-    subprocess.run(admin, check=True, capture_output=True, env=without_settings())
+    add_filer(folder / "home", folder / "filer")
     return [
         VENTANILLA,
         "submit",

@@ -2,6 +2,7 @@
 
 import errno
 import os
+import shutil
 import tempfile
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -36,3 +37,10 @@ def means_disk_full(error: BaseException) -> bool:
         or str(cause).endswith(tuple(f"(os error {number})" for number in numbers))
         for cause in (error, *error.args[:1])
     )
+
+
+def save_draft(draft: IO[bytes], path: str | Path) -> None:
+    """Copies a file that is whole, so that a failure while it was made leaves `path` as it was."""
+    draft.seek(0)
+    with Path(path).open("wb") as file:
+        shutil.copyfileobj(draft, file, 2**20)

@@ -8,8 +8,8 @@ from typing import Any
 
 from ventanilla.answers import version_json
 from ventanilla.osinergmin.answers import ObligationJson
-from ventanilla.osinergmin.cells.reader import as_written
 from ventanilla.osinergmin.deadlines import Calendar
+from ventanilla.osinergmin.documents import subject_text
 from ventanilla.osinergmin.months import MOST_MONTHS, Month, Span, lima_date, lima_stamp
 from ventanilla.osinergmin.rows.spool import Amendment
 from ventanilla_filings import public as filings
@@ -102,8 +102,9 @@ class _Record:
             standing = rows.filter(rows["retired_on"].is_null()).select(form.names).unique()
             for row in standing.drop_nulls().iter_rows(named=True):
                 due = self.usual.due(form, None, row[form.change_date or "signed_on"])
-                subject = ",".join(as_written(row[field.name], field) for field in form.fields)
-                yield _open(company, form.id, due, known.day) | {"refers_to": subject}
+                yield _open(company, form.id, due, known.day) | {
+                    "refers_to": subject_text(form, row)
+                }
 
 
 def _extended(usual: Calendar, extensions: Iterable[Row], company: str | None) -> Calendar:

@@ -6,9 +6,8 @@ from typing import Any, Self
 
 from ventanilla.errors import Problem
 from ventanilla.osinergmin.answers import Action, FilingReceipt
-from ventanilla.osinergmin.cells.reader import as_written
 from ventanilla.osinergmin.definitions import Form
-from ventanilla.osinergmin.documents import document_named, read_subject, subject_in
+from ventanilla.osinergmin.documents import document_named, read_subject, subject_in, subject_text
 from ventanilla.osinergmin.editions import SHIPPED, Editions
 from ventanilla.osinergmin.file_names import by_name
 from ventanilla.osinergmin.months import Month
@@ -98,4 +97,4 @@ class Statement:
 
 def _subject(form: Form, refers_to: str | None, name: str | None) -> str:
     subject = read_subject(form, refers_to or subject_in(name or "", form))
-    return ",".join(as_written(subject[field.name], field) for field in form.fields)
+    return subject_text(form, subject)

@@ -46,12 +46,10 @@ class Analyst:
             async with self._runtime.database.connection() as connection:
                 whose = caller.company or company
                 versions = await filings.in_force(connection, balances.FORMS, whose)
-                loaded = (
-                    await queries.tariffs(connection),
-                    await queries.openings(connection, whose),
-                )
+                tariffs = await queries.tariffs(connection)
+                openings = await queries.openings(connection, whose)
             digests = await self._digested(turn, versions)
-            return await turn.run(tasks.from_balances, digests, *loaded, language, pick)
+            return await turn.run(tasks.from_balances, digests, tariffs, openings, language, pick)
 
     async def discrepancies(
         self, caller: Caller, wanted: tasks.Wanted, language: Language, pick: Callable[[Listed], T]
@@ -81,10 +79,8 @@ class Analyst:
             found = self._remembered.get(key)
             tariffs = None if found else await queries.tariffs(connection)
         if not found:
-            digests, tolerances = (
-                await self._digested(turn, versions),
-                self._runtime.settings.tolerances,
-            )
+            digests = await self._digested(turn, versions)
+            tolerances = self._runtime.settings.tolerances
             found = await turn.run(tasks.discrepancies_in, digests, tolerances, tariffs)
         self._remember({key: found})
         return found

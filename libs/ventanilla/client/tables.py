@@ -1,16 +1,15 @@
 """The part of the client that reads Peru's filings, and what follows from them."""
 
 import hashlib
-import shutil
 import tempfile
-from collections.abc import Iterable, Iterator, Mapping
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping
 from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any, Literal
 
 from ventanilla.client.api import Api, segment, verify_given
 from ventanilla.client.filings import FilingAnswer
 from ventanilla.errors import Problem
+from ventanilla.files import save_draft
 from ventanilla.osinergmin.answers import Compliance, FilingChangesJson, ObligationJson
 from ventanilla.osinergmin.editions import EditionJson
 from ventanilla.osinergmin.oversight import ObservationJson, Stage, StatedDutiesJson
@@ -70,8 +69,9 @@ class TableReader:
 
     def download(self, id: str, output: str | Path) -> None:
         """Saves a filing's bytes as they came, once they are found to be those of its receipt."""
-        with _saved(output) as file:
+        with tempfile.TemporaryFile() as file:
             filed_bytes(self._api, id, file)
+            save_draft(file, output)
 
     def export_rows(
         self,
@@ -87,8 +87,9 @@ class TableReader:
     ) -> None:
         """Saves a form's rows in force as `.parquet`, `.csv` or `.xlsx`. They may be many."""
         wanted = {**whose(company, period, first, last), "excel": excel}
-        with _saved(output) as file:
+        with tempfile.TemporaryFile() as file:
             rows_in_force(self._api, form, format_of(Path(output)), where or {}, wanted, file)
+            save_draft(file, output)
 
     def rows(
         self,
@@ -216,13 +217,3 @@ def filed_bytes(api: Api, id: str, into: IO[bytes]) -> None:
     while piece := into.read(2**20):
         digest.update(piece)
     verify_given(api, receipt, digest.hexdigest())
-
-
-@contextmanager
-def _saved(output: str | Path) -> Iterator[IO[bytes]]:
-    """A failure leaves an existing file as it was."""
-    with tempfile.TemporaryFile() as draft:
-        yield draft
-        draft.seek(0)
-        with Path(output).open("wb") as file:
-            shutil.copyfileobj(draft, file)

@@ -3,7 +3,6 @@
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
-from datetime import date
 from decimal import Decimal
 
 from ventanilla.discrepancies import contracts
@@ -11,6 +10,7 @@ from ventanilla.discrepancies.contracts import Price, Terms
 from ventanilla.discrepancies.kinds import Discrepancy, Side, Tolerances, differ, is_far
 from ventanilla.language import Text
 from ventanilla.osinergmin.cells.codes import bar_number
+from ventanilla.osinergmin.facts import standing_in
 from ventanilla.osinergmin.rows.filed import Filed, Note, Row, grouped
 
 # Each kind's price in table 5, the quantity that it is for, the price in table 3, and their unit.
@@ -105,10 +105,7 @@ def readings(load: Filed, register: Filed, _: Tolerances) -> Iterator[Discrepanc
 
 def _supplies(table: Filed, register: Filed) -> Iterator[_Supply]:
     if month := table.period:
-        standing = (
-            row for row in register.rows if (row.get("retired_on") or date.max) >= month.first_day
-        )
-        signed = grouped(standing, *_SUPPLY)
+        signed = grouped(standing_in(register.rows, month), *_SUPPLY)
         for key, rows in grouped(table.rows, *_SUPPLY).items():
             own = signed.get(key, [])
             yield _Supply(table, rows, register, own, list(contracts.in_force(own, month)))

@@ -146,8 +146,9 @@ class Discrepancy(NamedTuple):
     @property
     def _difference(self) -> Decimal | None:
         first, second = self.first.value, self.second.value
-        are_figures = isinstance(first, Decimal) and isinstance(second, Decimal)
-        return _WIDE.subtract(Decimal(first or 0), Decimal(second or 0)) if are_figures else None
+        if isinstance(first, Decimal) and isinstance(second, Decimal):
+            return _WIDE.subtract(first, second)
+        return None
 
     def _in_words(self, value: Decimal | str | None) -> str:
         if isinstance(value, str):

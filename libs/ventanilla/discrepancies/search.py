@@ -1,7 +1,6 @@
 """Runs every check for which both sides have been filed."""
 
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from datetime import date
 from decimal import Decimal
 from functools import partial
 from typing import NamedTuple
@@ -10,6 +9,7 @@ from ventanilla.discrepancies import billing, distribution, operation
 from ventanilla.discrepancies.kinds import Discrepancy, Side, Tolerances
 from ventanilla.discrepancies.readings import PURCHASES, SALES, against_readings
 from ventanilla.osinergmin import forms
+from ventanilla.osinergmin.facts import standing_in
 from ventanilla.osinergmin.rows.filed import Filed, Note, Row, grouped
 from ventanilla.png.tariffs import Tariffs
 
@@ -170,11 +170,7 @@ def _summed(filed: Filed, rows: list[Row]) -> Side:
 
 
 def _unregistered(citing: Filed, names: Sequence[str], register: Filed) -> Iterator[Discrepancy]:
-    """A row that was retired in or after the month still counts for it."""
-    since = citing.period.first_day if citing.period else date.max
-    known = grouped(
-        (r for r in register.rows if (r.get("retired_on") or date.max) >= since), *names
-    )
+    known = grouped(standing_in(register.rows, citing.period), *names)
     standing = (row for row in citing.rows if not row.get("retired_on"))
     for key, rows in grouped(standing, *names).items():
         if key not in known and None not in key:

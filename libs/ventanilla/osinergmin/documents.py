@@ -69,6 +69,11 @@ def read_subject(form: Form, refers_to: str) -> dict[str, Value]:
     return subject
 
 
+def subject_text(form: Form, subject: Mapping[str, Value]) -> str:
+    """What `read_subject` reads, in the one spelling by which a document is known."""
+    return ",".join(as_written(subject[field.name], field) for field in form.fields)
+
+
 def check_document(
     file: IO[bytes],
     form: Form,

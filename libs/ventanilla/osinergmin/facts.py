@@ -1,6 +1,6 @@
 """What a check is given besides the file, such as its limits, and what it gives back."""
 
-from collections.abc import Collection, Mapping, Sequence
+from collections.abc import Collection, Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from datetime import date
 from typing import Any
@@ -40,10 +40,7 @@ class Facts:
     unread: Collection[str] = ()
 
     def rows_of(self, form_id: str, period: Month | None) -> list[Mapping[str, Any]]:
-        """A row that was retired in or after the period still counts for it."""
-        since = period.first_day if period else date.max
-        rows = self.records.get(form_id, ())
-        return [row for row in rows if (row.get("retired_on") or date.max) >= since]
+        return standing_in(self.records.get(form_id, ()), period)
 
 
 @dataclass(frozen=True)
@@ -57,6 +54,12 @@ class Examination:
     tracked: frozenset[str] = frozenset()
     clean_sha256: str | None = None
     is_revision: bool = False
+
+
+def standing_in(rows: Iterable[Mapping[str, Any]], period: Month | None) -> list[Mapping[str, Any]]:
+    """A register's row that was retired in or after the period still counts for it."""
+    since = period.first_day if period else date.max
+    return [row for row in rows if (row.get("retired_on") or date.max) >= since]
 
 
 DEFAULT_LIMITS = TableLimits()

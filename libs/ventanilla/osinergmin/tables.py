@@ -1,7 +1,6 @@
 """The calls that a filer's own program makes."""
 
 import io
-import shutil
 import tempfile
 from collections.abc import Iterable, Iterator
 from contextlib import contextmanager
@@ -11,6 +10,7 @@ from pathlib import Path
 from typing import IO, TYPE_CHECKING, Any
 
 from ventanilla.errors import Problem
+from ventanilla.files import save_draft
 from ventanilla.findings import Rejected, Report
 from ventanilla.language import preferred_language
 from ventanilla.osinergmin.documents import check_document
@@ -117,9 +117,7 @@ def imported_with(
     with tempfile.TemporaryFile() as draft:
         found = import_files(exports, recipe, draft, editions)
         if found.report.accepted:
-            draft.seek(0)
-            with Path(output).open("wb") as file:
-                shutil.copyfileobj(draft, file)
+            save_draft(draft, output)
     return found.to_json(preferred_language())
 
 

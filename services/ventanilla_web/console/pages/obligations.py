@@ -57,7 +57,8 @@ async def due_dates(
     """`period` is the month on show. What falls due in it is for months around it."""
     today = known.day
     month, arisen = period or Month.of(today), await _owed(runtime, caller, None)
-    around = [one for n in (-2, -1, 0, 1) for one in await _owed(runtime, caller, month.plus(n))]
+    nearby = Span(month.plus(-2), month.plus(1))
+    around = await obligations.obligations(runtime, caller, caller.company, nearby)
     by_day = defaultdict(list)
     for owed in {obligations.sort_key(one): one for one in arisen + around}.values():
         by_day[owed["due"]].append(owed)
