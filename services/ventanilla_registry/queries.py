@@ -1,14 +1,16 @@
 """Reads the registry."""
 
-from datetime import date, datetime, timedelta
+from datetime import date, datetime, time, timedelta, tzinfo
 from typing import NamedTuple
 
 from typing_extensions import TypedDict
 
 from ventanilla.answers import AuditEntryJson
 from ventanilla.formats import DateText, InstantText
-from ventanilla.siget.gate import end_of, market_date, stamp
+from ventanilla.osinergmin.months import LIMA
+from ventanilla.siget.gate import MARKET_ZONE, market_date, stamp
 from ventanilla.siget.judgement import EXPIRY_NOTICE
+from ventanilla_platform.db import clock
 from ventanilla_platform.db.database import Connection, Row, all_of, load_queries
 from ventanilla_registry.public import Caller, Role
 
@@ -38,13 +40,13 @@ class AccountJson(TypedDict):
 
 
 async def today(connection: Connection) -> date:
-    return market_date(await sql.now(connection))
+    return market_date(await clock.now(connection))
 
 
 async def own_account(connection: Connection, caller: Caller) -> AccountJson:
-    """With the end of the credentials in use, which may not be the account's newest."""
+    """The caller's account, with the end of the credentials in use, which may not be its newest."""
     [account] = await accounts(connection, only=caller.name)
-    ending = _ending(caller.expires_at, await sql.now(connection))
+    ending = _ending(caller.expires_at, await clock.now(connection))
     account["credentials_end_at"], account["credentials_need_renewal"] = ending
     return account
 
@@ -52,8 +54,8 @@ async def own_account(connection: Connection, caller: Caller) -> AccountJson:
 async def accounts(
     connection: Connection, after: str = "", limit: int | None = None, only: str | None = None
 ) -> list[AccountJson]:
-    """In order of name: those `after` one, or `only` one."""
-    now = await sql.now(connection)
+    """Accounts in order of name: those `after` one, or `only` one."""
+    now = await clock.now(connection)
     rows = await all_of(
         sql.accounts(connection, after=after, only=only, limit=limit, day=market_date(now))
     )
@@ -121,7 +123,8 @@ async def latest_acts(
 async def _acts(
     connection: Connection, search: Search, ids: range, limit: int | None, is_newest_first: bool
 ) -> list[AuditEntryJson]:
-    until = end_of(search.on) if search.on else None
+    zone = LIMA if search.for_regulator else MARKET_ZONE
+    since = datetime.combine(search.on, time(), zone) if search.on else None
     rows = sql.audit_log(
         connection,
         after=ids.start,
@@ -129,19 +132,19 @@ async def _acts(
         is_newest_first=is_newest_first,
         subject=search.subject,
         day=search.day and str(search.day),
-        since=until and until - timedelta(days=1),
-        until=until,
+        since=since,
+        until=since and since + timedelta(days=1),
         either=search.either,
         only=_OF_THE_REGULATOR if search.for_regulator else None,
         limit=limit,
     )
-    return [_entry_json(row) async for row in rows]
+    return [_entry_json(row, zone) async for row in rows]
 
 
-def _entry_json(row: Row) -> AuditEntryJson:
+def _entry_json(row: Row, zone: tzinfo) -> AuditEntryJson:
     return {
         "id": str(row["id"]),
-        "at": stamp(row["at"]),
+        "at": row["at"].astimezone(zone).isoformat(),
         "actor": row["actor"],
         "action": row["action"],
         "subject": row["subject"],

@@ -127,7 +127,7 @@ async def audit_log(
     runtime: Services,
     paging: Paged,
     day: Annotated[Day | None, Query(description="The delivery day that it is about.")] = None,
-    on: Annotated[Day | None, Query(description="The date on which it was done (UTC-6).")] = None,
+    on: Annotated[Day | None, Query(description="The date of the act, in its market.")] = None,
 ) -> Page[AuditEntryJson]:
     """Every act of an operator or an administrator, oldest first. The regulator gets Peru's."""
     after = paging.after(row_number) or 0

@@ -368,6 +368,15 @@ def test_the_regulator_reads_its_own_part_of_the_log(filer, regulator, embedded_
     assert "Por error" in succeeds("log", "--credentials", regulator.folder)
 
 
+def test_the_regulators_log_is_on_limas_clock(filer, regulator):
+    regulator.client.annul(bill(filer), reason="Por error")
+    last = regulator.client.audit_log()[-1]
+    day = date.fromisoformat(last["at"][:10])
+    assert last["at"].endswith("-05:00")
+    assert last in regulator.client.audit_log(on=day)
+    assert last not in regulator.client.audit_log(on=day - timedelta(days=1))
+
+
 def test_an_opening_balance_is_the_regulators_to_state_and_the_companys_to_see(
     filer, regulator, embedded_market
 ):
