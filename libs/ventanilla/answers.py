@@ -22,6 +22,7 @@ Standing = Literal[
     "suspended",
     "retired",
 ]
+VerdictOrPending = Literal["accepted", "rejected", "pending"]
 _IN_HAND = ("accepted", "pending")
 
 
@@ -263,7 +264,7 @@ class StorageJson(TypedDict):
 
 
 def version_json(submission_id: UUID | None, version: int | None) -> VersionJson | None:
-    """A withdrawal has no version, and leaves nothing in force."""
+    """A version as JSON, or None for a withdrawal, which leaves nothing in force."""
     return None if version is None else {"submission_id": str(submission_id), "version": version}
 
 

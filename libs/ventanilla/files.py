@@ -30,7 +30,10 @@ def replacing(path: Path) -> Iterator[IO[bytes]]:
 
 
 def means_disk_full(error: BaseException) -> bool:
-    """Polars gives the number only in its text, and XlsxWriter wraps the error in its own."""
+    """Whether an error says that a disk or a quota is full.
+
+    Polars gives the number only in its text, and XlsxWriter wraps the error in its own.
+    """
     numbers = (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
     return any(
         getattr(cause, "errno", None) in numbers

@@ -40,7 +40,7 @@ class Told:
 
 
 def identify(file: IO[bytes], path: Path, told: Told) -> Recognised | None:
-    """None for an offer, and for a file that is nothing we know: its check will say why."""
+    """The form of a table or a document. None means an offer, or nothing that we know."""
     if told.form:
         return None if told.form.strip().lower() == FORM else told.recognise(file, path)
     file.seek(0)
@@ -75,7 +75,7 @@ def _is_tabular(sample: list[str]) -> bool:
 
 
 def offer_bytes(file: IO[bytes], profile: siget.Profile, encoding: str | None = None) -> bytes:
-    """At most one byte beyond the limit, which is enough to show that it was passed."""
+    """Reads an offer, up to one byte beyond the limit: enough to show that it was passed."""
     file.seek(0)
     data = file.read(profile.limits.offer_bytes + 1)
     if is_json(data):

@@ -2,7 +2,7 @@
 
 import os
 import unicodedata
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from string import Formatter
 from typing import Any, Literal
@@ -77,6 +77,11 @@ def printable(text: str, longest: int = 80) -> str:
     return "".join(
         char.encode("unicode_escape").decode() if _is_invisible(char) else char for char in shown
     )
+
+
+def first_few(items: Sequence[object], most: int) -> str:
+    """A list to quote, such as `1, 2, 3…` if it has more than `most`."""
+    return ", ".join(map(str, items[:most])) + "…" * (len(items) > most)
 
 
 def _is_invisible(char: str) -> bool:

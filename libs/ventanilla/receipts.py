@@ -132,7 +132,7 @@ def verified(saved: bytes, public_keys: bytes) -> list[dict[str, Any]]:
 
 
 def has_unsigned_verdict(saved: bytes) -> bool:
-    """As in an answer of release 0.1.0. Nothing vouches for such a verdict."""
+    """Whether a saved answer has a verdict that nobody signed, as those of 0.1.0 do."""
     verdict = _read_object(saved).get("verdict")
     return isinstance(verdict, dict) and not _claims_a_signature(verdict)
 
@@ -142,7 +142,10 @@ def _claims_a_signature(verdict: object) -> bool:
 
 
 def require_names(document: Mapping[str, Any], *digests: str) -> None:
-    """A receipt names its file, a seal its offers, and a constancia the clean text too."""
+    """Raises unless a document names one of these hashes.
+
+    A receipt names its file, a seal its offers, and a constancia the clean text too.
+    """
     parts = (document, *document.get("offers", ()))
     named = {part.get(member) for part in parts for member in ("sha256", "clean_sha256")}
     if named.isdisjoint(digests):
@@ -150,7 +153,7 @@ def require_names(document: Mapping[str, Any], *digests: str) -> None:
 
 
 def verify_chain(earlier: Mapping[str, Any], seal: Mapping[str, Any]) -> None:
-    """The earlier seal needs no check of its own: a verified seal has signed its hash."""
+    """Raises unless a verified seal follows `earlier`, whose hash it has signed."""
     if seal.get("previous") != sha256(canonical(earlier)):
         raise NOT_CHAINED()
 
@@ -187,7 +190,7 @@ def read_documents(saved: bytes) -> list[dict[str, Any]]:
 
 
 def _read_object(saved: bytes) -> dict[str, Any]:
-    """An answer over TCP is two lines, which are read as one object."""
+    """The JSON object in a file. The two lines of an answer over TCP are read as one."""
     try:
         found = json.loads(
             _VERDICT_LINE.sub(b',"verdict"', saved), object_pairs_hook=_without_repeats
@@ -201,7 +204,7 @@ def _read_object(saved: bytes) -> dict[str, Any]:
 
 
 def _without_repeats(pairs: list[tuple[str, Any]]) -> dict[str, Any]:
-    """With a member given twice, a person could read one value while we verify the other."""
+    """Refuses a member given twice: a person could read one value while we verify the other."""
     if len(members := dict(pairs)) != len(pairs):
         raise BAD_SIGNATURE()
     return members

@@ -6,7 +6,7 @@ from decimal import Decimal
 
 from ventanilla.discrepancies.kinds import DiscrepancyJson, SideJson
 from ventanilla.excel.lists import DAY, INSTANT, MONEY, TEXT, Cell, Column, Sheet, workbook
-from ventanilla.language import Language, Text, term
+from ventanilla.language import Language, Text, first_few, term
 from ventanilla.osinergmin.answers import ObligationJson
 from ventanilla.png.balances import BalanceJson
 
@@ -93,7 +93,7 @@ def _book(
 
 
 def _side(side: SideJson, is_figure: bool) -> tuple[Cell, ...]:
-    lines = ", ".join(map(str, side["lines"][:50])) + "…" * bool(side["lines"][50:])
+    lines = first_few(side["lines"], 50)
     if side["last_line"]:
         lines = f"{side['lines'][0]}..{side['last_line']}"
     value = _figure(side["value"]) if is_figure else side["value"]

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 
 from ventanilla.answers import VersionJson, version_json
 from ventanilla.findings import Finding, Findings, Report
-from ventanilla.language import Language
+from ventanilla.language import Language, first_few
 from ventanilla.osinergmin import documents
 from ventanilla.osinergmin.answers import (
     AnnulledJson,
@@ -128,9 +128,9 @@ def decide(
     changes: TableChangesJson | None = None,
     number: int = 1,
 ) -> Decision:
-    """`changes` are those from the version in force, with the first rows that would go.
+    """Gives a filing its verdict, its deadline and, if it is accepted, the version `number`.
 
-    `number` is the version that it gets if it is accepted.
+    `changes` are those from the version in force, with the first rows that would go.
     """
     version = in_force.version if in_force else None
     period = str(outcome.period) if outcome.period else None
@@ -177,7 +177,7 @@ def _against(form: Form, in_force: InForce | None, outcome: Examination) -> Iter
     if outcome.is_revision and not in_force:
         yield records.NOTHING_TO_REVISE.at(period=outcome.period)
     if in_force and (dropped := _dropped(form, in_force.tracked, outcome.tracked)):
-        codes = ", ".join(dropped[:_CODES_NAMED]) + "…" * (len(dropped) > _CODES_NAMED)
+        codes = first_few(dropped, _CODES_NAMED)
         version = in_force.version["version"]
         yield records.DROPPED.at(version=version, count=len(dropped), codes=codes)
 

@@ -48,7 +48,10 @@ class Duties:
         return {*self._filed, *self._stated}
 
     def owed(self, company: str, month: Month) -> set[str]:
-        """An annulled table suggests nothing but that it is itself owed again."""
+        """The forms that a company owes for a month.
+
+        An annulled table suggests nothing but that it is itself owed again.
+        """
         every = self._filed.get(company, ())
         filed = [row for row in every if row["period"] <= str(month) and not row["is_annulled"]]
         if stated := [row for row in self._stated.get(company, ()) if row["since"] <= str(month)]:
@@ -63,7 +66,7 @@ class Duties:
 
 
 async def stated(connection: Connection, company: str | None) -> list[StatedDutiesJson]:
-    """By company and period. Each holds until the next."""
+    """The duties that the regulator has stated, by company and period. Each ends the last."""
     return [
         {"company": row["company"], "since": row["since"], "forms": row["forms"]}
         async for row in sql.duties(connection, company=company)
@@ -95,7 +98,7 @@ def _named(names: Iterable[str], known: Editions) -> set[str]:
 
 
 def _monthly(name: str, known: Editions) -> set[str]:
-    """A family stands for its printed tables, and `_following` applies its editions."""
+    """The tables that a name means. A family's are its printed ones, before `_following`."""
     if family := forms.forms(name):
         return _owed_by_all(family)
     if (form := known.form(name)).kind != "table":
@@ -110,7 +113,10 @@ def _owed_by_all(some: Iterable[Form]) -> set[str]:
 def _following(
     owed: set[str], month: Month, known: Editions, used: Collection[str] = ()
 ) -> set[str]:
-    """Whoever owes a whole family owes it as its editions in force have it, or else as it files."""
+    """Applies a month's editions to what is owed.
+
+    Whoever owes a whole family owes it as the editions in force have it, or else as it has filed.
+    """
     for family in {name.partition("-")[0] for name in owed}:
         if _owed_by_all(forms.forms(family)) <= owed:
             own = (one for one in known.every(family) if one.id in used and not one.is_printed)

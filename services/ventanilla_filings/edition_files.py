@@ -110,7 +110,7 @@ _BAD_WRITING = Text(
 
 
 def read_edition(edition_id: str, data: bytes, known: Editions) -> Edition:
-    """With no `data`, it is one that is known already. It has no date yet."""
+    """Checks an edition's file, and gives the edition undated. No `data` means a known one."""
     edition_id, every = edition_id.strip().lower(), {one.id: one for one in known.every()}
     families = dict.fromkeys(one.family for one in every.values())
     if not re.fullmatch(f"(?:{'|'.join(families)})-[a-z0-9][a-z0-9.-]{{0,29}}", edition_id):
@@ -138,7 +138,10 @@ def read_edition(edition_id: str, data: bytes, known: Editions) -> Edition:
 
 
 def _added_only_by(edition: Edition, known: Editions) -> dict[str, str]:
-    """Such a form may have filings, so it stays when its edition is replaced, and is not owed."""
+    """The definitions of the forms that no other edition has.
+
+    Such a form may have filings, so it stays when its edition is replaced, and is not owed.
+    """
     own = (edition.form(name) for name in edition.form_ids if len(known.layouts(name)) == 1)
     return {form.id: form.definition for form in own}
 

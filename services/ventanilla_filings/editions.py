@@ -21,7 +21,7 @@ sql = load_queries(__file__, "editions")
 
 
 async def known(connection: Connection, at: datetime | None = None) -> Editions:
-    """Those that had been loaded at an instant; by default, now."""
+    """The editions that had been loaded at an instant; by default, now."""
     loaded = [Edition(*row) async for row in sql.loaded(connection, known_at=at)]
     return Editions(tuple(loaded), lima_date(at or await clock.now(connection)))
 
@@ -29,14 +29,14 @@ async def known(connection: Connection, at: datetime | None = None) -> Editions:
 async def known_to(
     connection: Connection, company: str, form_id: str | None, at: datetime
 ) -> Editions:
-    """With the layouts in which a company's periods stand, so that it can correct them."""
+    """The editions, with the layouts that a company has filed in, so that it can correct them."""
     used = await all_of(sql.filed(connection, company=company, form=form_id))
     filed = {(form, period): text for form, text, periods in used for period in periods}
     return replace(await known(connection, at), filed=filed)
 
 
 async def load(registrar: Registrar, edition: Edition) -> None:
-    """It judges the later filings whose period ends from its date on."""
+    """Stores an edition. It judges the later filings whose period ends from its date on."""
     day, content = edition.valid_from, edition.content
     await sql.add(registrar.connection, edition=edition.id, valid_from=day, content=content)
     sha256 = content and receipts.sha256(content.encode())

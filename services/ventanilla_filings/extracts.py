@@ -41,14 +41,15 @@ class InForce:
 async def in_force(
     runtime: Runtime, form: Form, own: str | None, companies: Sequence[str], span: Span
 ) -> InForce:
-    """Of these companies or of all, but for a filer only of its `own`."""
+    """A form's versions in force, of these companies or of all. A filer gets only its `own`."""
     async with runtime.database.connection() as connection:
         versions = await filings.in_force(connection, [form.id], own, span)
         versions = [row for row in versions if not companies or row["company"] in companies]
         used = await filings.forms_of(connection, [row["id"] for row in versions])
-    for row in versions if form.kind == "register" else ():
-        async with runtime.database.connection() as connection:
-            used |= await filings.amendment_forms(connection, row["company"], form.id)
+    if form.kind == "register":
+        for row in versions:
+            async with runtime.database.connection() as connection:
+                used |= await filings.amendment_forms(connection, row["company"], form.id)
     versions.sort(key=lambda row: (row["period"] or "", row["company"]))
     layouts = [*used.values(), *(used[row["id"]] for row in versions[-1:])]
     return InForce(joined(layouts or [form]), versions, used)
@@ -90,8 +91,8 @@ class Extract:
     ) -> list[T]:
         from ventanilla.osinergmin.rows.frames import conformed
 
-        rows = conformed(part, own, self.form)
-        return [write(found) for found in [self._picked(rows, *version)] if len(found)]
+        found = self._picked(conformed(part, own, self.form), *version)
+        return [write(found)] if len(found) else []
 
     def of_register(
         self, write: Callable[["pl.DataFrame"], T], company: str, made: Sequence[Amendment]
@@ -124,12 +125,14 @@ async def pieces(
     extract: Extract,
     write: Callable[["pl.DataFrame"], T],
 ) -> AsyncIterator[T]:
-    """By period, company and line. Nothing is held while the caller takes a piece."""
+    """Writes the rows piece by piece, by period, company and line.
+
+    No connection or turn of the pool is held while the caller takes a piece.
+    """
     for filing_id, company, form_id, period, number, _ in found.versions:
         if period is None:
             async with runtime.database.connection() as connection:
-                made = await filings.amendments(connection, company, form_id)
-            made = [one for one in made if one.version <= number]
+                made = await filings.amendments(connection, company, form_id, through=number)
             for piece in await runtime.pool.run(
                 extract.of_register, write, company, made, caller=caller
             ):

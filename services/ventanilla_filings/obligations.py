@@ -45,7 +45,7 @@ async def obligations(
 
 
 async def calendar_of(connection: Connection, usual: Calendar, company: str | None) -> Calendar:
-    """With the extensions that hold for a company or, with none given, for all."""
+    """The calendar with the extensions that hold for a company or, with none given, for all."""
     rows = [row async for row in sql.extensions(connection, company=company)]
     return _extended(usual, rows, company)
 
@@ -77,7 +77,7 @@ class _Record:
         return sorted(found, key=sort_key)
 
     def _tables(self, company: str, calendar: Calendar, span: Span) -> Iterator[ObligationJson]:
-        """Unless a last month is asked for, only those whose time to be filed has come."""
+        """The tables that a company owes. With no last month, only those that have arisen."""
         known, this_month = self.duties.known, Month.of(self.duties.known.day)
         last = span.last or this_month.plus(1)
         month = max(span.first or last.plus(-1 - _MONTHS_BACK), last.plus(-MOST_MONTHS))
@@ -113,7 +113,7 @@ def _extended(usual: Calendar, extensions: Iterable[Row], company: str | None) -
 
 
 def _met(row: Row, calendar: Calendar) -> ObligationJson:
-    """A deadline that was extended afterwards can make a late filing timely."""
+    """An obligation that was met. A deadline extended afterwards can make it timely."""
     due = calendar.put_off(row["form"], row["period"], row["due"])
     is_late = row["is_late"] and due is not None and lima_date(row["received_at"]) > due
     latest = ("last_id", "last_version") if row["subject"] else ("id", "version")

@@ -87,7 +87,7 @@ async def listed(
     before: int | None = None,
     limit: int = 1,
 ) -> list[ObservationJson]:
-    """Newest first. Only one that is asked for by its id has all its entries."""
+    """Observations, newest first. Only one that is asked for by its id has all its entries."""
     page = {"only": caller.company, "before": before, "limit": limit}
     rows = await all_of(sql.listed(connection, **vars(wanted), **wanted.span.ends, **page))
     entries, ids = defaultdict(list), [row["id"] for row in rows]
@@ -107,7 +107,7 @@ async def one(
 async def raise_on(
     connection: Connection, caller: Caller, target: Target, text: str, due: date
 ) -> int:
-    """Gives its number. To raise the same again gives the same one."""
+    """Raises an observation and gives its number. Raising the same again changes nothing."""
     await _require_deadline(connection, caller, due)
     await sql.lock(connection, company=target.company)
     stored = target._asdict() | vars(target.about)
@@ -125,7 +125,7 @@ async def raise_on(
 async def reply(
     connection: Connection, caller: Caller, number: int, text: str, due: date | None
 ) -> None:
-    """The regulator's reply hands it back to the company, and may give it more time."""
+    """Adds a reply. The regulator's hands it back to the company, and may give more time."""
     found = await _held_open(connection, caller, number)
     last, company = found["entries"][-1], found["company"]
     if (last["by"], last["text"], last["due"]) == (caller.name, text, due and str(due)):
@@ -158,7 +158,7 @@ async def close(
 async def note_filing(
     connection: Connection, receipt: FilingReceipt, form_id: str, subject: str | None
 ) -> None:
-    """An accepted filing answers the observations that it may settle."""
+    """Marks as answered the observations that an accepted filing may settle."""
     company, entry = receipt["company"], dict.fromkeys(("text", "due", "outcome"))
     entry |= {"act": "filed", "actor": receipt["sender"], "role": "filer"}
     for number in await sql.answered_by(connection, company=company, form=form_id, subject=subject):

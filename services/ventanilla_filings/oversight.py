@@ -73,11 +73,9 @@ async def extension(
 
 
 async def extend(registrar: Registrar, given: ExtensionJson) -> None:
-    connection, company, month = (
-        registrar.connection,
-        given["company"],
-        Month.parse(given["period"]),
-    )
+    """Records an extension, and tells each company that owes the table."""
+    connection, company = registrar.connection, given["company"]
+    month = Month.parse(given["period"])
     said = {
         "form": given["form"],
         "period": given["period"],
@@ -87,15 +85,11 @@ async def extend(registrar: Registrar, given: ExtensionJson) -> None:
     await registrar.record("extend-deadline", company or given["form"], **said)
     duties = await Duties.of(connection, company)
     owing = (name for name in duties.companies if given["form"] in duties.owed(name, month))
-    await registry.notify(
-        connection,
-        (
-            notices.DEADLINE_EXTENDED.to(
-                f"company:{name}", None, None, reason=registrar.reason, **said
-            )
-            for name in ([company] if company else sorted(owing))
-        ),
+    told = (
+        notices.DEADLINE_EXTENDED.to(f"company:{name}", None, None, reason=registrar.reason, **said)
+        for name in ([company] if company else sorted(owing))
     )
+    await registry.notify(connection, told)
 
 
 async def reminders(connection: Connection, owed: Iterable[ObligationJson]) -> list[ReminderJson]:
@@ -109,7 +103,7 @@ async def reminders(connection: Connection, owed: Iterable[ObligationJson]) -> l
 
 
 async def remind(registrar: Registrar, found: Iterable[ReminderJson]) -> None:
-    """The same reminder is given once a day, however often it is asked for."""
+    """Sends the reminders. The same one goes once a day, however often it is asked for."""
     today = lima_date(await clock.now(registrar.connection))
     for reminder in (one for one in found if one["is_told"]):
         company, owed = reminder["company"], _listed(reminder["owed"])
@@ -135,7 +129,7 @@ async def annulment(connection: Connection, filing: Row) -> AnnulmentJson:
 
 
 async def annul(registrar: Registrar, filing: Row) -> None:
-    """The file, its verdict and its constancia stay on record, but it stops counting."""
+    """Makes a filing stop counting. Its file, verdict and constancia stay on record."""
     connection, filing_id, company = registrar.connection, filing["id"], filing["company"]
     if not await sql.annul(
         connection, id=filing_id, actor=registrar.actor, reason=registrar.reason

@@ -46,7 +46,7 @@ _WHAT = {
 
 
 def render(constancia: Constancia) -> bytes:
-    """The same constancia always gives the same bytes."""
+    """The PDF of a constancia, which is always the same bytes."""
     c, file = constancia, io.BytesIO()
     what = f"«{c['title']}»" + (f" de {_month(c['period'])}" if c["period"] else "")
     content = [
@@ -150,7 +150,7 @@ def _table(rows: list[tuple[str, Flowable]]) -> Table:
 
 
 def _text(text: str, style: ParagraphStyle = _BODY) -> Paragraph:
-    """A paragraph takes markup, and the standard fonts have only Windows-1252."""
+    """Text as a paragraph. Markup is escaped, as is what the fonts' Windows-1252 lacks."""
     return Paragraph(escape(text.encode("cp1252", "backslashreplace").decode("cp1252")), style)
 
 

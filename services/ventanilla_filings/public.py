@@ -81,8 +81,7 @@ async def stored(
 
 async def form_of(connection: Connection, filing_id: UUID) -> Form | None:
     """The definition that judged a filing, if it has a verdict and was recognised."""
-    row = await sql.definition(connection, id=filing_id)
-    return _restored(*row) if row and row["form"] else None
+    return (await forms_of(connection, [filing_id])).get(filing_id)
 
 
 async def forms_of(connection: Connection, filing_ids: list[UUID]) -> dict[UUID, Form]:
@@ -96,10 +95,14 @@ async def amendments(
     form_id: str,
     until: date = date.max,
     also: UUID | None = None,
+    through: int | None = None,
 ) -> list[Amendment]:
-    """A register's filings that count, and `also` this one if it was annulled."""
+    """A register's filings that count, `until` a day or `through` a version.
+
+    An annulled one is left out, unless it is `also`.
+    """
     wanted = {"company": company, "form": form_id, "until": until, "also": also}
-    rows = await all_of(sql.amendments(connection, **wanted))
+    rows = await all_of(sql.amendments(connection, **wanted, through=through))
     judged_by = await amendment_forms(connection, company, form_id, until, also)
     found: dict[UUID, Amendment] = {}
     for filing_id, version, changed_on, retires, *part in rows:
@@ -123,7 +126,7 @@ async def amendment_forms(
 
 
 def _restored(form_id: str, definition: str | None) -> Form:
-    """A verdict of 0.1.0 has no definition until the filings service has first started."""
+    """The form that a verdict kept. One of 0.1.0 has none until the service has first started."""
     if definition:
         return forms.restored(definition)
     return forms.shipped(form_id) or forms.form(form_id)

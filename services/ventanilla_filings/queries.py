@@ -4,9 +4,9 @@ from collections.abc import AsyncIterator, Sequence
 from contextlib import suppress
 from dataclasses import dataclass
 from itertools import count
-from typing import Literal
 from uuid import UUID
 
+from ventanilla.answers import VerdictOrPending
 from ventanilla.errors import Problem
 from ventanilla.language import Language, Text
 from ventanilla.osinergmin.answers import FilingAnswerJson
@@ -35,7 +35,7 @@ class Wanted:
     form: str | None = None
     first: str | None = None
     last: str | None = None
-    verdict: Literal["accepted", "rejected", "pending"] | None = None
+    verdict: VerdictOrPending | None = None
     in_force: bool = False
     newest_first: bool = False
 

@@ -38,7 +38,7 @@ async def rows_after(
     place: int,
     limit: int,
 ) -> list[RowJson]:
-    """Each row has its `place` in the whole register, which is what the next call takes."""
+    """A page of a register's rows. Each has its `place`, from which the next page goes on."""
     texts = {name: text for name, text in selection.identities.items() if isinstance(text, str)}
     found: list[RowJson] = []
     state = None
@@ -84,7 +84,7 @@ def _state(filing_ids: Iterable[str]) -> str:
 
 
 def _write_in_order(amendments: Sequence[Amendment], path: Path) -> list[object]:
-    """Returns the least and the greatest of each code of the key, for each part."""
+    """Writes a register in parts, and returns each part's least and greatest codes."""
     from ventanilla.osinergmin.rows.frames import encode, identities
     from ventanilla.osinergmin.rows.registers import PLACE, layout_of, standing_rows
 

@@ -91,7 +91,7 @@ def _value(form: Form, field: Field, text: str) -> Value:
 
 
 def _span(text: str, name: str, time: Field) -> tuple[datetime, datetime]:
-    """A day's intervals are stamped from its first end to the next day's 00:00."""
+    """The first and last stamps of a month, a day or a time. A day's last may be next 00:00."""
     for kind in ("time", "date", "month"):
         with suppress(BadValue):
             when = times.read_time(text, replace(time, type=kind, step=0))

@@ -130,7 +130,7 @@ class Gridded:
         return part.frame().drop_nulls([reading] if reading else []).with_columns(key=key)
 
     def _span(self, first: datetime, last: datetime) -> tuple[datetime, datetime]:
-        """A programme covers days of its own choosing, and any other table its month."""
+        """The stamps that a series should run between: its month's, or a programme's own."""
         if not (self.period and self._form.period and self._form.period.rows == "inside"):
             return first, last
         month, time = Month.parse(self.period), self._form[self._grid[0]]

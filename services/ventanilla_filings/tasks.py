@@ -35,7 +35,7 @@ _OF_NOTHING = receipts.sha256(b"")
 
 @contextmanager
 def _opened(path: Path, mode: str) -> Iterator[IO[bytes]]:
-    """Meanwhile temporary files go beside it, where room is watched and all is cleared after."""
+    """Opens a file, and meanwhile puts temporary files beside it, where room is watched."""
     tempfile.tempdir = str(path.parent)
     try:
         with path.open(mode) as file:

@@ -109,13 +109,12 @@ class Analyst:
         filed = Filed(layout, company, period and Month.parse(period), [], str(filing_id), number)
         if period is None:
             async with runtime.database.connection() as connection:
-                amendments = await filings.amendments(connection, company, form)
-            made = [one for one in amendments if one.version <= number]
+                made = await filings.amendments(connection, company, form, through=number)
             return await turn.run(tasks.digest_register, filed, made)
         async with filings.spooled(runtime, filing_id) as spool:
             return await turn.run(tasks.digest_table, filed, spool, runtime.settings.peak_hours)
 
 
 def _key_of(version: Row) -> Hashable:
-    """A register also changes when an earlier filing of it is annulled."""
+    """What a digest is kept by. A register's also changes when an earlier filing is annulled."""
     return version["id"], None if version["period"] else version["changes"]

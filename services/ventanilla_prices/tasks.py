@@ -49,7 +49,7 @@ def digest_table(filed: Filed, spool: SpoolFile, peak: PeakHours) -> bytes:
 
 
 def digest_register(filed: Filed, amendments: Sequence[Amendment]) -> bytes:
-    """Only the fields that join it to other forms, since a register may be very long."""
+    """A register's rows with only the fields that checks read, since it may be very long."""
     from ventanilla.osinergmin.rows.registers import layout_of, only, register_of
 
     form = layout_of(amendments)
@@ -107,7 +107,7 @@ class Wanted(NamedTuple):
 
 
 class Listed(NamedTuple):
-    """Each is worded only when it is called."""
+    """Discrepancies that were picked. Each is a function, so only those shown are worded."""
 
     discrepancies: list[Callable[[], DiscrepancyJson]]
     notes: list[NoteJson]
@@ -132,7 +132,10 @@ def picked_discrepancies(
     language: Language,
     pick: Callable[[Listed], T],
 ) -> T:
-    """`reader` is a filer's company, which is not told the number of another's observation."""
+    """Filters what was found, adds each one's status, and gives what `pick` takes of it.
+
+    `reader` is a filer's company, which is not told the number of another's observation.
+    """
     found: Found = pickle.loads(every)
     companies = {*filter(None, (reader, wanted.company))}
 

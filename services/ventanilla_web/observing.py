@@ -46,9 +46,6 @@ NOT_A_SIDE = Problem(
     en="That discrepancy is of {companies}, and not of {company}.",
 )
 
-_A_FILING = Text(
-    "Sobre el envío de {what} recibido el {day}.", "On the filing of {what} received on {day}."
-)
 _OWED = Text("Falta presentar {what}.", "{what} has not been filed.")
 
 
@@ -109,10 +106,8 @@ async def list_observations(
     filing: UUID | None = None,
 ) -> Page[ObservationJson]:
     """Newest first. A filer sees its own company's."""
-    wanted, page = (
-        Wanted(company, status, filing, span),
-        (paging.after(api.row_number), paging.limit + 1),
-    )
+    wanted = Wanted(company, status, filing, span)
+    page = paging.after(api.row_number), paging.limit + 1
     async with runtime.database.connection() as connection:
         found = await observations.listed(connection, caller, wanted, language, *page)
     return paging.page(found, lambda one: one["id"])

@@ -151,7 +151,7 @@ def _bad_request(fault: dict[str, Any]) -> VentanillaError:
 
 
 def _is_for_a_person(request: Request) -> bool:
-    """The console's scripts take problem details, as any program does."""
+    """Whether to answer with a page. The console's scripts take problem details instead."""
     if "hx-request" in request.headers:
         return False
     return hasattr(request.state, "language") or request.headers.get("sec-fetch-dest") == "document"

@@ -25,7 +25,7 @@ async def storage(_: Overseer, runtime: Services, paging: Paged) -> StorageJson:
 
 
 def disks(runtime: Runtime) -> list[DiskJson]:
-    """Those that this process can see."""
+    """The room on each disk that this process can see."""
     spaces = {
         name: disk.space()
         for name, disk in (("database", runtime.database_disk), ("scratch", runtime.scratch_disk))

@@ -196,6 +196,17 @@ class TestOperation:
         assert found["first_at"] == "2026-02-01T01:00"
         assert found["message"].endswith("the interval that ends at 2026-02-01 01:00.")
 
+    def test_the_link_to_a_long_run_is_narrowed_to_the_intervals_at_fault(self, find):
+        run = [
+            row("sein-prod", time=f"01/02/2026 0{hour}:{minute:02}", group="1", active_power="5")
+            for hour in (1, 2)
+            for minute in (0, 15, 30, 45)
+        ]
+        out = {"group": "1", "start": "01/02/2026 01:15", "end": "01/02/2026 01:45"}
+        [found] = find(PROD2602=run, MANT2602=[row("sein-mant", availability="02", **out)])
+        where = found["sides"][1]["where"]
+        assert (where["from"], where["until"]) == ("2026-02-01T01:30", "2026-02-01T01:45")
+
     def test_output_burns_fuel_and_a_revision_replaces_its_original(self, find):
         assert brief(find(PROD2602=self.PROD, VCOM2602=["202602|1|01|9"])) == [
             ("output-without-fuel", ("0.75", [1, 4]), (None, []))

@@ -87,6 +87,12 @@ class Api:
             page = self.get(path, **params | {"cursor": page["next"]})
             yield from page["items"]
 
+    def whole(self, path: str, **params: Any) -> Any:
+        """An answer that has more than its `items`, with those of every page."""
+        first = self.get(path, **params)
+        rest = self.items(path, **params, cursor=first["next"]) if first["next"] else ()
+        return first | {"items": [*first["items"], *rest], "next": None}
+
     def _client(self) -> httpx.Client:
         trusted = self.credentials.http_context()
         # Plain HTTP is for loopback alone, and must never be handed to a proxy.

@@ -140,7 +140,7 @@ class Client(Reader, TableReader, Oversight):
         return self._over_http("POST", "/v1/standing-offers", data, params)
 
     def end_standing_offer(self, id: str, *, reason: str | None = None) -> StandingOfferJson:
-        """Days for which it has already been filed keep their offers."""
+        """Ends a standing offer. Days for which it has already been filed keep their offers."""
         path = f"/v1/standing-offers/{segment(id)}"
         ended: StandingOfferJson = self._act("DELETE", path, params={"reason": reason})
         return ended
@@ -153,7 +153,7 @@ class Client(Reader, TableReader, Oversight):
     def decide_amendment(
         self, id: str, decision: Literal["approve", "refuse"], *, reason: str
     ) -> AmendmentJson:
-        """For the operator. Neither decision can be undone."""
+        """For the operator: approves or refuses an amendment. Neither can be undone."""
         path = f"/v1/amendments/{segment(id)}/{decision}"
         decided: AmendmentJson = self._act("POST", path, json={"reason": reason})
         return decided

@@ -47,7 +47,7 @@ _NOT_YET_VALID, _EXPIRED = 9, 10  # OpenSSL's numbers.
 
 
 def refusal(code: str, message: str, retry: bool, status: int = 503) -> ServerError:
-    """The server has already put it in the user's language."""
+    """The error for a server's refusal, whose message is already in the user's language."""
     return ServerError(Problem(code, "{message}", "{message}", status, retry), message=message)
 
 

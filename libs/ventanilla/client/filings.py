@@ -52,7 +52,7 @@ class Filer:
         return retrying(attempt, self.patience_s)
 
     def answer_to(self, receipt: FilingReceipt) -> FilingAnswer:
-        """With no verdict if none comes in time, or the server is lost."""
+        """Waits for a filing's verdict. It has none if time runs out, or the server is lost."""
         answer, deadline = FilingAnswer(receipt, None, None), time.monotonic() + _VERDICT_WAIT_S
         ask = partial(self.api.get, filing_path(receipt["submission_id"]), wait=30)
         with suppress(ServerError):

@@ -41,7 +41,7 @@ class Outgoing:
         return cls(name, data, document)
 
     def placed(self, verdict: VerdictJson) -> VerdictJson:
-        """The server saw only the clean text, so the workbook's other warnings are added."""
+        """The verdict as it applies to the user's file, with a workbook's own warnings added."""
         if not self.rows:
             return {**verdict, "file": self.name}
         findings = list(map(self._in_workbook, verdict["findings"]))
@@ -55,7 +55,7 @@ class Outgoing:
         return placed
 
     def _in_workbook(self, finding: FindingJson) -> FindingJson:
-        """A message may cite other lines, so one that was made for the workbook is preferred."""
+        """Moves a finding to its cell. The workbook's own message is kept: it may cite lines."""
         line = self.rows.get(finding["line"])
         cell = (finding["column"] - 1) // CELL_WIDTH if line and finding["column"] else None
         code, name = finding["code"], finding["field"]

@@ -54,7 +54,7 @@ class Oversight:
         return found
 
     def close_observation(self, id: int, outcome: Outcome, text: str) -> ObservationJson:
-        """For good. A discrepancy that is `explained` stays so until its figures change."""
+        """Closes one for good. An `explained` discrepancy stays so until its figures change."""
         path = f"/v1/observations/{segment(id)}/close"
         found: ObservationJson = self._post(path, outcome=outcome, text=text)
         return found
@@ -69,7 +69,7 @@ class Oversight:
         company: str | None = None,
         dry_run: bool = False,
     ) -> ExtensionJson:
-        """For one `company`, or for all."""
+        """Gives a table a later deadline, for one `company` or for all."""
         said = {"form": form, "period": period, "due": due, "company": company, "reason": reason}
         found: ExtensionJson = self._post("/v1/extensions", {"dry_run": dry_run}, **said)
         return found
@@ -112,7 +112,7 @@ class Oversight:
     def load_quarter(
         self, file: str | Path, *, reason: str | None = None, dry_run: bool = False
     ) -> "QuarterLoadJson":
-        """From its TOML file, or from a workbook such as `png table` writes."""
+        """Loads a quarter's prices from TOML, or from a workbook such as `png table` writes."""
         sent = {
             "params": {"reason": reason, "dry_run": dry_run},
             "content": Path(file).read_bytes(),

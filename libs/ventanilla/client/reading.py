@@ -37,7 +37,10 @@ class Reader:
         operator: str | None = None,
         sealed: bool = False,
     ) -> ScheduleJson:
-        """With its amendments, or as `sealed`. Until it is published, a participant's own items."""
+        """A day's schedule, with its amendments or as `sealed`.
+
+        Until it is published, a participant gets only its own items.
+        """
         found: ScheduleJson = self._api.get(
             f"/v1/days/{day}/schedule", hour=hour, operator=operator, sealed=sealed
         )
@@ -92,7 +95,7 @@ class Reader:
         return list(self._api.items("/v1/standing-offers", all=all))
 
     def amendments(self, day: date) -> list[AmendmentJson]:
-        """A participant gets its own, and dispatch those that are approved."""
+        """A day's amendments. A participant gets its own, and dispatch those approved."""
         return list(self._api.items(f"/v1/days/{day}/amendments"))
 
     def amendment_changes(self, id: str) -> list[ItemChangeJson]:
@@ -129,10 +132,8 @@ class Reader:
 
     def storage(self) -> StorageJson:
         """For the operator: the room on the disks, and what each sender has stored."""
-        found: StorageJson = self._api.get("/v1/storage")
-        if found["next"]:
-            found["items"] += self._api.items("/v1/storage", cursor=found["next"])
-        return {**found, "next": None}
+        found: StorageJson = self._api.whole("/v1/storage")
+        return found
 
     def _download(self, path: str, params: dict[str, Any]) -> bytes:
         return self._api.call("GET", path, params=params, timeout_s=_DOWNLOAD_TIMEOUT_S).content

@@ -85,7 +85,7 @@ class Remote(Api):
         return has_filed or key.direction in standing
 
     def _filings(self, day: date, operator: str) -> tuple[list[FilingJson], list[Direction]]:
-        """With the directions in which a standing offer is still to be filed."""
+        """An operator's filings for a day, and the directions that a standing offer will fill."""
         own = (one for one in self.day(day)["participants"] if one["operator"] == operator)
         return next(((one["filings"], one["standing_offers"]) for one in own), ([], []))
 
@@ -99,7 +99,7 @@ class Remote(Api):
             self.fetch_editions()
 
     def fetch_editions(self) -> list[EditionJson]:
-        """They are kept in the credentials folder, for checking offline."""
+        """Fetches the editions, and keeps them in the credentials folder for checking offline."""
         found = list(self.items("/v1/editions"))
         with suppress(OSError):
             write_privately(self.folder / EDITIONS_FILE, json.dumps(found))

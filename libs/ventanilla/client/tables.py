@@ -4,8 +4,9 @@ import hashlib
 import tempfile
 from collections.abc import Iterable, Mapping
 from pathlib import Path
-from typing import IO, TYPE_CHECKING, Any, Literal
+from typing import IO, TYPE_CHECKING, Any
 
+from ventanilla.answers import VerdictOrPending
 from ventanilla.client.api import Api, segment, verify_given
 from ventanilla.client.filings import FilingAnswer
 from ventanilla.errors import Problem
@@ -59,10 +60,10 @@ class TableReader:
         period: str | None = None,
         first: str | None = None,
         last: str | None = None,
-        verdict: Literal["accepted", "rejected", "pending"] | None = None,
+        verdict: VerdictOrPending | None = None,
         in_force: bool = False,
     ) -> list[FilingAnswer]:
-        """In order of receipt."""
+        """The filings that meet these filters, in order of receipt."""
         wanted = {"form": form, "verdict": verdict, "in_force": in_force}
         found = self._api.items("/v1/filings", **wanted, **whose(company, period, first, last))
         return list(map(FilingAnswer.of, found))
@@ -139,13 +140,11 @@ class TableReader:
         status: "Status | None" = None,
         filing: str | None = None,
     ) -> "DiscrepanciesJson":
-        """Every one, with the `notes` on what could not be compared."""
+        """Every discrepancy that meets these filters, with `notes` on what was not compared."""
         wanted = {"kind": kind, "status": status, "filing": filing}
         wanted |= whose(company, period, first, last)
-        found: DiscrepanciesJson = self._api.get("/v1/discrepancies", **wanted)
-        if found["next"]:
-            found["items"] += self._api.items("/v1/discrepancies", **wanted, cursor=found["next"])
-        return {**found, "next": None}
+        found: DiscrepanciesJson = self._api.whole("/v1/discrepancies", **wanted)
+        return found
 
     def balances(
         self,
@@ -173,12 +172,12 @@ class TableReader:
         last: str | None = None,
         status: Stage | None = None,
     ) -> list[ObservationJson]:
-        """Newest first, each with its first entry alone."""
+        """Observations, newest first, each with its first entry alone."""
         wanted = whose(company, period, first, last)
         return list(self._api.items("/v1/observations", status=status, **wanted))
 
     def observation(self, id: int) -> ObservationJson:
-        """With all that was said."""
+        """One observation, with all that was said."""
         found: ObservationJson = self._api.get(f"/v1/observations/{segment(id)}")
         return found
 

@@ -112,7 +112,10 @@ def _supplies(table: Filed, register: Filed) -> Iterator[_Supply]:
 
 
 def _outside_its_dates(supply: _Supply, mwh: Decimal) -> Iterator[Discrepancy]:
-    """A supply that has no contract at all is `unregistered`."""
+    """Energy in a month that no contract covers.
+
+    A supply that has no contract at all is reported elsewhere, as `unregistered`.
+    """
     if mwh and supply.signed and not supply.stages and (month := supply.table.period):
         if contracts.is_extended_over(supply.signed, month):
             return
@@ -144,7 +147,10 @@ def _missed(billed: Decimal, prices: list[Price], tolerances: Tolerances) -> Pri
 
 
 def _excess_not_billed(supply: _Supply, tolerances: Tolerances) -> Iterator[Discrepancy]:
-    """Contracts that hold together add up, and the month's most generous day counts."""
+    """Peak demand over the contracted power, with a penalty agreed and none billed.
+
+    Contracts that hold together add up, and the month's most generous day counts.
+    """
     sale, terms = supply.rows[0], supply.terms
     is_agreed = all(t.value("has_excess_penalty") == "S" and t.value("peak_mw") for t in terms)
     if terms and is_agreed and not sale["excess_power_billed"]:
@@ -154,9 +160,10 @@ def _excess_not_billed(supply: _Supply, tolerances: Tolerances) -> Iterator[Disc
 
 
 def _amount(supply: _Supply, tolerances: Tolerances) -> Iterator[Discrepancy]:
-    """The power that is billed may be anything from none to the most drawn or contracted.
+    """An amount billed that its own prices and quantities cannot give.
 
-    Where a figure is blank, the others still give the least that the bill can be.
+    The power that is billed may be anything from none to the most drawn or contracted. Where a
+    figure is blank, the others still give the least that the bill can be.
     """
     sale = supply.rows[0]
     if (billed := sale["generation_billed"]) is None:

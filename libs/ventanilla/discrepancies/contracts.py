@@ -61,7 +61,10 @@ class Terms(NamedTuple):
 
 
 def begins(row: Row) -> date:
-    """An addendum often repeats its contract's start, and holds no sooner than it is signed."""
+    """The day from which a contract or an addendum holds.
+
+    An addendum often repeats its contract's start, and holds no sooner than it is signed.
+    """
     start: date = row["start"] or row["signed_on"]
     return max(start, row["signed_on"]) if int(row["addendum"]) else start
 

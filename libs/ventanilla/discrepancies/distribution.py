@@ -39,7 +39,10 @@ class _Published(NamedTuple):
 def sold_and_bought(
     sales: Filed, purchases: Filed, tolerances: Tolerances
 ) -> Iterator[Discrepancy]:
-    """Selling less is no fault: some is lost, and some goes to free users."""
+    """More energy sold to regulated users than was bought.
+
+    Selling less is no fault: some is lost, and some goes to free users.
+    """
     sold = sum((row["total_kwh"] or _both_blocks(row) for row in sales.rows), Decimal(0))
     bought = sum(map(_both_blocks, purchases.rows), Decimal(0))
     if sold > bought and differ(sold, bought, tolerances.amount):
@@ -53,7 +56,10 @@ def sold_and_bought(
 def regulated_prices(
     tariffs: Tariffs, estimates: Filed, _: Filed, tolerances: Tolerances
 ) -> Iterator[Discrepancy | Note]:
-    """They are estimates, often made before the price was set, so `amount` is their tolerance."""
+    """Regulated prices in table 5 that are not the published ones.
+
+    They are estimates, often made before the price was set, so `amount` is their tolerance.
+    """
     published, rough = cache(partial(_published, tariffs)), list[Row]()
     for rows in grouped(estimates.rows, "bar").values():
         known = [(row, published(row["bar"], Month.of(row["month"]))) for row in rows]

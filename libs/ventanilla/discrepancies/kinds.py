@@ -102,7 +102,7 @@ class Discrepancy(NamedTuple):
 
     @property
     def id(self) -> str:
-        """It begins with its month, so that it is found again without working all months out."""
+        """Its month and a hash of its figures. The month says where to look for it again."""
         sides = [(s.source["company"], s.source["form"], self._shown(s.value)) for s in self.sides]
         said = repr((self.kind, self.subject, sides, self.first_at and self.first_at.isoformat()))
         month = f"{self.period.first_day:%Y%m}" if self.period else "0"
@@ -165,7 +165,7 @@ class Discrepancy(NamedTuple):
 def differ(
     first: Decimal, second: Decimal, percent: Decimal, rounding: Decimal = Decimal(0)
 ) -> bool:
-    """`rounding` is the last decimal that a declared figure can have."""
+    """Whether two figures are over `percent` apart, and by more than `rounding` explains."""
     return abs(first - second) > max(rounding, max(abs(first), abs(second)) * percent / 100)
 
 

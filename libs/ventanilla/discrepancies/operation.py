@@ -16,7 +16,10 @@ _ANY_HYDRO, _HYDRO, _OUT_OF_SERVICE = "00408", "05", "02"
 
 
 def marginal_but_idle(costs: Filed, output: Filed, _: Tolerances) -> Iterator[Discrepancy]:
-    """Output may be filed for a plant as a whole, so a group that it never names is passed over."""
+    """A group that sets the marginal cost while it produces nothing.
+
+    Output may be filed for a plant as a whole, so a group that it never names is passed over.
+    """
     produced = grouped(output.rows, "group")
     for (group,), runs in grouped(costs.rows, "marginal_group").items():
         if group != _ANY_HYDRO and (own := produced.get((group,))):
@@ -24,7 +27,10 @@ def marginal_but_idle(costs: Filed, output: Filed, _: Tolerances) -> Iterator[Di
 
 
 def output_outside_hours(output: Filed, hours: Filed, _: Tolerances) -> Iterator[Discrepancy]:
-    """Hours are kept for thermal groups, and only the groups that they name are compared."""
+    """A group that produces outside its operating hours.
+
+    Hours are kept for thermal groups, so only the groups that they name are compared.
+    """
     produced = grouped(output.rows, "group")
     for (group,), runs in grouped(hours.rows, "group").items():
         if own := produced.get((group,)):
@@ -56,7 +62,7 @@ def output_without_fuel(output: Filed, volumes: Filed, _: Tolerances) -> Iterato
 
 
 def mean_flow(months: Filed, days: Filed, tolerances: Tolerances) -> Iterator[Discrepancy]:
-    """Only where every day of the month was filed."""
+    """A month's flow that is not the mean of its days, where every day was filed."""
     daily = grouped(days.rows, "basin", "flow_type")
     for key, [row, *_] in grouped(months.rows, "basin", "flow_type").items():
         if len(own := daily.get(key, [])) == Month.of(row["month"]).last_day.day:

@@ -50,7 +50,7 @@ def against_readings(
 
 
 def _compared(billing: Billing, bill: Filed, readings: Filed, tolerances: Tolerances) -> _Found:
-    """`bill` and `readings` have the rows of one bar or supply."""
+    """Energy and demand that differ between the bill and the readings of one bar or supply."""
     form = bill.layout
     for (is_peak, block), energy, demand in zip_longest(_BLOCKS, billing.energy, billing.demand):
         own = [row for row in readings.rows if row["is_peak"] == is_peak]
@@ -72,7 +72,10 @@ def _compared(billing: Billing, bill: Filed, readings: Filed, tolerances: Tolera
 
 
 def _one_sided(billing: Billing, bill: Filed, readings: Filed, _: Tolerances) -> _Found:
-    """Only purchases under a long-term tender, which have an offer's number, need readings."""
+    """A bill with no readings, or readings with no bill.
+
+    Only purchases under a long-term tender, which have an offer's number, need readings.
+    """
     billed, read = bill.source(*bill.rows), readings.source(*readings.rows)
     energy = sum(_sum(bill.rows, field) or Decimal(0) for field in billing.energy)
     if energy and any(row.get("offer", True) is not None for row in bill.rows):

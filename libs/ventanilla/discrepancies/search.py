@@ -35,10 +35,12 @@ class Found(NamedTuple):
 
 
 _OUTPUT = Reads("sein-prod", "time group active_power")
+_LOAD = Reads("sicli-4", "supply supply_point time active_kwh")
 CONTRACTS = Reads("sicli-3", billing.OF_A_CONTRACT)
 _ESTIMATES = Reads("png-5", distribution.OF_AN_ESTIMATE)
 _TRANSFERS = ("counterpart", "transfer_type", "direction", "amount")
 
+# Whichever side of these is filed alone is reported as not compared.
 CHECKS = [
     Check(
         partial(against_readings, PURCHASES),
@@ -48,7 +50,7 @@ CHECKS = [
     Check(
         partial(against_readings, SALES),
         Reads("sicli-5", " ".join((*SALES.joined_on, *SALES.energy, *SALES.demand))),
-        Reads("sicli-4", "supply supply_point time active_kwh"),
+        _LOAD,
     ),
     Check(operation.marginal_but_idle, Reads("sein-cmar", "time marginal_group"), _OUTPUT),
     Check(operation.output_outside_hours, _OUTPUT, Reads("sein-hope", "group start end")),
@@ -70,19 +72,21 @@ CHECKS = [
         *[Reads("sein-vres", "day reservoir initial_volume final_volume")] * 2,
     ),
 ]
+# Of these, only the first side is.
 _OF_BILLING = [
     Check(billing.sales, Reads("sicli-5", billing.OF_A_SALE), CONTRACTS),
-    Check(billing.readings, Reads("sicli-4", "supply supply_point time active_kwh"), CONTRACTS),
     Check(
         distribution.sold_and_bought,
         Reads("png-2", "peak_kwh off_peak_kwh total_kwh"),
         Reads("png-1", "peak_kwh off_peak_kwh"),
     ),
 ]
+# Readings are set against contracts where there are any. It is their bills that ask for them.
+_EVERY_CHECK = [*CHECKS, *_OF_BILLING, Check(billing.readings, _LOAD, CONTRACTS)]
 REGISTERS = ("sicli-1", "sicli-2", "sicli-3")
 FORMS = {
     *("png-3", _ESTIMATES.form, *REGISTERS),
-    *(reads.form for _, *pair in (*CHECKS, *_OF_BILLING) for reads in pair),
+    *(reads.form for _, *pair in _EVERY_CHECK for reads in pair),
 }
 
 # The forms whose filer is shown its discrepancies. The other registers only give `unregistered`.
@@ -92,10 +96,10 @@ COMPARED = FORMS - {*REGISTERS} | {CONTRACTS.form}
 def discrepancies(
     filings: Sequence[Filed], tolerances: Tolerances, tariffs: Tariffs | None = None
 ) -> Found:
-    """In order of month, company and kind. Those between registers come first."""
+    """Runs every check. The results are by month, company and kind, with registers' first."""
     filed, found = {(f.form, f.company, f.period): f for f in filings}, Found([], [])
     of_prices = partial(distribution.regulated_prices, tariffs or Tariffs())
-    checks = (*CHECKS, *_OF_BILLING, Check(of_prices, _ESTIMATES, _ESTIMATES))
+    checks = (*_EVERY_CHECK, Check(of_prices, _ESTIMATES, _ESTIMATES))
 
     def other_side(one: Filed, form: str) -> Filed | None:
         if form in REGISTERS:  # Without it, a bill can still be set against its own prices.
@@ -137,10 +141,7 @@ def uncompared(filings: Sequence[Filed]) -> Iterator[tuple[Filed, list[str]]]:
         others = {b if one.form == a else a for a, b in pairs if one.form in (a, b)}
         for _, first, second in _OF_BILLING:
             month = None if second.form in REGISTERS else one.period
-            if (
-                one.form == first.form != "sicli-4"
-                and (second.form, one.company, month) not in filed
-            ):
+            if one.form == first.form and (second.form, one.company, month) not in filed:
                 yield one, [second.form]
         if others and filed.isdisjoint((form, one.company, one.period) for form in others):
             yield one, sorted(others)
@@ -151,7 +152,10 @@ def uncompared(filings: Sequence[Filed]) -> Iterator[tuple[Filed, list[str]]]:
 
 
 def _transfers(payer: Filed, receiver: Filed, tolerances: Tolerances) -> Iterator[Discrepancy]:
-    """A month's sum for each type: the two sides may date one transfer differently."""
+    """What one company says it paid, against what the other says it received.
+
+    Each type is summed over the month, since the two sides may date one transfer differently.
+    """
     paid, received = (
         grouped(f.rows, "direction", "counterpart", "transfer_type") for f in (payer, receiver)
     )

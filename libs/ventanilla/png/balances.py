@@ -13,7 +13,7 @@ from typing_extensions import TypedDict
 
 from ventanilla.decimals import money
 from ventanilla.formats import DecimalText, MonthText
-from ventanilla.language import Language, Text
+from ventanilla.language import Language, Text, first_few
 from ventanilla.osinergmin.months import Month
 from ventanilla.osinergmin.rows.filed import Filed, Note, NoteJson, Row, SourceJson, grouped
 from ventanilla.png.calls import Given
@@ -140,7 +140,7 @@ def balances(
     language: Language,
     openings: Iterable[OpeningJson] = (),
 ) -> list[BalanceJson]:
-    """In order of company and month. Of two openings for one month, the later holds."""
+    """Every company's balance for each month. Of two openings for one month, the later holds."""
     latest = {(one["company"], Month.parse(one["period"])): one["amount"] for one in openings}
     opened = {key: amount for key, amount in latest.items() if amount is not None}
     companies = {f.company for f in filings if f.form in FORMS} | {name for name, _ in opened}
@@ -158,7 +158,7 @@ def opening(company: str, period: str, amount: Given | None) -> OpeningJson:
 
 
 def compensation(found: Sequence[BalanceJson], review: Month) -> CompensationJson:
-    """A distributor whose first month comes after the review has no share in it."""
+    """Adds up the shares of a review. A distributor that begins after it has none."""
     companies = dict.fromkeys(b["company"] for b in found if b["period"] <= str(review))
     shares = [
         _share([b for b in found if b["company"] == company], review) for company in companies
@@ -229,7 +229,7 @@ def _needs_of(found: BalanceJson, language: Language) -> Iterator[str]:
         yield from (note["message"] for note in found["notes"])
     for code, first in {row["code"]: row for row in reversed(found["unpriced"])}.items():
         bars = sorted({row["bar"] for row in found["unpriced"] if row["code"] == code})
-        said = {"months": found["period"], "bars": ", ".join(bars[:10]) + "…" * bool(bars[10:])}
+        said = {"months": found["period"], "bars": first_few(bars, 10)}
         yield _TO_LOAD[code].render(language, **said) if code in _TO_LOAD else first["message"]
 
 
@@ -276,7 +276,7 @@ def _lack_of(filed: Filed) -> Note | None:
 
 
 def _transfers(filed: Filed) -> TransfersJson:
-    """0.1.0 accepted a transfer to oneself, which moves nothing."""
+    """Sums what was received and paid. A transfer to oneself, which 0.1.0 took, is left out."""
     rows = [row for row in filed.rows if row["counterpart"] != filed.company]
     received, paid = (
         sum((row["amount"] for row in rows if row["direction"] == direction), Decimal(0))
@@ -291,7 +291,7 @@ def _transfers(filed: Filed) -> TransfersJson:
 
 
 def _estimate(filed: Filed, rows: list[Row], actual: BalanceJson) -> EstimateJson:
-    """An amount that the filer left blank is worked out from the row's own prices and factors."""
+    """Sums a month's estimate. A blank amount is worked out from its row's prices and factors."""
     mre = mpg = Decimal(0)
     for row in rows:
         png = [

@@ -79,9 +79,10 @@ def price(
     balance: tuple[Given, Given, Given] | None = None,
     tariffs: Tariffs | None = None,
 ) -> PriceJson:
-    """With no `day`, the newest quarter's. With no `fa`, the one on record for that day.
+    """A substation's prices, with their working.
 
-    `balance` is the part of PPN, PENP and PENF that is compensation balance.
+    With no `day` they are the newest quarter's, and with no `fa` it is the one on record for that
+    day. `balance` is the part of PPN, PENP and PENF that is compensation balance.
     """
     tariffs = tariffs or Tariffs()
     quarter = tariffs.quarter_for(day)
@@ -126,7 +127,10 @@ def adjust(
     month: str | None = None,
     tariffs: Tariffs | None = None,
 ) -> AdjustmentJson:
-    """With no `month`, under the newest quarter. With no `last_fa`, the last on record, or 1."""
+    """Works out the factor FA from six prices, and whether it would apply.
+
+    With no `month` it uses the newest quarter, and with no `last_fa` the last on record, or 1.
+    """
     tariffs, when = tariffs or Tariffs(), Month.parse(month) if month else None
     quarter = tariffs.quarter_of(when) if when else tariffs.quarters[-1]
     given = zip(Indices._fields, (ppm, pemp, pemf, ppl, pelp, pelf), strict=True)
@@ -183,5 +187,5 @@ def quarter_json(quarter: Quarter) -> QuarterJson:
 
 
 def _fa(name: str, given: Given) -> Decimal:
-    """The resolution rounds FA to four decimals."""
+    """Reads a factor FA, rounded to four decimals as the resolution does."""
     return figure(name, rounded(figure(name, given, "factor"), 4), "factor")

@@ -81,14 +81,14 @@ def figure(name: str, given: object, wanted: str = "positive") -> Decimal:
 
 
 def rounded(number: Number, places: int = 2) -> Decimal:
-    """Half away from zero, from the exact value."""
+    """Rounds the exact value, half away from zero."""
     scaled = Fraction(number) * 10**places
     whole = int(abs(scaled) + Fraction(1, 2))
     return Decimal(f"{'-' * (scaled < 0 < whole)}{whole}E-{places}")
 
 
 def shown(number: Number) -> str:
-    """Whole if it ends within ten decimals."""
+    """A number as the working shows it: cut with … if it has over ten decimals."""
     if isinstance(number, Decimal):
         return format(number, "f")
     cut = Decimal(f"{int(number * 10**10)}E-10")

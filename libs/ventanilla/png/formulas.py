@@ -55,7 +55,7 @@ class Adjustment:
 def adjustment(
     quarter: Quarter, indices: Indices, last_fa: Decimal = ONE, month: Month | None = None
 ) -> Adjustment:
-    """FA comes from PB and PL unrounded."""
+    """Works FA out by formulas 7 to 9, from PB and PL unrounded."""
     article, q = quarter.article("2"), quarter
     (pb, pb_step), (pl, pl_step) = _mean(q, "PB", indices, 0), _mean(q, "PL", indices, 3)
     vpb, vpl = pb / Fraction(q.pb0), pl / Fraction(q.pl0)
@@ -89,7 +89,10 @@ def prices_at(
     fpp: Decimal = ONE,
     balance: Prices | None = None,
 ) -> tuple[Prices, list[Step]]:
-    """The resolution rounds after FA. That we round again after FNE or FPP is our assumption."""
+    """Applies FA, and then a bar's factors, by formulas 1 to 6.
+
+    The resolution rounds after FA. That we round again after FNE or FPP is our assumption.
+    """
     found, working = [], []
     for field, price, part in zip(
         Prices._fields, substation.prices, balance or quarter.balance, strict=True
@@ -107,10 +110,8 @@ def prices_at(
         symbol, factor = ("FPP", fpp) if field == "ppn" else ("FNE", fne)
         if factor != 1:
             inputs = {(before := working[-1]["name"]): price, symbol: factor}
-            price, article = (
-                rounded(Fraction(price) * Fraction(factor)),
-                quarter.article(f"1.2 ({at_bar})"),
-            )
+            price = rounded(Fraction(price) * Fraction(factor))
+            article = quarter.article(f"1.2 ({at_bar})")
             working.append(step(f"{name}1", f"{before} * {symbol}", price, article, **inputs))
         found.append(price)
     return Prices(*found), working

@@ -12,7 +12,14 @@ from ventanilla.language import Language, Text
 from ventanilla.png import price_sheets
 from ventanilla.png.calls import QuarterLoadJson, quarter_json
 from ventanilla.png.figures import Prices
-from ventanilla.png.quarters import BAD_QUARTER, Quarter, name_key, quarter_source, read_quarter
+from ventanilla.png.quarters import (
+    BAD_QUARTER,
+    Quarter,
+    name_key,
+    quarter_source,
+    read_quarter,
+    unknown_name,
+)
 from ventanilla.png.table_files import read_rows, sheets_of
 from ventanilla.png.tariffs import Tariffs
 
@@ -29,7 +36,6 @@ _NOT_ONE = Text(
     "La columna {name} debe tener un solo valor, y tiene: {found}.",
     "The column {name} must have a single value, and has: {found}.",
 )
-_UNKNOWN = Text("«{name}» no es un nombre conocido.", "'{name}' is not a known name.")
 
 _NEW = Text(
     "{name} es nueva, y rige del {first} al {last}.",
@@ -96,7 +102,7 @@ class _Move(NamedTuple):
 
 
 def source_of(data: bytes, tariffs: Tariffs) -> str:
-    """From a TOML file, or from a workbook such as `png table` writes."""
+    """A quarter's TOML, from such a file or from a workbook that `png table` wrote."""
     if sheets := sheets_of(data):
         data = _as_toml(data, price_sheets.FORMULA in sheets, tariffs.quarters[-1]).encode()
     return quarter_source(data)
@@ -120,7 +126,7 @@ def loading(data: bytes, language: Language, tariffs: Tariffs) -> Loading:
 
 
 def _as_toml(data: bytes, has_formula: bool, latest: Quarter) -> str:
-    """A workbook that lacks the formula's sheet keeps the latest quarter's."""
+    """Turns a workbook into TOML. With no sheet for the formula, it keeps the latest one."""
     rows = read_rows("png-prices", data, lambda *row: row, BAD_QUARTER, price_sheets.PRICES)
     _, _, _, _, _, factors, *shared, _ = zip(*rows, strict=True)
     for fa in {*factors} - {None, 1}:
@@ -132,7 +138,7 @@ def _as_toml(data: bytes, has_formula: bool, latest: Quarter) -> str:
             "png-formula", data, lambda *row: row, BAD_QUARTER, price_sheets.FORMULA
         ):
             if name not in latest.formula:
-                raise BAD_QUARTER(cause=_UNKNOWN.filled(name=name))
+                raise unknown_name(name)
             table[name] = value
     table["substations"] = [list(row[:5]) for row in rows]
     for name, kv, *_, bars in (row for row in rows if row[-1]):

@@ -29,7 +29,7 @@ def as_csv(tariffs: Tariffs, day: date | None, fa: Given | None) -> bytes:
 
 
 def as_workbook(tariffs: Tariffs, day: date | None, fa: Given | None) -> bytes:
-    """Its second sheet has the figures of the adjustment formula."""
+    """The prices on one sheet, and the figures of the adjustment formula on another."""
     prices = Sheet(_COLUMNS, _rows(calls.price_table(tariffs, day, fa)))
     columns = [Column("name", width=22), Column("value", "General")]
     formula = Sheet(columns, tariffs.quarter_for(day).formula.items())

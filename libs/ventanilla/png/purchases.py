@@ -58,7 +58,7 @@ class UnpricedJson(TypedDict):
 
 
 def amount(name: str, row: Row, prices: Sequence[Decimal], article: str) -> tuple[Decimal, Step]:
-    """Rounded to the céntimo, so that every total is the sum of what is shown."""
+    """A row's cost at some prices. It is rounded, so that a total is the sum of what shows."""
     values = [*(row[quantity] for quantity in QUANTITIES), *prices]
     kw, peak, off_peak, power_price, peak_price, off_peak_price = map(Fraction, values)
     found = rounded(kw * power_price + (peak * peak_price + off_peak * off_peak_price) / 100)
@@ -67,7 +67,7 @@ def amount(name: str, row: Row, prices: Sequence[Decimal], article: str) -> tupl
 
 
 def total(figures: Iterable[str | None]) -> str | None:
-    """A sum with a part that is not known is not known either."""
+    """Adds amounts up. If one of them is not known, neither is the sum."""
     given = list(figures)
     return None if None in given else money(sum((Decimal(str(f)) for f in given), Decimal(0)))
 

@@ -136,7 +136,7 @@ def read_quarter(source: str) -> Quarter:
         raise _bad(_NOT_TOML, error) from None
     required = [field.name for field in fields(Quarter) if field.name != "balance"]
     for name in table.keys() - {*required, "balance", "bars"}:
-        raise _bad(_UNKNOWN, name)
+        raise unknown_name(name)
     for name in (name for name in required if name not in table):
         raise _bad(_MISSING, name)
     _require_sound_frame(table)
@@ -192,7 +192,7 @@ def _substation(row: object) -> Substation:
 
 
 def _with_bars(substations: list[Substation], table: Mapping[str, Any]) -> Iterator[Substation]:
-    """A note names its substation, with the voltage if it has several."""
+    """Gives each substation the bars that `[bars]` lists under its name, or name and voltage."""
     bars: dict[Substation, list[str]] = {}
     for name, own in table.get("bars", {}).items():
         named = {s for s in substations if name in (s.name, f"{s.name} {plain(s.kv)}")}
@@ -203,7 +203,7 @@ def _with_bars(substations: list[Substation], table: Mapping[str, Any]) -> Itera
 
 
 def _require_sound_substations(substations: Iterable[Substation], balance: Prices) -> None:
-    """What would make a price fail, or be found twice, fails when it is loaded."""
+    """Refuses now what would later make a price fail, or be found twice."""
     seen = set()
     for found in substations:
         if any(part > price for part, price in zip(balance, found.prices, strict=True)):
@@ -223,6 +223,10 @@ def _figure(name: str, given: object, wanted: str = "positive") -> Decimal:
 
 def _is_name(value: object) -> bool:
     return isinstance(value, str) and 0 < len(value.strip()) <= 80 and value.isprintable()
+
+
+def unknown_name(name: str) -> VentanillaError:
+    return _bad(_UNKNOWN, name)
 
 
 def _bad(cause: Text, detail: object = "") -> VentanillaError:

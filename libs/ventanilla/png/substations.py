@@ -37,7 +37,10 @@ _HINT = Text(" ¿Quiso decir {near}?", " Did you mean {near}?")
 
 
 def find(quarter: Quarter, name: str, kv: Decimal | None = None) -> Substation:
-    """Case, accents, spacing and punctuation do not matter, and the voltage may follow the name."""
+    """The substation that a name means.
+
+    Case, accents, spacing and punctuation do not matter, and the voltage may follow the name.
+    """
     known = [(name_key(n), n, found) for found in quarter.substations for n in _names_of(found)]
     is_own = any(name == spelt for _, spelt, _ in known)  # A file may keep a note's number.
     wanted = name if is_own else _NOTE.sub("", name).strip()
@@ -56,7 +59,7 @@ def find(quarter: Quarter, name: str, kv: Decimal | None = None) -> Substation:
 
 
 def _names_of(found: Substation) -> Iterator[str]:
-    """`Tacna (Los Héroes)` answers to either part too."""
+    """Every name that it answers to. `Tacna (Los Héroes)` answers to either part too."""
     yield from (found.name, *found.bars)
     if parts := re.fullmatch(r"(.+) \((.+)\)", found.name):
         yield from parts.groups()

@@ -47,7 +47,7 @@ BAD_INDICES = Problem(
 def read_rows(
     definition: str, data: bytes, read: Callable[..., T], refusal: Problem, sheet: str = ""
 ) -> list[T]:
-    """`read` takes a row's values. What it raises is listed, by line, in the `refusal`."""
+    """Calls `read` with each row's values. What it raises is listed by line in a `refusal`."""
     from ventanilla.osinergmin.engine import Task, examine
     from ventanilla.osinergmin.rows.frames import whole_frame
 
@@ -78,7 +78,7 @@ def sheets_of(data: bytes) -> list[str]:
 
 
 def _errors_in(report: Report) -> list[tuple[int | None, Text]]:
-    """A filing with no rows is told to declare itself nil, which these cannot."""
+    """Each error's line and text. An empty file is not told to declare itself nil."""
     errors = (finding for finding in report.findings if finding.severity == "error")
     return [(f.line, _NO_ROWS if f.code == EMPTY.code else f.text) for f in errors]
 

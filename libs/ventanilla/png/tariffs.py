@@ -88,7 +88,7 @@ class Tariffs:
 
     @cached_property
     def quarters(self) -> list[Quarter]:
-        """Oldest first, and in order of loading where two begin on one day."""
+        """Each resolution's latest load, oldest first. Two that begin together are as loaded."""
         latest: dict[str, Quarter] = {}
         for quarter in map(read_quarter, (*shipped_sources(), *self.loaded["quarters"])):
             latest.pop(quarter.resolution, None)
@@ -103,7 +103,7 @@ class Tariffs:
         raise NO_QUARTER(day=day, spans=spans)
 
     def quarter_for(self, day: date | None) -> Quarter:
-        """With no day, the newest, even if it has not begun."""
+        """The quarter that covers a day or, with none, the newest, even if it has not begun."""
         return self.quarter_on(day) if day else self.quarters[-1]
 
     def quarter_of(self, month: Month) -> Quarter:
@@ -115,7 +115,7 @@ class Tariffs:
 
     @cached_property
     def adjustments(self) -> list[Adjustment]:
-        """Month by month. Each is set against the last that applied under its own resolution."""
+        """Each month's FA, set against the last that applied under the same resolution."""
         found: list[Adjustment] = []
         for text, given in sorted(
             {given["month"]: given for given in self.loaded["indices"]}.items()

@@ -76,7 +76,7 @@ def address_of(request: Request) -> str:
 
 
 def language_of(request: Request) -> Language:
-    """The console settles the language of its own requests, in their `state`."""
+    """The language to answer in: the console's own choice, `?lang=`, the header or the default."""
     asked = getattr(request.state, "language", None) or request.query_params.get("lang")
     asked = asked or request.headers.get("accept-language", "")
     if first := re.search(r"\b(es|en)\b", asked.lower()):
@@ -182,7 +182,7 @@ class Page(TypedDict, Generic[T]):
 
 @dataclass(frozen=True)
 class Paging:
-    """Fetch `limit + 1` rows after the cursor, and give them to `page`."""
+    """The page that a caller asks for. Fetch `limit + 1` rows after the cursor, for `page`."""
 
     cursor: str | None
     limit: int
@@ -199,13 +199,16 @@ class Paging:
         return {"items": shown, "next": str(cursor_of(shown[-1])) if items[self.limit :] else None}
 
     def cut_to(self, rows: Sequence[Row]) -> "Paging":
-        """For a query that stops at `FINDINGS_PER_PAGE`, and says how many rows it had `found`."""
+        """This paging with a lower limit, if its query stopped early at `FINDINGS_PER_PAGE`.
+
+        Each row says how many the query had `found`.
+        """
         is_cut = rows and len(rows) < rows[0]["found"]
         return replace(self, limit=len(rows) - 1) if is_cut else self
 
     @property
     def start(self) -> int:
-        """For a list that is worked out at each call, whose cursor is a count of items."""
+        """The index of the first item, in a list whose cursor is a count of items."""
         return self.after(row_number) or 0
 
     @property
@@ -235,7 +238,10 @@ UNPAGED = Paging(None, 2**31)
 
 
 def require_known_parameters(request: Request, *fields: str) -> None:
-    """A misspelt `dry_run` must not file for real, nor a misspelt filter give every row."""
+    """Refuses any query parameter that is neither the route's nor one of `fields`.
+
+    A misspelt `dry_run` must not file for real, nor a misspelt filter give every row.
+    """
     known = dict.fromkeys((*_declared(request.scope["route"].dependant), *fields, "lang"))
     for name in request.query_params:
         if name not in known:
@@ -251,7 +257,7 @@ def _declared(dependant: Dependant) -> Iterator[str]:
 
 
 def gives(*media_types: str) -> dict[str, Any]:
-    """For a route that answers with a file."""
+    """A route's arguments that tell OpenAPI that it answers with a file."""
     content: dict[str, Any] = {media_type: {"schema": {}} for media_type in media_types}
     return {"response_class": Response, "responses": {200: {"content": content}}}
 
@@ -262,8 +268,13 @@ def attachment(name: str, size: int | None = None) -> dict[str, str]:
     return {"Content-Disposition": f'attachment; filename="{name}"', **length}
 
 
-def download(name: str, content: bytes, media_type: str) -> Response:
-    return Response(content, 200, attachment(name, len(content)), media_type)
+def download(name: str, content: bytes, media_type: str | None = None) -> Response:
+    """A body that the browser saves. Unless it is given, its type follows from the name."""
+    return Response(content, 200, attachment(name, len(content)), media_type or type_of(name))
+
+
+def type_of(name: str) -> str:
+    return MEDIA_TYPES[name.rpartition(".")[2]]
 
 
 def verdict_statuses(answer: type) -> dict[int | str, dict[str, Any]]:
@@ -279,6 +290,16 @@ def status_of(verdict: ReportJson | None) -> int:
     return 202 if verdict is None else 200 if verdict["verdict"] == "accepted" else 422
 
 
+def cursor_at(*place: object) -> str:
+    """The cursor of a list that is ordered by several values. It needs no escaping in a URL."""
+    return " ".join(map(str, place)).encode().hex()
+
+
+def place_in(cursor: str) -> str:
+    """The values that `cursor_at` was given, apart by spaces."""
+    return one_line(bytes.fromhex(cursor).decode())
+
+
 def row_number(text: str) -> int:
     if not 0 <= int(text) < 2**62:
         raise ValueError(text)
@@ -286,7 +307,7 @@ def row_number(text: str) -> int:
 
 
 def as_uuid(text: str) -> UUID | None:
-    """An id that is no UUID is simply one that does not exist."""
+    """An id as a UUID, or None: one that is no UUID is simply one that does not exist."""
     try:
         return UUID(text)
     except ValueError:

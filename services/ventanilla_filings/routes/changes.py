@@ -40,10 +40,8 @@ async def filed_changes(
 ) -> FilingChangesJson:
     """The rows that an accepted filing removes, changes and adds, matched by the form's key."""
     row, form = table
-    number, key = (
-        old or row["replaces_version"],
-        {n: row[n] for n in ("company", "form", "subject")},
-    )
+    number = old or row["replaces_version"]
+    key = {name: row[name] for name in ("company", "form", "subject")}
     async with runtime.database.connection() as connection:
         old_id = await sql.version(connection, **key, version=number)
     if old and (not old_id or (form.kind == "register" and old != row["replaces_version"])):
@@ -51,8 +49,9 @@ async def filed_changes(
     async with runtime.pool.turn(caller.name) as turn:
         if form.kind == "register":
             async with runtime.database.connection() as connection:
-                made = await filings.amendments(connection, row["company"], form.id, also=row["id"])
-            made = [one for one in made if one.version <= row["version"]]
+                made = await filings.amendments(
+                    connection, row["company"], form.id, also=row["id"], through=row["version"]
+                )
             found = await turn.run(tasks.register_changes, made, paging.window)
         else:
             async with AsyncExitStack() as held:

@@ -89,7 +89,7 @@ async def export_obligations(
 ) -> Response:
     """The same, as a workbook."""
     book = await runtime.pool.run(summaries.obligations, found, language, caller=caller.name)
-    return api.download("obligations.xlsx", book, api.MEDIA_TYPES["xlsx"])
+    return api.download("obligations.xlsx", book)
 
 
 @router.get("/duties/{company}")

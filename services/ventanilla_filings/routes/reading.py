@@ -1,12 +1,13 @@
 """Filings as they were decided: answers, files and constancias."""
 
 import json
-from typing import Annotated, Literal
+from typing import Annotated
 from uuid import UUID
 
 from fastapi import APIRouter, Query, Response
 from fastapi.responses import StreamingResponse
 
+from ventanilla.answers import VerdictOrPending
 from ventanilla.osinergmin.answers import Constancia, FilingAnswerJson
 from ventanilla_filings import queries, tasks
 from ventanilla_filings.routes.parameters import Accepted, FormId, Stored, Wait
@@ -26,7 +27,7 @@ async def list_filings(
     form: FormId,
     span: Months,
     company: Code | None = None,
-    verdict: Literal["accepted", "rejected", "pending"] | None = None,
+    verdict: VerdictOrPending | None = None,
     in_force: Annotated[bool, Query(description="Only each one's latest version.")] = False,
     newest_first: bool = False,
 ) -> Page[FilingAnswerJson]:

@@ -20,6 +20,7 @@ from ventanilla_platform.http.api import (
     InLanguage,
     Page,
     Paged,
+    Preview,
     Reason,
     Services,
 )
@@ -67,7 +68,7 @@ async def load_edition(
     language: InLanguage,
     known: Known,
     reason: Reason | None = None,
-    dry_run: Annotated[bool, Query(description="Check it, and load nothing.")] = False,
+    dry_run: Preview = False,
 ) -> EditionJson:
     """Put an edition in force. The body is its TOML, or empty for one that is known already."""
     data = await whole_body(request, edition_files.LIMIT_BYTES, edition_files.TOO_LARGE)

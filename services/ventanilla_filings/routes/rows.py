@@ -145,8 +145,8 @@ async def export_rows(
 def sent(path: Path, name: str, claim: Claim) -> Response:
     """A scratch file as a download. It is opened here, so it outlasts its folder."""
     claim(size := path.stat().st_size)
-    kind = api.MEDIA_TYPES[name.rpartition(".")[2]]
-    return StreamingResponse(_read(path.open("rb")), 200, api.attachment(name, size), kind)
+    headers = api.attachment(name, size)
+    return StreamingResponse(_read(path.open("rb")), 200, headers, api.type_of(name))
 
 
 @router.get("/registers/{form}", openapi_extra=api.FILTERED_BY_FIELDS)
@@ -169,7 +169,7 @@ async def register(
 async def register_layout(
     runtime: Runtime, known: Editions, company: str | None, form_id: str, on: date | None
 ) -> tuple[Register, Form]:
-    """A register has the fields of the editions in which it was filed."""
+    """A company's register, and a form with the fields of every edition that it was filed in."""
     if (form := known.form(form_id)).kind != "register" or company is None:
         raise WHICH_REGISTER()
     async with runtime.database.connection() as connection:

@@ -49,12 +49,12 @@ async def form_template(
     if form.strip().lower() == FORM:
         filled = partial(templates.template, direction=direction, operator=operator, day=day)
         book = await runtime.pool.run(filled, form, language, caller=caller.name)
-        return _download(book, f"{FORM}-{direction}")
+        return api.download(f"{FORM}-{direction}.xlsx", book)
     table = known.form(form, edition)
     cited = {name for field in table.fields for name in field.lists}
     lists = await code_lists.in_force(runtime, sorted(cited))
     book = await runtime.pool.run(templates.template_of, table, language, lists, caller=caller.name)
-    return _download(book, table.id)
+    return api.download(f"{table.id}.xlsx", book)
 
 
 @router.get("/filings/{id}/faults.xlsx", tags=["filings"], **api.gives(_XLSX))
@@ -74,7 +74,7 @@ async def filed_faults(
         await judging.save(queries.chunks(runtime.database, row["id"]), folder)
         file = tasks.Received(folder, Statement.of(receipt), runtime.settings.table_limits)
         book = await turn.run(tasks.faults, report, form, file, language)
-    return _download(book, f"faults-{row['id']}")
+    return api.download(f"faults-{row['id']}.xlsx", book)
 
 
 @router.post("/filings/faults.xlsx", tags=["filings"], openapi_extra=FILE_BODY, **api.gives(_XLSX))
@@ -91,8 +91,4 @@ async def rehearsed_faults(
             file = tasks.Received(folder, statement, runtime.settings.table_limits)
             job = (decision.report, decision.form, file, language)
             book = await runtime.pool.run(tasks.faults, *job, caller=caller.name)
-    return _download(book, "faults")
-
-
-def _download(book: bytes, stem: str) -> Response:
-    return api.download(f"{stem}.xlsx", book, _XLSX)
+    return api.download("faults.xlsx", book)

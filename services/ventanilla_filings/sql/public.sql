@@ -12,15 +12,12 @@ ORDER BY first_line LIMIT 1;
 -- name: start_of_part(id, line)$
 SELECT coalesce(max(first_line), 0) FROM filings.shared_parts WHERE id = :id AND first_line <= :line;
 
--- name: amendments(company, form, until, also)
+-- name: amendments(company, form, until, also, through)
 SELECT id, version, changed_on, retires, first_line, rows, data
 FROM filings.shared_amendments JOIN filings.shared_parts USING (id)
 WHERE company = :company AND form = :form AND changed_on <= :until
-  AND (NOT is_annulled OR id = :also)
+  AND (NOT is_annulled OR id = :also) AND coalesce(version <= :through, true)
 ORDER BY version, first_line;
-
--- name: definition(id)^
-SELECT form, definition FROM filings.shared_definitions WHERE id = :id;
 
 -- name: amendment_definitions(company, form, until, also)
 SELECT definition, array_agg(id) AS ids
@@ -31,7 +28,7 @@ GROUP BY definition ORDER BY max(version);
 
 -- name: definitions(ids)
 SELECT form, definition, array_agg(id) AS ids FROM filings.shared_definitions
-WHERE id = ANY(:ids) GROUP BY form, definition;
+WHERE id = ANY(:ids) AND form IS NOT NULL GROUP BY form, definition;
 
 -- name: observed(first, last)
 -- Each discrepancy's latest observation.

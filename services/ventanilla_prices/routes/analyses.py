@@ -45,8 +45,6 @@ NOT_YET = Problem(
     en="{period} has not begun. An opening balance is what had accumulated by a month gone by.",
 )
 
-_WORKBOOK = api.MEDIA_TYPES["xlsx"]
-
 
 class Opening(ActJson, coerce_numbers_to_str=True):
     company: Code
@@ -88,7 +86,7 @@ async def list_balances(
     return paging.from_start(await analyst.balances(caller, wanted.company, language, pick))
 
 
-@router.get("/png/balances/export", **api.gives(_WORKBOOK))
+@router.get("/png/balances/export", **api.gives(api.MEDIA_TYPES["xlsx"]))
 async def export_balances(
     caller: FilerOrRegulator, analyst: AtAnalyst, language: InLanguage, wanted: WhichBalances
 ) -> Response:
@@ -96,7 +94,7 @@ async def export_balances(
     book = await analyst.balances(
         caller, wanted.company, language, partial(wanted.workbook, language)
     )
-    return api.download("balances.xlsx", book, _WORKBOOK)
+    return api.download("balances.xlsx", book)
 
 
 @router.get("/png/openings")
@@ -146,7 +144,7 @@ async def list_discrepancies(
     return {**paging.from_start(found), "notes": notes}
 
 
-@router.get("/discrepancies/export", **api.gives(_WORKBOOK))
+@router.get("/discrepancies/export", **api.gives(api.MEDIA_TYPES["xlsx"]))
 async def export_discrepancies(
     caller: FilerOrRegulator, analyst: AtAnalyst, language: InLanguage, wanted: WhichDiscrepancies
 ) -> Response:
@@ -154,4 +152,4 @@ async def export_discrepancies(
     book = await analyst.discrepancies(
         caller, wanted, language, partial(tasks.workbook_of, language)
     )
-    return api.download("discrepancies.xlsx", book, _WORKBOOK)
+    return api.download("discrepancies.xlsx", book)

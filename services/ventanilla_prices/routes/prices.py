@@ -97,7 +97,7 @@ async def export_prices(
     """Every base substation, as one file."""
     write = price_sheets.as_csv if format == "csv" else price_sheets.as_workbook
     data = await pricing.compute(write, day=date, fa=fa)
-    return api.download(f"png.{format}", data, api.MEDIA_TYPES[format])
+    return api.download(f"png.{format}", data)
 
 
 @router.get("/adjust")

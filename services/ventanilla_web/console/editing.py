@@ -27,7 +27,7 @@ Start = Callable[[], Awaitable[partial[str]]]
 async def editor(
     request: Request, runtime: Runtime, template: str, start: Start | None, /, **context: object
 ) -> Response:
-    """With no `start` it is empty."""
+    """The editor's page, with the text that `start` gives, or empty."""
     if not start:
         return await page(request, template, text_of=str, **context)
     async with runtime.pool.turn(request.state.caller.name) as turn:

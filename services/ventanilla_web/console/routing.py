@@ -92,7 +92,7 @@ async def large_page(request: Request, template: str, /, **context: object) -> R
 
 
 def go_to(request: Request, path: str, **query: object) -> Response:
-    """A script would follow a redirection by itself, so it is told where to take the page."""
+    """Sends the browser to a page. A script is told where, since it would hide a redirection."""
     if "hx-request" in request.headers:
         return Response(status_code=204, headers={"HX-Redirect": url(path, **query)})
     return RedirectResponse(url(path, **query), status_code=303)
@@ -100,11 +100,11 @@ def go_to(request: Request, path: str, **query: object) -> Response:
 
 def receipt_file(receipt: Any) -> Response:
     content = json.dumps(receipt, indent=2, ensure_ascii=False).encode()
-    return download(f"{receipt['submission_id']}.json", content, "application/json")
+    return download(f"{receipt['submission_id']}.json", content)
 
 
 def _without_blanks(request: Request) -> Request:
-    """A form sends its blank fields too, and whatever was pasted around a value."""
+    """Tidies a query: a form also sends blank fields, and whatever was pasted around a value."""
     fields = [(name, _tidied(value)) for name, value in request.query_params.multi_items()]
     request.scope["query_string"] = urlencode([field for field in fields if field[1]]).encode()
     return Request(request.scope, request.receive)

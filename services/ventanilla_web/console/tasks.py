@@ -31,7 +31,7 @@ def text_for_day(stored: bytes, day: date) -> str:
 
 
 def some_changes(old: bytes, new: bytes, start: int, limit: int) -> list[tuple[ChangeJson, bool]]:
-    """Each comes with whether it was cut short: one pair can have thousands of rows in an hour."""
+    """A page of the changes between two offers, and whether each one's rows were cut short."""
     found = []
     for change in islice(changes(whole_offer(old), whole_offer(new)), start, start + limit):
         is_cut = max(len(change["before"]), len(change["after"])) > _ROWS_PER_CHANGE

@@ -34,7 +34,7 @@ def oversees(caller: Caller) -> bool:
 
 
 def takes_amendments(day: Mapping[str, str]) -> bool:
-    """From its gate until it ends. `now` is in the market's zone."""
+    """Whether a day is past its gate and has not ended. `now` is in the market's zone."""
     return day["state"] != "open" and day["now"][:10] <= day["day"]
 
 

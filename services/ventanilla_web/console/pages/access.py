@@ -130,7 +130,7 @@ async def change_password(
 
 
 async def _signed_in(request: Request, runtime: Services, caller: Caller, then: str) -> Response:
-    """Under a new token: someone else may know the one that the browser came with."""
+    """Begins a session under a new token, since someone else may know the browser's old one."""
     async with runtime.database.transaction() as connection:
         await sessions.end(connection, access.cookie_of(request))
         token = await sessions.begin(connection, caller)

@@ -53,7 +53,7 @@ async def of_a_day(
 async def editor(
     request: Request, caller: Author, day: Day, runtime: Services, edit: str | None = None
 ) -> Response:
-    """It replaces a whole offer, so a participant that has just one starts from it."""
+    """An amendment's editor. It starts from the participant's offer, if there is just one."""
     async with runtime.database.connection() as connection:
         gate = await editing.gate_of(connection, day)
         starts = {} if edit else await _scheduled_files(connection, caller, day)
@@ -98,7 +98,7 @@ async def signed(caller: InTheMarket, id: str, runtime: Services) -> Response:
     if not (document := found["document"]):
         raise NOT_APPROVED()
     name = f"{found['day']}-amendment-{document['number']}.json"
-    return download(name, canonical(document), "application/json")
+    return download(name, canonical(document))
 
 
 @router.post("/amendments/{id}/{decision}")

@@ -71,7 +71,7 @@ class Contract:
 async def some_day(
     request: Request, _: SignedIn, runtime: Services, day: Day | None = None, tab: Tab | None = None
 ) -> Response:
-    """By default, the next to close."""
+    """Goes to a day; by default, the next to close."""
     async with runtime.database.connection() as connection:
         day = day or await intake.next_open_day(connection)
     return go_to(request, f"/days/{day}/{tab}" if tab else f"/days/{day}")
@@ -88,7 +88,7 @@ async def at_a_glance(
     status: Standing | None = None,
     seen: str | None = None,
 ) -> Response:
-    """An open page asks again every few seconds, saying what it has `seen`."""
+    """A day's main page. While open it asks every few seconds, saying what it has `seen`."""
     async with runtime.database.connection() as connection:
         arrivals = await queries.arrivals(connection, caller, day, _LATEST)
         changed = await days.last_change(connection, caller, day)
@@ -242,7 +242,7 @@ async def _hosted(
     start: int = 0,
     party: str | None = None,
 ) -> hosting.Listing:
-    """Those that are not confirmed come first."""
+    """A page of hosted equipment, with what is not confirmed first."""
     async with runtime.pool.turn(caller.name) as turn:
         found = await hosting.confirmations(runtime, caller, day)
         if not found.seen:
@@ -251,7 +251,7 @@ async def _hosted(
 
 
 def _worst_first(participant: ParticipantJson) -> int:
-    """An offer in force does not hide that its correction was rejected."""
+    """A participant's rank. An offer in force does not hide that its correction was rejected."""
     last = (filing["last"]["status"] for filing in participant["filings"] if filing["last"])
     return min(map(WORST_FIRST.index, (participant["status"], *last)))
 
@@ -264,7 +264,7 @@ async def _contracts(
     start: int = 0,
     party: str | None = None,
 ) -> tuple[Listing, list[Contract]]:
-    """Those that do not match come first."""
+    """A page of contracts, with those that do not match first."""
     async with runtime.pool.turn(caller.name) as turn:
         declared = await days.contracts(runtime, caller, day)
         listing = await turn.run(declared.unmatched_first, party, start, limit)

@@ -2,10 +2,11 @@
 
 from collections.abc import Awaitable, Callable
 from datetime import datetime
-from typing import Annotated, Literal
+from typing import Annotated
 
 from fastapi import Depends, Query, Request, Response
 
+from ventanilla.answers import VerdictOrPending
 from ventanilla.discrepancies import search
 from ventanilla.osinergmin.answers import FilingAnswerJson, FilingChangesJson
 from ventanilla.osinergmin.catalogue.records import DROPS
@@ -56,7 +57,7 @@ async def list_filings(
     form: FormId,
     span: Months,
     company: Code | None = None,
-    verdict: Literal["accepted", "rejected", "pending"] | None = None,
+    verdict: VerdictOrPending | None = None,
 ) -> Response:
     found = await filings_api.list_filings(
         caller, runtime, paging, language, form, span, company, verdict, newest_first=True
@@ -68,7 +69,7 @@ async def list_filings(
 async def upload_form(
     request: Request, _: Filer, known: Known, form: FormId, period: Period
 ) -> Response:
-    """Its address may fill in what a rejected filing stated, for its correction."""
+    """The form for filing. Its address may fill in what a rejected filing stated."""
     editions = [edition.id for edition in known.every()]
     shown = {"forms": known.forms(), "editions": editions, "form": form, "period": period}
     return await page(request, "filings/new", **shown)
@@ -87,16 +88,14 @@ async def check_or_file(
     allow_drop: bool = False,
     in_batch: bool = False,
 ) -> Response:
-    """A filing that would drop rows in force is not stored until its sender has agreed."""
+    """Checks or files an upload. One that drops rows in force waits until its sender agrees."""
     answer: FilingAnswerJson = {"receipt": None, "verdict": None, "constancia": None}
     asks_first = not (dry_run or allow_drop) and await _may_replace(runtime, caller, statement)
     purpose: Purpose = "filing" if asks_first else "request"
     with filing_api.admitted(request, runtime, caller, statement, dry_run) as pieces:
         if dry_run or asks_first:
-            async with judging.rehearsal(runtime, caller, statement, pieces, purpose) as (
-                decision,
-                folder,
-            ):
+            rehearsal = judging.rehearsal(runtime, caller, statement, pieces, purpose)
+            async with rehearsal as (decision, folder):
                 answer["verdict"] = decision.to_json(language, statement.name)
                 if asks_first and not any(f.code in DROPS for f in decision.report.findings):
                     answer["receipt"] = await receiver.receive(
@@ -219,7 +218,7 @@ async def curves(
     runtime: Services,
     series: int | None = None,
 ) -> Response:
-    """By default, the series that lacks most."""
+    """One series as a chart; by default, the one that lacks most."""
     listed = (await rows_api.filed_series(caller, table, runtime, UNPAGED))["items"]
     if listed and series is None:
         series = max(listed, key=lambda one: one["missing"])["number"]

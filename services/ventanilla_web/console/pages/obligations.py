@@ -54,7 +54,7 @@ class Annulling(ActJson, Asked, extra="ignore"):
 async def due_dates(
     request: Request, caller: Filer, runtime: Services, known: Known, period: Period
 ) -> Response:
-    """`period` is the month on show. What falls due in it is for months around it."""
+    """A filer's calendar for the month `period`. What falls due in it is for months around it."""
     today = known.day
     month, arisen = period or Month.of(today), await _owed(runtime, caller, None)
     nearby = Span(month.plus(-2), month.plus(1))
@@ -84,10 +84,8 @@ async def compliance(
     changes = [one for one in await _owed(runtime, caller, None) if one["period"] is None]
     late = [one for one in changes if one["late"] and one["submission_id"]]
     async with runtime.database.connection() as connection:
-        stated, companies = (
-            await duties.stated(connection, None),
-            await registry.companies(connection),
-        )
+        stated = await duties.stated(connection, None)
+        companies = await registry.companies(connection)
     return await large_page(
         request,
         "regulating/obligations",

@@ -89,7 +89,7 @@ async def load_quarter(
     reason: Reason | None = None,
     is_sure: bool = False,
 ) -> Response:
-    """It first says what would change."""
+    """Says what a quarter's file would change, and loads it once the regulator `is_sure`."""
     found = await prices_api.load_quarter(
         caller, request, runtime, pricing, language, reason, not is_sure
     )

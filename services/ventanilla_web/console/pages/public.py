@@ -15,7 +15,6 @@ from ventanilla.templates import template, template_of
 from ventanilla_filings.routes import regulating as regulating_api
 from ventanilla_filings.routes.parameters import EditionId, Known
 from ventanilla_platform.http.api import (
-    MEDIA_TYPES,
     Day,
     InLanguage,
     Reason,
@@ -100,13 +99,13 @@ async def form_template(
     edition: EditionId = None,
     direction: Direction = "injection",
 ) -> Response:
-    """With the printed codes. Pages send whoever is signed in to the API, for those in force."""
+    """A visitor's template, with the printed codes. The API's has the codes in force."""
     [found] = described(form, language, edition, known)
     empty = partial(template, found["id"], language, direction=direction)
     if found["kind"] != "offer":
         empty = partial(template_of, known.form(form, edition), language)
     book = await runtime.pool.run(empty, caller=address_of(request), purpose="visitor")
-    return download(f"{found['id']}.xlsx", book, MEDIA_TYPES["xlsx"])
+    return download(f"{found['id']}.xlsx", book)
 
 
 @router.get("/editions")
@@ -127,7 +126,7 @@ async def load_edition(
     name: str = "",
     is_sure: bool = False,
 ) -> Response:
-    """It first says what would change. A file's name is its edition's."""
+    """Previews an edition, and loads it once the regulator `is_sure`. Its file gives its name."""
     edition = name.rpartition(".")[0] or edition
     given = (valid_from, request, runtime, language, known, reason, not is_sure)
     loaded = await regulating_api.load_edition(caller, edition, *given)

@@ -172,7 +172,7 @@ async def change_standing(
 async def _change(
     request: Request, caller: Caller, runtime: Runtime, change: Change, reason: str, is_sure: bool
 ) -> Response:
-    """One that would undo another, or leave offers out of the schedule, first says so."""
+    """Makes a change. One that would undo another, or leave offers out, first says so."""
     async with Registrar.acting(runtime.database, caller.name, reason) as registrar:
         outcome: dict[str, object] = {"day": change.from_day, "is_done": False}
         losses = await change.losses(registrar)

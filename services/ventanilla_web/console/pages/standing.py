@@ -76,7 +76,7 @@ async def editor(
 
 
 async def _require_a_kind(_: Sender, days: str = "") -> None:
-    """To the API no kind means them all, which is not what a row of empty boxes says."""
+    """Refuses a form with no kind of day ticked, which the API would take for every kind."""
     if not days:
         raise NO_KIND()
 
