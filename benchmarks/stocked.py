@@ -55,6 +55,7 @@ _QUERIES = {
     "/v1/filings/{id}/rows": ["", "supply={last_supply}&limit=100"],
     "/v1/filings/{id}/export": ["format=csv", "format=parquet"],
     "/v1/registers/{form}": ["company=EGAS&limit=1", "company=EGAS&ruc={last_ruc}"],
+    "/registers/{form}": ["company=EGAS"],
     "/v1/png/price": ["substation=Lima"],
     "/prices/price": ["substation=Lima"],
     "/v1/png/adjust": [_INDICES],
