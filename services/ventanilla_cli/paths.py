@@ -1,16 +1,20 @@
 """Reads and writes the paths that a user names, with a plain message when that fails."""
 
 import json
+import os
 import shutil
 import sys
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from datetime import datetime
+from operator import attrgetter
 from pathlib import Path
+from stat import S_ISREG
 from typing import IO, NamedTuple
 
 from ventanilla.errors import Problem
+from ventanilla.files import save_draft
 from ventanilla.identifying import Told
 from ventanilla.language import Text, printable
 from ventanilla.osinergmin.editions import EDITIONS_FILE, Editions
@@ -131,6 +135,7 @@ def opened(path: Path) -> Iterator[IO[bytes]]:
             return
         with tempfile.TemporaryFile() as copy:
             shutil.copyfileobj(file, copy)
+            copy.seek(0)
             yield copy
 
 
@@ -166,23 +171,59 @@ def told(
     return Told(form, period, encoding, edition, editions)
 
 
+def output_file(output: Path | None) -> Path | None:
+    """The file that an `--output` names, or None for standard output."""
+    return None if str(output) == "-" else output
+
+
 @contextmanager
-def writing(path: Path | None) -> Iterator[IO[bytes]]:
-    """With no path, to standard output. A failure leaves an existing file as it was."""
-    if path is None or str(path) == "-":
+def writing(output: Path | None) -> Iterator[IO[bytes]]:
+    """Opens a file, or standard output. A failure leaves an existing file as it was."""
+    if (path := output_file(output)) is None:
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()
         return
-    with _written_to(path), tempfile.TemporaryFile() as draft:
-        yield draft
-        copy_to(path, draft)
+    beside = path.parent / f".{os.urandom(8).hex()}.part"
+    with _written_to(path):
+        try:
+            if _may_replace(beside, path):
+                with beside.open("wb") as draft:
+                    yield draft
+                beside.replace(path)
+            else:
+                with tempfile.TemporaryFile() as copied:
+                    yield copied
+                    save_draft(copied, path)
+        finally:
+            with suppress(OSError):
+                beside.unlink()
 
 
-def copy_to(path: Path | None, whole: IO[bytes]) -> None:
+def _may_replace(draft: Path, path: Path) -> bool:
+    """Creates a draft, and says whether renaming it to `path` would change only the content.
+
+    It would not for a link, a device, or a file with an owner or permissions of its own.
+    """
+    traits = attrgetter("st_mode", "st_uid", "st_gid", "st_nlink", "st_dev")
+    try:
+        old = path.lstat() if os.path.lexists(path) else None
+        if old and not S_ISREG(old.st_mode):
+            return False
+        draft.touch(exist_ok=False)
+        return old is None or traits(old) == traits(draft.stat())
+    except OSError:
+        return False
+
+
+def copy_to(output: Path | None, whole: IO[bytes]) -> None:
+    """Copies a finished file, from its start, to a file or to standard output."""
     whole.seek(0)
-    is_piped = path is None or str(path) == "-"
-    with _written_to(path), writing(None) if is_piped else Path(path or "").open("wb") as file:
-        shutil.copyfileobj(whole, file, 2**20)
+    with _written_to(output):
+        if path := output_file(output):
+            save_draft(whole, path)
+        else:
+            with writing(None) as out:
+                shutil.copyfileobj(whole, out, 2**20)
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from ventanilla_cli import terminal
 from ventanilla_cli.commands import options
 from ventanilla_cli.commands.options import PATH, argument, command, group, option
 from ventanilla_cli.display import oversight
-from ventanilla_cli.paths import writing
+from ventanilla_cli.paths import copy_to, output_file, writing
 from ventanilla_cli.terminal import say, warn
 
 BAD_FILTER = Problem(
@@ -61,7 +61,6 @@ def download(id: str, output: Path, constancia: bool, credentials: Path) -> None
 
     from ventanilla.client.api import segment
     from ventanilla.client.tables import filed_bytes
-    from ventanilla_cli.paths import copy_to
 
     server = options.server_of(credentials)
     with tempfile.TemporaryFile() as draft:
@@ -131,7 +130,7 @@ def export(
         if not (name and equals):
             raise BAD_FILTER(text=name + equals + value)
         values[name.strip()].append(value)
-    format = format_of(output) if output and str(output) != "-" else "csv"
+    format = format_of(path) if (path := output_file(output)) else "csv"
     wanted = whose(company, None, **span.ends) | {"excel": excel}
     with writing(output) as file:
         rows_in_force(options.server_of(credentials), form, format, values, wanted, file)

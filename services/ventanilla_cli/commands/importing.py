@@ -20,6 +20,7 @@ from ventanilla_cli.paths import (
     files_in,
     name_of,
     opened,
+    output_file,
     read_path,
     require_another,
     write_path,
@@ -118,18 +119,15 @@ def import_table(
         (name_of(p), partial(opened, p)) for p in paths if p in files or p.resolve() not in own
     ]
     peak = PeakHours(not no_sunday_peak, read_holidays(holidays or ""))
-    is_piped = output is None or str(output) == "-"
+    file = output_file(output)
     with tempfile.TemporaryFile() as table:
         found = import_files(exports, recipe, table, editions_at(credentials), peak=peak)
-        if found.report.accepted and not (is_piped and as_json):
+        if found.report.accepted and (file or not as_json):
             _write(found, table, output)
     if save_map:
         write_path(save_map, recipe.to_toml().encode())
-    report, name = (
-        found.to_json(preferred_language()),
-        None if is_piped or not output else name_of(output),
-    )
-    print_json(report) if as_json else show_import(report, name, err=is_piped)
+    report, name = found.to_json(preferred_language()), name_of(file) if file else None
+    print_json(report) if as_json else show_import(report, name, err=not file)
     warn_of_left_out(left_out)
     raise SystemExit(Exit.OK if found.report.accepted else Exit.REJECTED)
 

@@ -111,7 +111,6 @@ def _digests(path: Path) -> list[str]:
     from ventanilla.client.outgoing import Outgoing
 
     with opened(path) as file:
-        file.seek(0)
         own = hashlib.file_digest(file, "sha256").hexdigest()  # type: ignore[call-overload]
         head = offer_bytes(file, siget.Profile())
     sent = [Outgoing.of("", head, siget.Profile()).data] if is_workbook(head) else [head]
