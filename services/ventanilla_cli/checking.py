@@ -1,12 +1,12 @@
 """Checks a file of any form offline, and shows what was found."""
 
 from dataclasses import dataclass, replace
-from functools import partial
+from functools import cached_property, partial
 from pathlib import Path
 from typing import IO
 
 from ventanilla import siget
-from ventanilla.findings import Rejected, Report
+from ventanilla.findings import Rejected, Report, ReportJson
 from ventanilla.identifying import offer_bytes
 from ventanilla.language import preferred_language
 from ventanilla.osinergmin.documents import check_document
@@ -35,20 +35,22 @@ class Checked:
 
     def to_json(self) -> dict[str, object]:
         table = {"period": self.period and str(self.period), "rows": self.rows}
-        report = self.report.to_json(preferred_language(), str(self.path))
+        report = {**self._report_json, "file": str(self.path)}
         edition = {"edition": self.edition} if self.edition else {}
         return {**report, **edition, **(table if self.rows is not None else {})}
 
     @property
     def outcome(self) -> Outcome:
         about = diagnostics.table_text(self.report.form, self.period, self.rows, self.edition)
-        return Outcome.of(name_of(self.path), self.report.to_json(preferred_language()), about)
+        return Outcome.of(name_of(self.path), self._report_json, about)
+
+    @cached_property
+    def _report_json(self) -> ReportJson:
+        return self.report.to_json(preferred_language())
 
     def show(self, err: bool = False, is_one_of_many: bool = False) -> None:
-        name, _, report, about = self.outcome
-        assert report
-        about = about if self.rows is not None else ""
-        diagnostics.show_report(report, name, self.excerpts, about, err, is_one_of_many)
+        name, about = name_of(self.path), self.outcome.about if self.rows is not None else ""
+        diagnostics.show_report(self._report_json, name, self.excerpts, about, err, is_one_of_many)
 
     def require_accepted(self) -> None:
         """If it is rejected, shows why on standard error and exits."""

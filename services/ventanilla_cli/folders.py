@@ -54,9 +54,8 @@ def read_tables(
         raise SOME_REJECTED(names=", ".join(rejected))
     if not kept:
         raise NO_TABLES(forms=", ".join(sorted(wanted)))
-    for name in {
-        name_of(Path(str(f.file))) for f in kept.values() if not f.period and f.layout.period
-    }:
+    undated = (Path(str(f.file)) for f in kept.values() if not f.period and f.layout.period)
+    for name in dict.fromkeys(map(name_of, undated)):
         warn(
             f"No se sabe de qué revisión es {name}. Ponga su mes en el nombre, como 201904.",
             f"It is not known which review {name} is for. Put its month in the name, as 201904.",

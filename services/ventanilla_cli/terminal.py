@@ -68,7 +68,12 @@ def say(es: str, en: str) -> None:
 
 
 def warn(es: str, en: str) -> None:
-    click.echo(f"{status_word('warning')}: {either(es, en)}", err=True)
+    show_warning(either(es, en))
+
+
+def show_warning(text: str) -> None:
+    """Prints a warning that is in the user's language already, such as one from the server."""
+    click.echo(f"{status_word('warning')}: {text}", err=True)
 
 
 def would_ask(is_sure: bool) -> bool:

@@ -5,11 +5,13 @@ import json
 import os
 import pty
 import subprocess
+import zipfile
 from pathlib import Path
 
 import polars as pl
 import pytest
 
+from tests.support import meters
 from tests.support.command import COMMAND, ROOT, succeeds, ventanilla
 from tests.support.tables import readings, row, table
 from ventanilla import siget
@@ -43,6 +45,12 @@ def test_a_repeated_fault_is_shown_a_few_times_and_counted_truly(tmp_path):
     ) in shown
 
 
+def test_a_row_that_runs_over_two_lines_is_shown_whole(tmp_path):
+    (tmp_path / "f").write_bytes(table(row("sicli-1", name='"Minera\ndel Sur"', ruc="12")))
+    shown = ventanilla("check", "f", "--form=sicli-1", cwd=tmp_path).stdout
+    assert '"Minera del Sur"' in shown
+
+
 def test_a_long_file_shows_progress_on_a_terminal_and_nowhere_else(tmp_path):
     (tmp_path / "f").write_bytes(table(*(line for n in range(12) for line in readings(f"S{n}"))))
     screen, terminal = pty.openpty()
@@ -63,6 +71,15 @@ def test_a_long_file_shows_progress_on_a_terminal_and_nowhere_else(tmp_path):
 def test_a_table_may_come_through_a_pipe():
     command = [COMMAND, "convert", "/dev/stdin", "--form=sein-hlag", "--to=txt"]
     assert subprocess.check_output(command, input=b"200409;1;2,50") == b"200409|001|2.5\n"
+
+
+def test_a_zip_of_exports_may_come_through_a_pipe():
+    with zipfile.ZipFile(packed := io.BytesIO(), "w") as archive:
+        archive.writestr("CL1.csv", meters.export())
+        archive.writestr("CL2.csv", meters.export())
+    command = [COMMAND, "import", "/dev/stdin", *meters.flags()]
+    lines = subprocess.check_output(command, input=packed.getvalue()).splitlines()
+    assert {line.split(b"|")[1] for line in lines} == {b"CL1", b"CL2"}
 
 
 def test_a_rejected_table_is_not_converted_and_leaves_the_output_alone(tmp_path):

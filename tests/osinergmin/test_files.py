@@ -10,6 +10,7 @@ import pytest
 from tests.support.tables import FEBRUARY, PDF, content, examine, found, readings, row, table
 from tests.support.workbooks import workbook
 from ventanilla import osinergmin
+from ventanilla.errors import VentanillaError
 from ventanilla.osinergmin import documents, forms, recognition
 from ventanilla.osinergmin.facts import TableLimits
 from ventanilla.osinergmin.lines import source
@@ -197,6 +198,24 @@ def test_of_several_sheets_the_one_named_after_the_form_is_read():
     assert content(file.getvalue(), None) == content(CLEAN, "sicli-4")
 
 
+@pytest.mark.parametrize(
+    ("data", "cause", "advice"),
+    [
+        (b"a;1", "which form it is.", "lists them all."),
+        (b"25/03/2026;18:30;5", "as a meter does.", "with 'ventanilla import'."),
+        (b"\x81\x8d\xff;1", "give its encoding.", "for MS-DOS text."),
+    ],
+)
+def test_an_unknown_file_gets_its_cause_in_the_message_and_commands_in_the_hint(
+    data, cause, advice
+):
+    with pytest.raises(VentanillaError) as raised:
+        osinergmin.check(data)
+    text, hint = raised.value.text.en, raised.value.hint("en")
+    assert text.endswith(cause) and "--" not in text
+    assert hint.startswith("Give it with --form") and hint.endswith(advice)
+
+
 class TestQuotes:
     def remarks(self, *lines):
         found = osinergmin.read(table(*lines), "sein-obse")
@@ -217,6 +236,10 @@ class TestQuotes:
     def test_a_line_break_in_a_cell_is_a_space(self):
         lines = ('COMP;200409;"uno', 'dos"', "CMAR;200409;tres")
         assert self.remarks(*lines) == [(1, "uno dos"), (3, "tres")]
+
+    def test_quotes_do_not_move_the_line_at_which_reading_stopped(self):
+        data = table('COMP;200409;"uno"', "CMAR;200409;dos", "x" * 70_000)
+        assert found(data, "sein-obse") == [("row-too-long", 3, None)]
 
     def test_an_open_quote_never_swallows_a_later_row(self):
         lines = ('COMP;200409;"uno', 'CMAR;200409;de 5"')

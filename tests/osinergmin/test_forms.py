@@ -129,3 +129,10 @@ rules = [{ kind = "order", fields = ["low", "high"] }]
             done.returncode,
             "sein-vien.toml is not valid (there is no field 'hi')" in done.stderr,
         ) == (2, True)
+
+    @pytest.mark.parametrize("slip", ["closed = ", "close = true"])
+    def test_so_is_a_slip_in_its_code_list(self, env, tmp_path, slip):
+        (tmp_path / "lists/m.toml").write_text(self.MASTS.replace("closed = true", slip), "utf-8")
+        (file := tmp_path / "VIEN2603.TXT").write_bytes(table("202603010010;T1;3,5;7"))
+        done = ventanilla("check", file, env=env)
+        assert (done.returncode, "m.toml is not valid" in done.stderr) == (2, True)

@@ -1,7 +1,6 @@
 """The lists that codes come from: as printed, and as the regulator loads them."""
 
 import json
-import tomllib
 from collections.abc import Iterable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from datetime import date
@@ -10,7 +9,7 @@ from pathlib import Path
 
 from ventanilla.errors import Problem
 from ventanilla.language import Text
-from ventanilla.osinergmin.forms import data_files
+from ventanilla.osinergmin.forms import data_files, defining, table_in
 
 UNKNOWN_LIST = Problem(
     "unknown-code-list",
@@ -79,5 +78,6 @@ def list_in_force(list_id: str, loaded: Iterable[CodeList], day: date) -> CodeLi
 
 @cache
 def _load(file: Path) -> CodeList:
-    table = tomllib.loads(file.read_text(encoding="utf-8-sig"))
-    return CodeList(file.stem, Text(**table.pop("title")), **table)
+    table = table_in(file)
+    with defining(file.name):
+        return CodeList(file.stem, Text(**table.pop("title")), **table)

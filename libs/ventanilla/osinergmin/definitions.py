@@ -66,6 +66,11 @@ class Field:
         return self.step if self.stamped == "end" else 0
 
     @property
+    def spelling(self) -> Text:
+        """How a date is written, as a user is told it: AAAAMM in Spanish, and YYYYMM in English."""
+        return Text(self.written.replace("Y", "A"), self.written)
+
+    @property
     def caption(self) -> Text:
         """How a message names it."""
         return Text(
@@ -147,7 +152,7 @@ class Form:
 
     @property
     def family(self) -> str:
-        return self.id.partition("-")[0]
+        return family_of(self.id)
 
     @cached_property
     def names(self) -> list[str]:
@@ -200,6 +205,11 @@ class Form:
     @property
     def has_text(self) -> bool:
         return any(field.type == "text" for field in self.fields)
+
+
+def family_of(name: str) -> str:
+    """The regulation that a form, an edition or a code list belongs to: `sein` for `sein-prod`."""
+    return name.partition("-")[0]
 
 
 def joined(forms: Sequence[Form]) -> Form:

@@ -228,7 +228,7 @@ def _field_json(field: Field, language: Language) -> FieldJson:
         "label": field.label.of(language),
         "type": field.type,
         "size": size or None,
-        "written": field.written.replace("Y", "A" if language == "es" else "Y") or None,
+        "written": field.spelling.of(language) or None,
         "step_minutes": field.step or None,
         "stamped": field.stamped if field.step else None,
         "signed": field.signed,

@@ -4,7 +4,6 @@ An edition is named after its family, as `sein-coes` is, and changes or adds som
 """
 
 import json
-import tomllib
 from collections.abc import Iterable, Mapping
 from dataclasses import dataclass, field
 from datetime import date
@@ -18,7 +17,7 @@ from ventanilla.errors import Problem
 from ventanilla.formats import DateText
 from ventanilla.language import Language, Text
 from ventanilla.osinergmin import forms
-from ventanilla.osinergmin.definitions import Form
+from ventanilla.osinergmin.definitions import Form, family_of
 from ventanilla.osinergmin.forms import Definition
 from ventanilla.osinergmin.months import Month
 
@@ -63,7 +62,7 @@ class Edition:
 
     @property
     def family(self) -> str:
-        return self.id.partition("-")[0]
+        return family_of(self.id)
 
     @property
     def is_printed(self) -> bool:
@@ -76,7 +75,7 @@ class Edition:
     @property
     def form_ids(self) -> list[str]:
         if self.is_printed:
-            return [name for name in forms.data_files("forms") if _family(name) == self.family]
+            return [name for name in forms.data_files("forms") if family_of(name) == self.family]
         return list(self.table["forms"])
 
     @property
@@ -125,7 +124,7 @@ class Editions:
 
     def every(self, family: str | None = None) -> list[Edition]:
         """Those with no date come first, and then the others as they came into force."""
-        families = dict.fromkeys(map(_family, forms.data_files("forms")))
+        families = dict.fromkeys(map(family_of, forms.data_files("forms")))
         printed = (forms.PRINTED.get(name, f"{name}-local") for name in families)
         dated = sorted(self.loaded, key=lambda edition: edition.valid_from or date.min)
         ids = {edition.id for edition in dated}
@@ -139,9 +138,8 @@ class Editions:
 
     def form_ids(self, family: str | None = None) -> list[str]:
         added = (name for edition in self.every(family) for name in edition.form_ids)
-        printed = (name for name in forms.data_files("forms") if family in (None, _family(name)))
-        ids = list(dict.fromkeys((*printed, *added)))
-        return sorted(ids, key=lambda name: (_family(name), len(name), name))
+        printed = (name for name in forms.data_files("forms") if family in (None, family_of(name)))
+        return forms.sorted_ids({*printed, *added})
 
     def layouts(self, form_id: str) -> list[Form]:
         """Every edition of a form, and any that only the company's filings still have."""
@@ -174,7 +172,7 @@ class Editions:
         """
         if (own := self.filed.get((form_id, str(period)))) and self.is_gone(forms.restored(own)):
             return forms.restored(own)
-        dated = [e for e in self.in_force(_family(form_id), period) if form_id in e.form_ids]
+        dated = [e for e in self.in_force(family_of(form_id), period) if form_id in e.form_ids]
         return dated[-1].form(form_id) if dated else None
 
     def forms(self) -> list[Form]:
@@ -183,7 +181,7 @@ class Editions:
 
     def _current(self, form_id: str) -> list[Form]:
         return [
-            one.form(form_id) for one in self.every(_family(form_id)) if form_id in one.form_ids
+            one.form(form_id) for one in self.every(family_of(form_id)) if form_id in one.form_ids
         ]
 
 
@@ -225,14 +223,7 @@ def resolved(edition_id: str, table: Definition, form_id: str) -> Form:
     return forms.defined(printed | shared | own | identity, place)
 
 
-def _family(name: str) -> str:
-    return name.partition("-")[0]
-
-
-@cache
-def _table_in(file: Path) -> Definition:
-    with forms.defining(file.name):
-        return tomllib.loads(file.read_text(encoding="utf-8-sig"))
+_table_in = cache(forms.table_in)
 
 
 @cache

@@ -2,18 +2,16 @@
 
 from collections import defaultdict
 from collections.abc import Iterator, Sequence
-from contextlib import suppress
 
 from ventanilla.excel.books import HEADING, RULED, TITLE, WRAPPED, Book, Style
-from ventanilla.findings import RULES, Fault, Finding, Report, Severity
+from ventanilla.findings import RULES, Finding, Report, Severity
 from ventanilla.language import Language, Text, printable, term
 from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.catalogue.files import TOO_FEW_FIELDS, TOO_MANY_FIELDS
 from ventanilla.osinergmin.catalogue.rows import REPEATED_KEY
 from ventanilla.osinergmin.definitions import Form
-from ventanilla.osinergmin.lines.dialect import dialect_of
-from ventanilla.osinergmin.lines.source import Source, lines_at
-from ventanilla.osinergmin.lines.wrapped import with_rows_joined
+from ventanilla.osinergmin.lines.cited import cited_lines
+from ventanilla.osinergmin.lines.source import Source
 
 _Cells = list[str]
 
@@ -66,24 +64,16 @@ def faults_workbook(
         by_line[(finding.line or 0) if form else 0].append(finding)
     of_the_file = by_line.pop(0, [])
     if form and by_line:
-        _add_rows(
-            book,
-            form,
-            by_line,
-            _cells_at(source.for_form(form.id, form.fields), form, set(by_line)),
-        )
+        _add_rows(book, form, by_line, _cells_at(source, form, set(by_line)))
     _add_summary(book, report, of_the_file, printable(source.names[0], 200))
     return book.content()
 
 
 def _cells_at(source: Source, form: Form, numbers: set[int]) -> dict[int, _Cells]:
-    with suppress(Fault):  # The report has it already.
-        dialect = dialect_of(form, source.sample(), source.is_workbook)
-        lines = lines_at(with_rows_joined(source.blocks(), dialect), numbers)
-        return {
-            number: _fitted(dialect.cells(line), dialect.size) for number, line in lines.items()
-        }
-    return {}
+    dialect, lines = cited_lines(source.for_form(form.id, form.fields), form, numbers)
+    if dialect is None:
+        return {}
+    return {number: _fitted(dialect.cells(line), dialect.size) for number, line in lines.items()}
 
 
 def _fitted(cells: _Cells, size: int) -> _Cells:

@@ -3,7 +3,7 @@
 import json
 import os
 import tomllib
-from collections.abc import Collection, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from contextlib import contextmanager
 from difflib import get_close_matches
 from functools import cache, lru_cache
@@ -13,7 +13,7 @@ from typing import Any
 from ventanilla.errors import Problem, VentanillaError
 from ventanilla.language import Text
 from ventanilla.osinergmin.definition_flaws import flaws_of, in_words
-from ventanilla.osinergmin.definitions import Field, Form, Gaps, Period, RowRule
+from ventanilla.osinergmin.definitions import Field, Form, Gaps, Period, RowRule, family_of
 
 Definition = dict[str, Any]
 
@@ -45,8 +45,18 @@ def data_files(kind: str) -> dict[str, Path]:
 def _data_files(kind: str, extra: str | None) -> dict[str, Path]:
     folders = [_SHIPPED, *([Path(extra)] if extra else [])]
     found = {file.stem: file for folder in folders for file in (folder / kind).glob("*.toml")}
-    # Shorter names first, so that C2 comes before C10.
-    return dict(sorted(found.items(), key=lambda f: (f[0].split("-")[0], len(f[0]), f[0])))
+    return {name: found[name] for name in sorted_ids(found)}
+
+
+def sorted_ids(names: Iterable[str]) -> list[str]:
+    """Sorts ids by family, with the shorter ones first, so that C2 comes before C10."""
+    return sorted(names, key=lambda name: (family_of(name), len(name), name))
+
+
+def table_in(file: Path) -> Definition:
+    """Parses a definition's TOML file, or raises an error that names it."""
+    with defining(file.name):
+        return tomllib.loads(file.read_text(encoding="utf-8-sig"))
 
 
 def form(form_id: str) -> Form:
@@ -72,16 +82,14 @@ def shipped(form_id: str) -> Form | None:
 def forms(*families: str) -> list[Form]:
     """Every form, or those of some families: `sein`, `png`, `sicli`."""
     files = data_files("forms").items()
-    return [form_in(file) for name, file in files if name.split("-")[0] in families or not families]
+    return [form_in(file) for name, file in files if family_of(name) in families or not families]
 
 
 @cache
 def form_in(file: Path) -> Form:
-    family = file.stem.partition("-")[0]
+    family = family_of(file.stem)
     edition = PRINTED[family] if file.parent == _SHIPPED / "forms" else f"{family}-local"
-    with defining(file.name):
-        table = tomllib.loads(file.read_text(encoding="utf-8-sig"))
-    return defined(table | {"id": file.stem, "edition": edition}, file.name)
+    return defined(table_in(file) | {"id": file.stem, "edition": edition}, file.name)
 
 
 def defined(table: Definition, place: str) -> Form:

@@ -17,6 +17,7 @@ from ventanilla.osinergmin.cells.reader import CellReader
 from ventanilla.osinergmin.definitions import Field, Form
 from ventanilla.osinergmin.editions import SHIPPED
 from ventanilla.osinergmin.facts import TableLimits
+from ventanilla.osinergmin.lines.dialect import has_cells
 from ventanilla.osinergmin.lines.source import Source, lines_of
 from ventanilla.reading import separated
 from ventanilla.reading.spelling import folded, is_footer, is_total_label, may_be_garbled
@@ -161,7 +162,7 @@ def _rows(list_id: str, data: bytes) -> list[_Row]:
         raise BAD_LIST(cause=fault.finding.text) from None
     if len(lines) > MOST_CODES:
         raise BAD_LIST(cause=_TOO_MANY.filled(limit=MOST_CODES))
-    is_sheet = source.is_workbook and any("\t" in line for _, line in lines)
+    is_sheet = has_cells((line for _, line in lines), source.is_workbook)
     if note := next((n for n in source.notes if n.code != MERGED.code or (n.line or 0) > 10), None):
         raise BAD_LIST(cause=note.text)
     sample = [line for _, line in lines[:1000]]

@@ -23,14 +23,20 @@ from ventanilla.reading.separated import SEPARATORS
 
 WHICH_FORM = Problem(
     "which-form",
-    es="Ni el nombre ni el contenido de «{name}» dicen qué formulario es. Indíquelo con --form; "
-    "«ventanilla forms» los muestra todos.{cause}",
-    en="Neither the name nor the content of '{name}' says which form it is. Give it with --form; "
-    "'ventanilla forms' lists them all.{cause}",
+    es="Ni el nombre ni el contenido de «{name}» dicen qué formulario es.{cause}",
+    en="Neither the name nor the content of '{name}' says which form it is.{cause}",
+    hint=Text(
+        "Indíquelo con --form; «ventanilla forms» los muestra todos.{advice}",
+        "Give it with --form; 'ventanilla forms' lists them all.{advice}",
+    ),
 )
 _AN_EXPORT = Text(
-    " Trae la fecha y la hora aparte, como un medidor: conviértalo con «ventanilla import».",
-    " It has its date and time apart, as a meter does: convert it with 'ventanilla import'.",
+    "Trae la fecha y la hora aparte, como un medidor.",
+    "It has its date and time apart, as a meter does.",
+    hint=Text(
+        "Si es de un medidor, conviértalo con «ventanilla import».",
+        "If it is a meter's, convert it with 'ventanilla import'.",
+    ),
 )
 
 
@@ -85,12 +91,12 @@ def _identified(source: Source, stated: Form | None, editions: Editions) -> Name
     if stated and not (stated.prefix or any(f.file_names for f in editions.layouts(stated.id))):
         return Named(stated.id, None)
     sample: list[str] = []
-    cause: Text | str = ""
+    cause: Text | None = None
     if not ((named := by_name(*source.names, editions=editions)) and named.period):
         try:
             sample = source.sample()  # It also finds the name inside a .zip.
         except Fault as fault:
-            cause = Text(f" {fault.finding.message('es')}", f" {fault.finding.message('en')}")
+            cause = fault.finding.text
         named = by_name(*source.names, editions=editions)
     if named and (stated is None or stated.id == named.form_id):
         return named
@@ -100,7 +106,14 @@ def _identified(source: Source, stated: Form | None, editions: Editions) -> Name
         return Named(found, None)
     if has_time_apart([re.split(f" *[{SEPARATORS}] *", line) for line in sample if line]):
         cause = _AN_EXPORT
-    raise WHICH_FORM(name=source.names[0], cause=cause)
+    advice = cause.hint if cause else None
+    raise WHICH_FORM(
+        name=source.names[0], cause=_after_a_space(cause), advice=_after_a_space(advice)
+    )
+
+
+def _after_a_space(text: Text | None) -> Text | str:
+    return Text(f" {text.es}", f" {text.en}") if text else ""
 
 
 def _by_sheet(source: Source, editions: Editions) -> str | None:

@@ -13,6 +13,7 @@ from ventanilla.errors import Problem
 from ventanilla.files import save_draft
 from ventanilla.findings import Rejected, Report
 from ventanilla.language import preferred_language
+from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.documents import check_document
 from ventanilla.osinergmin.editions import SHIPPED, Editions
 from ventanilla.osinergmin.recognition import recognise
@@ -80,8 +81,7 @@ def read(
     spool = Spool(io.BytesIO())
     with _opened(file) as (content, name):
         found = recognise(content, name, form, period, encoding=encoding, edition=edition)
-        if found.form.kind == "document":
-            raise NOT_A_TABLE(form=found.form.id)
+        require_rows(found.form)
         reading = examine(Task.of(found, spool, all_months))
     if not reading.report.accepted:
         raise Rejected(reading.report)
@@ -119,6 +119,12 @@ def imported_with(
         if found.report.accepted:
             save_draft(draft, output)
     return found.to_json(preferred_language())
+
+
+def require_rows(form: Form) -> None:
+    """Raises if the form is a document."""
+    if form.kind == "document":
+        raise NOT_A_TABLE(form=form.id)
 
 
 def _binary(file: str | Path) -> IO[bytes]:

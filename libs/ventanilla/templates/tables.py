@@ -111,8 +111,7 @@ def _add_help(book: Template, form: Form, entries: list[Entry]) -> None:
 
 def _entry(field: Field, language: Language, loaded: Sequence[CodeList]) -> Entry:
     choices = _choices(field, language, loaded)
-    written = field.written.replace("Y", "A" if language == "es" else "Y")
-    notes = (note.render(language, f=field, written=written) for note in _notes(field))
+    notes = (note.render(language, f=field, written=field.spelling) for note in _notes(field))
     return Entry(
         field.label.of(language),
         " ".join([*notes, *_about(choices, language)]),

@@ -11,7 +11,7 @@ from ventanilla.errors import Problem
 from ventanilla.identifying import Told, identify
 from ventanilla.osinergmin.answers import FilingChangesJson, TableChangesJson
 from ventanilla.osinergmin.rows.spool import Rows, Spool
-from ventanilla.osinergmin.tables import NOT_A_TABLE
+from ventanilla.osinergmin.tables import require_rows
 from ventanilla.reading.dates import read_day
 from ventanilla.siget.changes import changes
 from ventanilla.siget.offer import FORM, Direction, Offer
@@ -128,8 +128,7 @@ def _content(path: Path, given: Told, credentials: Path | None, held: ExitStack)
     with opened(path) as file:
         if (found := identify(file, path, given)) is None:
             return checking.read_offer(path, file, profile_at(credentials), given.encoding)
-        if found.form.kind == "document":
-            raise NOT_A_TABLE(form=found.form.id)
+        require_rows(found.form)
         spool = Spool(held.enter_context(tempfile.TemporaryFile()))  # noqa: SIM115
         checking.check_form(path, file, found, spool).require_accepted()
         return Rows(found.form, spool)

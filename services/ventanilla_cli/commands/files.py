@@ -17,7 +17,7 @@ from ventanilla.identifying import has_flags, identify, offer_bytes
 from ventanilla.language import checks_in_words, preferred_language
 from ventanilla.osinergmin.recognition import Recognised
 from ventanilla.osinergmin.rows.spool import Spool
-from ventanilla.osinergmin.tables import NOT_A_TABLE
+from ventanilla.osinergmin.tables import require_rows
 from ventanilla.siget import sheets
 from ventanilla_cli import checking, terminal
 from ventanilla_cli.commands import options
@@ -198,8 +198,7 @@ def _convert_table(
 ) -> None:
     from ventanilla.osinergmin.rows.writers import WRITERS, Content
 
-    if found.form.kind == "document":
-        raise NOT_A_TABLE(form=found.form.id)
+    require_rows(found.form)
     with tempfile.TemporaryFile() as rows:
         spool = Spool(rows)
         checked = checking.check_form(path, file, found, spool, all_months)

@@ -8,8 +8,7 @@ from typing import Self
 
 from ventanilla.excel.spreadsheets import column_letters
 from ventanilla.findings import FindingJson
-from ventanilla.osinergmin.lines.dialect import Dialect, dialect_of
-from ventanilla.osinergmin.lines.source import lines_at
+from ventanilla.osinergmin.lines.dialect import Dialect
 from ventanilla.osinergmin.recognition import Recognised
 from ventanilla.siget.cells import is_separated, separated_parts, span
 from ventanilla.siget.document import Document
@@ -31,10 +30,10 @@ class Excerpts:
 
     @classmethod
     def of_table(cls, found: Recognised, numbers: set[int]) -> Self:
-        if not (lines := lines_at(found.source.blocks(), numbers)):
-            return cls()
-        dialect = dialect_of(found.form, found.source.sample(), found.source.is_workbook)
-        return cls(lines, dialect.is_sheet, dialect)
+        from ventanilla.osinergmin.lines.cited import cited_lines
+
+        dialect, lines = cited_lines(found.source, found.form, numbers)
+        return cls(lines, dialect.is_sheet, dialect) if dialect else cls()
 
     def drawn(self, text: str, finding: FindingJson, room: int) -> tuple[str, str, str]:
         """The ruler, the line and the caret, cut to the part around the fault that fits."""

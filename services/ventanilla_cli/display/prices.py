@@ -18,8 +18,8 @@ from ventanilla_cli.terminal import (
     print_further_table,
     print_table,
     say,
+    show_warning,
     term,
-    warn,
 )
 
 _LINES_NAMED = 8
@@ -163,7 +163,7 @@ def show_discrepancies(found: Sequence[DiscrepancyJson], most: int | None = None
 def show_note(note: NoteJson) -> None:
     source = note["source"]
     whose = source["file"] or ", ".join(filter(None, (source["company"], note["period"])))
-    warn(*[f"{printable(whose, 4096)}: {note['message']}"] * 2)
+    show_warning(f"{printable(whose, 4096)}: {note['message']}")
 
 
 def traced(source: SourceJson) -> str:

@@ -17,7 +17,7 @@ from ventanilla.receipts import canonical
 from ventanilla_cli import terminal
 from ventanilla_cli.display.batches import Outcome
 from ventanilla_cli.paths import name_of
-from ventanilla_cli.terminal import Exit, either, say, warn, when
+from ventanilla_cli.terminal import Exit, either, say, show_warning, warn, when
 
 SAME_KEY = Problem(
     "same-key",
@@ -69,7 +69,7 @@ class Sender:
 def require_no_drop(name: str, findings: Iterable[FindingJson], rule: Rule) -> None:
     if drops := [finding for finding in findings if finding["code"] == rule.code]:
         for finding in drops:
-            warn(finding["message"], finding["message"])
+            show_warning(finding["message"])
         raise WOULD_DROP(name=name)
 
 

@@ -35,7 +35,7 @@ from ventanilla_cli.sending.batches import (
     require_no_drop,
     what_stands,
 )
-from ventanilla_cli.terminal import either, say, warn
+from ventanilla_cli.terminal import either, say, show_warning, warn
 
 _MOST_DISCREPANCIES = 10
 
@@ -146,7 +146,7 @@ class TableSender(Sender):
                     require_no_drop(upload.name, findings, DROPPED)
                 for finding in findings if is_asked else ():
                     if finding["code"] in DROPS:
-                        warn(*[f"{upload.name}: {finding['message']}"] * 2)
+                        show_warning(f"{upload.name}: {finding['message']}")
                         drops = True
         terminal.confirm(is_sure=not drops)
 

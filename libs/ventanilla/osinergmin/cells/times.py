@@ -5,7 +5,6 @@ from datetime import date, datetime, timedelta
 from functools import lru_cache
 from typing import NamedTuple
 
-from ventanilla.language import Text
 from ventanilla.osinergmin.catalogue import values as rules
 from ventanilla.osinergmin.catalogue.values import BadValue
 from ventanilla.osinergmin.definitions import Field
@@ -140,8 +139,7 @@ def whole_minute(when: datetime) -> datetime:
 
 @lru_cache(maxsize=64)
 def _hints(field: Field) -> dict[str, object]:
-    written = Text(field.written.replace("Y", "A"), field.written)
-    return {"written": written, "example": _EXAMPLE.strftime(written_format(field))}
+    return {"written": field.spelling, "example": _EXAMPLE.strftime(written_format(field))}
 
 
 def on_grid(when: datetime, step: int) -> datetime:

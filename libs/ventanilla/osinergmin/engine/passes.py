@@ -22,7 +22,7 @@ from ventanilla.osinergmin.engine.readings import RunningIndex, stamped_at_start
 from ventanilla.osinergmin.facts import Examination, Facts
 from ventanilla.osinergmin.fits import Guess
 from ventanilla.osinergmin.lines.dialect import Dialect, dialect_of
-from ventanilla.osinergmin.lines.preamble import Preamble, read_preamble
+from ventanilla.osinergmin.lines.preamble import Preamble, read_preamble, without_header
 from ventanilla.osinergmin.lines.source import Source
 from ventanilla.osinergmin.lines.wrapped import with_rows_joined
 from ventanilla.osinergmin.months import Month
@@ -143,8 +143,7 @@ class _Pass:
             if above:
                 *lines, rest = block.split(b"\n", above)
                 block, above = b"\n" * len(lines) + rest, above - len(lines)
-            if header and header.encode() in block:
-                block = re.sub(b"(?m)^%b\r?$" % re.escape(header.encode()), b"", block)
+            block = without_header(block, header)
             has_footer = b" " in block and any(map(block.__contains__, _IN_FOOTERS))
             yield _FOOTER.sub(b"", block) if has_footer else block
 

@@ -1,6 +1,5 @@
 """Opens each export, and gives the lines between its header and its foot."""
 
-import re
 import shutil
 import tempfile
 from collections.abc import Callable, Iterable, Iterator
@@ -16,6 +15,7 @@ from ventanilla.osinergmin.cells.numbers import Marks, marks_shown
 from ventanilla.osinergmin.facts import TableLimits
 from ventanilla.osinergmin.importing.layouts import Layout, Layouts, Report
 from ventanilla.osinergmin.importing.recipe import Plan
+from ventanilla.osinergmin.lines.preamble import without_header
 from ventanilla.osinergmin.lines.source import Source, members_of, unzipping
 from ventanilla.reading.archives import ZIP, open_zip
 from ventanilla.reading.spelling import is_footer, is_total_label
@@ -98,8 +98,7 @@ def pieces(
     marks, first_line = _marks(head[above:], layout, plan), above + 1
     block = block[sum(map(len, lines_above[:above])) + above :]
     for following in chain(blocks, [b""]):
-        if header and header.encode() in block:  # Several exports, joined.
-            block = re.sub(b"(?m)^%b\r?$" % re.escape(header.encode()), b"", block)
+        block = without_header(block, header)
         lines = block.count(b"\n")
         if not following:
             block, lines = _without_foot(block, lines, first_line, layout, plan, report)

@@ -12,6 +12,7 @@ from ventanilla.osinergmin.cells.pasted import as_typed
 from ventanilla.osinergmin.definitions import TIME_TYPES, Field
 from ventanilla.osinergmin.importing.recipe import Plan, unit_of
 from ventanilla.osinergmin.importing.units import Unit
+from ventanilla.osinergmin.lines.dialect import has_cells
 from ventanilla.osinergmin.lines.headings import names_of
 from ventanilla.reading import separated
 from ventanilla.reading.dates import MONTH_NUMBERS
@@ -48,7 +49,7 @@ class Layouts:
 
     def find(self, head: list[str], is_book: bool, report: Report) -> tuple[Layout, str, int]:
         """Its layout, its header's line if any, and how many lines stand above its rows."""
-        is_sheet = is_book and any("\t" in line for line in head)
+        is_sheet = has_cells(head, is_book)
         at = next((n for n, line in enumerate(head) if (line, is_sheet) in self._known), None)
         if at is None:
             at, layout = self._search(head, is_sheet)

@@ -18,7 +18,7 @@ from ventanilla.osinergmin.definitions import Field
 from ventanilla.osinergmin.editions import Editions
 from ventanilla.osinergmin.importing.units import Unit
 from ventanilla.osinergmin.months import Month
-from ventanilla.osinergmin.tables import NOT_A_TABLE
+from ventanilla.osinergmin.tables import require_rows
 from ventanilla.reading.spelling import original_name, retyped
 
 BAD_OPTION = Problem(
@@ -28,13 +28,15 @@ BAD_OPTION = Problem(
 )
 BAD_MAP = Problem(
     "bad-import-map",
-    es="El mapa no es válido ({cause}). Escriba uno con --save-map.",
-    en="The map is not valid ({cause}). Write one with --save-map.",
+    es="El mapa no es válido ({cause}).",
+    en="The map is not valid ({cause}).",
+    hint=Text("Escriba uno con --save-map.", "Write one with --save-map."),
 )
 NO_FORM = Problem(
     "import-needs-form",
-    es="Indique con --form qué formulario se escribe, o use un --map que lo diga.",
-    en="Say which form to write with --form, or use a --map that does.",
+    es="Indique qué formulario se escribe.",
+    en="Say which form to write.",
+    hint=Text("Use --form, o un --map que lo diga.", "Use --form, or a --map that says it."),
 )
 
 _NO_EQUALS = Text("escriba CAMPO=VALOR.", "write FIELD=VALUE.")
@@ -149,8 +151,7 @@ class Plan:
             raise NO_FORM()
         self.recipe, self.period = recipe, Month.parse(recipe.period) if recipe.period else None
         self.form = editions.form(recipe.form, recipe.edition, self.period)
-        if self.form.kind == "document":
-            raise NOT_A_TABLE(form=self.form.id)
+        require_rows(self.form)
         for option, text, cause in self._slips():
             raise BAD_OPTION(option=option, text=text, cause=cause)
 

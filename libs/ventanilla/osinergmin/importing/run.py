@@ -4,7 +4,6 @@ import io
 import tempfile
 from collections import Counter
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import suppress
 from dataclasses import replace
 from functools import partial
 from itertools import islice
@@ -71,14 +70,10 @@ def _imported(
     limits: TableLimits,
     peak: PeakHours,
 ) -> Imported:
-    if plan.form.id == drafts.BILLS and not plan.recipe.column:
-        with suppress(_NotReadings):
-            return _drafted(exports, plan, out, editions, limits, peak)
+    may_be_draft = plan.form.id == drafts.BILLS and not plan.recipe.column
+    if may_be_draft and (draft := _drafted(exports, plan, out, editions, limits, peak)):
+        return draft
     return _Import(plan, limits).run(exports, out)
-
-
-class _NotReadings(Exception):
-    """The files are not table 4, so they are imported as any others."""
 
 
 def _drafted(
@@ -88,18 +83,21 @@ def _drafted(
     editions: Editions,
     limits: TableLimits,
     peak: PeakHours,
-) -> Imported:
-    """Table 4's own findings are the draft's too: a gap there lowers what is billed."""
+) -> Imported | None:
+    """Drafts SICLI's table 5 from its table 4, or gives None if the files are not that table.
+
+    Table 4's own findings are the draft's too: a gap there lowers what is billed.
+    """
     made, findings = list[Export](), Findings({}, limits.findings_per_rule)
     for number, (name, file) in enumerate(each_file(exports, limits)):
         if isinstance(file, Fault):
-            raise _NotReadings
+            return None
         try:
             found = recognise(file, name, None, None, limits, plan.recipe.encoding, None, editions)
         except VentanillaError:
-            raise _NotReadings from None
+            return None
         if found.form.id != drafts.READINGS or lacking(found.form, drafts.NEEDS):
-            raise _NotReadings
+            return None
         with tempfile.TemporaryFile() as rows:
             checked, text = examine(Task.of(found, spool := Spool(rows))), b""
             if checked.report.accepted and checked.period:

@@ -1,7 +1,7 @@
 """How a file separates its fields, and how one line is cut into them."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass
 
 from ventanilla.findings import Finding
@@ -72,9 +72,14 @@ class Dialect:
         return len(parts) >= self.size and not any(part.text for part in parts[self.size :])
 
 
+def has_cells(lines: Iterable[str], is_workbook: bool) -> bool:
+    """Whether lines are a sheet's cells. A sheet of one column holds text that was pasted there."""
+    return is_workbook and any("\t" in line for line in lines)
+
+
 def dialect_of(form: Form, sample: Sequence[str], is_workbook: bool) -> Dialect:
     """The separator is the one that gives most rows the form's shape."""
-    if is_workbook and any("\t" in line for line in sample):
+    if has_cells(sample, is_workbook):
         return Dialect(form, "\t", is_sheet=True)
     coded = [field.number - 1 for field in form.fields if field.type != "text"]
 

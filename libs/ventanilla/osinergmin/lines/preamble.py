@@ -73,6 +73,13 @@ def read_preamble(sample: Sequence[str], dialect: Dialect) -> Preamble:
     return found
 
 
+def without_header(block: bytes, header: str | None) -> bytes:
+    """Empties each line that repeats the header, as it does where several files were joined."""
+    if header and (line := header.encode()) in block:
+        return re.sub(b"(?m)^%b\r?$" % re.escape(line), b"", block)
+    return block
+
+
 def _has_all_it_needs(cells: list[str], form: Form) -> bool:
     """A register's row may be a few words alone, each in the place of a field that is required."""
     needed = [field.number for field in form.fields if field.blank == "error"]

@@ -51,11 +51,8 @@ class Source:
         limits: TableLimits = DEFAULT_LIMITS,
         encoding: str | None = None,
     ) -> None:
-        self.names, self.limits, self.encoding = (
-            [name],
-            limits,
-            encoding and known_encoding(encoding),
-        )
+        self.names, self.limits = [name], limits
+        self.encoding = encoding and known_encoding(encoding)
         self.notes: list[Finding] = []
         self.doubts: list[Finding] = []
         self._holds: dict[int, Holds] = {}
@@ -226,22 +223,6 @@ def is_clutter(name: str) -> bool:
 
 def lines_of(block: bytes) -> list[str]:
     return block.decode().replace("\r\n", "\n").split("\n")[:-1]
-
-
-def lines_at(blocks: Iterable[bytes], numbers: set[int]) -> dict[int, str]:
-    found: dict[int, str] = {}
-    first = 1
-    try:
-        for block in blocks if numbers else ():
-            after = first + block.count(b"\n")
-            if wanted := [number for number in numbers if first <= number < after]:
-                lines = lines_of(block)
-                found |= {number: lines[number - first] for number in wanted}
-            if (first := after) > max(numbers):
-                break
-    except Fault:
-        pass  # The report has it already.
-    return found
 
 
 @contextmanager

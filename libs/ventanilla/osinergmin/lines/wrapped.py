@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
+from ventanilla.findings import Fault
 from ventanilla.osinergmin.lines.dialect import Dialect
 from ventanilla.osinergmin.lines.source import lines_of
 
@@ -14,19 +15,27 @@ def with_rows_joined(blocks: Iterable[bytes], dialect: Dialect) -> Iterator[byte
         yield from blocks
         return
     held: list[str] = []
-    for block in blocks:
-        if not held and b'"' not in block:
-            yield block
-            continue
-        lines = held + lines_of(block)
-        ready = max(0, len(lines) - _MOST_LINES)  # The others may go on in the next block.
-        _join(lines, ready, dialect)
-        held = lines[ready:]
-        if ready:
-            yield _as_block(lines[:ready])
-    if held:
-        _join(held, len(held), dialect)
-        yield _as_block(held)
+    try:
+        for block in blocks:
+            if not held and b'"' not in block:
+                yield block
+                continue
+            lines = held + lines_of(block)
+            ready = max(0, len(lines) - _MOST_LINES)  # The others may go on in the next block.
+            _join(lines, ready, dialect)
+            held = lines[ready:]
+            if ready:
+                yield _as_block(lines[:ready])
+    except Fault:
+        yield from _last_block(held, dialect)  # A fault's line is the one after the last given.
+        raise
+    yield from _last_block(held, dialect)
+
+
+def _last_block(lines: list[str], dialect: Dialect) -> Iterator[bytes]:
+    if lines:
+        _join(lines, len(lines), dialect)
+        yield _as_block(lines)
 
 
 def _as_block(lines: list[str]) -> bytes:

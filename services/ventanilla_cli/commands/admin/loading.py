@@ -22,7 +22,7 @@ from ventanilla_cli.commands.options import (
     option,
 )
 from ventanilla_cli.paths import read_path
-from ventanilla_cli.terminal import confirm, either, warn
+from ventanilla_cli.terminal import confirm, either, show_warning, warn
 
 load = group(
     "load",
@@ -208,7 +208,7 @@ async def quarter(session: AdminSession, file: Path, dry_run: bool, yes: bool) -
     found = loaded.effects
     click.echo("\n".join(found["changes"]))
     for text in found["warnings"]:
-        warn(text, text)
+        show_warning(text)
     if dry_run:
         return either("No se cargó nada.", "Nothing was loaded.")
     confirm(yes)
