@@ -3,7 +3,6 @@
 from ventanilla.findings import Rule
 from ventanilla.language import Text
 from ventanilla.osinergmin.catalogue.clauses import THE_FORM
-from ventanilla.reading.text import BROKEN_ENCODING
 
 
 class BadValue(Exception):
@@ -296,7 +295,9 @@ WRONG_ENCODING = Rule(
     "UTF-8, o indique su codificación.",
     en="{label}: '{text}' has signs in place of its accents. Save the file as UTF-8, or give its "
     "encoding.",
-    hint=BROKEN_ENCODING.hint,
+    hint=Text(
+        "Por ejemplo, --encoding cp850 para MS-DOS.", "Such as --encoding cp850 for MS-DOS text."
+    ),
 )
 NULL = Rule(
     "null-for-a-value",
