@@ -24,7 +24,7 @@ from ventanilla_cli.terminal import Exit
 
 @dataclass(frozen=True)
 class Checked:
-    """`rows` is None for an offer or a document."""
+    """A file that was checked, and its report. `rows` is None for an offer or a document."""
 
     path: Path
     report: Report

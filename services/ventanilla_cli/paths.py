@@ -126,7 +126,10 @@ def _list_into(found: Listing, folder: Path, is_deep: bool) -> None:
 
 @contextmanager
 def opened(path: Path) -> Iterator[IO[bytes]]:
-    """A table may be read more than once, so a pipe is first copied."""
+    """Opens a file to read from its start.
+
+    A table may be read more than once, so a pipe is first copied.
+    """
     with reading(path):
         file = path.open("rb")
     with file:
@@ -140,14 +143,14 @@ def opened(path: Path) -> Iterator[IO[bytes]]:
 
 
 def profile_at(path: Path | None) -> Profile:
-    """From a profile file, or from the one that a credentials folder carries."""
+    """The market profile in a file or a credentials folder, or else the default."""
     if path is None:
         return DEFAULT_PROFILE
     return read_profile(profile_source(read_path(path / "profile.toml" if path.is_dir() else path)))
 
 
 def editions_at(folder: Path | None) -> Editions:
-    """Those that are shipped, and those that a credentials folder has fetched."""
+    """The editions that are shipped, and those that a credentials folder has fetched."""
     today = datetime.now(LIMA).date()
     if folder is None or not (file := folder / EDITIONS_FILE).is_file():
         return Editions(day=today)

@@ -17,7 +17,7 @@ _SOUND = ("matched", "confirmed")
 
 @dataclass(frozen=True)
 class Position:
-    """`items` are a participant's own."""
+    """A day, with its contracts, confirmations and conflicts. `items` are a participant's own."""
 
     day: DayJson
     matches: list[MatchJson]
@@ -27,7 +27,10 @@ class Position:
 
     @cached_property
     def troubles(self) -> list[tuple[str, str]]:
-        """Whom or what each is about, and a term for it. An offer taken back is no trouble."""
+        """What needs attention: whom or what each is about, and a term for it.
+
+        An offer that was taken back is no trouble.
+        """
         participants = self.day["participants"]
         found = [(operator, "missing") for operator, _ in unattended(participants)]
         found += [
@@ -54,7 +57,7 @@ class Position:
 
 
 def positions(remote: Remote, days: Iterable[date | None]) -> Iterator[Position]:
-    """None is the next open day."""
+    """The caller's position on each of these days. None is the next open day."""
     role, name = remote.credentials.role, remote.credentials.name
     is_in_market = role not in ("filer", "regulator")
     for found in map(remote.day, days):

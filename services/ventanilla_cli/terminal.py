@@ -58,7 +58,10 @@ def coloured(text: str, status: str) -> str:
 
 
 def when(instant: str) -> str:
-    """The server gives each instant in its own market's zone."""
+    """An instant as a date, a time and an offset.
+
+    The server gives each instant in its own market's zone.
+    """
     moment = datetime.fromisoformat(instant)
     return f"{moment:%Y-%m-%d %H:%M:%S} (UTC{int(f'{moment:%z}'[:3]):+})"
 
@@ -100,7 +103,10 @@ def print_each(items: Iterable[object]) -> None:
 
 
 def print_table(es: str, en: str, rows: Iterable[Sequence[object]]) -> None:
-    """Headings are separated by `|`, and a `>` before one aligns its column to the right."""
+    """Prints rows in aligned columns.
+
+    Headings are separated by `|`, and a `>` before one aligns its column to the right.
+    """
     names = either(es, en).split("|")
     lines = [[name.lstrip(">") for name in names]]
     lines += (["" if cell is None else str(cell) for cell in row] for row in rows)
@@ -114,7 +120,7 @@ def print_table(es: str, en: str, rows: Iterable[Sequence[object]]) -> None:
 
 
 def print_further_table(es: str, en: str, rows: Sequence[Sequence[object]]) -> None:
-    """After a blank line, and only if it has rows."""
+    """Prints a blank line and a table, but only if it has rows."""
     if rows:
         click.echo()
         print_table(es, en, rows)

@@ -28,7 +28,10 @@ _CHARACTERS_PER_WIDTH = 1.1
 
 
 class Book:
-    """Every text is written as text, so that none can become a formula."""
+    """Builds a workbook in memory, in one language.
+
+    Every text is written as text, so that none can become a formula.
+    """
 
     def __init__(self, form_id: str, language: Language) -> None:
         self.form_id, self.language = form_id, language
@@ -60,7 +63,10 @@ class Book:
 
 
 class Sheet:
-    """Is written downwards: `y` is the next free row, from 0. `raw` is XlsxWriter's sheet."""
+    """A sheet that is filled from top to bottom.
+
+    `y` is the next free row, from 0, and `raw` is XlsxWriter's sheet.
+    """
 
     def __init__(self, book: Book, raw: Any) -> None:
         self.book, self.raw, self.y = book, raw, 0
@@ -69,7 +75,7 @@ class Sheet:
         raw.ignore_errors({"number_stored_as_text": "A1:XFD1048576"})
 
     def add_column(self, width: int, style: Style | None = None) -> None:
-        """`style` is that of the cells which are not written."""
+        """Adds the next column. `style` is that of the cells which are not written."""
         x = len(self.widths)
         self.raw.set_column(x, x, width, self.book.format(style) if style else None)
         self.widths.append(width)
@@ -109,7 +115,10 @@ class Sheet:
         self.y += 1
 
     def _make_room(self, y: int, text: str, width: int) -> None:
-        """Not every program fits a row to its text, and none does for a merged cell."""
+        """Makes a row tall enough for its wrapped text.
+
+        Not every program fits a row to its text, and none does for a merged cell.
+        """
         room = int(width * _CHARACTERS_PER_WIDTH)
         lines = sum(len(textwrap.wrap(line, room)) for line in text.split("\n"))
         self._heights[y] = max(self._heights.get(y, 0), _LINE_POINTS * lines + 3)

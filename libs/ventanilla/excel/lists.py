@@ -14,7 +14,7 @@ TEXT, DAY, INSTANT, MONEY = "@", "dd/mm/yyyy", "dd/mm/yyyy hh:mm:ss", "#,##0.00"
 
 
 class Column(NamedTuple):
-    """`shown` is one of Excel's number formats."""
+    """A list's column. `shown` is one of Excel's number formats."""
 
     heading: str
     shown: str = TEXT

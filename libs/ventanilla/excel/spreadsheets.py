@@ -31,7 +31,10 @@ def column_letters(number: int) -> str:
 
 
 def write_csv(rows: Iterable[Iterable[object]], out: IO[bytes], for_excel: bool = False) -> None:
-    """A file for Excel has a byte-order mark, without which it garbles accents."""
+    """Writes rows as CSV, with no cell that could be a formula.
+
+    A file for Excel has a byte-order mark, without which it garbles accents.
+    """
     out.write(BOM_UTF8 * for_excel)
     for row in rows:
         out.write(f"{','.join(_csv_cell(value, for_excel) for value in row)}\r\n".encode())
@@ -48,7 +51,10 @@ def _csv_cell(value: object, for_excel: bool) -> str:
 
 
 def write_text(sheet: Any, row: int, column: int, text: str, style: Any = None) -> None:
-    """XlsxWriter takes a string between `<r>` and `</r>` for its own XML, unless it is in parts."""
+    """Writes a cell that shows exactly this text.
+
+    XlsxWriter takes a string between `<r>` and `</r>` for its own XML, unless it is in parts.
+    """
     if text.startswith("<r>") and text.endswith("</r>"):
         sheet.write_rich_string(row, column, text[0], text[1], text[2:], *filter(None, [style]))
     else:

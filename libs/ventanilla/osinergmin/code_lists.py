@@ -21,7 +21,10 @@ UNKNOWN_LIST = Problem(
 
 @dataclass(frozen=True, eq=False)
 class CodeList:
-    """A `closed` list holds every code there is. An edition with a `valid_from` was loaded."""
+    """The codes that a field may have, each with its description.
+
+    A `closed` list holds every code there is. An edition with a `valid_from` was loaded.
+    """
 
     id: str
     title: Text
@@ -71,7 +74,10 @@ def printed_lists() -> list[CodeList]:
 
 
 def list_in_force(list_id: str, loaded: Iterable[CodeList], day: date) -> CodeList:
-    """`loaded` is in order of loading: of two editions valid from one day, the later holds."""
+    """The edition of a list that holds on a day, or else the printed one.
+
+    `loaded` is in order of loading: of two editions valid from one day, the later holds.
+    """
     valid = [e for e in loaded if e.id == list_id and e.valid_from and e.valid_from <= day]
     return max(reversed(valid), key=lambda e: e.valid_from or day, default=printed_list(list_id))
 

@@ -10,8 +10,9 @@ from ventanilla.osinergmin.months import Month
 
 @dataclass(frozen=True)
 class Calendar:
-    """`sein_days` counts from the month's end. The regulation's annexes give no such deadline.
+    """Works out which tables are owed, and by when.
 
+    `sein_days` counts from the month's end. The regulation's annexes give no such deadline.
     `extended` has the later days that one company was given, by form and period.
     """
 

@@ -78,7 +78,10 @@ def _flaws_in(field: Field, lists: Collection[str]) -> Iterator[Text]:
 
 
 def in_words(error: Exception) -> Text | str:
-    """A definition is given to our classes as their arguments, and Python says what is amiss."""
+    """Words the error that building a definition raised.
+
+    A definition is given to our classes as their arguments, and Python says what is amiss.
+    """
     if isinstance(error, KeyError):
         return _LACKING.filled(name=error)
     if found := re.search("(unexpected keyword|required positional) arguments?:? (.*)", str(error)):

@@ -49,7 +49,10 @@ def _stem(name: str) -> str:
 
 
 def read_subject(form: Form, refers_to: str) -> dict[str, Value]:
-    """`refers_to` has the values of the form's fields, with commas between them."""
+    """Reads what a document refers to, or raises.
+
+    `refers_to` has the values of the form's fields, with commas between them.
+    """
     reader, texts = CellReader(form), refers_to.split(",")
     labels = [field.label for field in form.fields]
     hints = {
@@ -81,7 +84,7 @@ def check_document(
     facts: Facts | None = None,
     limits: TableLimits = DEFAULT_LIMITS,
 ) -> Report:
-    """What the document says is not read."""
+    """Checks a document's size, its format and what it refers to. What it says is not read."""
     findings, reader = Findings({}, limits.findings_per_rule), CellReader(form, facts=facts)
     size = file.seek(0, io.SEEK_END)
     file.seek(max(0, size - _EDGE_BYTES))

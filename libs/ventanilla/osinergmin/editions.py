@@ -54,7 +54,10 @@ class EditionJson(TypedDict):
 
 @dataclass(frozen=True)
 class Edition:
-    """One with no `content` is printed or shipped. One with no `valid_from` is not in force."""
+    """A set of forms' layouts that come into force together.
+
+    One with no `content` is printed or shipped. One with no `valid_from` is not in force.
+    """
 
     id: str
     valid_from: date | None = None
@@ -108,9 +111,10 @@ class Edition:
 
 @dataclass(frozen=True)
 class Editions:
-    """Those that are known somewhere. `loaded` is in order of loading, and `day` is today.
+    """The editions that a server or a credentials folder knows, and which holds when.
 
-    `filed` has the definition of a company's version in force, for each form and period.
+    `loaded` is in order of loading, and `day` is today. `filed` has the definition of a company's
+    version in force, for each form and period.
     """
 
     loaded: tuple[Edition, ...] = ()
@@ -123,7 +127,7 @@ class Editions:
         return cls(tuple(Edition(one["id"], on, one["content"]) for one, on in dated), day)
 
     def every(self, family: str | None = None) -> list[Edition]:
-        """Those with no date come first, and then the others as they came into force."""
+        """Every edition: first those with no date, then the others as they came into force."""
         families = dict.fromkeys(map(family_of, forms.data_files("forms")))
         printed = (forms.PRINTED.get(name, f"{name}-local") for name in families)
         dated = sorted(self.loaded, key=lambda edition: edition.valid_from or date.min)

@@ -57,7 +57,10 @@ class Examination:
 
 
 def standing_in(rows: Iterable[Mapping[str, Any]], period: Month | None) -> list[Mapping[str, Any]]:
-    """A register's row that was retired in or after the period still counts for it."""
+    """The rows of a register that count for a period.
+
+    A register's row that was retired in or after the period still counts for it.
+    """
     since = period.first_day if period else date.max
     return [row for row in rows if (row.get("retired_on") or date.max) >= since]
 

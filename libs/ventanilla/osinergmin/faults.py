@@ -52,7 +52,7 @@ _BY_RULE = Text("Por regla", "By rule")
 def faults_workbook(
     report: Report, source: Source, language: Language, form: Form | None = None
 ) -> bytes:
-    """It has the rows of the findings that the report lists, and the true counts.
+    """A workbook with the rows of the findings that a report lists, and the true counts.
 
     `form` is the edition that judged it, which is the printed one by default.
     """
@@ -77,7 +77,10 @@ def _cells_at(source: Source, form: Form, numbers: set[int]) -> dict[int, _Cells
 
 
 def _fitted(cells: _Cells, size: int) -> _Cells:
-    """However many fields a row has too many, they share one more cell."""
+    """A row's cells as they are shown.
+
+    However many fields a row has too many, they share one more cell.
+    """
     surplus = [" | ".join(cells[size:])] if cells[size:] else []
     return [printable(text, _LONGEST_VALUE) for text in (*cells[:size], *surplus)]
 
@@ -106,7 +109,10 @@ def _add_rows(
 
 
 def _marks(form: Form, findings: Sequence[Finding], count: int) -> dict[int, Severity]:
-    """Errors go last, so that they prevail in a cell that has both."""
+    """The severity that each faulty cell is marked with.
+
+    Errors go last, so that they prevail in a cell that has both.
+    """
     ordered = sorted(findings, key=lambda finding: finding.severity == "error")
     return {cell: f.severity for f in ordered for cell in _cells_of(f, form, count)}
 

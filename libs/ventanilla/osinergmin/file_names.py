@@ -13,7 +13,7 @@ _ANNEX_D = re.compile(f"(?P<prefix>[a-z]{{2}}[a-z0-9]{{2}}){_PERIOD}{_ENDING}")
 
 
 class Named(NamedTuple):
-    """`editions` are those whose own way to name a file this is."""
+    """What a file's name says. `editions` are those whose own way to name a file this is."""
 
     form_id: str
     period: Month | None
@@ -31,7 +31,10 @@ def by_name(*names: str, editions: Editions = SHIPPED) -> Named | None:
 
 
 def _named(name: str, editions: Editions) -> Named | None:
-    """Annex D has `PROD0412.TXT`, and `PROD0412R.TXT` or `PROD0412-R.TXT` for a revision."""
+    """Reads one name, in lower case.
+
+    Annex D has `PROD0412.TXT`, and `PROD0412R.TXT` or `PROD0412-R.TXT` for a revision.
+    """
     if found := _ANNEX_D.fullmatch(name):
         form_id = f"sein-{found['prefix']}"
         return _from(found, form_id) if form_id in editions.form_ids("sein") else None
@@ -49,7 +52,10 @@ def _named(name: str, editions: Editions) -> Named | None:
 
 
 def _as_regex(pattern: str) -> str:
-    """`{period}` stands for a year and month, and `{id}` for any number."""
+    """The regular expression for an edition's file name.
+
+    `{period}` stands for a year and month, and `{id}` for any number.
+    """
     text = re.escape(pattern.lower()).replace(re.escape("{period}"), _PERIOD, 1)
     return text.replace(re.escape("{id}"), "[0-9]{1,12}+") + _ENDING
 

@@ -61,7 +61,10 @@ _AS_A_CODE: dict[str, Any] = {
 
 
 def read_codes(list_id: str, data: bytes) -> dict[str, str]:
-    """Each code is read as the forms read it, so `72` in a list of groups is `00072`."""
+    """Reads a list's codes and their descriptions, or raises with its faults.
+
+    Each code is read as the forms read it, so `72` in a list of groups is `00072`.
+    """
     if len(data) > LIMIT_BYTES:
         raise LIST_TOO_LARGE(limit=LIMIT_BYTES)
     every = (form for form_id in SHIPPED.form_ids() for form in SHIPPED.layouts(form_id))
@@ -94,7 +97,7 @@ def _description(cells: list[str]) -> str:
 
 
 def faults_text(faults: Sequence[tuple[int | None, Text]]) -> Text:
-    """The first few, each on a line of its own."""
+    """The first few faults as one message, each on a line of its own."""
     es = en = ""
     for line, cause in faults[:FAULTS_SHOWN]:
         es += f"\n  línea {line}: {cause.es}" if line else f"\n  {cause.es}"
@@ -104,9 +107,10 @@ def faults_text(faults: Sequence[tuple[int | None, Text]]) -> Text:
 
 
 def _below_heading(rows: list[_Row], citing: list[tuple[Form, Field]]) -> list[_Row]:
-    """A heading says that its column has codes, or what they are codes of, or names beside them.
+    """The rows under the list's heading, if it has one, each with its code first.
 
-    A title may say the same, so one with a single column comes last.
+    A heading says that its column has codes, or what they are codes of, or names beside them. A
+    title may say the same, so one with a single column comes last.
     """
     labels = (label for _, field in citing for label in (field.label.es, field.label.en))
     subjects = {*_HEADINGS, *(_first_word(label) + end for label in labels for end in ("", "S"))}
@@ -125,7 +129,10 @@ def _below_heading(rows: list[_Row], citing: list[tuple[Form, Field]]) -> list[_
 
 
 def _code_column(heading: list[str], first_will_do: bool) -> int | None:
-    """Rows are often numbered, or named before their code. `Barra;Código COES` keeps its first."""
+    """The column that a heading says has the codes, if any.
+
+    Rows are often numbered, or named before their code. `Barra;Código COES` keeps its first.
+    """
     for column, cell in enumerate(heading):
         word = _first_word(cell)
         is_plain = folded(cell).rstrip(".") in _HEADINGS
@@ -137,7 +144,10 @@ def _code_column(heading: list[str], first_will_do: bool) -> int | None:
 
 
 def _code_first(row: list[str], heading: list[str], column: int) -> list[str]:
-    """The description is the column so headed, or all the others. The last may hold separators."""
+    """A row as its code and then its description.
+
+    The description is the column so headed, or all the others. The last may hold separators.
+    """
     row = row + [""] * (len(heading) - len(row))
     named = [n for n, cell in enumerate(heading) if _first_word(cell) in _DESCRIPTIONS]
     others = (cell for n, cell in enumerate(row) if n != column)

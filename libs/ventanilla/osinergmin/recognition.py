@@ -41,7 +41,7 @@ _AN_EXPORT = Text(
 
 
 class Recognised(NamedTuple):
-    """`period` is None where the rows must show it."""
+    """A file with its form and period. `period` is None where the rows must show it."""
 
     source: Source
     form: Form
@@ -49,7 +49,7 @@ class Recognised(NamedTuple):
     is_revision: bool = False
 
     def guess_period(self) -> Month | None:
-        """As its first rows suggest, if nothing else has said."""
+        """Its period if that is known, or else the one that its first rows suggest."""
         with suppress(Fault):
             if self.form.period and not self.period:
                 sample = self.source.sample()
@@ -68,7 +68,10 @@ def recognise(
     edition: str | None = None,
     editions: Editions = SHIPPED,
 ) -> Recognised:
-    """What the caller says comes first, then the name, then the content. Else it raises."""
+    """Finds a file's form, edition and period, or raises.
+
+    What the caller says comes first, then the name, then the content.
+    """
     month = Month.parse(period) if period else None
     source = Source(file, name, limits, encoding)
     stated = editions.layouts(form_id)[0] if form_id else document_named(name)
@@ -117,7 +120,10 @@ def _after_a_space(text: Text | None) -> Text | str:
 
 
 def _by_sheet(source: Source, editions: Editions) -> str | None:
-    """Our own workbooks name their sheet after the form, and mark it in case it is renamed."""
+    """The form that a workbook's sheets name, if just one.
+
+    Our own workbooks name their sheet after the form, and mark it in case it is renamed.
+    """
     known = set(editions.form_ids()) if source.sheets or source.marks else set()
     named = known & {name.strip().lower() for name in source.sheets}
     ids = named or known & {mark.form for mark in source.marks.values()}
@@ -173,7 +179,10 @@ class _Choice:
         return dialect_of(form, self._sample, self._is_workbook)
 
     def _that_fit(self, dialects: list[Dialect]) -> list[Form]:
-        """A slip in a few rows must not give all the others another meaning."""
+        """The editions that most rows fit.
+
+        A slip in a few rows must not give all the others another meaning.
+        """
         counts = [len(fits.fitting_rows(dialect, self._sample)) for dialect in dialects]
         left = [d for d, n in zip(dialects, counts, strict=True) if 2 * n > max(counts)] or dialects
         headed = [dialect for dialect in left if fits.has_its_header(dialect, self._sample)]

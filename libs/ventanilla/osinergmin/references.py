@@ -28,7 +28,7 @@ def unregistered(reader: CellReader, distinct: Distinct) -> Iterator[Finding]:
 
 
 def skipped_checks(reader: CellReader) -> list[str]:
-    """Those that need the server, or a code list that nobody has loaded."""
+    """The checks that were not made: those that need the server, or a list that nobody loaded."""
     form = reader.form
     kinds = {rule.kind for rule in form.rules}
     needs_server = {

@@ -43,7 +43,10 @@ _OTHER_FORMATS = {
 
 
 def open_zip(file: IO[bytes]) -> zipfile.ZipFile:
-    """No member unpacks to more than its `file_size`. Raises `Fault`, or what zipfile raises."""
+    """Opens a .zip, unless it is another format or uses a method that is not supported.
+
+    No member unpacks to more than its `file_size`. Raises `Fault`, or what zipfile raises.
+    """
     guarded = _Guarded(file)
     archive = zipfile.ZipFile(cast(IO[bytes], guarded))
     guarded.is_open = True
@@ -56,7 +59,10 @@ def open_zip(file: IO[bytes]) -> zipfile.ZipFile:
 
 
 class _Guarded:
-    """zipfile reads the index in one call, and makes an object of each entry."""
+    """A file that refuses to give a large index.
+
+    zipfile reads the index in one call, and makes an object of each entry.
+    """
 
     def __init__(self, file: IO[bytes]) -> None:
         self._file, self.is_open = file, False

@@ -84,7 +84,10 @@ def read_clock(text: str) -> Clock | None:
 
 
 def read_day(text: str) -> date:
-    """In any order that allows only one reading: 15/03/2026 will do, and 01/02/2026 will not."""
+    """Reads a day, or raises.
+
+    In any order that allows only one reading: 15/03/2026 will do, and 01/02/2026 will not.
+    """
     typed = _tidied(text)
     # A spreadsheet may write a day as its first instant.
     if (at := _INSTANT.fullmatch(typed)) and read_clock(at["clock"]) == (0, 0, 0):

@@ -25,7 +25,7 @@ class PlacedText(NamedTuple):
 
 
 class Row(NamedTuple):
-    """`number` is that of its first line."""
+    """The cells of one row. `number` is that of its first line."""
 
     number: int
     cells: list[str]

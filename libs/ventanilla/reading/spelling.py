@@ -53,7 +53,7 @@ def is_garbled(text: str) -> bool:
 
 
 def may_be_garbled(text: str) -> bool:
-    """For a reader that shows no warnings, and so must refuse what is only likely."""
+    """Whether accents are damaged, or only likely so: for a reader that shows no warnings."""
     return is_garbled(text) or bool(re.search(_SPACE_OR_LETTER, text))
 
 
@@ -67,7 +67,10 @@ def is_null(text: str) -> bool:
 
 
 def without_point_zero(text: str) -> str:
-    """A column of whole numbers that has a blank comes out of pandas as `176.0`."""
+    """Drops the `.0` of a whole number.
+
+    A column of whole numbers that has a blank comes out of pandas as `176.0`.
+    """
     return found[1] if (found := re.fullmatch("([0-9]+)[.,]00?", text)) else text
 
 

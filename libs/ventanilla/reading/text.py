@@ -98,7 +98,7 @@ def utf8_blocks(
 
 
 def _without_lone_returns(data: bytes) -> bytes:
-    """A last CR stays, since it may be half of a CRLF."""
+    """Turns each CR that has no LF into an LF. A last CR stays, since it may be half of a CRLF."""
     if not _LONE_RETURN.search(data):
         return data
     data = data.replace(b"\r\n", b"\n")
@@ -106,7 +106,10 @@ def _without_lone_returns(data: bytes) -> bytes:
 
 
 def _in_utf8(pieces: Iterator[bytes], encoding: str | None) -> Iterator[bytes]:
-    """A byte that the encoding lacks becomes U+FFFD, which no value may have."""
+    """Recodes a file's pieces as UTF-8.
+
+    A byte that the encoding lacks becomes U+FFFD, which no value may have.
+    """
     first = next(pieces, b"")
     for magic, kind in _OTHER_FORMATS.items():
         if re.match(magic, first):

@@ -55,7 +55,10 @@ class Entry:
 
     @property
     def style(self) -> Style:
-        """The heading has it too, since a row that is inserted under it takes its format."""
+        """The format of its cells.
+
+        The heading has it too, since a row that is inserted under it takes its format.
+        """
         return {"num_format": self.shown, **(TO_THE_RIGHT if self.is_number else {})}
 
 
@@ -87,7 +90,10 @@ class Template(Book):
         self.help.table(_HELP_COLUMNS, rows)
 
     def _range_of(self, choices: Choices) -> str:
-        """Codes are listed on a sheet: within a validation, Excel would take `01` for a number."""
+        """The range that lists a drop-down's codes, which are written there if need be.
+
+        Codes are listed on a sheet: within a validation, Excel would take `01` for a number.
+        """
         if choices.title not in self._ranges:
             self._codes = self._codes or self.sheet(CODES, "help")
             self._ranges[choices.title] = _list_codes(self._codes, choices)
@@ -95,7 +101,7 @@ class Template(Book):
 
 
 def _list_codes(sheet: Sheet, choices: Choices) -> str:
-    """Each code has its meaning beside it. Returns the codes' range."""
+    """Lists some codes, each with its meaning beside it, and returns their range."""
     codes, x = choices.codes, len(sheet.widths)
     for longest in (max(map(len, codes)), max(24, *map(len, codes.values())), 0):
         sheet.add_column(min(longest + longest // 5 + 3, 70))

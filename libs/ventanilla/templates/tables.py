@@ -124,7 +124,10 @@ def _entry(field: Field, language: Language, loaded: Sequence[CodeList]) -> Entr
 
 
 def _is_an_excel_number(field: Field) -> bool:
-    """Any other would be rounded as it is typed, unless its cell is of text."""
+    """Whether Excel can hold the field's every value as a number.
+
+    Any other would be rounded as it is typed, unless its cell is of text.
+    """
     return field.type == "number" and field.size + field.decimals <= EXCEL_DIGITS
 
 

@@ -328,7 +328,10 @@ def _discrepancies_in(
 
 
 def _tariffs(credentials: Path | None, *files: Any) -> "Tariffs":
-    """A folder can be searched with no server in reach, though not at its prices."""
+    """The server's prices, or only the user's own if it cannot be reached.
+
+    A folder can be searched with no server in reach, though not at its prices.
+    """
     try:
         return tariffs_from(credentials, *files)
     except ServerError as error:

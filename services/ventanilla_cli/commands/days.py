@@ -207,7 +207,10 @@ def evidence(day: date, credentials: Path, output: Path, pair: str | None) -> No
 
 
 def _as_the_operator_sees(day: date, credentials: Path) -> DayJson | None:
-    """Nobody else is asked to confirm an act that the server will refuse."""
+    """The day, or None unless the caller is the operator.
+
+    Nobody else is asked to confirm an act that the server will refuse.
+    """
     remote = options.server_of(credentials)
     return remote.day(day) if remote.credentials.role == "operator" else None
 

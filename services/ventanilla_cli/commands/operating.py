@@ -1,4 +1,4 @@
-"""Commands for parked events and storage. They go through the HTTP API."""
+"""Commands for parked events, storage and the audit log. They go through the HTTP API."""
 
 from datetime import date
 from pathlib import Path

@@ -57,7 +57,10 @@ def command(es: str, en: str, name: str | None = None) -> Decorator[Any]:
 
 
 def option(names: str, es: str, en: str, **settings: Any) -> Decorator[Any]:
-    """`names` are the flags and, if it differs from them, the parameter's name."""
+    """Declares an option with its help in both languages.
+
+    `names` are the flags and, if it differs from them, the parameter's name.
+    """
     return click.option(*names.split(), help=either(es, en), **settings)
 
 
@@ -80,7 +83,10 @@ def read_instant(text: str) -> datetime:
 
 
 def read_form(text: str) -> str:
-    """Whether there is such a form depends on the editions that are known."""
+    """Tidies a form's id, and does not look it up.
+
+    Whether there is such a form depends on the editions that are known.
+    """
     return text.strip().lower()
 
 

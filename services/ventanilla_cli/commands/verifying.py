@@ -107,7 +107,10 @@ def _verify_evidence(path: Path, keys: bytes, file: Path | None) -> Exit:
 
 
 def _digests(path: Path) -> list[str]:
-    """A workbook or JSON was sent as text, and a file's own [FIN] may have ended it."""
+    """The hashes that a receipt may give for a file.
+
+    A workbook or JSON was sent as text, and a file's own [FIN] may have ended it.
+    """
     from ventanilla.client.outgoing import Outgoing
 
     with opened(path) as file:

@@ -64,7 +64,7 @@ def restarted(program: str) -> None:
 
 
 def _show_a_desks_week(example: Example) -> None:
-    """It uses the day after the examples', which it closes."""
+    """Suggests commands for the day after the examples', which one of them closes."""
     say(
         "\nPara el día siguiente, una oferta permanente, una enmienda, avisos y pruebas:",
         "\nFor the day after, a standing offer, an amendment, notices and evidence:",

@@ -39,7 +39,7 @@ def show_gate(day: DayJson) -> None:
 
 
 def warn_of_loose_ends(day: DayJson) -> None:
-    """Before a day is closed or published."""
+    """Before a day is closed or published, warns of earlier open days and of missing offers."""
     if (earlier := day["next_open_day"]) < day["day"]:
         warn(
             f"Un día anterior sigue abierto: {earlier}.",
@@ -96,7 +96,7 @@ def _notes(participant: ParticipantJson) -> Iterator[str]:
 
 
 def show_contracts(matches: Iterable[MatchJson]) -> None:
-    """Hours with the same figures share a row."""
+    """Prints a day's contracts. Hours with the same figures share a row."""
     hours: dict[tuple[str, ...], list[int]] = defaultdict(list)
     for m in matches:
         figures = (m["seller_mw"] or "-", m["buyer_mw"] or "-", m["scheduled_mw"])

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, cast
 import click
 
 from ventanilla.findings import FindingJson, ReportJson
-from ventanilla.language import printable
+from ventanilla.language import first_few, printable
 from ventanilla.osinergmin.forms import PRINTED
 from ventanilla.siget.offer import FORM
 from ventanilla_cli.display.excerpts import Excerpts
@@ -84,7 +84,10 @@ def _counts_text(report: ReportJson) -> str:
 
 
 def table_text(form: str, period: object, rows: int | None, edition: str | None = None) -> str:
-    """An edition is named unless it is the regulation's own."""
+    """Names a table by its form, period and rows.
+
+    An edition is named unless it is the regulation's own.
+    """
     form += f" ({edition})" if edition and edition not in PRINTED.values() else ""
     counted = rows is not None and f"{rows} {either('fila', 'row')}{'s' * (rows != 1)}"
     return ", ".join(str(part) for part in (form, period, counted) if part)
@@ -120,7 +123,7 @@ def _place(finding: FindingJson) -> str:
 def _summed_up(code: str, count: int, rest: list[FindingJson]) -> str:
     placed = (finding for finding in rest if finding["line"] and "file" not in finding)
     numbers = list(dict.fromkeys(str(finding["line"]) for finding in placed))
-    lines = ", ".join(numbers[:_LINES_NAMED]) + ("…" if numbers[_LINES_NAMED:] else "")
+    lines = first_few(numbers, _LINES_NAMED)
     where = either(f", en las líneas {lines}", f", on lines {lines}") if lines else ""
     text = either(
         f"[{code}]: {count} más{where}. Vea el detalle con --json.",

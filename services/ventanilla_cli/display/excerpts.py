@@ -17,7 +17,10 @@ from ventanilla.siget.values import CELL_WIDTH
 
 @dataclass(frozen=True)
 class Excerpts:
-    """An offer's ruler counts characters, a table's its fields, and a workbook's its columns."""
+    """Some lines of a file, by number.
+
+    An offer's ruler counts characters, a table's its fields, and a workbook's its columns.
+    """
 
     lines: Mapping[int, str] = field(default_factory=dict)
     is_workbook: bool = False
@@ -70,7 +73,10 @@ class Excerpts:
 
 
 def _one_column(char: str) -> str:
-    """Every character takes one column, so that the caret stands under the right one."""
+    """A character as it is shown.
+
+    Every character takes one column, so that the caret stands under the right one.
+    """
     if char == "\t":
         return "→"
     is_narrow = char.isprintable() and unicodedata.east_asian_width(char) not in "WF"

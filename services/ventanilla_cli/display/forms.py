@@ -1,4 +1,4 @@
-"""Shows forms, their editions, what changed in a table, and obligations."""
+"""Shows forms, their editions, and what changed in a table."""
 
 import textwrap
 from collections.abc import Sequence

@@ -34,7 +34,7 @@ def show_obligations(found: Sequence[ObligationJson]) -> None:
 
 
 def warn_of_duties(found: DutiesJson) -> bool:
-    """Says whether stating them calls for a second look."""
+    """Warns of a company with no filer, or of duties dropped. Returns whether it did."""
     company, since = found["company"], found["since"]
     if not found["has_filer"]:
         warn(

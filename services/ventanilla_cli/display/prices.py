@@ -6,7 +6,7 @@ from decimal import Decimal
 import click
 
 from ventanilla.discrepancies.kinds import DiscrepancyJson
-from ventanilla.language import printable
+from ventanilla.language import first_few, printable
 from ventanilla.osinergmin.months import Month
 from ventanilla.osinergmin.rows.filed import PUBLISHED, NoteJson, SourceJson
 from ventanilla.png.balances import BalanceJson, CompensationJson, ShareJson
@@ -175,7 +175,7 @@ def traced(source: SourceJson) -> str:
     if source["last_line"] and lines and source["last_line"] != lines[0]:
         listed = f"{lines[0]}..{source['last_line']}"
     else:
-        listed = ", ".join(map(str, lines[:_LINES_NAMED])) + "…" * (len(lines) > _LINES_NAMED)
+        listed = first_few(lines, _LINES_NAMED)
     return printable(origin, 4096) + (
         f":{listed}" if listed else either(": ninguna línea", ": no line")
     )

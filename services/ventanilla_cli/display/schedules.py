@@ -28,7 +28,7 @@ def show_schedule(schedule: ScheduleJson) -> None:
 
 
 def show_cuts(items: Iterable[ItemJson]) -> None:
-    """Only what will not go as it was offered."""
+    """Prints the items that will not be scheduled as they were offered."""
     _show_items(item for item in items if item["cuts"] or item["equipment"] is None)
 
 

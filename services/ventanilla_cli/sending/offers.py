@@ -31,7 +31,10 @@ _GUARD_TIMEOUT_S = 5
 
 
 class OfferSender(Sender):
-    """The operator gives `on_behalf_of` and `reason` as the `entry`."""
+    """Sends offers, and shows their verdicts.
+
+    The operator gives `on_behalf_of` and `reason` as the `entry`.
+    """
 
     def __init__(
         self, credentials: Path, receipts: Path | None, as_json: bool, **entry: str
@@ -44,7 +47,10 @@ class OfferSender(Sender):
         return [self.show(file, self.client.dry_run(file.data, **self.entry)) for file in batch]
 
     def send(self, batch: Sequence[Outgoing], allow_drop: bool) -> list[Outcome]:
-        """No file waits for another's verdict to be stamped."""
+        """Hands in every file, and then waits for the verdicts.
+
+        No file waits for another's verdict to be stamped.
+        """
         require_distinct((file.name, file.document.header.key) for file in batch)
         if not allow_drop:
             self._require_no_drop(batch)
@@ -59,7 +65,7 @@ class OfferSender(Sender):
     def send_one(
         self, path: Path, encoding: str | None, call: Callable[[Outgoing], Answer], outcome: str
     ) -> Exit:
-        """For a file that does not come into force at once. `outcome` says what follows."""
+        """Sends a file that does not come into force at once. `outcome` says what follows."""
         data = recoded(read_path(path), encoding)
         answer = call(file := Outgoing.of(name_of(path), data, self.remote.profile))
         if answer.receipt:

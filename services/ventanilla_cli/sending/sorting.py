@@ -24,7 +24,7 @@ OTHER_COUNTER = Problem(
 
 
 class Pile(ExitStack):
-    """It holds the tables' files open until it is left."""
+    """A sender's files, sorted into offers and tables. The tables stay open until it exits."""
 
     def __init__(self, remote: Remote, *said: str | None) -> None:
         super().__init__()
@@ -52,7 +52,10 @@ class Pile(ExitStack):
         return OTHER_COUNTER(name=self._remote.credentials.name, role=self._remote.credentials.role)
 
     def _add(self, path: Path) -> None:
-        """Whatever a participant sends is an offer, and gets a receipt however unreadable."""
+        """Adds a file as an offer or a table.
+
+        Whatever a participant sends is an offer, and gets a receipt however unreadable.
+        """
         file, given = self.enter_context(opened(path)), self.told
         sends_offers = self._remote.credentials.role in ("participant", "operator")
         found = None if sends_offers and not given.form else identify(file, path, given)

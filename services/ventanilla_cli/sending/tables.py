@@ -42,7 +42,10 @@ _MOST_DISCREPANCIES = 10
 
 @dataclass(frozen=True)
 class Upload:
-    """With no `path`, it declares that there is nothing to report."""
+    """A table or a document to send.
+
+    With no `path`, it declares that there is nothing to report.
+    """
 
     path: Path | None
     file: IO[bytes]
@@ -60,14 +63,15 @@ class Upload:
 
     @cached_property
     def period(self) -> Month | None:
-        """As its first rows suggest, which is enough for the guards."""
+        """Its period, as its first rows suggest if need be, which is enough for the guards."""
         return self.found.guess_period()
 
 
 class TableSender(Sender):
-    """`statement` has what the user states of every file: `retire`, `changed_on`, `refers_to`.
+    """Sends tables and documents, and shows their verdicts.
 
-    In a batch, each file's answer is left to the table at the end.
+    `statement` has what the user states of every file: `retire`, `changed_on`, `refers_to`. In a
+    batch, each file's answer is left to the table at the end.
     """
 
     is_batch = False
@@ -91,7 +95,7 @@ class TableSender(Sender):
         return done
 
     def send(self, batch: Sequence[Upload], allow_drop: bool) -> list[Outcome]:
-        """What others cite goes first."""
+        """Uploads every file, and then waits for the verdicts. What others cite goes first."""
         self._require_distinct_keys(batch)
         if not allow_drop:
             self._ask_before_dropping(batch)
@@ -137,7 +141,10 @@ class TableSender(Sender):
         require_distinct((upload.name, key(upload)) for upload in batch)
 
     def _ask_before_dropping(self, batch: Sequence[Upload]) -> None:
-        """A script is not asked. It is stopped if supplies would go, and else warned after."""
+        """Asks before a correction drops supplies or rows.
+
+        A script is not asked. It is stopped if supplies would go, and else warned after.
+        """
         is_asked, drops = terminal.would_ask(False), False
         for upload in batch:
             if upload.found.form.kind == "table" and (is_asked or upload.found.form.tracks):
@@ -151,7 +158,7 @@ class TableSender(Sender):
         terminal.confirm(is_sure=not drops)
 
     def _findings_as_correction(self, upload: Upload) -> list[FindingJson]:
-        """Only a correction is sent twice: first as a dry run."""
+        """The findings of a dry run, if the file corrects another. No other is sent twice."""
         wanted = {"form": upload.found.form.id, "period": upload.period and str(upload.period)}
         with suppress(ServerError):  # Sending it will fail too, and say why.
             if self.remote.get("/v1/filings", **wanted, in_force=True, limit=1)["items"]:
@@ -176,7 +183,10 @@ class TableSender(Sender):
         return Outcome.of(upload.name, verdict, about)
 
     def _show_discrepancies(self, answers: Sequence[FilingAnswer]) -> None:
-        """Those of what was just accepted. An unregistered code is already in their verdicts."""
+        """Prints the discrepancies of what was just accepted.
+
+        An unregistered code is left out, since it is in the verdicts already.
+        """
         from ventanilla.discrepancies.search import COMPARED
         from ventanilla_cli.display.prices import show_discrepancies, show_note
 

@@ -20,7 +20,10 @@ _PLACE_BYTES = 8  # What even an empty line or cell costs whoever keeps it.
 
 
 class Sheet(NamedTuple):
-    """`notes` warn of what its lines do not show, such as that one of them was hidden."""
+    """A sheet's rows as lines.
+
+    `notes` warn of what its lines do not show, such as that one of them was hidden.
+    """
 
     lines: list[str]
     notes: list[Finding]
@@ -38,7 +41,7 @@ def read_sheets(data: bytes, limit_bytes: int, columns: Columns = any_column) ->
 
 
 def require_column_a(lines: list[str]) -> None:
-    """Otherwise every value would be read as its neighbour's."""
+    """Raises `Fault` if column A is empty: every value would be read as its neighbour's."""
     written = [line for line in lines if line.strip()]
     if written and all(line.startswith("\t") for line in written):
         raise Fault(rules.NOT_IN_COLUMN_A.at())
@@ -65,7 +68,10 @@ class Workbook:
         return {name: mark.form for name, mark in self.marks.items() if mark.purpose == purpose}
 
     def refuse_faults(self) -> None:
-        """Filed as a table, a few corrected rows would replace all the others."""
+        """Raises `Fault` if this is a workbook of faulty rows.
+
+        Filed as a table, a few corrected rows would replace all the others.
+        """
         if self.marked("faults"):
             raise Fault(rules.ONLY_FAULTS.at())
 
@@ -77,9 +83,10 @@ class Workbook:
         return self._widths[sheet]
 
     def lines(self, sheet: str, columns: Columns = any_column) -> Iterator[str]:
-        """Each ends at its last value. After the last, `notes` has the sheet's warnings.
+        """A sheet's rows as lines, each ending at its last value.
 
-        They count toward the limit, since a little XML can make many.
+        After the last, `notes` has the sheet's warnings. Lines count toward the limit, since a
+        little XML can make many.
         """
         self._given_bytes[sheet] = given = last = 0
         room, notes = self._limit_bytes - self._given_bytes.total(), Notes(sheet)

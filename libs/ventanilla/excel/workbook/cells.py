@@ -74,7 +74,10 @@ def text(stored: str) -> str:
 
 
 def number(stored: str) -> str:
-    """Excel keeps 15 digits: any beyond them in a fraction are noise from binary arithmetic."""
+    """A stored number as it would be typed.
+
+    Excel keeps 15 digits: any beyond them in a fraction are noise from binary arithmetic.
+    """
     if _is_as_typed(stored):
         return stored
     digits = f"{float(stored):.{EXCEL_DIGITS}g}"
@@ -82,7 +85,10 @@ def number(stored: str) -> str:
 
 
 def iso_date(stored: str) -> str:
-    """A strict workbook writes a date, a time or a duration as ISO 8601 does."""
+    """A date, a time or a duration in a strict workbook, as it would be typed.
+
+    A strict workbook writes a date, a time or a duration as ISO 8601 does.
+    """
     if found := _DURATION.fullmatch(stored) or re.fullmatch("()(..):(..):(.*)", stored):
         days, hours, minutes, seconds = (float(part or 0) for part in found.groups())
         return clock(((days * 24 + hours) * 60 + minutes) * 60 + seconds)
@@ -101,7 +107,10 @@ KINDS: dict[str, Typing] = {
 
 
 def shows_time(number_format: str) -> bool:
-    """`S/ #,##0.00` has an s too, but no format of a time has a place for a number's digits."""
+    """Whether a number format shows a date or a time.
+
+    `S/ #,##0.00` has an s too, but no format of a time has a place for a number's digits.
+    """
     shown = _shown(number_format).replace("standard", "")
     return bool(re.search("[dmhys]", shown)) and not re.search(
         "[#0]", re.sub(r"s[.,]0+", "", shown)
@@ -126,7 +135,7 @@ def _shown(number_format: str) -> str:
 
 
 def _padded(width: int, stored: str) -> str:
-    """A format such as 00000 is how a code keeps its zeros."""
+    """A whole number with leading zeros. A format such as 00000 is how a code keeps its zeros."""
     return typed.zfill(width) if (typed := number(stored)).isdigit() else typed
 
 
@@ -137,7 +146,10 @@ def _duration(stored: str) -> str:
 
 @lru_cache(maxsize=8192)
 def _date(least: int, is_from_1904: bool, decimals: int, stored: str) -> str:
-    """A time alone is kept as a part of day 0, and 24:00 as day 1. `decimals` are a second's."""
+    """Excel's count of days as a date and time, or as a number if it is out of range.
+
+    A time alone is kept as a part of day 0, and 24:00 as day 1. `decimals` are a second's.
+    """
     if not least <= (days := float(stored)) <= _LAST_SERIAL:
         return number(stored)
     if (seconds := round(days * _DAY_SECONDS, decimals)) <= _DAY_SECONDS:

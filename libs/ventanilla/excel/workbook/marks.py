@@ -18,11 +18,11 @@ class Mark(NamedTuple):
 
 
 def write_mark(book: Any, sheet: Any, mark: Mark) -> None:
-    """On a sheet of XlsxWriter's."""
+    """Marks a sheet of XlsxWriter's with its purpose and its form."""
     book.define_name(f"'{sheet.name}'!{_NAME}", f'="{mark.purpose} {mark.form}"')
 
 
 def read_mark(name: str, formula: str) -> Mark | None:
-    """From a name that is defined on a sheet."""
+    """The mark in a name that is defined on a sheet, if it is one of ours."""
     found = _MARK.fullmatch(formula) if name == _NAME else None
     return Mark(cast(Purpose, found[1]), found[2]) if found else None

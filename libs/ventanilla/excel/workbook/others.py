@@ -177,7 +177,7 @@ def read_xls(file: IO[bytes], limit_bytes: int) -> OtherBook:
 
 
 def _records(file: IO[bytes]) -> Iterator[tuple[int, int, bytes]]:
-    """Each one's position, kind and data."""
+    """Each record of an .xls file: its position, kind and data."""
     import olefile
 
     storage = olefile.OleFileIO(file)

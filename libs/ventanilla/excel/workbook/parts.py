@@ -33,7 +33,7 @@ class Element(NamedTuple):
 
 
 class Parts:
-    """A damaged part raises `Fault`, or nearly anything else."""
+    """The XML files inside a workbook. A damaged part raises `Fault`, or nearly anything else."""
 
     def __init__(self, archive: zipfile.ZipFile) -> None:
         self._archive = archive
@@ -115,7 +115,7 @@ def _local(name: str) -> str:
 
 
 def _plain(aside: re.Match[str]) -> str:
-    """One whose end has not come yet stays as it is."""
+    """Drops a comment, or escapes CDATA. One whose end has not come yet stays as it is."""
     return "" if aside[1] else html.escape(aside[2]) if aside[3] else aside[0]
 
 

@@ -49,7 +49,7 @@ class SheetReader:
         self._is_hidden, self._first_hidden_column = False, _SHEET_COLUMNS
 
     def rows(self, runs: Iterable[str]) -> Iterator[Row]:
-        """Those that have a value. Each run of XML must hold whole rows."""
+        """The rows that have a value. Each run of XML must hold whole rows."""
         has_ended = False
         for run in runs:
             if not has_ended:
@@ -157,7 +157,7 @@ def _attributes(rest: str) -> Attributes:
 
 
 def _column_number(letters: str) -> int:
-    """From 0."""
+    """The number of a column from its letters: A is 0."""
     if not re.fullmatch("[A-Z]{1,3}", letters):
         raise ValueError(letters)
     return reduce(lambda number, letter: number * 26 + ord(letter) - ord("A") + 1, letters, 0) - 1

@@ -51,7 +51,10 @@ class Xlsx:
         return Shared(self._texts(), self._formats(), *options)
 
     def _texts(self) -> list[str]:
-        """They are all held in memory, so they have a limit of their own."""
+        """Reads the texts that cells share.
+
+        They are all held in memory, so they have a limit of their own.
+        """
         texts: list[str] = []
         limit = room = max(self._limit_bytes // 4, _LEAST_TEXT_BYTES)
         for part in self._parts_of("sharedStrings"):

@@ -50,7 +50,7 @@ def _contract(text: str, field: Field) -> str:
 
 
 def _digits(text: str, field: Field) -> str:
-    """Puts back the zeros that Excel strips."""
+    """Reads a numeric code. Puts back the zeros that Excel strips."""
     if not (text.isascii() and text.isdigit()) or len(text.lstrip("0")) > field.size:
         raise BadValue(rules.NOT_DIGITS, size=field.size)
     return text.lstrip("0").zfill(field.width)
@@ -83,5 +83,5 @@ def bar_number(code: str) -> str:
 
 
 def identity(value: object, field: Field) -> object:
-    """What tables are joined on."""
+    """The value that tables are joined on: a bar's number, or else the value itself."""
     return bar_number(str(value)) if field.type == "bar" else value

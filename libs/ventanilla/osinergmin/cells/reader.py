@@ -35,9 +35,10 @@ _MOST_CHOICES_SHOWN = 12
 
 
 class Cell(NamedTuple):
-    """`value` is None if the cell is blank or has an error. `month` is a time's, even then.
+    """What one cell's text reads as.
 
-    `slot` counts a grid's intervals from 0 within the month.
+    `value` is None if the cell is blank or has an error. `month` is a time's, even then. `slot`
+    counts a grid's intervals from 0 within the month.
     """
 
     value: Value
@@ -77,7 +78,7 @@ class CellReader:
 
     @cached_property
     def lists(self) -> dict[str, CodeList]:
-        """The editions in force at the end of the period."""
+        """The code lists that the form cites, as they are in force at the end of the period."""
         facts = self.facts or Facts("", date.min)
         day = self.period.last_day if self.period else facts.day
         cited = (name for field in self.form.fields for name in field.lists)

@@ -85,7 +85,7 @@ def written_format(field: Field) -> str:
 
 
 def read_time(text: str, field: Field) -> date | datetime:
-    """A month is given as its first day."""
+    """Reads a month, a date or a time, or raises `BadValue`. A month is given as its first day."""
     patterns = _PATTERNS["grid" if field.step else field.type]
     if field.written == "DDMMYYYY":
         patterns = [_DAY_FIRST, *patterns]
@@ -130,7 +130,10 @@ def _clock(parts: dict[str, str]) -> timedelta:
 
 
 def whole_minute(when: datetime) -> datetime:
-    """Times that are filled down a column drift by a few seconds, and no more."""
+    """Rounds to the minute, or raises `BadValue` if it is over five seconds off.
+
+    Times that are filled down a column drift by a few seconds, and no more.
+    """
     whole = (when + _DRIFT).replace(second=0, microsecond=0)
     if abs(when - whole) > _DRIFT:
         raise BadValue(rules.SECONDS)
@@ -143,7 +146,10 @@ def _hints(field: Field) -> dict[str, object]:
 
 
 def on_grid(when: datetime, step: int) -> datetime:
-    """COES's own reports stamp a day's last interval 23:59."""
+    """The time, if it ends an interval, with 23:59 taken for midnight.
+
+    COES's own reports stamp a day's last interval 23:59.
+    """
     if (when.hour * 60 + when.minute) % step == 0:
         return when
     if (when.hour, when.minute) == (23, 59):
@@ -152,12 +158,15 @@ def on_grid(when: datetime, step: int) -> datetime:
 
 
 def month_of(when: date, field: Field) -> Month:
-    """Where an interval is stamped at its end, a month's last falls on the first of the next."""
+    """The month that a row with this time belongs to.
+
+    Where an interval is stamped at its end, a month's last falls on the first of the next.
+    """
     return Month.of(when - _A_MINUTE if field.lag else when)
 
 
 def slot_of(when: datetime, month: Month, field: Field) -> int:
-    """A grid's intervals count from 0 within the month."""
+    """The number of the interval that a time stamps, from 0 within the month."""
     return ((when - month.start) // _A_MINUTE - field.lag) // field.step
 
 

@@ -37,7 +37,10 @@ class Breach(NamedTuple):
 
 @dataclass
 class Batch:
-    """Lines count from 0 here: a block learns its `first_line` when its turn comes."""
+    """A block's rows, read into columns.
+
+    Lines count from 0 here: a block learns its `first_line` when its turn comes.
+    """
 
     data: bytes
     dialect: Dialect
@@ -81,7 +84,7 @@ class Batch:
 
 
 def place(finding: Finding, text: str, dialect: Dialect) -> Finding:
-    """In a workbook the user sees cells, and elsewhere characters."""
+    """Gives a finding its column. In a workbook the user sees cells, and elsewhere characters."""
     if finding.cell is None:
         return finding
     if dialect.is_sheet:
@@ -97,7 +100,10 @@ class BlockReader:
         self._tests = row_rules.tests_of(reader)
 
     def read(self, data: bytes, cut: Split | None = None) -> tuple[Batch, list[Breach]]:
-        """An import cuts the lines itself, since its columns are not the form's."""
+        """Reads a block's values, and finds the rules that its rows break.
+
+        An import cuts the lines itself, since its columns are not the form's.
+        """
         cut = cut or split(data, self._dialect)
         columns = {name: reader.read(cut.rows[name]) for name, reader in self._columns.items()}
         misshapen = 0 if cut.misshapen is None else cut.misshapen.height
@@ -135,7 +141,10 @@ class BlockReader:
             )
 
     def _broken_rows(self, block: Batch) -> Iterator[Breach]:
-        """A value with an error is tested no further, so that one fault causes no others."""
+        """Applies the rules between a row's fields.
+
+        A value with an error is tested no further, so that one fault causes no others.
+        """
         for test in self._tests:
             target = block.columns[test.target.name]
             some = block.only(test.among(target), test.columns) if test.among else block

@@ -80,7 +80,10 @@ class Vocabulary:
 
 @dataclass(frozen=True)
 class Column:
-    """Row `i` reads as `known.cells[which[i]]`. For numbers, that is how its shape reads."""
+    """One field of a block's rows.
+
+    Row `i` reads as `known.cells[which[i]]`. For numbers, that is how its shape reads.
+    """
 
     texts: pl.Series
     known: Vocabulary
@@ -158,7 +161,7 @@ class Column:
 
 
 class ColumnReader:
-    """One for each field and file. It remembers what it was told, for the next block."""
+    """Reads one field of one file, a block at a time, and remembers how each text read."""
 
     def __init__(self, reader: CellReader, field: Field) -> None:
         self._reader, self._field = reader, field
@@ -191,7 +194,10 @@ class ColumnReader:
         return Column(texts, known, which, shown, ["usual", *odd_marks])
 
     def _encoded(self, texts: pl.Series) -> tuple[Vocabulary, Indices]:
-        """Codes tend to come in runs, and then only one of each run is looked up."""
+        """The distinct texts, and which of them each row has.
+
+        Codes tend to come in runs, and then only one of each run is looked up.
+        """
         if len(texts) > 2 and texts[0] == texts[1] == texts[2]:
             runs = texts.rle().struct
             known, which = self._looked_up(runs["value"])
@@ -213,7 +219,10 @@ class ColumnReader:
         return [cells.get(text) or self._read_new(text) for text in texts]
 
     def _read_new(self, text: str) -> Cell:
-        """A column of garbage has a few errors many times over, and each is kept once."""
+        """Asks the cell reader about a text, and remembers the answer.
+
+        A column of garbage has a few errors many times over, and each is kept once.
+        """
         cell = self._reader.read(self._field, text)
         if cell.flaw and cell.value is None:
             same = (cell.flaw.rule.code, cell.month, *cell.flaw.params.values())

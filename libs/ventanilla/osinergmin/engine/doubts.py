@@ -35,9 +35,10 @@ class _Date(NamedTuple):
 
 
 class DateOrder:
-    """English settings put the month first, and the first twelve days do not show it.
+    """Finds dates whose day and month seem to have changed places.
 
-    A workbook's real dates are doubted apart from its text: Excel swaps them as they are typed.
+    English settings put the month first, and the first twelve days do not show it. A workbook's
+    real dates are doubted apart from its text: Excel swaps them as they are typed.
     """
 
     def __init__(self, reader: CellReader, is_sheet: bool, is_inferred: bool) -> None:
@@ -112,7 +113,10 @@ class _Column:
 
 @dataclass
 class Thousands:
-    """Spanish settings write 1250 as `1.250`. A file with no sure decimal mark may mean that."""
+    """Finds points that may set off thousands.
+
+    Spanish settings write 1250 as `1.250`. A file with no sure decimal mark may mean that.
+    """
 
     reader: CellReader
     _columns: dict[str, _Column] = field(default_factory=dict)
@@ -133,7 +137,10 @@ class Thousands:
                 seen.first_round = _at(block, column, rows[0], rules.MAY_BE_THOUSANDS)
 
     def findings(self) -> Iterator[Finding]:
-        """A last zero is odd in a field of fewer decimals, or beside numbers that have none."""
+        """The first doubtful number of each column.
+
+        A last zero is odd in a field of fewer decimals, or beside numbers that have none.
+        """
         for name, seen in self._columns.items():
             if seen.first_round and not seen.has_long:
                 if self.reader.form[name].decimals < 3:
@@ -144,7 +151,10 @@ class Thousands:
 
 @dataclass
 class MixedPoints:
-    """Spanish settings take `67350.5643` for 673.505.643, and leave `31.5` as it is."""
+    """Finds a file whose points set off both decimals and thousands.
+
+    Spanish settings take `67350.5643` for 673.505.643, and leave `31.5` as it is.
+    """
 
     reader: CellReader
     is_sheet: bool

@@ -45,7 +45,10 @@ def gaps(reader: CellReader, keys: GridKeys) -> Iterator[Finding]:
 def _gaps_in(
     form: Form, series: Series, lines: Indices, is_missing: Mask, is_due: Mask
 ) -> Iterator[Finding]:
-    """Missing ends weigh less, unless a contract covers them: supply may begin in mid-month."""
+    """The finding for a series that lacks intervals.
+
+    Missing ends weigh less, unless a contract covers them: supply may begin in mid-month.
+    """
     present = np.flatnonzero(lines)
     is_due[present[0] : present[-1] + 1] = True
     owed = is_missing & is_due
@@ -71,7 +74,10 @@ def _gaps_in(
 def months_lacking(
     form: Form, period: Month | None, months: Collection[Month]
 ) -> Iterator[Finding]:
-    """A forecast covers every month around its period. With no period, they follow its first."""
+    """Finds the months that a forecast lacks.
+
+    A forecast covers every month around its period. With no period, they follow its first.
+    """
     if form.period and form.period.rows == "around" and months:
         before, after = form.period.months
         first = period.plus(before) if period else min(months)
@@ -88,7 +94,10 @@ def _stamp(form: Form, month: Month, slot: int) -> str:
 
 
 def _contracted_days(reader: CellReader) -> dict[tuple[object, ...], _Contracted]:
-    """An addendum sets the end of the contract that was last signed before it."""
+    """The days of the month on which each series has a contract.
+
+    An addendum sets the end of the contract that was last signed before it.
+    """
     form, month = reader.form, reader.period
     if not (form.gaps and reader.facts and month):
         return {}

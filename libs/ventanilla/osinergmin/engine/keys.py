@@ -38,7 +38,10 @@ class Stamps(NamedTuple):
 
 
 class GridKeys:
-    """For each series and interval, the line that first gave it: 12 KB for a month of quarters."""
+    """Finds repeated keys in a table with a time grid.
+
+    It keeps the first line of each series and interval: 12 KB for a month of quarters.
+    """
 
     def __init__(self, form: Form, limits: TableLimits) -> None:
         assert form.grid
@@ -118,7 +121,10 @@ class Hashes(NamedTuple):
 
 
 class PlainKeys:
-    """Holds 20 bytes for every row, however long its key is."""
+    """Finds repeated keys in a table with no time grid.
+
+    It holds 20 bytes for every row, however long its key is.
+    """
 
     def __init__(self, form: Form, limits: TableLimits) -> None:
         self._form, self._limit = form, limits.rows

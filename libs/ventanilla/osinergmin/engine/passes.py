@@ -39,10 +39,11 @@ _IN_FOOTERS = (b" row", b" fila", b" time: ", b" finaliza")
 
 @dataclass(frozen=True)
 class Task:
-    """With no `period`, it is the month that most rows are of. Rows go to `spool`, if given.
+    """A table to check, and how.
 
-    With `facts` it is a filing, whose clean text is hashed for its constancia. With `all_months` it
-    has no period, and its rows may be of any.
+    With no `period`, it is the month that most rows are of. Rows go to `spool`, if given. With
+    `facts` it is a filing, whose clean text is hashed for its constancia. With `all_months` it has
+    no period, and its rows may be of any.
     """
 
     source: Source
@@ -66,7 +67,7 @@ class Task:
 
 
 def examine(task: Task) -> Examination:
-    """Takes any bytes. It reads them again if the rest of the file overturns its first guess."""
+    """Checks a table, whatever its bytes. It reads them again if they overturn its first guess."""
     source, form, period = task.source, task.form, task.period
     try:
         sample = source.sample()
@@ -148,7 +149,7 @@ class _Pass:
             yield _FOOTER.sub(b"", block) if has_footer else block
 
     def _read(self, data: bytes) -> _Read:
-        """Runs on other threads, and changes nothing."""
+        """Reads and encodes one block. It runs on other threads, and changes nothing."""
         task, (block, breaches) = self._task, self._blocks.read(data)
         if block.marks - self._guess.marks:
             return _Read(block, [])
@@ -185,7 +186,10 @@ class _Pass:
             self._task.progress(self._source.fraction_read)
 
     def _report_in(self, block: Batch, breaches: list[Breach]) -> None:
-        """A rule may be broken in several columns, and the first in the file are listed."""
+        """Adds a block's findings to the report.
+
+        A rule may be broken in several columns, and the first in the file are listed.
+        """
         room = {breach.code: self._findings.room_for(breach.code) for breach in breaches}
         listed: list[Finding] = []
         for code, severity, count, findings in breaches:
@@ -209,7 +213,10 @@ class _Pass:
             breach.add_to(self._findings)
 
     def _in_sheet(self, finding: Finding) -> Finding:
-        """Lines of text that were pasted into a sheet are all in its first column."""
+        """Gives a finding its sheet and cell.
+
+        Lines of text that were pasted into a sheet are all in its first column.
+        """
         column = finding.column if self._dialect.is_sheet else 1
         return finding if finding.sheet else finding.in_sheet(self._source.sheet, column)
 
@@ -240,9 +247,8 @@ class _Pass:
                 tracked = frozenset(" / ".join(map(str, codes)) for codes in found)
         if isinstance(keys, GridKeys) and is_whole and self._keyed_rows == self._rows > 0:
             findings.extend(() if form.sparse else gaps(self._reader, keys))
-        elif (
-            form.grid and not form.sparse
-        ):  # A row whose key could not be read would show as a gap too.
+        elif form.grid and not form.sparse:
+            # A row whose key could not be read would show as a gap too.
             skipped.append("gaps")
         findings.listed = list(map(self._in_sheet, findings.listed))
         report = findings.report(form.id, skipped)

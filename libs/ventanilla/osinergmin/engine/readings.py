@@ -77,7 +77,11 @@ class RunningIndex:
 
 
 def stamped_at_start(reader: CellReader, keys: GridKeys, findings: Findings) -> Finding | None:
-    """If each series has a row at the month's first instant, and ends a step before a day does."""
+    """One finding for a file that stamps its intervals at their start, or else None.
+
+    It does so if each series has a row at the month's first instant, and ends a step before a day
+    does.
+    """
     time, month = reader.form.grid, reader.period
     outside = [finding for finding in findings.listed if finding.code == values.OUTSIDE.code]
     if not (time and time.lag and month and outside) or findings.count_of(

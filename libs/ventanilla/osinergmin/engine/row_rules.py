@@ -99,7 +99,10 @@ def _required(reader: CellReader, rule: RowRule) -> Iterator[Test]:
 
 
 def _all_or_none(reader: CellReader, rule: RowRule) -> Iterator[Test]:
-    """The fields in `of` belong to the group, but may stay blank."""
+    """Tests that a group of fields is all filled or all blank.
+
+    The fields in `of` belong to the group, but may stay blank.
+    """
     group = (*rule.fields, *rule.of)
     is_begun = pl.any_horizontal(pl.col(name).is_not_null() for name in group)
     params = {"numbers": reader.form.numbers(group)}
@@ -148,7 +151,10 @@ def _sum(reader: CellReader, rule: RowRule) -> Iterator[Test]:
 
 
 def _amount(reader: CellReader, rule: RowRule) -> Iterator[Test]:
-    """Power is priced in soles, and peak and off-peak energy in céntimos."""
+    """Tests an amount against its quantities and prices.
+
+    Power is priced in soles, and peak and off-peak energy in céntimos.
+    """
     power, peak, off_peak = (
         pl.col(quantity).cast(_EXACT) * pl.col(price)
         for quantity, price in zip(rule.of, rule.prices, strict=True)
@@ -170,7 +176,7 @@ def _is_off(name: str, expected: pl.Expr, rule: RowRule) -> pl.Expr:
 
 
 def _nines(reader: CellReader, rule: RowRule) -> Iterator[Test]:
-    """9999, 99999.99 and their like."""
+    """Tests for a meter's mark of a missing reading: 9999, 99999.99 and their like."""
     for target in (reader.form[name] for name in rule.fields):
         marks = [
             Decimal(f"{sign}{'9' * whole}.{'9' * decimals}")
@@ -183,7 +189,10 @@ def _nines(reader: CellReader, rule: RowRule) -> Iterator[Test]:
 
 
 def _may_be_nines(column: Column) -> Mask:
-    """A usual number that sorts between these has no sign, no leading zero, and a lesser digit."""
+    """Picks the rows that could be all nines, from their text.
+
+    A usual number that sorts between these has no sign, no leading zero, and a lesser digit.
+    """
     is_other = ((column.texts >= "1") & (column.texts < "9999")).to_numpy()
     return np.asarray(~is_other | (column.which != 0))
 
@@ -196,7 +205,10 @@ def _parties(reader: CellReader, rule: RowRule) -> Iterator[Test]:
 
 
 def _on_file(reader: CellReader, rule: RowRule) -> Iterator[Test]:
-    """A contract's short code and its long one name the same copy."""
+    """Tests that a cited contract's copy was filed.
+
+    A contract's short code and its long one name the same copy.
+    """
     if reader.facts is None:
         return
     for name in rule.fields:

@@ -13,7 +13,10 @@ _COMPRESSED = (b"\x1f", b"x\x01", b"x^", b"x\xda", b"\xef")
 
 
 class Split(NamedTuple):
-    """`rows` has the form's columns and `misshapen` has `found`. `line` counts from 0 in both."""
+    """A block cut into cells.
+
+    `rows` has the form's columns and `misshapen` has `found`. `line` counts from 0 in both.
+    """
 
     lines: int
     rows: pl.DataFrame

@@ -27,7 +27,10 @@ _APART = 2**32  # Far more minutes than lie between any two dates.
 
 
 class Converted(NamedTuple):
-    """`places` has the file and line of each line of `text`. `counts` say what was done."""
+    """Some rows as clean text.
+
+    `places` has the file and line of each line of `text`. `counts` say what was done.
+    """
 
     text: bytes
     places: pl.DataFrame
@@ -62,7 +65,10 @@ class Index:
         self._keys.append(joined.select(pl.col(_SERIES) * _APART + minute).to_series())
 
     def differences(self, column: Callable[[str], pl.Series]) -> pl.DataFrame:
-        """`column` gives a field for all the rows. One is taken at a time, to spare memory."""
+        """Each reading's difference, and whether its row is kept.
+
+        `column` gives a field for all the rows. One is taken at a time, to spare memory.
+        """
         keys, self._keys = pl.concat(self._keys), []
         order = (
             None
@@ -140,7 +146,10 @@ class _Work:
             self._leave_out(name, fate == which)
 
     def fit(self, field: Field) -> None:
-        """Multiplies first and divides last, so that it can tell whether the result is exact."""
+        """Converts a column to its field's unit and decimals.
+
+        Multiplies first and divides last, so that it can tell whether the result is exact.
+        """
         values, factor = self.rows[field.name], self._plan.factor(field)
         times, over = factor.as_integer_ratio()
         if field.name in self._plan.recipe.index:

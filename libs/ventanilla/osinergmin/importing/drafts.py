@@ -39,7 +39,10 @@ def _sum(name: str) -> pl.Expr:
 
 
 def _figures(blocks: list[Row], reactive: Iterable[Row]) -> Iterator[str]:
-    """A month whose reactive energy is capacitive on the whole has none that table 5 takes."""
+    """A supply point's energies and demands, as text.
+
+    A month whose reactive energy is capacitive on the whole has none that table 5 takes.
+    """
     by_peak = [[row for row in blocks if row["is_peak"] == is_peak] for is_peak in (True, False)]
     for rows in by_peak:
         yield plain(sum((row["kwh"] for row in rows), Decimal(0)) / SALES.kwh_per_unit)

@@ -49,7 +49,10 @@ class Piece(NamedTuple):
 def each_file(
     exports: Iterable[Export], limits: TableLimits
 ) -> Iterator[tuple[str, IO[bytes] | Fault]]:
-    """A .zip stands for the files in it. Each is open until the next is asked for."""
+    """Opens each export in turn.
+
+    A .zip stands for the files in it. Each is open until the next is asked for.
+    """
     count = size = 0
 
     def admit(more: int) -> None:
@@ -89,7 +92,10 @@ def _within(
 def pieces(
     number: int, source: Source, plan: Plan, layouts: Layouts, report: Report
 ) -> Iterator[Piece]:
-    """Raises `Fault` if the file cannot be read, or lacks a column."""
+    """Cuts an export's rows into pieces.
+
+    Raises `Fault` if the file cannot be read, or lacks a column.
+    """
     blocks = _with_tail_joined(source.blocks())
     block = next(blocks)
     lines_above = block[:_HEAD_BYTES].split(b"\n", _HEAD_LINES)[:-1]
@@ -110,7 +116,10 @@ def pieces(
 
 
 def _marks(rows: list[str], layout: Layout, plan: Plan) -> Marks:
-    """Each file has its own decimal mark, which its first numbers nearly always show."""
+    """The decimal marks that a file uses.
+
+    Each file has its own decimal mark, which its first numbers nearly always show.
+    """
     if layout.is_sheet or plan.recipe.decimal:  # A mark that is given is changed to a point.
         return frozenset(".," if layout.is_sheet else ".")
     numeric = [n for name, some in layout.picks if plan.form[name].type == "number" for n in some]
@@ -121,7 +130,10 @@ def _marks(rows: list[str], layout: Layout, plan: Plan) -> Marks:
 
 
 def _with_tail_joined(blocks: Iterable[bytes]) -> Iterator[bytes]:
-    """A last line with no line break comes as a block of its own, and belongs with the others."""
+    """Joins each small block to the one before.
+
+    A last line with no line break comes as a block of its own, and belongs with the others.
+    """
     held = b""
     for block in blocks:
         if held and len(block) > _HEAD_BYTES:
@@ -134,7 +146,10 @@ def _with_tail_joined(blocks: Iterable[bytes]) -> Iterator[bytes]:
 def _without_foot(
     block: bytes, lines: int, first_line: int, layout: Layout, plan: Plan, report: Report
 ) -> tuple[bytes, int]:
-    """A meter may end its report with totals, or with words."""
+    """Cuts the closing lines off a file's last block.
+
+    A meter may end its report with totals, or with words.
+    """
     end = len(block)
     for _ in range(min(lines, _FOOT_LINES)):
         start = block.rfind(b"\n", 0, end - 1) + 1

@@ -26,7 +26,10 @@ _LIKE_A_VALUE = re.compile(rf"(?i)[-+(]?[.,]?[0-9]|(?:{'|'.join(MONTH_NUMBERS)})
 
 @dataclass(frozen=True)
 class Layout:
-    """`picks` has each field's columns, counted from 0. Files that share one are read together."""
+    """Where an export has each field.
+
+    `picks` has each field's columns, counted from 0. Files that share one are read together.
+    """
 
     separator: str
     is_sheet: bool
@@ -38,7 +41,10 @@ class Layout:
 
 
 class Layouts:
-    """Exports are mostly alike, so it remembers the headers that it has seen."""
+    """Finds each export's layout.
+
+    Exports are mostly alike, so it remembers the headers that it has seen.
+    """
 
     def __init__(self, plan: Plan) -> None:
         self._plan = plan
@@ -102,7 +108,10 @@ class Layouts:
         return picks, lacking
 
     def _first_row(self, head: list[str], at: int, layout: Layout) -> int:
-        """A line with a figure where one is wanted is a row, even if it proves faulty."""
+        """The index of the first line that is a row.
+
+        A line with a figure where one is wanted is a row, even if it proves faulty.
+        """
         start = at + (not self._is_by_number)
         if not self._figured(layout):
             return start
@@ -152,7 +161,7 @@ def _words(cells: list[str]) -> int:
 
 
 def _column(wanted: str, cells: list[str]) -> int | None:
-    """By its heading as it is written, or however it is spelt, or else by its number."""
+    """Finds a column by its heading as written, or however it is spelt, or else by its number."""
     wanted = wanted.strip()
     for spelt in (str, folded):
         found = [n for n, cell in enumerate(cells) if cell and spelt(cell) == spelt(wanted)]

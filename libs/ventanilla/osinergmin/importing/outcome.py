@@ -72,7 +72,10 @@ class ImportJson(TypedDict):
 
 @dataclass
 class Imported:
-    """A finding's `cell` is the number of its file. `sources` has each field's headings."""
+    """The outcome of an import.
+
+    A finding's `cell` is the number of its file. `sources` has each field's headings.
+    """
 
     plan: Plan
     report: Report

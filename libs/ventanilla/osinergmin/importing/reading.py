@@ -38,7 +38,10 @@ _OWN_WORDS = {values.AMBIGUOUS.code: rules.WHICH_MARK, values.MONTH_FIRST.code: 
 
 
 class Read(NamedTuple):
-    """`rows` has each one's file and line. A finding has its file's number as its `cell`."""
+    """The values of a batch's rows, and its faults.
+
+    `rows` has each one's file and line. A finding has its file's number as its `cell`.
+    """
 
     rows: pl.DataFrame
     breaches: list[Breach]
@@ -78,7 +81,10 @@ class Reader:
         self._readers: dict[tuple[Layout, Marks], tuple[CellReader, Dialect, BlockReader]] = {}
 
     def read(self, batch: list[Piece]) -> Read:
-        """It runs on other threads. A file whose later numbers show another mark is read again."""
+        """Reads a batch of pieces.
+
+        It runs on other threads. A file whose later numbers show another mark is read again.
+        """
         _, layout, marks, *_ = batch[0]
         reader, dialect, blocks = self._reader_of(layout, marks)
         cut = split(data := b"".join(piece.data for piece in batch), dialect)
@@ -134,7 +140,10 @@ class Reader:
         return self._readers[layout, marks]
 
     def _columns(self, layout: Layout) -> Iterator[Field]:
-        """Numbers are read apart, to be added up. Other columns are joined, and read as one."""
+        """The fields that a layout's columns are read as.
+
+        Numbers are read apart, to be added up. Other columns are joined, and read as one.
+        """
         for name, columns in layout.picks:
             field = self._plan.form[name]
             own: dict[str, Any] = vars(field) | {
@@ -181,7 +190,10 @@ class Reader:
 
 
 def _day_and_clock(day: pl.Series, clock: pl.Series) -> list[pl.Expr]:
-    """Spreadsheets and databases give a date a midnight, and a time of day their first date."""
+    """Strips a column of dates and one of times, so that they can be joined.
+
+    Spreadsheets and databases give a date a midnight, and a time of day their first date.
+    """
     if any(" " in str(column.head(1).first()).strip() for column in (day, clock)):
         day = day.str.replace(
             r"(?i)[ T]+(?:0?0:00(?::00(?:\.0+)?)?|12:00(?::00)? ?a\.? ?m\.?) *$", ""

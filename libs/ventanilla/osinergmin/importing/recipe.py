@@ -121,7 +121,7 @@ class Recipe:
         return cls.of(**table)
 
     def to_toml(self) -> str:
-        """Without the period, since it is for next month too."""
+        """The recipe as a map to save. It leaves out the period, since it is for next month too."""
         given = {name: value for name, value in asdict(self).items() if value and name != "period"}
         tables = {name: given.pop(name) for name in _BY_FIELD if name in given}
         parts = [_lines(given), *(f"[{name}]\n{_lines(table)}" for name, table in tables.items())]
@@ -181,7 +181,10 @@ class Plan:
         return scale * (self._conversion(field) or 1)
 
     def constant(self, name: str, file: str) -> str:
-        """`{file}` is its name without the extension, and `{file.1}` that name's first word."""
+        """The value that `set` gives a field for one file.
+
+        `{file}` is its name without the extension, and `{file.1}` that name's first word.
+        """
         stem = PurePosixPath(original_name(file)).stem
         words = [stem, *re.split("[_ ]+", stem), *[""] * 9]
         return _PLACEHOLDER.sub(lambda found: words[int(found[1] or 0)], self.recipe.set[name])
@@ -227,7 +230,10 @@ class Plan:
 
 
 def unit_of(field: Field) -> Unit | None:
-    """The kWh in a price's label is not the unit of its number."""
+    """The unit that a field's label names, if any.
+
+    The kWh in a price's label is not the unit of its number.
+    """
     is_price = re.search(r"(?i)/ *[kmg]?w|\bpor\b", field.label.es)
     return Unit.within(field.label.es) if field.type == "number" and not is_price else None
 

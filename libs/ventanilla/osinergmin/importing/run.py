@@ -50,7 +50,10 @@ def import_files(
     limits: TableLimits = DEFAULT_LIMITS,
     peak: PeakHours = _USUAL_PEAK,
 ) -> Imported:
-    """`out` is an empty file that can be read back. It holds the table only if that is accepted."""
+    """Writes a table from some exports, and checks it.
+
+    `out` is an empty file that can be read back. It holds the table only if that is accepted.
+    """
     plan = Plan(recipe, editions)
     found = _imported(exports, plan, out, editions, limits, peak)
     due = editions.form(plan.form.id, recipe.edition, found.period)
@@ -214,7 +217,10 @@ class _Import:
             yield rows
 
     def _differenced(self, read: Iterable[pl.DataFrame]) -> Iterator[pl.DataFrame]:
-        """The rows wait on disk, since a reading's predecessor may be in any file."""
+        """Turns running indices into each interval's energy.
+
+        The rows wait on disk, since a reading's predecessor may be in any file.
+        """
         with tempfile.TemporaryDirectory() as folder:
             paths, count, index = list[Path](), 0, converting.Index(self._plan)
             for rows in read:
@@ -239,7 +245,10 @@ class _Import:
             breach.add_to(self._findings)
 
     def _check(self, out: IO[bytes], places: pl.DataFrame) -> tuple[Month | None, tuple[str, ...]]:
-        """The fields that were left blank are among the steps, and not a warning for each row."""
+        """Checks the written table, and traces each finding to its export.
+
+        The fields that were left blank are among the steps, and not a warning for each row.
+        """
         plan, given = self._plan, {*self._sources, *self._constants, *self._plan.months}
         own = tuple(f if f.name in given else replace(f, blank="allowed") for f in plan.form.fields)
         source = Source(out, "", self._limits, "utf-8")

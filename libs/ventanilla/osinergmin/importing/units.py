@@ -10,7 +10,7 @@ _PREFIXES = {"": 1, "K": 10**3, "M": 10**6, "G": 10**9}
 
 
 class Unit(NamedTuple):
-    """`of` is W, VAR or VA."""
+    """A unit of power or energy. `of` is W, VAR or VA."""
 
     written: str
     multiple: int
@@ -40,7 +40,10 @@ class Unit(NamedTuple):
         return self[1:] == other[1:]
 
     def factor_to(self, other: "Unit", minutes: int) -> Fraction | None:
-        """Power and energy convert only over an interval, as its mean power."""
+        """What to multiply by to get the other unit, or None if nothing does.
+
+        Power and energy convert only over an interval, as its mean power.
+        """
         if self.of != other.of or (self.is_energy != other.is_energy and not minutes):
             return None
         hours = Fraction(minutes or 60, 60) ** (other.is_energy - self.is_energy)

@@ -16,7 +16,10 @@ _TAB = Text("un tabulador", "a tab")
 
 @dataclass(frozen=True)
 class Dialect:
-    """`is_sheet` lines come from a workbook: they have no quoting, and end at their last value."""
+    """How one file's lines are cut into its form's cells.
+
+    `is_sheet` lines come from a workbook: they have no quoting, and end at their last value.
+    """
 
     form: Form
     separator: str
@@ -28,7 +31,10 @@ class Dialect:
 
     @property
     def allows_spare_separators(self) -> bool:
-        """Between commas, one too many may be a decimal comma that has moved every later field."""
+        """Whether a line may end in more separators than it needs.
+
+        Between commas, one too many may be a decimal comma that has moved every later field.
+        """
         return self.separator != ","
 
     def cells(self, line: str) -> list[str]:
@@ -63,7 +69,10 @@ class Dialect:
         return rule.at(found=found, expected=self.size, form=self.form.id, separator=separator)
 
     def _parts_inside(self, whole: PlacedText) -> list[PlacedText]:
-        """A line that Excel held in one cell comes back in quotes if it has a comma."""
+        """The cells of a line that is all within quotes, if they make a row.
+
+        A line that Excel held in one cell comes back in quotes if it has a comma.
+        """
         inside = list(placed(whole.text, self.separator))
         moved = [part._replace(start=whole.start + 1 + part.start) for part in inside]
         return moved if self._is_a_row(inside) else []
@@ -78,7 +87,10 @@ def has_cells(lines: Iterable[str], is_workbook: bool) -> bool:
 
 
 def dialect_of(form: Form, sample: Sequence[str], is_workbook: bool) -> Dialect:
-    """The separator is the one that gives most rows the form's shape."""
+    """Finds a file's dialect from its first lines.
+
+    The separator is the one that gives most rows the form's shape.
+    """
     if has_cells(sample, is_workbook):
         return Dialect(form, "\t", is_sheet=True)
     coded = [field.number - 1 for field in form.fields if field.type != "text"]

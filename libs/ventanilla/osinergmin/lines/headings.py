@@ -38,7 +38,10 @@ def are_names(headings: list[str], form: Form) -> bool:
 
 
 def moved_columns(headings: list[str], line: int, form: Form) -> Iterator[Finding]:
-    """One of a field's own names gives it away. Other wording must fit a swap both ways."""
+    """Finds the headings that stand in another field's place.
+
+    One of a field's own names gives it away. Other wording must fit a swap both ways.
+    """
     numbers = {folded(name): field.number for field in form.fields for name in names_of(field)}
     belongs = {n: numbers.get(folded(text), n) for n, text in enumerate(headings, start=1)}
     for (one, first), (other, second) in combinations(zip(form.fields, headings, strict=False), 2):
@@ -53,7 +56,10 @@ def moved_columns(headings: list[str], line: int, form: Form) -> Iterator[Findin
 
 
 def other_units(headings: list[str], line: int, form: Form) -> Iterator[Finding]:
-    """Only a number whose heading and whose label both name a unit can be told to differ."""
+    """Finds the headings that name another unit than their field's.
+
+    Only a number whose heading and whose label both name a unit can be told to differ.
+    """
     for field, heading in zip(form.fields, headings, strict=False):
         found, own = _unit(heading), _unit(field.label.es)
         if field.type != "number" or not (found.written and own.written):
@@ -106,6 +112,6 @@ def _likeness(heading: str, field: Field) -> float:
 
 
 def _words(text: str) -> set[str]:
-    """`PotenciaActiva` has two, and `kW.h` one."""
+    """The words of a heading that tell it from others. `PotenciaActiva` has two, and `kW.h` one."""
     apart = re.sub("(?<=[a-z]{2})(?=[A-Z][a-z]{2})", " ", unaccented(text).replace(".", ""))
     return set(re.findall("[A-Z]+", apart.upper())) - _FILLERS

@@ -32,7 +32,7 @@ _REMARK = re.compile(r"(?:# |[^\d|;,\t]+: )[^|;\t]*")
 
 
 class Preamble(NamedTuple):
-    """`lines` is how many come before the first row."""
+    """What stands above a table's rows. `lines` is how many come before the first row."""
 
     lines: int = 0
     header: str | None = None
@@ -81,7 +81,10 @@ def without_header(block: bytes, header: str | None) -> bytes:
 
 
 def _has_all_it_needs(cells: list[str], form: Form) -> bool:
-    """A register's row may be a few words alone, each in the place of a field that is required."""
+    """Whether every required field has a value.
+
+    A register's row may be a few words alone, each in the place of a field that is required.
+    """
     needed = [field.number for field in form.fields if field.blank == "error"]
     return len(needed) > 1 and all(any(cells[n - 1 : n]) for n in needed)
 

@@ -37,7 +37,9 @@ _HOLDS: dict[str, Holds] = {
 
 
 class Source:
-    """Can be read any number of times. Reading raises `Fault` if the file is damaged or too large.
+    """A table's file, which gives its lines in UTF-8 any number of times.
+
+    Reading raises `Fault` if the file is damaged or too large.
 
     Once read, `names` also has the name inside a .zip. A workbook has `sheets`, of which `sheet`
     holds the table, and `marks` on those that we made. Once it is read whole, `notes` warn of what
@@ -64,7 +66,10 @@ class Source:
         self._size = file.seek(0, io.SEEK_END)
 
     def for_form(self, form_id: str, fields: Iterable[Field] = ()) -> Self:
-        """Of several sheets, the one named after the form is read, or else the one made for it."""
+        """Says which form the file is read as.
+
+        Of several sheets, the one named after the form is read, or else the one made for it.
+        """
         self._form = form_id
         self._holds = {field.number - 1: _HOLDS.get(field.type, "anything") for field in fields}
         return self
@@ -167,7 +172,10 @@ class Source:
         return self._holds.get(column, "anything")
 
     def _copies(self, book: Workbook, read: str) -> Iterator[Finding]:
-        """A sheet with a like name or shape may be the corrected one, if it is no other form's."""
+        """Warns of sheets that look like a copy of the one that was read.
+
+        A sheet with a like name or shape may be the corrected one, if it is no other form's.
+        """
         for name in book.visible:
             if name != read and name.strip().lower() not in forms.data_files("forms"):
                 with suppress(Fault):
@@ -180,7 +188,10 @@ class Source:
         return [name for name in book.visible if name in made and self._form in ("", made[name])]
 
     def _written(self, book: Workbook) -> list[str]:
-        """Many forms have the same columns, so another's template might well be accepted."""
+        """The visible sheets that have data. Raises if the only one is another form's.
+
+        Many forms have the same columns, so another's template might well be accepted.
+        """
         written = [name for name in book.visible if book.width(name)]
         if len(written) == 1 and (mark := book.marks.get(written[0])):
             raise Fault(rules.OTHER_TEMPLATE.at(sheet=written[0], other=mark.form, form=self._form))
@@ -196,7 +207,10 @@ def members_of(archive: zipfile.ZipFile) -> list[zipfile.ZipInfo] | None:
 
 
 def _pieces_of(file: IO[bytes], size: int) -> Iterator[bytes]:
-    """A piece that ends with its line need not be cut and copied again."""
+    """Reads a file in pieces of about this size.
+
+    A piece that ends with its line need not be cut and copied again.
+    """
     while piece := file.read(size):
         piece += file.readline(size)
         for _ in range(64):  # Nor must it end within a character.

@@ -10,7 +10,10 @@ _MOST_LINES = 50
 
 
 def with_rows_joined(blocks: Iterable[bytes], dialect: Dialect) -> Iterator[bytes]:
-    """The lines that were joined to an earlier one are left empty, so that numbering holds."""
+    """The blocks, with each row on one line.
+
+    The lines that were joined to an earlier one are left empty, so that numbering holds.
+    """
     if dialect.is_sheet or not dialect.form.has_text:
         yield from blocks
         return
@@ -49,7 +52,10 @@ def _join(lines: list[str], before: int, dialect: Dialect) -> None:
 
 
 def _closing_line(lines: list[str], first: int, dialect: Dialect) -> int | None:
-    """A quote that never closes is text, and no line that may be a row is ever swallowed."""
+    """The line that ends a row whose quoted cell runs over, if there is one.
+
+    A quote that never closes is text, and no line that may be a row is ever swallowed.
+    """
     if not any(cell.startswith('"') for cell in dialect.cells(lines[first])):
         return None
     for last in range(first + 1, min(len(lines), first + _MOST_LINES)):

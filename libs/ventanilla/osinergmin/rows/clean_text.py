@@ -13,7 +13,10 @@ from ventanilla.osinergmin.rows.frames import column_as_text
 
 
 def written(values: pl.Series, field: Field, form: Form) -> pl.Series:
-    """A value is quoted only if it would not read back otherwise."""
+    """A column as the clean text has it.
+
+    A value is quoted only if it would not read back otherwise.
+    """
     texts = column_as_text(values, field, written_format(field))
     if field.type in ("number", *TIME_TYPES):
         return texts
@@ -29,5 +32,5 @@ def lines(columns: list[pl.Series], form: Form) -> bytes:
 
 
 def _separator(form: Form) -> str:
-    """Free text may hold a pipe, and never a tab."""
+    """What separates the form's fields. Free text may hold a pipe, and never a tab."""
     return "\t" if form.has_text else "|"

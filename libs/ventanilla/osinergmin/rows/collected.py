@@ -20,7 +20,10 @@ _SYSTEM_OPERATOR = "COES"
 
 
 class Collected(dict[tuple[str, str, Month | None], Filed]):
-    """A SEIN revision replaces its original, and a register's files apply in the order added."""
+    """The tables in force, by form, company and period.
+
+    A SEIN revision replaces its original, and a register's files apply in the order added.
+    """
 
     def __init__(self) -> None:
         self._revised: set[object] = set()

@@ -26,7 +26,10 @@ _CHANGES: tuple[Change, ...] = get_args(Change)
 
 
 def compare(old: Rows, new: Rows, shown: slice) -> TableChangesJson:
-    """`shown` is the part of the list of changes that is wanted."""
+    """Counts and lists the rows removed, changed and added.
+
+    `shown` is the part of the list of changes that is wanted.
+    """
     form, key = joined([old.form, new.form]), _common_key(old.form, new.form)
     sizes = [sum(part.rows for part in side.parts) for side in (old, new)]
     counts, first = Counter[int](), list[pl.DataFrame]()
@@ -54,7 +57,10 @@ def compare(old: Rows, new: Rows, shown: slice) -> TableChangesJson:
 
 
 def _common_key(old: Form, new: Form) -> list[str]:
-    """Where one edition has a plant and the other a group, no row is another's counterpart."""
+    """The fields that two editions' rows are matched on.
+
+    Where one edition has a plant and the other a group, no row is another's counterpart.
+    """
     common = [name for name in new.key if name in old.key]
     return common if len(common) == min(len(old.key), len(new.key)) else []
 
@@ -77,7 +83,7 @@ def _deal(side: Rows, form: Form, key: list[str], seed: int, heaps: Sequence[IO[
 
 
 def _spelt_alike(rows: pl.DataFrame, form: Form) -> pl.DataFrame:
-    """A bar is its number. There are few, so each spelling is looked at once."""
+    """Replaces each bar with its number. There are few, so each spelling is looked at once."""
     for name in (field.name for field in form.fields if field.type == "bar"):
         numbers = {code: bar_number(code) for code in rows[name].drop_nulls().unique()}
         rows = rows.with_columns(pl.col(name).replace(numbers)) if numbers else rows
@@ -91,7 +97,10 @@ def _read(heap: IO[bytes]) -> pl.DataFrame:
 
 
 def _differing(old: pl.DataFrame, new: pl.DataFrame) -> pl.DataFrame:
-    """Rows that share a key, once the identical ones are set aside, pair off in order."""
+    """Pairs the rows of two heaps that differ.
+
+    Rows that share a key, once the identical ones are set aside, pair off in order.
+    """
     gone, come = (
         one.join(other, on="whole", how="anti")
         .sort("key", LINE)

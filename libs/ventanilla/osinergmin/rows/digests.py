@@ -1,4 +1,4 @@
-"""Boils a table down to what the analyses need of it, one part at a time.
+"""Reduces a table to what the analyses need of it, one part at a time.
 
 Readings become a row for each series, and output and marginal costs a row for each unbroken run.
 Other tables stay as they are.
@@ -23,7 +23,10 @@ _SPAN = (pl.col(LINE).min(), pl.col("last_line").max())
 
 
 def digest(form: Form, parts: Iterable[Part], peak: PeakHours) -> list[Row]:
-    """It has no rows if the edition lacks what it is made from, and then no analysis reads it."""
+    """The rows that the analyses read of a table.
+
+    It has no rows if the edition lacks what it is made from, and then no analysis reads it.
+    """
     if form.id in ("png-4", "sicli-4"):
         if lacking(form, ("time", "active_kwh")):
             return []
@@ -68,12 +71,15 @@ def _energy(form: Form, peak: PeakHours, rows: pl.DataFrame) -> pl.DataFrame:
 
 
 def _series(form: Form) -> list[str]:
-    """Every code of a row, since another edition may tell its series apart by fewer of them."""
+    """The fields that readings are summed by.
+
+    Every code of a row, since another edition may tell its series apart by fewer of them.
+    """
     return [field.name for field in form.fields if field.type in ("code", "bar", "digits")]
 
 
 def _summed(rows: pl.DataFrame, by: list[str]) -> pl.DataFrame:
-    """Serves for readings and for sums of them alike."""
+    """Sums energy and keeps the highest reading, for readings and for sums of them alike."""
     highest = pl.col("highest_kwh")
     return rows.group_by(by).agg(
         *_SPAN,
@@ -84,7 +90,10 @@ def _summed(rows: pl.DataFrame, by: list[str]) -> pl.DataFrame:
 
 
 def _runs(form: Form, parts: Iterable[Part], by: list[str], counts: pl.Expr) -> list[Row]:
-    """`start` and `end` bound consecutive intervals, and are null for those that do not count."""
+    """A row for each unbroken run of intervals.
+
+    `start` and `end` bound consecutive intervals, and are null for those that do not count.
+    """
 
     def stamps(rows: pl.DataFrame) -> pl.DataFrame:
         kept = rows.select(*by, LINE, last_line=LINE, time=pl.when(counts).then("time"))

@@ -66,9 +66,10 @@ class Note(NamedTuple):
 
 @dataclass(frozen=True)
 class Filed:
-    """Each of `rows` has its `line`. A table with a time grid comes digested: see `digests`.
+    """A company's accepted table or register, as the analyses read it.
 
-    A register's rows each carry the `submission_id` and `version`, or the `file`, that gave them.
+    Each of `rows` has its `line`. A table with a time grid comes digested: see `digests`. A
+    register's rows each carry the `submission_id` and `version`, or the `file`, that gave them.
     """
 
     layout: Form
@@ -84,7 +85,7 @@ class Filed:
         return self.layout.id
 
     def lack(self, names: Iterable[str]) -> "Note | None":
-        """Says so, if its edition does not have these fields as an analysis needs them."""
+        """A note, if its edition does not have these fields as an analysis needs them."""
         if not (absent := lacking(self.layout, names)):
             return None
         said = {"form": self.form, "edition": self.layout.edition, "fields": ", ".join(absent)}

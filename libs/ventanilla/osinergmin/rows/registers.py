@@ -49,7 +49,7 @@ def _standing(form: Form, amendments: Sequence[Amendment]) -> pl.DataFrame:
 
 
 def layout_of(amendments: Sequence[Amendment]) -> Form:
-    """A register has every field that any of its filings had."""
+    """The form that holds a register: it has every field that any of its filings had."""
     return joined([made.form for made in amendments])
 
 
@@ -85,7 +85,10 @@ def _with_filing(rows: pl.DataFrame, made: Amendment) -> pl.DataFrame:
 
 
 def for_retiring(form: Form) -> Form:
-    """To retire a row, its key is enough: the other fields may be blank."""
+    """The form that checks a retirement.
+
+    To retire a row, its key is enough: the other fields may be blank.
+    """
     fields = (f if f.name in form.key else replace(f, blank="allowed") for f in form.fields)
     return replace(form, fields=tuple(fields), rules=())
 

@@ -120,7 +120,7 @@ def _write_xlsx(content: Content, out: IO[bytes]) -> None:
 
 
 def _write_cell(sheet: Any, y: int, x: int, field: Field, value: Any) -> None:
-    """A number that Excel would round is written as text."""
+    """Writes one value with its Excel type. A number that Excel would round is written as text."""
     if isinstance(value, Decimal):
         if len((text := plain(value)).replace(".", "").strip("-0")) <= spreadsheets.EXCEL_DIGITS:
             sheet.write_number(y, x, float(value))

@@ -128,7 +128,7 @@ async def _make(session: AdminSession, change: "Change", is_sure: bool) -> None:
 
 
 async def warn_of_losses(session: AdminSession, change: "Change") -> bool:
-    """Returns whether there are any."""
+    """Warns of the later changes and the offers that a change undoes. Returns whether any."""
     undone, days = losses = await change.losses(session.registrar)
     for one in undone:
         unit, what, day = one["equipment"], term(one["value"] or ""), one["from_day"]
