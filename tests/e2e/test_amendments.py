@@ -179,6 +179,20 @@ def test_a_partys_evidence_has_only_what_it_may_see(market, scene):
 
 
 @embedded
+def test_a_pairs_evidence_is_sound_without_the_amendments_of_others(market, scene):
+    third, key = market.participant(), (scene.buyer.folder / "receipts.pub").read_bytes()
+    for mw in (40, 30):
+        amended(market, scene.seller, scene.day, scene.sale(mw))
+        amended(market, scene.buyer, scene.day, scene.purchase(mw))
+
+    bundle = scene.ut.evidence(scene.day, pair=(third.code, scene.buyer.code))
+
+    kept = [name for name in entries_of(bundle) if name.startswith("amendments/")]
+    assert kept == ["amendments/2.json", "amendments/4.json"]
+    assert evidence.check(io.BytesIO(bundle), key).faults == []
+
+
+@embedded
 def test_verify_catches_an_edited_verdict_and_a_superseded_file(market, scene, tmp_path):
     def verify(document, *file):
         (tmp_path / "saved.json").write_text(json.dumps(document))

@@ -6,6 +6,7 @@ import zipfile
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass, field
+from itertools import pairwise
 from typing import IO, Any
 from urllib.parse import quote
 
@@ -51,7 +52,7 @@ def answer_name(submission_id: object) -> str:
 
 
 def file_name(submission_id: object) -> str:
-    """Less its ending."""
+    """The name of a submission's file, less its ending."""
     return f"files/{submission_id}"
 
 
@@ -78,7 +79,10 @@ def ending_of(content: bytes) -> str:
 
 @dataclass
 class Checked:
-    """`schedules` counts those that were worked out again: the seal's, and each amendment's."""
+    """What checking a bundle found.
+
+    `schedules` counts those that were worked out again: the seal's, and each amendment's.
+    """
 
     manifest: dict[str, Any]
     faults: list[VentanillaError] = field(default_factory=list)
@@ -87,7 +91,10 @@ class Checked:
 
 
 def check(file: IO[bytes], public_keys: bytes) -> Checked:
-    """Raises `VentanillaError` unless it has a manifest that one of these keys signed."""
+    """Checks a bundle's entries, signatures and schedule.
+
+    Raises `VentanillaError` unless it has a manifest that one of these keys signed.
+    """
     try:
         book = _Book(zipfile.ZipFile(file))
     except (zipfile.BadZipFile, ValueError, NotImplementedError):
@@ -104,15 +111,20 @@ def check(file: IO[bytes], public_keys: bytes) -> Checked:
 
 
 class _Book:
-    """A bundle that was unpacked and zipped again has a folder, and perhaps a desktop's litter."""
+    """A bundle's entries, by their names from the manifest's folder.
+
+    One that was unpacked and zipped again has a folder, and perhaps files that a desktop added.
+    """
 
     def __init__(self, archive: zipfile.ZipFile) -> None:
         paths = [path for path in archive.namelist() if not _NO_ENTRY.search(path)]
         manifests = (path for path in paths if path.rpartition("/")[2] == MANIFEST)
         self._archive = archive
         self._folder = min(manifests, key=len, default="").removesuffix(MANIFEST)
-        inside = self._folder
-        self.names = [p.removeprefix(inside) if p.startswith(inside) else f"../{p}" for p in paths]
+        self.names = [
+            path.removeprefix(self._folder) if path.startswith(self._folder) else f"../{path}"
+            for path in paths
+        ]
 
     def read(self, name: str) -> bytes:
         with self._archive.open(self._folder + name) as entry:
@@ -144,7 +156,7 @@ class _Checker:
                 yield ALTERED(name=name)
 
     def document_faults(self) -> Iterator[VentanillaError]:
-        """The entries are as the server packed them. This asks whether they agree."""
+        """Checks that entries, known to be as the server packed them, agree with each other."""
         listed, timeline = self.found.manifest["entries"], json.loads(self.book.read(TIMELINE))
         submissions = {one["submission_id"]: one for one in timeline["submissions"]}
         files = {name.rpartition(".")[0]: name for name in listed if name.startswith("files/")}
@@ -163,14 +175,25 @@ class _Checker:
                 return
         if SEAL not in signed:
             return
-        chain = [SEAL, *amended]
-        for earlier, later in zip(chain, amended, strict=False):
-            if signed[later]["previous"] != listed[earlier]:
-                yield BAD_ENTRY(name=later, cause=receipts.NOT_CHAINED().text)
+        chain = {name: signed[name] for name in (SEAL, *amended)}
+        yield from self._chain_faults(chain)
         if self.found.manifest["is_whole"]:
-            yield from self._schedule_faults(
-                {name: signed[name] for name in chain}, timeline, files
-            )
+            yield from self._schedule_faults(chain, timeline, files)
+
+    def _chain_faults(self, chain: dict[str, dict[str, Any]]) -> Iterator[VentanillaError]:
+        """Checks that each amendment names the hash of the one before it, or else of the seal.
+
+        A pair's bundle leaves out others' amendments. The one after such a gap must name the seal.
+        """
+        listed, is_of_some = self.found.manifest["entries"], self.found.manifest["operators"]
+        for earlier, later in pairwise(chain):
+            number = chain[later]["number"]
+            if is_of_some and earlier != (amendment_name(number - 1) if number > 1 else SEAL):
+                is_chained = chain[later]["seal_sha256"] == listed[SEAL]
+            else:
+                is_chained = chain[later]["previous"] == listed[earlier]
+            if not is_chained:
+                yield BAD_ENTRY(name=later, cause=receipts.NOT_CHAINED().text)
 
     def _schedule_faults(
         self, chain: dict[str, dict[str, Any]], timeline: dict[str, Any], files: dict[str, str]
