@@ -7,7 +7,7 @@ from pathlib import Path
 import platformdirs
 from asyncpg import InsufficientPrivilegeError
 
-from ventanilla.errors import Problem
+from ventanilla.errors import Problem, VentanillaError
 from ventanilla_platform.db import schema
 from ventanilla_platform.db.database import Unavailable
 from ventanilla_platform.runtime import Runtime, open_runtime
@@ -63,7 +63,10 @@ def runtime_of(settings: Settings) -> AbstractAsyncContextManager[Runtime]:
 
 
 async def prepare(runtime: Runtime, signs: bool = True) -> None:
-    """Safe to repeat, and for several processes at once. One that never signs needs no keys."""
+    """Migrates the database and creates the keys or, without `settings.prepare`, checks them.
+
+    Safe to repeat, and for several processes at once. One that never signs needs no keys.
+    """
     await _migrate_when_reachable(runtime)
     if signs or runtime.settings.prepare:
         async with runtime.database.transaction() as connection:
@@ -73,6 +76,11 @@ async def prepare(runtime: Runtime, signs: bool = True) -> None:
 async def certify(runtime: Runtime) -> None:
     async with runtime.database.transaction() as connection:
         await installation.certify_server(connection, runtime.keys, runtime.settings.public_host)
+
+
+def unreachable(outage: Unavailable) -> VentanillaError:
+    """An outage as the administrator is told of it, in the driver's own words if it has any."""
+    return NO_DATABASE(cause=str(outage.__cause__) or outage.params["cause"])
 
 
 async def _migrate_when_reachable(runtime: Runtime) -> None:
@@ -86,5 +94,5 @@ async def _migrate_when_reachable(runtime: Runtime) -> None:
             raise MAY_NOT_CREATE(cause=error) from None
         except Unavailable as error:
             if clock() > deadline:
-                raise NO_DATABASE(cause=str(error.__cause__) or error.params["cause"]) from None
+                raise unreachable(error) from None
             await asyncio.sleep(0.5)

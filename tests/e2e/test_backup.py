@@ -150,6 +150,17 @@ class TestAnExternalDatabase:
         assert failure_of(restoring.restore, target, saved.path) == "home-not-empty"
         assert len(rows_of(target, "TABLE ledger.seals")) == 2
 
+    def test_one_that_cannot_hold_every_text_is_left_empty(self, saved, postgres_url, tmp_path):
+        asyncio.run(
+            query(postgres_url, "CREATE DATABASE raw TEMPLATE template0 ENCODING SQL_ASCII")
+        )
+        url = postgres_url.replace("/postgres?", "/raw?")
+        target = Settings(home=tmp_path / "restored", database_url=url)
+
+        assert failure_of(restoring.restore, target, saved.path) == "database-encoding"
+        assert rows_of(target, "SELECT FROM pg_namespace WHERE nspname = 'ledger'") == []
+        assert not (target.home / "keys").exists()
+
     def test_a_restore_that_fails_half_way_leaves_nothing(self, saved, target, tmp_path):
         def without_verdicts(members, manifest):
             members["database/ledger.verdicts"] = members["database/ledger.publications"]

@@ -8,7 +8,7 @@ from typing import NamedTuple
 from asyncpg import UndefinedTableError
 
 from ventanilla.errors import Problem
-from ventanilla_platform.db.database import Connection, Database, all_of, load_queries
+from ventanilla_platform.db.database import Connection, Database, load_queries
 
 CHANGED = Problem(
     "migration-changed",
@@ -60,13 +60,18 @@ def migrations_of(packages: Iterable[str]) -> list[Migration]:
     ]
 
 
+def require_suitable(connection: Connection) -> None:
+    """Refuses a PostgreSQL that is too old, or a database that cannot hold every text."""
+    if (version := connection.get_server_version().major) < 15:
+        raise TOO_OLD(version=version)
+    if (encoding := connection.get_settings().server_encoding) != "UTF8":
+        raise NOT_UTF8(encoding=encoding)
+
+
 async def migrate(database: Database, migrations: list[Migration]) -> None:
-    """All or nothing, and safe for several processes at once."""
+    """Applies those that are missing, all or none. Several processes may call it at once."""
     async with database.transaction() as connection:
-        if (version := connection.get_server_version().major) < 15:
-            raise TOO_OLD(version=version)
-        if (encoding := connection.get_settings().server_encoding) != "UTF8":
-            raise NOT_UTF8(encoding=encoding)
+        require_suitable(connection)
         await sql.lock_and_prepare(connection)
         for migration in await _missing(connection, migrations):
             await connection.execute(migration.script)
@@ -74,7 +79,7 @@ async def migrate(database: Database, migrations: list[Migration]) -> None:
 
 
 async def verify(database: Database, migrations: list[Migration]) -> None:
-    """For a process that may not migrate: the schema must be exactly the one that it knows."""
+    """Checks that the schema is exactly the known one, for a process that may not migrate."""
     async with database.connection() as connection:
         try:
             missing = await _missing(connection, migrations)
@@ -84,10 +89,16 @@ async def verify(database: Database, migrations: list[Migration]) -> None:
         raise BEHIND(name=missing[0].name)
 
 
-async def _missing(connection: Connection, migrations: list[Migration]) -> list[Migration]:
-    applied = {row["name"]: row["checksum"] for row in await all_of(sql.applied(connection))}
-    if unknown := applied.keys() - {migration.name for migration in migrations}:
+async def applied_checksums(connection: Connection, known: list[Migration]) -> dict[str, str]:
+    """The checksum of each applied migration, by name. Raises if one of them is not `known`."""
+    applied = {name: checksum async for name, checksum in sql.applied(connection)}
+    if unknown := applied.keys() - {migration.name for migration in known}:
         raise NEWER(name=min(unknown))
+    return applied
+
+
+async def _missing(connection: Connection, migrations: list[Migration]) -> list[Migration]:
+    applied = await applied_checksums(connection, migrations)
     for migration in migrations:
         if applied.get(migration.name, migration.checksum) != migration.checksum:
             raise CHANGED(name=migration.name)

@@ -28,7 +28,10 @@ _LARGEST_MANIFEST = 2**24
 
 
 class Manifest(BaseModel):
-    """`migrations` and `members` have each one's SHA-256, and `tables` each one's rows."""
+    """What a backup holds.
+
+    `migrations` and `members` have each one's SHA-256, and `tables` each one's rows.
+    """
 
     format: int
     ventanilla: str

@@ -18,7 +18,7 @@ SCHEMAS = [package.removeprefix("ventanilla_") for package in setup.PACKAGES]
 
 @contextmanager
 def with_private_database(settings: Settings, home: Home) -> Iterator[Settings]:
-    """Enter it while holding the home's claim."""
+    """Runs the home's PostgreSQL, and gives settings that name it. Hold the home's claim."""
     with Supervisor(home) as supervisor:
         url = SecretStr(start_postgres(home, supervisor))
         yield settings.model_copy(update={"database_url": url})
@@ -31,5 +31,5 @@ async def reached(settings: Settings) -> AsyncIterator[Runtime]:
             async with runtime.database.connection():
                 pass
         except Unavailable as error:
-            raise setup.NO_DATABASE(cause=str(error.__cause__) or error.params["cause"]) from None
+            raise setup.unreachable(error) from None
         yield runtime

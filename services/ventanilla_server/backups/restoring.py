@@ -85,11 +85,10 @@ def _empty(home: Home) -> None:
 
 
 async def _load(settings: Settings, backup: _Backup, home: Home) -> None:
-    """One transaction, which commits only once the keys are on disk."""
+    """Loads the tables and the keys in one transaction, which commits once the keys are on disk."""
     try:
         async with reached(settings) as runtime, runtime.database.session() as connection:
-            if (major := connection.get_server_version().major) < 15:
-                raise schema.TOO_OLD(version=major)
+            schema.require_suitable(connection)
             if found := await copying.sql.existing_schemas(connection, schemas=SCHEMAS):
                 raise problems.DATABASE_NOT_EMPTY(schema=min(found))
             await copying.sql.take_all_the_time(connection)
@@ -133,7 +132,7 @@ def _write_files(backup: _Backup, home: Home) -> None:
 
 
 async def _bring_up_to_date(settings: Settings, backup: _Backup) -> None:
-    """The topics' records wait in the outbox for the first relay."""
+    """Migrates what was restored, and queues the topics' records for the first relay."""
     async with reached(settings) as runtime:
         await schema.migrate(runtime.database, schema.migrations_of(setup.PACKAGES))
         await republish(runtime)

@@ -6,7 +6,7 @@ from importlib.metadata import version
 from pathlib import Path
 
 from ventanilla.errors import VentanillaError
-from ventanilla_platform.db import copying, schema
+from ventanilla_platform.db import clock, copying, schema
 from ventanilla_platform.db.database import Connection, Unavailable
 from ventanilla_platform.keys import KeyFolder, read_key
 from ventanilla_platform.settings import Settings, load_settings
@@ -69,10 +69,8 @@ def _save_home(home: Path, writer: Writer) -> None:
 
 
 async def _save_database(connection: Connection, writer: Writer) -> Manifest:
-    taken_at = await registry_sql.now(connection)
-    applied = {name: checksum async for name, checksum in schema.sql.applied(connection)}
-    if unknown := applied.keys() - {known.name for known in schema.migrations_of(setup.PACKAGES)}:
-        raise schema.NEWER(name=min(unknown))
+    taken_at = await clock.now(connection)
+    applied = await schema.applied_checksums(connection, schema.migrations_of(setup.PACKAGES))
     rows = {}
     for table in await copying.tables(connection, SCHEMAS):
         with writer.member(f"database/{table.quoted}") as out:
