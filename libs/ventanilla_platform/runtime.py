@@ -2,11 +2,12 @@
 
 import asyncio
 import tempfile
-from collections.abc import AsyncIterator, Awaitable, Callable
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterator
 from contextlib import asynccontextmanager
 from dataclasses import dataclass, field
 from functools import cached_property
 from pathlib import Path
+from typing import TypeVar
 
 from ventanilla_platform.db.database import Database
 from ventanilla_platform.db.notifications import Notifications
@@ -19,13 +20,15 @@ from ventanilla_platform.work.disk import Disk
 from ventanilla_platform.work.pool import ProcessPool, Purpose, Share
 from ventanilla_platform.work.shutdown import Shutdown
 
+T = TypeVar("T")
+
 _FIRST_PAUSE_S = 0.1
 _LONGEST_PAUSE_S = 2.0
 
 
 @dataclass(frozen=True)
 class Runtime:
-    """`not_ready` names the parts of this process that cannot work yet."""
+    """What a process's services share. `not_ready` names the parts that cannot work yet."""
 
     settings: Settings
     database: Database
@@ -87,7 +90,23 @@ async def forever(name: str, work: Callable[[], Awaitable[object]]) -> None:
             pause_s = _FIRST_PAUSE_S
 
 
+async def attempt_all(jobs: Iterator[Awaitable[T]]) -> list[T]:
+    """Awaits the jobs one after another. If any fails, the rest still run, and then it raises."""
+    results, failures = [], []
+    for job in jobs:
+        try:
+            results.append(await job)
+        except Exception as error:
+            failures.append(error)
+    if failures:
+        raise failures[0]
+    return results
+
+
 def _is_cancelled() -> bool:
-    """A library that awaits a task it has cancelled raises the same error as a stop does."""
+    """Whether this very task was cancelled.
+
+    A library that awaits a task it has cancelled raises the same error as a stop does.
+    """
     task = asyncio.current_task()
     return task is None or task.cancelling() > 0

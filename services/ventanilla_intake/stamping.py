@@ -18,7 +18,7 @@ from ventanilla.siget.outline import Outline, outline, quick_outline
 from ventanilla_intake import lodged, public
 from ventanilla_intake.events import offer_received
 from ventanilla_intake.problems import TOO_MUCH_UNDECIDED, UNKNOWN_PARTICIPANT
-from ventanilla_intake.storage import LODGING_LOCK, gate_lock, sql
+from ventanilla_intake.storage import LODGING_LOCK, gate_lock, key_lock, sql
 from ventanilla_platform import milestones
 from ventanilla_platform.db import clock, quotas
 from ventanilla_platform.db.database import Connection, Database, make_reads_durable
@@ -74,7 +74,10 @@ class Verdicts(Protocol):
 
 
 class Intake:
-    """`database` has connections that no reader takes. A sender's stamps use one at a time."""
+    """Takes submissions in.
+
+    `database` has connections that no reader takes. A sender's stamps use one at a time.
+    """
 
     def __init__(self, runtime: Runtime, database: Database, verdicts: Verdicts) -> None:
         self.runtime, self.database, self.verdicts = runtime, database, verdicts
@@ -84,7 +87,10 @@ class Intake:
             return (await registry.profiles(connection))[-1]
 
     async def receive(self, upload: Upload, profile: LoadedProfile) -> Receipt:
-        """Returns only after the commit, so a receipt means that the submission is stored."""
+        """Stamps and stores a submission, and gives its receipt only after the commit.
+
+        One that is sent again gets its first receipt.
+        """
         self.runtime.throttle.count_file(upload.caller.name)
         async with self.runtime.throttle.line(upload.caller.name, "intake"):
             found = await self._outline(upload, profile, "stamp")
@@ -112,7 +118,7 @@ class Intake:
         return await self.verdicts.rehearse(upload.content, arrival, language)
 
     async def _outline(self, upload: Upload, profile: LoadedProfile, purpose: Purpose) -> Outline:
-        """A workbook, or a huge or odd text, shows its header only to the pool."""
+        """Finds a file's key and sections: in the pool for a workbook, or a huge or odd text."""
         if upload.withdraws:
             return Outline(upload.withdraws, [], 0)
         file = upload.content, profile.profile
@@ -123,12 +129,15 @@ class Intake:
     async def _stamp(
         self, connection: Connection, upload: Upload, found: Outline, profile: LoadedProfile
     ) -> Receipt:
-        """The clock is read under the locks: closing waits for us, and a key has one order."""
+        """Stamps and stores a submission, unless it is a resend, and gives its receipt.
+
+        The clock is read under the locks: closing waits for us, and a key has one order.
+        """
         if named := await _key_of(connection, upload, found):
             shared = LODGING_LOCK if upload.span else gate_lock(named.day)
-            await sql.lock(connection, shared=shared, alone=f"intake/{named}")
+            await sql.lock(connection, shared=shared, alone=key_lock(named))
         else:
-            await sql.lock(connection, shared=None, alone=None)
+            await sql.lock(connection, shared=None, alone=None)  # For its time limits alone.
         arrival = await _arrival(connection, upload, named, profile)
         if earlier := await _receipt_if_resent(connection, upload, arrival.key):
             await make_reads_durable(connection)
@@ -137,8 +146,9 @@ class Intake:
         stated: dict[str, object] = {"reason": upload.reason}
         stated |= {"span": upload.span} if upload.span else {}
         stated |= {"on_behalf_of": upload.on_behalf_of} if upload.on_behalf_of else {}
-        file = upload.content, found
-        receipt = await self.store(connection, arrival, profile.id, *file, stated)
+        receipt = await self.store(
+            connection, arrival, profile.id, upload.content, upload.sha256, found, stated
+        )
         if upload.span and arrival.key:
             await lodged.add(connection, upload.caller, receipt)
         if upload.on_behalf_of:
@@ -159,11 +169,12 @@ class Intake:
         arrival: Arrival,
         profile_id: int,
         content: bytes,
+        digest: str,
         found: Outline,
         stated: Mapping[str, object],
     ) -> Receipt:
         """Signs a receipt, with what else is `stated`, and writes the submission and its event."""
-        named, key, digest = arrival.named, arrival.key, receipts.sha256(content)
+        named, key = arrival.named, arrival.key
         said = {
             "type": "receipt",
             "submission_id": str(uuid4()),
@@ -201,14 +212,14 @@ class Intake:
         return receipt
 
     async def _require_room(self, connection: Connection, upload: Upload, found: Outline) -> None:
-        """Bounds what a seal waits for, and what a sender takes of the disk. A withdrawal fits."""
+        """Refuses a file past its sender's share of undecided work, of its quota or of the disk.
+
+        The first bounds what a seal waits for. A withdrawal always fits.
+        """
         if not upload.content:
             return
-        sender, settings, disk = (
-            upload.caller.name,
-            self.runtime.settings,
-            self.runtime.database_disk,
-        )
+        sender = upload.caller.name
+        settings, disk = self.runtime.settings, self.runtime.database_disk
         undecided = await sql.undecided_bytes(connection, sender=sender, least=_LEAST_BYTES)
         if undecided and undecided + found.unpacked_bytes > settings.undecided_bytes_per_sender:
             raise TOO_MUCH_UNDECIDED(sender=sender, limit=settings.undecided_bytes_per_sender)
@@ -218,14 +229,14 @@ class Intake:
 
 
 def _with_its_owner(upload: Upload, found: Outline) -> Upload:
-    """The operator need not say whose amendment it enters: the header does."""
+    """Fills in whom the operator acts for, from the header, if it did not say."""
     if upload.caller.role == "operator" and found.key and not upload.on_behalf_of:
         return replace(upload, on_behalf_of=found.key.operator)
     return upload
 
 
 async def _key_of(connection: Connection, upload: Upload, found: Outline) -> Key | None:
-    """A standing offer is judged for its first open day, whatever its header's."""
+    """The key that it is judged for. A standing offer's day is its first open one."""
     if not (found.key and upload.span):
         return found.key
     first = date.fromisoformat(upload.span["first_day"])
@@ -283,7 +294,10 @@ async def _remember(connection: Connection, upload: Upload, receipt: Receipt) ->
 async def _receipt_if_resent(
     connection: Connection, upload: Upload, key: Key | None
 ) -> Receipt | None:
-    """One file may be lodged for two spans, so only its idempotency key shows a resent one."""
+    """The receipt of the key's latest submission, if this is the same one again.
+
+    One file may be lodged for two spans, so only its idempotency key shows a resent one.
+    """
     if upload.span:
         return None
     same = {"sender": upload.caller.name, "action": upload.action, "sha256": upload.sha256}

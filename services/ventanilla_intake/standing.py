@@ -3,6 +3,7 @@
 from datetime import date, timedelta
 from math import ceil
 
+from ventanilla.receipts import sha256
 from ventanilla.siget.gate import market_date
 from ventanilla.siget.judgement import EXPIRY_NOTICE, Arrival
 from ventanilla.siget.offer import Key
@@ -10,10 +11,11 @@ from ventanilla.siget.outline import outline
 from ventanilla.siget.standing import redated
 from ventanilla_intake import public
 from ventanilla_intake.stamping import Intake
-from ventanilla_intake.storage import gate_lock, sql, standing_sql
+from ventanilla_intake.storage import gate_lock, key_lock, sql, standing_sql
 from ventanilla_platform import milestones
 from ventanilla_platform.db import clock
 from ventanilla_platform.db.database import Connection, Row, all_of
+from ventanilla_platform.runtime import attempt_all
 from ventanilla_registry import public as registry
 
 
@@ -23,18 +25,10 @@ async def file_forever(intake: Intake) -> None:
 
 
 async def file_due(intake: Intake) -> int:
-    """Returns how many it filed. One that cannot be filed does not keep the others from it."""
+    """Files those that are due, and returns how many. One that fails does not stop the others."""
     async with intake.runtime.database.connection() as connection:
         due = await _due(connection)
-    filed, failures = 0, []
-    for day, row in due:
-        try:
-            filed += await _file(intake, day, row)
-        except Exception as error:
-            failures.append(error)
-    if failures:
-        raise failures[0]
-    return filed
+    return sum(await attempt_all(_file(intake, day, row) for day, row in due))
 
 
 async def _due(connection: Connection) -> list[tuple[date, Row]]:
@@ -51,7 +45,10 @@ async def _due(connection: Connection) -> list[tuple[date, Row]]:
 
 
 async def _file(intake: Intake, day: date, due: Row) -> bool:
-    """Whether it is still due is asked again under the key's lock, so it is filed just once."""
+    """Files a standing offer for a day, and returns whether it did.
+
+    Whether it is still due is asked again under the key's lock, so it is filed just once.
+    """
     runtime, key = intake.runtime, Key(day, due["operator"], due["direction"])
     async with runtime.pool.turn("standing offers", "verdict") as turn:
         async with runtime.database.connection() as connection:
@@ -60,7 +57,7 @@ async def _file(intake: Intake, day: date, due: Row) -> bool:
         content = await turn.run(redated, lodged, profiles[due["profile_id"]], day)
         found = await turn.run(outline, content, profiles[max(profiles)])
     async with runtime.database.transaction() as connection:
-        await sql.lock(connection, shared=gate_lock(day), alone=f"intake/{key}")
+        await sql.lock(connection, shared=gate_lock(day), alone=key_lock(key))
         gate = await public.gate(connection, day)
         still = await public.standing_due(connection, day, gate, only=key.operator)
         if not any(row["id"] == due["id"] and row["is_ready"] for row in still):
@@ -76,6 +73,8 @@ async def _file(intake: Intake, day: date, due: Row) -> bool:
             is_standing=True,
         )
         origin = {"standing_offer": str(due["id"])}
-        receipt = await intake.store(connection, arrival, gate.loaded.id, content, found, origin)
+        receipt = await intake.store(
+            connection, arrival, gate.loaded.id, content, sha256(content), found, origin
+        )
     milestones.receipt_given("offer", receipt["submission_id"])
     return True

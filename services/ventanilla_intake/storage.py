@@ -1,7 +1,8 @@
-"""The intake's named queries, and the name of the lock on a day's gate."""
+"""The intake's named queries, and the names of its locks."""
 
 from datetime import date
 
+from ventanilla.siget.offer import Key
 from ventanilla_platform.db.database import load_queries
 
 sql = load_queries(__file__, "submissions")
@@ -14,5 +15,10 @@ LODGING_LOCK = "standing offers"
 
 
 def gate_lock(day: date) -> str:
-    """Stamping holds it shared; closing and extending hold it alone."""
+    """The lock on a day's gate. Stamping holds it shared; closing and extending hold it alone."""
     return f"gate/{day}"
+
+
+def key_lock(key: Key) -> str:
+    """The lock that gives a key's submissions their one order."""
+    return f"intake/{key}"

@@ -18,7 +18,7 @@ from ventanilla_ledger.days import market_day
 from ventanilla_ledger.events import amendment_approved
 from ventanilla_ledger.parts import Storable
 from ventanilla_ledger.sealing import NOT_SEALED
-from ventanilla_ledger.secrecy import sees_sealed_offers
+from ventanilla_ledger.secrecy import viewer_of
 from ventanilla_ledger.storage import amendments_sql as sql
 from ventanilla_ledger.storage import decisions_sql, schedules_sql, seals_sql
 from ventanilla_platform.db import clock
@@ -54,7 +54,10 @@ _MOST_BYTES = MAX_EVENT_BYTES - 1000
 async def listed(
     connection: Connection, caller: Caller, day: date, after: UUID | None, limit: int | None
 ) -> list[AmendmentJson]:
-    """Dispatch sees those that are approved, and so does everyone once the day is published."""
+    """The amendments of a day that the caller may see.
+
+    Dispatch sees those that are approved, and so does everyone once the day is published.
+    """
     found = await market_day(connection, day)
     found.viewer(caller)  # Which refuses those who may not see the day at all.
     wanted = {"day": day, "id": None, "after": after, "limit": limit}
@@ -71,7 +74,7 @@ async def one(connection: Connection, caller: Caller, id: UUID | None) -> Row:
 
 def _sight(caller: Caller, is_published: bool) -> dict[str, object]:
     return {
-        "viewer": None if sees_sealed_offers(caller) else caller.name,
+        "viewer": viewer_of(caller),
         "only_approved": caller.role == "dispatch",
         "is_published": is_published,
     }
@@ -96,15 +99,15 @@ def as_json(row: Row) -> AmendmentJson:
 async def changes(
     runtime: Runtime, caller: Caller, id: UUID | None, start: int, limit: int
 ) -> list[ItemChangeJson]:
-    """What it changes, or would change now. A participant sees only its own items."""
+    """The schedule's items that one changes, or would now. A participant sees only its own."""
     async with runtime.database.connection() as connection:
         row = await one(connection, caller, id)
         if row["status"] in ("pending", "rejected"):
             raise NOT_AWAITING(status=row["status"])
         ids = [one["submission_id"] async for one in sql.approved(connection, day=row["day"])]
         only = None
-        if not sees_sealed_offers(caller):
-            own = await schedules_sql.acted_for(connection, viewer=caller.name, day=row["day"])
+        if viewer := viewer_of(caller):
+            own = await schedules_sql.acted_for(connection, viewer=viewer, day=row["day"])
             only = frozenset(own)
     earlier = ids[: ids.index(id)] if id in ids else ids
     async with runtime.pool.turn(caller.name) as turn:
@@ -115,10 +118,10 @@ async def changes(
 
 
 async def refuse(runtime: Runtime, caller: Caller, id: UUID | None, reason: str) -> AmendmentJson:
-    """Refusing it again changes nothing."""
+    """Refuses an amendment, and tells its participant. Doing it again changes nothing."""
     async with runtime.database.transaction() as connection:
         day = (await one(connection, caller, id))["day"]
-        await decisions_sql.lock(connection, name=f"amendments/{day}")
+        await _lock_decisions(connection, day)
         if _is_to_decide(row := await one(connection, caller, id), "refused"):
             decision = {"number": None, "document": None, "actor": caller.name, "reason": reason}
             await sql.decide(connection, id=id, day=day, **decision)
@@ -133,7 +136,10 @@ async def refuse(runtime: Runtime, caller: Caller, id: UUID | None, reason: str)
 
 
 async def approve(runtime: Runtime, caller: Caller, id: UUID | None, reason: str) -> AmendmentJson:
-    """Approving it again changes nothing. If another is approved meanwhile, it starts afresh."""
+    """Approves an amendment: signs it, and stores the parts of the schedule that it changes.
+
+    Doing it again changes nothing. If another is approved meanwhile, it starts afresh.
+    """
     while True:
         async with runtime.database.connection() as connection:
             if not _is_to_decide(row := await one(connection, caller, id), "approved"):
@@ -153,14 +159,19 @@ async def approve(runtime: Runtime, caller: Caller, id: UUID | None, reason: str
             sides = await schedules.around_an_amendment(runtime.database, turn, day, ids, row["id"])
             changed = await turn.run(parts.changed_parts, *sides)
         async with runtime.database.transaction() as connection:
-            await decisions_sql.lock(connection, name=f"amendments/{day}")
+            await _lock_decisions(connection, day)
             is_same = len(await all_of(sql.approved(connection, day=day))) == len(earlier)
             if is_same and (await one(connection, caller, id))["status"] == "awaiting":
                 chain = [seal, *(one["document"] for one in earlier)]
                 await _record(runtime, connection, row, chain, changed, caller.name, reason)
 
 
+async def _lock_decisions(connection: Connection, day: date) -> None:
+    await decisions_sql.lock(connection, name=f"amendments/{day}")
+
+
 def _is_to_decide(row: Row, decision: str) -> bool:
+    """Whether it awaits a decision: False if it already has this one. Any other status raises."""
     if row["status"] not in ("awaiting", decision):
         raise NOT_AWAITING(
             status="amendment-refused" if row["status"] == "refused" else row["status"]

@@ -35,7 +35,10 @@ class Board:
     language: Language
 
     async def participants(self, connection: Connection, caller: Caller) -> list[ParticipantJson]:
-        """Rejections and troubles stay between a participant and the operator, published or not."""
+        """Each participant's status, as far as the caller may see it.
+
+        Rejections and troubles stay between a participant and the operator, published or not.
+        """
         filed: dict[str, list[Row]] = defaultdict(list)
         for row in await all_of(sql.last_submissions(connection, day=self.day)):
             filed[row["operator"]].append(row)
@@ -58,9 +61,6 @@ class Board:
             elif sees_sealed_offers(caller) or self.is_published:
                 listed.append(self._in_brief(row, filed[code]))
         return listed
-
-    async def as_the_operator_sees(self, connection: Connection) -> list[ParticipantJson]:
-        return await self.participants(connection, Caller("", "operator", None, 0, self.gate.now))
 
     def _in_full(
         self, row: Row, filed: list[Row], trouble: TroubleJson | None, end: datetime | None
@@ -141,6 +141,14 @@ class Board:
         return dict(sorted(found, key=lambda entry: entry[1]["at"]))
 
 
+async def as_the_operator_sees(
+    connection: Connection, day: date, gate: Gate
+) -> list[ParticipantJson]:
+    """Every participant's status in full, for the server's own notices."""
+    board = Board(day, gate, next_open_day=day, is_published=False, language="en")
+    return await board.participants(connection, Caller("", "operator", None, 0, gate.now))
+
+
 def _trouble(status: Standing, at: str, code: str, message: str, id: str | None) -> TroubleJson:
     return {"status": status, "at": at, "code": code, "message": message, "submission_id": id}
 
@@ -150,7 +158,7 @@ def _is_barred(participant: Row) -> bool:
 
 
 def _expected(participant: Row) -> tuple[Direction, ...] | None:
-    """None where the registry does not say."""
+    """The directions that a participant must file, or None where the registry does not say."""
     return () if _is_barred(participant) else DIRECTIONS_IN.get(participant["expects"])
 
 

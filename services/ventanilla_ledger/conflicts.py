@@ -12,7 +12,7 @@ from ventanilla.siget.judgement import Market
 from ventanilla.siget.profile import Profile
 from ventanilla_intake import public as intake
 from ventanilla_ledger import tasks
-from ventanilla_ledger.queries import Viewer
+from ventanilla_ledger.secrecy import Viewer
 from ventanilla_ledger.storage import schedules_sql as sql
 from ventanilla_platform.db.database import Row, all_of
 from ventanilla_platform.runtime import Runtime
@@ -31,7 +31,7 @@ async def conflicts(
     language: Language,
     proposed: Profile | None = None,
 ) -> list[ConflictJson]:
-    """Under the day's profile, or under one that is `proposed`."""
+    """A day's invalidated offers with their findings, under its profile or a `proposed` one."""
     return [
         {
             "operator": row["operator"],

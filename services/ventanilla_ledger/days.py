@@ -4,9 +4,7 @@ import json
 from dataclasses import dataclass
 from datetime import date, datetime
 
-from ventanilla.answers import (
-    DayJson,
-)
+from ventanilla.answers import DayJson
 from ventanilla.errors import Problem
 from ventanilla.language import Language
 from ventanilla.siget.gate import DayState, end_of, stamp
@@ -15,9 +13,8 @@ from ventanilla_intake.public import Gate
 from ventanilla_ledger import board, queries
 from ventanilla_ledger.contracts import Contracts
 from ventanilla_ledger.parts import Inputs
-from ventanilla_ledger.queries import Viewer
 from ventanilla_ledger.seal import Seal
-from ventanilla_ledger.secrecy import sees_sealed_offers
+from ventanilla_ledger.secrecy import Viewer, sees_sealed_offers, viewer_of
 from ventanilla_ledger.storage import reads_sql as sql
 from ventanilla_ledger.storage import seals_sql
 from ventanilla_platform.db.database import Connection
@@ -47,7 +44,7 @@ class MarketDay:
     is_sealed: bool
 
     def viewer(self, caller: Caller) -> Viewer:
-        """Offers are sealed until the day is published."""
+        """Whose offers the caller may see, or None for all. Raises if it may see none yet."""
         if caller.role == "participant" and self.state != "published":
             return caller.name
         self.require_full_view(caller)
@@ -70,14 +67,14 @@ async def market_day(connection: Connection, day: date) -> MarketDay:
 async def contracts(
     runtime: Runtime, caller: Caller, day: date, as_of: datetime | None = None
 ) -> Contracts:
-    """Those that the caller may see. They may be many, so ask inside a turn of the pool."""
+    """The contracts that the caller may see. Ask inside a turn of the pool: they may be many."""
     async with runtime.database.connection() as connection:
         viewer = (await market_day(connection, day)).viewer(caller)
         return await queries.declared(connection, viewer, day, as_of)
 
 
 async def every_offer(runtime: Runtime, caller: Caller, day: date) -> Inputs:
-    """All that are in force, if the caller may see them all. Ask inside a turn of the pool."""
+    """Every offer in force, if the caller may see them all. Ask inside a turn of the pool."""
     async with runtime.database.connection() as connection:
         (found := await market_day(connection, day)).require_full_view(caller)
         rows = await queries.in_force(connection, None, day)
@@ -112,5 +109,4 @@ async def overview(
 
 async def last_change(connection: Connection, caller: Caller, day: date) -> list[object]:
     """For a live page: it differs once the caller's contracts, confirmations or schedule may."""
-    viewer = None if sees_sealed_offers(caller) else caller.name
-    return list(await sql.last_change(connection, viewer=viewer, day=day))
+    return list(await sql.last_change(connection, viewer=viewer_of(caller), day=day))

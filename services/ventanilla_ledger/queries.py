@@ -17,7 +17,7 @@ from ventanilla.siget.gate import market_date, stamp
 from ventanilla.siget.offer import Direction, Key
 from ventanilla_intake import public as intake
 from ventanilla_ledger.contracts import Contracts, Declaration
-from ventanilla_ledger.secrecy import sees_sealed_offers
+from ventanilla_ledger.secrecy import Viewer, viewer_of
 from ventanilla_ledger.storage import reads_sql as sql
 from ventanilla_platform.db import clock
 from ventanilla_platform.db.database import Connection, Database, Row, all_of
@@ -55,9 +55,6 @@ NO_EARLIER_VERSION = Problem(
     en="Version 1 is the first, so none comes before it. Name the two versions to compare.",
     status=404,
 )
-
-# A participant's code, which sees its own offers and its principals'; or None, which sees all.
-Viewer = str | None
 
 
 class RevisionJson(TypedDict):
@@ -101,7 +98,10 @@ async def submissions(
     after: UUID | None,
     limit: int,
 ) -> list[Row]:
-    """The cursor is an id, since a running number would tell how much others have filed."""
+    """A page of the submissions that the caller may see, with their verdicts.
+
+    The cursor is an id, since a running number would tell how much others have filed.
+    """
     start = (await submission(connection, caller, after))["number"] if after else 0
     sight = sight_of(caller)
     sight["principals"] = sight["viewer"] and await sql.principals(connection, viewer=caller.name)
@@ -144,7 +144,7 @@ def standing_of(submission: Row) -> Standing:
 
 
 async def submission(connection: Connection, caller: Caller, submission_id: UUID | None) -> Row:
-    """Another's submission answers as if it did not exist."""
+    """One submission with its verdict. Another's answers as if it did not exist."""
     row: Row | None = await sql.visible_submission(connection, **sight_of(caller), id=submission_id)
     if row is None:
         raise NO_SUCH_SUBMISSION()
@@ -166,8 +166,7 @@ async def offer(connection: Connection, caller: Caller, submission_id: UUID | No
 
 
 def sight_of(caller: Caller) -> dict[str, object]:
-    viewer = None if sees_sealed_offers(caller) else caller.name
-    return {"viewer": viewer, "accepted_only": caller.role == "dispatch"}
+    return {"viewer": viewer_of(caller), "accepted_only": caller.role == "dispatch"}
 
 
 async def in_force(
@@ -216,7 +215,7 @@ async def history(
 async def latest_revisions(
     connection: Connection, viewer: Viewer, key: Key, before: int | None, limit: int
 ) -> list[RevisionJson]:
-    """Newest first."""
+    """A key's revisions, newest first."""
     wanted = {"viewer": viewer, **key._asdict(), "before": before, "limit": limit}
     return [revision_json(row) async for row in sql.latest_revisions(connection, **wanted)]
 
@@ -229,7 +228,7 @@ async def last_version(connection: Connection, viewer: Viewer, key: Key) -> int:
 async def versions_to_compare(
     connection: Connection, viewer: Viewer, key: Key, old: int | None, new: int | None
 ) -> tuple[Row, Row]:
-    """By default the last version, and the one before it."""
+    """Two versions of an offer: by default the one before the last, and the last."""
     last = await last_version(connection, viewer, key)
     new = new or last or 1
     for version in filter(None, (new, old)):
@@ -253,9 +252,10 @@ async def stored_offers(database: Database, revisions: Iterable[Row]) -> list[by
 async def declared(
     connection: Connection, viewer: Viewer, day: date, as_of: datetime | None = None
 ) -> Contracts:
-    """A side sees the other's MW for their pair once it has filed, or if they would stand anyway.
+    """The contracts of a day that a viewer may see.
 
-    As of an instant, they are matched under the profile and the registry of then.
+    A side sees the other's MW for their pair once it has filed, or if they would stand anyway. As
+    of an instant, they are matched under the profile and the registry of then.
     """
     gate = await intake.gate(connection, day)
     if as_of:

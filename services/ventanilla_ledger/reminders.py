@@ -14,7 +14,7 @@ from ventanilla.notices import NOTHING_FILED, OFFER_INVALIDATED
 from ventanilla.siget.gate import market_date, wall_clock
 from ventanilla_intake import public as intake
 from ventanilla_intake.public import Gate
-from ventanilla_ledger.board import Board
+from ventanilla_ledger.board import as_the_operator_sees
 from ventanilla_ledger.conflicts import invalidated
 from ventanilla_ledger.storage import reads_sql as sql
 from ventanilla_platform.db import clock
@@ -45,7 +45,10 @@ async def remind_forever(runtime: Runtime) -> None:
 
 
 async def _near_their_gate(connection: Connection, first_day: date) -> dict[date, Gate]:
-    """After an extension or a new profile, gates need not come in the order of their days."""
+    """The open days whose gate is near enough for a reminder.
+
+    After an extension or a new profile, gates need not come in the order of their days.
+    """
     profile, now = await registry.profile(connection), await clock.now(connection)
     soon = now + timedelta(hours=profile.reminder_hours_before)
     last_day = market_date(soon) + timedelta(profile.gate_days_before)
@@ -55,7 +58,7 @@ async def _near_their_gate(connection: Connection, first_day: date) -> dict[date
 
 
 async def remind_of_the_gate(connection: Connection, day: date, gate: Gate) -> None:
-    participants = await Board(day, gate, day, False, "en").as_the_operator_sees(connection)
+    participants = await as_the_operator_sees(connection, day, gate)
     lacks = defaultdict[str, list[str]](list)
     for operator, direction in unattended(participants):
         lacks[operator].append(direction or "nothing-sent")

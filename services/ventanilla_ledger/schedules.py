@@ -16,6 +16,7 @@ from ventanilla_ledger.parts import Batch, Head, Inputs, Place, Sealed, Source, 
 from ventanilla_ledger.storage import amendments_sql
 from ventanilla_ledger.storage import schedules_sql as sql
 from ventanilla_platform.db.database import Connection, Database, Row, all_of
+from ventanilla_platform.http.api import cursor_at, place_in
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.work.pool import Purpose, Turn
 from ventanilla_registry import public as registry
@@ -43,12 +44,12 @@ class Schedule:
     async def as_json(
         self, hour: int | None, after: Place, limit: int | None
     ) -> AsyncIterator[bytes]:
-        head: dict[str, object] = {
+        head = {
             "day": str(self.day),
             "provisional": self.is_provisional,
             "sha256": self.sha256,
+            "amendments": self.amendments,
         }
-        head["amendments"] = self.amendments
         yield json.dumps(head, separators=(",", ":")).encode()[:-1] + b',"items":['
         given, cursor = 0, None
         for fetch in self.batches:
@@ -60,7 +61,7 @@ class Schedule:
                 yield some.text
             given, after = given + some.items, some.last or after
             if some.has_more:
-                cursor = to_cursor(after)
+                cursor = cursor_at(*after)
                 break
         yield b'],"next":%s}' % json.dumps(cursor).encode()
 
@@ -69,12 +70,8 @@ class Schedule:
             return await turn.run(make, [await fetch() for fetch in self.batches])
 
 
-def to_cursor(place: Place) -> str:
-    return " ".join(map(str, place)).encode().hex()
-
-
 def from_cursor(cursor: str) -> Place:
-    operator, direction, equipment, hour = bytes.fromhex(cursor).decode().split(" ")
+    operator, direction, equipment, hour = place_in(cursor).split(" ")
     return operator, direction, equipment, int(hour)
 
 
@@ -137,7 +134,7 @@ async def sha256_of(connection: Connection, day: date, amendments: int) -> str:
 async def stored_parts(
     connection: Connection, day: date, amendments: int = 0, operators: set[str] | None = None
 ) -> list[Row]:
-    """In order and without their items, as they were after so many amendments."""
+    """A day's stored parts after so many amendments, in order and without their items."""
     wanted = None if operators is None else list(operators)
     return await all_of(sql.listed(connection, day=day, amendments=amendments, operators=wanted))
 
@@ -168,7 +165,10 @@ async def around_an_amendment(
 async def _plan(
     runtime: Runtime, day: date, operators: set[str] | None, caller: str, purpose: Purpose
 ) -> tuple[Inputs, list[Batch]]:
-    """The offers in force are listed once, so every batch is of the same moment."""
+    """A day's registry and profile, and the batches in which to work its schedule out.
+
+    The offers in force are listed once, so every batch is of the same moment.
+    """
     async with runtime.pool.turn(caller, purpose) as turn:
         async with runtime.database.connection() as connection:
             terms, heads = await _terms(connection, day), await _heads(connection, day, [])

@@ -14,7 +14,7 @@ from ventanilla.receipts import canonical, sha256
 from ventanilla.siget.gate import stamp
 from ventanilla_intake import public as intake
 from ventanilla_ledger import queries, schedules
-from ventanilla_ledger.board import NOT_AWAITED, Board
+from ventanilla_ledger.board import NOT_AWAITED, as_the_operator_sees
 from ventanilla_ledger.events import sealed
 from ventanilla_ledger.seal import Matched, Seal, matched, summary
 from ventanilla_ledger.storage import decisions_sql
@@ -22,7 +22,7 @@ from ventanilla_ledger.storage import seals_sql as sql
 from ventanilla_platform.db.database import Connection, Row, all_of
 from ventanilla_platform.db.notifications import notify
 from ventanilla_platform.events import outbox
-from ventanilla_platform.runtime import Runtime
+from ventanilla_platform.runtime import Runtime, attempt_all
 from ventanilla_platform.telemetry import log
 from ventanilla_registry import public as registry
 
@@ -52,17 +52,10 @@ async def seal_days_forever(runtime: Runtime) -> None:
 
 
 async def seal_due_days(runtime: Runtime) -> None:
-    """A day that cannot be sealed does not keep the others from it."""
-    failures = []
+    """Seals each day that is ready. One that fails does not keep the others from it."""
     async with runtime.database.connection() as connection:
         days = await sealable_days(connection)
-    for day in days:
-        try:
-            await _seal(runtime, day)
-        except Exception as error:
-            failures.append(error)
-    if failures:
-        raise failures[0]
+    await attempt_all(_seal(runtime, day) for day in days)
 
 
 async def await_seal(runtime: Runtime, day: date, wait_s: float) -> bool:
@@ -82,7 +75,10 @@ async def publish(runtime: Runtime, day: date, actor: str, reason: str) -> None:
 
 
 async def sealable_days(connection: Connection) -> list[date]:
-    """Verdicts are asked for again at the end, since a standing offer may just have been filed."""
+    """The closed days with no seal that wait for no verdict and no standing offer.
+
+    Verdicts are asked for again at the end, since a standing offer may just have been filed.
+    """
     found = []
     for (day,) in await all_of(sql.sealable_days(connection)):
         if not await intake.standing_due(connection, day, await intake.gate(connection, day)):
@@ -104,12 +100,15 @@ async def announce(connection: Connection, seal: Seal, contracts: Matched) -> No
 
 
 async def _seal(runtime: Runtime, day: date) -> None:
-    """The day can no longer change, so it is scheduled and summed up before the transaction."""
+    """Signs a closed day's seal and announces it, unless it has one.
+
+    The day can no longer change, so it is scheduled and summed up before the transaction.
+    """
     async with runtime.database.connection() as connection:
         await registry.await_changes(connection)
         submissions = [dict(row) async for row in sql.submissions_in_time(connection, day=day)]
-        board = Board(day, await intake.gate(connection, day), day, False, "en")
-        participants = await board.as_the_operator_sees(connection)
+        gate = await intake.gate(connection, day)
+        participants = await as_the_operator_sees(connection, day, gate)
     settled, schedule_sha256 = await contracts(runtime, day), await schedules.store(runtime, day)
     summed_up = await runtime.pool.run(
         summary, submissions, settled.sha256, caller=_SEALING, purpose="verdict"
@@ -143,7 +142,10 @@ async def _seal(runtime: Runtime, day: date) -> None:
 def _final_positions(
     day: date, parts: list[Row], participants: list[ParticipantJson]
 ) -> Iterator[Notice]:
-    """A late file may still lack its verdict, so an offer in force is what tells the two apart."""
+    """Tells each participant what it has scheduled, or that the day was sealed without it.
+
+    A late file may still lack its verdict, so an offer in force is what tells the two apart.
+    """
     scheduled = {part["operator"] for part in parts}
     for one in participants:
         if one["operator"] in scheduled or one["status"] in NOT_AWAITED:

@@ -11,12 +11,20 @@ from ventanilla_registry.public import OVERSEERS, Caller
 # How far back an offer is compared, and so the days that its verdict can tell of.
 _DAYS_BACK = 31
 
+# A participant's code, which sees its own offers and its principals'; or None, which sees all.
+Viewer = str | None
+
 
 def sees_sealed_offers(caller: Caller) -> bool:
     return caller.role in (*OVERSEERS, "dispatch")
 
 
-async def visible_days(connection: Connection, reader: str | None, key: Key) -> list[date]:
+def viewer_of(caller: Caller) -> Viewer:
+    """Whom a query shows sealed offers for. `MarketDay.viewer` also allows for publication."""
+    return None if sees_sealed_offers(caller) else caller.name
+
+
+async def visible_days(connection: Connection, reader: Viewer, key: Key) -> list[date]:
     """Of a key's day and the month before it, those on which an account may see that operator.
 
     No `reader` is someone who sees sealed offers.

@@ -14,7 +14,7 @@ from ventanilla.siget.judgement import Arrival
 from ventanilla.siget.stored import read_to_store
 from ventanilla_intake.public import named_key
 from ventanilla_ledger import market, tasks
-from ventanilla_ledger.secrecy import sees_sealed_offers, visible_days
+from ventanilla_ledger.secrecy import Viewer, viewer_of, visible_days
 from ventanilla_ledger.storage import reads_sql as sql
 from ventanilla_ledger.tasks import VisibleVerdict
 from ventanilla_platform.db.database import Connection, Row, Unavailable
@@ -36,7 +36,10 @@ class Verdicts:
     async def wait_for(
         self, submission_id: str, language: Language, timeout_s: float
     ) -> VerdictJson | None:
-        """As its sender may see it. None if it is not there in time: the receipt still holds."""
+        """Waits for a submission's verdict, and gives it signed and as its sender may see it.
+
+        None if it is not there in time: the receipt still holds.
+        """
 
         async def probe() -> tuple[Row, VisibleVerdict] | None:
             try:
@@ -74,7 +77,7 @@ class Verdicts:
         self, caller: Caller, rows: Sequence[Row], language: Language
     ) -> list[AnswerJson]:
         """The receipt and verdict of each submission, less what is sealed from the caller."""
-        reader = None if sees_sealed_offers(caller) else caller.name
+        reader = viewer_of(caller)
         async with self._runtime.database.connection() as connection:
             decided = [await _visible(connection, reader, row) for row in rows if row["report"]]
         worded = iter(await self._worded(decided, language, caller.name, "request"))
@@ -98,8 +101,11 @@ class Verdicts:
         return await run(tasks.worded, verdicts, language, caller=caller, purpose=purpose)
 
 
-async def _visible(connection: Connection, reader: str | None, row: Row) -> VisibleVerdict:
-    """An agent may read a verdict and yet not see the day before, or any longer the day itself."""
+async def _visible(connection: Connection, reader: Viewer, row: Row) -> VisibleVerdict:
+    """A stored verdict, with the days of which its reader may be told.
+
+    An agent may read a verdict and yet not see the day before, or any longer the day itself.
+    """
     key = named_key(row)
     days = await visible_days(connection, reader, key) if key else []
     in_force = version_json(row["in_force_id"], row["in_force_version"])

@@ -96,7 +96,7 @@ def one_line(text: str | None) -> str | None:
 
 @dataclass(frozen=True)
 class Registrar:
-    """Acts in one transaction, as one person and for one reason."""
+    """Changes the registry in one transaction, as one person and for one reason."""
 
     connection: Connection
     actor: str
@@ -121,6 +121,10 @@ class Registrar:
         if account := await self.find(name):
             return account
         raise UNKNOWN(name=name)
+
+    async def registered_name(self, name: str) -> str:
+        """An account's name as it was registered, however it is capitalised here."""
+        return str((await self.account(name))["name"])
 
     async def participant(self, code: str) -> str:
         account = await self.account(code)
@@ -147,34 +151,37 @@ class Registrar:
         return name
 
     async def set_password(self, name: str, password: str) -> str:
-        """Hashes it in this process. A server hashes in its pool, and calls `set_hash`."""
+        """Sets a password, hashing it in this process. A server uses its pool, and `set_hash`."""
         return await self.set_hash(name, passwords.hashed(password))
 
     async def set_hash(self, name: str, argon2: str) -> str:
-        name = str((await self.account(name))["name"])
+        name = await self.registered_name(name)
         await passwords.replace(self.connection, name, argon2)
         await self.record("set-password", name)
         return name
 
     async def revoke(self, name: str) -> str:
-        """The password goes too, or it would open the console again after a renewal."""
+        """Ends an account's credentials and removes its password.
+
+        Otherwise the password would open the console again after a renewal.
+        """
         name = await self.end_credentials(name)
         await passwords.replace(self.connection, name, None)
         return name
 
     async def end_credentials(self, name: str, grace: timedelta = timedelta(0)) -> str:
         """Ends all of an account's credentials, after `grace`. Open connections file no more."""
-        name = str((await self.account(name))["name"])
+        name = await self.registered_name(name)
         await sql.revoke(self.connection, account=name, grace=grace)
         await self.record("revoke-credentials", name, grace_days=grace.days or None)
         await feed.warn_of_endings(self.connection)
         return name
 
     async def set_email(self, name: str, address: str | None) -> str:
-        """With no address, the account's notices are no longer emailed."""
+        """Sets the address to which an account's notices are emailed. With none, they are not."""
         if address and not _EMAIL.fullmatch(address := address.strip()):
             raise BAD_EMAIL(address=printable(address))
-        name = str((await self.account(name))["name"])
+        name = await self.registered_name(name)
         await sql.set_email(self.connection, name=name, email=address or None)
         await self.record("set-email", name, email=address or None)
         return name

@@ -10,6 +10,7 @@ from ventanilla import receipts
 from ventanilla.errors import Problem
 from ventanilla.files import write_privately
 from ventanilla.siget.gate import stamp
+from ventanilla_platform.db import clock
 from ventanilla_platform.runtime import Runtime
 from ventanilla_registry import authority
 from ventanilla_registry.accounts import Registrar
@@ -33,14 +34,14 @@ CANNOT_WRITE = Problem(
 
 @dataclass(frozen=True)
 class Issuer:
-    """Credentials point at the addresses in the runtime's settings."""
+    """Makes credentials, which point at the addresses in the runtime's settings."""
 
     registrar: Registrar
     runtime: Runtime
 
     async def issue(self, name: str, folder: Path, life: timedelta = _A_YEAR) -> None:
         """Writes a credentials folder. If that fails, the transaction must not commit."""
-        name = (await self.registrar.account(name))["name"]
+        name = await self.registrar.registered_name(name)
         if (owner := _owner(folder)) not in (None, name):
             raise FOLDER_TAKEN(folder=folder, owner=owner)
         write_folder(folder, await self.files(name, life))
@@ -49,7 +50,7 @@ class Issuer:
         """New credentials, as the files of their folder."""
         connection, settings = self.registrar.connection, self.runtime.settings
         account = await self.registrar.account(name)
-        name, now = account["name"], await sql.now(connection)
+        name, now = account["name"], await clock.now(connection)
         root, token = load_authority(self.runtime.keys), secrets.token_hex(32)
         addresses = {"http": settings.http_url, "intake": settings.intake_address}
         server = {"name": name, "role": account["role"], **addresses}

@@ -9,6 +9,7 @@ from ventanilla import receipts
 from ventanilla.files import write_privately
 from ventanilla.notices import PROFILE_CHANGED
 from ventanilla.siget.profile import differences, read_profile
+from ventanilla_platform.db import clock
 from ventanilla_platform.db.database import Connection
 from ventanilla_platform.keys import KeyFolder, read_key
 from ventanilla_platform.telemetry import log
@@ -32,7 +33,7 @@ async def install(connection: Connection, keys: KeyFolder, host: str) -> None:
         return
     keys.path.mkdir(mode=0o700, parents=True, exist_ok=True)
     if not keys.authority.exists():
-        _keep_authority(keys, authority.new_authority(await sql.now(connection), hosts=[host]))
+        _keep_authority(keys, authority.new_authority(await clock.now(connection), hosts=[host]))
     await _add_signing_key(connection, keys)
     await sql.add_profile(connection, source=_FIRST_PROFILE)
 
@@ -44,7 +45,7 @@ def load_authority(keys: KeyFolder) -> authority.Identity:
 async def certify_server(connection: Connection, keys: KeyFolder, host: str) -> None:
     """Issues the server a certificate, unless it has one that names `host` and has a year left."""
     await sql.lock_installation(connection)
-    now = await sql.now(connection)
+    now = await clock.now(connection)
     if keys.server.exists():
         server = authority.Identity.from_pem(read_key(keys.server))
         if authority.serves(server, host, until=now + timedelta(days=365)):

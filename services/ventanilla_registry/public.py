@@ -5,6 +5,8 @@ from dataclasses import dataclass
 from datetime import date, datetime
 from typing import Any, Literal, get_args
 
+from cryptography.hazmat.primitives.asymmetric.ed25519 import Ed25519PrivateKey
+
 from ventanilla import receipts
 from ventanilla.answers import ProfileJson
 from ventanilla.errors import Problem
@@ -51,7 +53,10 @@ OVERSEERS: tuple[Role, ...] = ("operator", "auditor")
 
 @dataclass(frozen=True)
 class Caller:
-    """A participant's `name` is its code. `expires_at` is when the credentials in use end."""
+    """Who is calling.
+
+    A participant's `name` is its code. `expires_at` is when the credentials in use end.
+    """
 
     name: str
     role: Role
@@ -90,7 +95,7 @@ async def acts_for(connection: Connection, sender: str, operator: str, day: date
 
 
 async def companies(connection: Connection) -> list[str]:
-    """Those that have a filer."""
+    """The companies that have a filer."""
     return list(await sql.companies(connection))
 
 
@@ -130,18 +135,23 @@ async def public_keys(connection: Connection) -> str:
 
 
 async def sign(connection: Connection, keys: KeyFolder, content: Mapping[str, Any]) -> Any:
-    current, *_ = await all_of(sql.signing_keys(connection))
-    return receipts.sign(content, keys.signing_key(current["key_id"]))
+    """The content with its `key_id` and `signature`, by the current key."""
+    return receipts.sign(content, await _current_key(connection, keys))
 
 
 async def sign_verdicts(connection: Connection, keys: KeyFolder, answers: Sequence[Any]) -> None:
     """Signs the verdict of each answer that has one, and ties it to the receipt."""
     if decided := [answer for answer in answers if answer["verdict"]]:
-        current, *_ = await all_of(sql.signing_keys(connection))
+        key = await _current_key(connection, keys)
         for answer in decided:
             named = {name: answer["receipt"][name] for name in ("submission_id", "sha256")}
             content = {**answer["verdict"], "type": "verdict", **named}
-            answer["verdict"] = receipts.sign(content, keys.signing_key(current["key_id"]))
+            answer["verdict"] = receipts.sign(content, key)
+
+
+async def _current_key(connection: Connection, keys: KeyFolder) -> Ed25519PrivateKey:
+    current, *_ = await all_of(sql.signing_keys(connection))
+    return keys.signing_key(current["key_id"])
 
 
 async def notify(connection: Connection, notices: Iterable[Notice]) -> None:

@@ -68,6 +68,6 @@ def _by_hour(rows: list[Row], offer: Offer, section: Section) -> list[list[_Valu
 def _named_values(row: Row, layout: Layout) -> Iterator[tuple[str, str]]:
     """A block's values are named `mw_1`, `price_1` and so on."""
     for cell, (column, value) in enumerate(layout.values(row)):
-        block = (cell - len(layout.columns)) // 2 + 1
         if value is not None and column.field not in _IDENTIFYING:
+            block = layout.block_number(cell)
             yield column.field + f"_{block}" * (block > 0), column.kind.write(value)

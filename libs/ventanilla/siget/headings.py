@@ -23,13 +23,13 @@ def heading(layout: Layout, cell: int, language: Language) -> str | None:
     if (column := layout.column(cell)) is None:
         return None
     words = term(column.field, language)
-    block = (cell - len(layout.columns)) // 2 + 1
+    block = layout.block_number(cell)
     unit = " (MW)" * (column.kind in (POWER, LOSSES))
     return words[0].upper() + words[1:] + f" {block}" * (block > 0) + unit
 
 
 def is_column_names(text: str) -> bool:
-    """Words only. A row that lost its numbers still begins with a code, and is no heading."""
+    """Whether a line has only words. A row that lost its numbers still begins with a code."""
     words = _BETWEEN_WORDS.split(text.strip(), maxsplit=1)
     return (
         len(words) > 1
@@ -40,7 +40,11 @@ def is_column_names(text: str) -> bool:
 
 
 def check(names: Line, layout: Layout, findings: Findings) -> None:
-    """Cells are read by their place, so names that give another order must not be passed over."""
+    """Reports a line of column names: an error if it puts a price where MW belong.
+
+    Cells are read by their place, so such names must not be passed over. Any others get a warning,
+    unless they are the template's.
+    """
     cells = cut(names.text)
     for cell, name in enumerate(cells):
         column = layout.column(cell) if _PRICE.match(name) else None
@@ -56,14 +60,14 @@ def check(names: Line, layout: Layout, findings: Findings) -> None:
 
 
 def is_total(cells: list[str], operator: str | None) -> bool:
-    """TOTAL may be a code, but then it is the operator's, or its hours follow."""
+    """Whether a row is one of totals. TOTAL is a code if it is the operator's, or hours follow."""
     if not cells or not is_total_label(cells[0]) or cells[0].upper() == operator:
         return False
     return ":" not in "".join(cells[1:2])
 
 
 def _is_in_place(names: Line, cell: int) -> bool:
-    """Long names run past their 12 characters, and then stand over other columns."""
+    """Whether a name stands over its own column. A long one before it would have shifted it."""
     ends = names.text[CELL_WIDTH - 1 : cell * CELL_WIDTH : CELL_WIDTH]
     return is_separated(names.text) or not ends.strip()
 

@@ -91,6 +91,10 @@ class Layout:
     def cell(self, field: str) -> int:
         return [column.field for column in self.columns].index(field)
 
+    def block_number(self, cell: int) -> int:
+        """The block that a cell belongs to, from 1, or 0 for a cell before the blocks."""
+        return max((cell - len(self.columns)) // 2 + 1, 0)
+
     def price_cell(self, block: int) -> int:
         return len(self.columns) + 2 * block + 1
 

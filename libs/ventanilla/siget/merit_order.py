@@ -16,7 +16,7 @@ from ventanilla.siget.offer import Direction, Offer
 
 
 class Step(NamedTuple):
-    """Block 0 is the inflexible MW. It takes any price, so it has none."""
+    """One block on a curve. Block 0 is the inflexible MW, which takes any price and so has none."""
 
     operator: str
     equipment: str
@@ -109,7 +109,7 @@ def shortfall(supply: list[Step], demand: list[Step]) -> str | None:
 
 
 def curve_json(steps: list[Step]) -> Iterator[StepJson]:
-    for step, total in zip(steps, accumulate(step.mw for step in steps), strict=True):
+    for step, total in zip(steps, _cumulative_mw(steps), strict=True):
         yield {
             "operator": step.operator,
             "equipment": step.equipment,

@@ -13,13 +13,9 @@ from ventanilla.events import DIRECTION_NAMES
 from ventanilla.formats import DateText, DecimalText, HashText
 from ventanilla.receipts import canonical, sha256
 from ventanilla.siget import wire
+from ventanilla.siget.as_json import BlockJson
 from ventanilla.siget.offer import Direction
 from ventanilla.v1.dispatch_pb2 import ScheduleItem, SchedulePart
-
-
-class BlockJson(TypedDict):
-    mw: DecimalText
-    price: DecimalText
 
 
 class CostsJson(TypedDict):

@@ -43,10 +43,10 @@ def _lines(offer: Offer) -> Iterator[str]:
     for section, layout in LAYOUTS[offer.direction].items():
         if rows := offer.rows(section):
             yield FLAGS[section]
-            yield from (row_text(row, layout) for row in rows)
+            yield from (_row_text(row, layout) for row in rows)
 
 
-def row_text(row: Row, layout: Layout) -> str:
+def _row_text(row: Row, layout: Layout) -> str:
     cells = (
         "" if value is None else column.kind.write(value) for column, value in layout.values(row)
     )

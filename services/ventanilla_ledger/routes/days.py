@@ -122,15 +122,15 @@ async def evidence_bundle(
     """What the caller may see of a day, or of a pair on it, in a zip that is checked offline."""
     codes = sorted(set(map(code_of, listed(pair)))) if pair else None
     await evidence.require_registered(runtime, codes or [])
-    headers = {"Content-Disposition": f'attachment; filename="{day}-evidence.zip"'}
+    headers = api.attachment(f"{day}-evidence.zip")
     bundle = evidence.Bundle(runtime, caller, day, codes, language)
     return StreamingResponse(bundle.zipped(), headers=headers, media_type="application/zip")
 
 
 def _to_cursor(match: MatchJson) -> str:
-    return f"{match['seller']} {match['buyer']} {match['hour']}".encode().hex()
+    return api.cursor_at(match["seller"], match["buyer"], match["hour"])
 
 
 def _from_cursor(cursor: str) -> Place:
-    seller, buyer, hour = bytes.fromhex(cursor).decode().split()
+    seller, buyer, hour = api.place_in(cursor).split()
     return seller, buyer, int(hour)

@@ -47,10 +47,10 @@ async def offers_in_force(
             day,
             as_of=as_of,
             operator=operator,
-            after=paging.after(_from_cursor) or "",
+            after=paging.after(api.place_in) or "",
             limit=paging.limit + 1,
         )
-    page = paging.page(rows, lambda row: f"{row['operator']} {row['direction']}".encode().hex())
+    page = paging.page(rows, lambda row: api.cursor_at(row["operator"], row["direction"]))
 
     async def one_at_a_time() -> AsyncIterator[bytes]:
         yield b'{"items":['
@@ -104,7 +104,3 @@ async def offer_text(runtime: Runtime, caller: Caller, revision: Row) -> bytes:
     async with runtime.pool.turn(caller.name) as turn:
         [stored] = await queries.stored_offers(runtime.database, [revision])
         return await turn.run(rendering.offer_text, queries.revision_json(revision), stored)
-
-
-def _from_cursor(cursor: str) -> str:
-    return api.one_line(bytes.fromhex(cursor).decode())

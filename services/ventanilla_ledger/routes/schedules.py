@@ -11,7 +11,7 @@ from ventanilla.siget.confirmations import ConfirmationJson
 from ventanilla.siget.schedule_json import ScheduleJson
 from ventanilla_ledger import conflicts, hosting, schedule_files, schedules
 from ventanilla_ledger.parts import START
-from ventanilla_ledger.secrecy import sees_sealed_offers
+from ventanilla_ledger.secrecy import viewer_of
 from ventanilla_platform.http import api
 from ventanilla_platform.http.api import Code, Day, InLanguage, Page, Paged, Paging, Services, paged
 from ventanilla_registry.access import InTheMarket, SignedIn
@@ -69,5 +69,5 @@ async def invalidated_offers(
     caller: InTheMarket, day: Day, runtime: Services, paging: Paged, language: InLanguage
 ) -> Page[ConflictJson]:
     """Offers in force that a later change has invalidated. A participant gets only its own."""
-    viewer = None if sees_sealed_offers(caller) else caller.name
+    viewer = viewer_of(caller)
     return paging.slice_of(await conflicts.conflicts(runtime, caller.name, viewer, day, language))

@@ -1,9 +1,6 @@
 -- name: lock_installation()!
 SELECT pg_advisory_xact_lock(hashtextextended('installation', 0));
 
--- name: now()$
-SELECT clock_timestamp();
-
 -- name: add_account(name, role, display_name, company)$
 INSERT INTO registry.accounts (name, role, display_name, company)
 VALUES (:name, :role, :display_name, :company)

@@ -22,7 +22,7 @@ from ventanilla_ledger.contracts import Listing
 from ventanilla_ledger.parts import START
 from ventanilla_ledger.rendering import merit_order_of
 from ventanilla_ledger.routes import days as days_api
-from ventanilla_ledger.secrecy import sees_sealed_offers
+from ventanilla_ledger.secrecy import viewer_of
 from ventanilla_platform.http.api import Code, Day, InLanguage, Paging, Services, paged
 from ventanilla_platform.runtime import Runtime
 from ventanilla_registry import routes as registry_api
@@ -110,7 +110,7 @@ async def at_a_glance(
     listing, first = await _contracts(runtime, caller, day, limit=_LATEST)
     facts |= {"state": state, "contracts": listing, "unmatched": first[: listing.unmatched]}
     facts["hosted"] = await _hosted(runtime, caller, day, limit=_LATEST)
-    viewer = None if sees_sealed_offers(caller) else caller.name
+    viewer = viewer_of(caller)
     facts["conflicts"] = await conflicts.conflicts(runtime, caller.name, viewer, day, language)
     if caller.role == "participant":
         return await page(request, "market/own_day", **facts, **await _own(runtime, caller, day))
