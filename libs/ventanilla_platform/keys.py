@@ -40,7 +40,7 @@ class KeyFolder:
 
     @property
     def signing(self) -> Path:
-        """If this folder exists it has the signing keys, so that a service can get those alone."""
+        """The folder of the signing keys, if it exists, so that a service can get those alone."""
         return self.path / "signing"
 
     def signing_key_file(self, key_id: str) -> Path:

@@ -29,7 +29,7 @@ def gauges(name: str, meaning: str, label: str, values: dict[str, float | timede
 
 
 class Probes:
-    """A probe that fails gives no gauges, since an old value would pass for a true one."""
+    """Runs the probes for a scrape. One that fails gives no gauges: old ones would mislead."""
 
     def __init__(self) -> None:
         self._probes: dict[str, Probe] = {}

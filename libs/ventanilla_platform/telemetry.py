@@ -67,7 +67,7 @@ def configure_logs(service: str, level: str, destination: IO[Any]) -> None:
 
 
 def _describe_exception(_logger: Any, _method: str, record: EventDict) -> EventDict:
-    """An exception's own text may quote a sealed price, so only its type and its way are logged."""
+    """Logs an exception's type and stack, but not its text, which may quote a sealed price."""
     error = record.pop("exc_info", None)
     if isinstance(error, tuple):
         error = error[1]

@@ -37,7 +37,10 @@ class _Owed(NamedTuple):
 
 
 class Conversation:
-    """Files are stamped as they come and answered in order, so no stamp waits for a verdict."""
+    """Serves one connection.
+
+    Files are stamped as they come and answered in order, so no stamp waits for a verdict.
+    """
 
     def __init__(
         self,
@@ -101,7 +104,10 @@ class Conversation:
         return bool(data)
 
     async def _read_after_answers(self) -> bytes:
-        """Silence counts from the last answer: a sender may be waiting for it."""
+        """The next file's first bytes, or none once the sender is silent for too long.
+
+        Silence counts from the last answer: a sender may be waiting for it.
+        """
         first_bytes = asyncio.create_task(self._read_unless_stopping())
         answered = asyncio.create_task(self._owed.join())
         try:
@@ -127,7 +133,7 @@ class Conversation:
             stopping.cancel()
 
     async def _take_file(self, caller: Caller, hold: Callable[[int], None]) -> bool:
-        """Returns whether the connection may carry another."""
+        """Reads and stamps one file. Returns whether the connection may carry another."""
         profile = await self._intake.current_profile()
         self._framer.limit_bytes = profile.profile.limits.offer_bytes
         frame = await self._read_frame(hold)
@@ -144,7 +150,7 @@ class Conversation:
         return not frame.is_last
 
     async def _read_frame(self, hold: Callable[[int], None]) -> Frame | None:
-        """None if all that came was the line end that some clients add after a file."""
+        """Reads a whole file, or gives None for the line end that some clients add after one."""
         deadline = ReadDeadline(self._runtime.settings)
         while not (frame := self._framer.next_frame()) and not self._framer.is_between_files:
             if not (data := await deadline.wait_for(self._read())):
@@ -160,7 +166,7 @@ class Conversation:
             return b""
 
     async def _await_language(self) -> None:
-        """A sender that is turned away at once has a moment to say which language it reads."""
+        """Gives a sender that is refused at once a moment to say which language it reads."""
         with suppress(TimeoutError):
             async with asyncio.timeout(_LANGUAGE_WAIT_S):
                 while not self._framer.settle_language() and (data := await self._read()):
@@ -173,7 +179,10 @@ class Conversation:
         await self._owe(error)
 
     async def _linger(self) -> None:
-        """Closing on a sender that is still writing would reset it before it read our error."""
+        """Reads and drops what still comes, for a moment.
+
+        Closing on a sender that is still writing would reset it before it read our error.
+        """
         with suppress(TimeoutError):
             async with asyncio.timeout(_LINGER_S):
                 while await self._read():
@@ -196,7 +205,10 @@ class Conversation:
             self._owed.task_done()
 
     async def _send(self, **line: object) -> bool:
-        """Returns whether the sender is still there. What it filed stands either way."""
+        """Writes a line, and returns whether the sender is still there.
+
+        What it filed stands either way.
+        """
         if self._writer.is_closing():
             return False
         try:

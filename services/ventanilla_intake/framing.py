@@ -25,7 +25,7 @@ class Frame(NamedTuple):
 
 
 class Framer:
-    """A connection carries one file that ends with `[FIN]`, or any number after `SUBMIT` lines."""
+    """Cuts a stream into files: one that ends with `[FIN]`, or any number after `SUBMIT` lines."""
 
     def __init__(self, limit_bytes: int, language: Language) -> None:
         self.limit_bytes = limit_bytes

@@ -80,7 +80,7 @@ async def extend(runtime: Runtime, day: date, until: datetime, actor: str, reaso
 
 
 async def ages_of_unsealed(connection: Connection) -> list[timedelta]:
-    """Since the gate of each day with no seal, even one whose cut-off nobody has recorded."""
+    """How long ago each day with no seal reached its gate, even if no cut-off is recorded."""
     ages = [row["age"] async for row in gates_sql.ages_of_unsealed_cutoffs(connection)]
     days = await _days_past_their_scheduled_gate(connection)
     gates = [await intake.gate(connection, day) for day in days]
@@ -95,7 +95,10 @@ async def _tell_everyone(
 
 
 async def _hold_gate(connection: Connection, day: date) -> Gate:
-    """Waits for every stamp in progress to commit, and keeps new ones waiting until we do."""
+    """Locks a day's gate and reads it.
+
+    Waits for every stamp in progress to commit, and keeps new ones waiting until we do.
+    """
     for name in (gate_lock(day), LODGING_LOCK):
         await sql.lock(connection, shared=None, alone=name)
     return await intake.gate(connection, day)

@@ -55,7 +55,7 @@ async def add(connection: Connection, caller: Caller, receipt: Receipt) -> None:
 
 
 async def end(connection: Connection, caller: Caller, id: UUID | None, reason: str | None) -> None:
-    """Days for which it has been filed keep their offers."""
+    """Ends a standing offer. Days for which it has been filed keep their offers."""
     found = await one(connection, caller, id)
     if await sql.end(connection, id=id):
         act = "end-standing-offer"
@@ -80,7 +80,7 @@ async def listed(
     after: UUID | None = None,
     limit: int | None = None,
 ) -> list[StandingOfferJson]:
-    """In the order in which they were lodged."""
+    """The standing offers that the caller may see, or all, in the order that they were lodged."""
     rows = sql.listed(
         connection,
         viewer=caller.name if caller and caller.role not in OVERSEERS else None,

@@ -15,7 +15,10 @@ _ADDRESS_BYTES = {0x11: 4, 0x21: 16}  # TCP over IPv4, and over IPv6.
 
 
 async def note_client(settings: Settings, client: ClientConnection) -> None:
-    """Only the proxy is believed, and it must say. Takes nothing of the TLS that follows."""
+    """Takes the client's address from the PROXY header, which only the proxy may and must send.
+
+    It reads nothing of the TLS that follows.
+    """
     if settings.proxy is None or ip_address(client.address) not in settings.proxy:
         return
     try:

@@ -39,7 +39,7 @@ class Gate:
 
     @property
     def known_at(self) -> datetime:
-        """The day goes by the registry as it is now or, once it has closed, as it was then."""
+        """The instant whose registry the day goes by: now or, once it has closed, its gate."""
         return min(self.now, self.at)
 
     @property
@@ -78,7 +78,10 @@ async def standing_due(
 
 @dataclass(frozen=True)
 class Submission:
-    """`number` orders one key's submissions, and `newest` was the highest when this was fetched."""
+    """A stored submission, less its bytes.
+
+    `number` orders one key's submissions, and `newest` was the highest when this was fetched.
+    """
 
     id: UUID
     number: int
@@ -101,7 +104,7 @@ async def submission(connection: Connection, submission_id: UUID | None) -> Subm
 
 
 def submission_in(row: Row) -> Submission:
-    """From a row of `intake.shared_arrivals`."""
+    """The submission in a row of `intake.shared_arrivals`."""
     arrival = Arrival(
         row["sender"],
         row["received_at"],

@@ -49,7 +49,10 @@ _LINES: WeakKeyDictionary[Database, _Line] = WeakKeyDictionary()
 async def record(
     database: Database, error: VentanillaError, address: str, sender: str | None = None
 ) -> None:
-    """An error about credentials names their owner, who is then taken as the sender."""
+    """Counts an attempt that got no receipt, and stores it unless the database is down.
+
+    An error about credentials names their owner, who is then taken as the sender.
+    """
     _REFUSALS.labels(error.code).inc()
     if error.problem is UNAVAILABLE:
         log.warning("refused", code=error.code, exc_info=error)

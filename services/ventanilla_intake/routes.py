@@ -39,7 +39,7 @@ AtIntake = Annotated[Intake, api.provided(Intake)]
 
 
 async def _identified(request: Request, intake: AtIntake, token: Token) -> Caller:
-    """On the intake's own connections, so that no reader can keep a sender waiting."""
+    """Authenticates on the intake's own connections, so that no reader keeps a sender waiting."""
     return await authenticate(request, token, intake.database)
 
 
@@ -195,7 +195,7 @@ async def _hand_in(
     language: Language,
     is_dry_run: bool,
 ) -> AnswerJson:
-    """The upload's content is the request's body."""
+    """Files an upload whose content is the request's body, or only checks it, and answers."""
     async with _admitted(intake, request, upload.caller) as hold:
         profile = await intake.current_profile()
         limit_bytes = profile.profile.limits.offer_bytes

@@ -37,7 +37,7 @@ def tls_context(keys: KeyFolder) -> ssl.SSLContext:
 
 
 async def serve_tcp(intake: Intake, listener: socket.socket) -> None:
-    """Returns once the process is stopping, and every connection has had its answers."""
+    """Serves the TCP intake, until the process is stopping and every connection is answered."""
     runtime, context = intake.runtime, tls_context(intake.runtime.keys)
     async with ConnectionLimiter(runtime.settings).open(
         listener, partial(_serve_one, intake, context)
@@ -66,7 +66,7 @@ async def _serve_one(intake: Intake, context: ssl.SSLContext, client: ClientConn
 async def _handshake(
     intake: Intake, context: ssl.SSLContext, client: ClientConnection
 ) -> tuple[asyncio.StreamReader, asyncio.StreamWriter] | None:
-    """Done by hand, because asyncio's own server hides failed handshakes."""
+    """Starts TLS, or gives None if that fails. asyncio's own server would hide the failure."""
     loop, reader = asyncio.get_running_loop(), asyncio.StreamReader()
     try:
         await note_client(intake.runtime.settings, client)

@@ -101,7 +101,10 @@ class Audit:
 
 
 async def audit_seals(runtime: Runtime, public_keys: bytes | None = None) -> Audit:
-    """Give `public_keys` from outside the database, whose own copy could have been altered too."""
+    """Checks every seal against what is stored, and the chain between them.
+
+    Give `public_keys` from outside the database, whose own copy could have been altered too.
+    """
     async with runtime.database.connection() as connection:
         stored = (await registry.public_keys(connection)).encode()
         trusted = receipts.read_public_keys(public_keys or stored)
@@ -174,7 +177,7 @@ class _Auditor:
     async def _audit_amendments(
         self, day: date, seal: dict[str, Any], offers: dict[Any, Offer], terms: Terms
     ) -> AsyncIterator[VentanillaError]:
-        """Each follows the one before, and gives the schedule that it signs."""
+        """Checks that each amendment follows the last, and gives the schedule that it signs."""
         previous = receipts.sha256(receipts.canonical(seal))
         for row in await all_of(amendments_sql.approved(self.connection, day=day)):
             self.found.submissions += 1
@@ -193,7 +196,7 @@ class _Auditor:
             previous = receipts.sha256(row["document"].encode())
 
     async def _stored_schedule_sha256(self, day: date, amendments: int) -> str | None:
-        """None if a part is not what its row says."""
+        """The hash of the stored schedule, or None if a part is not what its row says."""
         listed = await schedules.stored_parts(self.connection, day, amendments)
         named = [(row["operator"], row["direction"], row["sha256"]) for row in listed]
         for row, name in zip(listed, named, strict=True):

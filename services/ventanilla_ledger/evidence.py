@@ -59,7 +59,7 @@ class _Outflow(io.RawIOBase):
 
 @dataclass(frozen=True)
 class Bundle:
-    """It is of a whole day, or of only some `operators`."""
+    """A caller's evidence of a whole day, or of only some `operators` on it."""
 
     runtime: Runtime
     caller: Caller
@@ -68,7 +68,7 @@ class Bundle:
     language: Language
 
     async def zipped(self) -> AsyncIterator[bytes]:
-        """The signed manifest comes last, and names every other entry with its hash."""
+        """The zip in pieces. The signed manifest comes last, with every other entry's hash."""
         out, hashes = _Outflow(), dict[str, str]()
         with zipfile.ZipFile(out, "w", zipfile.ZIP_DEFLATED, compresslevel=1) as book:
 

@@ -42,7 +42,7 @@ class Exported(NamedTuple):
 
 
 def as_file(days: list[Exported], format: Format, table: Table, for_excel: bool) -> bytes:
-    """A workbook has every table, and any other format one."""
+    """Some days as one file. A workbook has every table, and any other format only `table`."""
     if format == "xlsx":
         counted = sum((_counted(one.offers, one.contracts) for one in days), Counter[str]())
         if too_long := [name for name, rows in counted.items() if rows >= SHEET_ROWS]:
@@ -113,7 +113,7 @@ def _counted(stored: Sequence[bytes], contracts: Contracts) -> Counter[str]:
 
 
 def _rows(days: list[Exported], table: Table) -> Iterator[Sequence[Cell]]:
-    """Its headings come first. A match names its day only where there are several."""
+    """A table's headings and then its rows. A match names its day only where there are several."""
     if table == "schedule":
         return (row[len(days) == 1 :] for row in _match_rows(days))
     offers = (whole_offer(stored) for one in days for stored in one.offers)

@@ -64,7 +64,10 @@ async def _next_to_decide(connection: Connection, among: Submission) -> Submissi
 
 
 async def _decide_one(runtime: Runtime, submission: Submission) -> None:
-    """It is judged outside any transaction. Its facts hold, since its key waits for the verdict."""
+    """Judges a submission and records its verdict.
+
+    It is judged outside any transaction. Its facts hold, since its key waits for the verdict.
+    """
     verdict = await _judge(runtime, submission)
     async with runtime.database.transaction() as connection:
         is_first = await _record(connection, submission, verdict)

@@ -22,7 +22,10 @@ class Listing(NamedTuple):
 
 
 class Confirmations(NamedTuple):
-    """`seen` has each equipment and its owner, apart by a space. The methods run in the pool."""
+    """A day's hosted equipment, for one reader. Its methods run in the pool.
+
+    `seen` has each equipment and its owner, apart by a space.
+    """
 
     inputs: Inputs
     seen: frozenset[str]
@@ -50,7 +53,7 @@ def is_settled(hours: list[ConfirmationJson]) -> bool:
 
 
 async def confirmations(runtime: Runtime, caller: Caller, day: date) -> Confirmations:
-    """Those of which the caller is a side, or all. Ask inside a turn of the pool."""
+    """The confirmations of which the caller is a side, or all. Ask inside a turn of the pool."""
     async with runtime.database.connection() as connection:
         found = await market_day(connection, day)
         viewer, known_at = found.viewer(caller), found.gate.known_at

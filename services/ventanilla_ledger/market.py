@@ -14,7 +14,10 @@ async def version_in_force(connection: Connection, arrival: Arrival) -> VersionJ
 
 
 async def as_of_receipt(connection: Connection, arrival: Arrival, reading: StoredReading) -> Market:
-    """The day before is the last that the sender may see: even a warning would tell of another."""
+    """What the registry and the other offers held when a submission was received.
+
+    The day before is the last that the sender may see: even a warning would tell of another.
+    """
     if not (key := arrival.key):
         return Market()
     row = await sql.market(

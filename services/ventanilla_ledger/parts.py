@@ -79,7 +79,7 @@ class Batch(NamedTuple):
 
 
 def batches(day: Inputs, heads: list[Head]) -> list[Batch]:
-    """In the order of the operators. Whoever is named in a contract may have a part."""
+    """Splits a day's operators, in order, into batches. Whoever a contract names is among them."""
     own, naming = defaultdict[str, list[Head]](list), defaultdict[str, set[UUID]](set)
     for head in heads:
         own[head.operator].append(head)
@@ -109,7 +109,7 @@ def in_batches(sizes: Mapping[T, int]) -> Iterator[list[T]]:
 
 
 class Storable(NamedTuple):
-    """A part with no items has no hash."""
+    """A part as its row in `ledger.schedules`. One with no items has no hash."""
 
     operator: str
     direction: str
@@ -146,7 +146,7 @@ def changed_parts(before: list[Source], after: list[Source]) -> list[Storable]:
 def changed_items(
     before: list[Source], after: list[Source], only: frozenset[str] | None, start: int, limit: int
 ) -> list[ItemChangeJson]:
-    """In the schedule's order: those of `only` some operators, or of all."""
+    """A page of the items that differ, in the schedule's order: `only` some operators', or all."""
 
     def changes() -> Iterator[tuple[str, str]]:
         for pair in _differing(before, after):

@@ -26,7 +26,7 @@ class TouchedDay:
 
 @dataclass(frozen=True)
 class Effects:
-    """`days` has the next day to close, and every later open one that has offers."""
+    """A profile's changed settings, and the next day to close and each later one with offers."""
 
     changes: list[tuple[str, str | None, str | None]]
     days: list[TouchedDay]
@@ -46,7 +46,7 @@ async def effects_of(runtime: Runtime, proposed: Profile, language: Language) ->
 
 
 def _new_gate(day: date, gate: Gate, proposed: Profile) -> datetime | None:
-    """An extension stands if it is the later."""
+    """Where a day's gate would move to, if it would. An extension stands if it is the later."""
     moved = scheduled_gate(day, [*gate.history, LoadedProfile(0, gate.now, proposed)])
     is_extended = gate.at > scheduled_gate(day, gate.history)
     return None if moved == gate.at or (is_extended and moved < gate.at) else moved

@@ -27,7 +27,10 @@ class Losses(NamedTuple):
 
 @dataclass(frozen=True)
 class Change:
-    """Facts of equipment go to what is added or described, and any others to the participant."""
+    """A change of one participant from a day on.
+
+    Facts of equipment go to what is added or described, and any others to the participant.
+    """
 
     code: str
     from_day: date
@@ -45,7 +48,7 @@ class Change:
         return Losses(undone, days)
 
     async def make(self, registrar: Registrar) -> dict[str, list[str]]:
-        """Returns who else holds each unit that it adds."""
+        """Records the change, and returns who else holds each unit that it adds."""
         code = await registrar.participant(self.code)
         is_of_units = not self.facts.keys().isdisjoint(get_args(UnitFact))
         if (self.describe and not is_of_units) or (is_of_units and not (self.add or self.describe)):

@@ -27,7 +27,7 @@ from ventanilla_ledger.parts import Inputs
 
 
 def offer_text(members: Mapping[str, object], stored: bytes) -> bytes:
-    """`members` go beside the offer's own."""
+    """A stored offer as a JSON object, with `members` beside its own."""
     offer = whole_offer(stored)
     header = Offer(offer.direction, offer.operator, offer.day)
     rows = (to_json(replace(header, offers=(row,)))["offers"][0] for row in offer.offers)
@@ -53,7 +53,10 @@ def merit_order_text(offers: Inputs, hour: int) -> bytes:
 
 
 def _capped(inputs: Inputs, hour: int, only: Direction | None = None) -> Iterator[Offer]:
-    """Parsing protobuf is cheap and making decimals is not, so other hours are dropped first."""
+    """The offers' rows for one hour, after any cap.
+
+    Parsing protobuf is cheap and making decimals is not, so other hours are dropped first.
+    """
     messages = inputs.messages()
     caps = Caps(messages, inputs.terms)
     for whole in messages:

@@ -40,7 +40,10 @@ def _items(
 
 
 def _rows(parts: Sequence[SchedulePart], hour: int | None) -> Iterator[Sequence[Cell]]:
-    """Blocks go across, as in an offer's file, so that a column of MW can be added up."""
+    """The headings, and a row for each item.
+
+    Blocks go across, as in an offer's file, so that a column of MW can be added up.
+    """
     blocks = max((len(item.offer.blocks) for _, item in _items(parts, hour)), default=0)
     pairs = (f"block_{n + 1}_{name}" for n in range(blocks) for name in ("mw", "price"))
     yield ("hour", *_TEXTS, *_POWERS, "cuts", *_COSTS, *pairs)
@@ -67,7 +70,10 @@ def _number(text: str) -> Decimal | None:
 
 
 def _parquet(sources: Sequence[Source], hour: int | None) -> bytes:
-    """It has the JSON's own shape, with exact decimals. A file's MW have at most nine places."""
+    """The items as Parquet, in the JSON's shape and with exact decimals.
+
+    A file's MW have at most nine places.
+    """
     import polars as pl
 
     def schema(mw: pl.DataType, price: pl.DataType) -> pl.Schema:

@@ -67,7 +67,7 @@ class Seal(Summary):
 
 
 def final_set(submissions: Iterable[Row]) -> list[SealedOffer]:
-    """Replays a day's submissions, in their order of receipt."""
+    """The offers in force after a day's submissions, which come in their order of receipt."""
     in_force: dict[tuple[str, str], SealedOffer] = {}
     versions: Counter[tuple[str, str]] = Counter()
     for row in submissions:
@@ -91,7 +91,7 @@ class Matched(NamedTuple):
 
 
 def matched(contracts: Contracts) -> Matched:
-    """The hash is of one canonical list, which is never held whole."""
+    """Matches a day's contracts. The hash is of one canonical list, which is never held whole."""
     digest, separator, bilaterals = hashlib.sha256(b"["), b"", b""
     items = ((m.seller, m.buyer, m.hour, plain(m.scheduled_mw)) for m in contracts.matches())
     while some := list(islice(items, 1000)):

@@ -23,7 +23,7 @@ _CONFLICTS_LISTED = 10
 
 
 class Verdict(NamedTuple):
-    """As it is stored: the report is JSON text, with codes and parameters but no messages."""
+    """A verdict as it is stored. Its report is JSON, with codes and parameters but no messages."""
 
     accepted: bool
     report: str

@@ -99,7 +99,7 @@ FilerOrRegulator = Annotated[Caller, allow("filer", "regulator")]
 async def authenticate(
     request: Request, token: str | None, database: Database | None = None
 ) -> Caller:
-    """Once for each request, however many of its parts ask."""
+    """The caller of a request. It is looked up once, however many of the request's parts ask."""
     if not hasattr(request.state, "caller"):
         database = database or collaborator(request, Runtime).database
         request.state.caller = await _identify(request, token, database)
@@ -110,7 +110,10 @@ async def authenticate(
 
 
 def cookie_of(request: Request) -> str:
-    """A visitor has one before signing in too, so that the sign-in form cannot be forged."""
+    """The console's cookie.
+
+    A visitor has one before signing in too, so that the sign-in form cannot be forged.
+    """
     return request.cookies.get(_cookie_name(request), "")
 
 
@@ -124,7 +127,10 @@ def csrf_token(cookie: str) -> str:
 
 
 def require_own_page(request: Request, token: str = "") -> None:
-    """Another site can make a browser send our cookie, but cannot read the token in our pages."""
+    """Refuses a browser's change unless it has the CSRF token of one of our pages.
+
+    Another site can make a browser send our cookie, but cannot read the token in our pages.
+    """
     if request.method in ("GET", "HEAD") or hasattr(request.state, "is_from_own_page"):
         return
     cookie, token = cookie_of(request), token or request.headers.get("x-csrf-token", "")
@@ -135,7 +141,7 @@ def require_own_page(request: Request, token: str = "") -> None:
 
 
 def is_secure(request: Request) -> bool:
-    """Plain HTTP is served only on loopback, where a proxy may have ended TLS."""
+    """Whether the client used HTTPS, perhaps through a proxy that ended TLS."""
     return request.url.scheme == "https"
 
 

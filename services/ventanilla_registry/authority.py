@@ -77,7 +77,7 @@ def private_pem(key: PrivateKeyTypes) -> str:
 def new_authority(
     now: datetime, name: str = "Ventanilla CA", hosts: Sequence[str] | None = None
 ) -> Identity:
-    """With `hosts`, it can vouch for no other site, so a browser that trusts it risks no other."""
+    """A new authority. With `hosts` it can vouch for no other site, so trusting it risks none."""
     limits = () if hosts is None else _limits(map(_subtree, (*hosts, *LOOPBACK, _NO_HOST)))
     return _issue(None, name, now, now + AUTHORITY_LIFE, *limits)
 
@@ -102,7 +102,7 @@ def new_server(authority: Identity, hosts: list[str], now: datetime) -> Identity
 
 
 def new_peer(authority: Identity, name: str, hosts: list[str], now: datetime) -> Identity:
-    """For a server that is also a client of its like, as a broker is."""
+    """An identity for a server that is also a client of its like, as a broker is."""
     return _issue(authority, name, now, now + SERVER_LIFE, _names(hosts), _ONLY_TLS)
 
 
@@ -155,7 +155,7 @@ def _issue(
     *extras: x509.ExtensionType,
     key: ec.EllipticCurvePrivateKey | None = None,
 ) -> Identity:
-    """With no issuer, a self-signed authority."""
+    """Signs a certificate for a new key, or for `key`. With no issuer it is an authority's own."""
     key = key or ec.generate_private_key(ec.SECP256R1())
     signer = issuer.key if issuer else key
     subject = x509.Name([x509.NameAttribute(NameOID.COMMON_NAME, name)])

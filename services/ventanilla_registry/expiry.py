@@ -11,7 +11,10 @@ _EXPIRY = Gauge("ventanilla_certificate_expiry_timestamp_seconds", "Its end", ["
 
 
 def note_certificates(runtime: Runtime, listens: bool) -> None:
-    """Once, at the start: a file that is renewed later is not what the process goes on using."""
+    """Sets the gauge of each certificate's end.
+
+    Once, at the start: a file that is renewed later is not what the process goes on using.
+    """
     keys, of_kafka = runtime.keys, runtime.settings.kafka_certificate
     files = {"server": keys.server, "authority": keys.authority_certificate} if listens else {}
     for name, file in (files | ({"kafka": of_kafka} if of_kafka else {})).items():

@@ -55,7 +55,7 @@ def _read(fact: Fact, text: str) -> str:
 
 
 def directions(text: str) -> str | None:
-    """Both may be named, as in `inyección y retiro` or `injection/withdrawal`."""
+    """The direction that a text names, or `both` as in `inyección y retiro`. None if unclear."""
     words = re.findall(r"\w+", unaccented(text).upper())
     names = {_choice(word, _DIRECTIONS) for word in words if word not in ("Y", "E", "AND")}
     if names == set(DIRECTIONS_IN["both"]):

@@ -21,7 +21,10 @@ _LOOK_AT_CREDENTIALS_S = 60
 async def after(
     runtime: Runtime, caller: Caller, number: int, limit: int, wait_s: float, language: Language
 ) -> list[NoticeJson]:
-    """Oldest first. While it waits for one it holds no connection, and does not poll."""
+    """The caller's notices after a number, oldest first, waiting up to `wait_s` for one.
+
+    While it waits it holds no connection, and does not poll.
+    """
 
     async def probe() -> list[NoticeJson]:
         async with runtime.database.connection() as connection:

@@ -22,7 +22,9 @@ UNKNOWN_HOST = Problem(
 
 @dataclass
 class Loaded:
-    """`not_listed` is equipment that a listed participant has today and the spreadsheet lacks.
+    """What a load added, and where the registry still differs from the spreadsheet.
+
+    `not_listed` is equipment that a listed participant has today and the spreadsheet lacks.
 
     `overridden` is what the spreadsheet says and a later-dated change has replaced by today.
     `removed` is equipment that was not added, since that would cancel a later removal.
@@ -67,7 +69,10 @@ async def load(registrar: Registrar, entries: list[Entry]) -> Loaded:
 async def _load_facts(
     registrar: Registrar, entries: list[Entry], today: date, loaded: Loaded
 ) -> None:
-    """After every participant, since a host may come below the equipment that it hosts."""
+    """Records the entries' facts.
+
+    After every participant, since a host may come below the equipment that it hosts.
+    """
     for_today = defaultdict[str, dict[Fact, str | None]](dict)
     for entry in sorted(entries, key=attrgetter("from_day")):
         for subject, facts in entry.facts_by_subject():

@@ -33,7 +33,7 @@ async def mail_forever(runtime: Runtime) -> None:
 
 
 def _send(settings: Settings, rows: list[Row]) -> list[int]:
-    """Gives the notices that need no other try."""
+    """Emails some notices, and returns the ids of those that need no other try."""
     done = []
     try:
         with _connected(settings) as server:
@@ -50,7 +50,7 @@ def _send(settings: Settings, rows: list[Row]) -> list[int]:
 
 
 def _connected(settings: Settings) -> smtplib.SMTP:
-    """It insists on TLS, unless the server is on loopback and needs no password."""
+    """Connects to the mail server: with TLS, unless it is on loopback and needs no password."""
     assert settings.smtp_url, "there is no mail without it"
     url, trust = urlsplit(settings.smtp_url.get_secret_value()), ssl.create_default_context()
     host, port, name = url.hostname or "", url.port or _PORTS[url.scheme], settings.public_host

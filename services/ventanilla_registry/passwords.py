@@ -48,7 +48,7 @@ _HASHER = PasswordHasher()
 
 
 def invent() -> str:
-    """79 bits that can be read out over the telephone."""
+    """A new password: 79 bits that can be read out over the telephone."""
     return "-".join("".join(secrets.choice(_UNMISTAKABLE) for _ in range(4)) for _ in range(4))
 
 
@@ -88,7 +88,10 @@ async def owner(runtime: Runtime, name: str, password: str, address: str) -> Cal
 
 
 async def _count(connection: Connection, attempt: dict[str, str]) -> None:
-    """An attempt counts as failed until it succeeds, so many at once gain nothing."""
+    """Counts an attempt to sign in, or refuses it if too many have failed.
+
+    An attempt counts as failed until it succeeds, so many at once gain nothing.
+    """
     number = await sql.add_attempt(connection, **attempt, window=timedelta(minutes=_WINDOW_MINUTES))
     made = await sql.attempts(connection, **attempt)
     if any(made[kind] > most for kind, most in _MOST_ATTEMPTS.items()):

@@ -139,7 +139,7 @@ class Entry(NamedTuple):
 
 
 class Sheet(NamedTuple):
-    """`passed_over` has the headings of the columns that were not read."""
+    """A spreadsheet's entries, and the headings of the columns that were `passed_over`."""
 
     entries: list[Entry]
     passed_over: list[str]

@@ -58,9 +58,10 @@ async def changes(
 
 
 def _cancelled(rows: list[Row]) -> Iterable[int]:
-    """An addition or a removal holds from its day on, whatever was recorded for later days.
+    """The indices of the changes that a later one cancels, among rows in order of recording.
 
-    Any other fact gives way only to one for the same day. Rows are in the order of their recording.
+    An addition or a removal holds from its day on, whatever was recorded for later days. Any other
+    fact gives way only to one for the same day.
     """
     standing = defaultdict[tuple[str | None, str], list[int]](list)
     for index, row in enumerate(rows):

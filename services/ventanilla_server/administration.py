@@ -49,7 +49,7 @@ class AdminSession:
 def administer(
     home: Path | None, work: Callable[[AdminSession], Awaitable[T]], reason: str | None
 ) -> T:
-    """All of `work` happens, or none of it."""
+    """Runs `work` on an installation in one transaction, so that all of it happens or none."""
     settings = settings_of(home)
     configure_logs("admin", "error", sys.stderr)
 
@@ -64,7 +64,7 @@ def administer(
 
 
 def settings_of(home: Path | None) -> Settings:
-    """Those of the `up` that runs in the home, or else the environment's."""
+    """The settings of the `up` that runs in the home, or else the environment's."""
     settings = load_settings(home=home)
     path = setup.home_of(settings)
     if Home(path).is_claimed() and (path / setup.RUNNING).exists():

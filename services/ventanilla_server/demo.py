@@ -77,7 +77,7 @@ class Example(NamedTuple):
 
 
 async def create(runtime: Runtime, folder: Path) -> Example:
-    """At every start, the example files are written anew for the next open day."""
+    """Sets the demo up. At every start, its files are written anew for the next open day."""
     async with runtime.database.transaction() as connection:
         registrar = Registrar(connection, "demo")
         if not await queries.accounts(connection, limit=1):
@@ -103,7 +103,7 @@ async def create(runtime: Runtime, folder: Path) -> Example:
 
 
 async def _shared_password(registrar: Registrar, file: Path) -> str:
-    """Invented for this home, so that no demo can be opened with another's."""
+    """The password of every demo account. It is invented for this home, and opens no other."""
     if not file.exists():
         password = passwords.invent()
         argon2 = passwords.hashed(password)
@@ -138,7 +138,7 @@ async def _file_a_month(runtime: Runtime, folder: Path, month: Month) -> None:
 
 
 async def _load_prices(runtime: Runtime, folder: Path, month: Month) -> None:
-    """The month has an adjustment, so that its prices are weighted by days."""
+    """Loads a quarter and a bar map, and adjusts the month, so its prices are weighted by days."""
     (folder / "trimestre.toml").write_bytes(quarter := demo_tables.quarter(month))
     (folder / "barras.csv").write_bytes(demo_tables.BAR_MAP)
     async with Registrar.acting(runtime.database, "demo") as registrar:
@@ -153,7 +153,7 @@ async def _load_prices(runtime: Runtime, folder: Path, month: Month) -> None:
 
 
 async def _regulate(runtime: Runtime, folder: Path, day: date, month: Month) -> None:
-    """One distributor has an opening balance, and the other an observation on its transfers."""
+    """Gives one distributor an opening balance, and the other an observation on its transfers."""
     token = (folder / "credentials" / "regulador" / "token").read_text()
     async with Registrar.acting(runtime.database, "regulador", "demo") as registrar:
         connection = registrar.connection

@@ -60,7 +60,7 @@ class Example(NamedTuple):
 
 
 def filed(month: Month) -> Iterator[Example]:
-    """In an order in which each finds what it cites."""
+    """The filings that the demo starts with, in an order in which each finds what it cites."""
     for company, form, name, data in (
         (SUPPLIER, "sicli-1", "usuarios.txt", _users()),
         (SUPPLIER, "sicli-2", "suministros.txt", _supplies()),
@@ -136,7 +136,7 @@ def _compact(month: Month) -> str:
 
 
 def _curve(month: Month, mean: int) -> list[tuple[datetime, Decimal]]:
-    """Highest in the evening."""
+    """A month's values for each quarter of an hour around a mean, highest in the evening."""
     return [
         (
             month.start + timedelta(minutes=15 * (slot + 1)),

@@ -84,7 +84,7 @@ def _run(
 
 
 def _start_servers(settings: Settings, home: Home, supervisor: Supervisor) -> Settings:
-    """Returns the settings with everything that was left open now filled in."""
+    """Starts any private PostgreSQL and Kafka. Returns the settings with nothing left open."""
     address = settings.listen_address
     ports = {"http_port": settings.http_port, "intake_port": settings.intake_port}
     chosen = {name: home.port(name, wanted, address) for name, wanted in ports.items()}

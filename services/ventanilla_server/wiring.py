@@ -70,7 +70,7 @@ NO_LOCAL_KAFKA = Problem(
 
 
 def _doors(runtime: Runtime, intake: Intake, service: str) -> Iterator[Task]:
-    """Each of these ends by itself once the process is stopping."""
+    """The servers that take clients' connections. Each ends by itself once the process stops."""
     settings = runtime.settings
     if service in ("intake", "all"):
         yield serve_tcp(intake, listen(settings.listen_address, settings.intake_port))
@@ -189,7 +189,10 @@ async def serve(
 
 
 async def _wind_down(runtime: Runtime, doors: list[asyncio.Task[None]]) -> None:
-    """The loops go on while the doors empty, since senders are waiting for their verdicts."""
+    """Closes the ports, and gives clients and then events a while to finish.
+
+    The loops go on meanwhile, since senders are waiting for their verdicts.
+    """
     grace_s = runtime.settings.shutdown_grace_s
     runtime.not_ready.add("shutdown")
     runtime.shutdown.begun.set()
@@ -213,7 +216,10 @@ def _tasks(runtime: Runtime, intake: Intake, service: str) -> Iterator[Task]:
 
 
 async def _end(tasks: list[asyncio.Task[None]]) -> None:
-    """A library may turn a cancellation into an error that a loop survives, so we insist."""
+    """Cancels the tasks until they end.
+
+    A library may turn a cancellation into an error that a loop survives.
+    """
     while running := [task for task in tasks if not task.done()]:
         for task in running:
             task.cancel()

@@ -24,7 +24,7 @@ async def validate(runtime: Runtime, submission_id: UUID) -> None:
 
 
 async def _read(runtime: Runtime, submission: intake.Submission) -> dict[str, object] | None:
-    """None if it has been read already."""
+    """Reads a submission's file in the pool, or gives None if it has been read already."""
     async with runtime.pool.turn(submission.arrival.sender, "verdict") as turn:
         async with runtime.database.connection() as connection:
             content = await sql.unread_file(connection, id=submission.id)

@@ -14,7 +14,7 @@ _REST_OF_NUMBER = re.compile("[0-9]*[.,]")
 
 
 def fills_a_prn_line(lines: list[str]) -> bool:
-    """If any line does, Excel may have put the rest of it further down."""
+    """Whether any line is as long as a .prn allows, so that Excel may have wrapped it."""
     return any(_PRN_WIDTH - CELL_WIDTH < length <= _PRN_WIDTH for length in set(map(len, lines)))
 
 
@@ -53,7 +53,7 @@ def require_alignment(text: str, cells: list[str], layout: Layout) -> None:
 
 
 def _require_no_shift(cells: list[str]) -> None:
-    """Tabs typed to line values up leave empty cells, though no value is missing."""
+    """Refuses a row that empty cells have shifted, as tabs typed to line values up do."""
     written = [cell for cell in cells if cell]
     if len(written) > 2 and is_clock(written[1]) and is_clock(written[2]):
         empty = cells.index("")
@@ -61,7 +61,10 @@ def _require_no_shift(cells: list[str]) -> None:
 
 
 def _require_fair_crossing(text: str, boundary: int, left: Column, right: Column | None) -> None:
-    """Neighbours may touch if the left one fills its cell, or the right one is a code."""
+    """Refuses a word that runs across the boundary of two cells, unless it is two values.
+
+    Neighbours may touch if the left one fills its cell, or the right one is a code.
+    """
     before, after = text[boundary - CELL_WIDTH : boundary], text[boundary : boundary + CELL_WIDTH]
     word = next(word for word in _WORD.finditer(text) if word.end() > boundary)
     rule = rules.MISALIGNED
@@ -84,14 +87,14 @@ def _require_fair_crossing(text: str, boundary: int, left: Column, right: Column
 
 
 def _starts_code(before: str, after: str, column: Column) -> bool:
-    """A code has a letter, and does not begin with what could be the rest of the number."""
+    """Whether the next cell begins with a code: it has a letter, and is not a number's rest."""
     word = after.split(" ")[0]
     number_goes_on = _REST_OF_NUMBER.match(word) or (before[-1] in ".," and word[0].isdigit())
     return column.kind is CODE and any(char.isalpha() for char in word) and not number_goes_on
 
 
 def _is_whole_time(text: str, column: Column) -> bool:
-    """A time that fills its cell plainly ends there, whereas a number may just go on."""
+    """Whether a cell holds a whole time, which plainly ends there. A number may just go on."""
     return not column.kind.is_amount and _is_readable(text, column)
 
 

@@ -43,9 +43,10 @@ class Placed:
 
 
 def place(rows: Iterable[Row], deals: Mapping[str, Deal], excluded: Decimal) -> dict[str, Placed]:
-    """By equipment. What is scheduled adds up to the `deals`, which are by counterpart.
+    """What is declared and scheduled of each equipment. The latter adds up to the `deals`.
 
-    `excluded` is the MW of further rows that get nothing, which are not declared again as unplaced.
+    `deals` are by counterpart. `excluded` is the MW of further rows that get nothing, which are not
+    declared again as unplaced.
     """
     named, unnamed, astray = _grouped(rows, deals)
     placed = defaultdict[str, Placed](Placed)
@@ -104,9 +105,10 @@ def _grouped(
 
 
 def apportion(total: Decimal, claims: Mapping[str, Decimal]) -> _Shares:
-    """Pro rata in thousandths, by largest remainder. Equal remainders go to the first code.
+    """Shares a total among claims, pro rata in thousandths and by largest remainder.
 
-    Nobody gets more than its claim. Figures that have more decimals are shared at that scale.
+    Equal remainders go to the first code, and nobody gets more than its claim. Figures that have
+    more decimals are shared at that scale.
     """
     if total >= _sum(claims):
         return dict(claims)

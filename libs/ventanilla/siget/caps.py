@@ -33,7 +33,10 @@ class Cap(NamedTuple):
         return self.confirmed is None and not self.excluded and is_priced_freely
 
     def apply(self, row: OpportunityOffer, hour: int) -> list[str]:
-        """Lowers the row's own MW, and says why. A block that is cut to nothing keeps its place."""
+        """Lowers a row's MW in place to what stands in an hour, and returns the reasons.
+
+        A block that is cut to nothing keeps its place.
+        """
         if self.excluded:
             _cut_to(Decimal(0), row, self.direction)
             return [self.excluded]
@@ -50,7 +53,10 @@ class Cap(NamedTuple):
 
 
 class Caps:
-    """Of some operators. `offers` must have theirs, and those of whoever `bears_on` them."""
+    """Finds the `Cap` on any unit of some operators.
+
+    `offers` must have theirs, and those of whoever `bears_on` them.
+    """
 
     def __init__(self, offers: Iterable[Offer], terms: Terms) -> None:
         self._terms = terms
@@ -83,7 +89,7 @@ class Caps:
 
 
 def bears_on(terms: Terms) -> dict[str, set[str]]:
-    """For each operator that has any: its hosts, and those with a better claim to its equipment."""
+    """Whose offers can cap each operator's: its hosts, and those with a better claim to a unit."""
     found: dict[str, set[str]] = {}
     for unit in terms.registry.units.values():
         for holder in unit.holders if unit.host or len(unit.holders) > 1 else ():
@@ -93,7 +99,10 @@ def bears_on(terms: Terms) -> dict[str, set[str]]:
 
 
 def _cut_to(limit: Decimal, row: OpportunityOffer, direction: Direction) -> None:
-    """The least competitive block gives way first, the later of two equals, and inflexible last."""
+    """Cuts a row down to `limit` MW in all.
+
+    The least competitive block gives way first, the later of two equals, and inflexible last.
+    """
     row.inflexible_mw = plain(kept := min(limit, Decimal(row.inflexible_mw)))
     way = 1 if direction == "injection" else -1
     for block in sorted(row.blocks, key=lambda block: way * Decimal(block.price)):

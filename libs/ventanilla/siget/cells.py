@@ -11,7 +11,7 @@ _COMMA_SEPARATED = re.compile(r""" *+[^ ,]{1,14}+ *+,(?: ?[^ ,]*+,| ?"?[0-9]{1,2
 
 
 class Line(NamedTuple):
-    """`text` has no trailing spaces or separators."""
+    """A line of a file and its number. `text` has no trailing spaces or separators."""
 
     number: int
     text: str
@@ -22,7 +22,10 @@ def is_separated(text: str) -> bool:
 
 
 def separated_parts(text: str) -> list[str]:
-    """Where there are tabs, a semicolon is part of a cell: it may come from a workbook's."""
+    """Splits a line at its tabs or, if it has none, at its semicolons.
+
+    Between tabs a semicolon is part of a cell, since it may come from a workbook's.
+    """
     return text.split("\t" if "\t" in text else ";")
 
 

@@ -98,7 +98,7 @@ def _check_nodes(draft: Draft, registry: Registry, findings: Findings) -> None:
 
 
 def _check_maximums(draft: Draft, registry: Registry, findings: Findings) -> None:
-    """An opportunity offer comes on top of the bilateral MW. The largest row is pointed at."""
+    """Reports each unit whose bilateral and offered MW pass its maximum, on its largest row."""
     units = _own_units(draft, registry).items()
     maximums = {code: unit.max_mw for code, unit in units if unit.max_mw is not None}
     rows = defaultdict[str, list[tuple[Decimal, int, range]]](list)
@@ -125,7 +125,10 @@ def _check_maximums(draft: Draft, registry: Registry, findings: Findings) -> Non
 
 
 def _check_third_parties(draft: Draft, registry: Registry, findings: Findings) -> None:
-    """A file with no contracts at all names nobody that another could be mistaken for."""
+    """Reports bilaterals that name equipment of someone with whom the file has no contract.
+
+    A file with no contracts at all names nobody that another could be mistaken for.
+    """
     if not (draft.lines["contracts"] and draft.lines["bilaterals"]):
         return
     other_side, contracted = draft.layout("contracts").columns[-1].field, defaultdict[str, int](int)

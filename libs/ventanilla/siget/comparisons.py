@@ -137,7 +137,7 @@ def _sole_hours(rows: list[Numbered]) -> list[tuple[int, int, Any]]:
 
 
 def _amounts(row: Any, layout: Layout) -> bytes:
-    """Those that are compared, between spaces."""
+    """The amounts of a row that are compared with the day before's, apart by spaces."""
     if layout.has_blocks:
         return wire.halves(row.SerializeToString())[1]
     return str(getattr(row, layout.columns[VOLUME_CELL].field)).encode()

@@ -93,7 +93,7 @@ def equipment_used(offer: Offer) -> set[str]:
 
 
 def hostings(offers: Iterable[Offer], registry: Registry) -> Iterator[Hosting]:
-    """By equipment, wherever its owner offers or its host confirms.
+    """Each hosted unit at which its owner offers or its host confirms, in order of code.
 
     An owner is left out if one with a better claim uses the code in any of the `offers`.
     """

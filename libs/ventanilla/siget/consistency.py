@@ -19,7 +19,7 @@ _COSTS: tuple[Section, ...] = ("unit_costs", "participant_costs")
 
 
 def check(offer: TextOffer, damaged: Set[Section], profile: Profile, findings: Findings) -> None:
-    """Rules about what is absent or about sums leave `damaged` sections alone."""
+    """Applies every rule here. Those about absences or sums skip the `damaged` sections."""
     for section in _ONE_ROW_AN_HOUR:
         for subject, rows in _by_subject(offer, section).items():
             covered = _check_overlaps(subject, rows, findings)
@@ -125,7 +125,7 @@ def _hourly(rows: Iterable[TextRow], cell: int) -> list[Decimal]:
 
 
 def _check_losses(offer: TextOffer, percent: int, findings: Findings) -> None:
-    """Losses are whole MW, so one is plausible beside any power."""
+    """Warns of losses over a percentage of the power. They are whole MW, so 1 always passes."""
     if offer.direction == "injection":
         power, cell = map(offer.layout("bilaterals").cell, ("mw", "losses_mw"))
         for line, _, _, cells in offer.rows["bilaterals"]:
@@ -136,7 +136,10 @@ def _check_losses(offer: TextOffer, percent: int, findings: Findings) -> None:
 
 
 def _check_prices(offer: TextOffer, profile: Profile, findings: Findings) -> None:
-    """Prices have at most eleven characters, so as floats they compare exactly as decimals do."""
+    """Reports prices outside the profile's bounds, and blocks that are out of order.
+
+    Prices have at most eleven characters, so as floats they compare exactly as decimals do.
+    """
     layout, sells = offer.layout("offers"), offer.direction == "injection"
     floor, cap, first = profile.price_floor, profile.price_cap, layout.price_cell(0)
     lowest, highest = -inf if floor is None else float(floor), inf if cap is None else float(cap)
@@ -160,7 +163,7 @@ def _check_prices(offer: TextOffer, profile: Profile, findings: Findings) -> Non
 def _report_prices(
     rule: Rule, row: TextRow, blocks: list[int], layout: Layout, findings: Findings, **bound: Any
 ) -> None:
-    """Each price is set against a `bound`, or else against the block before it."""
+    """Reports some blocks' prices, each against a `bound` or else the block before it."""
     if not findings.only_counts(rule.code, len(blocks)):
         for cell in map(layout.price_cell, blocks):
             other = bound or {"earlier": row.cells[cell - 2]}

@@ -20,7 +20,7 @@ class DecimalMarks:
 
     @cached_property
     def comma_warning(self) -> Finding | None:
-        """At the first decimal comma."""
+        """The warning that the file uses a decimal comma, at the first one. None if it has none."""
         for line, cell, column, text in self._amounts_with(","):
             if values.has_decimal_comma(text):
                 number = plain(values.read_number(text))

@@ -80,7 +80,7 @@ class Document:
 
 
 def _cell_at(finding: Finding, text: str) -> int:
-    """In a workbook the user sees cells, not characters. A whole line may be in the first."""
+    """The workbook cell that a finding is in, from 0. A pasted line is all in the first."""
     if finding.cell is None:
         return f"{text}\t"[: finding.column].count("\t")
     is_pasted = " " in text and "\t" not in text
@@ -122,7 +122,7 @@ def _sheet_and_lines(data: bytes, limits: Limits) -> tuple[str | None, list[str]
 
 
 def _holds(column: int) -> Holds:
-    """In every section, the hours are among the first three columns."""
+    """What a workbook's column may hold. Codes and hours are in the first three columns."""
     return "anything" if column < 3 else "number"
 
 

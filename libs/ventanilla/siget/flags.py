@@ -42,7 +42,10 @@ def opens_bracket(text: str) -> bool:
 
 
 def is_meant_as_flag(text: str) -> bool:
-    """`2. Total contratos:` is, or its rows would be read by the layout of the section above."""
+    """Whether a line was meant as a flag, even one with no brackets like `2. Total contratos:`.
+
+    Otherwise the rows under it would be read by the layout of the section above.
+    """
     if opens_bracket(text):
         return True
     return not _FIGURE_AND_MORE.search(text) and _letters(text) in _LETTERS

@@ -50,5 +50,5 @@ def stamp(instant: datetime) -> str:
 
 
 def wall_clock(instant: datetime) -> str:
-    """As a person reads it."""
+    """An instant in the market's zone, as a person reads it."""
     return f"{instant.astimezone(MARKET_ZONE):%Y-%m-%d %H:%M:%S} (UTC-6)"

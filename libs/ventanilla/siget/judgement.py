@@ -43,17 +43,17 @@ class Arrival:
 
     @property
     def key(self) -> Key | None:
-        """Only a sender who may act for the operator takes a place in that key's order."""
+        """The key in whose order it takes a place: none if its sender is not authorised."""
         return self.named if self.is_authorised else None
 
     @property
     def is_in_time(self) -> bool:
-        """A standing offer was lodged in time, even if the server files it after the gate."""
+        """Whether it came before the gate. A standing offer did, however late it is filed."""
         return self.gate is not None and (self.is_standing or self.received_at < self.gate)
 
     @property
     def known_at(self) -> datetime:
-        """What joins a closed day is judged by the registry that schedules it."""
+        """The instant whose registry judges it: its receipt, or a closed day's gate."""
         is_late_but_counts = self.action == "amend" or self.is_standing
         return (
             min(self.received_at, self.gate)
@@ -93,7 +93,7 @@ def judge_file(report: Report, draft: Draft | None, arrival: Arrival, market: Ma
 
 
 def judge_withdrawal(arrival: Arrival, has_offer: bool) -> Report:
-    """It `has_offer` if one is in force, or a standing one may yet be filed."""
+    """The verdict on a withdrawal. It `has_offer` if one is in force, or a standing one is due."""
     findings = arrival.profile.new_findings()
     findings.extend(_arrival_findings(arrival))
     if arrival.key and not has_offer and not findings.errors:
@@ -103,7 +103,7 @@ def judge_withdrawal(arrival: Arrival, has_offer: bool) -> Report:
 
 
 def check_registry(draft: Draft, market: Market, profile: Profile, findings: Findings) -> None:
-    """The rules that need no other offer, and so may reject."""
+    """Checks an offer against the registry. These rules need no other offer, and so may reject."""
     registry = read_registry(market.registry)
     coherence.check(draft, registry, findings)
     _check_counterparts(draft, "bilaterals", registry.units, None, findings)
@@ -156,7 +156,10 @@ def _arrival_findings(arrival: Arrival) -> Iterator[Finding]:
 def _check_counterparts(
     draft: Draft, section: Section, known: Container[str], limit: int | None, findings: Findings
 ) -> None:
-    """The other side is a row's last value. Nobody looks up the codes beyond the `limit`."""
+    """Warns of counterparts that are not `known`, among a section's first `limit`.
+
+    The counterpart is a row's last value. The server looks up none beyond the limit.
+    """
     columns = draft.layout(section).columns
     cell, field = len(columns) - 1, columns[-1].field
     first_line: dict[str, int] = {}

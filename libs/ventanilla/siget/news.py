@@ -20,7 +20,7 @@ _ByHour = dict[int, Decimal]
 
 
 def news_of(key: Key, offer: bytes | None, market: Market, profile: Profile) -> Iterator[Notice]:
-    """`offer` takes the place of the one in force. A withdrawal has none."""
+    """The notices to others when `offer` replaces the one in force. A withdrawal has no offer."""
     before, after = (Offer.FromString(stored or b"") for stored in (market.in_force, offer))
     was, now = _contracts(before, key), _contracts(after, key)
     have_filed = set(market.other_side)

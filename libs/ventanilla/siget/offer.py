@@ -17,7 +17,7 @@ Section = Literal[
 
 
 class Key(NamedTuple):
-    """One offer is in force for each key."""
+    """A day, an operator and a direction. One offer is in force for each."""
 
     day: date
     operator: str
@@ -29,7 +29,7 @@ class Key(NamedTuple):
 
 @dataclass(frozen=True)
 class Row:
-    """`line` is where the row was read. It takes no part in comparisons."""
+    """A row of any section. `line` is where it was read, and takes no part in comparisons."""
 
     line: int | None = field(default=None, compare=False, repr=False, kw_only=True)
 
@@ -159,7 +159,7 @@ AnyRow = TypeVar("AnyRow", bound=Row)
 
 
 def by_subject(rows: Iterable[AnyRow]) -> dict[str, list[AnyRow]]:
-    """Rules go through one subject at a time, so as never to hold 24 hours of them all."""
+    """Groups rows by what they are about, keeping their order."""
     found: dict[str, list[AnyRow]] = {}
     for row in rows:
         found.setdefault(row.subject, []).append(row)

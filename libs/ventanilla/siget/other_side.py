@@ -66,9 +66,10 @@ def _check_pair(
 def check_bilaterals(
     draft: Draft, counterparts: Iterable[Offer], registry: Registry, findings: Findings
 ) -> None:
-    """Only in the hours in which both sides name the same two pieces of equipment.
+    """Warns where a counterpart declares other MW between the same two pieces of equipment.
 
-    A row of the other side that may serve its contract with someone else is never quoted.
+    Only hours that both sides name are compared. A row of the other side that may serve its
+    contract with someone else is never quoted.
     """
     operator = draft.message.operator
     yours: dict[tuple[str, str], list[Numbered]] = defaultdict(list)
@@ -107,7 +108,7 @@ def check_bilaterals(
 def check_confirmations(
     draft: Draft, others: Iterable[Offer], terms: Terms, findings: Findings
 ) -> None:
-    """Owner and host are told the same, each on its own row."""
+    """Warns of hosted offers that lack or pass a confirmation: owner and host, each on its row."""
     operator = draft.message.operator
     rows_of = cache(lambda section: by_subject(draft.rows(section), section))
     for hosting in hostings(chain([draft.message], others), terms.registry):

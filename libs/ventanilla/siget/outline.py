@@ -30,7 +30,7 @@ _STAND_IN = b"DIA 0:0\n"
 
 
 class Outline(NamedTuple):
-    """Each section comes with its flag's line and its count of rows.
+    """A file's key and its sections, each with its flag's line and its count of rows.
 
     `unpacked_bytes` is the size of the text that has to be read, or of a workbook's parts.
     """
@@ -79,7 +79,7 @@ def _split(data: bytes, profile: Profile) -> Document:
 
 
 def _sections(document: Document, last_of: Sequence[int]) -> list[tuple[Section, int, int]]:
-    """`last_of` gives the last line of the file that each line of the document stands for."""
+    """The outline's sections. `last_of` has the file's last line for each line of the document."""
     return [
         (section, last_of[flag.number], sum(last_of[n] - last_of[n - 1] for n, _ in rows))
         for section, flag, rows in document.parts[:_MOST_SECTIONS]

@@ -152,7 +152,10 @@ def _read_table(table: Any, readers: Mapping[str, _Reader]) -> dict[str, Any]:
 
 
 def _place_of(name: str) -> Text | None:
-    """In TOML, whatever follows a `[table]` belongs to it, which is easy to overlook."""
+    """Where a misplaced setting belongs, or None if there is no such setting.
+
+    In TOML, whatever follows a `[table]` belongs to it, which is easy to overlook.
+    """
     if name in _SETTINGS:
         return Text("antes de la primera línea entre corchetes", "above the first line in brackets")
     table = "[limits]" if name in _LIMITS else "[severity]" if name in RULES else None

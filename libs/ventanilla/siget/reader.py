@@ -19,7 +19,7 @@ SERVER_CHECKS = ("sender", "gate", "registry", "history", "matching")
 
 @dataclass(frozen=True)
 class Reading:
-    """`text_offer` is the whole offer if the report accepts it.
+    """What was read of a file. `text_offer` is the whole offer if the report accepts it.
 
     Otherwise it holds what could be read, good only for finding more faults, or is None if the
     header could not be. `places` has only the lines that could not be laid out again from it.

@@ -49,7 +49,7 @@ UNKNOWN = Unit({})
 
 @dataclass(frozen=True)
 class Registry:
-    """`barred` has the standing of those who are suspended or retired."""
+    """A day's units by code, and the standing of those `barred` as suspended or retired."""
 
     units: Mapping[str, Unit] = field(default_factory=dict)
     barred: Mapping[str, str] = field(default_factory=dict)

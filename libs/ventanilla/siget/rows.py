@@ -148,7 +148,7 @@ class _Cells:
         self.faulty_cells.append(cell)
 
     def row(self) -> TextRow | None:
-        """None if a code or an hour that the row needs is missing or faulty."""
+        """Reads the cells. Gives None if a required code or hour is missing or faulty."""
         layout = self.layout
         self._check_length()
         found = list(self._columns())

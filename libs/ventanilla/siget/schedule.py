@@ -127,7 +127,10 @@ def _add_items(
 def _traded(
     offer: Offer, pairings: dict[str, Pairing], cap_of: dict[str, Cap], terms: Terms
 ) -> dict[str, dict[int, _Bilateral]]:
-    """By equipment and hour. Hours in which nothing changes are worked out together."""
+    """An offer's bilateral figures, by equipment and hour.
+
+    Hours in which nothing changes are worked out together.
+    """
     rows, losses = _summed_rows(offer, terms)
     edges = {0, len(HOURS), *(edge for hours, *_ in rows for edge in (hours.start, hours.stop))}
     for side in (side for one in pairings.values() for side in (one.sold, one.bought)):
@@ -175,7 +178,7 @@ def _deals(pairings: dict[str, Pairing], hour: int, operator: str, terms: Terms)
 
 
 def _figures(placed: Placed, losses_mw: int) -> _Bilateral:
-    """Losses shrink with the power that causes them."""
+    """A unit's bilateral figures as text. Losses shrink with the power that causes them."""
     losses = Decimal(losses_mw)
     if placed.scheduled < placed.declared:
         losses = (losses * placed.scheduled / placed.declared).quantize(_THOUSANDTH)

@@ -36,7 +36,7 @@ _KINDS_OF = {word: kinds for kinds, words in _SPELLINGS.items() for word in word
 
 
 def read_kinds(text: str) -> list[str]:
-    """In the order of the week. A text that names none stands for them all."""
+    """The kinds of day that a text names, in the week's order. One that names none gives all."""
     found: set[str] = set()
     for word in listed(text):
         if not (kinds := _KINDS_OF.get(folded(word).replace("-", ""))):
@@ -46,7 +46,7 @@ def read_kinds(text: str) -> list[str]:
 
 
 def kind_of(day: date, profile: Profile) -> str:
-    """A holiday is not also its day of the week."""
+    """`holiday`, or else the day of the week."""
     return "holiday" if day in profile.holidays else KINDS[day.weekday()]
 
 

@@ -25,9 +25,10 @@ from ventanilla.v1 import offer_pb2, pipeline_pb2
 
 
 class StoredReading(NamedTuple):
-    """`offer` is a `ventanilla.v1.Offer`, and `report` the rest of a `ventanilla.v1.Reading`.
+    """A file's reading, as the validator stores it.
 
-    `places` gives a later finding its column. The codes that the offer names are apart by spaces.
+    `offer` is a `ventanilla.v1.Offer`, and `report` the rest of a `ventanilla.v1.Reading`. `places`
+    gives a later finding its column. The codes that the offer names are apart by spaces.
     """
 
     offer: bytes | None
@@ -101,7 +102,10 @@ def whole_offer(stored: bytes) -> Offer:
 
 
 def _places(stored: bytes, draft: Draft | None, wanted: set[int | None]) -> Places:
-    """Only irregular lines are stored. Any other that is `wanted` is laid out from its row."""
+    """Rebuilds what gives findings their columns.
+
+    Only irregular lines are stored. Any other that is `wanted` is laid out from its row.
+    """
     entries, irregular, is_workbook, sheet = json.loads(zlib.decompress(stored))
     lines = {int(number): text for number, text in irregular.items()}
     if draft:

@@ -16,7 +16,7 @@ from ventanilla.siget.offer import Direction, Offer, Section
 
 
 class TextRow(NamedTuple):
-    """`cells` has a text for each of the layout's columns, and then two for each block."""
+    """A row as clean text. `cells` has one for each of the layout's columns, then two a block."""
 
     line: int
     start: int

@@ -111,7 +111,7 @@ def read_losses(text: str) -> Decimal:
 
 
 def _fitted(clean: str, text: str) -> Decimal:
-    """A number must leave a space in its cell, or its clean text could not be read back."""
+    """The number, if its clean text leaves a space in its cell. Else it could not be read back."""
     if len(clean) >= CELL_WIDTH:
         raise BadValue(rules.NUMBER_TOO_LONG, value=text)
     return Decimal(clean)

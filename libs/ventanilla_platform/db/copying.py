@@ -30,13 +30,13 @@ async def tables(connection: Connection, schemas: Sequence[str]) -> list[Table]:
 
 
 async def sequences(connection: Connection, schemas: Sequence[str]) -> dict[str, int]:
-    """Those that have been used. They ignore the snapshot, and so are never behind it."""
+    """The last value of each sequence that was used. It is never behind a snapshot."""
     return {name: value async for name, value in sql.sequences(connection, schemas=schemas)}
 
 
 @asynccontextmanager
 async def snapshot(database: Database, schemas: Sequence[str]) -> AsyncIterator[Connection]:
-    """Sees one instant. Filing goes on meanwhile, but a migration would wait."""
+    """A connection that sees one instant. Filing goes on meanwhile, but a migration would wait."""
     async with database.session() as connection:
         await sql.take_all_the_time(connection)
         names = [table.quoted for table in await tables(connection, schemas)]
@@ -47,7 +47,7 @@ async def snapshot(database: Database, schemas: Sequence[str]) -> AsyncIterator[
 
 
 async def copy_out(connection: Connection, table: Table, out: IO[bytes]) -> int:
-    """Returns the number of rows."""
+    """Writes a table in COPY's binary format, and returns the number of rows."""
 
     async def write(piece: bytes) -> None:
         out.write(piece)
@@ -65,7 +65,10 @@ async def copy_out(connection: Connection, table: Table, out: IO[bytes]) -> int:
 
 @asynccontextmanager
 async def unguarded(connection: Connection, schemas: Sequence[str]) -> AsyncIterator[None]:
-    """In a transaction: tables can be filled in any order, and are checked at the end."""
+    """Lifts foreign keys and triggers, so that tables can be filled in any order.
+
+    Use it in a transaction. They are restored at the end, which checks the keys.
+    """
     guards = await all_of(sql.guards(connection, schemas=schemas))
     for guard in guards:
         await connection.execute(guard["lift"])

@@ -98,7 +98,10 @@ class Database:
 
     @asynccontextmanager
     async def connection(self) -> AsyncIterator[Connection]:
-        """Never ask for a second one while you hold it: a busy pool would wait on itself."""
+        """Lends a connection of the pool. An outage raises `Unavailable`.
+
+        Never ask for a second one while you hold it: a busy pool would wait on itself.
+        """
         if isinstance(self._watchdog.trouble, NoAnswer):
             raise Unavailable(self._watchdog.trouble)
         with self._watchdog.watching() as use:
@@ -117,7 +120,7 @@ class Database:
 
     @asynccontextmanager
     async def transaction(self, on: "Connection | None" = None) -> AsyncIterator[Connection]:
-        """For writing, on a pooled connection or on a session. It ends once the writes are safe."""
+        """A transaction, on a pooled connection or `on` a session. It ends once it is durable."""
         async with nullcontext(on) if on else self.connection() as connection:
             if self._watchdog.trouble:
                 raise Unavailable(self._watchdog.trouble)
@@ -210,4 +213,4 @@ async def _set_up(connection: Connection) -> None:
 
 
 async def _keep(connection: Connection) -> None:
-    """Pooled connections hold no session state, so the usual reset would be a wasted round trip."""
+    """Does not reset a returned connection: none holds session state, so it would waste a trip."""

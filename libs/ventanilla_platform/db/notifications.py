@@ -30,7 +30,7 @@ class Notifications:
         self._wake(*self._waiters)
 
     async def listen(self) -> None:
-        """Runs until the connection fails."""
+        """Passes PostgreSQL's notifications on to the waiters, until the connection fails."""
         async with self._database.session() as connection:
             await connection.add_listener(CHANNEL, lambda *notice: self._wake(notice[-1]))
             self._wake(*self._waiters)  # Nobody was listening until now.

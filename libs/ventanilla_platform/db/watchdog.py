@@ -40,7 +40,10 @@ class Use:
     cut_by: TimeoutError | None = None
 
     def cut(self, trouble: TimeoutError) -> None:
-        """Never cancels: a cancelled commit shows its rows before a standby has them."""
+        """Closes its connection.
+
+        It never cancels, since a cancelled commit shows its rows before a standby has them.
+        """
         if self.close and not self.cut_by:
             self.cut_by = trouble
             with suppress(asyncpg.InterfaceError):  # The pool has taken a dead connection back.
@@ -48,7 +51,7 @@ class Use:
 
 
 class Watchdog:
-    """No use may last longer than `patience_s`, even if the server is well."""
+    """Watches one pool's connections. None is used for over `patience_s`, even if all is well."""
 
     def __init__(
         self, connect: Callable[[], Awaitable["asyncpg.Connection[Any]"]], patience_s: float | None
@@ -78,7 +81,10 @@ class Watchdog:
                 self._act_on(await self._examine())
 
     async def _examine(self) -> TimeoutError | None:
-        """Any error is an answer, and callers get their own as promptly."""
+        """Connects anew and commits, and returns the trouble if that hangs.
+
+        An error is no trouble here, since callers get their own as promptly.
+        """
         connection, deadline = None, asyncio.timeout(_ANSWER_S)
         try:
             with suppress(Exception):

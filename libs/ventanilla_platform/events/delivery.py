@@ -27,7 +27,10 @@ _DELIVERED = Counter("ventanilla_events", "Events delivered", ["consumer", "outc
 
 @dataclass(frozen=True)
 class Subscription:
-    """An event only wakes `handle`, perhaps twice, with the id of the submission that it names."""
+    """A consumer of a topic.
+
+    An event only wakes `handle`, perhaps twice, with the id of the submission that it names.
+    """
 
     consumer: str
     topic: Topic

@@ -29,7 +29,7 @@ _Started = defaultdict[Any, deque[tuple[int, asyncio.Task[None]]]]
 
 
 async def create_topics(settings: Settings) -> None:
-    """Safe to repeat. Those that are missing get up to three replicas."""
+    """Creates the missing topics, and gives the others any setting they lack. Safe to repeat."""
     # Starting is limited by this alone, so that a silent broker is passed over for the next.
     admin = AIOKafkaAdminClient(**client_options(settings), request_timeout_ms=_PATIENCE_S * 1000)
     try:
@@ -74,7 +74,10 @@ async def publisher(settings: Settings) -> AsyncIterator[Publish]:
 
 
 async def consume(runtime: Runtime, subscription: Subscription) -> None:
-    """Runs until something fails. An offset is committed only after the database has committed."""
+    """Hands a topic's events to their handler, until something fails.
+
+    An offset is committed only after the database has committed.
+    """
     consumer = AIOKafkaConsumer(
         subscription.topic.name,
         **client_options(runtime.settings),
@@ -130,7 +133,10 @@ async def _stop(client: Any) -> None:
 
 
 async def _ends_well(closing: Awaitable[object]) -> bool:
-    """aiokafka lets the cancellation of its own tasks escape, which must not pass for ours."""
+    """Waits briefly for a client's closing step, and says whether it succeeded.
+
+    aiokafka lets the cancellation of its own tasks escape, which must not pass for ours.
+    """
     [outcome] = await asyncio.gather(
         asyncio.wait_for(closing, _STOP_PATIENCE_S), return_exceptions=True
     )
@@ -138,7 +144,7 @@ async def _ends_well(closing: Awaitable[object]) -> bool:
 
 
 def _headers(event: Event, source: str) -> list[tuple[str, bytes]]:
-    """CloudEvents 1.0, binary mode."""
+    """An event's Kafka headers, as CloudEvents 1.0 in binary mode."""
     attributes = {
         "ce_specversion": "1.0",
         "ce_id": event.id,
@@ -153,7 +159,7 @@ def _headers(event: Event, source: str) -> list[tuple[str, bytes]]:
 
 
 def _event(record: Any) -> Event:
-    """Takes any record, since one that is not ours must be parked like any other bad event."""
+    """The event in a record. It takes any, since one that is not ours must be parked too."""
 
     def text(raw: bytes | None) -> str:
         return printable((raw or b"").decode(errors="replace"), longest=200)

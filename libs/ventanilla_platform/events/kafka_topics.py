@@ -30,7 +30,10 @@ class TooFewBrokers(Exception):
 
 
 async def provide_topics(admin: Any, settings: Settings) -> None:
-    """Asks to create only those that are missing, so that it needs no right to otherwise."""
+    """Creates the missing topics and completes the others' settings.
+
+    If none is missing it asks to create nothing, and so needs no right to.
+    """
     present = set(await admin.list_topics())
     if missing := [topic for topic in TOPICS.values() if topic.name not in present]:
         await _create(admin, missing, settings)

@@ -20,7 +20,10 @@ _SUBJECTS = {DAYS_CLOSED.name: "day", SCHEDULES.name: "part_id"}
 
 @dataclass(frozen=True)
 class Event:
-    """`subject` is what it is about, such as a submission or a day. No `payload` is a tombstone."""
+    """A record for a topic. With no `payload` it is a tombstone.
+
+    `subject` is what it is about, such as a submission or a day.
+    """
 
     id: str
     topic: str
@@ -54,7 +57,10 @@ class Bulk:
     encode: Callable[..., bytes] = bytes
 
     async def add_to(self, connection: Connection, events: list[Event]) -> list[Event]:
-        """An event that would be too large for Kafka goes without. Its reader fetches it by id."""
+        """The events with their bulk added.
+
+        An event that would be too large for Kafka goes without. Its reader fetches it by id.
+        """
         lacking = {event: named for event in events if (named := self._lacked_by(event))}
         if not lacking:
             return events
@@ -71,7 +77,7 @@ class Bulk:
         return list(map(whole, events))
 
     def _lacked_by(self, event: Event) -> uuid.UUID | None:
-        """The submission's id. A parked event that is replayed may be whole, or not ours."""
+        """The id of the bulk that an event lacks. A replayed one may be whole, or not ours."""
         if event.topic == self.topic.name and event.payload:
             with suppress(DecodeError, ValueError):
                 if not self.topic.message.FromString(event.payload).HasField(self.field):
@@ -88,7 +94,7 @@ def with_field(message: bytes, number: int, value: bytes) -> bytes:
 def new_event(
     topic: Topic, key: str, subject: str, message: Message | None, revision: int | None = None
 ) -> Event:
-    """Its id follows from its topic and subject, so announcing a fact again repeats the id."""
+    """Makes an event. Its id follows from its topic and subject, so a repeat has the same id."""
     payload = None if message is None else message.SerializeToString()
     if len(payload or b"") > MAX_EVENT_BYTES:
         raise ValueError(f"an event for {topic.name} is too large, and would block the relay")

@@ -58,7 +58,7 @@ async def hand_over(runtime: Runtime, subscriptions: Sequence[Subscription]) -> 
 
 @asynccontextmanager
 async def _as_only_relay(runtime: Runtime) -> AsyncIterator[Connection]:
-    """Stands by while another works. The outbox is read on the connection that holds the lock."""
+    """Waits until no other relay works, and gives the connection that holds the lock."""
     async with runtime.database.session() as connection:
         await runtime.notifications.until("relay", lambda: sql.become_relay(connection))
         yield connection

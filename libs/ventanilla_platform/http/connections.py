@@ -46,7 +46,7 @@ class ClientConnection:
             self._timer = asyncio.get_running_loop().call_later(patience_s, self._time_out)
 
     def comes_from(self, address: str) -> None:
-        """Behind a proxy, so that one client's crowd does not count as everyone's."""
+        """Takes the address that a proxy reports, so that its clients are counted apart."""
         self._step_out()
         self.address = address
         self.wait(self._limiter.settings.idle_timeout_s)
@@ -57,14 +57,14 @@ class ClientConnection:
         self.wait(self._limiter.settings.upload_timeout_s)
 
     def admit(self, account: str) -> None:
-        """An account's connections beyond its cap go on counting as unidentified."""
+        """Counts it as an account's, with no time limit. Past its cap, nothing changes."""
         if not self._has_ended and self._limiter.has_room_for(account):
             self._step_out()
             self._account = account
             self._limiter.admitted[account] += 1
 
     def cut(self) -> None:
-        """Whoever serves it then sees an ordinary broken connection."""
+        """Shuts the socket down. Whoever serves it then sees an ordinary broken connection."""
         self.end()
         with suppress(OSError):
             self.peer.shutdown(socket.SHUT_RDWR)
@@ -158,7 +158,7 @@ class ConnectionLimiter:
 
 
 async def _next_peer(listener: socket.socket) -> tuple[socket.socket, str]:
-    """Not `sock_accept`, which fails and leaks a client that arrives just as it is cancelled."""
+    """Accepts a connection. `sock_accept` would leak one that arrives just as it is cancelled."""
     loop = asyncio.get_running_loop()
     while True:
         with suppress(BlockingIOError):

@@ -80,7 +80,10 @@ class _Exchange:
         return await self._send(message)
 
     async def _drain(self) -> None:
-        """Closing on a client that is still writing would reset it before it read our answer."""
+        """Reads and drops the rest of the request.
+
+        Closing on a client that is still writing would reset it before it read our answer.
+        """
         self._client.heard()
         with suppress(TimeoutError):
             while self._must_drain:
@@ -88,7 +91,7 @@ class _Exchange:
 
 
 def _attending(app: FastAPI, settings: Settings) -> ASGIApp:
-    """A connection counts as identified only from a request's authentication to its end."""
+    """Wraps the app, so that a connection is identified only from authentication to the answer."""
 
     async def attend(scope: Scope, receive: Receive, send: Send) -> None:
         client: ClientConnection = scope["state"]["client"]
@@ -113,7 +116,7 @@ async def serve_http(
     until: asyncio.Event,
     identity: Path | None = None,
 ) -> None:
-    """Returns after `until`, once every request is answered. `identity` is for TLS."""
+    """Serves HTTP, or HTTPS with an `identity`. Returns after `until`, once all are answered."""
     config = uvicorn.Config(
         _attending(app, settings),
         interface="asgi3",

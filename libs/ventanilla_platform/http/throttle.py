@@ -89,7 +89,7 @@ class Throttle:
         return self._reads[reader]
 
     def count_file(self, sender: str, is_dry_run: bool = False) -> None:
-        """Dry runs have their own count: rehearsing never uses up the right to file."""
+        """Counts a submission, or refuses one over the minute's limit. Dry runs count apart."""
         recent, now = self._recent[sender, is_dry_run], time.monotonic()
         while recent and recent[0] <= now - 60:
             recent.popleft()

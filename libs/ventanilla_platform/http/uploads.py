@@ -98,7 +98,10 @@ async def body_of(
     too_large: Problem,
     on_size: Callable[[int], None] = _ignore,
 ) -> AsyncIterator[bytes]:
-    """Ends only if the whole body came. `on_size` is told how much has, as it grows."""
+    """A request's body in pieces. It raises unless all of it came, within the limits.
+
+    `on_size` is told how much has come, as it grows.
+    """
     if request.headers.get("content-type", "").lower().startswith("multipart/"):
         raise FORM_UPLOAD()
     size, announced, pieces = 0, announced_bytes(request), request.stream()
@@ -123,7 +126,7 @@ async def whole_body(
 
 
 class BoundedRoute(APIRoute):
-    """For a route that takes JSON. FastAPI would read any amount, before asking who sent it."""
+    """A route that limits its JSON body. FastAPI would read any amount, before authenticating."""
 
     def get_route_handler(self) -> Callable[[Request], Coroutine[Any, Any, Response]]:
         handle = super().get_route_handler()

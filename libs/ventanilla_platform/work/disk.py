@@ -63,7 +63,7 @@ class Disk:
         return Space(free, usual if self._reserve_bytes is None else self._reserve_bytes)
 
     def has_room(self, size: int = 0, is_for_verdict: bool = False) -> bool:
-        """A table's verdict may use half of the reserve."""
+        """Whether `size` bytes fit and leave the reserve free, or half of it for a verdict."""
         free, reserve = self.space()
         return free - size >= (reserve // 2 if is_for_verdict else reserve)
 
@@ -72,7 +72,7 @@ class Disk:
             raise DiskFull
 
     def require_share(self, taken_today_bytes: int) -> None:
-        """Offers may use the reserve, but no sender more than its share of it a day."""
+        """Refuses a sender that has had its share of the reserve today, while only that is left."""
         free, reserve = self.space()
         if free < reserve and taken_today_bytes > reserve // _SHARES_OF_RESERVE:
             raise DiskFull

@@ -114,7 +114,10 @@ class ProcessPool:
         return result
 
     async def _watch(self, process: Process, answer: asyncio.Task[Any], deadline_s: float) -> None:
-        """It counts its looks and not the clock, so a server that was frozen blames no job."""
+        """Waits for a job's answer, and raises if it passes its time or its memory.
+
+        It counts its looks and not the clock, so a server that was frozen blames no job.
+        """
         for looks in count(1):
             if (await asyncio.wait([answer], timeout=_LOOK_EVERY_S))[0]:
                 return

@@ -1,4 +1,4 @@
-"""How a process stops: its doors close first, and then each loop finishes what it has begun."""
+"""How a process stops: its ports close first, and then each loop finishes what it has begun."""
 
 import asyncio
 from collections.abc import AsyncIterator
@@ -25,7 +25,11 @@ class Shutdown:
 
     @asynccontextmanager
     async def postponed(self) -> AsyncIterator[None]:
-        """Around work that is better finished than repeated. Too late, it waits to be cancelled."""
+        """Makes a stop wait for the block, which is better finished than repeated.
+
+        If the stop is already waiting for others, the block never starts, and waits to be
+        cancelled.
+        """
         if not self._takes_work:
             await asyncio.Future()
         self._working += 1

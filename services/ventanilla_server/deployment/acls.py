@@ -36,7 +36,7 @@ _PATIENCE_S = 60
 
 
 class Acl(NamedTuple):
-    """In the order of aiokafka's requests. To read or write a resource is also to describe it."""
+    """One right, with its fields in aiokafka's order. To read or write is also to describe."""
 
     resource_type: int
     resource: str
@@ -52,7 +52,7 @@ def group_prefix(role: str, subscriber: str) -> str:
 
 
 def wanted(subscribers: Mapping[str, str]) -> Iterator[Acl]:
-    """`subscribers` has the name in each outside system's certificate."""
+    """Every right that should exist. `subscribers` has the name in each outsider's certificate."""
     yield _allow("ventanilla-relay", _WRITE, _TRANSACTIONAL_ID, "ventanilla-relay")
     for topic in TOPICS:
         yield _allow("ventanilla-relay", _WRITE, _TOPIC, topic)
@@ -97,7 +97,7 @@ async def _present(admin: Any) -> set[Acl]:
 
 
 async def _ask(admin: Any, request: Any) -> Any:
-    """aiokafka has these requests, but no public call that sends them."""
+    """Sends a request to the controller. aiokafka has no public call for those of ACLs."""
     return await admin._send_to_controller(request)
 
 

@@ -32,7 +32,7 @@ _MAY_PASS = (topics.UNREACHABLE, topics.TOO_FEW_BROKERS, topics.REFUSED, NO_ACLS
 
 
 async def migrate(settings: Settings, passwords: Mapping[str, str]) -> None:
-    """`passwords` has one for each service. If it is empty, no role is created."""
+    """Migrates the database, and gives each service its role if there are `passwords` for them."""
     async with setup.runtime_of(settings.model_copy(update={"prepare": True})) as runtime:
         await setup.prepare(runtime)
         if passwords:
@@ -44,7 +44,7 @@ async def migrate(settings: Settings, passwords: Mapping[str, str]) -> None:
 
 
 async def create_topics(settings: Settings, with_acls: bool, wait_s: float) -> None:
-    """Brokers take a while to start, and to learn of each other."""
+    """Creates the topics, and the ACLs if asked, trying for `wait_s` while the brokers start."""
     clock = asyncio.get_running_loop().time
     deadline = clock() + wait_s
     while True:

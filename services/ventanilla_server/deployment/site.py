@@ -93,7 +93,7 @@ class _Site:
         return wider or root
 
     def certify(self, name: str | Path, new: Identity, hosts: Sequence[str] = ()) -> None:
-        """A certificate that someone else issued is never replaced."""
+        """Writes a certificate that is missing or due for renewal, unless another issued it."""
         old = x509.load_pem_x509_certificate(self.keep(name, lambda: new.pem).encode())
         if old.issuer != new.certificate.issuer:
             return
@@ -128,7 +128,10 @@ def _public_certificates(site: _Site, hosts: list[str]) -> None:
 
 
 def _kafka_certificates(site: _Site, names: list[str]) -> None:
-    """Kafka has an authority of its own, so that no participant's certificate reaches a broker."""
+    """Certifies the brokers and their clients.
+
+    Kafka has an authority of its own, so that no participant's certificate reaches a broker.
+    """
     root = site.authority("secrets/kafka-authority.pem", "Ventanilla Kafka CA")
     for broker in BROKERS:
         hosts = [broker, *names]
@@ -146,7 +149,7 @@ def _kafka_certificates(site: _Site, names: list[str]) -> None:
 
 
 def _variables(site: _Site, host: str, user: str) -> None:
-    """The administrator adds lines to this file, so only the host's is ever changed."""
+    """Writes `compose.env`. The administrator adds lines to it, so only the host's ever changes."""
     cluster = secrets.token_hex(11)[:21] + "A"  # 16 bytes in Kafka's base64, with no leading dash
     first = f"VENTANILLA_USER={user}\nKAFKA_CLUSTER_ID={cluster}\n"
     first += "KAFKA_BIND=127.0.0.1\nVENTANILLA_HOST=\n"

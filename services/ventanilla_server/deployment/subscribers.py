@@ -32,7 +32,7 @@ _NAME = re.compile("[a-z0-9][a-z0-9-]{0,29}")
 
 @dataclass(frozen=True)
 class Subscribers:
-    """A file for each, in `subscribers/`, from which the ACLs can be rebuilt."""
+    """The subscribers: a file for each in `subscribers/`, from which the ACLs can be rebuilt."""
 
     home: Path
 

@@ -136,7 +136,7 @@ async def _solve(requirement: str, scratch: Path) -> list[RepoDataRecord]:
 
 
 class _PackageCounter:
-    """rattler calls only the reporter methods that exist, though its type lists them all."""
+    """Reports rattler's progress. rattler's type lists more methods, but it needs none."""
 
     def __init__(self, total: int, report: ReportProgress) -> None:
         self._total = total

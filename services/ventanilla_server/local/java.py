@@ -71,7 +71,10 @@ def _system_javas() -> Iterator[Path]:
 
 
 def _home_if_recent(program: Path) -> Path | None:
-    """Asks the program itself, which may be a version manager's script or a stub."""
+    """A Java's home, if it is recent enough.
+
+    Asks the program itself, which may be a version manager's script or a stub.
+    """
     with suppress(OSError):
         settings = _run([program, "-XshowSettings:properties", "-version"]).stdout
         major = re.search(r"java\.specification\.version = (\d+)", settings)
@@ -114,7 +117,7 @@ def _complaints(output: str) -> list[str]:
 
 
 def _proxy_options() -> list[str]:
-    """Java does not read HTTPS_PROXY or NO_PROXY by itself."""
+    """Maven's options for HTTPS_PROXY and NO_PROXY, which Java does not read by itself."""
     proxies = getproxies()
     if not (address := proxies.get("https")):
         return []
@@ -130,7 +133,7 @@ def _proxy_options() -> list[str]:
 
 
 def _trust_options(scratch: Path) -> list[str]:
-    """A downloaded Java knows neither the system's certificate authorities nor SSL_CERT_FILE."""
+    """Options that make a downloaded Java trust the system's authorities, and SSL_CERT_FILE."""
     authorities = ssl.create_default_context().get_ca_certs(binary_form=True)
     if not authorities:
         return []
@@ -140,7 +143,7 @@ def _trust_options(scratch: Path) -> list[str]:
 
 
 def _key_store(certificates: list[bytes]) -> bytes:
-    """In Java's JKS format, less the final digest, which is read only with a password."""
+    """Certificates as a JKS store, less the final digest, which is read only with a password."""
     parts = [struct.pack(">III", JKS_MAGIC, JKS_VERSION, len(certificates))]
     for number, certificate in enumerate(certificates):
         alias, created_at = _java_string(str(number)), struct.pack(">Q", 0)

@@ -81,7 +81,7 @@ def _new_cluster_id() -> str:
 
 
 def _lists_a_broker(address: str) -> bool:
-    """An open port is not enough: clients fail until the broker appears in its own metadata."""
+    """Whether the broker is in its own metadata. Until then clients fail, open port or not."""
     host, _, port = address.rpartition(":")
     try:
         with socket.create_connection((host, int(port)), timeout=2) as connection:

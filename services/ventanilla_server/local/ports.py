@@ -42,7 +42,7 @@ def is_free(host: str, port: int) -> bool:
 
 
 def pick_free(host: str, avoid: Container[int]) -> int:
-    """Chosen at random, so that two homes that start together do not choose alike."""
+    """A free port, at random, so that two homes that start together do not choose alike."""
     while True:
         port = random.choice(QUIET_PORTS)
         if port not in avoid and is_free(host, port):

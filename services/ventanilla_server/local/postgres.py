@@ -74,7 +74,7 @@ class _Server:
     supervisor: Supervisor
 
     def create(self, data: Path, password_file: Path) -> None:
-        """The data folder gets its name only when it is whole."""
+        """Runs initdb. The data folder gets its name only when it is whole."""
         draft = data.with_suffix(".draft")
         shutil.rmtree(draft, ignore_errors=True)
         draft.mkdir(mode=0o700)
@@ -116,7 +116,7 @@ class _Server:
 
 
 def _is_ready(data: Path, port: int) -> bool:
-    """The lock file's fourth line is the port and its eighth the status, as pg_ctl reads them."""
+    """Whether the server is ready on that port, by the lines of its lock file that pg_ctl reads."""
     try:
         lines = (data / "postmaster.pid").read_text(errors="replace").splitlines()
     except FileNotFoundError:
@@ -162,10 +162,10 @@ def path_for(account: Account | None, path: Path, descriptor: int) -> str:
 
 
 def cluster_name(data: Path) -> str:
-    """It goes into the title of every backend, which is how we know ours.
+    """A name for this data folder, which shows in every backend's title and so tells ours.
 
-    Their process groups are all different, and in a container not even root may read their
-    working folders.
+    Their process groups are all different, and in a container not even root may read their working
+    folders.
     """
     folder = data.stat()
     return f"ventanilla-{folder.st_dev:x}-{folder.st_ino:x}"
@@ -190,7 +190,7 @@ def clear_crash_remains(data: Path) -> list[psutil.Process]:
 
 
 def _has_live_owner(lock_file: Path) -> bool:
-    """When in doubt, yes: PostgreSQL then judges for itself."""
+    """Whether a running server holds the lock file. In doubt yes: PostgreSQL then judges."""
     try:
         pid = int(lock_file.read_text().partition("\n")[0])
         owner = psutil.Process(abs(pid))  # negative in single-user mode

@@ -60,7 +60,7 @@ def _system_servers() -> Iterator[Path]:
 
 
 def _major_of(folder: Path, account: Account | None) -> int:
-    """Zero if that account cannot run it."""
+    """The major version of the server in a folder, or 0 if that account cannot run it."""
     probe = Program("postgres", [folder / "postgres", "--version"], cwd=Path("/"), account=account)
     try:
         answer, _ = probe.spawn(subprocess.PIPE).communicate()

@@ -25,7 +25,7 @@ def kill_group(leader_pid: int) -> None:
 
 
 def is_alive(process: psutil.Process) -> bool:
-    """A zombie is not: in a container there may be nobody to reap it."""
+    """Whether a process runs. A zombie does not: in a container there may be nobody to reap it."""
     try:
         return process.is_running() and process.status() != psutil.STATUS_ZOMBIE
     except psutil.NoSuchProcess:
@@ -40,7 +40,7 @@ def wait_for_end(process: psutil.Process) -> None:
 
 @dataclass(frozen=True)
 class PidFile:
-    """One field a line, in this order."""
+    """What identifies a child process. Its file has one field a line, in this order."""
 
     pid: int
     created_at: float
@@ -60,7 +60,10 @@ class PidFile:
         write_privately(path, "".join(f"{value}\n" for value in astuple(self)))
 
     def describes_orphan(self, process: psutil.Process) -> bool:
-        """Not so if the pid was reused, or if this is the copy of a home that is still up."""
+        """Whether a process is the recorded one, and has lost its parent.
+
+        Not so if the pid was reused, or if this is the copy of a home that is still up.
+        """
         is_same = abs(process.create_time() - self.created_at) < CLOCK_TOLERANCE_S
         return is_same and process.ppid() != self.parent_pid
 

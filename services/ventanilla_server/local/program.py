@@ -24,9 +24,10 @@ class Account:
 
 @dataclass(frozen=True)
 class Program:
-    """`env` is laid over this process's environment, where None removes a variable.
+    """A command and how to run it.
 
-    `before_start` runs before every start and restart, and must be quick.
+    `env` is laid over this process's environment, where None removes a variable. `before_start`
+    runs before every start and restart, and must be quick.
     """
 
     name: str

@@ -103,7 +103,7 @@ class Child:
 
 
 class Supervisor:
-    """Enter it while holding the home's claim."""
+    """Runs a home's programs, and stops them on leaving. Enter it holding the home's claim."""
 
     def __init__(self, home: Home) -> None:
         self._home = home

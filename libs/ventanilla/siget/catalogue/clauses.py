@@ -18,7 +18,7 @@ def clause(number: str) -> Text:
 
 
 def assumed(number: str) -> Text:
-    """The clause is silent on the point, and the rule is our reading of it."""
+    """Cites a clause that is silent on the point, for a rule that is our reading of it."""
     return Text(
         f"supuesto sobre {REGULATION}, {number}", f"assumption about {REGULATION}, {number}"
     )
