@@ -34,6 +34,11 @@ class Text:
         return _Translator(language).vformat(self.of(language), (), params)
 
 
+def in_a_list(texts: Sequence[Text]) -> Text:
+    """Several texts as one, with commas between them."""
+    return Text(", ".join(text.es for text in texts), ", ".join(text.en for text in texts))
+
+
 class _Translator(Formatter):
     def __init__(self, language: Language) -> None:
         self.language = language

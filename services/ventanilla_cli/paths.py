@@ -1,20 +1,17 @@
 """Reads and writes the paths that a user names, with a plain message when that fails."""
 
 import json
-import os
 import shutil
 import sys
 import tempfile
 from collections.abc import Iterable, Iterator, Sequence
-from contextlib import contextmanager, suppress
+from contextlib import contextmanager
 from datetime import datetime
-from operator import attrgetter
 from pathlib import Path
-from stat import S_ISREG
 from typing import IO, NamedTuple
 
 from ventanilla.errors import Problem
-from ventanilla.files import save_draft
+from ventanilla.files import drafted, save_draft
 from ventanilla.identifying import Told
 from ventanilla.language import Text, printable
 from ventanilla.osinergmin.editions import EDITIONS_FILE, Editions
@@ -186,36 +183,8 @@ def writing(output: Path | None) -> Iterator[IO[bytes]]:
         yield sys.stdout.buffer
         sys.stdout.buffer.flush()
         return
-    beside = path.parent / f".{os.urandom(8).hex()}.part"
-    with _written_to(path):
-        try:
-            if _may_replace(beside, path):
-                with beside.open("wb") as draft:
-                    yield draft
-                beside.replace(path)
-            else:
-                with tempfile.TemporaryFile() as copied:
-                    yield copied
-                    save_draft(copied, path)
-        finally:
-            with suppress(OSError):
-                beside.unlink()
-
-
-def _may_replace(draft: Path, path: Path) -> bool:
-    """Creates a draft, and says whether renaming it to `path` would change only the content.
-
-    It would not for a link, a device, or a file with an owner or permissions of its own.
-    """
-    traits = attrgetter("st_mode", "st_uid", "st_gid", "st_nlink", "st_dev")
-    try:
-        old = path.lstat() if os.path.lexists(path) else None
-        if old and not S_ISREG(old.st_mode):
-            return False
-        draft.touch(exist_ok=False)
-        return old is None or traits(old) == traits(draft.stat())
-    except OSError:
-        return False
+    with _written_to(path), drafted(path) as draft:
+        yield draft
 
 
 def copy_to(output: Path | None, whole: IO[bytes]) -> None:

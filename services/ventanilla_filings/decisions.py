@@ -19,7 +19,7 @@ from ventanilla.osinergmin.answers import (
 from ventanilla.osinergmin.catalogue import records
 from ventanilla.osinergmin.cells.codes import identity
 from ventanilla.osinergmin.deadlines import Calendar
-from ventanilla.osinergmin.definitions import Form
+from ventanilla.osinergmin.definitions import Form, family_of
 from ventanilla.osinergmin.facts import Examination
 from ventanilla.osinergmin.forms import PRINTED
 from ventanilla.osinergmin.months import Month, lima_date, lima_stamp
@@ -99,7 +99,7 @@ def _restored(row: Mapping[str, Any]) -> Decision:
     return Decision(
         **{name: row[name] for name in same},
         report=Report.from_stored(row["report"]),
-        edition=row["edition"] or PRINTED.get((row["form"] or "").partition("-")[0]),
+        edition=row["edition"] or PRINTED.get(family_of(row["form"] or "")),
         replaces=version_json(row["replaces_id"], row["replaces_version"]),
         in_force=version_json(row["in_force_id"], row["in_force_version"]),
         annulled=_annulled(row) if row["annulled_at"] else None,

@@ -6,7 +6,7 @@ from typing import Any, Self
 
 from ventanilla.errors import Problem
 from ventanilla.osinergmin import forms
-from ventanilla.osinergmin.definitions import Form
+from ventanilla.osinergmin.definitions import Form, family_of
 from ventanilla.osinergmin.editions import Editions
 from ventanilla.osinergmin.months import Month
 from ventanilla.osinergmin.oversight import DutiesJson, StatedDutiesJson
@@ -59,7 +59,7 @@ class Duties:
         else:
             since = str(month.plus(-_MONTHS_INFERRED))
             owed = {row["form"] for row in filed if row["period"] >= since}
-            for family in {name.partition("-")[0] for name in owed}:
+            for family in set(map(family_of, owed)):
                 owed |= _monthly(family, self.known)
             owed |= {row["form"] for row in every if row["period"] == str(month)}
         return _following(owed, month, self.known, {row["edition"] for row in filed})
@@ -117,7 +117,7 @@ def _following(
 
     Whoever owes a whole family owes it as the editions in force have it, or else as it has filed.
     """
-    for family in {name.partition("-")[0] for name in owed}:
+    for family in set(map(family_of, owed)):
         if _owed_by_all(forms.forms(family)) <= owed:
             own = (one for one in known.every(family) if one.id in used and not one.is_printed)
             for edition in known.in_force(family, month) or own:

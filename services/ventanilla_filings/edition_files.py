@@ -15,7 +15,7 @@ from ventanilla.language import Text
 from ventanilla.osinergmin import forms
 from ventanilla.osinergmin.cells import times
 from ventanilla.osinergmin.cells.reader import as_written
-from ventanilla.osinergmin.definitions import TIME_TYPES, Field, Form
+from ventanilla.osinergmin.definitions import TIME_TYPES, Field, Form, family_of
 from ventanilla.osinergmin.editions import Edition, Editions, resolved
 from ventanilla.osinergmin.facts import Facts
 from ventanilla.osinergmin.forms import BAD_DEFINITION, Definition
@@ -164,7 +164,7 @@ def effects_of(edition: Edition, known: Editions) -> Iterator[Text]:
 
 
 def _flaws_of_edition(edition_id: str, table: Definition, known: Editions) -> Iterator[Text]:
-    family = edition_id.partition("-")[0]
+    family = family_of(edition_id)
     yield from (_UNKNOWN.filled(name=name) for name in table.keys() - _MEMBERS)
     if not 0 < len(table.get("forms", {}).keys()) <= _MOST_FORMS:
         yield _HOW_MANY.filled(most=_MOST_FORMS)

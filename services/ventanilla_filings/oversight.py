@@ -8,7 +8,7 @@ from operator import itemgetter
 from ventanilla import notices
 from ventanilla.answers import version_json
 from ventanilla.errors import Problem
-from ventanilla.language import Text
+from ventanilla.language import Text, in_a_list
 from ventanilla.osinergmin.answers import ObligationJson
 from ventanilla.osinergmin.deadlines import Calendar
 from ventanilla.osinergmin.definitions import Form
@@ -149,4 +149,4 @@ def _listed(owed: list[ObligationJson]) -> Text:
         for o in sorted(owed, key=lambda one: not one["period"])[:_OWED_NAMED]
     ]
     parts += [_MORE.filled(count=len(owed) - _OWED_NAMED)] * (len(owed) > _OWED_NAMED)
-    return Text(", ".join(part.es for part in parts), ", ".join(part.en for part in parts))
+    return in_a_list(parts)

@@ -13,7 +13,7 @@ from ventanilla.osinergmin.answers import FilingAnswerJson
 from ventanilla_filings import decisions
 from ventanilla_filings.storage import reads_sql as sql
 from ventanilla_platform.db.database import Connection, Database, Row, Unavailable, all_of
-from ventanilla_platform.http.api import FINDINGS_PER_PAGE
+from ventanilla_platform.http.paging import FINDINGS_PER_PAGE
 from ventanilla_platform.runtime import Runtime
 from ventanilla_registry.public import Caller, sign_verdicts
 

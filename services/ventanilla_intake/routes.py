@@ -18,16 +18,8 @@ from ventanilla_intake import lodged, problems, refusals
 from ventanilla_intake.refusals import RefusalJson
 from ventanilla_intake.stamping import Intake, Upload
 from ventanilla_platform.http import api
-from ventanilla_platform.http.api import (
-    Code,
-    Day,
-    IdempotencyKey,
-    InLanguage,
-    Page,
-    Paged,
-    Reason,
-    Services,
-)
+from ventanilla_platform.http.api import Code, Day, IdempotencyKey, InLanguage, Reason, Services
+from ventanilla_platform.http.paging import Page, Paged, row_number
 from ventanilla_platform.http.uploads import FILE_BODY, whole_body
 from ventanilla_registry.access import Overseer, Token, allow, authenticate
 from ventanilla_registry.public import OVERSEERS, Caller
@@ -182,7 +174,7 @@ async def list_refusals(
 ) -> Page[RefusalJson]:
     """Connections and files that got no receipt, newest first."""
     async with runtime.database.connection() as connection:
-        before = paging.after(api.row_number)
+        before = paging.after(row_number)
         found = await refusals.newest(connection, before, paging.limit + 1, language)
     return paging.page(found, itemgetter("id"))
 

@@ -3,12 +3,11 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from datetime import date, datetime
-from typing import Literal
 from uuid import UUID
 
 from typing_extensions import TypedDict
 
-from ventanilla.answers import Standing
+from ventanilla.answers import Standing, VerdictOrPending
 from ventanilla.errors import Problem
 from ventanilla.formats import HashText, IdText, InstantText
 from ventanilla.language import Text
@@ -21,7 +20,7 @@ from ventanilla_ledger.secrecy import Viewer, viewer_of
 from ventanilla_ledger.storage import reads_sql as sql
 from ventanilla_platform.db import clock
 from ventanilla_platform.db.database import Connection, Database, Row, all_of
-from ventanilla_platform.http.api import FINDINGS_PER_PAGE
+from ventanilla_platform.http.paging import FINDINGS_PER_PAGE
 from ventanilla_registry.public import Caller
 
 NO_SUCH_SUBMISSION = Problem(
@@ -88,7 +87,7 @@ class ArrivalJson(TypedDict):
 class SubmissionFilter:
     day: date | None = None
     operator: str | None = None
-    verdict: Literal["accepted", "rejected", "pending"] | None = None
+    verdict: VerdictOrPending | None = None
 
 
 async def submissions(

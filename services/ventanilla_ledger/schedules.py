@@ -16,7 +16,7 @@ from ventanilla_ledger.parts import Batch, Head, Inputs, Place, Sealed, Source, 
 from ventanilla_ledger.storage import amendments_sql
 from ventanilla_ledger.storage import schedules_sql as sql
 from ventanilla_platform.db.database import Connection, Database, Row, all_of
-from ventanilla_platform.http.api import cursor_at, place_in
+from ventanilla_platform.http.paging import cursor_at, place_in
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.work.pool import Purpose, Turn
 from ventanilla_registry import public as registry

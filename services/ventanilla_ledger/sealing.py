@@ -8,7 +8,7 @@ from operator import itemgetter
 
 from ventanilla.answers import ParticipantJson
 from ventanilla.errors import Problem
-from ventanilla.language import Text
+from ventanilla.language import Text, in_a_list
 from ventanilla.notices import FINAL_POSITION, SEALED_WITHOUT, Notice
 from ventanilla.receipts import canonical, sha256
 from ventanilla.siget.gate import stamp
@@ -156,5 +156,4 @@ def _final_positions(
             yield SEALED_WITHOUT.to(one["operator"], day)
     for operator, own in groupby(parts, itemgetter("operator")):
         said = [_POSITION.filled(way=part["direction"], mwh=part["scheduled_mwh"]) for part in own]
-        position = Text(", ".join(one.es for one in said), ", ".join(one.en for one in said))
-        yield FINAL_POSITION.to(operator, day, position=position)
+        yield FINAL_POSITION.to(operator, day, position=in_a_list(said))

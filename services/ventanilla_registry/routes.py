@@ -11,17 +11,8 @@ from ventanilla.answers import AuditEntryJson, DatedChangeJson, ProfileJson, Reg
 from ventanilla.errors import Problem
 from ventanilla.notices import NoticeJson
 from ventanilla_platform.db.database import Connection
-from ventanilla_platform.http.api import (
-    Code,
-    Day,
-    InLanguage,
-    Page,
-    Paged,
-    Paging,
-    Services,
-    paged,
-    row_number,
-)
+from ventanilla_platform.http.api import Code, Day, InLanguage, Services
+from ventanilla_platform.http.paging import Page, Paged, Paging, paged, row_number
 from ventanilla_registry import feed, queries, timeline
 from ventanilla_registry.access import InTheMarket, Overseer, ReadsTheLog, SignedIn
 from ventanilla_registry.public import Caller, acts_for, profile_sources, public_keys

@@ -16,7 +16,8 @@ from ventanilla_filings import obligations, observations, queries
 from ventanilla_filings.observations import Target, Wanted
 from ventanilla_filings.routes.parameters import Line
 from ventanilla_platform.http import api
-from ventanilla_platform.http.api import Code, Day, InLanguage, Months, Page, Paged, Services
+from ventanilla_platform.http.api import Code, Day, InLanguage, Months, Services
+from ventanilla_platform.http.paging import Page, Paged, row_number
 from ventanilla_platform.http.uploads import BoundedRoute
 from ventanilla_platform.runtime import Runtime
 from ventanilla_prices.analyst import Analyst
@@ -107,7 +108,7 @@ async def list_observations(
 ) -> Page[ObservationJson]:
     """Newest first. A filer sees its own company's."""
     wanted = Wanted(company, status, filing, span)
-    page = paging.after(api.row_number), paging.limit + 1
+    page = paging.after(row_number), paging.limit + 1
     async with runtime.database.connection() as connection:
         found = await observations.listed(connection, caller, wanted, language, *page)
     return paging.page(found, lambda one: one["id"])

@@ -19,17 +19,8 @@ from ventanilla_intake import public as intake
 from ventanilla_ledger import days, sealing
 from ventanilla_ledger.handlers import set_aside
 from ventanilla_platform.events import outbox, parking
-from ventanilla_platform.http.api import (
-    Act,
-    ActJson,
-    Day,
-    InLanguage,
-    Instant,
-    Page,
-    Paged,
-    Services,
-    as_uuid,
-)
+from ventanilla_platform.http.api import Act, ActJson, Day, InLanguage, Instant, Services, as_uuid
+from ventanilla_platform.http.paging import Page, Paged
 from ventanilla_platform.http.uploads import BoundedRoute
 from ventanilla_platform.runtime import Runtime
 from ventanilla_registry.access import Operator, Overseer

@@ -4,7 +4,8 @@ from fastapi import APIRouter
 
 from ventanilla.answers import DiskJson, StorageJson, StoredJson
 from ventanilla_platform.db import quotas
-from ventanilla_platform.http.api import Paged, Services
+from ventanilla_platform.http.api import Services
+from ventanilla_platform.http.paging import Paged
 from ventanilla_platform.runtime import Runtime
 from ventanilla_registry.access import Overseer
 

@@ -10,7 +10,7 @@ from ventanilla.answers import VerdictOrPending
 from ventanilla.client.api import Api, segment, verify_given
 from ventanilla.client.filings import FilingAnswer
 from ventanilla.errors import Problem
-from ventanilla.files import save_draft
+from ventanilla.files import drafted
 from ventanilla.osinergmin.answers import Compliance, FilingChangesJson, ObligationJson
 from ventanilla.osinergmin.editions import EditionJson
 from ventanilla.osinergmin.oversight import ObservationJson, Stage, StatedDutiesJson
@@ -70,9 +70,8 @@ class TableReader:
 
     def download(self, id: str, output: str | Path) -> None:
         """Saves a filing's bytes as they came, once they are found to be those of its receipt."""
-        with tempfile.TemporaryFile() as file:
+        with drafted(Path(output)) as file:
             filed_bytes(self._api, id, file)
-            save_draft(file, output)
 
     def export_rows(
         self,
@@ -88,9 +87,8 @@ class TableReader:
     ) -> None:
         """Saves a form's rows in force as `.parquet`, `.csv` or `.xlsx`. They may be many."""
         wanted = {**whose(company, period, first, last), "excel": excel}
-        with tempfile.TemporaryFile() as file:
+        with drafted(Path(output)) as file:
             rows_in_force(self._api, form, format_of(Path(output)), where or {}, wanted, file)
-            save_draft(file, output)
 
     def rows(
         self,

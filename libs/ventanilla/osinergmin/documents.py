@@ -7,7 +7,7 @@ from typing import IO
 
 from ventanilla.errors import Problem
 from ventanilla.findings import Findings, Report
-from ventanilla.language import Text
+from ventanilla.language import Text, in_a_list
 from ventanilla.osinergmin import forms, references
 from ventanilla.osinergmin.catalogue import files, records
 from ventanilla.osinergmin.cells.reader import CellReader, Value, as_written, finding_in
@@ -54,11 +54,8 @@ def read_subject(form: Form, refers_to: str) -> dict[str, Value]:
     `refers_to` has the values of the form's fields, with commas between them.
     """
     reader, texts = CellReader(form), refers_to.split(",")
-    labels = [field.label for field in form.fields]
     hints = {
-        "fields": Text(
-            ", ".join(label.es for label in labels), ", ".join(label.en for label in labels)
-        ),
+        "fields": in_a_list([field.label for field in form.fields]),
         "example": ",".join(field.example or "" for field in form.fields),
     }
     if len(texts) != len(form.fields) or not refers_to:

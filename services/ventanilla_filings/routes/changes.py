@@ -13,7 +13,8 @@ from ventanilla_filings import public as filings
 from ventanilla_filings import tasks
 from ventanilla_filings.routes.rows import Table
 from ventanilla_filings.storage import reads_sql as sql
-from ventanilla_platform.http.api import Paged, Services
+from ventanilla_platform.http.api import Services
+from ventanilla_platform.http.paging import Paged
 from ventanilla_registry.access import FilerOrRegulator
 
 router = APIRouter(tags=["filings"])

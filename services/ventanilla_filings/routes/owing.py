@@ -18,18 +18,8 @@ from ventanilla.osinergmin.oversight import (
 from ventanilla_filings import duties, obligations, oversight
 from ventanilla_filings.routes.parameters import Accepted, FormId, Known, Line
 from ventanilla_platform.http import api
-from ventanilla_platform.http.api import (
-    ActJson,
-    Code,
-    Day,
-    InLanguage,
-    Months,
-    Page,
-    Paged,
-    Paging,
-    Preview,
-    Services,
-)
+from ventanilla_platform.http.api import ActJson, Code, Day, InLanguage, Months, Preview, Services
+from ventanilla_platform.http.paging import Page, Paged, Paging, paged
 from ventanilla_platform.http.uploads import BoundedRoute
 from ventanilla_registry import public as registry
 from ventanilla_registry.access import FilerOrRegulator, Regulator
@@ -76,7 +66,7 @@ Owed = Annotated[list[ObligationJson], Depends(_wanted)]
 
 @router.get("/obligations")
 async def list_obligations(
-    found: Owed, paging: Annotated[Paging, api.paged(1000)]
+    found: Owed, paging: Annotated[Paging, paged(1000)]
 ) -> Page[ObligationJson]:
     """Who owes what, and who was late. A filer sees its own company's."""
     after = paging.after(str) or ""

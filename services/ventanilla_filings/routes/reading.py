@@ -12,7 +12,8 @@ from ventanilla.osinergmin.answers import Constancia, FilingAnswerJson
 from ventanilla_filings import queries, tasks
 from ventanilla_filings.routes.parameters import Accepted, FormId, Stored, Wait
 from ventanilla_platform.http import api
-from ventanilla_platform.http.api import Code, InLanguage, Months, Page, Paged, Services
+from ventanilla_platform.http.api import Code, InLanguage, Months, Services
+from ventanilla_platform.http.paging import Page, Paged
 from ventanilla_registry.access import FilerOrRegulator
 
 router = APIRouter(tags=["filings"])

@@ -15,15 +15,8 @@ from ventanilla_filings import code_lists, edition_files, editions
 from ventanilla_filings.code_lists import CodeListJson
 from ventanilla_filings.routes.parameters import EditionId, Known
 from ventanilla_platform.http import api
-from ventanilla_platform.http.api import (
-    Day,
-    InLanguage,
-    Page,
-    Paged,
-    Preview,
-    Reason,
-    Services,
-)
+from ventanilla_platform.http.api import Day, InLanguage, Preview, Reason, Services
+from ventanilla_platform.http.paging import Page, Paged
 from ventanilla_platform.http.uploads import FILE_BODY, BoundedRoute, whole_body
 from ventanilla_platform.runtime import Runtime
 from ventanilla_registry.access import Regulator, SignedIn

@@ -24,7 +24,8 @@ from ventanilla_filings.series import CurveJson, SeriesJson
 from ventanilla_filings.series_index import SeriesIndex
 from ventanilla_platform.db.database import Row
 from ventanilla_platform.http import api
-from ventanilla_platform.http.api import Code, Day, InLanguage, Page, Paging, Services
+from ventanilla_platform.http.api import Code, Day, InLanguage, Services
+from ventanilla_platform.http.paging import Page, Paging, paged, row_number
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.work.disk import Claim
 from ventanilla_registry.access import FilerOrRegulator, Token, authenticate
@@ -42,7 +43,7 @@ _HAS_NO_TIME = Text(
     "este formulario no tiene fechas. Quítelo.", "this form has no dates. Leave it out."
 )
 
-Rows = Annotated[Paging, api.paged(1000)]
+Rows = Annotated[Paging, paged(1000)]
 Bound = Annotated[str | None, Query(description="A month, a day or a time, which is included.")]
 
 
@@ -197,7 +198,7 @@ async def register_page(
 
 
 def _line(cursor: str) -> int:
-    return min(api.row_number(cursor), 2**32 - 1)
+    return min(row_number(cursor), 2**32 - 1)
 
 
 def _read(file: IO[bytes]) -> Iterator[bytes]:

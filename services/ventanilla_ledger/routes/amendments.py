@@ -9,7 +9,8 @@ from fastapi import APIRouter
 from ventanilla.answers import AmendmentJson
 from ventanilla.siget.schedule_json import ItemChangeJson
 from ventanilla_ledger import amendments
-from ventanilla_platform.http.api import ActJson, Day, Page, Paged, Paging, Services, as_uuid, paged
+from ventanilla_platform.http.api import ActJson, Day, Services, as_uuid
+from ventanilla_platform.http.paging import Page, Paged, Paging, paged
 from ventanilla_platform.http.uploads import BoundedRoute
 from ventanilla_registry.access import InTheMarket, Operator, SignedIn
 

@@ -15,16 +15,8 @@ from ventanilla_ledger import days, evidence, exports, queries, rendering
 from ventanilla_ledger.contracts import START, Place
 from ventanilla_ledger.seal import Seal
 from ventanilla_platform.http import api
-from ventanilla_platform.http.api import (
-    Code,
-    Day,
-    InLanguage,
-    Instant,
-    Page,
-    Paging,
-    Services,
-    paged,
-)
+from ventanilla_platform.http.api import Code, Day, InLanguage, Instant, Services
+from ventanilla_platform.http.paging import Page, Paging, cursor_at, paged, place_in
 from ventanilla_platform.work.pool import TOO_COSTLY
 from ventanilla_registry.access import InTheMarket, SignedIn
 from ventanilla_registry.accounts import code_of
@@ -106,7 +98,7 @@ async def export(
         content = await turn.run(exports.as_file, found, format, table, excel)
     name = f"{day}_{until}" if more else str(day)
     name += "" if format == "xlsx" else f"-{table}"
-    return api.download(f"{name}.{format}", content, api.MEDIA_TYPES[format])
+    return api.download(f"{name}.{format}", content)
 
 
 @router.get("/evidence", **api.gives("application/zip"))
@@ -128,9 +120,9 @@ async def evidence_bundle(
 
 
 def _to_cursor(match: MatchJson) -> str:
-    return api.cursor_at(match["seller"], match["buyer"], match["hour"])
+    return cursor_at(match["seller"], match["buyer"], match["hour"])
 
 
 def _from_cursor(cursor: str) -> Place:
-    seller, buyer, hour = api.place_in(cursor).split()
+    seller, buyer, hour = place_in(cursor).split()
     return seller, buyer, int(hour)

@@ -15,8 +15,8 @@ from ventanilla_ledger import queries, rendering
 from ventanilla_ledger.days import market_day
 from ventanilla_ledger.queries import RevisionJson, StoredOfferJson
 from ventanilla_platform.db.database import Row
-from ventanilla_platform.http import api
-from ventanilla_platform.http.api import Code, Day, Instant, Page, Paged, Services
+from ventanilla_platform.http.api import Code, Day, Instant, Services
+from ventanilla_platform.http.paging import Page, Paged, cursor_at, place_in, row_number
 from ventanilla_platform.runtime import Runtime
 from ventanilla_registry.access import SignedIn
 from ventanilla_registry.public import Caller
@@ -47,10 +47,10 @@ async def offers_in_force(
             day,
             as_of=as_of,
             operator=operator,
-            after=paging.after(api.place_in) or "",
+            after=paging.after(place_in) or "",
             limit=paging.limit + 1,
         )
-    page = paging.page(rows, lambda row: api.cursor_at(row["operator"], row["direction"]))
+    page = paging.page(rows, lambda row: cursor_at(row["operator"], row["direction"]))
 
     async def one_at_a_time() -> AsyncIterator[bytes]:
         yield b'{"items":['
@@ -71,7 +71,7 @@ async def versions(
     paging: Paged,
 ) -> Page[RevisionJson]:
     """Every accepted file and withdrawal of one offer, oldest first."""
-    key, after = Key(day, operator, direction), paging.after(api.row_number) or 0
+    key, after = Key(day, operator, direction), paging.after(row_number) or 0
     async with runtime.database.connection() as connection:
         viewer = (await market_day(connection, day)).viewer(caller)
         found = await queries.history(connection, viewer, key, after, paging.limit + 1)

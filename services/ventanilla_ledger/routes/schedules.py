@@ -13,7 +13,8 @@ from ventanilla_ledger import conflicts, hosting, schedule_files, schedules
 from ventanilla_ledger.parts import START
 from ventanilla_ledger.secrecy import viewer_of
 from ventanilla_platform.http import api
-from ventanilla_platform.http.api import Code, Day, InLanguage, Page, Paged, Paging, Services, paged
+from ventanilla_platform.http.api import Code, Day, InLanguage, Services
+from ventanilla_platform.http.paging import Page, Paged, Paging, paged
 from ventanilla_registry.access import InTheMarket, SignedIn
 
 router = APIRouter(prefix="/days/{day}", tags=["days"])
@@ -45,7 +46,7 @@ async def schedule(
         return StreamingResponse(found.as_json(hour, after, limit), media_type="application/json")
     content = await found.in_one_job(partial(schedule_files.as_file, format, hour, excel))
     name = f"{day}-schedule{'-provisional' * found.is_provisional}.{format}"
-    return api.download(name, content, api.MEDIA_TYPES[format])
+    return api.download(name, content)
 
 
 @router.get("/confirmations")

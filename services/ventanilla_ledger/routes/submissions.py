@@ -1,18 +1,18 @@
 """Submissions: their receipts, verdicts and original bytes."""
 
-from typing import Literal
 from uuid import UUID
 
 from fastapi import APIRouter, Response
 
-from ventanilla.answers import AnswerJson
+from ventanilla.answers import AnswerJson, VerdictOrPending
 from ventanilla.siget.evidence import ending_of
 from ventanilla_ledger import queries
 from ventanilla_ledger.queries import StoredOfferJson
 from ventanilla_ledger.routes.offers import offer_text
 from ventanilla_ledger.verdicts import Verdicts
 from ventanilla_platform.http import api
-from ventanilla_platform.http.api import Code, Day, InLanguage, Page, Paged, Services, as_uuid
+from ventanilla_platform.http.api import Code, Day, InLanguage, Services, as_uuid
+from ventanilla_platform.http.paging import Page, Paged
 from ventanilla_registry.access import InTheMarket
 
 router = APIRouter(prefix="/submissions", tags=["submissions"])
@@ -26,7 +26,7 @@ async def list_submissions(
     language: InLanguage,
     day: Day | None = None,
     operator: Code | None = None,
-    verdict: Literal["accepted", "rejected", "pending"] | None = None,
+    verdict: VerdictOrPending | None = None,
 ) -> Page[AnswerJson]:
     """In order of receipt. A participant sees its own, and dispatch the accepted ones."""
     wanted = queries.SubmissionFilter(day, operator, verdict)

@@ -20,16 +20,8 @@ from ventanilla.png.balances import (
 )
 from ventanilla_platform.db import clock
 from ventanilla_platform.http import api
-from ventanilla_platform.http.api import (
-    ActJson,
-    Code,
-    InLanguage,
-    Months,
-    Page,
-    Paged,
-    Paging,
-    Services,
-)
+from ventanilla_platform.http.api import ActJson, Code, InLanguage, Months, Services
+from ventanilla_platform.http.paging import Page, Paged, Paging, paged
 from ventanilla_platform.http.uploads import BoundedRoute
 from ventanilla_prices import queries, tasks
 from ventanilla_prices.analyst import Analyst
@@ -134,7 +126,7 @@ async def compensation_balance(
 async def list_discrepancies(
     caller: FilerOrRegulator,
     analyst: AtAnalyst,
-    paging: Annotated[Paging, api.paged(1000)],
+    paging: Annotated[Paging, paged(1000)],
     language: InLanguage,
     wanted: WhichDiscrepancies,
 ) -> DiscrepanciesJson:

@@ -15,7 +15,8 @@ from ventanilla.png.calls import AdjustmentJson, PriceJson, QuarterJson, Quarter
 from ventanilla.png.loading import loading
 from ventanilla.png.tariffs import BarMapJson, TariffsJson
 from ventanilla_platform.http import api
-from ventanilla_platform.http.api import Day, InLanguage, Page, Paged, Preview, Reason, Services
+from ventanilla_platform.http.api import Day, InLanguage, Preview, Reason, Services
+from ventanilla_platform.http.paging import Page, Paged
 from ventanilla_platform.http.uploads import FILE_BODY, BoundedRoute, whole_body
 from ventanilla_platform.runtime import Runtime
 from ventanilla_prices import queries

@@ -8,6 +8,7 @@ from functools import lru_cache, partial
 from babel.dates import format_date
 
 from ventanilla.language import Language, in_bytes
+from ventanilla.osinergmin.definitions import family_of
 
 NOTHING = "\N{EN DASH}"
 
@@ -30,7 +31,7 @@ def filters(language: Language) -> dict[str, Callable[..., object]]:
         "hours": lambda start, end: f"{start:02}:00\N{EN DASH}{end:02}:00",
         "figure": figure,
         "bytes": in_bytes,
-        "family": lambda form_id: form_id.partition("-")[0],
+        "family": family_of,
         "capital": lambda text: text[:1].upper() + text[1:],
     }
 

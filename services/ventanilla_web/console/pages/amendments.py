@@ -14,7 +14,8 @@ from ventanilla_ledger import amendments, queries
 from ventanilla_ledger.days import market_day
 from ventanilla_ledger.routes import amendments as amendments_api
 from ventanilla_platform.db.database import Connection
-from ventanilla_platform.http.api import Day, Page, Paging, Services, as_uuid, download, paged
+from ventanilla_platform.http.api import Day, Services, as_uuid, download
+from ventanilla_platform.http.paging import Page, Paging, paged
 from ventanilla_registry.access import InTheMarket, Operator
 from ventanilla_registry.public import Caller
 from ventanilla_web.console import editing, tasks

@@ -8,7 +8,8 @@ from fastapi import Depends, Request, Response
 from ventanilla.discrepancies.kinds import DiscrepanciesJson
 from ventanilla.discrepancies.messages import KINDS
 from ventanilla.osinergmin.months import Month
-from ventanilla_platform.http.api import UNPAGED, Code, InLanguage, Services
+from ventanilla_platform.http.api import Code, InLanguage, Services
+from ventanilla_platform.http.paging import UNPAGED
 from ventanilla_prices.routes import analyses as analyses_api
 from ventanilla_prices.routes.analyses import AtAnalyst, Opening, WhichBalances
 from ventanilla_registry.access import FilerOrRegulator, Regulator

@@ -23,7 +23,8 @@ from ventanilla_ledger.parts import START
 from ventanilla_ledger.rendering import merit_order_of
 from ventanilla_ledger.routes import days as days_api
 from ventanilla_ledger.secrecy import viewer_of
-from ventanilla_platform.http.api import Code, Day, InLanguage, Paging, Services, paged
+from ventanilla_platform.http.api import Code, Day, InLanguage, Services
+from ventanilla_platform.http.paging import Paging, paged
 from ventanilla_platform.runtime import Runtime
 from ventanilla_registry import routes as registry_api
 from ventanilla_registry.access import InTheMarket, SignedIn

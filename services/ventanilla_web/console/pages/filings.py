@@ -22,16 +22,8 @@ from ventanilla_filings.routes import reading as filings_api
 from ventanilla_filings.routes import rows as rows_api
 from ventanilla_filings.routes.parameters import Filer, FormId, Known, Stated
 from ventanilla_filings.statement import Statement
-from ventanilla_platform.http.api import (
-    UNPAGED,
-    Code,
-    InLanguage,
-    Months,
-    Paging,
-    Period,
-    Services,
-    paged,
-)
+from ventanilla_platform.http.api import Code, InLanguage, Months, Period, Services
+from ventanilla_platform.http.paging import UNPAGED, Paging, paged
 from ventanilla_platform.runtime import Runtime
 from ventanilla_platform.work.pool import Purpose
 from ventanilla_registry.access import FilerOrRegulator

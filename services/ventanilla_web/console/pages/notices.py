@@ -5,7 +5,8 @@ from typing import Annotated
 
 from fastapi import Request, Response
 
-from ventanilla_platform.http.api import InLanguage, Paging, Services, paged, row_number
+from ventanilla_platform.http.api import InLanguage, Services
+from ventanilla_platform.http.paging import Paging, paged, row_number
 from ventanilla_registry import feed, queries
 from ventanilla_registry.access import SignedIn
 from ventanilla_web.console.routing import large_page, new_router

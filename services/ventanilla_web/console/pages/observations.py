@@ -5,7 +5,8 @@ from typing import Annotated
 from fastapi import Depends, Query, Request, Response
 
 from ventanilla.osinergmin.oversight import ObservationJson
-from ventanilla_platform.http.api import InLanguage, Page, Services
+from ventanilla_platform.http.api import InLanguage, Services
+from ventanilla_platform.http.paging import Page
 from ventanilla_prices.routes.analyses import AtAnalyst
 from ventanilla_registry.access import FilerOrRegulator, Regulator
 from ventanilla_web import observing as observing_api

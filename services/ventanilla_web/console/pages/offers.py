@@ -16,7 +16,8 @@ from ventanilla_intake.routes import AtIntake, Sender
 from ventanilla_ledger import amendments, queries
 from ventanilla_ledger.days import market_day
 from ventanilla_ledger.routes import submissions as submissions_api
-from ventanilla_platform.http.api import Code, Day, Paging, Services, as_uuid, paged
+from ventanilla_platform.http.api import Code, Day, Services, as_uuid
+from ventanilla_platform.http.paging import Paging, paged
 from ventanilla_platform.http.uploads import whole_body
 from ventanilla_registry.access import InTheMarket, SignedIn, allow
 from ventanilla_registry.public import Caller

@@ -10,7 +10,8 @@ from ventanilla.siget.gate import MARKET_ZONE
 from ventanilla_intake import gates
 from ventanilla_intake import routes as intake_api
 from ventanilla_intake.refusals import RefusalJson
-from ventanilla_platform.http.api import UNPAGED, Act, Day, InLanguage, Page, Paging, Services
+from ventanilla_platform.http.api import Act, Day, InLanguage, Services
+from ventanilla_platform.http.paging import UNPAGED, Page, Paging
 from ventanilla_registry.access import Operator, Overseer
 from ventanilla_web import operations, storage
 from ventanilla_web.console.pages.days import Overview

@@ -9,7 +9,8 @@ from ventanilla.png import calls
 from ventanilla.png.calls import AdjustmentJson, PriceJson
 from ventanilla.png.tariffs import BarMapJson, Tariffs
 from ventanilla_filings.routes.parameters import Known
-from ventanilla_platform.http.api import UNPAGED, InLanguage, Reason, Services
+from ventanilla_platform.http.api import InLanguage, Reason, Services
+from ventanilla_platform.http.paging import UNPAGED
 from ventanilla_prices.routes import prices as prices_api
 from ventanilla_prices.routes.prices import AtPricing, MonthsIndices, OnDay
 from ventanilla_registry.access import Regulator

@@ -6,7 +6,8 @@ from fastapi import Request, Response
 
 from ventanilla_filings.routes import rows as rows_api
 from ventanilla_filings.routes.parameters import Known
-from ventanilla_platform.http.api import Code, Day, Paging, Services, paged
+from ventanilla_platform.http.api import Code, Day, Services
+from ventanilla_platform.http.paging import Paging, paged
 from ventanilla_registry.access import FilerOrRegulator
 from ventanilla_web.console.routing import large_page, new_router
 

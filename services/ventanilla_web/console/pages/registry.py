@@ -21,17 +21,8 @@ from ventanilla.reading.separated import listed
 from ventanilla.reading.spelling import folded
 from ventanilla.siget.registry import UnitFact
 from ventanilla_ledger.registry_changes import Change
-from ventanilla_platform.http.api import (
-    UNPAGED,
-    Act,
-    Code,
-    Day,
-    Paged,
-    Paging,
-    Services,
-    paged,
-    row_number,
-)
+from ventanilla_platform.http.api import Act, Code, Day, Services
+from ventanilla_platform.http.paging import UNPAGED, Paged, Paging, paged, row_number
 from ventanilla_platform.runtime import Runtime
 from ventanilla_registry import passwords, queries, timeline
 from ventanilla_registry import routes as registry_api

@@ -13,7 +13,8 @@ from ventanilla_intake import lodged
 from ventanilla_intake import routes as intake_api
 from ventanilla_intake.public import next_open_day
 from ventanilla_intake.routes import Sender
-from ventanilla_platform.http.api import Page, Reason, Services, as_uuid
+from ventanilla_platform.http.api import Reason, Services, as_uuid
+from ventanilla_platform.http.paging import Page
 from ventanilla_registry import public as registry
 from ventanilla_web.console import editing
 from ventanilla_web.console.live import state_of
