@@ -1,7 +1,7 @@
 asyncapi: 3.1.0
 info:
   title: Ventanilla
-  version: 0.1.0
+  version: 0.2.0
   description: |
     The events of an electricity market's filing counter. Dispatch systems read `offersInForce`,
     `daysClosed`, `schedules` and `amendments`, as dispatch.md explains. A regulator's systems may

@@ -1,20 +1,25 @@
 """Stores a small installation as this version leaves it, with what the server answers about it.
 
-It is kept as a backup, which any PostgreSQL can load. Its keys and passwords protect nothing.
+The installation is kept as a backup, which any PostgreSQL can load. Its keys and passwords protect
+nothing. No answer may depend on the day on which it is asked for.
 """
 
 import hashlib
 import json
 import shutil
 import tempfile
-from datetime import timedelta
+from datetime import date, timedelta
 from pathlib import Path
 
+from tests.support import billing
 from tests.support.command import eventually
-from tests.support.market import Market
+from tests.support.desks import amend, amended, decide
+from tests.support.editions import WIDER_SALES
+from tests.support.market import Market, today
 from tests.support.offers import CONTRACTS, OFFERS, contract_file, offer_file, simple_offer
 from tests.support.png import BAR_MAP, EARLIER, indices, market
 from tests.support.tables import PDF, readings, row, table
+from ventanilla.client import Client
 
 HOMES = Path(__file__).with_name("homes")
 # Just short of the authority's 20 years.
@@ -27,10 +32,12 @@ def store(folder):
         Path(scratch).chmod(0o755)  # PostgreSQL runs as `nobody` if we are root.
         with Market(Path(scratch)) as running:
             people = _people(running)
-            paths = {**_a_day(running, people), **_some_filings(running, people)}
+            paths = [part(running, people) for part in _PARTS]
             answers = {
-                name: {path: answer_to(people[name], path) for path in found}
-                for name, found in paths.items()
+                name: {
+                    path: answer_to(person, path) for found in paths for path in found.get(name, ())
+                }
+                for name, person in people.items()
             }
             _ = people["operator"].password
             running.admin("backup", folder / "backup.zip")
@@ -92,6 +99,27 @@ def _a_day(running, people):
     }
 
 
+def _an_amended_day(running, people):
+    """Dated facts, a day filed from a standing offer, and amendments approved and refused."""
+    seller, operator, day = people["seller"], people["operator"], running.new_day()
+    running.admin("equipment", "G01", "--describe=U1", "--max-mw=90", "--from", day, "--yes")
+    desk = Client(seller.folder)
+    standing = desk.lodge(simple_offer("G01", day), day, day + timedelta(days=9)).receipt
+    running.act(day, "close").raise_for_status()
+    eventually(lambda: operator.get(f"/v1/days/{day}")["sealed"])
+    desk.end_standing_offer(standing["submission_id"])
+    amended(running, seller, day, simple_offer("G01", day, price="33.30"))
+    decide(running, amend(seller, day, simple_offer("G01", day, price="44.40")), "refuse")
+    parts = ("seal", "amendments", "schedule", "schedule?sealed=true")
+    return {
+        "seller": ["/v1/standing-offers?all=true", "/v1/notices?limit=3"],
+        "operator": [
+            *(f"/v1/days/{day}/{part}" for part in parts),
+            "/v1/registry/changes?operator=G01",
+        ],
+    }
+
+
 def _some_filings(running, people):
     """A document, tables, a register, a nil filing and a rejection; and what prices need."""
     regulator, distributor, supplier = (people[n] for n in ("regulator", "distributor", "supplier"))
@@ -124,3 +152,39 @@ def _some_filings(running, people):
         "distributor": ["/v1/png/balances"],
         "supplier": ["/v1/registers/sicli-1"],
     }
+
+
+def _some_oversight(running, people):
+    """An edition, a discrepancy that was explained, and each of the regulator's other acts."""
+    distributor, supplier = people["distributor"], people["supplier"]
+    regulator, why = Client(people["regulator"].folder), {"reason": "Res. 1"}
+    (edition := running.folder / "png-2027.toml").write_text(WIDER_SALES, "utf-8")
+    regulator.load_edition("png-2027", edition, date(2026, 2, 1))
+    wider = distributor.file(table(row("png-2", company="AAA", month="202602") + "|12"), "png-2")
+    bills = [
+        supplier.file(table(billing.sale(company="EGAS", generation_billed=amount)), "sicli-5")
+        for amount in ("10", "20")
+    ]
+    regulator.annul(bills[1]["receipt"]["submission_id"], **why)
+    [found] = regulator.discrepancies(kind="billed-amount")["items"]
+    number = regulator.observe("¿Por qué?", today() + timedelta(days=9), discrepancy=found["id"])[
+        "id"
+    ]
+    Client(supplier.folder).reply(number, "Hubo una nota de crédito.")
+    regulator.close_observation(number, "explained", "Conforme.")
+    regulator.set_duties("EGAS", ["sicli-5"], "2026-01", **why)
+    regulator.extend_deadline("sicli-5", "2026-01", date(2026, 3, 31), company="EGAS", **why)
+    regulator.open_balance("AAA", "2019-01", "-1500.25", **why)
+    return {
+        "regulator": [
+            f"/v1/filings/{wider['receipt']['submission_id']}/rows",
+            "/v1/discrepancies?kind=billed-amount",
+            "/v1/obligations?company=EGAS&from=2026-01&until=2026-02",
+            "/v1/forms/sicli-5/rows",
+        ],
+        "distributor": ["/v1/png/openings"],
+        "supplier": [f"/v1/observations/{number}", "/v1/duties/EGAS", "/v1/notices"],
+    }
+
+
+_PARTS = (_a_day, _an_amended_day, _some_filings, _some_oversight)

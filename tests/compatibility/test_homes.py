@@ -13,6 +13,7 @@ from ventanilla import receipts
 
 # Words may be improved. Everything else is the record.
 WORDING = ("message", "clause", "formula", "article")
+SUBMISSIONS = {"0.1.0": 6, "0.2.0": 8}
 
 
 @pytest.fixture(scope="module", params=sorted(HOMES.iterdir()), ids=lambda folder: folder.name)
@@ -52,11 +53,11 @@ def test_every_answer_is_what_it_was(stored, people):
             assert as_it_was(answer_to(people[name], path), then) == then, path
 
 
-def test_every_seal_follows_from_the_stored_files(market, people):
+def test_every_seal_follows_from_the_stored_files(stored, market, people):
     keys = people["operator"].http.get("/v1/keys").content
     (market.folder / "receipts.pub").write_bytes(keys)
     found = market.admin("audit", "--key", market.folder / "receipts.pub")
-    assert "Submissions: 6. Alterations: 0." in found
+    assert f"Submissions: {SUBMISSIONS[stored.name]}. Alterations: 0." in found
 
 
 def test_receipts_and_constancias_still_verify_and_print(people):
