@@ -38,14 +38,22 @@ export async function post(address, fields, body, { onProgress, type = "text" } 
   });
 }
 
-/** A browser refuses to send a file that was saved again after it was chosen, and says no more than that. */
+/**
+ * Of a file that was saved again after it was chosen, Chromium sends nothing, and does not say why.
+ * Firefox sends the new content cut to the old size, which may still be a valid table.
+ */
 export async function requireUnchanged(file) {
-  try {
-    await file.slice(0, 1).arrayBuffer();
-  } catch {
-    for (const input of document.querySelectorAll("input[type=file]")) input.value = "";
-    throw new Error(JSON.stringify({ detail: document.body.dataset.changed.split("[name]").join(file.name) }));
-  }
+  if (file.size === (await sizeOnDisk(file).catch(() => null))) return;
+  for (const input of document.querySelectorAll("input[type=file]")) input.value = "";
+  throw new Error(JSON.stringify({ detail: document.body.dataset.changed.split("[name]").join(file.name) }));
+}
+
+/** A slice would stop at the size that the browser remembers. Only reading it all goes further. */
+async function sizeOnDisk(file) {
+  const reader = file.stream().getReader();
+  let size = 0;
+  for (let part = await reader.read(); !part.done; part = await reader.read()) size += part.value.length;
+  return size;
 }
 
 /** Shows a failed answer at the end of the element's form, or else at the top. Null clears it. */
