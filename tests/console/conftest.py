@@ -1,6 +1,6 @@
 import pytest
 
-from tests.support.browser import Visit, chromium
+from tests.support.browser import Visit, launched
 from tests.support.market import Market
 
 
@@ -13,7 +13,7 @@ def market(tmp_path_factory):
 @pytest.fixture(scope="module")
 def browser():
     """Not for longer: while it runs, this thread can start no other event loop."""
-    with chromium() as running:
+    with launched() as running:
         yield running
 
 

@@ -5,7 +5,7 @@ from types import SimpleNamespace
 
 import pytest
 
-from tests.support.browser import HTML
+from tests.support.browser import FIREFOX, HTML
 from tests.support.market import Market, Person
 from tests.support.offers import CONFIRMATIONS, CONTRACTS, OFFERS, offer_file, simple_offer
 from tests.support.tables import readings, table
@@ -130,11 +130,19 @@ class TestFull:
         }
         tour(visit(regulator, "es"), "regulator", screens)
 
+    @pytest.mark.parametrize("language", ["es", "en"])
+    def test_the_longest_menu_takes_one_line_on_a_desk(self, market, visit, language):
+        page = visit(demo(market, "regulador"), language).page
+        page.wait_for_load_state()
+        tops = "(all) => all.map((one) => one.offsetTop)"
+        assert len(set(page.locator(".bar :is(nav a, .own a)").evaluate_all(tops))) == 1
+
     def test_anyones(self, visit):
         screens = {"sign-in": "/", "forms": "/forms", "form": "/forms/sicli-5"}
         screens |= {"offer-form": "/forms/siget-offer", "not-found": "/forms/none"}
         tour(visit(language="es"), "anyone", screens | {"verify": "/verify"})
 
+    @pytest.mark.skipif(bool(FIREFOX), reason="Firefox cannot be told to prefer dark.")
     def test_a_dark_screen_can_be_read_too(self, market, visit, busy):
         night = visit(market.dispatch)
         night.page.emulate_media(color_scheme="dark")

@@ -10,7 +10,7 @@ import openpyxl
 import pytest
 from playwright.sync_api import expect
 
-from tests.support.browser import HTML, choose, follow, press, says
+from tests.support.browser import FIREFOX, HTML, choose, follow, press, says
 from tests.support.market import Person, today
 from tests.support.offers import OFFERS, Raw, contract_file, offer_file, simple_offer
 from tests.support.tables import PDF, readings, row, table
@@ -328,6 +328,7 @@ class TestAFiler:
         expect(page.locator(".chart canvas")).to_be_visible()
         expect(page.locator("tbody tr").last).to_have_text(re.compile("2 Feb, 00:15.*00:30.*2"))
 
+    @pytest.mark.skipif(bool(FIREFOX), reason="Only Chromium can be told to upload slowly.")
     def test_sees_the_upload_advance_and_then_the_verdict_come(self, market, visit):
         person = market.user("filer")
         filer = visit(person)

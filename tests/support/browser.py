@@ -1,4 +1,4 @@
-"""A real Chromium at the console. Whatever a test does, it watches for what must not happen."""
+"""A real browser at the console. Whatever a test does, it watches for what must not happen."""
 
 import os
 import shutil
@@ -13,8 +13,17 @@ from tests.support.kafka import give_up
 # If any of this became part of a page, it would leave an element of the class `injected`.
 HTML = "</textarea></script>\"'><img class=injected src=x onerror=alert(1)><b class=injected>&amp;"
 WIDE, NARROW = {"width": 1360, "height": 850}, {"width": 375, "height": 740}
+FIREFOX = os.environ.get("FIREFOX")
 
 _OFFLINE = ["--disable-background-networking", "--disable-component-update", "--disable-quic"]
+_FIREFOX_OFFLINE = {
+    "app.update.disabledForTesting": True,
+    "datareporting.healthreport.uploadEnabled": False,
+    "network.dns.disabled": True,
+    "network.proxy.type": 0,
+}
+# Of `body {}`, which Playwright tries to add to a page before it pictures it in Firefox.
+_SCREENSHOT_STYLE = "sha256-YjaKGiklmzC6wjXA513HAMmzus8VE61XCOT+SmwNZWA="
 
 _SERIOUS_FAULTS = f"""async () => {{
     {Axe().axe_script};
@@ -27,12 +36,23 @@ expect.set_options(timeout=60_000)
 
 
 @contextmanager
-def chromium():
+def launched():
+    """Chromium, or with FIREFOX=PROGRAM a stock Firefox, driven over WebDriver BiDi.
+
+    Firefox 157 needs Playwright 1.64: later ones send `emulation.setMediaFeaturesOverride`,
+    which it does not know.
+    """
     names = ("chromium-headless-shell", "chromium", "chromium-browser", "google-chrome")
+    names = (FIREFOX,) if FIREFOX else names
     if not (program := next(filter(None, map(shutil.which, names)), None)):
-        give_up("THE CONSOLE WAS NOT TESTED: chromium is not on PATH.")
+        give_up(f"THE CONSOLE WAS NOT TESTED: {FIREFOX or 'chromium'} is not on PATH.")
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=_OFFLINE)
+        if FIREFOX:
+            yield playwright.firefox.launch(
+                channel="moz-firefox", executable_path=program, firefox_user_prefs=_FIREFOX_OFFLINE
+            )
+        else:
+            yield playwright.chromium.launch(executable_path=program, args=_OFFLINE)
 
 
 def press(page, name, role="button"):
@@ -62,7 +82,7 @@ class Visit:
         )
         self.context.set_default_timeout(60_000)
         self.page = page = self.context.new_page()
-        page.on("pageerror", lambda error: self.troubles.append(error.message))
+        page.on("pageerror", self._note_error)
         page.on("console", self._note_message)
         page.on("request", self._note_request)
         page.on("dialog", self._note_dialog)
@@ -101,6 +121,11 @@ class Visit:
         }"""
         files = self.page.evaluate_handle(make, [name, list(content)])
         self.page.locator(".drop").first.dispatch_event("drop", {"dataTransfer": files})
+
+    def _note_error(self, error):
+        """Firefox reports here what the content security policy blocks, too."""
+        if _SCREENSHOT_STYLE not in error.message:
+            self.troubles.append(error.message)
 
     def _note_message(self, message):
         if "Content Security Policy" in message.text:
