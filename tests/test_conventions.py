@@ -41,6 +41,14 @@ class TestMessages:
         assert [code for code, count in codes.items() if count > 1] == []
 
 
+def test_only_an_atomic_group_is_repeated_possessively():
+    """Before Python 3.11.5, as in Debian 12, `(?:ab)*+` keeps the `a` of a repeat that failed."""
+    lines = (line for path in sources("*.py") for line in path.read_text("utf-8").splitlines())
+    repeats = {line: re.findall(r"\)(?:[*+?]|\{[^)]*\})\+", line) for line in lines}
+    assert any(repeats.values())
+    assert [line for line, found in repeats.items() if len(found) > line.count("(?>")] == []
+
+
 def test_a_service_uses_another_only_through_its_public_module():
     services = ("registry", "intake", "validator", "ledger", "filings", "prices")
     imported = rf"^from ventanilla_({'|'.join(services)})(?:\.| import )(\w+)"

@@ -90,5 +90,5 @@ def _matches(text: str, separator: str, quoting: Quoting) -> Iterator[re.Match[s
 def _cell(separator: str, quoting: Quoting) -> re.Pattern[str]:
     ends, blanks = re.escape(separator + "\n"), f"[{BLANKS.replace(separator, '')}]*+"
     opening, barred = "(?!)" if quoting == "none" else '"', ends * (quoting == "no separator")
-    quoted = f'{opening}(?P<inner>(?:[^"{barred}]|"")*+)"{blanks}(?=[{ends}]|$)'
+    quoted = f'{opening}(?P<inner>(?>[^"{barred}]|"")*+)"{blanks}(?=[{ends}]|$)'
     return re.compile(f"{blanks}(?P<raw>{quoted}|[^{ends}]*)")

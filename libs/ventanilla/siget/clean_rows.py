@@ -46,5 +46,5 @@ def _pattern(layout: Layout, separator: str | None, most_blocks: int) -> re.Patt
     parts += (f"(?:{gap}(?:{column.kind.clean})){'?' * column.optional}" for column in others)
     if layout.has_blocks:
         block = "".join(f"{gap}(?:{column.kind.clean})" for column in BLOCK)
-        parts.append(f"(?:{block}){{0,{most_blocks}}}+")
+        parts.append(f"(?>{block}){{0,{most_blocks}}}+")
     return re.compile("".join(parts))

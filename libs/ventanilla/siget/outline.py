@@ -105,4 +105,4 @@ def _shortened(data: bytes, longest: int) -> Iterator[tuple[bytes, int]]:
 def _run_of_rows(is_small: bool, has_returns: bool, longest: int) -> re.Pattern[bytes]:
     row = (_ANY_ROW if is_small else _FIXED_ROW) % (longest - _ROW_START_BYTES)
     row += rb"(?<=\r)\n" if has_returns else rb"\n"
-    return re.compile(b"(?:%b)*+(?:%b)*+" % (row * 8, row))  # Eight at a time is a third faster.
+    return re.compile(b"(?>%b)*+(?>%b)*+" % (row * 8, row))  # Eight at a time is a third faster.

@@ -17,9 +17,9 @@ _MOST_REMEMBERED = 10_000
 # A tag's name, the two halves of its place, and its other attributes. Then, for a cell, either the
 # value that is all it holds, or whatever it holds with its closing tag.
 _TAG = re.compile(
-    r'<(c|row|col)(?=[\s/>])(?: r="([A-Z]*+)([0-9]++)")?+([^<>]*+)>'
+    r'<(c|row|col)(?=[\s/>])(?> r="([A-Z]*+)([0-9]++)")?+([^<>]*+)>'
     r"(?:(?<!/>)(?:(?:<v>|<is><t>)([^<&]++)(?:</v>|</t></is>)</c>"
-    r"|((?:[^<]++|<(?!/?(?:c|row|col)[\s/>]))*+</c\s*+>)))?"
+    r"|((?>[^<]++|<(?!/?(?:c|row|col)[\s/>]))*+</c\s*+>)))?"
 )
 _END_OF_ROWS = re.compile(r"</sheetData\s*+>|<sheetData\s*+/>")
 _MERGED = re.compile(r"""<mergeCell\s++ref=["']([A-Z]{1,3})([0-9]++):[A-Z]{1,3}([0-9]++)""")
