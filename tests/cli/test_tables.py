@@ -52,11 +52,13 @@ def test_a_row_that_runs_over_two_lines_is_shown_whole(tmp_path):
 
 
 def test_a_long_file_shows_progress_on_a_terminal_and_nowhere_else(tmp_path):
-    (tmp_path / "f").write_bytes(table(*(line for n in range(12) for line in readings(f"S{n}"))))
+    (file := tmp_path / ("a long name " * 9)).write_bytes(
+        table(*(line for n in range(12) for line in readings(f"S{n}")))
+    )
     screen, terminal = pty.openpty()
     env = {**os.environ, "TERM": "xterm"}
     subprocess.run(
-        [COMMAND, "check", tmp_path / "f"],
+        [COMMAND, "check", file],
         stderr=terminal,
         stdout=subprocess.DEVNULL,
         env=env,
@@ -65,7 +67,7 @@ def test_a_long_file_shows_progress_on_a_terminal_and_nowhere_else(tmp_path):
     os.close(terminal)
     with os.fdopen(screen, "rb", buffering=0) as shown:
         assert b"%" in shown.read(4096)
-    assert ventanilla("check", tmp_path / "f").stderr == ""
+    assert ventanilla("check", file).stderr == ""
 
 
 def test_a_table_may_come_through_a_pipe():

@@ -7,6 +7,7 @@ from contextlib import contextmanager
 from typing import IO
 
 _LONG_BYTES = 2**20
+_LABEL_WIDTH = 24  # A longer one would push the percentage off a screen of 80 columns.
 
 
 @contextmanager
@@ -25,5 +26,5 @@ def progress_through(file: IO[bytes], label: str) -> Iterator[Callable[[float], 
         progress.TimeRemainingColumn(),
     )
     with progress.Progress(*columns, console=Console(stderr=True), transient=True) as bar:
-        task = bar.add_task(label, total=1)
+        task = bar.add_task("…" * (len(label) > _LABEL_WIDTH) + label[-_LABEL_WIDTH:], total=1)
         yield lambda fraction: bar.update(task, completed=fraction)
