@@ -40,7 +40,7 @@ docs: $(READY) ## Regenerate the reference pages under docs/ from the code
 surface: $(READY) ## Put new commands, routes and other public names on record
 	$(BIN)/python -m tests.compatibility surface
 
-bench: $(READY) ## Every benchmark. It takes about an hour, and 10 GB of temporary files
+bench: $(READY) ## Every benchmark. It takes about 40 minutes, and 10 GB of temporary files
 	$(UV) pip install -q --compile-bytecode -r benchmarks/peers/requirements.txt
 	$(BIN)/python -m benchmarks.offers
 	$(BIN)/python -m benchmarks.tables
