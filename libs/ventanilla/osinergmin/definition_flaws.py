@@ -84,6 +84,7 @@ def in_words(error: Exception) -> Text | str:
     """
     if isinstance(error, KeyError):
         return _LACKING.filled(name=error)
-    if found := re.search("(unexpected keyword|required positional) arguments?:? (.*)", str(error)):
+    said = str(error).partition(". Did you mean")[0]  # From Python 3.13 it suggests a name.
+    if found := re.search("(unexpected keyword|required positional) arguments?:? (.*)", said):
         return (_UNKNOWN if found[1].startswith("un") else _LACKING).filled(name=found[2])
     return str(error)
