@@ -93,13 +93,12 @@ class _Record:
 
     def _copies(self, company: str) -> Iterator[ObligationJson]:
         """Each contract and addendum that stands in table 3 makes its copy owed (SICLI 1.2.6)."""
-        from ventanilla.osinergmin.rows.registers import layout_of, only, register_of
+        from ventanilla.osinergmin.rows.registers import layout_of, not_retired, only
 
         known, made = self.duties.known, self.contracts[company]
         form = known.form(_COPIES)
         if made and set(form.names) <= set((keys := only(layout_of(made))).names):
-            rows = register_of(keys, made)
-            standing = rows.filter(rows["retired_on"].is_null()).select(form.names).unique()
+            standing = not_retired(keys, made).select(form.names).unique()
             for row in standing.drop_nulls().iter_rows(named=True):
                 due = self.usual.due(form, None, row[form.change_date or "signed_on"])
                 yield _open(company, form.id, due, known.day) | {

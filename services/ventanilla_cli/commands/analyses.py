@@ -2,10 +2,11 @@
 
 from collections.abc import Iterable
 from pathlib import Path
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, get_args
 
 import click
 
+from ventanilla.discrepancies.kinds import DiscrepanciesJson, Status, Tolerances
 from ventanilla.discrepancies.messages import KINDS
 from ventanilla.errors import Problem, ServerError
 from ventanilla.language import preferred_language
@@ -26,7 +27,6 @@ from ventanilla_cli.terminal import Exit, confirm, print_each, print_json, say, 
 
 if TYPE_CHECKING:
     from ventanilla.client import Client
-    from ventanilla.discrepancies.kinds import DiscrepanciesJson
     from ventanilla.png.balances import BalanceJson, OpeningJson
     from ventanilla.png.tariffs import Tariffs
 
@@ -212,18 +212,29 @@ def opening(
     type=click.Choice(list(KINDS)),
     metavar="KIND",
 )
-@options.status("open", "observed", "explained")
-@_tolerance("--energy-tolerance", "En %", "In %", 0.5)
-@_tolerance("--demand-tolerance", "En %", "In %", 0.5)
-@_tolerance("--money-tolerance", "En soles", "In soles", 0.01)
-@_tolerance("--price-tolerance", "En %", "In %", 1)
+@options.status(*get_args(Status))
+@_tolerance("--energy-tolerance", "En %", "In %", Tolerances.energy)
+@_tolerance("--demand-tolerance", "En %", "In %", Tolerances.demand)
+@_tolerance("--money-tolerance", "En soles", "In soles", Tolerances.money)
+@_tolerance("--price-tolerance", "En %", "In %", Tolerances.price)
 @_tolerance(
-    "--amount-tolerance", "En %, para montos y estimados", "In %, for bills and estimates", 20
+    "--amount-tolerance",
+    "En %, para montos y estimados",
+    "In %, for bills and estimates",
+    Tolerances.amount,
 )
 @_tolerance(
-    "--far-tolerance", "En veces, para un precio inexacto", "In times, for a rough price", 3
+    "--far-tolerance",
+    "En veces, para un precio inexacto",
+    "In times, for a rough price",
+    Tolerances.far,
 )
-@_tolerance("--dollar", "Soles por dólar, para lo mismo", "Soles to the dollar, for the same", 3.5)
+@_tolerance(
+    "--dollar",
+    "Soles por dólar, para lo mismo",
+    "Soles to the dollar, for the same",
+    Tolerances.dollar,
+)
 @options.no_sunday_peak
 @options.holidays
 @_bars
@@ -295,9 +306,8 @@ def _discrepancies_in(
     indices: Path | None,
     bars: Path | None,
     **tolerances: str | None,
-) -> "DiscrepanciesJson":
+) -> DiscrepanciesJson:
     from ventanilla.discrepancies import search
-    from ventanilla.discrepancies.kinds import Tolerances
     from ventanilla.osinergmin.rows.peak_hours import PeakHours, read_holidays
     from ventanilla.png.figures import figure
     from ventanilla_cli.folders import read_tables

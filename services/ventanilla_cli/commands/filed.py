@@ -2,10 +2,11 @@
 
 from collections import defaultdict
 from pathlib import Path
-from typing import Any
+from typing import Any, get_args
 
 import click
 
+from ventanilla.answers import VerdictOrPending
 from ventanilla.errors import Problem
 from ventanilla.osinergmin.months import Span
 from ventanilla_cli import terminal
@@ -38,7 +39,7 @@ _id = argument("id", "De «filings list».", "From 'filings list'.")
     "--verdict",
     "Solo los de ese veredicto.",
     "Only those with that verdict.",
-    type=click.Choice(["accepted", "rejected", "pending"], case_sensitive=False),
+    type=click.Choice(get_args(VerdictOrPending), case_sensitive=False),
 )
 @option("--in-force", "Solo las versiones vigentes.", "Only the versions in force.", is_flag=True)
 @options.credentials()

@@ -10,7 +10,7 @@ from ventanilla.excel.spreadsheets import SHEET_ROWS, TOO_MANY_ROWS
 from ventanilla.language import Text
 from ventanilla.osinergmin.definitions import Form
 from ventanilla.osinergmin.rows.spool import Rows, Spool, SpoolFile
-from ventanilla.osinergmin.tables import NOT_A_TABLE
+from ventanilla.osinergmin.tables import require_rows
 from ventanilla_filings import extracts, tasks
 from ventanilla_filings.extracts import Extract
 from ventanilla_filings.routes.parameters import Known
@@ -50,8 +50,7 @@ async def rows_in_force(
 ) -> Response:
     """A form's rows in force, each with its filing. Any field filters, and may be repeated."""
     wanted = known.form(form)
-    if wanted.kind == "document":
-        raise NOT_A_TABLE(form=wanted.id)
+    require_rows(wanted)
     if wanted.kind == "register" and span:
         raise api.BAD_REQUEST(name="period", cause=_NO_PERIODS)
     found = await extracts.in_force(runtime, wanted, caller.company, company or [], span)

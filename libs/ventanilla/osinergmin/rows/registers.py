@@ -44,7 +44,7 @@ def register_of(form: Form, amendments: Sequence[Amendment]) -> pl.DataFrame:
     return rows[last[PLACE]].with_columns(last["retired_on"]).sort(form.key)
 
 
-def _standing(form: Form, amendments: Sequence[Amendment]) -> pl.DataFrame:
+def not_retired(form: Form, amendments: Sequence[Amendment]) -> pl.DataFrame:
     return register_of(form, amendments).filter(pl.col("retired_on").is_null())
 
 
@@ -63,7 +63,7 @@ def standing_rows(form: Form, amendments: Sequence[Amendment]) -> Iterator[pl.Da
 
     Only the keys are ever held whole: the rest is read again for each batch.
     """
-    standing = _standing(only(form), amendments)
+    standing = not_retired(only(form), amendments)
     places = standing.select("version", LINE).with_row_index(PLACE, offset=1)
     del standing
     for batch in places.iter_slices(_ROWS_AT_ONCE):
@@ -95,7 +95,7 @@ def for_retiring(form: Form) -> Form:
 
 def not_in_register(own: Rows, amendments: Sequence[Amendment]) -> Iterator[Finding]:
     form = only(joined([*(made.form for made in amendments), own.form]))
-    standing = _standing(form, amendments)
+    standing = not_retired(form, amendments)
     rows = pl.concat(conformed(part, own.form, form) for part in own.parts)
     absent = rows.join(standing, on=identities(form, form.key), how="anti", nulls_equal=True)
     for row in absent.sort(LINE).iter_rows(named=True):
@@ -106,7 +106,7 @@ def not_in_register(own: Rows, amendments: Sequence[Amendment]) -> Iterator[Find
 def changes_of(made: Amendment, earlier: Sequence[Amendment], shown: slice) -> TableChangesJson:
     """What one filing did to the register. The rows that it replaced have no line of their own."""
     form = layout_of([*earlier, made])
-    standing = _standing(form, earlier)
+    standing = not_retired(form, earlier)
     own = register_of(only(form), [made._replace(retires=False)])
     touched = standing.join(own, on=identities(form, form.key), how="semi", nulls_equal=True)
     before = Part(0, len(touched), encode(touched.select(form.names).with_row_index(LINE)))
